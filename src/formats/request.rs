@@ -1,0 +1,193 @@
+//! Reads a request's fields from JSON, or from text such as a query string or a flag.
+
+use serde_json::value::RawValue;
+
+use super::decode::decode;
+use super::json::{self, Object};
+use crate::error::InputError;
+use crate::model::limits::{self, Bounds};
+use crate::model::{Choice, Factor, Level, LevelCounts, Request};
+use crate::words::{excerpt, quoted, suggest};
+
+const FIELDS: [&str; 18] = [
+    "levels",
+    "factors",
+    "k",
+    "v",
+    "kind",
+    "strength",
+    "faults",
+    "separation",
+    "algorithm",
+    "initial",
+    "seed",
+    "timeout_s",
+    "name",
+    "t",
+    "d",
+    "lambda",
+    "effort",
+    "time_budget_s",
+];
+
+/// Names that the interface reserves. They are refused, so that no rule is dropped in silence.
+const UNSUPPORTED_FIELDS: [&str; 3] = ["constraints", "model", "include"];
+
+#[derive(Clone, Copy)]
+enum Value<'a> {
+    Json(&'a RawValue),
+    Text(&'a str),
+}
+
+impl<'a> Value<'a> {
+    fn spelling(self) -> &'a str {
+        match self {
+            Self::Json(json) => json.get(),
+            Self::Text(text) => text,
+        }
+    }
+
+    fn string(self, field: &str) -> Result<String, InputError> {
+        match self {
+            Self::Json(json) => json::read(field, "a string", json),
+            Self::Text(text) => Ok(text.to_owned()),
+        }
+    }
+}
+
+impl Request {
+    /// Reads the JSON that `POST /jobs` takes.
+    ///
+    /// ```
+    /// let error = locarray::Request::from_json(r#"{"levels": "3^20", "strenght": 3}"#).unwrap_err();
+    /// assert_eq!(error.to_string(), r#"unknown field "strenght"; did you mean "strength"?"#);
+    /// ```
+    pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, InputError> {
+        let mut warnings = Vec::new();
+        let text = decode(json.as_ref(), &mut warnings)?;
+        let mut request = Self { warnings, ..Self::default() };
+        request.set_members(Object::parse(&text)?)?;
+        Ok(request)
+    }
+
+    /// Sets a field from text. It is an error if the field already has another value.
+    pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<(), InputError> {
+        self.set(field, Value::Text(text))
+    }
+
+    pub(super) fn set_members(&mut self, object: Object) -> Result<(), InputError> {
+        object.0.iter().try_for_each(|(field, value)| self.set(field, Value::Json(value)))
+    }
+
+    fn set(&mut self, field: &str, value: Value) -> Result<(), InputError> {
+        let unsupported = UNSUPPORTED_FIELDS.contains(&field);
+        if !FIELDS.contains(&field) && !unsupported {
+            let message = format!("unknown field {}; {}", quoted(field), suggest(field, FIELDS));
+            return Err(InputError::invalid(&excerpt(field), message));
+        }
+        if matches!(value, Value::Json(json) if json.get() == "null") {
+            return Ok(());
+        }
+        let whole = |bounds: Bounds| bounds.parse(field, value.spelling());
+        match field {
+            "name" => put(&mut self.name, field, value.string(field)?),
+            "k" => put(&mut self.factor_count, field, whole(limits::FACTORS)?),
+            "v" => put(&mut self.level_count, field, whole(limits::LEVELS)?),
+            "levels" => put(&mut self.levels, field, level_counts(value)?),
+            "factors" => put(&mut self.factors, field, factors(value)?),
+            "kind" => put(&mut self.kind, field, choice(field, value)?),
+            "strength" | "t" => put(&mut self.strength, field, whole(limits::STRENGTH)?),
+            "faults" | "d" => put(&mut self.faults, field, whole(limits::FAULTS)?),
+            "separation" | "lambda" => put(&mut self.separation, field, whole(limits::SEPARATION)?),
+            "algorithm" => put(&mut self.algorithm, field, choice(field, value)?),
+            "initial" => put(&mut self.initial, field, choice(field, value)?),
+            "seed" => put(&mut self.seed, field, whole(limits::SEED)?),
+            "effort" => put(&mut self.effort, field, choice(field, value)?),
+            "time_budget_s" => put(&mut self.time_budget_s, field, seconds(field, value)?),
+            "timeout_s" => {
+                put(&mut self.timeout_s, field, whole(limits::timeout_s(limits::FAULTS.most))?)
+            }
+            _ => Err(InputError::invalid(
+                field,
+                format!("`{field}` is not supported by this version"),
+            )),
+        }
+    }
+}
+
+fn put<T: PartialEq>(slot: &mut Option<T>, field: &str, value: T) -> Result<(), InputError> {
+    if slot.as_ref().is_some_and(|earlier| *earlier != value) {
+        let message =
+            format!("`{field}` was already given, perhaps by its other name, with another value");
+        return Err(InputError::invalid(field, message));
+    }
+    *slot = Some(value);
+    Ok(())
+}
+
+fn choice<T: Choice>(field: &str, value: Value) -> Result<T, InputError> {
+    T::parse(field, &value.string(field)?)
+}
+
+fn seconds(field: &str, value: Value) -> Result<f64, InputError> {
+    let most = limits::timeout_s(limits::FAULTS.most).most;
+    let seconds =
+        value.spelling().parse().ok().filter(|&seconds| seconds > 0.0 && seconds <= most as f64);
+    seconds.ok_or_else(|| {
+        let given = excerpt(value.spelling());
+        let message = format!("`{field}` must be a number above 0 and at most {most}, not {given}");
+        InputError::invalid(field, message).with_limit(most)
+    })
+}
+
+fn level_counts(value: Value) -> Result<LevelCounts, InputError> {
+    const EXPECTED: &str = "a string such as \"2^13 4^5\", or a list of level counts";
+    match value {
+        Value::Text(text) => Ok(LevelCounts::Notation(text.to_owned())),
+        Value::Json(json) if json.get().starts_with('[') => {
+            let counts: Vec<&RawValue> = json::read("levels", EXPECTED, json)?;
+            let counts = counts.iter().enumerate().map(|(index, count)| {
+                let count = limits::LEVELS.parse(&format!("levels[{index}]"), count.get());
+                count.map_err(|error| error.in_field("levels"))
+            });
+            counts.collect::<Result<_, _>>().map(LevelCounts::List)
+        }
+        Value::Json(json) => json::read("levels", EXPECTED, json).map(LevelCounts::Notation),
+    }
+}
+
+/// An object of lists, or the list of `{"name", "levels"}` that a suite in JSON has.
+fn factors(value: Value) -> Result<Vec<Factor>, InputError> {
+    const EXPECTED: &str =
+        "a JSON object that gives each factor its levels, such as {\"tls\": [true, false]}";
+    #[derive(serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Listed<'a> {
+        name: String,
+        #[serde(borrow)]
+        levels: &'a RawValue,
+    }
+
+    let members = match value {
+        Value::Text(_) => {
+            return Err(InputError::invalid("factors", format!("`factors` must be {EXPECTED}")));
+        }
+        Value::Json(json) if json.get().starts_with('[') => {
+            let listed: Vec<Listed> = json::read("factors", EXPECTED, json)?;
+            listed.into_iter().map(|factor| (factor.name, factor.levels)).collect()
+        }
+        Value::Json(json) => json::read::<Object>("factors", EXPECTED, json)?.0,
+    };
+    let factor = |(name, levels): (String, &RawValue)| {
+        let refuse = |flaw: String| {
+            InputError::invalid("factors", format!("the factor {}: {flaw}", quoted(&name)))
+        };
+        let levels: Vec<&RawValue> = serde_json::from_str(levels.get()).map_err(|_| {
+            refuse(format!("its levels must be a list, not {}", excerpt(levels.get())))
+        })?;
+        let levels =
+            levels.into_iter().map(Level::from_json).collect::<Result<_, _>>().map_err(refuse)?;
+        Ok(Factor { name, levels })
+    };
+    members.into_iter().map(factor).collect()
+}

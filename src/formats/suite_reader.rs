@@ -1,0 +1,288 @@
+//! Reads anyone's suite, from a table or from JSON, against a model or without one.
+
+use std::collections::HashMap;
+
+use serde_json::value::RawValue;
+
+use super::decode::decode;
+use super::json::{self, Object};
+use super::suite_writer::without_formula_guard;
+use super::table::{Record, read_table};
+use crate::error::InputError;
+use crate::model::{Factor, ID_COLUMN, Level, LevelId, Model, Request, Rows, Suite};
+use crate::words::{counted, quoted, suggest};
+
+/// Reads a suite. A JSON document may hold request fields too, which join `request`. The model is
+/// the request's, or failing that, the names and values that appear in the suite.
+pub(crate) fn read_suite(bytes: &[u8], request: &mut Request) -> Result<Suite, InputError> {
+    let text = decode(bytes, &mut request.warnings)?;
+    let mut records = if json::is_object(&text) {
+        read_document(Object::parse(&text)?, request, true)?
+    } else {
+        read_table(&text, &mut request.warnings)?
+    };
+    let model = request.model()?;
+    if lacks_header(&records, model.as_ref()) {
+        request
+            .warnings
+            .push("the suite has no header, so its first line was read as a test".to_owned());
+        records.insert(0, default_header(records[0].cells.len(), model.as_ref()));
+    }
+    let is_id = |name: &String| clean(name).eq_ignore_ascii_case(ID_COLUMN);
+    if let Some(column) = records[0].cells.iter().position(is_id) {
+        records.iter_mut().for_each(|record| drop(record.cells.remove(column)));
+    }
+    let (header, tests) = (&records[0], &records[1..]);
+    if tests.is_empty() {
+        let message = "the suite has a header and no rows (curl keeps line breaks with --data-binary, not with -d)";
+        return Err(header.refuse(message));
+    }
+
+    let (model, columns) = match model {
+        Some(model) => {
+            let columns = match_columns(header, &model, request.factors.is_some())?;
+            (model, columns)
+        }
+        None => {
+            (infer_model(header, tests, &mut request.warnings)?, (0..header.cells.len()).collect())
+        }
+    };
+    let rows = read_rows(tests, &model, &columns)?;
+    Ok(Suite { model, rows })
+}
+
+/// The records of `rows`, or with `outermost` of a `suite`: a table as text, rows, or a document.
+fn read_document(
+    mut object: Object,
+    request: &mut Request,
+    outermost: bool,
+) -> Result<Vec<Record>, InputError> {
+    let suite = if outermost { object.take("suite") } else { None }.or_else(|| object.take("rows"));
+    // A model given beside the suite overrules the one that the suite describes itself with.
+    if request.model()?.is_some() && suite.is_some_and(|suite| suite.get().starts_with('[')) {
+        object.take("factors");
+    }
+    request.set_members(object)?;
+    let Some(suite) = suite else {
+        return Err(InputError::invalid("suite", "the suite is missing: give `suite` or `rows`"));
+    };
+    const EXPECTED: &str = "a list of rows, a suite in JSON, or a table as a string";
+    match suite.get().bytes().next() {
+        Some(b'{') if outermost => {
+            read_document(json::read("suite", EXPECTED, suite)?, request, false)
+        }
+        Some(b'"') => {
+            read_table(&json::read::<String>("suite", EXPECTED, suite)?, &mut request.warnings)
+        }
+        _ => read_json_rows(json::read("suite", EXPECTED, suite)?, request.model()?.as_ref()),
+    }
+}
+
+/// Each row is `{"values": {…}}`, an object of values, or a list of them in the model's order.
+fn read_json_rows(rows: Vec<&RawValue>, model: Option<&Model>) -> Result<Vec<Record>, InputError> {
+    let mut records: Vec<Record> = Vec::new();
+    for (index, row) in rows.into_iter().enumerate() {
+        let refuse =
+            |flaw: &str| InputError::invalid("suite", format!("row {}: {flaw}", index + 1));
+        let named: Vec<(String, &RawValue)> =
+            if let Ok(mut object) = serde_json::from_str::<Object>(row.get()) {
+                let nested = object.0.iter().find(|(name, _)| name == "values");
+                if let Some(values) =
+                    nested.and_then(|(_, values)| serde_json::from_str(values.get()).ok())
+                {
+                    object = values;
+                }
+                object.0
+            } else {
+                let values: Vec<&RawValue> = serde_json::from_str(row.get())
+                    .map_err(|_| refuse("expected an object or a list"))?;
+                default_header(values.len(), model).cells.into_iter().zip(values).collect()
+            };
+        if records.is_empty() {
+            records.push(Record {
+                line: None,
+                cells: named.iter().map(|(name, _)| name.clone()).collect(),
+            });
+        }
+        let values: HashMap<&String, &RawValue> =
+            named.iter().map(|(name, value)| (name, *value)).collect();
+        let cell = |name: &String| {
+            let value =
+                values.get(name).ok_or_else(|| refuse(&format!("{} is missing", quoted(name))))?;
+            Level::from_json(value).map(|level| level.text).map_err(|flaw| refuse(&flaw))
+        };
+        let header = &records[0].cells;
+        if named.len() != header.len() {
+            return Err(refuse(&format!(
+                "it has {}, but row 1 has {}",
+                counted(named.len() as u64, "value"),
+                header.len()
+            )));
+        }
+        let cells = header.iter().map(cell).collect::<Result<_, _>>()?;
+        records.push(Record { line: None, cells });
+    }
+    if records.is_empty() {
+        return Err(InputError::invalid("suite", "the suite has no rows"));
+    }
+    Ok(records)
+}
+
+fn default_header(width: usize, model: Option<&Model>) -> Record {
+    let factors = model.map(Model::factors).filter(|factors| factors.len() == width);
+    let name = |index: usize| {
+        factors.map_or_else(|| Factor::default_name(index), |factors| factors[index].name.clone())
+    };
+    Record { line: None, cells: (0..width).map(name).collect() }
+}
+
+/// Whether a table's first record is a test: its cells are levels of the model, or without a
+/// model, numbers that come again in their columns.
+fn lacks_header(records: &[Record], model: Option<&Model>) -> bool {
+    let mut cells = records[0].cells.iter().map(|cell| clean(cell)).enumerate();
+    records[0].line.is_some()
+        && match model.map(Model::factors) {
+            Some(factors) => {
+                cells.len() == factors.len()
+                    && cells.all(|(column, cell)| {
+                        cell != factors[column].name
+                            && factors[column].levels.iter().any(|level| level.text == cell)
+                    })
+            }
+            None => cells.all(|(column, cell)| {
+                cell.parse::<f64>().is_ok()
+                    && records[1..].iter().any(|record| clean(&record.cells[column]) == cell)
+            }),
+        }
+}
+
+fn clean(cell: &str) -> &str {
+    without_formula_guard(cell.trim())
+}
+
+/// Finds a cell among some texts: as it is, then cleaned, then as a spreadsheet may have changed
+/// it (`TRUE` for `true`), if that leaves no doubt.
+struct Lookup<'a> {
+    exact: HashMap<&'a str, usize>,
+    folded: HashMap<String, Option<usize>>,
+}
+
+impl<'a> Lookup<'a> {
+    fn new(texts: impl Iterator<Item = &'a str>) -> Self {
+        let exact: HashMap<&str, usize> = texts.zip(0..).collect();
+        let mut folded = HashMap::new();
+        for (text, &index) in &exact {
+            folded
+                .entry(text.trim().to_lowercase())
+                .and_modify(|found| *found = None)
+                .or_insert(Some(index));
+        }
+        Self { exact, folded }
+    }
+
+    fn find(&self, cell: &str) -> Option<usize> {
+        let spellings = [without_formula_guard(cell), cell, clean(cell)];
+        let exact = spellings.iter().find_map(|spelling| self.exact.get(spelling)).copied();
+        exact.or_else(|| self.folded.get(&clean(cell).to_lowercase()).copied().flatten())
+    }
+}
+
+/// The column of each factor: by name, or for unnamed factors under other names, by position.
+fn match_columns(header: &Record, model: &Model, named: bool) -> Result<Vec<usize>, InputError> {
+    let factors = model.factors();
+    let names = || factors.iter().map(|factor| factor.name.as_str());
+    let lookup = Lookup::new(names());
+    let found: Vec<Option<usize>> = header.cells.iter().map(|name| lookup.find(name)).collect();
+    if !named && found.contains(&None) {
+        if found.len() != factors.len() {
+            let (columns, factors) =
+                (counted(found.len() as u64, "column"), counted(factors.len() as u64, "factor"));
+            return Err(header.refuse(format!(
+                "the suite has {columns} of levels, but the model has {factors}"
+            )));
+        }
+        return Ok((0..factors.len()).collect());
+    }
+
+    let mut columns = vec![None; factors.len()];
+    for (column, (name, factor)) in header.cells.iter().zip(found).enumerate() {
+        let Some(factor) = factor else {
+            let advice = suggest(name, names());
+            return Err(header.refuse(format!(
+                "the column {} is not a factor of the model; {advice}",
+                quoted(name)
+            )));
+        };
+        if columns[factor].replace(column).is_some() {
+            return Err(header.refuse(format!("the column {} appears twice", quoted(name))));
+        }
+    }
+    let missing =
+        |name| header.refuse(format!("the suite has no column for the factor {}", quoted(name)));
+    columns
+        .into_iter()
+        .zip(names())
+        .map(|(column, name)| column.ok_or_else(|| missing(name)))
+        .collect()
+}
+
+/// A factor for each column, with the values in it as levels.
+fn infer_model(
+    header: &Record,
+    tests: &[Record],
+    warnings: &mut Vec<String>,
+) -> Result<Model, InputError> {
+    warnings.push(
+        "no model was given, so each factor's levels are the values in its column; \
+         a level that no row uses goes unnoticed"
+            .to_owned(),
+    );
+    let mut factors = Vec::new();
+    for (column, name) in header.cells.iter().map(|name| clean(name)).enumerate() {
+        let mut texts: Vec<&str> = tests.iter().map(|test| clean(&test.cells[column])).collect();
+        texts.sort_unstable();
+        texts.dedup();
+        if texts[0].is_empty() {
+            warnings.push(format!(
+                "the empty cells of the column {} were read as a level",
+                quoted(name)
+            ));
+        }
+        if texts.len() == tests.len() && header.cells.len() > 1 {
+            warnings.push(format!(
+                "the column {} differs in every row; if it holds ids, name it {ID_COLUMN}",
+                quoted(name)
+            ));
+        }
+        factors.push(Factor {
+            name: name.to_owned(),
+            levels: texts.into_iter().map(Level::string).collect(),
+        });
+    }
+    Model::new("suite", factors)
+}
+
+fn read_rows(tests: &[Record], model: &Model, columns: &[usize]) -> Result<Rows, InputError> {
+    fn texts(factor: &Factor) -> impl Iterator<Item = &str> {
+        factor.levels.iter().map(|level| level.text.as_str())
+    }
+    let lookups: Vec<Lookup> =
+        model.factors().iter().map(|factor| Lookup::new(texts(factor))).collect();
+    let mut rows = Rows::new(columns.len());
+    for (index, test) in tests.iter().enumerate() {
+        let cells =
+            model.factors().iter().zip(&lookups).zip(columns).map(|((factor, lookup), &column)| {
+                let cell = &test.cells[column];
+                lookup.find(cell).map(|level| LevelId(level as u16)).ok_or_else(|| {
+                    let (name, advice) = (quoted(&factor.name), suggest(cell, texts(factor)));
+                    test.refuse(format!(
+                        "in row {}, {} is not a level of {name}; {advice}",
+                        index + 1,
+                        quoted(cell)
+                    ))
+                })
+            });
+        rows.push(cells.collect::<Result<Vec<_>, _>>()?);
+    }
+    Ok(rows)
+}

@@ -1,0 +1,114 @@
+//! Writes a suite, a line at a time so that a server can stream it.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use crate::model::{Choice, ID_COLUMN, Model, Suite};
+use crate::words::quoted;
+
+/// A way to write a suite. Each gives every row an id: `t001`, `t002`, ….
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// `{"factors": [{"name", "levels"}], "rows": [{"test_id", "values"}]}`.
+    Json,
+    /// For spreadsheets. A cell that one would run as a formula gets a leading `'`.
+    Csv,
+    /// For scripts: exact values, never quoted.
+    Tsv,
+}
+
+impl Choice for Format {
+    const WORDS: &[(&str, Self)] = &[("json", Self::Json), ("csv", Self::Csv), ("tsv", Self::Tsv)];
+}
+
+impl Suite {
+    /// Writes the suite as UTF-8.
+    pub fn write(&self, format: Format, mut output: impl Write) -> io::Result<()> {
+        (0..self.piece_count()).try_for_each(|piece| self.write_piece(format, piece, &mut output))
+    }
+
+    /// The header, each row, and the end.
+    pub(crate) fn piece_count(&self) -> usize {
+        self.row_count() + 2
+    }
+
+    pub(crate) fn write_piece(
+        &self,
+        format: Format,
+        piece: usize,
+        output: &mut impl Write,
+    ) -> io::Result<()> {
+        let ended = piece > self.row_count();
+        match (format, piece.checked_sub(1)) {
+            (Format::Json, None) => {
+                output.write_all(b"{\"factors\":")?;
+                serde_json::to_writer(&mut *output, self.model.factors())?;
+                output.write_all(b",\"rows\":[")
+            }
+            (Format::Json, Some(_)) if ended => output.write_all(b"\n]}\n"),
+            (Format::Json, Some(row)) => {
+                let comma = if row > 0 { "," } else { "" };
+                write!(output, "{comma}\n{{\"test_id\":\"{}\",\"values\":", self.test_id(row))?;
+                let values = self.factor_names().zip(self.levels(row));
+                serde::Serializer::collect_map(
+                    &mut serde_json::Serializer::new(&mut *output),
+                    values,
+                )?;
+                output.write_all(b"}")
+            }
+            (_, None) => write_line(format, ID_COLUMN, self.factor_names(), output),
+            (_, Some(_)) if ended => Ok(()),
+            (_, Some(row)) => {
+                let cells = self.levels(row).map(|level| level.text.as_str());
+                write_line(format, &self.test_id(row), cells, output)
+            }
+        }
+    }
+}
+
+fn write_line<'a>(
+    format: Format,
+    id: &'a str,
+    cells: impl Iterator<Item = &'a str>,
+    output: &mut impl Write,
+) -> io::Result<()> {
+    let cells = [id].into_iter().chain(cells);
+    if format == Format::Tsv {
+        // Names and levels hold no tab or line break; the model refuses them.
+        return writeln!(output, "{}", cells.collect::<Vec<_>>().join("\t"));
+    }
+    let mut line = csv::Writer::from_writer(Vec::new());
+    line.write_record(cells.map(|cell| with_formula_guard(cell).into_owned()))?;
+    line.flush()?;
+    output.write_all(line.get_ref())
+}
+
+/// Whether a spreadsheet would run this as a formula once any leading `'` were gone. Text that
+/// starts with `'` is guarded too, so that a reader can always take exactly one off.
+fn needs_guard(text: &str) -> bool {
+    let text = text.trim_start_matches(['\'', ' ']);
+    text.starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite)
+}
+
+fn with_formula_guard(text: &str) -> Cow<'_, str> {
+    if needs_guard(text) { format!("'{text}").into() } else { text.into() }
+}
+
+pub(super) fn without_formula_guard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| needs_guard(text)).unwrap_or(cell)
+}
+
+/// The warning to give if CSV will not show this model's text exactly.
+pub(crate) fn formula_warning(model: &Model) -> Option<String> {
+    let mut texts = model.factors().iter().flat_map(|factor| {
+        [&factor.name].into_iter().chain(factor.levels.iter().map(|level| &level.text))
+    });
+    texts.find(|text| needs_guard(text)).map(|text| {
+        format!(
+            "in CSV, a cell such as {} gets a leading ' so that no spreadsheet runs it as a formula; \
+             TSV and JSON have the exact values",
+            quoted(text)
+        )
+    })
+}

@@ -1,0 +1,108 @@
+//! Delimited text as people save it: commas, tabs or semicolons, with or without a title and
+//! blank rows.
+
+use crate::error::{Flaw, InputError};
+use crate::words::counted;
+
+const DELIMITERS: [u8; 4] = [b'\t', b',', b';', b'|'];
+/// Records that are read to choose the delimiter.
+const SAMPLE: usize = 50;
+
+pub(super) struct Record {
+    /// Where it starts in the text, if it came from a table.
+    pub line: Option<u64>,
+    pub cells: Vec<String>,
+}
+
+impl Record {
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.trim().is_empty()).count()
+    }
+
+    pub fn refuse(&self, message: impl Into<String>) -> InputError {
+        InputError::invalid("suite", message).at(self.line, None)
+    }
+}
+
+/// The records of a table, header first and all of one width.
+pub(super) fn read_table(
+    text: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Record>, InputError> {
+    // The csv crate counts only line feeds.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    // Of delimiters that do equally well, `max_by_key` takes the last.
+    let delimiter = DELIMITERS.into_iter().rev().max_by_key(|&delimiter| {
+        let sample: Vec<Record> = records(&text, delimiter).take(SAMPLE).collect();
+        let width = usual_width(&sample);
+        let agreeing = sample.iter().filter(|record| record.cells.len() == width).count();
+        (width > 1).then_some(agreeing)
+    });
+    let mut records: Vec<Record> = records(&text, delimiter.unwrap_or(b',')).collect();
+    if records.is_empty() {
+        return Err(InputError::new(Flaw::Malformed, "the suite is empty").in_field("suite"));
+    }
+
+    let width = usual_width(&records);
+    let most_filled = records.iter().map(Record::filled).max().unwrap_or(0);
+    let is_title = |record: &Record| {
+        record.filled() == 1 && most_filled > 1
+            || record.cells.len() != width && record.cells[0].starts_with('#')
+    };
+    let titles = records.iter().take_while(|record| is_title(record)).count();
+    if titles > 0 {
+        warnings.push(format!("skipped {} above the header", counted(titles as u64, "line")));
+        records.drain(..titles);
+    }
+    square(&mut records)?;
+    Ok(records)
+}
+
+/// The records that are not blank.
+fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
+    // Our TSV holds exact values, so its quotes are data, unless the header shows otherwise.
+    let quoting = delimiter != b'\t' || text.trim_start().starts_with('"');
+    let mut builder = csv::ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(delimiter).quoting(quoting);
+    // Reading valid UTF-8 from memory, with records of any width, cannot fail.
+    let records = builder.from_reader(text.as_bytes()).into_records().flatten().map(|record| {
+        // A record's position is that of any blank lines before it.
+        let line = record.position().map(|position| {
+            let blank = text.as_bytes()[position.byte() as usize..]
+                .iter()
+                .take_while(|&&byte| byte == b'\n');
+            position.line() + blank.count() as u64
+        });
+        Record { line, cells: record.iter().map(str::to_owned).collect() }
+    });
+    records.filter(|record| record.filled() > 0)
+}
+
+/// The median width.
+fn usual_width(records: &[Record]) -> usize {
+    let mut widths: Vec<usize> = records.iter().map(|record| record.cells.len()).collect();
+    widths.sort_unstable();
+    widths.get(widths.len() / 2).copied().unwrap_or(0)
+}
+
+/// Drops the columns that are empty throughout, and refuses a record that does not fit the header.
+fn square(records: &mut [Record]) -> Result<(), InputError> {
+    let mut used = vec![false; records.iter().map(|record| record.cells.len()).max().unwrap_or(0)];
+    for record in records.iter() {
+        used.iter_mut()
+            .zip(&record.cells)
+            .for_each(|(used, cell)| *used |= !cell.trim().is_empty());
+    }
+    let mut width = None;
+    for record in records {
+        let mut used = used.iter();
+        record.cells.retain(|_| used.next() == Some(&true));
+        let width = *width.get_or_insert(record.cells.len());
+        if record.cells.len() != width {
+            let cells = counted(record.cells.len() as u64, "cell");
+            let error = record.refuse(format!("this row has {cells}, but the header has {width}"));
+            return Err(InputError { flaw: Flaw::Malformed, ..error });
+        }
+    }
+    Ok(())
+}

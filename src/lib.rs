@@ -1,0 +1,48 @@
+//! Builds *locating arrays*: test suites whose pattern of failures tells which settings are at
+//! fault.
+//!
+//! A [`Request`] holds the model and the guarantee that is asked for. A [`Runner`] turns it into a
+//! [`Suite`], which it checks from the finished rows alone before giving it out.
+//!
+//! ```
+//! use locarray::{Format, Request, Runner};
+//!
+//! let request = Request::new()
+//!     .factor("os", ["linux", "macos", "windows"])
+//!     .factor("browser", ["firefox", "chrome"])
+//!     .factor("tls", [true, false]);
+//! let outcome = Runner::new().generate(&request)?;
+//!
+//! let mut csv = Vec::new();
+//! outcome.suite.write(Format::Csv, &mut csv)?;
+//! assert!(csv.starts_with(b"test_id,os,browser,tls\nt001,"));
+//! assert!(Runner::new().verify(&csv, &request)?.verified);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! To follow a run or to stop it, give the runner an [`Observer`].
+//!
+//! The default feature `app` adds the job server and the command line. With
+//! `default-features = false` the crate is this synchronous library alone.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+// Some of the core is there for the server and the command line.
+#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
+
+mod construct;
+mod control;
+mod error;
+mod formats;
+mod model;
+mod progress;
+mod runner;
+mod scan;
+mod words;
+
+pub use error::{Error, InputError};
+pub use formats::Format;
+pub use model::{Algorithm, Initial, Interaction, Kind, Request, Suite};
+pub use progress::{Observer, PartitionSize, Progress, Stage};
+pub use runner::{Outcome, Runner, StoppedBy, Summary};
+pub use scan::{Indistinguishable, Verdict, Witness};

@@ -1,0 +1,230 @@
+//! Factors and levels under the user's names.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde_json::value::RawValue;
+
+use super::limits::{self, FACTORS, LEVELS, SETTINGS};
+use super::shape::{LevelId, Rows, Setting, Shape};
+use crate::error::InputError;
+use crate::words::{excerpt, grouped, quoted};
+
+/// The column of a suite that holds the rows' ids.
+pub(crate) const ID_COLUMN: &str = "test_id";
+
+/// One value of a factor. It is kept as text, so `1.50` and a 64-bit number keep their spelling.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Level {
+    pub text: String,
+    /// Whether JSON writes it without quotes, as a number or a boolean.
+    bare: bool,
+}
+
+impl Level {
+    pub fn string(text: impl Into<String>) -> Self {
+        Self { text: text.into(), bare: false }
+    }
+
+    pub fn from_json(value: &RawValue) -> Result<Self, String> {
+        let json = value.get();
+        if json.starts_with('"') {
+            serde_json::from_str::<String>(json)
+                .map(Self::string)
+                .map_err(|_| format!("the level {} is not valid Unicode", excerpt(json)))
+        } else if json.starts_with(['[', '{', 'n']) {
+            Err(format!("a level must be a string, a number or a boolean, not {}", excerpt(json)))
+        } else {
+            Ok(Self { text: json.to_owned(), bare: true })
+        }
+    }
+}
+
+impl Serialize for Level {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.bare.then(|| serde_json::from_str::<&RawValue>(&self.text)) {
+            Some(Ok(json)) => json.serialize(serializer),
+            _ => serializer.serialize_str(&self.text),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Level {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::from_json(&Box::<RawValue>::deserialize(deserializer)?).map_err(de::Error::custom)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Factor {
+    pub name: String,
+    pub levels: Vec<Level>,
+}
+
+impl Factor {
+    /// The name of the unnamed factor at `index`.
+    pub fn default_name(index: usize) -> String {
+        format!("F{}", index + 1)
+    }
+
+    fn check(&self, field: &str) -> Result<(), InputError> {
+        let refuse = |flaw: &str| {
+            InputError::invalid(field, format!("the factor {} {flaw}", quoted(&self.name)))
+        };
+        limits::check_text(field, "the factor name", &self.name)?;
+        if self.name.trim().is_empty() {
+            return Err(refuse("needs a name"));
+        }
+        if self.name.trim().eq_ignore_ascii_case(ID_COLUMN) {
+            return Err(refuse("has the name of the column of row ids; rename it"));
+        }
+        if self.levels.is_empty() {
+            return Err(refuse("has no levels"));
+        }
+        if self.levels.len() as u64 > LEVELS.most {
+            let flaw = format!("has more than the limit of {} levels", grouped(LEVELS.most));
+            return Err(refuse(&flaw).with_limit(LEVELS.most));
+        }
+        // Levels are compared as text, because a table cannot tell 1 from "1".
+        let mut seen = HashSet::new();
+        for level in &self.levels {
+            limits::check_text(field, "the level", &level.text)?;
+            if !seen.insert(&level.text) {
+                return Err(refuse(&format!("has the level {} twice", quoted(&level.text))));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Checked factors, with the shape of those that have more than one level.
+#[derive(Debug, Clone)]
+pub(crate) struct Model {
+    factors: Vec<Factor>,
+    /// For each factor of the shape, its place among all factors.
+    varying: Vec<usize>,
+    shape: Shape,
+}
+
+impl Model {
+    /// `field` is where the factors came from, for errors.
+    pub fn new(field: &str, factors: Vec<Factor>) -> Result<Self, InputError> {
+        check_totals(field, factors.iter().map(|factor| factor.levels.len() as u64))?;
+        let mut names = HashSet::new();
+        for factor in &factors {
+            factor.check(field)?;
+            if !names.insert(&factor.name) {
+                let message = format!("the factor {} appears twice", quoted(&factor.name));
+                return Err(InputError::invalid(field, message));
+            }
+        }
+        Ok(Self::trusted(factors))
+    }
+
+    /// Factors `F1`, `F2`, … with levels 0, 1, ….
+    pub fn unnamed(field: &str, level_counts: &[u64]) -> Result<Self, InputError> {
+        check_totals(field, level_counts.iter().copied())?;
+        let factor = |(index, &count): (usize, &u64)| Factor {
+            name: Factor::default_name(index),
+            levels: (0..count).map(|level| Level { text: level.to_string(), bare: true }).collect(),
+        };
+        Ok(Self::trusted(level_counts.iter().enumerate().map(factor).collect()))
+    }
+
+    /// For factors that were checked before, such as those of a stored suite.
+    pub fn trusted(factors: Vec<Factor>) -> Self {
+        let varying: Vec<usize> =
+            (0..factors.len()).filter(|&index| factors[index].levels.len() > 1).collect();
+        let shape = Shape::new(varying.iter().map(|&index| factors[index].levels.len()));
+        Self { factors, varying, shape }
+    }
+
+    pub fn factors(&self) -> &[Factor] {
+        &self.factors
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// Puts the one-level factors back into rows of the shape.
+    pub fn widen(&self, rows: &Rows) -> Rows {
+        let mut wide = Rows::new(self.factors.len());
+        for row in rows.iter() {
+            let mut cells = vec![LevelId(0); self.factors.len()];
+            self.varying.iter().zip(row).for_each(|(&index, &level)| cells[index] = level);
+            wide.push(cells);
+        }
+        wide
+    }
+
+    /// Takes the one-level factors out of whole rows.
+    pub fn narrow(&self, rows: &Rows) -> Rows {
+        let mut narrow = Rows::new(self.varying.len());
+        rows.iter().for_each(|row| narrow.push(self.varying.iter().map(|&index| row[index])));
+        narrow
+    }
+
+    pub fn name(&self, settings: &[Setting]) -> Interaction {
+        let name = |&setting: &Setting| {
+            let factor = &self.factors[self.varying[self.shape.factor_of(setting).index()]];
+            (factor.name.clone(), factor.levels[self.shape.level_of(setting).index()].clone())
+        };
+        Interaction(settings.iter().map(name).collect())
+    }
+}
+
+fn check_totals(
+    field: &str,
+    level_counts: impl ExactSizeIterator<Item = u64>,
+) -> Result<(), InputError> {
+    let factors = level_counts.len() as u64;
+    let settings = level_counts.fold(0, u64::saturating_add);
+    if factors == 0 {
+        return Err(InputError::invalid(field, format!("`{field}` has no factors")));
+    }
+    for (count, what, limit) in
+        [(factors, "factors", FACTORS.most), (settings, "levels in all", SETTINGS)]
+    {
+        if count > limit {
+            let message = format!(
+                "`{field}` gives {} {what}; the limit is {}",
+                grouped(count),
+                grouped(limit)
+            );
+            return Err(InputError::too_large(field, limit, message));
+        }
+    }
+    Ok(())
+}
+
+/// Levels for some factors, under the user's names. It is written `os=linux & tls=false`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Interaction(Vec<(String, Level)>);
+
+impl Interaction {
+    /// Each factor's name with its level, in the model's order.
+    pub fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, level)| (name.as_str(), level.text.as_str()))
+    }
+
+    /// A fault set, as in `{os=linux & tls=false, browser=safari}`.
+    pub(crate) fn show_set(members: &[Self]) -> String {
+        format!("{{{}}}", members.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+    }
+}
+
+impl fmt::Display for Interaction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let settings: Vec<String> =
+            self.settings().map(|(name, level)| format!("{name}={level}")).collect();
+        f.write_str(&settings.join(" & "))
+    }
+}
+
+impl Serialize for Interaction {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, level)| (name, level)))
+    }
+}

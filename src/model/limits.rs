@@ -1,0 +1,78 @@
+//! Every limit on a request. `docs/limits.md` lists them for users.
+
+use crate::error::InputError;
+use crate::words::{excerpt, grouped};
+
+/// The whole numbers that a field may hold.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Bounds {
+    pub least: u64,
+    pub most: u64,
+}
+
+pub(crate) const STRENGTH: Bounds = Bounds { least: 1, most: 6 };
+pub(crate) const FAULTS: Bounds = Bounds { least: 1, most: 3 };
+pub(crate) const SEPARATION: Bounds = Bounds { least: 1, most: 32 };
+pub(crate) const FACTORS: Bounds = Bounds { least: 1, most: 10_000 };
+pub(crate) const LEVELS: Bounds = Bounds { least: 1, most: 1_000 };
+pub(crate) const SEED: Bounds = Bounds { least: 0, most: u64::MAX };
+
+/// Levels of all factors together. It lets a setting fit 16 bits.
+pub(crate) const SETTINGS: u64 = 60_000;
+/// Characters in a job's name, a factor's name or a level.
+pub(crate) const TEXT_CHARS: u64 = 1_000;
+pub(crate) const ROWS: u64 = 100_000;
+/// Rows times factors.
+pub(crate) const CELLS: u64 = 10_000_000;
+/// The estimated memory of a scan. It also lets a fault set's id fit 32 bits.
+pub(crate) const MEMORY_BYTES: u64 = 4 << 30;
+
+/// The paper's timeouts: an hour for one fault, two hours for more.
+pub(crate) fn timeout_s(faults: u64) -> Bounds {
+    Bounds { least: 1, most: if faults == 1 { 3600 } else { 7200 } }
+}
+
+impl Bounds {
+    pub fn check(self, field: &str, value: u64) -> Result<u64, InputError> {
+        if (self.least..=self.most).contains(&value) {
+            Ok(value)
+        } else {
+            let limit = if value < self.least { self.least } else { self.most };
+            Err(self.refuse(field, &value.to_string()).with_limit(limit))
+        }
+    }
+
+    /// Checks a number written as text. `2.0` and `1e3` are whole numbers too.
+    pub fn parse(self, field: &str, text: &str) -> Result<u64, InputError> {
+        const EXACT_IN_A_FLOAT: f64 = (1u64 << 53) as f64;
+        match (text.parse::<u64>(), text.parse::<f64>()) {
+            (Ok(value), _) => self.check(field, value),
+            (_, Ok(value)) if value.fract() == 0.0 && (0.0..EXACT_IN_A_FLOAT).contains(&value) => {
+                self.check(field, value as u64)
+            }
+            (_, Ok(value)) if value < 0.0 => Err(self.refuse(field, text).with_limit(self.least)),
+            _ => Err(self.refuse(field, text).with_limit(self.most)),
+        }
+    }
+
+    fn refuse(self, field: &str, given: &str) -> InputError {
+        let (least, most, given) = (self.least, grouped(self.most), excerpt(given));
+        let message =
+            format!("`{field}` must be a whole number from {least} to {most}, not {given}");
+        InputError::invalid(field, message)
+    }
+}
+
+/// Checks a name or a level. Control characters would break tables and terminals.
+pub(crate) fn check_text(field: &str, what: &str, text: &str) -> Result<(), InputError> {
+    let refuse =
+        |flaw: &str| InputError::invalid(field, format!("{what} \"{}\" {flaw}", excerpt(text)));
+    if text.chars().any(char::is_control) {
+        Err(refuse("holds a control character, such as a tab or a line break"))
+    } else if text.chars().count() as u64 > TEXT_CHARS {
+        let flaw = format!("is longer than the limit of {} characters", grouped(TEXT_CHARS));
+        Err(refuse(&flaw).with_limit(TEXT_CHARS))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,193 @@
+//! A request as it was made, before any check.
+
+use serde::{Serialize, Serializer};
+
+use super::factor::{Factor, Level};
+use super::level_counts::LevelCounts;
+use crate::error::InputError;
+use crate::words::{quoted, suggest};
+
+/// A field that holds one of a few words.
+pub(crate) trait Choice: Copy + PartialEq + 'static {
+    const WORDS: &'static [(&'static str, Self)];
+
+    fn word(self) -> &'static str {
+        Self::WORDS.iter().find(|(_, choice)| *choice == self).map_or("", |(word, _)| word)
+    }
+
+    fn parse(field: &str, given: &str) -> Result<Self, InputError> {
+        let found = Self::WORDS.iter().find(|(word, _)| *word == given);
+        found.map(|&(_, choice)| choice).ok_or_else(|| {
+            let advice = suggest(given, Self::WORDS.iter().map(|(word, _)| *word));
+            InputError::invalid(field, format!("`{field}` cannot be {}; {advice}", quoted(given)))
+        })
+    }
+}
+
+/// What a suite promises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// The failed rows of any two distinguishable fault sets differ in at least λ rows.
+    Locating,
+    /// Every `t`-way interaction is in at least λ rows.
+    Covering,
+}
+
+impl Choice for Kind {
+    const WORDS: &[(&str, Self)] = &[("locating", Self::Locating), ("covering", Self::Covering)];
+}
+
+/// How a suite is built.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The two stages of Dougherty, Green and Kim: a covering array, then a genetic algorithm.
+    Locag,
+}
+
+impl Choice for Algorithm {
+    const WORDS: &[(&str, Self)] = &[("locag", Self::Locag)];
+}
+
+/// How LocAG builds its covering array.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Initial {
+    /// In parameter order: few rows, and many pairs left for the second stage.
+    Ipog,
+    /// By resampling at the Lovász-local-lemma size: more rows, and few pairs left.
+    Lll,
+}
+
+impl Choice for Initial {
+    const WORDS: &[(&str, Self)] = &[("ipog", Self::Ipog), ("lll", Self::Lll)];
+}
+
+/// How much work to spend on making the suite smaller.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Effort {
+    Quick,
+    Normal,
+    Thorough,
+}
+
+impl Choice for Effort {
+    const WORDS: &[(&str, Self)] =
+        &[("quick", Self::Quick), ("normal", Self::Normal), ("thorough", Self::Thorough)];
+}
+
+/// A model and what is asked of its suite. Nothing is checked until the request is used.
+///
+/// The methods have the names of the JSON fields that [`from_json`](Self::from_json) reads.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[must_use]
+pub struct Request {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) name: Option<String>,
+    #[serde(rename = "k", skip_serializing_if = "Option::is_none")]
+    pub(crate) factor_count: Option<u64>,
+    #[serde(rename = "v", skip_serializing_if = "Option::is_none")]
+    pub(crate) level_count: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) levels: Option<LevelCounts>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "factors_by_name")]
+    pub(crate) factors: Option<Vec<Factor>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) kind: Option<Kind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) strength: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) faults: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) separation: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) algorithm: Option<Algorithm>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) initial: Option<Initial>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) seed: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) effort: Option<Effort>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) time_budget_s: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) timeout_s: Option<u64>,
+    /// What was assumed in reading it.
+    #[serde(skip)]
+    pub(crate) warnings: Vec<String>,
+}
+
+fn factors_by_name<S: Serializer>(
+    factors: &Option<Vec<Factor>>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(factors.iter().flatten().map(|factor| (&factor.name, &factor.levels)))
+}
+
+impl Request {
+    /// A request with no model yet, and every default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives the model as level counts: `"2^13 4^5"` is 13 factors of 2 levels and 5 of 4.
+    pub fn levels(self, notation: &str) -> Self {
+        Self { levels: Some(LevelCounts::Notation(notation.to_owned())), ..self }
+    }
+
+    /// Adds a named factor to the model.
+    pub fn factor(mut self, name: &str, levels: impl IntoIterator<Item = impl ToString>) -> Self {
+        let levels = levels.into_iter().map(|level| Level::string(level.to_string())).collect();
+        self.factors.get_or_insert_default().push(Factor { name: name.to_owned(), levels });
+        self
+    }
+
+    /// What the suite promises. The default is [`Kind::Locating`].
+    pub fn kind(self, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// `t`: the most factors in one fault, from 1 to 6. The default is 2.
+    pub fn strength(self, strength: u32) -> Self {
+        Self { strength: Some(strength.into()), ..self }
+    }
+
+    /// `d`: the most faults at once, from 1 to 3. The default is 1.
+    pub fn faults(self, faults: u32) -> Self {
+        Self { faults: Some(faults.into()), ..self }
+    }
+
+    /// λ: the fewest rows in which two fault sets differ, from 1 to 32. The default is 1.
+    pub fn separation(self, separation: u32) -> Self {
+        Self { separation: Some(separation.into()), ..self }
+    }
+
+    /// How the suite is built. Name one to keep it when a release changes the default.
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm: Some(algorithm), ..self }
+    }
+
+    /// LocAG's first stage. The default is [`Initial::Ipog`] for one fault, else [`Initial::Lll`].
+    pub fn initial(self, initial: Initial) -> Self {
+        Self { initial: Some(initial), ..self }
+    }
+
+    /// The same request, seed and version give the same rows on any machine. The default is 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// Lowers the running time allowed, from 3600 seconds for one fault or 7200 for more.
+    pub fn timeout_s(self, seconds: u64) -> Self {
+        Self { timeout_s: Some(seconds), ..self }
+    }
+}

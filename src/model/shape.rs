@@ -1,0 +1,118 @@
+//! The numeric view of a model that the algorithms work on: no names, and no one-level factors.
+
+use std::ops::Range;
+
+/// A factor's place in a [`Shape`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct FactorId(pub u16);
+
+/// A level's place among the levels of its factor.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct LevelId(pub u16);
+
+/// A factor with one of its levels, numbered through all factors of a [`Shape`] in order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Setting(pub u16);
+
+macro_rules! index {
+    ($($id:ty),*) => {$(
+        impl $id {
+            pub fn index(self) -> usize {
+                usize::from(self.0)
+            }
+        }
+    )*};
+}
+index!(FactorId, LevelId, Setting);
+
+#[derive(Debug, Clone)]
+pub(crate) struct Shape {
+    /// Each factor's first setting, and then the number of settings.
+    first_settings: Vec<usize>,
+    owners: Vec<FactorId>,
+}
+
+impl Shape {
+    /// The counts must be within the model's limits, which keep every id in 16 bits.
+    pub fn new(level_counts: impl IntoIterator<Item = usize>) -> Self {
+        let mut shape = Self { first_settings: vec![0], owners: Vec::new() };
+        for (factor, levels) in level_counts.into_iter().enumerate() {
+            shape.owners.extend(std::iter::repeat_n(FactorId(factor as u16), levels));
+            shape.first_settings.push(shape.owners.len());
+        }
+        shape
+    }
+
+    pub fn factor_count(&self) -> usize {
+        self.first_settings.len() - 1
+    }
+
+    pub fn setting_count(&self) -> usize {
+        self.owners.len()
+    }
+
+    pub fn factors(&self) -> impl Iterator<Item = FactorId> + use<> {
+        (0..self.factor_count() as u16).map(FactorId)
+    }
+
+    /// The indices of a factor's settings.
+    pub fn settings(&self, factor: FactorId) -> Range<usize> {
+        self.first_settings[factor.index()]..self.first_settings[factor.index() + 1]
+    }
+
+    pub fn level_count(&self, factor: FactorId) -> usize {
+        self.settings(factor).len()
+    }
+
+    pub fn setting(&self, factor: FactorId, level: LevelId) -> Setting {
+        Setting((self.first_settings[factor.index()] + level.index()) as u16)
+    }
+
+    pub fn factor_of(&self, setting: Setting) -> FactorId {
+        self.owners[setting.index()]
+    }
+
+    pub fn level_of(&self, setting: Setting) -> LevelId {
+        LevelId((setting.index() - self.settings(self.factor_of(setting)).start) as u16)
+    }
+}
+
+/// An array of levels, a row for each test.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Rows {
+    count: usize,
+    width: usize,
+    cells: Vec<LevelId>,
+}
+
+impl Rows {
+    pub fn new(width: usize) -> Self {
+        Self { count: 0, width, cells: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn push(&mut self, row: impl IntoIterator<Item = LevelId>) {
+        self.cells.extend(row);
+        self.count += 1;
+        debug_assert_eq!(self.cells.len(), self.count * self.width);
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        other.iter().for_each(|row| self.push(row.iter().copied()));
+    }
+
+    pub fn row(&self, index: usize) -> &[LevelId] {
+        &self.cells[index * self.width..][..self.width]
+    }
+
+    pub fn set(&mut self, row: usize, factor: FactorId, level: LevelId) {
+        self.cells[row * self.width + factor.index()] = level;
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[LevelId]> {
+        (0..self.count).map(|index| self.row(index))
+    }
+}

@@ -1,0 +1,199 @@
+//! How large a problem is, computed without building anything.
+//!
+//! Counts are floats, which cannot overflow here: 60,000 settings, six to an interaction and three
+//! interactions to a fault set stay below 10^90. Only `+ − × ÷` are used, which IEEE 754 defines
+//! exactly, so every machine gets the same figures and hence the same rows.
+
+use super::limits::{CELLS, MEMORY_BYTES, ROWS};
+use super::shape::Shape;
+use super::spec::{Guarantee, Spec};
+use super::{Kind, Model};
+use crate::error::InputError;
+use crate::words::grouped;
+
+/// What a scan keeps for a fault set beside its rows: two entries of the partition, and a flag.
+const ENTRY_BYTES: f64 = 33.0;
+
+fn binomial(n: f64, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n - i as f64).max(0.0) / (i + 1) as f64)
+}
+
+fn power(base: f64, exponent: u64) -> f64 {
+    (0..u64::BITS).rev().fold(1.0, |result, bit| {
+        result * result * if exponent >> bit & 1 == 1 { base } else { 1.0 }
+    })
+}
+
+/// The number of interactions of each size, from 0 to `strength` factors.
+fn interactions_by_size(shape: &Shape, strength: usize) -> Vec<f64> {
+    let mut counts = vec![0.0; strength + 1];
+    counts[0] = 1.0;
+    for factor in shape.factors() {
+        for size in (1..=strength).rev() {
+            counts[size] += counts[size - 1] * shape.level_count(factor) as f64;
+        }
+    }
+    counts
+}
+
+/// The most interactions on one set of `strength` factors.
+fn largest_block(shape: &Shape, strength: usize) -> f64 {
+    let mut counts: Vec<usize> = shape.factors().map(|factor| shape.level_count(factor)).collect();
+    counts.sort_unstable();
+    counts.iter().rev().take(strength).map(|&levels| levels as f64).product()
+}
+
+/// No suite with this guarantee has fewer rows.
+///
+/// The interactions on one set of factors share no row, and each needs λ. Also, a row covers
+/// C = C(k,t) of the I interactions, and in a locating array it is the only row of at most one of
+/// them, so N·C ≥ 2·I − N. Tang, Colbourn and Yin give this bound for uniform arrays.
+pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let Guarantee { kind, strength, separation, .. } = guarantee;
+    let covering = separation as f64 * largest_block(shape, strength);
+    let interactions = interactions_by_size(shape, strength)[strength];
+    let locating = 2.0 * interactions / (1.0 + binomial(shape.factor_count() as f64, strength));
+    match kind {
+        Kind::Locating => covering.max(locating.ceil()) as u64,
+        Kind::Covering => covering as u64,
+    }
+}
+
+/// The Lovász-local-lemma size: the least N with e·(C(k,t) − C(k−t,t))·V·P[Bin(N, 1/V) < λ] ≤ 1.
+/// V is v^t, or with mixed levels the largest such product, which is the hardest to cover.
+pub(crate) fn local_lemma_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let Guarantee { strength, separation, .. } = guarantee;
+    let block = largest_block(shape, strength);
+    let factors = shape.factor_count() as f64;
+    let dependent = binomial(factors, strength) - binomial(factors - strength as f64, strength);
+    let suffices = |rows: u64| {
+        // Each probability comes from the one before: a binomial coefficient alone could overflow.
+        let (mut exactly, mut too_rare) = (power(1.0 - 1.0 / block, rows), 0.0);
+        for hits in 0..separation as u64 {
+            too_rare += exactly;
+            exactly *= (rows - hits) as f64 / (hits + 1) as f64 / (block - 1.0).max(1.0);
+        }
+        std::f64::consts::E * dependent * block * too_rare <= 1.0
+    };
+    // Past 2^53, `1 − 1/V` rounds to 1 and nothing suffices; any answer that large is refused.
+    let (mut too_few, mut enough) = (separation as u64 - 1, 1 << 53);
+    while enough - too_few > 1 {
+        let middle = too_few.midpoint(enough);
+        if suffices(middle) {
+            enough = middle;
+        } else {
+            too_few = middle;
+        }
+    }
+    enough
+}
+
+/// The rows that a suite is expected to stay within.
+pub(crate) fn expected_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    local_lemma_rows(shape, guarantee) * guarantee.faults as u64
+}
+
+/// The entries of a scan: every set of up to `faults` interactions, the empty one too.
+fn scan_entries(shape: &Shape, guarantee: Guarantee) -> f64 {
+    let interactions: f64 = interactions_by_size(shape, guarantee.strength)[1..].iter().sum();
+    (0..=guarantee.faults).map(|members| binomial(interactions, members)).sum()
+}
+
+/// The memory that scanning a suite of `rows` rows takes.
+pub(crate) fn scan_bytes(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 {
+    scan_entries(shape, guarantee) * (rows.div_ceil(64).max(1) as f64 * 8.0 + ENTRY_BYTES)
+}
+
+/// Refuses a suite of `rows` rows that is too large to check or to store. `field` holds the model.
+pub(crate) fn check(
+    field: &str,
+    model: &Model,
+    guarantee: Guarantee,
+    rows: u64,
+) -> Result<(), InputError> {
+    let refuse = |limit: u64, cause: String| {
+        let Guarantee { strength, faults, separation, .. } = guarantee;
+        let mut remedies = format!("use fewer factors or levels in `{field}`");
+        for (name, value) in
+            [("strength", strength), ("faults", faults), ("separation", separation)]
+        {
+            if value > 1 {
+                remedies += &format!(", or lower `{name}` from {value}");
+            }
+        }
+        Err(InputError::too_large(field, limit, format!("too large: {cause}; {remedies}")))
+    };
+    let bytes = scan_bytes(model.shape(), guarantee, rows);
+    let cells = rows.saturating_mul(model.factors().len() as u64);
+    if rows > ROWS {
+        let (rows, limit) = (roughly(rows as f64), grouped(ROWS));
+        refuse(ROWS, format!("the suite would have about {rows} rows, and the limit is {limit}"))
+    } else if bytes > MEMORY_BYTES as f64 {
+        let fault_sets = roughly(scan_entries(model.shape(), guarantee));
+        let (needed, limit) = (roughly((bytes / f64::from(1 << 30)).ceil()), MEMORY_BYTES >> 30);
+        let cause = format!(
+            "{fault_sets} fault sets need about {needed} GiB of memory, and the limit is {limit} GiB"
+        );
+        refuse(MEMORY_BYTES, cause)
+    } else if cells > CELLS {
+        let (cells, limit) = (grouped(cells), grouped(CELLS));
+        refuse(CELLS, format!("the suite would have about {cells} cells, and the limit is {limit}"))
+    } else {
+        Ok(())
+    }
+}
+
+/// Stops a construction that has outgrown its estimate so far that a scan could exhaust memory.
+pub(crate) fn check_grown(spec: &Spec, rows: usize) -> Result<(), InputError> {
+    const ALLOWANCE: u64 = 2;
+    check(spec.model_field, &spec.model, spec.guarantee, rows as u64 / ALLOWANCE)
+}
+
+fn roughly(count: f64) -> String {
+    if count < 1e12 { grouped(count as u64) } else { format!("{count:.1e}") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn uniform(levels: usize, factors: usize) -> Shape {
+        Shape::new(vec![levels; factors])
+    }
+
+    #[test]
+    fn the_local_lemma_size_is_the_papers() {
+        let rows = |shape, strength, separation| {
+            local_lemma_rows(&shape, Guarantee::locating(strength, 1, separation))
+        };
+        assert_eq!(rows(uniform(3, 100), 2, 2), 94);
+        assert_eq!(rows(uniform(3, 15), 4, 1), 994);
+        let table: Vec<u64> = (10..=16).map(|factors| rows(uniform(3, factors), 2, 2)).collect();
+        assert_eq!(table, [71, 72, 73, 74, 75, 75, 76]);
+    }
+
+    #[test]
+    fn the_local_lemma_size_holds_at_the_limits() {
+        let rows = |shape, strength| local_lemma_rows(&shape, Guarantee::locating(strength, 1, 32));
+        assert_eq!(rows(uniform(5, 3), 1), 198);
+        assert_eq!(rows(uniform(2, 0), 1), 32);
+        assert!(rows(uniform(1000, 60), 6) >= 1 << 53);
+    }
+
+    #[test]
+    fn the_lower_bound_is_met_by_the_papers_seven_row_array() {
+        assert_eq!(lower_bound(&uniform(2, 4), Guarantee::locating(2, 1, 1)), 7);
+    }
+
+    #[test]
+    fn the_lower_bound_counts_the_largest_factors() {
+        assert_eq!(lower_bound(&Shape::new([2, 7, 3, 5]), Guarantee::locating(2, 1, 3)), 105);
+    }
+
+    #[test]
+    fn entries_count_all_sets_of_interactions() {
+        // 3^4 has 12 settings and 54 pairs.
+        let entries = scan_entries(&uniform(3, 4), Guarantee::locating(2, 2, 1));
+        assert_eq!(entries, f64::from(1 + 66 + 66 * 65 / 2));
+    }
+}

@@ -1,0 +1,177 @@
+//! The checked request. HTTP, the command line and the library all pass through here.
+
+use super::limits::{self, FACTORS, FAULTS, LEVELS, SEPARATION, STRENGTH};
+use super::{Algorithm, Initial, Kind, Model, Request, size};
+use crate::error::InputError;
+use crate::words::counted;
+
+const DEFAULT_STRENGTH: u64 = 2;
+
+/// What is promised of a suite, in the terms the algorithms use.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Guarantee {
+    pub kind: Kind,
+    /// At most the number of factors that vary, unless none does.
+    pub strength: usize,
+    /// Always 1 for a covering array.
+    pub faults: usize,
+    pub separation: usize,
+}
+
+#[cfg(test)]
+impl Guarantee {
+    pub fn locating(strength: usize, faults: usize, separation: usize) -> Self {
+        Self { kind: Kind::Locating, strength, faults, separation }
+    }
+}
+
+/// A request that is known to be valid and small enough to run.
+#[derive(Debug, Clone)]
+pub(crate) struct Spec {
+    pub model: Model,
+    /// The field that errors about the model point at.
+    pub model_field: &'static str,
+    pub guarantee: Guarantee,
+    pub algorithm: Algorithm,
+    pub initial: Initial,
+    pub seed: u64,
+    pub timeout_s: u64,
+    pub warnings: Vec<String>,
+}
+
+impl Spec {
+    /// Checks a request for a suite.
+    pub fn new(request: &Request) -> Result<Self, InputError> {
+        let model = request.model()?.ok_or_else(|| {
+            let message =
+                "the model is missing: give `levels` (such as \"3^20\"), `factors`, or `k` and `v`";
+            InputError::invalid("levels", message)
+        })?;
+        let mut spec = Self::for_model(request, model)?;
+        let rows = size::expected_rows(spec.model.shape(), spec.guarantee);
+        size::check(spec.model_field, &spec.model, spec.guarantee, rows)?;
+
+        let budgets = [
+            ("effort", request.effort.is_some()),
+            ("time_budget_s", request.time_budget_s.is_some()),
+        ];
+        if budgets.iter().all(|&(_, given)| given) {
+            let message = "give `effort` or `time_budget_s`, not both";
+            return Err(InputError::invalid("time_budget_s", message));
+        }
+        for (field, _) in budgets.iter().filter(|(_, given)| *given) {
+            spec.warnings.push(format!("`{field}` was ignored: locag does a fixed amount of work"));
+        }
+        Ok(spec)
+    }
+
+    /// Checks all but the size, which depends on the rows.
+    pub fn for_model(request: &Request, model: Model) -> Result<Self, InputError> {
+        if let Some(name) = &request.name {
+            limits::check_text("name", "the name", name)?;
+        }
+        let mut warnings = request.warnings.clone();
+        let kind = request.kind.unwrap_or(Kind::Locating);
+        let strength = strength(request.strength, &model, &mut warnings)?;
+        let mut faults = FAULTS.check("faults", request.faults.unwrap_or(1))?;
+        let separation = SEPARATION.check("separation", request.separation.unwrap_or(1))?;
+        let timeouts = limits::timeout_s(faults);
+        let timeout_s = timeouts.check("timeout_s", request.timeout_s.unwrap_or(timeouts.most))?;
+        if kind == Kind::Covering && faults > 1 {
+            warnings.push("`faults` was ignored: a covering array locates no faults".to_owned());
+            faults = 1;
+        }
+        let default_initial = if faults == 1 { Initial::Ipog } else { Initial::Lll };
+        Ok(Self {
+            model,
+            model_field: request.model_fields().first().copied().unwrap_or("suite"),
+            guarantee: Guarantee {
+                kind,
+                strength,
+                faults: faults as usize,
+                separation: separation as usize,
+            },
+            algorithm: request.algorithm.unwrap_or(Algorithm::Locag),
+            initial: request.initial.unwrap_or(default_initial),
+            seed: request.seed.unwrap_or(0),
+            timeout_s,
+            warnings,
+        })
+    }
+
+    /// `request` with the defaults written out, so that it means the same to a later release.
+    pub fn resolve(&self, request: &Request) -> Request {
+        Request {
+            kind: Some(self.guarantee.kind),
+            strength: request.strength.or(Some(self.guarantee.strength as u64)),
+            faults: request.faults.or(Some(self.guarantee.faults as u64)),
+            separation: Some(self.guarantee.separation as u64),
+            algorithm: Some(self.algorithm),
+            initial: Some(self.initial),
+            seed: Some(self.seed),
+            ..request.clone()
+        }
+    }
+}
+
+fn strength(
+    asked: Option<u64>,
+    model: &Model,
+    warnings: &mut Vec<String>,
+) -> Result<usize, InputError> {
+    let factors = model.factors().len() as u64;
+    let varying = model.shape().factor_count() as u64;
+    let strength = STRENGTH.check("strength", asked.unwrap_or(DEFAULT_STRENGTH))?;
+    if asked.is_some() && strength > factors {
+        let message = format!(
+            "`strength` is {strength}, but the model has only {}",
+            counted(factors, "factor")
+        );
+        return Err(InputError::invalid("strength", message).with_limit(factors));
+    }
+    let lowered = strength.min(varying.max(1));
+    if lowered < strength {
+        warnings.push(format!(
+            "the strength was lowered to {lowered}: the model has {} with more than one level",
+            counted(varying, "factor")
+        ));
+    }
+    Ok(lowered as usize)
+}
+
+impl Request {
+    fn model_fields(&self) -> Vec<&'static str> {
+        let given = [
+            ("k", self.factor_count.is_some() || self.level_count.is_some()),
+            ("levels", self.levels.is_some()),
+            ("factors", self.factors.is_some()),
+        ];
+        given.into_iter().filter_map(|(field, given)| given.then_some(field)).collect()
+    }
+
+    /// The checked model, if the request gives one.
+    pub(crate) fn model(&self) -> Result<Option<Model>, InputError> {
+        if let [first, second, ..] = self.model_fields()[..] {
+            let message =
+                format!("the model is given twice, by `{first}` and by `{second}`; keep one");
+            return Err(InputError::invalid(second, message));
+        }
+        let model = match (self.factor_count, self.level_count, &self.levels, &self.factors) {
+            (Some(factors), Some(levels), ..) => {
+                let counts =
+                    vec![LEVELS.check("v", levels)?; FACTORS.check("k", factors)? as usize];
+                Model::unnamed("k", &counts)
+            }
+            (Some(_), None, ..) => {
+                Err(InputError::invalid("v", "`k` needs `v`, the number of levels of each factor"))
+            }
+            (None, Some(_), ..) => {
+                Err(InputError::invalid("k", "`v` needs `k`, the number of factors"))
+            }
+            (.., Some(levels), _) => Model::unnamed("levels", &levels.expand()?),
+            (.., Some(factors)) => Model::new("factors", factors.clone()),
+            (None, None, None, None) => return Ok(None),
+        };
+        model.map(Some)
+    }
+}

@@ -1,0 +1,190 @@
+//! The two things the library does: build a suite, and check one.
+
+use serde::Serialize;
+
+use crate::control::{Control, VectorPath};
+use crate::error::Error;
+use crate::model::{Algorithm, Request, Spec, Suite, size};
+use crate::progress::{Observer, Stage};
+use crate::scan::{Indistinguishable, Verdict};
+use crate::words::counted;
+use crate::{construct, formats, scan};
+
+/// A suite that has passed the final check, and how it came about.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The suite.
+    pub suite: Suite,
+    /// Its figures.
+    pub summary: Summary,
+    /// What was assumed or ignored on the way, and what the suite cannot tell apart.
+    pub warnings: Vec<String>,
+}
+
+/// The figures of a finished suite.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Summary {
+    /// The number of tests.
+    pub row_count: u64,
+    /// No suite with this guarantee has fewer rows.
+    pub lower_bound: u64,
+    /// Whether the final check, recomputed from the rows alone, passed. No suite is given out
+    /// without it.
+    pub verified: bool,
+    /// Why the work ended.
+    pub stopped_by: StoppedBy,
+    /// Seconds of running time.
+    pub elapsed_s: f64,
+    /// The figures of each stage.
+    pub stages: Vec<Stage>,
+    /// What no suite could tell apart.
+    pub indistinguishable: Indistinguishable,
+}
+
+/// Why the work on a suite ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StoppedBy {
+    /// The algorithm ran to its end.
+    Completed,
+}
+
+/// Builds and checks suites. Its settings change how a run goes, never the rows it gives.
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Runner<'a> {
+    threads: usize,
+    observer: &'a dyn Observer,
+}
+
+impl Default for Runner<'_> {
+    fn default() -> Self {
+        Self { threads: 0, observer: &() }
+    }
+}
+
+impl<'a> Runner<'a> {
+    /// A runner that uses every core and has no observer.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The threads to use, or 0 for one a core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Who is told of progress, and may stop the run.
+    pub fn observer(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// Builds a suite and checks it. Blocks until that is done, stopped or timed out.
+    pub fn generate(&self, request: &Request) -> Result<Outcome, Error> {
+        self.build(Spec::new(request)?)
+    }
+
+    pub(crate) fn build(&self, spec: Spec) -> Result<Outcome, Error> {
+        self.run(&spec, |control| {
+            let rows = match spec.algorithm {
+                Algorithm::Locag => construct::locag(&spec, control)?,
+            };
+            let suite = Suite { rows: spec.model.widen(&rows), model: spec.model.clone() };
+            seal(suite, &spec, control)
+        })
+    }
+
+    /// Checks a suite in CSV, TSV or JSON against the guarantee that `request` asks for. If the
+    /// request has no model, each factor's levels are the values in its column.
+    ///
+    /// ```
+    /// use locarray::{Request, Runner};
+    ///
+    /// let suite = "os,tls\nlinux,on\nlinux,off\nmacos,on\n";
+    /// let verdict = Runner::new().verify(suite, &Request::new())?;
+    /// assert!(!verdict.verified);
+    /// assert_eq!(verdict.witnesses[0].second[0].to_string(), "os=macos & tls=off");
+    /// # Ok::<(), locarray::Error>(())
+    /// ```
+    pub fn verify(&self, suite: impl AsRef<[u8]>, request: &Request) -> Result<Verdict, Error> {
+        let mut request = request.clone();
+        let suite = formats::read_suite(suite.as_ref(), &mut request)?;
+        let spec = Spec::for_model(&request, suite.model.clone())?;
+        size::check(spec.model_field, &spec.model, spec.guarantee, suite.row_count() as u64)?;
+        let verdict = self.run(&spec, |control| scan::verify(&suite, spec.guarantee, control))?;
+        Ok(Verdict { warnings: warnings(&spec, &verdict), ..verdict })
+    }
+
+    fn run<T: Send>(
+        &self,
+        spec: &Spec,
+        work: impl FnOnce(&Control) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        let control = Control::new(self.observer, spec.timeout_s, VectorPath::new());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool =
+            pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?;
+        pool.install(|| work(&control))
+    }
+}
+
+/// The only way from rows to an [`Outcome`]: through the final check.
+fn seal(suite: Suite, spec: &Spec, control: &Control) -> Result<Outcome, Error> {
+    let verdict = scan::verify(&suite, spec.guarantee, control)?;
+    if !verdict.verified {
+        let violations = counted(verdict.violations, "violation");
+        return Err(Error::Internal(format!(
+            "the final check found {violations}, so the suite was withheld"
+        )));
+    }
+    control.hold(suite.row_count());
+    let progress = control.snapshot();
+    Ok(Outcome {
+        warnings: warnings(spec, &verdict),
+        summary: Summary {
+            row_count: verdict.row_count,
+            lower_bound: size::lower_bound(spec.model.shape(), spec.guarantee),
+            verified: verdict.verified,
+            stopped_by: StoppedBy::Completed,
+            elapsed_s: progress.elapsed_s,
+            stages: progress.stages,
+            indistinguishable: verdict.indistinguishable,
+        },
+        suite,
+    })
+}
+
+fn warnings(spec: &Spec, verdict: &Verdict) -> Vec<String> {
+    let twins = &verdict.indistinguishable;
+    let example = twins.groups.first().map(|group| {
+        format!(
+            "no test can tell apart the fault sets within {}, such as {} and {}: \
+             {} faults can cover every level of a factor",
+            counted(twins.group_count, "group"),
+            crate::Interaction::show_set(&group[0]),
+            crate::Interaction::show_set(&group[1]),
+            spec.guarantee.faults,
+        )
+    });
+    spec.warnings.iter().cloned().chain(example).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::construct::Random;
+
+    #[test]
+    fn rows_that_fail_the_final_check_are_withheld() {
+        let spec = Spec::new(&Request::new().levels("3^6")).unwrap();
+        let suite =
+            Suite { rows: Random::new(0).rows(spec.model.shape(), 12), model: spec.model.clone() };
+        let error = seal(suite, &spec, &Control::unwatched()).unwrap_err();
+        assert!(error.to_string().contains("withheld"), "{error}");
+    }
+}

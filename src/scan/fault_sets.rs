@@ -1,0 +1,178 @@
+//! The interactions and fault sets of a model, each known by a number.
+
+use arrayvec::ArrayVec;
+use rayon::prelude::*;
+
+use super::ranking::{Items, MOST_ITEMS, Ranking};
+use super::twins;
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::limits::FAULTS;
+use crate::model::{Guarantee, Setting, Shape};
+
+pub(super) const MOST_FAULTS: usize = FAULTS.most as usize;
+/// Combinations that a thread sorts out between two checks for a stop.
+const CHUNK: usize = 1 << 13;
+
+/// The settings of one interaction, ascending.
+pub(crate) type Settings = ArrayVec<Setting, MOST_ITEMS>;
+pub(crate) type FaultSet = ArrayVec<Settings, MOST_FAULTS>;
+
+/// The interactions of 1 to `strength` factors.
+pub(crate) struct Interactions<'a> {
+    pub shape: &'a Shape,
+    pub(super) ranking: Ranking,
+}
+
+impl<'a> Interactions<'a> {
+    pub fn new(shape: &'a Shape, strength: usize) -> Self {
+        let factor_start =
+            |item: usize| shape.settings(shape.factor_of(Setting(item as u16))).start;
+        Self { shape, ranking: Ranking::new(shape.setting_count(), strength, factor_start) }
+    }
+
+    /// What `setting` adds to the rank of an interaction in which it comes at `place`, from 1. That
+    /// is also the number of interactions of `place` factors whose settings are all below it.
+    #[inline]
+    pub fn rank_term(&self, place: usize, setting: Setting) -> usize {
+        self.ranking.start(place, setting.index())
+    }
+
+    /// The interaction with this rank among those of `size` factors.
+    pub fn ranked(&self, size: usize, rank: usize) -> Settings {
+        self.settings(self.ranking.layer(size).start + rank)
+    }
+
+    fn settings(&self, id: usize) -> Settings {
+        self.ranking.items(id).iter().map(|&item| Setting(item as u16)).collect()
+    }
+
+    fn id(&self, settings: &Settings) -> usize {
+        self.ranking.id(&settings.iter().map(|setting| setting.index()).collect::<Items>())
+    }
+}
+
+/// The fault sets of a model. Id 0 is the empty one, and a lone interaction keeps its own id.
+///
+/// Ids run over all combinations of interactions. A scan skips those in which one member contains
+/// another, and those for which a twin stands. None of this depends on the rows.
+pub(crate) struct FaultSets<'a> {
+    pub interactions: Interactions<'a>,
+    pub(super) ranking: Ranking,
+    /// For each id past the lone interactions, whether a scan skips it.
+    skipped: Vec<bool>,
+    /// Each skipped twin after the id that stands for it, in order.
+    twins: Vec<(u32, u32)>,
+}
+
+impl<'a> FaultSets<'a> {
+    pub fn new(shape: &'a Shape, guarantee: Guarantee, control: &Control) -> Result<Self, Error> {
+        let interactions = Interactions::new(shape, guarantee.strength);
+        let singles = interactions.ranking.len();
+        let ranking = Ranking::new(singles - 1, guarantee.faults, |item| item);
+        let mut skipped = vec![false; ranking.len() - singles];
+        let mut sets = Self { interactions, ranking, skipped: Vec::new(), twins: Vec::new() };
+        if !skipped.is_empty() {
+            sets.twins = sets.sort_out(guarantee, &mut skipped, control)?;
+        }
+        Ok(Self { skipped, ..sets })
+    }
+
+    /// Marks the combinations to skip, and returns the twins among them.
+    fn sort_out(
+        &self,
+        guarantee: Guarantee,
+        skipped: &mut [bool],
+        control: &Control,
+    ) -> Result<Vec<(u32, u32)>, Error> {
+        let shape = self.interactions.shape;
+        let singles = self.interactions.ranking.len();
+        let all: Vec<Settings> = (1..singles).map(|id| self.interactions.settings(id)).collect();
+        // Members can nest or have twins only if they share a factor; these masks rule most out.
+        let factor_bit = |&setting: &Setting| 1u64 << (shape.factor_of(setting).index() % 64);
+        let masks: Vec<u64> = all
+            .iter()
+            .map(|settings| settings.iter().map(factor_bit).fold(0, |a, b| a | b))
+            .collect();
+
+        let chunks = skipped.par_chunks_mut(CHUNK).enumerate().map(|(chunk, skipped)| {
+            control.check()?;
+            let first = singles + chunk * CHUNK;
+            let mut items = self.ranking.items(first);
+            let mut found = Vec::new();
+            for (id, skip) in (first..).zip(skipped) {
+                if any_pair(&items, |&a, &b| masks[a] & masks[b] != 0) {
+                    let members: ArrayVec<&Settings, MOST_FAULTS> =
+                        items.iter().map(|&item| &all[item]).collect();
+                    // Ids ascend with size, so only an earlier member can be inside a later one.
+                    *skip = any_pair(&members, |a, b| a.iter().all(|setting| b.contains(setting)));
+                    if !*skip
+                        && let Some(twin) = twins::representative(shape, guarantee, &members)
+                        && let twin = self.id(&twin)
+                        && twin != id
+                    {
+                        *skip = true;
+                        found.push((twin as u32, id as u32));
+                    }
+                }
+                step(&mut items, all.len());
+            }
+            Ok(found)
+        });
+        let mut found = chunks.collect::<Result<Vec<_>, Error>>()?.concat();
+        found.par_sort_unstable();
+        Ok(found)
+    }
+
+    fn id(&self, members: &FaultSet) -> usize {
+        let mut items: Items =
+            members.iter().map(|member| self.interactions.id(member) - 1).collect();
+        items.sort_unstable();
+        self.ranking.id(&items)
+    }
+
+    pub fn members(&self, id: u32) -> FaultSet {
+        let items = self.ranking.items(id as usize);
+        items.iter().map(|&item| self.interactions.settings(item + 1)).collect()
+    }
+
+    #[inline]
+    pub(super) fn is_scanned(&self, id: usize) -> bool {
+        id.checked_sub(self.interactions.ranking.len()).is_none_or(|index| !self.skipped[index])
+    }
+
+    /// The number of fault sets that a scan must tell apart.
+    pub fn scanned_count(&self) -> usize {
+        self.ranking.len() - self.skipped.iter().filter(|&&skipped| skipped).count()
+    }
+
+    /// The number of fault sets that `id` stands for, itself included.
+    pub(super) fn weight(&self, id: u32) -> u64 {
+        let below = self.twins.partition_point(|&(twin, _)| twin < id);
+        1 + self.twins[below..].partition_point(|&(twin, _)| twin == id) as u64
+    }
+
+    /// The groups of fault sets that no test tells apart, each with its size.
+    pub(super) fn twin_groups(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = u32>)> {
+        self.twins.chunk_by(|a, b| a.0 == b.0).map(|group| {
+            (group.len() + 1, [group[0].0].into_iter().chain(group.iter().map(|&(_, id)| id)))
+        })
+    }
+}
+
+/// Whether `holds` is true of some element and a later one.
+fn any_pair<T>(elements: &[T], holds: impl Fn(&T, &T) -> bool) -> bool {
+    (1..elements.len()).any(|later| elements[..later].iter().any(|a| holds(a, &elements[later])))
+}
+
+/// Moves to the combination of `count` items that has the next id.
+fn step(items: &mut Items, count: usize) {
+    for place in 0..items.len() {
+        if items[place] + 1 < items.get(place + 1).copied().unwrap_or(count) {
+            items[place] += 1;
+            return;
+        }
+        items[place] = place;
+    }
+    items.push(items.len());
+}

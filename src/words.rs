@@ -1,0 +1,86 @@
+//! Small pieces of wording that messages share.
+
+/// The most characters of a user's text that a message repeats.
+const EXCERPT_CHARS: usize = 60;
+/// The most choices that a message lists.
+const LISTED_CHOICES: usize = 12;
+
+/// A user's text, cut to fit a message, with control characters made visible.
+pub(crate) fn excerpt(text: &str) -> String {
+    let mut shown = String::new();
+    for (index, character) in text.chars().enumerate() {
+        if index == EXCERPT_CHARS {
+            shown.push('…');
+            break;
+        } else if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+pub(crate) fn quoted(text: &str) -> String {
+    format!("\"{}\"", excerpt(text))
+}
+
+/// What to say after a wrong word: the choice it is close to, or else all the choices.
+pub(crate) fn suggest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
+    let choices: Vec<&str> = choices.into_iter().collect();
+    let given = excerpt(given).to_lowercase();
+    let likeness =
+        |choice: &str| strsim::normalized_damerau_levenshtein(&given, &choice.to_lowercase());
+    let nearest = choices.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        Some(nearest) if likeness(nearest) > 0.5 => format!("did you mean {}?", quoted(nearest)),
+        _ => {
+            let listed: Vec<String> =
+                choices.iter().take(LISTED_CHOICES).map(|choice| quoted(choice)).collect();
+            let more = if choices.len() > LISTED_CHOICES { ", …" } else { "" };
+            format!("expected one of {}{more}", listed.join(", "))
+        }
+    }
+}
+
+/// `1234567` as `1,234,567`.
+pub(crate) fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 row`, `2 rows`.
+pub(crate) fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_near_miss_gets_one_suggestion_and_anything_else_the_list() {
+        assert_eq!(suggest("Strenght", ["seed", "strength"]), "did you mean \"strength\"?");
+        assert_eq!(suggest("x", ["ipog", "lll"]), "expected one of \"ipog\", \"lll\"");
+    }
+
+    #[test]
+    fn long_or_unprintable_text_is_tamed() {
+        assert_eq!(excerpt("a\u{1b}\n"), "a\\u{1b}\\n");
+        assert_eq!(excerpt(&"é".repeat(99)), "é".repeat(60) + "…");
+    }
+
+    #[test]
+    fn numbers_are_grouped_and_nouns_agree() {
+        assert_eq!(counted(1, "row"), "1 row");
+        assert_eq!(counted(1_234_567, "row"), "1,234,567 rows");
+        assert_eq!(grouped(100), "100");
+    }
+}
