@@ -30,6 +30,14 @@
 // Some of the core is there for the server and the command line.
 #![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "app")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "app")]
+mod http;
+#[cfg(feature = "app")]
+mod jobs;
+
 mod construct;
 mod control;
 mod error;

@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `locarray` command.
+
+fn main() -> std::process::ExitCode {
+    locarray::cli::main()
 }

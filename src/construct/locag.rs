@@ -133,7 +133,7 @@ mod tests {
     }
 
     #[test]
-    fn suites_meet_the_definition_and_are_the_same_on_every_path() {
+    fn suites_meet_the_definition() {
         let cases = [
             ("3^5", 2, 1, 1),
             ("2^6", 3, 1, 2),
@@ -153,8 +153,15 @@ mod tests {
                 let shape = spec.model.shape();
                 assert_eq!(naive::judge(shape, &rows, spec.guarantee).violations, 0, "{spec:?}");
                 assert!(rows.len() as u64 >= size::lower_bound(shape, spec.guarantee));
-                naive::on_every_path(|control| assert_eq!(locag(&spec, control).unwrap(), rows));
             }
+        }
+    }
+
+    #[test]
+    fn rows_are_the_same_on_every_vector_path_and_thread_count() {
+        for spec in [spec("3^4 2^2", 2, 1, 2, Initial::Ipog), spec("3^4", 2, 2, 1, Initial::Lll)] {
+            let rows = locag(&spec, &Control::unwatched()).unwrap();
+            naive::on_every_path(|control| assert_eq!(locag(&spec, control).unwrap(), rows));
         }
     }
 

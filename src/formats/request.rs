@@ -130,7 +130,7 @@ fn choice<T: Choice>(field: &str, value: Value) -> Result<T, InputError> {
 }
 
 fn seconds(field: &str, value: Value) -> Result<f64, InputError> {
-    let most = limits::timeout_s(limits::FAULTS.most).most;
+    let most = limits::LONGEST_TIMEOUT_S;
     let seconds =
         value.spelling().parse().ok().filter(|&seconds| seconds > 0.0 && seconds <= most as f64);
     seconds.ok_or_else(|| {

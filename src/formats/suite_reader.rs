@@ -6,7 +6,6 @@ use serde_json::value::RawValue;
 
 use super::decode::decode;
 use super::json::{self, Object};
-use super::suite_writer::without_formula_guard;
 use super::table::{Record, read_table};
 use crate::error::InputError;
 use crate::model::{Factor, ID_COLUMN, Level, LevelId, Model, Request, Rows, Suite};
@@ -28,7 +27,7 @@ pub(crate) fn read_suite(bytes: &[u8], request: &mut Request) -> Result<Suite, I
             .push("the suite has no header, so its first line was read as a test".to_owned());
         records.insert(0, default_header(records[0].cells.len(), model.as_ref()));
     }
-    let is_id = |name: &String| clean(name).eq_ignore_ascii_case(ID_COLUMN);
+    let is_id = |name: &String| name.trim().eq_ignore_ascii_case(ID_COLUMN);
     if let Some(column) = records[0].cells.iter().position(is_id) {
         records.iter_mut().for_each(|record| drop(record.cells.remove(column)));
     }
@@ -139,7 +138,7 @@ fn default_header(width: usize, model: Option<&Model>) -> Record {
 /// Whether a table's first record is a test: its cells are levels of the model, or without a
 /// model, numbers that come again in their columns.
 fn lacks_header(records: &[Record], model: Option<&Model>) -> bool {
-    let mut cells = records[0].cells.iter().map(|cell| clean(cell)).enumerate();
+    let mut cells = records[0].cells.iter().map(|cell| cell.trim()).enumerate();
     records[0].line.is_some()
         && match model.map(Model::factors) {
             Some(factors) => {
@@ -151,16 +150,12 @@ fn lacks_header(records: &[Record], model: Option<&Model>) -> bool {
             }
             None => cells.all(|(column, cell)| {
                 cell.parse::<f64>().is_ok()
-                    && records[1..].iter().any(|record| clean(&record.cells[column]) == cell)
+                    && records[1..].iter().any(|record| record.cells[column].trim() == cell)
             }),
         }
 }
 
-fn clean(cell: &str) -> &str {
-    without_formula_guard(cell.trim())
-}
-
-/// Finds a cell among some texts: as it is, then cleaned, then as a spreadsheet may have changed
+/// Finds a cell among some texts: as it is, then trimmed, then as a spreadsheet may have changed
 /// it (`TRUE` for `true`), if that leaves no doubt.
 struct Lookup<'a> {
     exact: HashMap<&'a str, usize>,
@@ -181,9 +176,8 @@ impl<'a> Lookup<'a> {
     }
 
     fn find(&self, cell: &str) -> Option<usize> {
-        let spellings = [without_formula_guard(cell), cell, clean(cell)];
-        let exact = spellings.iter().find_map(|spelling| self.exact.get(spelling)).copied();
-        exact.or_else(|| self.folded.get(&clean(cell).to_lowercase()).copied().flatten())
+        let exact = self.exact.get(cell).or_else(|| self.exact.get(cell.trim())).copied();
+        exact.or_else(|| self.folded.get(&cell.trim().to_lowercase()).copied().flatten())
     }
 }
 
@@ -238,8 +232,8 @@ fn infer_model(
             .to_owned(),
     );
     let mut factors = Vec::new();
-    for (column, name) in header.cells.iter().map(|name| clean(name)).enumerate() {
-        let mut texts: Vec<&str> = tests.iter().map(|test| clean(&test.cells[column])).collect();
+    for (column, name) in header.cells.iter().map(|name| name.trim()).enumerate() {
+        let mut texts: Vec<&str> = tests.iter().map(|test| test.cells[column].trim()).collect();
         texts.sort_unstable();
         texts.dedup();
         if texts[0].is_empty() {

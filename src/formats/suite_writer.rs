@@ -8,6 +8,7 @@ use crate::words::quoted;
 
 /// A way to write a suite. Each gives every row an id: `t001`, `t002`, ….
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema), schema(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Format {
     /// `{"factors": [{"name", "levels"}], "rows": [{"test_id", "values"}]}`.

@@ -1,6 +1,7 @@
 //! Delimited text as people save it: commas, tabs or semicolons, with or without a title and
 //! blank rows.
 
+use super::suite_writer::without_formula_guard;
 use crate::error::{Flaw, InputError};
 use crate::words::counted;
 
@@ -60,21 +61,31 @@ pub(super) fn read_table(
 
 /// The records that are not blank.
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
-    // Our TSV holds exact values, so its quotes are data, unless the header shows otherwise.
+    // Our TSV holds exact values, so it has no formula guards, and its quotes are data, unless the header shows otherwise.
     let quoting = delimiter != b'\t' || text.trim_start().starts_with('"');
     let mut builder = csv::ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(delimiter).quoting(quoting);
     // Reading valid UTF-8 from memory, with records of any width, cannot fail.
-    let records = builder.from_reader(text.as_bytes()).into_records().flatten().map(|record| {
-        // A record's position is that of any blank lines before it.
-        let line = record.position().map(|position| {
-            let blank = text.as_bytes()[position.byte() as usize..]
-                .iter()
-                .take_while(|&&byte| byte == b'\n');
-            position.line() + blank.count() as u64
+    let records =
+        builder.from_reader(text.as_bytes()).into_records().flatten().map(move |record| {
+            // A record's position is that of any blank lines before it.
+            let line = record.position().map(|position| {
+                let blank = text.as_bytes()[position.byte() as usize..]
+                    .iter()
+                    .take_while(|&&byte| byte == b'\n');
+                position.line() + blank.count() as u64
+            });
+            Record {
+                line,
+                cells: record
+                    .iter()
+                    .map(|cell| {
+                        if delimiter == b'\t' { cell } else { without_formula_guard(cell) }
+                            .to_owned()
+                    })
+                    .collect(),
+            }
         });
-        Record { line, cells: record.iter().map(str::to_owned).collect() }
-    });
     records.filter(|record| record.filled() > 0)
 }
 

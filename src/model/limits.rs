@@ -27,9 +27,11 @@ pub(crate) const CELLS: u64 = 10_000_000;
 /// The estimated memory of a scan. It also lets a fault set's id fit 32 bits.
 pub(crate) const MEMORY_BYTES: u64 = 4 << 30;
 
+pub(crate) const LONGEST_TIMEOUT_S: u64 = 7200;
+
 /// The paper's timeouts: an hour for one fault, two hours for more.
 pub(crate) fn timeout_s(faults: u64) -> Bounds {
-    Bounds { least: 1, most: if faults == 1 { 3600 } else { 7200 } }
+    Bounds { least: 1, most: if faults == 1 { 3600 } else { LONGEST_TIMEOUT_S } }
 }
 
 impl Bounds {

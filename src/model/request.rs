@@ -190,4 +190,23 @@ impl Request {
     pub fn timeout_s(self, seconds: u64) -> Self {
         Self { timeout_s: Some(seconds), ..self }
     }
+
+    /// This request's model, with the options that `other` gives in place of its own.
+    pub(crate) fn overruled_by(self, other: Self) -> Self {
+        let budget =
+            if other.effort.is_some() || other.time_budget_s.is_some() { &other } else { &self };
+        Self {
+            effort: budget.effort,
+            time_budget_s: budget.time_budget_s,
+            kind: other.kind.or(self.kind),
+            strength: other.strength.or(self.strength),
+            faults: other.faults.or(self.faults),
+            separation: other.separation.or(self.separation),
+            algorithm: other.algorithm.or(self.algorithm),
+            initial: other.initial.or(self.initial),
+            seed: other.seed.or(self.seed),
+            timeout_s: other.timeout_s.or(self.timeout_s),
+            ..self
+        }
+    }
 }

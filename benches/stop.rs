@@ -1,0 +1,74 @@
+//! How soon a run can be stopped, in each stage of requests near the size limits:
+//! `cargo bench --bench stop`.
+//!
+//! A stop takes effect at the next poll of the observer, and then the run's memory is freed. So the
+//! worst case for a stage is its longest gap between polls, plus that freeing. The benchmark prints
+//! both, on one thread, and exits with 1 if their sum reaches a second.
+
+use std::collections::BTreeMap;
+use std::process::ExitCode;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use locarray::{Error, Observer, Progress, Request, Runner};
+
+/// How long each request runs before it is stopped.
+const RUN_TIME: Duration = Duration::from_secs(30);
+
+const REQUESTS: [&str; 6] = [
+    r#"{"levels": "2^90", "t": 4, "algorithm": "locag", "initial": "lll"}"#,
+    r#"{"levels": "2^80", "t": 4, "algorithm": "locag", "initial": "ipog"}"#,
+    r#"{"levels": "3^50", "d": 2, "algorithm": "locag"}"#,
+    r#"{"levels": "2^19", "d": 3, "algorithm": "locag"}"#,
+    r#"{"levels": "3^3000", "lambda": 2, "algorithm": "locag"}"#,
+    r#"{"levels": "70^12", "algorithm": "locag"}"#,
+];
+
+struct Gaps {
+    deadline: Instant,
+    state: Mutex<State>,
+}
+
+struct State {
+    stage: String,
+    polled: Instant,
+    longest: BTreeMap<String, Duration>,
+}
+
+impl Observer for Gaps {
+    fn progress(&self, progress: &Progress) {
+        self.state.lock().expect("no poll panics").stage.clone_from(&progress.stage);
+    }
+
+    fn should_stop(&self) -> bool {
+        let state = &mut *self.state.lock().expect("no poll panics");
+        let now = Instant::now();
+        let longest = state.longest.entry(state.stage.clone()).or_default();
+        *longest = (now - state.polled).max(*longest);
+        state.polled = now;
+        now > self.deadline
+    }
+}
+
+fn main() -> Result<ExitCode, Error> {
+    let mut worst = Duration::ZERO;
+    for json in REQUESTS {
+        let state =
+            State { stage: String::new(), polled: Instant::now(), longest: BTreeMap::new() };
+        let gaps = Gaps { deadline: Instant::now() + RUN_TIME, state: Mutex::new(state) };
+        match Runner::new().threads(1).observer(&gaps).generate(&Request::from_json(json)?) {
+            Ok(_) | Err(Error::Stopped) => {}
+            Err(error) => return Err(error),
+        }
+        let state = gaps.state.into_inner().expect("no poll panics");
+        let freeing = state.polled.elapsed();
+        println!("{json}");
+        for (stage, gap) in &state.longest {
+            println!("  {stage:20} {:4} ms", gap.as_millis());
+            worst = worst.max(*gap + freeing);
+        }
+        println!("  {:20} {:4} ms", "(freeing memory)", freeing.as_millis());
+    }
+    println!("Worst: {} ms (target: under 1000).", worst.as_millis());
+    Ok(if worst < Duration::from_secs(1) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,0 +1,1727 @@
+openapi: 3.1.0
+info:
+  title: locarray
+  description: 'Builds locating arrays: test suites whose failures tell which settings are at fault'
+  license:
+    name: MIT
+    identifier: MIT
+  version: 0.1.0
+servers:
+- url: /
+paths:
+  /jobs:
+    get:
+      tags:
+      - jobs
+      summary: List jobs, newest first.
+      operationId: list_jobs
+      parameters:
+      - name: status
+        in: query
+        description: Only jobs with this status.
+        required: false
+        schema:
+          $ref: '#/components/schemas/Status'
+      - name: limit
+        in: query
+        description: Jobs on a page; 50 by default.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 500
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: One page.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobPage'
+              example:
+                jobs:
+                - id: 0b9c6f0e-3f5b-4c52-9d6e-7a1f2c8e4b10
+                  name: null
+                  status: queued
+                  request:
+                    factors:
+                      os:
+                      - linux
+                      - macos
+                      browser:
+                      - firefox
+                      - safari
+                      tls:
+                      - true
+                      - false
+                    kind: locating
+                    strength: 2
+                    faults: 1
+                    separation: 1
+                    algorithm: locag
+                    initial: ipog
+                    seed: 0
+                  timeout_s: 3600
+                  progress: null
+                  result: null
+                  warnings: []
+                  error: null
+                  created_at: 2026-01-05T09:30:00.000Z
+                  started_at: null
+                  finished_at: null
+                next: null
+        '422':
+          description: A parameter is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - jobs
+      summary: Submit a job.
+      description: |-
+        The body is read as JSON whatever its content type. Any field but `factors` may be given in the
+        query instead.
+      operationId: submit_job
+      parameters:
+      - name: Prefer
+        in: header
+        description: '`wait=N` waits up to N seconds for the job to end.'
+        required: false
+        schema:
+          type: string
+        example: wait=30
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/JobRequest'
+            examples:
+              mixed:
+                summary: Mixed level counts
+                value:
+                  levels: 2^13 4^5
+              named:
+                summary: Named factors
+                value:
+                  factors:
+                    os:
+                    - linux
+                    - macos
+                    browser:
+                    - firefox
+                    - safari
+                    tls:
+                    - true
+                    - false
+              uniform:
+                summary: 20 factors of 3 levels
+                value:
+                  k: 20
+                  v: 3
+                  t: 2
+                  d: 1
+                  lambda: 2
+        required: true
+      responses:
+        '200':
+          description: The job ended within the wait.
+          headers:
+            Location:
+              schema:
+                type: string
+              description: The job's URL.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+              example:
+                id: 0b9c6f0e-3f5b-4c52-9d6e-7a1f2c8e4b10
+                name: null
+                status: succeeded
+                request:
+                  factors:
+                    os:
+                    - linux
+                    - macos
+                    browser:
+                    - firefox
+                    - safari
+                    tls:
+                    - true
+                    - false
+                  kind: locating
+                  strength: 2
+                  faults: 1
+                  separation: 1
+                  algorithm: locag
+                  initial: ipog
+                  seed: 0
+                timeout_s: 3600
+                progress:
+                  stage: verification
+                  elapsed_s: 0.006
+                  best_rows: 7
+                  stages:
+                  - name: covering_array
+                    title: 'FS1: covering array'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                  - name: row_sets
+                    title: 'FS2: row sets'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    fault_sets: 19
+                  - name: partition
+                    title: 'FS3: partition by size'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    partition_sizes:
+                    - rows: 0
+                      fault_sets: 1
+                    - rows: 1
+                      fault_sets: 12
+                    - rows: 2
+                      fault_sets: 6
+                  - name: non_locating_pairs
+                    title: 'FS4: non-locating pairs'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    pairs_compared: 81
+                    pairs_left: 12
+                  - name: genetic
+                    title: 'Stage 2: genetic algorithm'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_left: 0
+                    added_rows: 3
+                    attempt: 4
+                    generation: 1
+                    fitness: 12
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_compared: 45
+                    pairs_left: 0
+                result:
+                  row_count: 7
+                  lower_bound: 6
+                  verified: true
+                  stopped_by: completed
+                  elapsed_s: 0.006
+                  stages:
+                  - name: covering_array
+                    title: 'FS1: covering array'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                  - name: row_sets
+                    title: 'FS2: row sets'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    fault_sets: 19
+                  - name: partition
+                    title: 'FS3: partition by size'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    partition_sizes:
+                    - rows: 0
+                      fault_sets: 1
+                    - rows: 1
+                      fault_sets: 12
+                    - rows: 2
+                      fault_sets: 6
+                  - name: non_locating_pairs
+                    title: 'FS4: non-locating pairs'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    pairs_compared: 81
+                    pairs_left: 12
+                  - name: genetic
+                    title: 'Stage 2: genetic algorithm'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_left: 0
+                    added_rows: 3
+                    attempt: 4
+                    generation: 1
+                    fitness: 12
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_compared: 45
+                    pairs_left: 0
+                  indistinguishable:
+                    group_count: 0
+                    pair_count: 0
+                    groups: []
+                    truncated: false
+                warnings: []
+                error: null
+                created_at: 2026-01-05T09:30:00.000Z
+                started_at: 2026-01-05T09:30:00.002Z
+                finished_at: 2026-01-05T09:30:00.009Z
+        '202':
+          description: The job is stored and will run.
+          headers:
+            Location:
+              schema:
+                type: string
+              description: The job's URL.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+              example:
+                id: 0b9c6f0e-3f5b-4c52-9d6e-7a1f2c8e4b10
+                name: null
+                status: queued
+                request:
+                  factors:
+                    os:
+                    - linux
+                    - macos
+                    browser:
+                    - firefox
+                    - safari
+                    tls:
+                    - true
+                    - false
+                  kind: locating
+                  strength: 2
+                  faults: 1
+                  separation: 1
+                  algorithm: locag
+                  initial: ipog
+                  seed: 0
+                timeout_s: 3600
+                progress: null
+                result: null
+                warnings: []
+                error: null
+                created_at: 2026-01-05T09:30:00.000Z
+                started_at: null
+                finished_at: null
+        '400':
+          description: The body is not a JSON object.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The job was deleted during the wait.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A field is wrong, or the request is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /jobs/{id}:
+    get:
+      tags:
+      - jobs
+      summary: Get a job.
+      operationId: get_job
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+      - name: Prefer
+        in: header
+        description: '`wait=N` waits up to N seconds for the job to end.'
+        required: false
+        schema:
+          type: string
+        example: wait=30
+      responses:
+        '200':
+          description: The job.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+              example:
+                id: 0b9c6f0e-3f5b-4c52-9d6e-7a1f2c8e4b10
+                name: null
+                status: succeeded
+                request:
+                  factors:
+                    os:
+                    - linux
+                    - macos
+                    browser:
+                    - firefox
+                    - safari
+                    tls:
+                    - true
+                    - false
+                  kind: locating
+                  strength: 2
+                  faults: 1
+                  separation: 1
+                  algorithm: locag
+                  initial: ipog
+                  seed: 0
+                timeout_s: 3600
+                progress:
+                  stage: verification
+                  elapsed_s: 0.006
+                  best_rows: 7
+                  stages:
+                  - name: covering_array
+                    title: 'FS1: covering array'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                  - name: row_sets
+                    title: 'FS2: row sets'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    fault_sets: 19
+                  - name: partition
+                    title: 'FS3: partition by size'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    partition_sizes:
+                    - rows: 0
+                      fault_sets: 1
+                    - rows: 1
+                      fault_sets: 12
+                    - rows: 2
+                      fault_sets: 6
+                  - name: non_locating_pairs
+                    title: 'FS4: non-locating pairs'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    pairs_compared: 81
+                    pairs_left: 12
+                  - name: genetic
+                    title: 'Stage 2: genetic algorithm'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_left: 0
+                    added_rows: 3
+                    attempt: 4
+                    generation: 1
+                    fitness: 12
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_compared: 45
+                    pairs_left: 0
+                result:
+                  row_count: 7
+                  lower_bound: 6
+                  verified: true
+                  stopped_by: completed
+                  elapsed_s: 0.006
+                  stages:
+                  - name: covering_array
+                    title: 'FS1: covering array'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                  - name: row_sets
+                    title: 'FS2: row sets'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    fault_sets: 19
+                  - name: partition
+                    title: 'FS3: partition by size'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    partition_sizes:
+                    - rows: 0
+                      fault_sets: 1
+                    - rows: 1
+                      fault_sets: 12
+                    - rows: 2
+                      fault_sets: 6
+                  - name: non_locating_pairs
+                    title: 'FS4: non-locating pairs'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 4
+                    pairs_compared: 81
+                    pairs_left: 12
+                  - name: genetic
+                    title: 'Stage 2: genetic algorithm'
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_left: 0
+                    added_rows: 3
+                    attempt: 4
+                    generation: 1
+                    fitness: 12
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 7
+                    pairs_compared: 45
+                    pairs_left: 0
+                  indistinguishable:
+                    group_count: 0
+                    pair_count: 0
+                    groups: []
+                    truncated: false
+                warnings: []
+                error: null
+                created_at: 2026-01-05T09:30:00.000Z
+                started_at: 2026-01-05T09:30:00.002Z
+                finished_at: 2026-01-05T09:30:00.009Z
+        '404':
+          description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - jobs
+      summary: Delete a job and its suite, stopping it if it runs.
+      operationId: delete_job
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: It is gone.
+        '404':
+          description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /jobs/{id}/events:
+    get:
+      tags:
+      - jobs
+      summary: Follow a job.
+      description: |-
+        Sends `progress` events (`ProgressEvent`), at least one for every stage, then one `result` event
+        (`ResultEvent`), and ends. A client that comes late gets the stages it missed. If the job is
+        deleted, the last event is `error` (`Problem`).
+      operationId: get_events
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The stream.
+          content:
+            text/event-stream:
+              schema:
+                type: string
+              example: |+
+                event: progress
+                data: {"status":"running","stage":"covering_array","elapsed_s":0.001,"best_rows":null,"stages":[…]}
+
+                event: result
+                data: {"id":"…","status":"succeeded","result":{…},"array":{"factors":[…],"rows":[…]}}
+                id: result
+
+        '204':
+          description: '`Last-Event-ID` shows that the client already has the result.'
+        '404':
+          description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /jobs/{id}/array:
+    get:
+      tags:
+      - jobs
+      summary: Download a job's suite.
+      operationId: get_array
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: Overrules `Accept`. JSON by default.
+        required: false
+        schema:
+          $ref: '#/components/schemas/Format'
+      responses:
+        '200':
+          description: The best verified suite.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Suite'
+              example:
+                factors:
+                - name: os
+                  levels:
+                  - linux
+                  - macos
+                - name: browser
+                  levels:
+                  - firefox
+                  - safari
+                - name: tls
+                  levels:
+                  - true
+                  - false
+                rows:
+                - test_id: t001
+                  values:
+                    os: linux
+                    browser: firefox
+                    tls: false
+                - test_id: t002
+                  values:
+                    os: linux
+                    browser: safari
+                    tls: true
+                - test_id: t003
+                  values:
+                    os: macos
+                    browser: firefox
+                    tls: true
+                - test_id: t004
+                  values:
+                    os: macos
+                    browser: safari
+                    tls: false
+                - test_id: t005
+                  values:
+                    os: linux
+                    browser: safari
+                    tls: false
+                - test_id: t006
+                  values:
+                    os: macos
+                    browser: firefox
+                    tls: false
+                - test_id: t007
+                  values:
+                    os: macos
+                    browser: safari
+                    tls: true
+            text/csv:
+              schema:
+                type: string
+              example: |
+                test_id,os,browser,tls
+                t001,linux,firefox,false
+                t002,linux,safari,true
+                t003,macos,firefox,true
+                t004,macos,safari,false
+                t005,linux,safari,false
+                t006,macos,firefox,false
+                t007,macos,safari,true
+            text/tab-separated-values:
+              schema:
+                type: string
+              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\tfalse\nt002\tlinux\tsafari\ttrue\nt003\tmacos\tfirefox\ttrue\nt004\tmacos\tsafari\tfalse\nt005\tlinux\tsafari\tfalse\nt006\tmacos\tfirefox\tfalse\nt007\tmacos\tsafari\ttrue\n"
+        '404':
+          description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '406':
+          description: '`Accept` allows none of the formats.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job holds no verified suite.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A parameter is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /jobs/{id}/cancel:
+    post:
+      tags:
+      - jobs
+      summary: Cancel a job.
+      operationId: cancel_job
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The job is cancelled, or was already.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '404':
+          description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job had ended in another way.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /verify:
+    post:
+      tags:
+      - suites
+      summary: Check a suite.
+      description: |-
+        The body is a table (CSV or TSV), a suite in JSON, or a JSON object that holds either as `suite`.
+        They are told apart by content. The model and the guarantee are given by the fields of a job
+        request, in the JSON or in the query. With no model, each factor's levels are the values in its
+        column.
+      operationId: verify_suite
+      parameters:
+      - name: levels
+        in: query
+        description: The model, such as `3^20`.
+        required: false
+        schema:
+          type: string
+      - name: kind
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Kind'
+      - name: strength
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 6
+          minimum: 1
+      - name: faults
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 3
+          minimum: 1
+      - name: separation
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 32
+          minimum: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/VerifyRequest'
+            example:
+              levels: 2^3
+              strength: 1
+              rows:
+              - - 0
+                - 0
+                - 0
+              - - 0
+                - 1
+                - 1
+              - - 1
+                - 1
+                - 1
+          text/csv:
+            schema:
+              type: string
+            example: |
+              test_id,os,browser,tls
+              t001,linux,firefox,false
+              t002,linux,safari,true
+              t003,macos,firefox,true
+              t004,macos,safari,false
+              t005,linux,safari,false
+              t006,macos,firefox,false
+              t007,macos,safari,true
+        required: true
+      responses:
+        '200':
+          description: The verdict, whether or not the guarantee holds.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Verdict'
+              example:
+                verified: false
+                violations: 2
+                violations_truncated: false
+                witnesses:
+                - first:
+                  - F2: 0
+                  second:
+                  - F3: 0
+                  distance: 0
+                - first:
+                  - F2: 1
+                  second:
+                  - F3: 1
+                  distance: 0
+                uncovered: 0
+                indistinguishable:
+                  group_count: 0
+                  pair_count: 0
+                  groups: []
+                  truncated: false
+                row_count: 3
+                kind: locating
+                strength: 1
+                faults: 1
+                separation: 1
+                warnings: []
+        '400':
+          description: The body is neither JSON nor a table.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A field or a cell is wrong, or the check is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /openapi.yaml:
+    get:
+      tags:
+      - server
+      summary: Get this document.
+      operationId: get_openapi
+      responses:
+        '200':
+          description: The OpenAPI document.
+          content:
+            application/yaml:
+              schema:
+                type: object
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /healthz:
+    get:
+      tags:
+      - server
+      summary: Check that the server is up and can read its database.
+      operationId: health
+      responses:
+        '200':
+          description: It is.
+          content:
+            text/plain:
+              schema:
+                type: string
+              example: |
+                ok
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+components:
+  schemas:
+    Algorithm:
+      type: string
+      description: How a suite is built.
+      enum:
+      - locag
+    AnyRow:
+      oneOf:
+      - $ref: '#/components/schemas/Row'
+      - type: object
+        additionalProperties:
+          $ref: '#/components/schemas/Level'
+        propertyNames:
+          type: string
+      - type: array
+        items:
+          $ref: '#/components/schemas/Level'
+    AnySuite:
+      oneOf:
+      - type: string
+      - $ref: '#/components/schemas/Suite'
+      - type: array
+        items:
+          $ref: '#/components/schemas/AnyRow'
+    Effort:
+      type: string
+      description: How much work to spend on making the suite smaller.
+      enum:
+      - quick
+      - normal
+      - thorough
+    Factor:
+      type: object
+      required:
+      - name
+      - levels
+      properties:
+        name:
+          type: string
+        levels:
+          type: array
+          items:
+            $ref: '#/components/schemas/Level'
+    Factors:
+      oneOf:
+      - type: object
+        additionalProperties:
+          type: array
+          items:
+            $ref: '#/components/schemas/Level'
+        propertyNames:
+          type: string
+      - type: array
+        items:
+          $ref: '#/components/schemas/Factor'
+    Format:
+      type: string
+      description: 'A way to write a suite. Each gives every row an id: `t001`, `t002`, ….'
+      enum:
+      - json
+      - csv
+      - tsv
+    Indistinguishable:
+      type: object
+      description: Groups of fault sets that fail the same tests, whatever the suite.
+      required:
+      - group_count
+      - pair_count
+      - groups
+      - truncated
+      properties:
+        group_count:
+          type: integer
+          format: int64
+          description: The number of groups.
+          minimum: 0
+        pair_count:
+          type: integer
+          format: int64
+          description: The number of pairs of fault sets within groups.
+          minimum: 0
+        groups:
+          type: array
+          items:
+            type: array
+            items:
+              type: array
+              items:
+                $ref: '#/components/schemas/Interaction'
+          description: Up to 20 groups, each with up to 10 of its fault sets.
+        truncated:
+          type: boolean
+          description: Whether `groups` leaves any out.
+    Initial:
+      type: string
+      description: How LocAG builds its covering array.
+      enum:
+      - ipog
+      - lll
+    Interaction:
+      type: object
+      description: A level for each of some factors.
+      additionalProperties:
+        type:
+        - string
+        - number
+        - boolean
+        description: One value of a factor. It keeps its spelling and its JSON type.
+    Job:
+      type: object
+      description: A request for a suite, and what has become of it.
+      required:
+      - id
+      - name
+      - status
+      - request
+      - timeout_s
+      - progress
+      - result
+      - warnings
+      - error
+      - created_at
+      - started_at
+      - finished_at
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type:
+          - string
+          - 'null'
+        status:
+          $ref: '#/components/schemas/Status'
+        request:
+          type: object
+          description: The request, with its defaults written out.
+        timeout_s:
+          type: integer
+          format: int64
+          description: The running time allowed.
+          minimum: 0
+        progress:
+          oneOf:
+          - $ref: '#/components/schemas/Progress'
+            description: Null until the job starts.
+          - type: 'null'
+        result:
+          oneOf:
+          - $ref: '#/components/schemas/Summary'
+            description: Null unless the job holds a verified suite.
+          - type: 'null'
+        warnings:
+          type: array
+          items:
+            type: string
+        error:
+          oneOf:
+          - $ref: '#/components/schemas/Problem'
+            description: Null unless the job failed or timed out.
+          - type: 'null'
+        created_at:
+          type: string
+          format: date-time
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+        finished_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+    JobPage:
+      type: object
+      description: One page of jobs, newest first.
+      required:
+      - jobs
+      - next
+      properties:
+        jobs:
+          type: array
+          items:
+            $ref: '#/components/schemas/Job'
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` of the next page, or null on the last.
+    JobRequest:
+      type: object
+      description: |-
+        A model and what is asked of its suite. Give the model in one way: `k` and `v`, `levels`, or
+        `factors`. An unknown field is an error.
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label.
+          maxLength: 1000
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The number of factors, each with `v` levels.
+          maximum: 10000
+          minimum: 1
+        v:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The number of levels of each of `k` factors.
+          maximum: 1000
+          minimum: 1
+        levels:
+          oneOf:
+          - $ref: '#/components/schemas/LevelCounts'
+          - type: 'null'
+        factors:
+          oneOf:
+          - $ref: '#/components/schemas/Factors'
+            description: Each factor's name and levels.
+          - type: 'null'
+        kind:
+          oneOf:
+          - $ref: '#/components/schemas/Kind'
+            description: '`locating` by default.'
+          - type: 'null'
+        strength:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The most factors in one fault. The default is lowered for a model with too few.
+          default: 2
+          maximum: 6
+          minimum: 1
+        t:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The same as `strength`.
+          maximum: 6
+          minimum: 1
+        faults:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The most faults at once.
+          default: 1
+          maximum: 3
+          minimum: 1
+        d:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The same as `faults`.
+          maximum: 3
+          minimum: 1
+        separation:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The fewest rows in which two fault sets differ.
+          default: 1
+          maximum: 32
+          minimum: 1
+        lambda:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The same as `separation`.
+          maximum: 32
+          minimum: 1
+        algorithm:
+          oneOf:
+          - $ref: '#/components/schemas/Algorithm'
+          - type: 'null'
+        initial:
+          oneOf:
+          - $ref: '#/components/schemas/Initial'
+            description: '`ipog` by default for one fault, else `lll`.'
+          - type: 'null'
+        seed:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The same request, seed and version give the same rows on any machine.
+          default: 0
+          minimum: 0
+        effort:
+          oneOf:
+          - $ref: '#/components/schemas/Effort'
+            description: Ignored by `locag`, with a warning.
+          - type: 'null'
+        time_budget_s:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: In place of `effort`. Ignored by `locag`, with a warning.
+          maximum: 7200
+          exclusiveMinimum: 0
+        timeout_s:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: Lowers the running time allowed, from 3600 for one fault or 7200 for more.
+          maximum: 7200
+          minimum: 1
+    Kind:
+      type: string
+      description: What a suite promises.
+      enum:
+      - locating
+      - covering
+    Level:
+      type:
+      - string
+      - number
+      - boolean
+      description: One value of a factor. It keeps its spelling and its JSON type.
+    LevelCounts:
+      oneOf:
+      - type: string
+      - type: array
+        items:
+          type: integer
+          format: int64
+          minimum: 0
+      description: 'The level counts of unnamed factors: `"2^13 4^5"`, or a list such as `[2, 2, 4]`.'
+    PartitionSize:
+      type: object
+      description: One group of the partition.
+      required:
+      - rows
+      - fault_sets
+      properties:
+        rows:
+          type: integer
+          format: int64
+          description: The size of the row sets in this group.
+          minimum: 0
+        fault_sets:
+          type: integer
+          format: int64
+          description: How many fault sets it holds.
+          minimum: 0
+    Problem:
+      type: object
+      description: What went wrong, in the form of RFC 9457.
+      required:
+      - type
+      - title
+      - status
+      - detail
+      properties:
+        type:
+          type: string
+          description: A stable name for this kind of problem.
+          example: urn:locarray:problem:invalid
+        title:
+          type: string
+        status:
+          type: integer
+          format: int32
+          minimum: 0
+        detail:
+          type: string
+          description: The cause, in words.
+        field:
+          type:
+          - string
+          - 'null'
+          description: The field or parameter at fault.
+        line:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The line of the input at fault, from 1.
+          minimum: 0
+        column:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          minimum: 0
+        limit:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The limit that was passed.
+          minimum: 0
+    Progress:
+      type: object
+      description: 'A whole snapshot of a run: it needs no earlier one to be understood.'
+      required:
+      - stage
+      - elapsed_s
+      - stages
+      properties:
+        stage:
+          type: string
+          description: The name of the current stage, which is the last of `stages`.
+        elapsed_s:
+          type: number
+          format: double
+          description: Seconds since the run started.
+        best_rows:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The size of the smallest verified suite so far.
+          minimum: 0
+        stages:
+          type: array
+          items:
+            $ref: '#/components/schemas/Stage'
+          description: Every stage so far, in order.
+    ProgressEvent:
+      allOf:
+      - $ref: '#/components/schemas/Progress'
+      - type: object
+        required:
+        - status
+        properties:
+          status:
+            $ref: '#/components/schemas/Status'
+      description: The data of a `progress` event. Until the job starts, its `stage` is `queued`.
+    ResultEvent:
+      allOf:
+      - $ref: '#/components/schemas/Job'
+      - type: object
+        required:
+        - array
+        properties:
+          array:
+            oneOf:
+            - $ref: '#/components/schemas/Suite'
+              description: Null if the job holds no verified suite.
+            - type: 'null'
+      description: 'The data of the `result` event: the job that has ended, and its suite.'
+    Row:
+      type: object
+      required:
+      - test_id
+      - values
+      properties:
+        test_id:
+          type: string
+        values:
+          type: object
+          additionalProperties:
+            $ref: '#/components/schemas/Level'
+          propertyNames:
+            type: string
+    Stage:
+      type: object
+      description: One stage of a run. A figure is present only in the stages that measure it.
+      required:
+      - name
+      - title
+      - elapsed_s
+      - done
+      - rows
+      properties:
+        name:
+          type: string
+          description: A stable name, such as `covering_array` or `genetic`.
+        title:
+          type: string
+          description: The stage in words, for people.
+        elapsed_s:
+          type: number
+          format: double
+          description: Seconds spent in this stage.
+        done:
+          type: number
+          format: double
+          description: How far along it is, from 0 to 1. It starts again with each attempt of the stage.
+        rows:
+          type: integer
+          format: int64
+          description: Rows of the array that the stage works on, or has made.
+          minimum: 0
+        resamplings:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Sets of columns that the local-lemma stage drew again.
+          minimum: 0
+        fault_sets:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Fault sets to be told apart, the empty one included.
+          minimum: 0
+        partition_sizes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/PartitionSize'
+          description: 'The partition: how many fault sets fail each number of rows.'
+        pairs_compared:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Pairs of fault sets whose rows were compared.
+          minimum: 0
+        pairs_left:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Pairs of fault sets that are still too close.
+          minimum: 0
+        added_rows:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Rows that the current attempt adds; once the stage is over, the rows it added.
+          minimum: 0
+        attempt:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The genetic algorithm's attempt, from 1. Each tries one number of rows.
+          minimum: 0
+        generation:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The attempt's generation, from 1.
+          minimum: 0
+        fitness:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Pairs that the generation's best individual separates.
+          minimum: 0
+    Status:
+      type: string
+      description: Where a job is in its life. The last four are final.
+      enum:
+      - queued
+      - running
+      - succeeded
+      - failed
+      - cancelled
+      - timed_out
+    StoppedBy:
+      type: string
+      description: Why the work on a suite ended.
+      enum:
+      - completed
+    Suite:
+      type: object
+      description: A suite.
+      required:
+      - factors
+      - rows
+      properties:
+        factors:
+          type: array
+          items:
+            $ref: '#/components/schemas/Factor'
+        rows:
+          type: array
+          items:
+            $ref: '#/components/schemas/Row'
+    Summary:
+      type: object
+      description: The figures of a finished suite.
+      required:
+      - row_count
+      - lower_bound
+      - verified
+      - stopped_by
+      - elapsed_s
+      - stages
+      - indistinguishable
+      properties:
+        row_count:
+          type: integer
+          format: int64
+          description: The number of tests.
+          minimum: 0
+        lower_bound:
+          type: integer
+          format: int64
+          description: No suite with this guarantee has fewer rows.
+          minimum: 0
+        verified:
+          type: boolean
+          description: |-
+            Whether the final check, recomputed from the rows alone, passed. No suite is given out
+            without it.
+        stopped_by:
+          $ref: '#/components/schemas/StoppedBy'
+          description: Why the work ended.
+        elapsed_s:
+          type: number
+          format: double
+          description: Seconds of running time.
+        stages:
+          type: array
+          items:
+            $ref: '#/components/schemas/Stage'
+          description: The figures of each stage.
+        indistinguishable:
+          $ref: '#/components/schemas/Indistinguishable'
+          description: What no suite could tell apart.
+    Verdict:
+      type: object
+      description: Whether a suite keeps a guarantee, and if not, why.
+      required:
+      - verified
+      - violations
+      - violations_truncated
+      - witnesses
+      - uncovered
+      - indistinguishable
+      - row_count
+      - kind
+      - strength
+      - faults
+      - separation
+      - warnings
+      properties:
+        verified:
+          type: boolean
+          description: Whether the guarantee holds.
+        violations:
+          type: integer
+          format: int64
+          description: |-
+            Pairs of distinguishable fault sets that are too close. For a covering array, interactions
+            that are in too few rows.
+          minimum: 0
+        violations_truncated:
+          type: boolean
+          description: Whether counting was cut short, so that there are more violations than `violations`.
+        witnesses:
+          type: array
+          items:
+            $ref: '#/components/schemas/Witness'
+          description: Up to 20 of the violations, interactions in too few rows first.
+        uncovered:
+          type: integer
+          format: int64
+          description: Interactions of full strength that are in fewer than `separation` rows.
+          minimum: 0
+        indistinguishable:
+          $ref: '#/components/schemas/Indistinguishable'
+          description: What no suite could tell apart. It does not count against this one.
+        row_count:
+          type: integer
+          format: int64
+          description: The suite's rows.
+          minimum: 0
+        kind:
+          $ref: '#/components/schemas/Kind'
+          description: The kind of guarantee that was checked.
+        strength:
+          type: integer
+          format: int32
+          description: The `t` that was checked.
+          minimum: 0
+        faults:
+          type: integer
+          format: int32
+          description: The `d` that was checked.
+          minimum: 0
+        separation:
+          type: integer
+          format: int32
+          description: The λ that was checked.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was assumed or ignored on the way.
+    VerifyRequest:
+      allOf:
+      - $ref: '#/components/schemas/JobRequest'
+      - type: object
+        properties:
+          suite:
+            oneOf:
+            - $ref: '#/components/schemas/AnySuite'
+            - type: 'null'
+          rows:
+            type:
+            - array
+            - 'null'
+            items:
+              $ref: '#/components/schemas/AnyRow'
+      description: A suite, as `suite` or as `rows`, with any fields of a job request.
+    Witness:
+      type: object
+      description: Two fault sets that fail nearly the same rows.
+      required:
+      - first
+      - second
+      - distance
+      properties:
+        first:
+          type: array
+          items:
+            $ref: '#/components/schemas/Interaction'
+          description: One fault set. If it is empty, `second` is in too few rows to be told from no fault at all.
+        second:
+          type: array
+          items:
+            $ref: '#/components/schemas/Interaction'
+          description: The other fault set.
+        distance:
+          type: integer
+          format: int32
+          description: The number of rows that one fails and the other does not.
+          minimum: 0
+tags:
+- name: jobs
+  description: Build a suite.
+- name: suites
+  description: Work with any suite.
+- name: server
+  description: For operators and tools.

@@ -1,0 +1,80 @@
+//! `locarray generate`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::bar::Bar;
+use super::options::Options;
+use super::{Failure, files, note, warn};
+use crate::formats::{Format, formula_warning};
+use crate::model::{Choice, Spec};
+use crate::runner::{Outcome, Runner};
+use crate::words::counted;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A JSON file with the model and any other request fields, or - for standard input
+    #[arg(required_unless_present = "levels")]
+    model: Option<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+    /// locag [default: locag]
+    #[arg(long)]
+    algorithm: Option<String>,
+    /// LocAG's first stage: ipog or lll [default: ipog for one fault, else lll]
+    #[arg(long)]
+    initial: Option<String>,
+    /// quick, normal or thorough; ignored by locag
+    #[arg(long)]
+    effort: Option<String>,
+    /// In place of --effort; ignored by locag
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    time_budget: Option<String>,
+    /// The same request, seed and version give the same rows [default: 0]
+    #[arg(long, allow_negative_numbers = true)]
+    seed: Option<String>,
+    /// csv, tsv or json [default: the output file's extension, or csv]
+    #[arg(long)]
+    format: Option<String>,
+    /// Write the suite here, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args) -> Result<(), Failure> {
+    let own = [
+        ("algorithm", &args.algorithm),
+        ("initial", &args.initial),
+        ("effort", &args.effort),
+        ("time_budget_s", &args.time_budget),
+        ("seed", &args.seed),
+    ];
+    let spec = Spec::new(&args.options.request(args.model.as_deref(), &own)?)?;
+    let output = args.output.as_deref().filter(|path| path.as_os_str() != "-");
+    let by_extension =
+        || Format::parse("format", &output?.extension()?.to_str()?.to_lowercase()).ok();
+    let format = match &args.format {
+        Some(format) => Format::parse("format", format)?,
+        None => by_extension().unwrap_or(Format::Csv),
+    };
+    output.map_or(Ok(()), files::check_writable)?;
+
+    let kind = spec.guarantee.kind.word();
+    let threads = args.options.threads.map_or(0, usize::from);
+    let Outcome { suite, summary, mut warnings } =
+        Runner::new().threads(threads).observer(&Bar::new(args.options.quiet)).build(spec)?;
+
+    let write = |output: &mut dyn Write| suite.write(format, output);
+    match output {
+        Some(path) => files::save(path, write)?,
+        None => files::print(write)?,
+    }
+    warnings.extend(formula_warning(&suite.model).filter(|_| format == Format::Csv));
+    warn(&warnings);
+    if !args.options.quiet {
+        let (rows, bound, seconds) =
+            (counted(summary.row_count, "row"), summary.lower_bound, summary.elapsed_s);
+        note(&format!("verified {kind} array: {rows} (lower bound {bound}) in {seconds:.2} s"));
+    }
+    Ok(())
+}

@@ -1,0 +1,95 @@
+//! The command line. Results go to standard output; progress and warnings go to standard error.
+
+mod bar;
+mod files;
+mod generate;
+mod options;
+mod serve;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, InputError};
+
+/// Builds locating arrays: test suites whose failures tell which settings are at fault.
+///
+/// With no command, it serves.
+#[derive(Parser)]
+#[command(name = "locarray", version, args_conflicts_with_subcommands = true)]
+#[command(
+    after_help = "Exit status: 0 done, 1 the check failed or nothing was built, 2 bad input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    serve: serve::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the job server
+    Serve(serve::Args),
+    /// Build a suite, with no server
+    Generate(generate::Args),
+    /// Check that a suite keeps a guarantee
+    Verify(verify::Args),
+    /// Print the OpenAPI document
+    Openapi,
+}
+
+/// Why a command did not end with status 0.
+enum Failure {
+    /// The verdict, already printed, is that the guarantee does not hold.
+    CheckFailed,
+    NotDone(String),
+    BadInput(String),
+}
+
+impl From<InputError> for Failure {
+    fn from(error: InputError) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(error) => error.into(),
+            error => Self::NotDone(error.to_string()),
+        }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome = match cli.command.unwrap_or(Command::Serve(cli.serve)) {
+        Command::Serve(args) => serve::run(&args),
+        Command::Generate(args) => generate::run(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Openapi => crate::http::specification()
+            .map_err(Failure::NotDone)
+            .and_then(|yaml| files::print(|output| output.write_all(yaml.as_bytes()))),
+    };
+    let (status, message) = match outcome {
+        Ok(()) => (0, None),
+        Err(Failure::CheckFailed) => (1, None),
+        Err(Failure::NotDone(message)) => (1, Some(message)),
+        Err(Failure::BadInput(message)) => (2, Some(message)),
+    };
+    message.inspect(|message| note(&format!("error: {message}")));
+    ExitCode::from(status)
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+fn note(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
+}

@@ -1,0 +1,125 @@
+//! The suite of a job, streamed in the format that was asked for.
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::{HeaderMap, header};
+use axum::response::IntoResponse;
+
+use super::App;
+use super::input::{JobId, Query};
+use super::openapi::{SuiteJson, examples};
+use crate::formats::Format;
+use crate::jobs::{Cause, Problem, Result};
+use crate::model::Choice;
+
+const CHUNK_BYTES: usize = 1 << 16;
+const MEDIA_TYPES: [(Format, &str); 3] = [
+    (Format::Json, "application/json"),
+    (Format::Csv, "text/csv"),
+    (Format::Tsv, "text/tab-separated-values"),
+];
+
+/// Download a job's suite.
+#[utoipa::path(get, path = "/jobs/{id}/array", tag = "jobs", operation_id = "get_array",
+    params(
+        ("id" = String, Path, description = "The job's id."),
+        ("format" = Option<Format>, Query, nullable = false, description = "Overrules `Accept`. JSON by default."),
+    ),
+    responses(
+        (status = 200, description = "The best verified suite.", content(
+            (SuiteJson = "application/json", example = json!(examples::suite_json())),
+            (String = "text/csv", example = json!(examples::suite_text(Format::Csv))),
+            (String = "text/tab-separated-values", example = json!(examples::suite_text(Format::Tsv))),
+        )),
+        (status = 404, description = "There is no such job."),
+        (status = 406, description = "`Accept` allows none of the formats."),
+        (status = 409, description = "The job holds no verified suite."),
+        (status = 422, description = "A parameter is wrong."),
+    ),
+)]
+pub(super) async fn array(
+    State(app): State<App>,
+    JobId(id): JobId,
+    query: Query,
+    headers: HeaderMap,
+) -> Result<impl IntoResponse> {
+    let format = match query.only(["format"])? {
+        [Some(format)] => Format::parse("format", format)?,
+        [None] => accepted(headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok()))?,
+    };
+    // A suite is stored with the status that brings it, so reading in this order cannot miss one.
+    let job = app.queue.get(&id).await?;
+    let Some(suite) = app.queue.suite(&id).await? else {
+        let advice = if job.status.is_final() { "" } else { "; try again when it has ended" };
+        let detail = format!(
+            "the job's status is {}, and it holds no verified suite{advice}",
+            job.status.word()
+        );
+        return Err(Problem::new(Cause::NoSuite, detail));
+    };
+
+    let mut pieces = 0..suite.piece_count();
+    let chunks = std::iter::from_fn(move || {
+        let mut chunk = Vec::new();
+        while chunk.len() < CHUNK_BYTES
+            && let Some(piece) = pieces.next()
+        {
+            if let Err(error) = suite.write_piece(format, piece, &mut chunk) {
+                return Some(Err(error));
+            }
+        }
+        (!chunk.is_empty()).then_some(Ok(chunk))
+    });
+    let media_type =
+        MEDIA_TYPES.iter().find(|(own, _)| *own == format).map_or("", |(_, name)| name);
+    let charset = if format == Format::Json { "" } else { "; charset=utf-8" };
+    let headers = [
+        (header::CONTENT_TYPE, format!("{media_type}{charset}")),
+        (header::CONTENT_DISPOSITION, format!("inline; filename=\"{}.{}\"", job.id, format.word())),
+        (header::VARY, "Accept".to_owned()),
+    ];
+    Ok((headers, Body::from_stream(futures_util::stream::iter(chunks))))
+}
+
+/// The format with the highest quality, each taking that of its most specific range (RFC 9110).
+fn accepted(accept: Option<&str>) -> Result<Format> {
+    let accept = accept.filter(|accept| !accept.trim().is_empty()).unwrap_or("*/*").to_lowercase();
+    let rank = |media_type: &str| {
+        let ranges = accept.split(',').filter_map(|range| {
+            let mut parts = range.split(';').map(str::trim);
+            let name = parts.next()?;
+            let family =
+                name.strip_suffix('*').is_some_and(|family| media_type.starts_with(family));
+            let specificity =
+                [name == "*/*", family, name == media_type].iter().rposition(|&fits| fits)?;
+            let quality =
+                parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
+            Some((specificity, (quality * 1000.0) as u32))
+        });
+        ranges
+            .max()
+            .filter(|&(_, quality)| quality > 0)
+            .map(|(specificity, quality)| (quality, specificity))
+    };
+    let ranked = MEDIA_TYPES.iter().rev().filter_map(|&(format, name)| Some((rank(name)?, format)));
+    ranked.max_by_key(|&(rank, _)| rank).map(|(_, format)| format).ok_or_else(|| {
+        let offered = MEDIA_TYPES.map(|(_, name)| name).join(", ");
+        Problem::new(Cause::NotAcceptable, format!("`Accept` must allow one of {offered}"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn accept_picks_by_quality_then_by_specificity() {
+        let format = |accept| accepted(accept).ok();
+        assert_eq!(format(None), Some(Format::Json));
+        assert_eq!(format(Some("text/html, */*;q=0.8")), Some(Format::Json));
+        assert_eq!(format(Some("*/*, Text/CSV")), Some(Format::Csv));
+        assert_eq!(format(Some("text/*, text/csv;q=0")), Some(Format::Tsv));
+        assert_eq!(format(Some("application/json;q=0.2, text/csv; q=0.5")), Some(Format::Csv));
+        assert_eq!(format(Some("image/png")), None);
+    }
+}

@@ -1,0 +1,166 @@
+//! Submit, list, get, cancel and delete.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::IntoResponse;
+
+use super::App;
+use super::input::{Body, JobId, Query};
+use super::openapi::{JobRequest, examples};
+use crate::error::InputError;
+use crate::jobs::{Job, JobPage, Result, Status};
+use crate::model::limits::{self, Bounds};
+use crate::model::{Choice, Request};
+use crate::words::quoted;
+
+const PAGE: Bounds = Bounds { least: 1, most: 500 };
+const DEFAULT_PAGE: u64 = 50;
+
+/// Submit a job.
+///
+/// The body is read as JSON whatever its content type. Any field but `factors` may be given in the
+/// query instead.
+#[utoipa::path(post, path = "/jobs", tag = "jobs", operation_id = "submit_job",
+    params(("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+        description = "`wait=N` waits up to N seconds for the job to end.")),
+    request_body(content = JobRequest, examples(
+        ("uniform" = (summary = "20 factors of 3 levels", value = json!({"k": 20, "v": 3, "t": 2, "d": 1, "lambda": 2}))),
+        ("mixed" = (summary = "Mixed level counts", value = json!({"levels": "2^13 4^5"}))),
+        ("named" = (summary = "Named factors", value = json!(examples::request()))),
+    )),
+    responses(
+        (status = 200, description = "The job ended within the wait.", body = Job,
+            headers(("Location" = String, description = "The job's URL.")), example = json!(examples::finished_job())),
+        (status = 202, description = "The job is stored and will run.", body = Job,
+            headers(("Location" = String, description = "The job's URL.")), example = json!(examples::queued_job())),
+        (status = 400, description = "The body is not a JSON object."),
+        (status = 404, description = "The job was deleted during the wait."),
+        (status = 413, description = "The body is larger than 16 MiB."),
+        (status = 422, description = "A field is wrong, or the request is too large."),
+    ),
+)]
+pub(super) async fn submit(
+    State(app): State<App>,
+    query: Query,
+    headers: HeaderMap,
+    Body(body): Body,
+) -> Result<impl IntoResponse> {
+    let request = if body.is_empty() && !query.is_empty() {
+        Request::new()
+    } else {
+        tokio::task::spawn_blocking(|| Request::from_json(body)).await??
+    };
+    let mut job = app.queue.submit(&query.add_to(request)?).await?;
+    if let Some(patience) = preferred_wait(&headers) {
+        job = app.queue.wait(&job.id, patience).await?;
+    }
+    let status = if job.status.is_final() { StatusCode::OK } else { StatusCode::ACCEPTED };
+    Ok((status, [(header::LOCATION, format!("/jobs/{}", job.id))], Json(job)))
+}
+
+/// `Prefer: wait=N`. As RFC 7240 asks, a preference that cannot be read is ignored.
+fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
+    let values = headers.get_all("prefer").into_iter().filter_map(|value| value.to_str().ok());
+    let mut preferences =
+        values.flat_map(|value| value.split([',', ';'])).filter_map(|item| item.split_once('='));
+    let (_, seconds) = preferences.find(|(name, _)| name.trim().eq_ignore_ascii_case("wait"))?;
+    let seconds =
+        seconds.trim().trim_matches('"').parse::<f64>().ok().filter(|seconds| *seconds >= 0.0)?;
+    Some(Duration::from_secs_f64(seconds.min(limits::LONGEST_TIMEOUT_S as f64)))
+}
+
+/// List jobs, newest first.
+#[utoipa::path(get, path = "/jobs", tag = "jobs", operation_id = "list_jobs",
+    params(
+        ("status" = Option<Status>, Query, nullable = false, description = "Only jobs with this status."),
+        ("limit" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 500, description = "Jobs on a page; 50 by default."),
+        ("cursor" = Option<String>, Query, nullable = false, description = "The `next` of the page before."),
+    ),
+    responses(
+        (status = 200, description = "One page.", body = JobPage, example = json!({"jobs": [examples::queued_job()], "next": null})),
+        (status = 422, description = "A parameter is wrong."),
+    ),
+)]
+pub(super) async fn list(State(app): State<App>, query: Query) -> Result<Json<JobPage>> {
+    let [status, limit, cursor] = query.only(["status", "limit", "cursor"])?;
+    let status = status.map(|status| Status::parse("status", status)).transpose()?;
+    let limit = limit.map_or(Ok(DEFAULT_PAGE), |limit| PAGE.parse("limit", limit))?;
+    let cursor = cursor.map_or(Ok(i64::MAX), |cursor| {
+        let message =
+            || format!("`cursor` must be the `next` of an earlier page, not {}", quoted(cursor));
+        cursor.parse().map_err(|_| InputError::invalid("cursor", message()))
+    })?;
+    app.queue.list(status, limit as usize, cursor).await.map(Json)
+}
+
+/// Get a job.
+#[utoipa::path(get, path = "/jobs/{id}", tag = "jobs", operation_id = "get_job",
+    params(("id" = String, Path, description = "The job's id."),
+        ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+        description = "`wait=N` waits up to N seconds for the job to end.")),
+    responses(
+        (status = 200, description = "The job.", body = Job, example = json!(examples::finished_job())),
+        (status = 404, description = "There is no such job."),
+    ),
+)]
+pub(super) async fn get(
+    State(app): State<App>,
+    JobId(id): JobId,
+    headers: HeaderMap,
+) -> Result<Json<Job>> {
+    match preferred_wait(&headers) {
+        Some(patience) => app.queue.wait(&id, patience).await.map(Json),
+        None => app.queue.get(&id).await.map(Json),
+    }
+}
+
+/// Cancel a job.
+#[utoipa::path(post, path = "/jobs/{id}/cancel", tag = "jobs", operation_id = "cancel_job",
+    params(("id" = String, Path, description = "The job's id.")),
+    responses(
+        (status = 200, description = "The job is cancelled, or was already.", body = Job),
+        (status = 404, description = "There is no such job."),
+        (status = 409, description = "The job had ended in another way."),
+    ),
+)]
+pub(super) async fn cancel(State(app): State<App>, JobId(id): JobId) -> Result<Json<Job>> {
+    app.queue.cancel(&id).await.map(Json)
+}
+
+/// Delete a job and its suite, stopping it if it runs.
+#[utoipa::path(delete, path = "/jobs/{id}", tag = "jobs", operation_id = "delete_job",
+    params(("id" = String, Path, description = "The job's id.")),
+    responses(
+        (status = 204, description = "It is gone."),
+        (status = 404, description = "There is no such job."),
+    ),
+)]
+pub(super) async fn delete(State(app): State<App>, JobId(id): JobId) -> Result<StatusCode> {
+    app.queue.delete(&id).await.map(|()| StatusCode::NO_CONTENT)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wait(prefer: &'static str) -> Option<u64> {
+        let headers = HeaderMap::from_iter([("prefer".parse().unwrap(), prefer.parse().unwrap())]);
+        preferred_wait(&headers).map(|patience| patience.as_secs())
+    }
+
+    #[test]
+    fn a_wait_is_found_among_other_preferences_and_capped() {
+        assert_eq!(wait("respond-async, Wait = \"10\"; x=y"), Some(10));
+        assert_eq!(wait("wait=99999999999999999999999"), Some(7200));
+    }
+
+    #[test]
+    fn a_wait_that_cannot_be_read_is_ignored() {
+        for prefer in ["wait", "wait=-1", "wait=NaN", "wait=soon", "return=minimal"] {
+            assert_eq!(wait(prefer), None, "{prefer}");
+        }
+    }
+}

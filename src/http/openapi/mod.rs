@@ -1,0 +1,70 @@
+//! The OpenAPI document: its frame, and the schemas of the bodies that are read or written by hand.
+
+pub(super) mod examples;
+mod schemas;
+
+use std::sync::LazyLock;
+
+use axum::http::header;
+use axum::response::IntoResponse;
+use utoipa::OpenApi;
+use utoipa::openapi::{ContentBuilder, Ref, RefOr, Response};
+
+pub(super) use schemas::{JobRequest, SuiteJson, VerifyRequest};
+
+use super::events::{ProgressEvent, ResultEvent};
+use crate::jobs::{Cause, Problem, Result};
+
+pub(super) const PROBLEM_JSON: &str = "application/problem+json";
+
+#[derive(OpenApi)]
+#[openapi(
+    info(license(name = "MIT", identifier = "MIT")),
+    servers((url = "/")),
+    tags(
+        (name = "jobs", description = "Build a suite."),
+        (name = "suites", description = "Work with any suite."),
+        (name = "server", description = "For operators and tools."),
+    ),
+    components(schemas(Problem, ProgressEvent, ResultEvent, crate::Format)),
+)]
+struct Frame;
+
+pub(super) fn base() -> utoipa::openapi::OpenApi {
+    Frame::openapi()
+}
+
+/// The document as YAML. Every error response gets the one body that all errors have.
+pub(crate) fn specification() -> std::result::Result<String, String> {
+    let mut document = super::routes().into_openapi();
+    document.info.contact = None;
+    let paths = document.paths.paths.values_mut();
+    for operation in
+        paths.flat_map(|path| [&mut path.get, &mut path.post, &mut path.delete]).flatten()
+    {
+        let responses = &mut operation.responses.responses;
+        let unavailable = Response::new("The database failed, or the server is stopping.");
+        responses.insert("503".to_owned(), unavailable.into());
+        for (status, response) in
+            responses.iter_mut().filter(|(status, _)| status.as_str() >= "400")
+        {
+            if let RefOr::T(response) = response {
+                let body = ContentBuilder::new()
+                    .schema(Some(Ref::from_schema_name("Problem")))
+                    .example((status == "422").then(examples::problem));
+                response.content.insert(PROBLEM_JSON.to_owned(), body.build().into());
+            }
+        }
+    }
+    document.to_yaml().map_err(|error| error.to_string())
+}
+
+/// Get this document.
+#[utoipa::path(get, path = "/openapi.yaml", tag = "server", operation_id = "get_openapi", responses(
+    (status = 200, description = "The OpenAPI document.", body = Object, content_type = "application/yaml"),
+))]
+pub(super) async fn serve() -> Result<impl IntoResponse> {
+    static YAML: LazyLock<std::result::Result<String, String>> = LazyLock::new(specification);
+    let yaml = YAML.as_deref().map_err(|error| Problem::new(Cause::Internal, error))?;
+    Ok(([(header::CONTENT_TYPE, "application/yaml")], yaml))
+}

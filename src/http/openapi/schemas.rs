@@ -1,0 +1,145 @@
+//! Descriptions of the bodies that no derived reader or writer defines.
+
+#![expect(dead_code, reason = "these types only describe JSON, and none is ever built")]
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use utoipa::openapi::schema::{SchemaType, Type};
+use utoipa::openapi::{ObjectBuilder, RefOr, Schema};
+use utoipa::{PartialSchema, ToSchema};
+
+use crate::model::{Algorithm, Effort, Initial, Interaction, Kind, LevelCounts};
+
+/// One value of a factor. It keeps its spelling and its JSON type.
+pub(crate) struct Level;
+
+impl ToSchema for Level {}
+
+impl PartialSchema for Level {
+    fn schema() -> RefOr<Schema> {
+        ObjectBuilder::new()
+            .schema_type(SchemaType::from_iter([Type::String, Type::Number, Type::Boolean]))
+            .description(Some("One value of a factor. It keeps its spelling and its JSON type."))
+            .into()
+    }
+}
+
+impl ToSchema for Interaction {
+    fn name() -> Cow<'static, str> {
+        "Interaction".into()
+    }
+}
+
+impl PartialSchema for Interaction {
+    fn schema() -> RefOr<Schema> {
+        ObjectBuilder::new()
+            .additional_properties(Some(Level::schema()))
+            .description(Some("A level for each of some factors."))
+            .into()
+    }
+}
+
+/// A model and what is asked of its suite. Give the model in one way: `k` and `v`, `levels`, or
+/// `factors`. An unknown field is an error.
+#[derive(ToSchema)]
+pub(crate) struct JobRequest {
+    /// A label.
+    #[schema(max_length = 1000)]
+    name: Option<String>,
+    /// The number of factors, each with `v` levels.
+    #[schema(minimum = 1, maximum = 10000)]
+    k: Option<u32>,
+    /// The number of levels of each of `k` factors.
+    #[schema(minimum = 1, maximum = 1000)]
+    v: Option<u32>,
+    levels: Option<LevelCounts>,
+    /// Each factor's name and levels.
+    factors: Option<Factors>,
+    /// `locating` by default.
+    kind: Option<Kind>,
+    /// The most factors in one fault. The default is lowered for a model with too few.
+    #[schema(minimum = 1, maximum = 6, default = 2)]
+    strength: Option<u32>,
+    /// The same as `strength`.
+    #[schema(minimum = 1, maximum = 6)]
+    t: Option<u32>,
+    /// The most faults at once.
+    #[schema(minimum = 1, maximum = 3, default = 1)]
+    faults: Option<u32>,
+    /// The same as `faults`.
+    #[schema(minimum = 1, maximum = 3)]
+    d: Option<u32>,
+    /// The fewest rows in which two fault sets differ.
+    #[schema(minimum = 1, maximum = 32, default = 1)]
+    separation: Option<u32>,
+    /// The same as `separation`.
+    #[schema(minimum = 1, maximum = 32)]
+    lambda: Option<u32>,
+    algorithm: Option<Algorithm>,
+    /// `ipog` by default for one fault, else `lll`.
+    initial: Option<Initial>,
+    /// The same request, seed and version give the same rows on any machine.
+    #[schema(default = 0)]
+    seed: Option<u64>,
+    /// Ignored by `locag`, with a warning.
+    effort: Option<Effort>,
+    /// In place of `effort`. Ignored by `locag`, with a warning.
+    #[schema(exclusive_minimum = 0, maximum = 7200)]
+    time_budget_s: Option<f64>,
+    /// Lowers the running time allowed, from 3600 for one fault or 7200 for more.
+    #[schema(minimum = 1, maximum = 7200)]
+    timeout_s: Option<u32>,
+}
+
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum Factors {
+    ByName(HashMap<String, Vec<Level>>),
+    Listed(Vec<Factor>),
+}
+
+#[derive(ToSchema)]
+struct Factor {
+    name: String,
+    levels: Vec<Level>,
+}
+
+#[derive(ToSchema)]
+struct Row {
+    test_id: String,
+    values: HashMap<String, Level>,
+}
+
+/// A suite.
+#[derive(ToSchema)]
+#[schema(as = Suite)]
+pub(crate) struct SuiteJson {
+    factors: Vec<Factor>,
+    rows: Vec<Row>,
+}
+
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum AnyRow {
+    WithId(Row),
+    ByName(HashMap<String, Level>),
+    InOrder(Vec<Level>),
+}
+
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum AnySuite {
+    Table(String),
+    Json(SuiteJson),
+    Rows(Vec<AnyRow>),
+}
+
+/// A suite, as `suite` or as `rows`, with any fields of a job request.
+#[derive(ToSchema)]
+pub(crate) struct VerifyRequest {
+    suite: Option<AnySuite>,
+    rows: Option<Vec<AnyRow>>,
+    #[serde(flatten)]
+    request: JobRequest,
+}

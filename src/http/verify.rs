@@ -1,0 +1,72 @@
+//! The check of anyone's suite.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+
+use super::App;
+use super::input::{Body, Query};
+use super::openapi::{VerifyRequest, examples};
+use crate::error::Error;
+use crate::formats::Format;
+use crate::jobs::{Result, Run};
+use crate::model::Request;
+use crate::runner::Runner;
+use crate::scan::Verdict;
+
+/// Stops a check whose client has gone away.
+struct StopOnDrop(Arc<Run>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        self.0.stop();
+    }
+}
+
+/// Check a suite.
+///
+/// The body is a table (CSV or TSV), a suite in JSON, or a JSON object that holds either as `suite`.
+/// They are told apart by content. The model and the guarantee are given by the fields of a job
+/// request, in the JSON or in the query. With no model, each factor's levels are the values in its
+/// column.
+#[utoipa::path(post, path = "/verify", tag = "suites", operation_id = "verify_suite",
+    params(
+        ("levels" = Option<String>, Query, nullable = false, description = "The model, such as `3^20`."),
+        ("kind" = Option<crate::Kind>, Query, nullable = false),
+        ("strength" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 6),
+        ("faults" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 3),
+        ("separation" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 32),
+    ),
+    request_body(content(
+        (VerifyRequest = "application/json", example = json!(examples::verify_request())),
+        (String = "text/csv", example = json!(examples::suite_text(Format::Csv))),
+    )),
+    responses(
+        (status = 200, description = "The verdict, whether or not the guarantee holds.", body = Verdict,
+            example = json!(examples::verdict())),
+        (status = 400, description = "The body is neither JSON nor a table."),
+        (status = 413, description = "The body is larger than 16 MiB."),
+        (status = 422, description = "A field or a cell is wrong, or the check is too large."),
+    ),
+)]
+pub(super) async fn verify(
+    State(app): State<App>,
+    query: Query,
+    Body(body): Body,
+) -> Result<Json<Verdict>> {
+    let request = query.add_to(Request::new())?;
+    let guard = StopOnDrop(Arc::default());
+    let (run, threads) = (Arc::clone(&guard.0), app.queue.threads);
+    let check = async {
+        let permit = app.checks.acquire_owned().await;
+        tokio::task::spawn_blocking(move || {
+            let _permit = permit;
+            Runner::new().threads(threads).observer(&*run).verify(body, &request)
+        })
+        .await
+    };
+    let verdict =
+        app.queue.shutdown.run_until_cancelled(check).await.ok_or(Error::Stopped)???;
+    Ok(Json(verdict))
+}

@@ -1,0 +1,179 @@
+//! The life of a job: submitted, stored, claimed by a worker, and ended. It knows nothing of HTTP.
+
+mod job;
+mod problem;
+mod store;
+mod worker;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::sync::{Notify, broadcast};
+use tokio_util::sync::CancellationToken;
+
+pub(crate) use job::{Job, JobPage, Status};
+pub(crate) use problem::{Cause, Problem};
+use store::Store;
+pub(crate) use worker::{Run, work};
+
+use crate::formats::formula_warning;
+use crate::model::{Choice, Request, Spec, Suite};
+use crate::words::quoted;
+
+/// How often a watcher looks at a job unprompted: for its progress, and for changes by another
+/// process.
+const WATCH_INTERVAL: Duration = Duration::from_millis(200);
+/// How long cancelling waits for the worker, so that it can answer with the cancelled job.
+const CANCEL_WAIT: Duration = Duration::from_secs(2);
+const CHANGE_BACKLOG: usize = 256;
+
+pub(crate) type Result<T> = std::result::Result<T, Box<Problem>>;
+
+pub(crate) struct Queue {
+    store: Store,
+    /// Threads for each job, or 0 for one a core.
+    pub threads: usize,
+    /// Once cancelled, workers stop and watchers give up.
+    pub shutdown: CancellationToken,
+    /// The jobs that this process is running.
+    runs: Mutex<HashMap<String, Arc<Run>>>,
+    submitted: Notify,
+    /// The id of each job whose status changes.
+    changes: broadcast::Sender<String>,
+}
+
+impl Queue {
+    /// Opens the store, and queues again whatever an earlier server left unfinished.
+    pub async fn open(
+        database_url: &str,
+        threads: usize,
+    ) -> std::result::Result<Self, sqlx::Error> {
+        let store = Store::open(database_url).await?;
+        let interrupted = store.recover().await?;
+        if interrupted > 0 {
+            tracing::info!(jobs = interrupted, "interrupted jobs will run again");
+        }
+        Ok(Self {
+            store,
+            threads,
+            shutdown: CancellationToken::new(),
+            runs: Mutex::default(),
+            submitted: Notify::new(),
+            changes: broadcast::Sender::new(CHANGE_BACKLOG),
+        })
+    }
+
+    pub async fn close(&self) {
+        self.store.close().await;
+    }
+
+    pub async fn ping(&self) -> Result<()> {
+        Ok(self.store.ping().await?)
+    }
+
+    pub async fn submit(&self, request: &Request) -> Result<Job> {
+        let mut spec = Spec::new(request)?;
+        spec.warnings.extend(formula_warning(&spec.model));
+        let job = self.store.insert(&spec.resolve(request), spec.timeout_s, &spec.warnings).await?;
+        self.submitted.notify_one();
+        Ok(job)
+    }
+
+    pub async fn get(&self, id: &str) -> Result<Job> {
+        let mut job = self.store.get(id).await?.ok_or_else(|| not_found(id))?;
+        self.freshen(&mut job);
+        Ok(job)
+    }
+
+    pub async fn list(&self, status: Option<Status>, limit: usize, cursor: i64) -> Result<JobPage> {
+        let mut page = self.store.list(status, limit, cursor).await?;
+        page.jobs.iter_mut().for_each(|job| self.freshen(job));
+        Ok(page)
+    }
+
+    /// The job's best verified suite, if it has one.
+    pub async fn suite(&self, id: &str) -> Result<Option<Suite>> {
+        Ok(self.store.suite(id).await?)
+    }
+
+    /// Cancelling twice is no error; cancelling a job that ended otherwise is.
+    pub async fn cancel(self: &Arc<Self>, id: &str) -> Result<Job> {
+        self.store.request_cancel(id).await?;
+        self.interrupt(id);
+        let job = self.wait(id, CANCEL_WAIT).await?;
+        if job.status.is_final() && job.status != Status::Cancelled {
+            let detail =
+                format!("the job cannot be cancelled: its status is {}", job.status.word());
+            return Err(Problem::new(Cause::AlreadyFinished, detail));
+        }
+        Ok(job)
+    }
+
+    pub async fn delete(&self, id: &str) -> Result<()> {
+        let existed = self.store.delete(id).await?;
+        self.interrupt(id);
+        if existed { Ok(()) } else { Err(not_found(id)) }
+    }
+
+    /// The job once it has ended, or as it is when `patience` runs out or the server stops.
+    pub async fn wait(self: &Arc<Self>, id: &str, patience: Duration) -> Result<Job> {
+        let mut watcher = self.watch(id);
+        let deadline = tokio::time::Instant::now() + patience;
+        loop {
+            let job = self.get(id).await?;
+            if job.status.is_final()
+                || tokio::time::timeout_at(deadline, watcher.changed()).await != Ok(true)
+            {
+                return Ok(job);
+            }
+        }
+    }
+
+    /// Call this before reading the job, so that no change falls between the two.
+    pub fn watch(self: &Arc<Self>, id: &str) -> Watcher {
+        Watcher { id: id.to_owned(), changes: self.changes.subscribe(), queue: Arc::clone(self) }
+    }
+
+    /// Progress in memory is newer than the stored one.
+    fn freshen(&self, job: &mut Job) {
+        if let Some(run) = self.runs().get(&job.id).filter(|_| job.status == Status::Running) {
+            job.progress = run.latest();
+        }
+    }
+
+    fn interrupt(&self, id: &str) {
+        if let Some(run) = self.runs().get(id) {
+            run.stop();
+        }
+        self.announce(id);
+    }
+
+    fn announce(&self, id: &str) {
+        // It fails only when nobody is watching.
+        let _ = self.changes.send(id.to_owned());
+    }
+
+    fn runs(&self) -> MutexGuard<'_, HashMap<String, Arc<Run>>> {
+        self.runs.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub(crate) struct Watcher {
+    pub queue: Arc<Queue>,
+    pub id: String,
+    changes: broadcast::Receiver<String>,
+}
+
+impl Watcher {
+    /// Waits until the job may have changed. Returns `false` if the server is stopping.
+    pub async fn changed(&mut self) -> bool {
+        let announced = async { while self.changes.recv().await.is_ok_and(|id| id != self.id) {} };
+        let changed = tokio::time::timeout(WATCH_INTERVAL, announced);
+        self.queue.shutdown.run_until_cancelled(changed).await.is_some()
+    }
+}
+
+fn not_found(id: &str) -> Box<Problem> {
+    Problem::new(Cause::NotFound, format!("there is no job {}", quoted(id)))
+}

@@ -1,0 +1,127 @@
+use std::io::Write;
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::server::{Server, locarray};
+
+const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/browsers.json");
+
+struct Ran {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+fn run(arguments: &[&str], input: &str) -> Ran {
+    let mut command = locarray();
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut process = command.spawn().unwrap();
+    process.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = process.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran {
+        status: output.status.code().unwrap(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
+}
+
+#[test]
+fn generate_prints_a_suite_that_verify_accepts_for_that_guarantee_alone() {
+    let generated = run(&["generate", EXAMPLE], "");
+    assert_eq!(generated.status, 0);
+    assert!(generated.stdout.starts_with("test_id,os,browser,locale,tls,cache\nt001,"));
+    assert!(generated.stderr.starts_with("verified locating array: "));
+
+    let passed = run(&["verify", "-", "--model", EXAMPLE], &generated.stdout);
+    assert_eq!((passed.status, passed.stderr.as_str()), (0, ""));
+    let failed = run(&["verify", "-", "--model", EXAMPLE, "--separation", "4"], &generated.stdout);
+    assert_eq!(failed.status, 1);
+    assert!(failed.stdout.starts_with("not verified") && failed.stdout.contains("{os="));
+    let as_json = run(&["verify", "-", "--strength", "3", "--json"], &generated.stdout);
+    assert_eq!(
+        (as_json.status, &serde_json::from_str::<Value>(&as_json.stdout).unwrap()["verified"]),
+        (1, &json!(false))
+    );
+}
+
+#[test]
+fn the_command_and_the_server_give_the_same_rows() {
+    let server = Server::start();
+    let path = server.submit(&json!({"levels": "2^5 4", "t": 3, "lambda": 2, "seed": 9}));
+    server.finished(&path);
+    let generated = run(
+        &[
+            "generate",
+            "--levels",
+            "2^5 4",
+            "-t",
+            "3",
+            "--lambda",
+            "2",
+            "--seed",
+            "9",
+            "--threads",
+            "1",
+        ],
+        "",
+    );
+    assert_eq!(generated.stdout, server.get(&format!("{path}/array?format=csv")).text().unwrap());
+}
+
+#[test]
+fn a_flag_overrules_the_model_file() {
+    let generated = run(
+        &["generate", "-", "--separation", "3", "--quiet"],
+        r#"{"levels": "2^2", "lambda": 1}"#,
+    );
+    assert_eq!((generated.stdout.lines().count(), generated.stderr.as_str()), (1 + 12, ""));
+}
+
+#[test]
+fn the_output_file_sets_the_format_and_survives_a_run_that_builds_nothing() {
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("suite.json");
+    let file = file.to_str().unwrap();
+    assert_eq!(run(&["generate", "--levels", "2^3", "--output", file], "").stdout, "");
+    let saved = std::fs::read_to_string(file).unwrap();
+    assert!(saved.starts_with("{\"factors\":"));
+
+    let endless = crate::server::endless_request().to_string();
+    let timed_out = run(&["generate", "-", "--timeout", "1", "--output", file], &endless);
+    assert_eq!(timed_out.status, 1);
+    assert!(timed_out.stderr.contains("timeout of 1 s"));
+    assert_eq!(std::fs::read_to_string(file).unwrap(), saved);
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_the_cause() {
+    let cases: [(&[&str], &str, &str); 8] = [
+        (&["generate"], "", "MODEL"),
+        (&["generate", "--levels", "2^9", "--strength", "-1"], "", "from 1 to 6, not -1"),
+        (&["generate", "--levels", "2^9", "--format", "cvs"], "", "did you mean \"csv\"?"),
+        (&["generate", "--levels", "2^9", "--output", "no/such/folder.csv"], "", "cannot write"),
+        (&["generate", "missing.json"], "", "cannot read missing.json"),
+        (&["generate", "-"], "{\"levels\": ", "line 1, column 11"),
+        (&["verify", "-", "--levels", "2^2"], "a,b\n0,5\n", "line 2"),
+        (&["serve", "--database-url", "mysql://x"], "", "must start with sqlite:"),
+    ];
+    for (arguments, input, cause) in cases {
+        let ran = run(arguments, input);
+        assert_eq!((ran.status, ran.stdout.as_str()), (2, ""), "{arguments:?}");
+        assert!(ran.stderr.contains(cause), "{arguments:?}: {}", ran.stderr);
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_not_an_error() {
+    let mut command = locarray();
+    command.args([
+        "generate", "--levels", "70^2", "--kind", "covering", "--format", "json", "--quiet",
+    ]);
+    let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
+    drop(process.stdout.take());
+    assert!(process.wait().unwrap().success());
+}

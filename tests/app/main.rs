@@ -1,0 +1,9 @@
+//! The real binary, as a server and as a command.
+
+mod commands;
+mod events;
+mod jobs;
+mod openapi;
+mod restart;
+mod server;
+mod verify;

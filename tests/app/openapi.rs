@@ -1,0 +1,35 @@
+use std::collections::BTreeSet;
+
+use crate::server::Server;
+
+const COMMITTED: &str = include_str!("../../openapi.yaml");
+
+#[test]
+fn the_committed_document_is_the_one_the_routes_give() {
+    let served = Server::start().get("/openapi.yaml").text().unwrap();
+    assert!(
+        served.lines().eq(COMMITTED.lines()),
+        "stale; run `cargo run -- openapi > openapi.yaml`"
+    );
+}
+
+#[test]
+fn every_reference_has_a_schema() {
+    let references: BTreeSet<&str> = COMMITTED
+        .split("#/components/schemas/")
+        .skip(1)
+        .filter_map(|rest| rest.split('\'').next())
+        .collect();
+    assert!(references.contains("Job"));
+    for name in references {
+        assert!(
+            COMMITTED.lines().any(|line| line == format!("    {name}:")),
+            "{name} is not defined"
+        );
+    }
+}
+
+#[test]
+fn the_health_check_answers() {
+    assert_eq!(Server::start().get("/healthz").text().unwrap(), "ok\n");
+}

@@ -1,0 +1,128 @@
+//! Suites as people save them give the clean file's verdict, or an error that names the cause.
+
+use locarray::{Error, Request, Runner, Verdict};
+
+const CLEAN: &str = "test_id,os,tls\nt001,linux,true\nt002,linux,false\nt003,macOS é,true\n";
+
+fn model() -> Request {
+    Request::new().factor("os", ["linux", "macOS é"]).factor("tls", [false, true])
+}
+
+fn verdict(suite: impl AsRef<[u8]>, request: &Request) -> Verdict {
+    let mut verdict = Runner::new().verify(suite, request).unwrap();
+    verdict.warnings.clear();
+    verdict
+}
+
+fn error(suite: &str, request: &Request) -> String {
+    match Runner::new().verify(suite, request) {
+        Err(Error::Input(error)) => error.to_string(),
+        other => panic!("{suite:?} gave {other:?}"),
+    }
+}
+
+#[test]
+fn the_verdict_names_what_is_missing_in_the_users_words() {
+    let verdict = verdict(CLEAN, &model());
+    assert_eq!((verdict.verified, verdict.row_count, verdict.uncovered), (false, 3, 1));
+    assert!(verdict.witnesses[0].first.is_empty());
+    assert_eq!(verdict.witnesses[0].second[0].to_string(), "os=macOS é & tls=false");
+}
+
+#[test]
+fn saved_forms_read_as_the_clean_file_with_or_without_a_model() {
+    let forms: Vec<Vec<u8>> = vec![
+        format!("\u{feff}{CLEAN}").into(),
+        CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        CLEAN.chars().map(|character| character as u8).collect(),
+        CLEAN.replace('\n', "\r\n").into(),
+        CLEAN.replace('\n', "\r").into(),
+        CLEAN.replace(',', ";").into(),
+        CLEAN.replace(',', "\t").into(),
+        CLEAN.replace(',', " , ").into(),
+        CLEAN.replace('\n', ",,\n\n,,,,\n").into(),
+        CLEAN.trim_end().into(),
+        format!("Nightly suite,,\n\n{CLEAN}").into(),
+        format!("# made by a tool, version 3\n{CLEAN}").into(),
+        format!("\"{}\"", CLEAN.trim_end().replace(',', "\"\t\"").replace('\n', "\"\n\"")).into(),
+        "os,tls\nlinux,true\nlinux,false\nmacOS é,true\n".into(),
+        r#"{"rows": [{"os": "linux", "tls": true}, {"tls": false, "os": "linux"}, {"values": {"os": "macOS é", "tls": true}}]}"#.into(),
+        serde_json::json!({"suite": CLEAN}).to_string().into(),
+    ];
+    for request in [model(), Request::new()] {
+        for form in &forms {
+            assert_eq!(
+                verdict(form, &request),
+                verdict(CLEAN, &request),
+                "{}",
+                String::from_utf8_lossy(form)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_model_sorts_out_column_order_case_and_a_missing_header() {
+    for form in [
+        "TLS,test_id,Os\nTRUE,1,linux\nFALSE,2,linux\nTRUE,3,macOS é\n",
+        "linux,true\nlinux,false\nmacOS é,true\n",
+        r#"{"rows": [["linux", true], ["linux", false], ["macOS é", true]]}"#,
+    ] {
+        assert_eq!(verdict(form, &model()), verdict(CLEAN, &model()), "{form}");
+    }
+}
+
+#[test]
+fn unnamed_factors_match_by_their_default_names_or_else_by_position() {
+    let request = Request::new().levels("3 2").strength(1);
+    for form in ["a,b\n2,0\n1,1\n", "F2,F1\n0,2\n1,1\n", "2,0\n1,1\n"] {
+        assert_eq!(verdict(form, &request).witnesses[0].second[0].to_string(), "F1=0", "{form}");
+    }
+}
+
+#[test]
+fn a_level_that_no_row_uses_counts_only_with_a_model() {
+    let rows = r#""rows": [[0, 0], [0, 1], [1, 0], [1, 1]]"#;
+    let alone = Runner::new().verify(format!("{{{rows}}}"), &Request::new()).unwrap();
+    assert!(alone.verified && alone.warnings[0].contains("no model was given"));
+    assert_eq!(verdict(format!(r#"{{"levels": "2 3", {rows}}}"#), &Request::new()).uncovered, 2);
+}
+
+#[test]
+fn a_flawed_suite_is_refused_with_its_line() {
+    let cases = [
+        (
+            "os,tls\nlinux,true\n\nlinus,true\n",
+            "line 4: in row 2, \"linus\" is not a level of \"os\"; did you mean \"linux\"?",
+        ),
+        (
+            "os,tls\nlinux,true\nlinux\nlinux,true\n",
+            "line 3: this row has 1 cell, but the header has 2",
+        ),
+        ("os,tsl2\nlinux,true\n", "line 1: the column \"tsl2\" is not a factor of the model"),
+        ("os,tls,os\nlinux,true,linux\n", "line 1: the column \"os\" appears twice"),
+        ("os\nlinux\n", "line 1: the suite has no column for the factor \"tls\""),
+        ("os,tlslinux,true", "--data-binary"),
+        ("\n\n", "the suite is empty"),
+        ("{}", "the suite is missing"),
+        (r#"{"rows": []}"#, "no rows"),
+        (r#"{"rows": [["linux", true], ["linux"]]}"#, "row 2: it has 1 value, but row 1 has 2"),
+    ];
+    for (suite, cause) in cases {
+        let message = error(suite, &model());
+        assert!(message.contains(cause), "{suite:?}: {message}");
+    }
+    assert!(
+        error("a,b\n0,1\n", &Request::new().levels("2^3"))
+            .contains("2 columns of levels, but the model has 3")
+    );
+    assert!(error("test_id\nt1\n", &Request::new()).contains("no factors"));
+}
+
+#[test]
+fn a_check_that_is_too_large_is_refused() {
+    let suite = format!("{{\"rows\": [{:?}]}}", [0; 500]);
+    assert!(
+        error(&suite, &Request::new().levels("3^500").strength(5)).contains("the limit is 4 GiB")
+    );
+}
