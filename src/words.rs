@@ -2,8 +2,8 @@
 
 /// The most characters of a user's text that a message repeats.
 const EXCERPT_CHARS: usize = 60;
-/// The most choices that a message lists.
-const LISTED_CHOICES: usize = 12;
+/// The most items that a message lists.
+const LISTED_ITEMS: usize = 12;
 
 /// A user's text, cut to fit a message, with control characters made visible.
 pub(crate) fn excerpt(text: &str) -> String {
@@ -34,13 +34,16 @@ pub(crate) fn suggest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str
     let nearest = choices.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     match nearest {
         Some(nearest) if likeness(nearest) > 0.5 => format!("did you mean {}?", quoted(nearest)),
-        _ => {
-            let listed: Vec<String> =
-                choices.iter().take(LISTED_CHOICES).map(|choice| quoted(choice)).collect();
-            let more = if choices.len() > LISTED_CHOICES { ", …" } else { "" };
-            format!("expected one of {}{more}", listed.join(", "))
-        }
+        _ => format!("expected one of {}", listed(choices.into_iter().map(quoted).collect())),
     }
+}
+
+/// The first few of `items`, with commas between.
+pub(crate) fn listed(mut items: Vec<String>) -> String {
+    if items.len() > LISTED_ITEMS {
+        items.splice(LISTED_ITEMS.., ["…".to_owned()]);
+    }
+    items.join(", ")
 }
 
 /// `1234567` as `1,234,567`.

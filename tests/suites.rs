@@ -62,9 +62,10 @@ fn saved_forms_read_as_the_clean_file_with_or_without_a_model() {
 }
 
 #[test]
-fn a_model_sorts_out_column_order_case_and_a_missing_header() {
+fn a_model_sorts_out_column_order_case_extra_columns_and_a_missing_header() {
     for form in [
         "TLS,test_id,Os\nTRUE,1,linux\nFALSE,2,linux\nTRUE,3,macOS é\n",
+        "Test Id,os,tls,Remarks\n1,linux,true,slow\n2,linux,false,\n3,macOS é,true,\n",
         "linux,true\nlinux,false\nmacOS é,true\n",
         r#"{"rows": [["linux", true], ["linux", false], ["macOS é", true]]}"#,
     ] {
@@ -99,7 +100,10 @@ fn a_flawed_suite_is_refused_with_its_line() {
             "os,tls\nlinux,true\nlinux\nlinux,true\n",
             "line 3: this row has 1 cell, but the header has 2",
         ),
-        ("os,tsl2\nlinux,true\n", "line 1: the column \"tsl2\" is not a factor of the model"),
+        (
+            "os,tsl2\nlinux,true\n",
+            "no column for the factor \"tls\"; it has columns that are not factors of the model: \"tsl2\"",
+        ),
         ("os,tls,os\nlinux,true,linux\n", "line 1: the column \"os\" appears twice"),
         ("os\nlinux\n", "line 1: the suite has no column for the factor \"tls\""),
         ("os,tlslinux,true", "--data-binary"),

@@ -33,10 +33,11 @@ pub(super) fn decode<'a>(
             }
         },
     };
-    let text = encoding.decode_without_bom_handling_and_without_replacement(body);
-    text.filter(|text| !text.contains('\0')).ok_or_else(|| {
-        refuse(&format!("this is not valid {} text; save it as UTF-8", encoding.name()))
-    })
+    match encoding.decode_without_bom_handling_and_without_replacement(body) {
+        Some(text) if text.contains('\0') => Err(refuse("this holds NUL bytes, so it is not text")),
+        Some(text) => Ok(text),
+        None => Err(refuse(&format!("this is not valid {}; save it as UTF-8", encoding.name()))),
+    }
 }
 
 #[cfg(test)]
@@ -68,6 +69,6 @@ mod tests {
     fn binary_files_are_refused_by_name() {
         let message = |bytes| decode(bytes, &mut Vec::new()).unwrap_err().message;
         assert!(message(b"PK\x03\x04rest").contains("workbook"));
-        assert!(message(b"\x7fELF\0\0").contains("not valid"));
+        assert!(message(b"\x7fELF\0\0").contains("NUL bytes"));
     }
 }

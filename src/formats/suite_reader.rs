@@ -9,7 +9,7 @@ use super::json::{self, Object};
 use super::table::{Record, read_table};
 use crate::error::InputError;
 use crate::model::{Factor, ID_COLUMN, Level, LevelId, Model, Request, Rows, Suite};
-use crate::words::{counted, quoted, suggest};
+use crate::words::{counted, listed, quoted, suggest};
 
 /// Reads a suite. A JSON document may hold request fields too, which join `request`. The model is
 /// the request's, or failing that, the names and values that appear in the suite.
@@ -27,7 +27,7 @@ pub(crate) fn read_suite(bytes: &[u8], request: &mut Request) -> Result<Suite, I
             .push("the suite has no header, so its first line was read as a test".to_owned());
         records.insert(0, default_header(records[0].cells.len(), model.as_ref()));
     }
-    let is_id = |name: &String| name.trim().eq_ignore_ascii_case(ID_COLUMN);
+    let is_id = |name: &String| Factor::names_the_id_column(name);
     if let Some(column) = records[0].cells.iter().position(is_id) {
         records.iter_mut().for_each(|record| drop(record.cells.remove(column)));
     }
@@ -39,7 +39,8 @@ pub(crate) fn read_suite(bytes: &[u8], request: &mut Request) -> Result<Suite, I
 
     let (model, columns) = match model {
         Some(model) => {
-            let columns = match_columns(header, &model, request.factors.is_some())?;
+            let columns =
+                match_columns(header, &model, request.factors.is_some(), &mut request.warnings)?;
             (model, columns)
         }
         None => {
@@ -182,12 +183,17 @@ impl<'a> Lookup<'a> {
 }
 
 /// The column of each factor: by name, or for unnamed factors under other names, by position.
-fn match_columns(header: &Record, model: &Model, named: bool) -> Result<Vec<usize>, InputError> {
+fn match_columns(
+    header: &Record,
+    model: &Model,
+    named: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<usize>, InputError> {
     let factors = model.factors();
     let names = || factors.iter().map(|factor| factor.name.as_str());
     let lookup = Lookup::new(names());
     let found: Vec<Option<usize>> = header.cells.iter().map(|name| lookup.find(name)).collect();
-    if !named && found.contains(&None) {
+    if !named && found.iter().flatten().count() < factors.len() {
         if found.len() != factors.len() {
             let (columns, factors) =
                 (counted(found.len() as u64, "column"), counted(factors.len() as u64, "factor"));
@@ -199,20 +205,23 @@ fn match_columns(header: &Record, model: &Model, named: bool) -> Result<Vec<usiz
     }
 
     let mut columns = vec![None; factors.len()];
+    let mut others = Vec::new();
     for (column, (name, factor)) in header.cells.iter().zip(found).enumerate() {
-        let Some(factor) = factor else {
-            let advice = suggest(name, names());
-            return Err(header.refuse(format!(
-                "the column {} is not a factor of the model; {advice}",
-                quoted(name)
-            )));
-        };
-        if columns[factor].replace(column).is_some() {
-            return Err(header.refuse(format!("the column {} appears twice", quoted(name))));
+        match factor {
+            Some(factor) if columns[factor].replace(column).is_some() => {
+                return Err(header.refuse(format!("the column {} appears twice", quoted(name))));
+            }
+            Some(_) => {}
+            None => others.push(quoted(name)),
         }
     }
-    let missing =
-        |name| header.refuse(format!("the suite has no column for the factor {}", quoted(name)));
+    let others = (!others.is_empty())
+        .then(|| format!("columns that are not factors of the model: {}", listed(others)));
+    warnings.extend(others.iter().map(|others| format!("ignored the {others}")));
+    let missing = |name| {
+        let hint = others.as_ref().map_or(String::new(), |others| format!("; it has {others}"));
+        header.refuse(format!("the suite has no column for the factor {}{hint}", quoted(name)))
+    };
     columns
         .into_iter()
         .zip(names())
@@ -239,6 +248,12 @@ fn infer_model(
         if texts[0].is_empty() {
             warnings.push(format!(
                 "the empty cells of the column {} were read as a level",
+                quoted(name)
+            ));
+        }
+        if Lookup::new(texts.iter().copied()).folded.len() < texts.len() {
+            warnings.push(format!(
+                "the column {} has values that differ only in case; each is a level",
                 quoted(name)
             ));
         }

@@ -68,6 +68,11 @@ impl Factor {
         format!("F{}", index + 1)
     }
 
+    /// Whether a header is `test_id`, however people retype it.
+    pub fn names_the_id_column(name: &str) -> bool {
+        name.trim().replace([' ', '-'], "_").eq_ignore_ascii_case(ID_COLUMN)
+    }
+
     fn check(&self, field: &str) -> Result<(), InputError> {
         let refuse = |flaw: &str| {
             InputError::invalid(field, format!("the factor {} {flaw}", quoted(&self.name)))
@@ -76,7 +81,7 @@ impl Factor {
         if self.name.trim().is_empty() {
             return Err(refuse("needs a name"));
         }
-        if self.name.trim().eq_ignore_ascii_case(ID_COLUMN) {
+        if Self::names_the_id_column(&self.name) {
             return Err(refuse("has the name of the column of row ids; rename it"));
         }
         if self.levels.is_empty() {
