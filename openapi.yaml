@@ -64,9 +64,9 @@ paths:
                     strength: 2
                     faults: 1
                     separation: 1
-                    algorithm: locag
-                    initial: ipog
+                    algorithm: search
                     seed: 0
+                    effort: normal
                   timeout_s: 3600
                   progress: null
                   result: null
@@ -174,116 +174,60 @@ paths:
                   strength: 2
                   faults: 1
                   separation: 1
-                  algorithm: locag
-                  initial: ipog
+                  algorithm: search
                   seed: 0
+                  effort: normal
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.006
-                  best_rows: 7
+                  elapsed_s: 0.003
+                  best_rows: 6
                   stages:
-                  - name: covering_array
-                    title: 'FS1: covering array'
+                  - name: first_suite
+                    title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 4
-                  - name: row_sets
-                    title: 'FS2: row sets'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    fault_sets: 19
-                  - name: partition
-                    title: 'FS3: partition by size'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    partition_sizes:
-                    - rows: 0
-                      fault_sets: 1
-                    - rows: 1
-                      fault_sets: 12
-                    - rows: 2
-                      fault_sets: 6
-                  - name: non_locating_pairs
-                    title: 'FS4: non-locating pairs'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    pairs_compared: 81
-                    pairs_left: 12
-                  - name: genetic
-                    title: 'Stage 2: genetic algorithm'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 7
-                    pairs_left: 0
-                    added_rows: 3
-                    attempt: 4
-                    generation: 1
-                    fitness: 12
+                    rows: 8
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 7
-                    pairs_compared: 45
+                    rows: 8
+                    best_rows: 8
+                    pairs_compared: 81
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
                 result:
-                  row_count: 7
+                  row_count: 6
                   lower_bound: 6
                   verified: true
-                  stopped_by: completed
-                  elapsed_s: 0.006
+                  stopped_by: lower_bound
+                  elapsed_s: 0.003
                   stages:
-                  - name: covering_array
-                    title: 'FS1: covering array'
+                  - name: first_suite
+                    title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 4
-                  - name: row_sets
-                    title: 'FS2: row sets'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    fault_sets: 19
-                  - name: partition
-                    title: 'FS3: partition by size'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    partition_sizes:
-                    - rows: 0
-                      fault_sets: 1
-                    - rows: 1
-                      fault_sets: 12
-                    - rows: 2
-                      fault_sets: 6
-                  - name: non_locating_pairs
-                    title: 'FS4: non-locating pairs'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    pairs_compared: 81
-                    pairs_left: 12
-                  - name: genetic
-                    title: 'Stage 2: genetic algorithm'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 7
-                    pairs_left: 0
-                    added_rows: 3
-                    attempt: 4
-                    generation: 1
-                    fitness: 12
+                    rows: 8
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 7
-                    pairs_compared: 45
+                    rows: 8
+                    best_rows: 8
+                    pairs_compared: 81
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
                   indistinguishable:
                     group_count: 0
                     pair_count: 0
@@ -324,9 +268,9 @@ paths:
                   strength: 2
                   faults: 1
                   separation: 1
-                  algorithm: locag
-                  initial: ipog
+                  algorithm: search
                   seed: 0
+                  effort: normal
                 timeout_s: 3600
                 progress: null
                 result: null
@@ -418,116 +362,60 @@ paths:
                   strength: 2
                   faults: 1
                   separation: 1
-                  algorithm: locag
-                  initial: ipog
+                  algorithm: search
                   seed: 0
+                  effort: normal
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.006
-                  best_rows: 7
+                  elapsed_s: 0.003
+                  best_rows: 6
                   stages:
-                  - name: covering_array
-                    title: 'FS1: covering array'
+                  - name: first_suite
+                    title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 4
-                  - name: row_sets
-                    title: 'FS2: row sets'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    fault_sets: 19
-                  - name: partition
-                    title: 'FS3: partition by size'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    partition_sizes:
-                    - rows: 0
-                      fault_sets: 1
-                    - rows: 1
-                      fault_sets: 12
-                    - rows: 2
-                      fault_sets: 6
-                  - name: non_locating_pairs
-                    title: 'FS4: non-locating pairs'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    pairs_compared: 81
-                    pairs_left: 12
-                  - name: genetic
-                    title: 'Stage 2: genetic algorithm'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 7
-                    pairs_left: 0
-                    added_rows: 3
-                    attempt: 4
-                    generation: 1
-                    fitness: 12
+                    rows: 8
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 7
-                    pairs_compared: 45
+                    rows: 8
+                    best_rows: 8
+                    pairs_compared: 81
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
                 result:
-                  row_count: 7
+                  row_count: 6
                   lower_bound: 6
                   verified: true
-                  stopped_by: completed
-                  elapsed_s: 0.006
+                  stopped_by: lower_bound
+                  elapsed_s: 0.003
                   stages:
-                  - name: covering_array
-                    title: 'FS1: covering array'
+                  - name: first_suite
+                    title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 4
-                  - name: row_sets
-                    title: 'FS2: row sets'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    fault_sets: 19
-                  - name: partition
-                    title: 'FS3: partition by size'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    partition_sizes:
-                    - rows: 0
-                      fault_sets: 1
-                    - rows: 1
-                      fault_sets: 12
-                    - rows: 2
-                      fault_sets: 6
-                  - name: non_locating_pairs
-                    title: 'FS4: non-locating pairs'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 4
-                    pairs_compared: 81
-                    pairs_left: 12
-                  - name: genetic
-                    title: 'Stage 2: genetic algorithm'
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 7
-                    pairs_left: 0
-                    added_rows: 3
-                    attempt: 4
-                    generation: 1
-                    fitness: 12
+                    rows: 8
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 7
-                    pairs_compared: 45
+                    rows: 8
+                    best_rows: 8
+                    pairs_compared: 81
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
                   indistinguishable:
                     group_count: 0
                     pair_count: 0
@@ -603,7 +491,7 @@ paths:
                 type: string
               example: |+
                 event: progress
-                data: {"status":"running","stage":"covering_array","elapsed_s":0.001,"best_rows":null,"stages":[…]}
+                data: {"status":"running","stage":"first_suite","elapsed_s":0.001,"best_rows":null,"stages":[…]}
 
                 event: result
                 data: {"id":"…","status":"succeeded","result":{…},"array":{"factors":[…],"rows":[…]}}
@@ -644,7 +532,7 @@ paths:
           $ref: '#/components/schemas/Format'
       responses:
         '200':
-          description: The best verified suite.
+          description: The best verified suite; while the job runs, the best so far.
           content:
             application/json:
               schema:
@@ -667,54 +555,48 @@ paths:
                 - test_id: t001
                   values:
                     os: linux
-                    browser: firefox
-                    tls: false
+                    browser: safari
+                    tls: true
                 - test_id: t002
                   values:
                     os: linux
-                    browser: safari
+                    browser: firefox
                     tls: true
                 - test_id: t003
                   values:
                     os: macos
-                    browser: firefox
-                    tls: true
+                    browser: safari
+                    tls: false
                 - test_id: t004
                   values:
                     os: macos
-                    browser: safari
-                    tls: false
-                - test_id: t005
-                  values:
-                    os: linux
-                    browser: safari
-                    tls: false
-                - test_id: t006
-                  values:
-                    os: macos
                     browser: firefox
                     tls: false
-                - test_id: t007
+                - test_id: t005
                   values:
                     os: macos
                     browser: safari
                     tls: true
+                - test_id: t006
+                  values:
+                    os: linux
+                    browser: firefox
+                    tls: false
             text/csv:
               schema:
                 type: string
               example: |
                 test_id,os,browser,tls
-                t001,linux,firefox,false
-                t002,linux,safari,true
-                t003,macos,firefox,true
-                t004,macos,safari,false
-                t005,linux,safari,false
-                t006,macos,firefox,false
-                t007,macos,safari,true
+                t001,linux,safari,true
+                t002,linux,firefox,true
+                t003,macos,safari,false
+                t004,macos,firefox,false
+                t005,macos,safari,true
+                t006,linux,firefox,false
             text/tab-separated-values:
               schema:
                 type: string
-              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\tfalse\nt002\tlinux\tsafari\ttrue\nt003\tmacos\tfirefox\ttrue\nt004\tmacos\tsafari\tfalse\nt005\tlinux\tsafari\tfalse\nt006\tmacos\tfirefox\tfalse\nt007\tmacos\tsafari\ttrue\n"
+              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tsafari\ttrue\nt002\tlinux\tfirefox\ttrue\nt003\tmacos\tsafari\tfalse\nt004\tmacos\tfirefox\tfalse\nt005\tmacos\tsafari\ttrue\nt006\tlinux\tfirefox\tfalse\n"
         '404':
           description: There is no such job.
           content:
@@ -860,13 +742,12 @@ paths:
               type: string
             example: |
               test_id,os,browser,tls
-              t001,linux,firefox,false
-              t002,linux,safari,true
-              t003,macos,firefox,true
-              t004,macos,safari,false
-              t005,linux,safari,false
-              t006,macos,firefox,false
-              t007,macos,safari,true
+              t001,linux,safari,true
+              t002,linux,firefox,true
+              t003,macos,safari,false
+              t004,macos,firefox,false
+              t005,macos,safari,true
+              t006,linux,firefox,false
         required: true
       responses:
         '200':
@@ -980,6 +861,7 @@ components:
       description: How a suite is built.
       enum:
       - locag
+      - search
     AnyRow:
       oneOf:
       - $ref: '#/components/schemas/Row'
@@ -1124,7 +1006,7 @@ components:
         result:
           oneOf:
           - $ref: '#/components/schemas/Summary'
-            description: Null unless the job holds a verified suite.
+            description: Null until the job has ended with a verified suite.
           - type: 'null'
         warnings:
           type: array
@@ -1260,11 +1142,12 @@ components:
         algorithm:
           oneOf:
           - $ref: '#/components/schemas/Algorithm'
+            description: '`search` by default.'
           - type: 'null'
         initial:
           oneOf:
           - $ref: '#/components/schemas/Initial'
-            description: '`ipog` by default for one fault, else `lll`.'
+            description: 'For `locag`: `ipog` by default for one fault, else `lll`.'
           - type: 'null'
         seed:
           type:
@@ -1277,14 +1160,14 @@ components:
         effort:
           oneOf:
           - $ref: '#/components/schemas/Effort'
-            description: Ignored by `locag`, with a warning.
+            description: 'For `search`: `normal` by default.'
           - type: 'null'
         time_budget_s:
           type:
           - number
           - 'null'
           format: double
-          description: In place of `effort`. Ignored by `locag`, with a warning.
+          description: 'In place of `effort`: improve for this long. The rows are then not repeatable.'
           maximum: 7200
           exclusiveMinimum: 0
         timeout_s:
@@ -1473,6 +1356,13 @@ components:
           format: int64
           description: Rows of the array that the stage works on, or has made.
           minimum: 0
+        best_rows:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The size of the smallest verified suite, by the end of the stage or so far.
+          minimum: 0
         resamplings:
           type:
           - integer
@@ -1551,6 +1441,11 @@ components:
       description: Why the work on a suite ended.
       enum:
       - completed
+      - lower_bound
+      - effort
+      - time_budget
+      - timeout
+      - cancelled
     Suite:
       type: object
       description: A suite.

@@ -13,9 +13,15 @@ use std::time::{Duration, Instant};
 use locarray::{Error, Observer, Progress, Request, Runner};
 
 /// How long each request runs before it is stopped.
-const RUN_TIME: Duration = Duration::from_secs(30);
+const RUN_TIME: Duration = Duration::from_secs(20);
 
-const REQUESTS: [&str; 6] = [
+const REQUESTS: [&str; 12] = [
+    r#"{"levels": "2^70", "t": 4, "time_budget_s": 60}"#,
+    r#"{"levels": "3^40", "d": 2, "time_budget_s": 60}"#,
+    r#"{"levels": "2^14", "d": 3, "time_budget_s": 60}"#,
+    r#"{"levels": "3^1500", "lambda": 2, "time_budget_s": 60}"#,
+    r#"{"levels": "70^12", "time_budget_s": 60}"#,
+    r#"{"levels": "9^60", "lambda": 4, "time_budget_s": 60}"#,
     r#"{"levels": "2^90", "t": 4, "algorithm": "locag", "initial": "lll"}"#,
     r#"{"levels": "2^80", "t": 4, "algorithm": "locag", "initial": "ipog"}"#,
     r#"{"levels": "3^50", "d": 2, "algorithm": "locag"}"#,

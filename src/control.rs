@@ -1,10 +1,12 @@
 //! The handle through which running code reports progress and learns that it must stop.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::Error;
+use crate::model::Suite;
 use crate::progress::{Observer, Progress, Stage};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
@@ -14,6 +16,8 @@ pub(crate) type VectorPath = fearless_simd::Level;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum StageKind {
+    FirstSuite,
+    Search,
     CoveringArray,
     RowSets,
     Partition,
@@ -26,6 +30,8 @@ pub(crate) enum StageKind {
 impl StageKind {
     fn name_and_title(self) -> (&'static str, &'static str) {
         match self {
+            Self::FirstSuite => ("first_suite", "First suite"),
+            Self::Search => ("search", "Search for fewer rows"),
             Self::CoveringArray => ("covering_array", "FS1: covering array"),
             Self::RowSets => ("row_sets", "FS2: row sets"),
             Self::Partition => ("partition", "FS3: partition by size"),
@@ -44,6 +50,8 @@ pub(crate) struct Control<'a> {
     observer: &'a dyn Observer,
     started: Instant,
     timeout_s: u64,
+    /// When the work inside [`until`](Self::until) must end, in nanoseconds since the start.
+    pause_at: AtomicU64,
     state: Mutex<State>,
 }
 
@@ -64,17 +72,58 @@ impl<'a> Control<'a> {
             reported: now,
             span: 0.0..1.0,
         };
-        Self { vector_path, observer, started: now, timeout_s, state: Mutex::new(state) }
+        Self {
+            vector_path,
+            observer,
+            started: now,
+            timeout_s,
+            pause_at: AtomicU64::new(u64::MAX),
+            state: Mutex::new(state),
+        }
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
     }
 
     pub fn check(&self) -> Result<(), Error> {
-        if self.observer.should_stop() {
-            Err(Error::Stopped)
-        } else if self.started.elapsed().as_secs() >= self.timeout_s {
+        let elapsed = self.elapsed();
+        if elapsed.as_secs() >= self.timeout_s {
             Err(Error::TimedOut(self.timeout_s))
+        } else if self.observer.should_stop()
+            || elapsed.as_nanos() >= self.pause_at.load(Ordering::Relaxed).into()
+        {
+            Err(Error::Stopped)
         } else {
             Ok(())
         }
+    }
+
+    /// Runs `work`, and breaks it off without an error once the run is `time` old.
+    pub fn until(
+        &self,
+        time: Duration,
+        work: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.pause_at.store(time.as_nanos() as u64, Ordering::Relaxed);
+        let outcome = work();
+        self.pause_at.store(u64::MAX, Ordering::Relaxed);
+        match outcome {
+            Err(Error::Stopped) if self.elapsed() >= time => self.check(),
+            outcome => outcome,
+        }
+    }
+
+    /// Runs `work` under a control that stops with this one, but whose stages are not reported.
+    pub fn aside<T>(&self, work: impl FnOnce(&Control) -> Result<T, Error>) -> Result<T, Error> {
+        struct Follower<'a>(&'a Control<'a>);
+        impl Observer for Follower<'_> {
+            fn should_stop(&self) -> bool {
+                self.0.update(|_| ()).is_err()
+            }
+        }
+        work(&Control::new(&Follower(self), u64::MAX, self.vector_path))
+            .or_else(|error| self.check().and(Err(error)))
     }
 
     /// Runs `work` as a stage on an array of `rows` rows, and reports its start and its end.
@@ -89,7 +138,9 @@ impl<'a> Control<'a> {
         state.stage_started = Instant::now();
         state.span = 0.0..1.0;
         state.progress.stage = name.to_owned();
+        let best_rows = state.progress.best_rows;
         state.progress.stages.push(Stage {
+            best_rows,
             name: name.to_owned(),
             title: title.to_owned(),
             rows: rows as u64,
@@ -133,10 +184,14 @@ impl<'a> Control<'a> {
         self.update(|stage| stage.done = (share * 1000.0).floor() / 1000.0)
     }
 
-    /// Records a verified suite of `rows` rows.
-    pub fn hold(&self, rows: usize) {
-        let mut state = self.state();
-        state.progress.best_rows = Some(rows as u64);
+    /// Announces a verified suite. The observer has it before any progress shows its size.
+    pub fn hold(&self, suite: &Suite) {
+        self.observer.improved(suite);
+        let (rows, mut state) = (suite.row_count() as u64, self.state());
+        state.progress.best_rows = Some(rows);
+        if let Some(stage) = state.progress.stages.last_mut() {
+            (stage.rows, stage.best_rows) = (rows, Some(rows));
+        }
         self.report(&mut state);
     }
 

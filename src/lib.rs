@@ -48,9 +48,10 @@ mod runner;
 mod scan;
 mod words;
 
+pub use construct::StoppedBy;
 pub use error::{Error, InputError};
 pub use formats::Format;
-pub use model::{Algorithm, Initial, Interaction, Kind, Request, Suite};
+pub use model::{Algorithm, Effort, Initial, Interaction, Kind, Request, Suite};
 pub use progress::{Observer, PartitionSize, Progress, Stage};
-pub use runner::{Outcome, Runner, StoppedBy, Summary};
+pub use runner::{Outcome, Runner, Summary};
 pub use scan::{Indistinguishable, Verdict, Witness};

@@ -2,13 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Watches a run, and can stop it. Both methods may be called from any of the run's threads.
+use crate::model::Suite;
+
+/// Watches a run, and can stop it. Its methods may be called from any of the run's threads.
 pub trait Observer: Sync {
     /// Receives a whole snapshot when a stage starts or ends, and up to 20 times a second between.
     fn progress(&self, _progress: &Progress) {}
 
-    /// Asked many times a second, so it must be cheap. `true` ends the run with
-    /// [`Error::Stopped`](crate::Error::Stopped).
+    /// Receives each suite that has passed the final check. Each is smaller than the one before.
+    fn improved(&self, _suite: &Suite) {}
+
+    /// Asked many times a second, so it must be cheap. `true` ends the run, with the best suite so
+    /// far or else with [`Error::Stopped`](crate::Error::Stopped).
     fn should_stop(&self) -> bool {
         false
     }
@@ -47,6 +52,9 @@ pub struct Stage {
     pub done: f64,
     /// Rows of the array that the stage works on, or has made.
     pub rows: u64,
+    /// The size of the smallest verified suite, by the end of the stage or so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_rows: Option<u64>,
     /// Sets of columns that the local-lemma stage drew again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resamplings: Option<u64>,

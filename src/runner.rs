@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::construct::{Keeper, StoppedBy};
 use crate::control::{Control, VectorPath};
 use crate::error::Error;
 use crate::model::{Algorithm, Request, Spec, Suite, size};
@@ -44,17 +45,7 @@ pub struct Summary {
     pub indistinguishable: Indistinguishable,
 }
 
-/// Why the work on a suite ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum StoppedBy {
-    /// The algorithm ran to its end.
-    Completed,
-}
-
-/// Builds and checks suites. Its settings change how a run goes, never the rows it gives.
+/// Builds and checks suites. Its settings never change the rows, unless the request has a time budget.
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Runner<'a> {
@@ -84,18 +75,46 @@ impl<'a> Runner<'a> {
         Self { observer, ..self }
     }
 
-    /// Builds a suite and checks it. Blocks until that is done, stopped or timed out.
+    /// Builds a suite and checks it. Blocks until that is done.
+    ///
+    /// A run that is stopped or times out gives the best suite that it has verified, if it has one;
+    /// [`Summary::stopped_by`] then says so.
     pub fn generate(&self, request: &Request) -> Result<Outcome, Error> {
-        self.build(Spec::new(request)?)
+        self.build(&Spec::new(request)?)
     }
 
-    pub(crate) fn build(&self, spec: Spec) -> Result<Outcome, Error> {
-        self.run(&spec, |control| {
-            let rows = match spec.algorithm {
-                Algorithm::Locag => construct::locag(&spec, control)?,
+    pub(crate) fn build(&self, spec: &Spec) -> Result<Outcome, Error> {
+        self.run(spec, |control| {
+            let keeper = Keeper::new(spec);
+            let ended = match spec.algorithm {
+                Algorithm::Search => construct::search(spec, &keeper, control),
+                Algorithm::Locag => construct::locag(spec, control)
+                    .and_then(|rows| keeper.offer(&rows, control))
+                    .map(|()| StoppedBy::Completed),
             };
-            let suite = Suite { rows: spec.model.widen(&rows), model: spec.model.clone() };
-            seal(suite, &spec, control)
+            let (stopped_by, (suite, verdict)) = match (ended, keeper.into_held()) {
+                (Ok(stopped_by), Some(held)) => (stopped_by, held),
+                (Err(Error::Stopped), Some(held)) => (StoppedBy::Cancelled, held),
+                (Err(Error::TimedOut(_)), Some(held)) => (StoppedBy::Timeout, held),
+                (Err(error), _) => return Err(error),
+                (Ok(_), None) => {
+                    return Err(Error::Internal("the run ended with no suite".to_owned()));
+                }
+            };
+            let progress = control.snapshot();
+            Ok(Outcome {
+                warnings: warnings(spec, &verdict),
+                summary: Summary {
+                    row_count: verdict.row_count,
+                    lower_bound: size::lower_bound(spec.model.shape(), spec.guarantee),
+                    verified: verdict.verified,
+                    stopped_by,
+                    elapsed_s: progress.elapsed_s,
+                    stages: progress.stages,
+                    indistinguishable: verdict.indistinguishable,
+                },
+                suite,
+            })
         })
     }
 
@@ -133,32 +152,6 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// The only way from rows to an [`Outcome`]: through the final check.
-fn seal(suite: Suite, spec: &Spec, control: &Control) -> Result<Outcome, Error> {
-    let verdict = scan::verify(&suite, spec.guarantee, control)?;
-    if !verdict.verified {
-        let violations = counted(verdict.violations, "violation");
-        return Err(Error::Internal(format!(
-            "the final check found {violations}, so the suite was withheld"
-        )));
-    }
-    control.hold(suite.row_count());
-    let progress = control.snapshot();
-    Ok(Outcome {
-        warnings: warnings(spec, &verdict),
-        summary: Summary {
-            row_count: verdict.row_count,
-            lower_bound: size::lower_bound(spec.model.shape(), spec.guarantee),
-            verified: verdict.verified,
-            stopped_by: StoppedBy::Completed,
-            elapsed_s: progress.elapsed_s,
-            stages: progress.stages,
-            indistinguishable: verdict.indistinguishable,
-        },
-        suite,
-    })
-}
-
 fn warnings(spec: &Spec, verdict: &Verdict) -> Vec<String> {
     let twins = &verdict.indistinguishable;
     let example = twins.groups.first().map(|group| {
@@ -172,19 +165,4 @@ fn warnings(spec: &Spec, verdict: &Verdict) -> Vec<String> {
         )
     });
     spec.warnings.iter().cloned().chain(example).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::construct::Random;
-
-    #[test]
-    fn rows_that_fail_the_final_check_are_withheld() {
-        let spec = Spec::new(&Request::new().levels("3^6")).unwrap();
-        let suite =
-            Suite { rows: Random::new(0).rows(spec.model.shape(), 12), model: spec.model.clone() };
-        let error = seal(suite, &spec, &Control::unwatched()).unwrap_err();
-        assert!(error.to_string().contains("withheld"), "{error}");
-    }
 }

@@ -44,7 +44,7 @@ fn each_flaw_names_its_field_and_its_cause() {
         ),
         (r#"{"levels": "2^9", "t": 2, "strength": 3}"#, "strength", "already given"),
         (r#"{"levels": "2^2", "strength": 3}"#, "strength", "only 2 factors"),
-        (r#"{"levels": "2^9", "timeout_s": 3601}"#, "timeout_s", "from 1 to 3,600"),
+        (r#"{"levels": "2^9", "timeout_s": 9000}"#, "timeout_s", "from 1 to 3,600"),
         (r#"{"levels": "2^9", "d": 2, "timeout_s": 7201}"#, "timeout_s", "from 1 to 7,200"),
         (r#"{"levels": "2^9", "lamda": 2}"#, "lamda", "did you mean \"lambda\"?"),
         (r#"{"levels": "2^9", "initial": "cagen"}"#, "initial", "one of \"ipog\", \"lll\""),
@@ -66,7 +66,7 @@ fn each_flaw_names_its_field_and_its_cause() {
         (r#"{"k": 1000, "v": 3, "t": 6}"#, "k", "the limit is 4 GiB; use fewer"),
         (r#"{"levels": "3^100", "d": 3}"#, "levels", "or lower `faults` from 3"),
         (r#"{"levels": "1000^3"}"#, "levels", "rows, and the limit is 100,000"),
-        (r#"{"levels": "1^9000 30^2"}"#, "levels", "cells, and the limit is 10,000,000"),
+        (r#"{"levels": "1^9000 40^2"}"#, "levels", "cells, and the limit is 10,000,000"),
     ];
     for (json, field, cause) in cases {
         let error = refusal(json).unwrap_or_else(|| panic!("{json} was accepted"));
@@ -120,4 +120,13 @@ fn the_builder_is_held_to_the_same_limits() {
         error.to_string(),
         "`separation` must be a whole number from 1 to 32, not 4294967295"
     );
+}
+
+#[test]
+fn long_names_count_towards_the_size_of_a_suite() {
+    let factors = (0..400).map(|index| (format!("{index:01000}"), serde_json::json!([0])));
+    let mut factors: serde_json::Map<_, _> = factors.collect();
+    factors.insert("wide".to_owned(), (0..1000).collect());
+    let error = refusal(&serde_json::json!({"factors": factors}).to_string()).unwrap();
+    assert!(error.to_string().contains("the limit is 256 MiB"), "{error}");
 }

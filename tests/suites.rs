@@ -43,6 +43,7 @@ fn saved_forms_read_as_the_clean_file_with_or_without_a_model() {
         CLEAN.replace('\n', ",,\n\n,,,,\n").into(),
         CLEAN.trim_end().into(),
         format!("Nightly suite,,\n\n{CLEAN}").into(),
+        format!("# seed 1, strength 2, faults 1\n{CLEAN}").into(),
         format!("# made by a tool, version 3\n{CLEAN}").into(),
         format!("\"{}\"", CLEAN.trim_end().replace(',', "\"\t\"").replace('\n', "\"\n\"")).into(),
         "os,tls\nlinux,true\nlinux,false\nmacOS é,true\n".into(),
@@ -66,6 +67,9 @@ fn a_model_sorts_out_column_order_case_extra_columns_and_a_missing_header() {
     for form in [
         "TLS,test_id,Os\nTRUE,1,linux\nFALSE,2,linux\nTRUE,3,macOS é\n",
         "Test Id,os,tls,Remarks\n1,linux,true,slow\n2,linux,false,\n3,macOS é,true,\n",
+        r#"[["linux", true], ["linux", false], ["macOS é", true]]"#,
+        r#"{"suite": null, "factors": {"tls": [true, false], "os": ["linux", "macOS é"]},
+            "rows": [[true, "linux"], [false, "linux"], [true, "macOS é"]]}"#,
         "linux,true\nlinux,false\nmacOS é,true\n",
         r#"{"rows": [["linux", true], ["linux", false], ["macOS é", true]]}"#,
     ] {
@@ -107,6 +111,10 @@ fn a_flawed_suite_is_refused_with_its_line() {
         ("os,tls,os\nlinux,true,linux\n", "line 1: the column \"os\" appears twice"),
         ("os\nlinux\n", "line 1: the suite has no column for the factor \"tls\""),
         ("os,tlslinux,true", "--data-binary"),
+        (
+            "os,tls,note\nlinux,true,\"5 inch\nbsd,true,x\n",
+            "line 2: a quote in this row is never closed",
+        ),
         ("\n\n", "the suite is empty"),
         ("{}", "the suite is missing"),
         (r#"{"rows": []}"#, "no rows"),
@@ -128,5 +136,26 @@ fn a_check_that_is_too_large_is_refused() {
     let suite = format!("{{\"rows\": [{:?}]}}", [0; 500]);
     assert!(
         error(&suite, &Request::new().levels("3^500").strength(5)).contains("the limit is 4 GiB")
+    );
+}
+
+#[test]
+fn a_doubtful_reading_never_passes_a_suite() {
+    let covering = |levels| Request::new().levels(levels).kind(locarray::Kind::Covering);
+    // Column numbers, above an orthogonal array that lacks the row 0,1,2.
+    let numbered = "0,1,2\n0,0,0\n0,2,1\n1,0,2\n1,1,1\n1,2,0\n2,0,1\n2,1,0\n2,2,2\n";
+    assert_eq!(verdict(numbered, &covering("3^3")).uncovered, 3);
+    assert!(
+        error("F2,F1,result\n0,0,0\n0,1,1\n1,0,1\n1,1,0\n", &covering("2^3"))
+            .contains("out of place")
+    );
+    assert!(error("a,b,c\n0,0,0\n1,0,0\n", &Request::new().strength(3)).contains("only 1 column"));
+}
+
+#[test]
+fn reading_stops_at_the_limit_on_rows() {
+    assert!(
+        error(&"a\n".repeat(200_000), &Request::new())
+            .contains("more than the limit of 100,000 rows")
     );
 }

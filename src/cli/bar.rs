@@ -72,6 +72,9 @@ impl Observer for Bar {
 fn figures(stage: &Stage) -> String {
     let rows = match stage.added_rows {
         Some(added) if stage.pairs_left != Some(0) => format!("{}+{added} rows", stage.rows),
+        _ if stage.best_rows == Some(stage.rows) => {
+            format!("best so far: {}", counted(stage.rows, "row"))
+        }
         _ => counted(stage.rows, "row"),
     };
     let others = [

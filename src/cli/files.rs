@@ -34,7 +34,15 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 }
 
 /// Finds out before an hour's work that its result could not be saved, and leaves the file as it is.
-pub(super) fn check_writable(path: &Path) -> Result<(), Failure> {
+pub(super) fn check_writable(path: &Path, input: Option<&Path>) -> Result<(), Failure> {
+    if input.is_some_and(|input| {
+        input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))
+    }) {
+        return Err(Failure::BadInput(format!(
+            "{} is the model; choose another output file",
+            path.display()
+        )));
+    }
     let probe = match File::create_new(path) {
         Ok(_) => std::fs::remove_file(path),
         // Opening a named pipe and closing it again would end its reader.

@@ -2,12 +2,16 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bar::Bar;
 use super::options::Options;
-use super::{Failure, files, note, warn};
+use super::{Failure, files, interrupt, note, warn};
+use crate::construct::StoppedBy;
 use crate::formats::{Format, formula_warning};
 use crate::model::{Choice, Spec};
+use crate::progress::{Observer, Progress};
 use crate::runner::{Outcome, Runner};
 use crate::words::counted;
 
@@ -18,16 +22,16 @@ pub(super) struct Args {
     model: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
-    /// locag [default: locag]
+    /// search, or locag for the paper's two stages [default: search]
     #[arg(long)]
     algorithm: Option<String>,
     /// LocAG's first stage: ipog or lll [default: ipog for one fault, else lll]
     #[arg(long)]
     initial: Option<String>,
-    /// quick, normal or thorough; ignored by locag
+    /// How much counted work to spend on fewer rows: quick, normal or thorough [default: normal]
     #[arg(long)]
     effort: Option<String>,
-    /// In place of --effort; ignored by locag
+    /// In place of --effort: improve for this long on every thread (not repeatable)
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time_budget: Option<String>,
     /// The same request, seed and version give the same rows [default: 0]
@@ -39,6 +43,21 @@ pub(super) struct Args {
     /// Write the suite here, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+}
+
+struct Interruptible {
+    bar: Bar,
+    stop: Arc<AtomicBool>,
+}
+
+impl Observer for Interruptible {
+    fn progress(&self, progress: &Progress) {
+        self.bar.progress(progress);
+    }
+
+    fn should_stop(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
@@ -57,12 +76,18 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         Some(format) => Format::parse("format", format)?,
         None => by_extension().unwrap_or(Format::Csv),
     };
-    output.map_or(Ok(()), files::check_writable)?;
+    if let Some(output) = output {
+        files::check_writable(output, args.model.as_deref())?;
+    }
 
     let kind = spec.guarantee.kind.word();
     let threads = args.options.threads.map_or(0, usize::from);
-    let Outcome { suite, summary, mut warnings } =
-        Runner::new().threads(threads).observer(&Bar::new(args.options.quiet)).build(spec)?;
+    let stop = interrupt::stop_flag()
+        .map_err(|error| Failure::NotDone(format!("cannot listen for signals: {error}")))?;
+    let watcher = Interruptible { bar: Bar::new(args.options.quiet), stop };
+    let built = Runner::new().threads(threads).observer(&watcher).build(&spec);
+    drop(watcher);
+    let Outcome { suite, summary, mut warnings } = built?;
 
     let write = |output: &mut dyn Write| suite.write(format, output);
     match output {
@@ -70,6 +95,15 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         None => files::print(write)?,
     }
     warnings.extend(formula_warning(&suite.model).filter(|_| format == Format::Csv));
+    match summary.stopped_by {
+        StoppedBy::Cancelled => {
+            warnings.push("interrupted; this is the best suite so far".to_owned())
+        }
+        StoppedBy::Timeout => {
+            warnings.push("the timeout ran out; this is the best suite so far".to_owned())
+        }
+        _ => {}
+    }
     warn(&warnings);
     if !args.options.quiet {
         let (rows, bound, seconds) =

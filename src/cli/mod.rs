@@ -3,6 +3,7 @@
 mod bar;
 mod files;
 mod generate;
+mod interrupt;
 mod options;
 mod serve;
 mod verify;

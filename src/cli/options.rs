@@ -31,7 +31,7 @@ pub(super) struct Options {
     /// Give up after this long [default: 3600, or 7200 for more than one fault]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     timeout: Option<String>,
-    /// Threads to use; the result is the same for any number [default: one a core]
+    /// Threads to use; only with a time budget do they change the result [default: one a core]
     #[arg(long, value_name = "N", value_parser = thread_count())]
     pub threads: Option<u16>,
     /// Show no progress

@@ -10,6 +10,7 @@ use tokio::task::JoinSet;
 use tracing_subscriber::EnvFilter;
 
 use super::Failure;
+use super::interrupt::Signals;
 use super::options::thread_count;
 use crate::jobs::{Queue, work};
 
@@ -56,8 +57,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
 }
 
 async fn serve(args: &Args) -> Result<(), Failure> {
-    let stop_signal = stop_signal().map_err(|error| failed("listen for signals", error))?;
-    // Bound first: a second server started by mistake must not touch the first one's jobs.
+    let mut signals = Signals::listen().map_err(|error| failed("listen for signals", error))?;
     let listener = TcpListener::bind(&args.bind).await.map_err(|error| {
         let message =
             format!("cannot listen on {}: {error}; choose another address with --bind", args.bind);
@@ -80,7 +80,7 @@ async fn serve(args: &Args) -> Result<(), Failure> {
     let server = tokio::spawn(server.into_future());
     tracing::info!("listening on http://{address}");
 
-    stop_signal.await;
+    signals.next().await;
     tracing::info!("stopping; unfinished jobs will run at the next start");
     queue.shutdown.cancel();
     let _ = tokio::time::timeout(GRACE, server).await;
@@ -91,23 +91,4 @@ async fn serve(args: &Args) -> Result<(), Failure> {
 
 fn failed(action: &str, error: impl std::fmt::Display) -> Failure {
     Failure::NotDone(format!("cannot {action}: {error}"))
-}
-
-/// Ctrl-C, or the signal with which a container is stopped.
-#[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) =
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

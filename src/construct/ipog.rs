@@ -51,7 +51,7 @@ pub(super) fn covering_array(
 
 struct Growth<'a> {
     shape: &'a Shape,
-    interactions: Interactions<'a>,
+    interactions: Interactions,
     guarantee: Guarantee,
     /// `None` is a free cell.
     rows: Vec<Vec<Option<Setting>>>,

@@ -3,6 +3,7 @@
 //! A covering array already tells most fault sets apart. The first stage builds one and lists the
 //! pairs that it does not; the second adds rows for those pairs alone.
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use super::fitness::OpenPairs;
@@ -19,7 +20,18 @@ const MOST_PAIRS: usize = 10_000_000;
 
 /// Rows on the model's shape that should keep the guarantee.
 pub(crate) fn locag(spec: &Spec, control: &Control) -> Result<Rows, Error> {
-    locag_keeping(MOST_PAIRS, spec, control)
+    Ok(without_spare_copies(&locag_keeping(MOST_PAIRS, spec, control)?, spec.guarantee.separation))
+}
+
+/// A test that parts two fault sets does so in each of its copies, so λ copies do all that more can.
+fn without_spare_copies(rows: &Rows, separation: usize) -> Rows {
+    let (mut kept, mut copies) = (Rows::new(rows.width()), HashMap::new());
+    for row in rows.iter() {
+        if *copies.entry(row).and_modify(|copies| *copies += 1).or_insert(1) <= separation {
+            kept.push(row.iter().copied());
+        }
+    }
+    kept
 }
 
 fn locag_keeping(most_pairs: usize, spec: &Spec, control: &Control) -> Result<Rows, Error> {
@@ -96,7 +108,7 @@ fn non_locating_pairs(
                 ControlFlow::Continue(())
             }
         })?;
-        Ok(scan.is_continue().then_some(pairs))
+        Ok((!scan.cut_short).then_some(pairs))
     })
 }
 
@@ -108,7 +120,10 @@ mod tests {
 
     fn spec(levels: &str, strength: u32, faults: u32, separation: u32, initial: Initial) -> Spec {
         let request = Request::new().levels(levels).strength(strength).faults(faults);
-        Spec::new(&request.separation(separation).initial(initial)).unwrap()
+        Spec::new(
+            &request.algorithm(crate::Algorithm::Locag).separation(separation).initial(initial),
+        )
+        .unwrap()
     }
 
     #[test]
@@ -152,7 +167,9 @@ mod tests {
                 let rows = locag(&spec, &Control::unwatched()).unwrap();
                 let shape = spec.model.shape();
                 assert_eq!(naive::judge(shape, &rows, spec.guarantee).violations, 0, "{spec:?}");
-                assert!(rows.len() as u64 >= size::lower_bound(shape, spec.guarantee));
+                let bounds = size::lower_bound(shape, spec.guarantee)
+                    ..=size::exhaustive_rows(shape, spec.guarantee);
+                assert!(bounds.contains(&(rows.len() as u64)));
             }
         }
     }

@@ -3,10 +3,15 @@
 mod fitness;
 mod genetic;
 mod ipog;
+mod keeper;
 mod lll;
 mod locag;
 mod random;
+mod search;
 
+pub(crate) use keeper::Keeper;
+pub use keeper::StoppedBy;
 pub(crate) use locag::locag;
 #[cfg(test)]
 pub(crate) use random::Random;
+pub(crate) use search::search;

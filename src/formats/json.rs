@@ -50,10 +50,10 @@ impl<'a> Object<'a> {
         })
     }
 
-    /// Removes the first member of this name.
+    /// Removes the first member of this name. A null counts as none.
     pub fn take(&mut self, name: &str) -> Option<&'a RawValue> {
         let place = self.0.iter().position(|(own, _)| own == name)?;
-        Some(self.0.remove(place).1)
+        Some(self.0.remove(place).1).filter(|value| value.get() != "null")
     }
 }
 

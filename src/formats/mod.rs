@@ -3,6 +3,7 @@
 mod decode;
 mod json;
 mod request;
+mod suite_json;
 mod suite_reader;
 mod suite_writer;
 mod table;

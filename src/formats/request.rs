@@ -103,10 +103,10 @@ impl Request {
             "initial" => put(&mut self.initial, field, choice(field, value)?),
             "seed" => put(&mut self.seed, field, whole(limits::SEED)?),
             "effort" => put(&mut self.effort, field, choice(field, value)?),
-            "time_budget_s" => put(&mut self.time_budget_s, field, seconds(field, value)?),
-            "timeout_s" => {
-                put(&mut self.timeout_s, field, whole(limits::timeout_s(limits::FAULTS.most))?)
+            "time_budget_s" => {
+                put(&mut self.time_budget_s, field, limits::check_time_budget(value.spelling())?)
             }
+            "timeout_s" => put(&mut self.timeout_s, field, timeout(value)?),
             _ => Err(InputError::invalid(
                 field,
                 format!("`{field}` is not supported by this version"),
@@ -129,15 +129,10 @@ fn choice<T: Choice>(field: &str, value: Value) -> Result<T, InputError> {
     T::parse(field, &value.string(field)?)
 }
 
-fn seconds(field: &str, value: Value) -> Result<f64, InputError> {
-    let most = limits::LONGEST_TIMEOUT_S;
-    let seconds =
-        value.spelling().parse().ok().filter(|&seconds| seconds > 0.0 && seconds <= most as f64);
-    seconds.ok_or_else(|| {
-        let given = excerpt(value.spelling());
-        let message = format!("`{field}` must be a number above 0 and at most {most}, not {given}");
-        InputError::invalid(field, message).with_limit(most)
-    })
+/// The limit depends on `faults`, so any whole number is left for the later check, which knows it.
+fn timeout(value: Value) -> Result<u64, InputError> {
+    let widest = limits::timeout_s(limits::FAULTS.most);
+    value.spelling().parse().or_else(|_| widest.parse("timeout_s", value.spelling()))
 }
 
 fn level_counts(value: Value) -> Result<LevelCounts, InputError> {

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use serde_json::value::RawValue;
-
 use super::decode::decode;
 use super::json::{self, Object};
+use super::suite_json::{default_header, read_document, read_json_rows};
 use super::table::{Record, read_table};
 use crate::error::InputError;
 use crate::model::{Factor, ID_COLUMN, Level, LevelId, Model, Request, Rows, Suite};
@@ -17,6 +16,8 @@ pub(crate) fn read_suite(bytes: &[u8], request: &mut Request) -> Result<Suite, I
     let text = decode(bytes, &mut request.warnings)?;
     let mut records = if json::is_object(&text) {
         read_document(Object::parse(&text)?, request, true)?
+    } else if let Ok(rows) = serde_json::from_str(&text) {
+        read_json_rows(rows, request.model()?.as_ref())?
     } else {
         read_table(&text, &mut request.warnings)?
     };
@@ -51,96 +52,15 @@ pub(crate) fn read_suite(bytes: &[u8], request: &mut Request) -> Result<Suite, I
     Ok(Suite { model, rows })
 }
 
-/// The records of `rows`, or with `outermost` of a `suite`: a table as text, rows, or a document.
-fn read_document(
-    mut object: Object,
-    request: &mut Request,
-    outermost: bool,
-) -> Result<Vec<Record>, InputError> {
-    let suite = if outermost { object.take("suite") } else { None }.or_else(|| object.take("rows"));
-    // A model given beside the suite overrules the one that the suite describes itself with.
-    if request.model()?.is_some() && suite.is_some_and(|suite| suite.get().starts_with('[')) {
-        object.take("factors");
-    }
-    request.set_members(object)?;
-    let Some(suite) = suite else {
-        return Err(InputError::invalid("suite", "the suite is missing: give `suite` or `rows`"));
-    };
-    const EXPECTED: &str = "a list of rows, a suite in JSON, or a table as a string";
-    match suite.get().bytes().next() {
-        Some(b'{') if outermost => {
-            read_document(json::read("suite", EXPECTED, suite)?, request, false)
-        }
-        Some(b'"') => {
-            read_table(&json::read::<String>("suite", EXPECTED, suite)?, &mut request.warnings)
-        }
-        _ => read_json_rows(json::read("suite", EXPECTED, suite)?, request.model()?.as_ref()),
-    }
-}
-
-/// Each row is `{"values": {…}}`, an object of values, or a list of them in the model's order.
-fn read_json_rows(rows: Vec<&RawValue>, model: Option<&Model>) -> Result<Vec<Record>, InputError> {
-    let mut records: Vec<Record> = Vec::new();
-    for (index, row) in rows.into_iter().enumerate() {
-        let refuse =
-            |flaw: &str| InputError::invalid("suite", format!("row {}: {flaw}", index + 1));
-        let named: Vec<(String, &RawValue)> =
-            if let Ok(mut object) = serde_json::from_str::<Object>(row.get()) {
-                let nested = object.0.iter().find(|(name, _)| name == "values");
-                if let Some(values) =
-                    nested.and_then(|(_, values)| serde_json::from_str(values.get()).ok())
-                {
-                    object = values;
-                }
-                object.0
-            } else {
-                let values: Vec<&RawValue> = serde_json::from_str(row.get())
-                    .map_err(|_| refuse("expected an object or a list"))?;
-                default_header(values.len(), model).cells.into_iter().zip(values).collect()
-            };
-        if records.is_empty() {
-            records.push(Record {
-                line: None,
-                cells: named.iter().map(|(name, _)| name.clone()).collect(),
-            });
-        }
-        let values: HashMap<&String, &RawValue> =
-            named.iter().map(|(name, value)| (name, *value)).collect();
-        let cell = |name: &String| {
-            let value =
-                values.get(name).ok_or_else(|| refuse(&format!("{} is missing", quoted(name))))?;
-            Level::from_json(value).map(|level| level.text).map_err(|flaw| refuse(&flaw))
-        };
-        let header = &records[0].cells;
-        if named.len() != header.len() {
-            return Err(refuse(&format!(
-                "it has {}, but row 1 has {}",
-                counted(named.len() as u64, "value"),
-                header.len()
-            )));
-        }
-        let cells = header.iter().map(cell).collect::<Result<_, _>>()?;
-        records.push(Record { line: None, cells });
-    }
-    if records.is_empty() {
-        return Err(InputError::invalid("suite", "the suite has no rows"));
-    }
-    Ok(records)
-}
-
-fn default_header(width: usize, model: Option<&Model>) -> Record {
-    let factors = model.map(Model::factors).filter(|factors| factors.len() == width);
-    let name = |index: usize| {
-        factors.map_or_else(|| Factor::default_name(index), |factors| factors[index].name.clone())
-    };
-    Record { line: None, cells: (0..width).map(name).collect() }
-}
-
 /// Whether a table's first record is a test: its cells are levels of the model, or without a
 /// model, numbers that come again in their columns.
 fn lacks_header(records: &[Record], model: Option<&Model>) -> bool {
     let mut cells = records[0].cells.iter().map(|cell| cell.trim()).enumerate();
+    // Column numbers could be either. Taking them for a header can only lose a test, never add one.
+    let numbered =
+        |from: usize| cells.clone().all(|(column, cell)| cell == (from + column).to_string());
     records[0].line.is_some()
+        && !(numbered(0) || numbered(1))
         && match model.map(Model::factors) {
             Some(factors) => {
                 cells.len() == factors.len()
@@ -201,6 +121,15 @@ fn match_columns(
                 "the suite has {columns} of levels, but the model has {factors}"
             )));
         }
+        if let Some(column) =
+            (0..found.len()).find(|&column| found[column].is_some_and(|factor| factor != column))
+        {
+            let name = quoted(&header.cells[column]);
+            return Err(header.refuse(format!(
+                "the column {name} is out of place, and not all columns are named F1, F2, …"
+            )));
+        }
+        warnings.push("the columns were matched to the factors by position".to_owned());
         return Ok((0..factors.len()).collect());
     }
 

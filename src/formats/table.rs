@@ -3,7 +3,8 @@
 
 use super::suite_writer::without_formula_guard;
 use crate::error::{Flaw, InputError};
-use crate::words::counted;
+use crate::model::limits::{CELLS, ROWS};
+use crate::words::{counted, grouped};
 
 const DELIMITERS: [u8; 4] = [b'\t', b',', b';', b'|'];
 /// Records that are read to choose the delimiter.
@@ -39,7 +40,23 @@ pub(super) fn read_table(
         let agreeing = sample.iter().filter(|record| record.cells.len() == width).count();
         (width > 1).then_some(agreeing)
     });
-    let mut records: Vec<Record> = records(&text, delimiter.unwrap_or(b',')).collect();
+    let (all, mut cells) = (records(&text, delimiter.unwrap_or(b',')), 0);
+    let mut records = Vec::new();
+    for record in all {
+        cells += record.cells.len();
+        check_extent(records.len(), cells)?;
+        records.push(record);
+    }
+    // An open quote takes the rest of the text into one cell.
+    if let Some(last) =
+        records.last().filter(|last| last.cells.last().is_some_and(|cell| cell.contains('\n')))
+        && !text.trim_end().ends_with('"')
+    {
+        return Err(InputError {
+            flaw: Flaw::Malformed,
+            ..last.refuse("a quote in this row is never closed")
+        });
+    }
     if records.is_empty() {
         return Err(InputError::new(Flaw::Malformed, "the suite is empty").in_field("suite"));
     }
@@ -48,15 +65,30 @@ pub(super) fn read_table(
     let most_filled = records.iter().map(Record::filled).max().unwrap_or(0);
     let is_title = |record: &Record| {
         record.filled() == 1 && most_filled > 1
-            || record.cells.len() != width && record.cells[0].starts_with('#')
+            || record.cells[0].starts_with(if record.cells.len() == width { "# " } else { "#" })
     };
-    let titles = records.iter().take_while(|record| is_title(record)).count();
+    let titles =
+        records.iter().take(records.len() - 1).take_while(|record| is_title(record)).count();
     if titles > 0 {
         warnings.push(format!("skipped {} above the header", counted(titles as u64, "line")));
         records.drain(..titles);
     }
     square(&mut records)?;
     Ok(records)
+}
+
+/// Stops a reader before it has built far more than the limits would let through.
+pub(super) fn check_extent(records: usize, cells: usize) -> Result<(), InputError> {
+    // Beside the tests, a table has a header and a column of ids.
+    for (count, limit, room, what) in
+        [(records, ROWS, SAMPLE as u64, "rows"), (cells, CELLS, 2 * ROWS, "cells")]
+    {
+        if count as u64 > limit + room {
+            let message = format!("the suite has more than the limit of {} {what}", grouped(limit));
+            return Err(InputError::too_large("suite", limit, message));
+        }
+    }
+    Ok(())
 }
 
 /// The records that are not blank.

@@ -26,7 +26,7 @@ const MEDIA_TYPES: [(Format, &str); 3] = [
         ("format" = Option<Format>, Query, nullable = false, description = "Overrules `Accept`. JSON by default."),
     ),
     responses(
-        (status = 200, description = "The best verified suite.", content(
+        (status = 200, description = "The best verified suite; while the job runs, the best so far.", content(
             (SuiteJson = "application/json", example = json!(examples::suite_json())),
             (String = "text/csv", example = json!(examples::suite_text(Format::Csv))),
             (String = "text/tab-separated-values", example = json!(examples::suite_text(Format::Tsv))),
@@ -50,7 +50,7 @@ pub(super) async fn array(
     // A suite is stored with the status that brings it, so reading in this order cannot miss one.
     let job = app.queue.get(&id).await?;
     let Some(suite) = app.queue.suite(&id).await? else {
-        let advice = if job.status.is_final() { "" } else { "; try again when it has ended" };
+        let advice = if job.status.is_final() { "" } else { " yet" };
         let detail = format!(
             "the job's status is {}, and it holds no verified suite{advice}",
             job.status.word()

@@ -119,7 +119,7 @@ impl Stream {
         if job.status.is_final() {
             let suite = queue.suite(id).await?;
             let result = tokio::task::spawn_blocking(move || {
-                let array = suite.as_ref().map(one_line).transpose();
+                let array = suite.as_deref().map(one_line).transpose();
                 event(
                     RESULT,
                     &ResultEvent {
@@ -138,12 +138,10 @@ impl Stream {
 /// The snapshot at the end of the first `count` stages.
 fn as_of_stage(progress: &Progress, count: usize) -> Progress {
     let stages = progress.stages[..count].to_vec();
-    let verified =
-        stages.iter().filter(|stage| stage.name == "verification").map(|stage| stage.rows);
     Progress {
         stage: stages[count - 1].name.clone(),
         elapsed_s: (stages.iter().map(|stage| stage.elapsed_s).sum::<f64>() * 1e6).round() / 1e6,
-        best_rows: verified.min(),
+        best_rows: stages[count - 1].best_rows,
         stages,
     }
 }

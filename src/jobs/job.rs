@@ -53,7 +53,7 @@ pub(crate) struct Job {
     /// Null until the job starts.
     #[schema(required)]
     pub progress: Option<Progress>,
-    /// Null unless the job holds a verified suite.
+    /// Null until the job has ended with a verified suite.
     #[schema(required, value_type = Option<crate::Summary>)]
     pub result: Option<Box<RawValue>>,
     pub warnings: Vec<String>,

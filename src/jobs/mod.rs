@@ -93,8 +93,13 @@ impl Queue {
     }
 
     /// The job's best verified suite, if it has one.
-    pub async fn suite(&self, id: &str) -> Result<Option<Suite>> {
-        Ok(self.store.suite(id).await?)
+    pub async fn suite(&self, id: &str) -> Result<Option<Arc<Suite>>> {
+        // A run is forgotten only after its suite is stored, so this order cannot miss one.
+        let running = self.runs().get(id).and_then(|run| run.best());
+        match running {
+            Some(suite) => Ok(Some(suite)),
+            None => Ok(self.store.suite(id).await?.map(Arc::new)),
+        }
     }
 
     /// Cancelling twice is no error; cancelling a job that ended otherwise is.

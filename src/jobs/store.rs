@@ -3,6 +3,9 @@
 //! The journal is a write-ahead log with `synchronous=FULL`, so a job that was accepted is on disk.
 //! One connection writes, which spares writers SQLite's lock; a pool of others reads.
 
+use std::fs::{File, TryLockError};
+use std::io;
+use std::path::Path;
 use std::str::FromStr;
 
 use serde::Serialize;
@@ -23,6 +26,7 @@ const READERS: u32 = 4;
 pub(super) struct Store {
     writer: SqlitePool,
     readers: SqlitePool,
+    _lock: Option<File>,
 }
 
 /// A worker's right to run a job. It lapses when the job is deleted or started again.
@@ -49,6 +53,15 @@ impl Store {
             .create_if_missing(true)
             .journal_mode(SqliteJournalMode::Wal)
             .synchronous(SqliteSynchronous::Full);
+        let in_memory = url.contains(":memory:") || url.contains("mode=memory");
+        let lock = if in_memory {
+            None
+        } else {
+            Some(
+                lock(options.get_filename())
+                    .map_err(|error| Error::InvalidArgument(error.to_string()))?,
+            )
+        };
         // A database in memory lasts only while a connection does, so these never expire.
         let pool = |size| {
             SqlitePoolOptions::new().max_connections(size).idle_timeout(None).max_lifetime(None)
@@ -56,7 +69,7 @@ impl Store {
         let writer = pool(1).connect_with(options.clone()).await?;
         sqlx::migrate!().run(&writer).await?;
         let readers = pool(READERS).connect_with(options.pragma("query_only", "ON")).await?;
-        Ok(Self { writer, readers })
+        Ok(Self { writer, readers, _lock: lock })
     }
 
     pub async fn close(&self) {
@@ -215,6 +228,21 @@ impl Store {
         let deleted =
             sqlx::query("DELETE FROM jobs WHERE id = ?").bind(id).execute(&self.writer).await?;
         Ok(deleted.rows_affected() > 0)
+    }
+}
+
+/// Keeps out a second server, which would take this one's running jobs for interrupted ones. The
+/// lock is on a file of its own, where it cannot disturb SQLite's, and it ends with the process.
+fn lock(database: &Path) -> io::Result<File> {
+    let mut path = database.as_os_str().to_owned();
+    path.push("-lock");
+    let file = File::create(path)?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            Err(io::Error::other("another server is using it; choose another with --database-url"))
+        }
+        // A file system without locks is no reason not to serve.
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
     }
 }
 

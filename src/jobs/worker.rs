@@ -7,8 +7,9 @@ use std::time::Duration;
 use super::Queue;
 use super::job::Status;
 use super::store::{Claim, Ending};
+use crate::construct::StoppedBy;
 use crate::error::Error;
-use crate::model::{Choice, Request};
+use crate::model::{Choice, Request, Suite};
 use crate::progress::{Observer, Progress};
 use crate::runner::{Outcome, Runner};
 
@@ -23,11 +24,16 @@ const REST: Duration = Duration::from_secs(1);
 pub(crate) struct Run {
     stop: AtomicBool,
     progress: Mutex<Option<Progress>>,
+    best: Mutex<Option<Arc<Suite>>>,
 }
 
 impl Run {
     pub fn stop(&self) {
         self.stop.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn best(&self) -> Option<Arc<Suite>> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub(super) fn latest(&self) -> Option<Progress> {
@@ -38,6 +44,10 @@ impl Run {
 impl Observer for Run {
     fn progress(&self, progress: &Progress) {
         *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress.clone());
+    }
+
+    fn improved(&self, suite: &Suite) {
+        *self.best.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(suite.clone()));
     }
 
     fn should_stop(&self) -> bool {
@@ -71,11 +81,15 @@ pub(crate) async fn work(queue: Arc<Queue>) {
 async fn see_through(queue: &Queue, claim: &Claim, run: &Arc<Run>) {
     tracing::info!(job = claim.id, "started");
     let built = build(queue, claim, run).await;
+    let stopped = match &built {
+        Ok(outcome) => outcome.summary.stopped_by == StoppedBy::Cancelled,
+        Err(error) => *error == Error::Stopped,
+    };
     let (status, outcome, error) = match built {
-        Ok(outcome) => (Status::Succeeded, Some(outcome), None),
         // It stays marked as running, and the next start queues it again.
-        Err(Error::Stopped) if queue.shutdown.is_cancelled() => return,
-        Err(Error::Stopped) => (Status::Cancelled, None, None),
+        _ if stopped && queue.shutdown.is_cancelled() => return,
+        built if stopped => (Status::Cancelled, built.ok(), None),
+        Ok(outcome) => (Status::Succeeded, Some(outcome), None),
         Err(error @ Error::TimedOut(_)) => (Status::TimedOut, None, Some(error.into())),
         Err(error) => (Status::Failed, None, Some(error.into())),
     };

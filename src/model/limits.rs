@@ -24,6 +24,8 @@ pub(crate) const TEXT_CHARS: u64 = 1_000;
 pub(crate) const ROWS: u64 = 100_000;
 /// Rows times factors.
 pub(crate) const CELLS: u64 = 10_000_000;
+/// A suite written as JSON, where each row repeats every name.
+pub(crate) const SUITE_BYTES: u64 = 256 << 20;
 /// The estimated memory of a scan. It also lets a fault set's id fit 32 bits.
 pub(crate) const MEMORY_BYTES: u64 = 4 << 30;
 
@@ -63,6 +65,16 @@ impl Bounds {
             format!("`{field}` must be a whole number from {least} to {most}, not {given}");
         InputError::invalid(field, message)
     }
+}
+
+pub(crate) fn check_time_budget(text: &str) -> Result<f64, InputError> {
+    let allowed = |&seconds: &f64| seconds > 0.0 && seconds <= LONGEST_TIMEOUT_S as f64;
+    text.parse().ok().filter(allowed).ok_or_else(|| {
+        let (most, given) = (grouped(LONGEST_TIMEOUT_S), excerpt(text));
+        let message =
+            format!("`time_budget_s` must be a number above 0 and at most {most}, not {given}");
+        InputError::invalid("time_budget_s", message).with_limit(LONGEST_TIMEOUT_S)
+    })
 }
 
 /// Checks a name or a level. Control characters would break tables and terminals.

@@ -48,10 +48,12 @@ impl Choice for Kind {
 pub enum Algorithm {
     /// The two stages of Dougherty, Green and Kim: a covering array, then a genetic algorithm.
     Locag,
+    /// A local search that starts from a verified suite and keeps making it smaller.
+    Search,
 }
 
 impl Choice for Algorithm {
-    const WORDS: &[(&str, Self)] = &[("locag", Self::Locag)];
+    const WORDS: &[(&str, Self)] = &[("search", Self::Search), ("locag", Self::Locag)];
 }
 
 /// How LocAG builds its covering array.
@@ -74,9 +76,13 @@ impl Choice for Initial {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Effort {
+#[non_exhaustive]
+pub enum Effort {
+    /// About a tenth of a second for a model of usual size.
     Quick,
+    /// About two seconds.
     Normal,
+    /// About half a minute.
     Thorough,
 }
 
@@ -179,6 +185,17 @@ impl Request {
     /// LocAG's first stage. The default is [`Initial::Ipog`] for one fault, else [`Initial::Lll`].
     pub fn initial(self, initial: Initial) -> Self {
         Self { initial: Some(initial), ..self }
+    }
+
+    /// How much counted work the search does. The default is [`Effort::Normal`].
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { effort: Some(effort), ..self }
+    }
+
+    /// In place of an effort: improves the suite for this long, on every thread. The rows then
+    /// depend on the machine.
+    pub fn time_budget_s(self, seconds: f64) -> Self {
+        Self { time_budget_s: Some(seconds), ..self }
     }
 
     /// The same request, seed and version give the same rows on any machine. The default is 0.

@@ -7,7 +7,7 @@ use std::ops::Range;
 pub(crate) struct FactorId(pub u16);
 
 /// A level's place among the levels of its factor.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct LevelId(pub u16);
 
 /// A factor with one of its levels, numbered through all factors of a [`Shape`] in order.
@@ -92,6 +92,10 @@ impl Rows {
 
     pub fn len(&self) -> usize {
         self.count
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
     }
 
     pub fn push(&mut self, row: impl IntoIterator<Item = LevelId>) {

@@ -4,10 +4,10 @@
 //! interactions to a fault set stay below 10^90. Only `+ − × ÷` are used, which IEEE 754 defines
 //! exactly, so every machine gets the same figures and hence the same rows.
 
-use super::limits::{CELLS, MEMORY_BYTES, ROWS};
+use super::limits::{CELLS, MEMORY_BYTES, ROWS, SUITE_BYTES};
 use super::shape::Shape;
 use super::spec::{Guarantee, Spec};
-use super::{Kind, Model};
+use super::{Factor, Kind, Model};
 use crate::error::InputError;
 use crate::words::grouped;
 
@@ -36,6 +36,11 @@ fn interactions_by_size(shape: &Shape, strength: usize) -> Vec<f64> {
     counts
 }
 
+/// The number of interactions of exactly `strength` factors.
+pub(crate) fn interactions(shape: &Shape, strength: usize) -> f64 {
+    interactions_by_size(shape, strength)[strength]
+}
+
 /// The most interactions on one set of `strength` factors.
 fn largest_block(shape: &Shape, strength: usize) -> f64 {
     let mut counts: Vec<usize> = shape.factors().map(|factor| shape.level_count(factor)).collect();
@@ -51,8 +56,8 @@ fn largest_block(shape: &Shape, strength: usize) -> f64 {
 pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
     let Guarantee { kind, strength, separation, .. } = guarantee;
     let covering = separation as f64 * largest_block(shape, strength);
-    let interactions = interactions_by_size(shape, strength)[strength];
-    let locating = 2.0 * interactions / (1.0 + binomial(shape.factor_count() as f64, strength));
+    let locating = 2.0 * interactions(shape, strength)
+        / (1.0 + binomial(shape.factor_count() as f64, strength));
     match kind {
         Kind::Locating => covering.max(locating.ceil()) as u64,
         Kind::Covering => covering as u64,
@@ -88,9 +93,21 @@ pub(crate) fn local_lemma_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
     enough
 }
 
+/// The rows of λ copies of every possible test, which keep any guarantee.
+pub(crate) fn exhaustive_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let counts = shape.factors().map(|factor| shape.level_count(factor) as u64);
+    counts.fold(guarantee.separation as u64, u64::saturating_mul)
+}
+
 /// The rows that a suite is expected to stay within.
 pub(crate) fn expected_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
-    local_lemma_rows(shape, guarantee) * guarantee.faults as u64
+    (local_lemma_rows(shape, guarantee) * guarantee.faults as u64)
+        .min(exhaustive_rows(shape, guarantee))
+}
+
+/// The counted work of a final check, in rough nanoseconds.
+pub(crate) fn check_work(shape: &Shape, guarantee: Guarantee) -> u64 {
+    (scan_entries(shape, guarantee) * (50 + 50 * guarantee.separation) as f64) as u64
 }
 
 /// The entries of a scan: every set of up to `faults` interactions, the empty one too.
@@ -125,6 +142,10 @@ pub(crate) fn check(
     };
     let bytes = scan_bytes(model.shape(), guarantee, rows);
     let cells = rows.saturating_mul(model.factors().len() as u64);
+    let longest =
+        |factor: &Factor| factor.levels.iter().map(|level| level.text.len()).max().unwrap_or(0);
+    let row_bytes: usize =
+        model.factors().iter().map(|factor| factor.name.len() + longest(factor) + 6).sum();
     if rows > ROWS {
         let (rows, limit) = (roughly(rows as f64), grouped(ROWS));
         refuse(ROWS, format!("the suite would have about {rows} rows, and the limit is {limit}"))
@@ -138,6 +159,14 @@ pub(crate) fn check(
     } else if cells > CELLS {
         let (cells, limit) = (grouped(cells), grouped(CELLS));
         refuse(CELLS, format!("the suite would have about {cells} cells, and the limit is {limit}"))
+    } else if rows * row_bytes as u64 > SUITE_BYTES {
+        let (needed, limit) = (grouped((rows * row_bytes as u64) >> 20), SUITE_BYTES >> 20);
+        refuse(
+            SUITE_BYTES,
+            format!(
+                "with these names the suite would take about {needed} MiB, and the limit is {limit} MiB"
+            ),
+        )
     } else {
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The checked request. HTTP, the command line and the library all pass through here.
 
 use super::limits::{self, FACTORS, FAULTS, LEVELS, SEPARATION, STRENGTH};
-use super::{Algorithm, Initial, Kind, Model, Request, size};
+use super::{Algorithm, Choice, Effort, Initial, Kind, Model, Request, size};
 use crate::error::InputError;
 use crate::words::counted;
 
@@ -25,6 +25,13 @@ impl Guarantee {
     }
 }
 
+/// How long the search goes on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Budget {
+    Effort(Effort),
+    Seconds(f64),
+}
+
 /// A request that is known to be valid and small enough to run.
 #[derive(Debug, Clone)]
 pub(crate) struct Spec {
@@ -34,6 +41,7 @@ pub(crate) struct Spec {
     pub guarantee: Guarantee,
     pub algorithm: Algorithm,
     pub initial: Initial,
+    pub budget: Budget,
     pub seed: u64,
     pub timeout_s: u64,
     pub warnings: Vec<String>,
@@ -48,19 +56,25 @@ impl Spec {
             InputError::invalid("levels", message)
         })?;
         let mut spec = Self::for_model(request, model)?;
-        let rows = size::expected_rows(spec.model.shape(), spec.guarantee);
-        size::check(spec.model_field, &spec.model, spec.guarantee, rows)?;
-
-        let budgets = [
-            ("effort", request.effort.is_some()),
-            ("time_budget_s", request.time_budget_s.is_some()),
-        ];
-        if budgets.iter().all(|&(_, given)| given) {
-            let message = "give `effort` or `time_budget_s`, not both";
-            return Err(InputError::invalid("time_budget_s", message));
+        let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+        let mut rows = size::expected_rows(shape, guarantee);
+        if (spec.algorithm, spec.initial) == (Algorithm::Locag, Initial::Lll) {
+            rows = rows.max(size::local_lemma_rows(shape, guarantee));
         }
-        for (field, _) in budgets.iter().filter(|(_, given)| *given) {
-            spec.warnings.push(format!("`{field}` was ignored: locag does a fixed amount of work"));
+        size::check(spec.model_field, &spec.model, guarantee, rows)?;
+
+        let fields = [
+            ("effort", request.effort.is_some(), Algorithm::Search),
+            ("time_budget_s", request.time_budget_s.is_some(), Algorithm::Search),
+            ("initial", request.initial.is_some(), Algorithm::Locag),
+        ];
+        for (field, _, algorithm) in
+            fields.into_iter().filter(|&(_, given, own)| given && own != spec.algorithm)
+        {
+            spec.warnings.push(format!(
+                "`{field}` was ignored: it is for the algorithm {}",
+                algorithm.word()
+            ));
         }
         Ok(spec)
     }
@@ -72,7 +86,7 @@ impl Spec {
         }
         let mut warnings = request.warnings.clone();
         let kind = request.kind.unwrap_or(Kind::Locating);
-        let strength = strength(request.strength, &model, &mut warnings)?;
+        let strength = strength(request, &model, &mut warnings)?;
         let mut faults = FAULTS.check("faults", request.faults.unwrap_or(1))?;
         let separation = SEPARATION.check("separation", request.separation.unwrap_or(1))?;
         let timeouts = limits::timeout_s(faults);
@@ -81,6 +95,18 @@ impl Spec {
             warnings.push("`faults` was ignored: a covering array locates no faults".to_owned());
             faults = 1;
         }
+        let budget = match (request.effort, request.time_budget_s) {
+            (Some(_), Some(_)) => {
+                return Err(InputError::invalid(
+                    "time_budget_s",
+                    "give `effort` or `time_budget_s`, not both",
+                ));
+            }
+            (None, Some(seconds)) => {
+                Budget::Seconds(limits::check_time_budget(&seconds.to_string())?)
+            }
+            (effort, None) => Budget::Effort(effort.unwrap_or(Effort::Normal)),
+        };
         let default_initial = if faults == 1 { Initial::Ipog } else { Initial::Lll };
         Ok(Self {
             model,
@@ -91,7 +117,8 @@ impl Spec {
                 faults: faults as usize,
                 separation: separation as usize,
             },
-            algorithm: request.algorithm.unwrap_or(Algorithm::Locag),
+            algorithm: request.algorithm.unwrap_or(Algorithm::Search),
+            budget,
             initial: request.initial.unwrap_or(default_initial),
             seed: request.seed.unwrap_or(0),
             timeout_s,
@@ -107,7 +134,13 @@ impl Spec {
             faults: request.faults.or(Some(self.guarantee.faults as u64)),
             separation: Some(self.guarantee.separation as u64),
             algorithm: Some(self.algorithm),
-            initial: Some(self.initial),
+            initial: request
+                .initial
+                .or((self.algorithm == Algorithm::Locag).then_some(self.initial)),
+            effort: match (self.algorithm, self.budget) {
+                (Algorithm::Search, Budget::Effort(effort)) => Some(effort),
+                _ => request.effort,
+            },
             seed: Some(self.seed),
             ..request.clone()
         }
@@ -115,19 +148,25 @@ impl Spec {
 }
 
 fn strength(
-    asked: Option<u64>,
+    request: &Request,
     model: &Model,
     warnings: &mut Vec<String>,
 ) -> Result<usize, InputError> {
-    let factors = model.factors().len() as u64;
     let varying = model.shape().factor_count() as u64;
-    let strength = STRENGTH.check("strength", asked.unwrap_or(DEFAULT_STRENGTH))?;
-    if asked.is_some() && strength > factors {
-        let message = format!(
-            "`strength` is {strength}, but the model has only {}",
-            counted(factors, "factor")
-        );
-        return Err(InputError::invalid("strength", message).with_limit(factors));
+    let strength = STRENGTH.check("strength", request.strength.unwrap_or(DEFAULT_STRENGTH))?;
+    // In a suite without a model, a column that never varies may be one that should have.
+    let (most, shortage) = if request.model_fields().is_empty() {
+        (
+            varying,
+            format!("the suite has only {} with more than one value", counted(varying, "column")),
+        )
+    } else {
+        let factors = model.factors().len() as u64;
+        (factors, format!("the model has only {}", counted(factors, "factor")))
+    };
+    if request.strength.is_some() && strength > most {
+        let message = format!("`strength` is {strength}, but {shortage}");
+        return Err(InputError::invalid("strength", message).with_limit(most));
     }
     let lowered = strength.min(varying.max(1));
     if lowered < strength {

@@ -35,15 +35,23 @@ pub(crate) struct ClosePair {
     pub distance: u32,
 }
 
+/// How a scan went.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scan {
+    /// Whether the visitor broke it off.
+    pub cut_short: bool,
+    pub compared: u64,
+}
+
 /// Hands every close pair to `visit`, in batches that do not depend on the number of threads,
-/// until it breaks. Returns whether it did.
+/// until it breaks.
 pub(crate) fn close_pairs(
     sets: &RowSets,
     partition: &Partition,
     separation: usize,
     control: &Control,
     mut visit: impl FnMut(&[ClosePair]) -> ControlFlow<()>,
-) -> Result<ControlFlow<()>, Error> {
+) -> Result<Scan, Error> {
     let blocks = blocks(sets.row_count().min(64), separation);
     let entry_count = partition.entries.len();
     let (mut compared, mut left) = (0, 0);
@@ -64,14 +72,14 @@ pub(crate) fn close_pairs(
                     (stage.pairs_compared, stage.pairs_left) = (Some(compared), Some(left));
                 })?;
                 if visit(batch).is_break() {
-                    return Ok(ControlFlow::Break(()));
+                    return Ok(Scan { cut_short: true, compared });
                 }
             }
             let Some(last) = wave.last() else { break };
             control.advance(block * entry_count + last.anchors.end, blocks.len() * entry_count)?;
         }
     }
-    Ok(ControlFlow::Continue(()))
+    Ok(Scan { cut_short: false, compared })
 }
 
 /// Masks such that two fingerprints less than `separation` apart agree on at least one.
@@ -218,12 +226,12 @@ mod tests {
         let partition = Partition::new(&fault_sets, &sets, &control).unwrap();
 
         let mut pairs = Vec::new();
-        let flow = close_pairs(&sets, &partition, 1, &control, |batch| {
+        let scan = close_pairs(&sets, &partition, 1, &control, |batch| {
             assert!(batch.len() <= 256);
             pairs.extend_from_slice(batch);
             ControlFlow::Continue(())
         });
-        assert_eq!(flow, Ok(ControlFlow::Continue(())));
+        assert!(!scan.unwrap().cut_short);
         let reported = pairs.len();
         pairs.sort_unstable();
         pairs.dedup();

@@ -19,16 +19,19 @@ pub(crate) type Settings = ArrayVec<Setting, MOST_ITEMS>;
 pub(crate) type FaultSet = ArrayVec<Settings, MOST_FAULTS>;
 
 /// The interactions of 1 to `strength` factors.
-pub(crate) struct Interactions<'a> {
-    pub shape: &'a Shape,
+pub(crate) struct Interactions {
+    pub shape: Shape,
     pub(super) ranking: Ranking,
 }
 
-impl<'a> Interactions<'a> {
-    pub fn new(shape: &'a Shape, strength: usize) -> Self {
+impl Interactions {
+    pub fn new(shape: &Shape, strength: usize) -> Self {
         let factor_start =
             |item: usize| shape.settings(shape.factor_of(Setting(item as u16))).start;
-        Self { shape, ranking: Ranking::new(shape.setting_count(), strength, factor_start) }
+        Self {
+            shape: shape.clone(),
+            ranking: Ranking::new(shape.setting_count(), strength, factor_start),
+        }
     }
 
     /// What `setting` adds to the rank of an interaction in which it comes at `place`, from 1. That
@@ -56,8 +59,8 @@ impl<'a> Interactions<'a> {
 ///
 /// Ids run over all combinations of interactions. A scan skips those in which one member contains
 /// another, and those for which a twin stands. None of this depends on the rows.
-pub(crate) struct FaultSets<'a> {
-    pub interactions: Interactions<'a>,
+pub(crate) struct FaultSets {
+    pub interactions: Interactions,
     pub(super) ranking: Ranking,
     /// For each id past the lone interactions, whether a scan skips it.
     skipped: Vec<bool>,
@@ -65,8 +68,8 @@ pub(crate) struct FaultSets<'a> {
     twins: Vec<(u32, u32)>,
 }
 
-impl<'a> FaultSets<'a> {
-    pub fn new(shape: &'a Shape, guarantee: Guarantee, control: &Control) -> Result<Self, Error> {
+impl FaultSets {
+    pub fn new(shape: &Shape, guarantee: Guarantee, control: &Control) -> Result<Self, Error> {
         let interactions = Interactions::new(shape, guarantee.strength);
         let singles = interactions.ranking.len();
         let ranking = Ranking::new(singles - 1, guarantee.faults, |item| item);
@@ -85,7 +88,7 @@ impl<'a> FaultSets<'a> {
         skipped: &mut [bool],
         control: &Control,
     ) -> Result<Vec<(u32, u32)>, Error> {
-        let shape = self.interactions.shape;
+        let shape = &self.interactions.shape;
         let singles = self.interactions.ranking.len();
         let all: Vec<Settings> = (1..singles).map(|id| self.interactions.settings(id)).collect();
         // Members can nest or have twins only if they share a factor; these masks rule most out.

@@ -8,6 +8,16 @@ use fearless_simd::prelude::*;
 /// The most words in a vector. A slice given to [`near`] has this much padding at its end.
 pub(super) const MOST_LANES: usize = 8;
 
+/// The places of a word's set bits, ascending.
+#[inline(always)]
+pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        lowest
+    })
+}
+
 /// The number of set bits in `vector(a, b)`, which `word` must compute too.
 #[inline(always)]
 fn count_combined<S: Simd>(
@@ -72,14 +82,8 @@ pub(super) fn near<S: Simd>(
     let mut first = among.start;
     while first < among.end {
         let others = S::u64s::from_slice(simd, &words[first..first + S::u64s::LEN]);
-        let mut lanes = (word ^ others).count_ones().simd_lt(limit).to_bitmask();
-        while lanes != 0 {
-            let index = first + lanes.trailing_zeros() as usize;
-            if index < among.end {
-                found.push(index);
-            }
-            lanes &= lanes - 1;
-        }
+        let lanes = (word ^ others).count_ones().simd_lt(limit).to_bitmask();
+        found.extend(bits(lanes).map(|lane| first + lane).filter(|&index| index < among.end));
         first += S::u64s::LEN;
     }
 }

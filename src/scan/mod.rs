@@ -3,8 +3,12 @@
 mod close_pairs;
 mod coverage;
 mod fault_sets;
+mod grid;
 mod kernel;
+mod method;
+mod near_pairs;
 mod partition;
+mod query;
 mod ranking;
 mod row_sets;
 mod twins;
@@ -13,11 +17,17 @@ mod verify;
 #[cfg(test)]
 pub(crate) mod naive;
 #[cfg(test)]
+mod near_tests;
+#[cfg(test)]
 mod tests;
 
 pub(crate) use close_pairs::{ClosePair, close_pairs};
 pub(crate) use coverage::uncovered;
-pub(crate) use fault_sets::{FaultSets, Interactions, Settings};
+pub(crate) use fault_sets::{FaultSet, FaultSets, Interactions, Settings};
+pub(crate) use grid::Grid;
+pub(crate) use kernel::bits;
+pub(crate) use method::Method;
+pub(crate) use near_pairs::NearPair;
 pub(crate) use partition::Partition;
 pub(crate) use row_sets::RowSets;
 pub(crate) use verify::verify;

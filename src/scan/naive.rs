@@ -29,7 +29,7 @@ fn interactions(shape: &Shape, strength: usize) -> Vec<Vec<Setting>> {
     choices(&settings, strength, &|&a, &b| shape.factor_of(a) != shape.factor_of(b))[1..].to_vec()
 }
 
-fn every_test(shape: &Shape) -> Rows {
+pub(crate) fn every_test(shape: &Shape) -> Rows {
     let mut rows = Rows::new(shape.factor_count());
     for mut number in 0..shape.factors().map(|factor| shape.level_count(factor)).product() {
         rows.push(shape.factors().map(|factor| {

@@ -43,7 +43,7 @@ impl RowSets {
         rows: &Rows,
         control: &Control,
     ) -> Result<Self, Error> {
-        let shape = interactions.shape;
+        let shape = &interactions.shape;
         let words = rows.len().div_ceil(64).max(1);
         let mut sets = Self { row_count: rows.len(), words, bits: vec![0; ids * words] };
         for (index, row) in rows.iter().enumerate() {

@@ -3,10 +3,11 @@
 use super::{naive, verify};
 use crate::construct::Random;
 use crate::control::Control;
-use crate::model::{Guarantee, Kind, Model, Rows, Shape, Suite};
+use crate::model::{Guarantee, Kind, LevelId, Model, Rows, Shape, Suite};
 
 /// Around one word, two words and one AVX-512 vector, and some too few to locate anything.
-const ROW_COUNTS: [usize; 14] = [0, 1, 7, 20, 40, 63, 64, 65, 127, 128, 129, 511, 512, 513];
+pub(super) const ROW_COUNTS: [usize; 14] =
+    [0, 1, 7, 20, 40, 63, 64, 65, 127, 128, 129, 511, 512, 513];
 
 fn suite(level_counts: &[u64], rows: impl FnOnce(&Shape) -> Rows) -> Suite {
     let model = Model::unnamed("levels", level_counts).unwrap();
@@ -15,13 +16,13 @@ fn suite(level_counts: &[u64], rows: impl FnOnce(&Shape) -> Rows) -> Suite {
 
 /// Random rows in which the last column often copies the first, but for a few cells. That leaves
 /// close pairs however many rows there are, and the rows that part them fall in any word.
-fn rows_with_a_near_copy(shape: &Shape, count: usize, random: &mut Random) -> Rows {
+pub(super) fn rows_with_a_near_copy(shape: &Shape, count: usize, random: &mut Random) -> Rows {
     let mut rows = random.rows(shape, count);
     let last = shape.factors().last().unwrap();
     if count > 0 && random.percent(60) {
         for row in 0..count {
             let level = rows.row(row)[0];
-            rows.set(row, last, crate::model::LevelId(level.0 % shape.level_count(last) as u16));
+            rows.set(row, last, LevelId(level.0 % shape.level_count(last) as u16));
         }
         for _ in 0..random.below(24) {
             let row = if random.percent(20) { count - 1 } else { random.below(count) };

@@ -9,6 +9,7 @@
 use arrayvec::ArrayVec;
 
 use super::fault_sets::{FaultSet, MOST_FAULTS, Settings};
+use super::kernel::bits;
 use super::ranking::MOST_ITEMS;
 use crate::model::{Guarantee, LevelId, Setting, Shape};
 
@@ -49,7 +50,7 @@ pub(super) fn representative(
         (1u32..1 << short.len()).filter(move |choice| choice.count_ones() == size)
     });
     choices
-        .map(|choice| bits(choice).map(|index| short[index]).collect::<Vec<Term>>())
+        .map(|choice| bits(choice.into()).map(|index| short[index]).collect::<Vec<Term>>())
         .find(|terms| terms.len() == primes.len() || alphabet.primes(terms.clone()) == primes)
         .map(|terms| terms.iter().map(|&term| alphabet.interaction(term)).collect())
 }
@@ -61,11 +62,30 @@ fn fails_every_test(shape: &Shape, faults: usize) -> Option<FaultSet> {
     Some(levels.map(|level| Settings::from_iter([shape.setting(factor, level)])).collect())
 }
 
-fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        lowest
+/// Whether two fault sets fail the same tests. This asks about one pair directly, by looking for a
+/// test that parts them, and shares nothing with the consensus above.
+pub(super) fn are_twins(shape: &Shape, [first, second]: &[FaultSet; 2]) -> bool {
+    let escapes = |own: &FaultSet, other: &FaultSet| {
+        own.iter().any(|member| can_avoid(shape, member, other, &mut ArrayVec::new()))
+    };
+    !escapes(first, second) && !escapes(second, first)
+}
+
+/// Whether some test covers `covered`, has none of the `banned` settings, and covers none of `others`.
+fn can_avoid(
+    shape: &Shape,
+    covered: &Settings,
+    others: &[Settings],
+    banned: &mut ArrayVec<Setting, MOST_FAULTS>,
+) -> bool {
+    let Some((other, rest)) = others.split_first() else { return true };
+    other.iter().filter(|setting| !covered.contains(setting)).any(|&setting| {
+        banned.push(setting);
+        let mut levels = shape.settings(shape.factor_of(setting));
+        let possible = levels.any(|level| !banned.contains(&Setting(level as u16)))
+            && can_avoid(shape, covered, rest, banned);
+        banned.pop();
+        possible
     })
 }
 
@@ -96,7 +116,7 @@ impl Alphabet {
     }
 
     fn interaction(&self, term: Term) -> Settings {
-        bits(term).map(|place| self.settings[place]).collect()
+        bits(term.into()).map(|place| self.settings[place]).collect()
     }
 
     /// The prime implicants of a disjunction of `terms`, none containing another, in order.

@@ -176,7 +176,7 @@ fn check_locating(
     Ok(Verdict {
         verified: verdict.verified && violations == 0,
         violations: violations.min(MOST_VIOLATIONS),
-        violations_truncated: scan.is_break(),
+        violations_truncated: scan.cut_short,
         indistinguishable: twins,
         ..verdict
     })

@@ -125,3 +125,34 @@ fn a_closed_pipe_is_not_an_error() {
     drop(process.stdout.take());
     assert!(process.wait().unwrap().success());
 }
+
+#[test]
+fn the_model_is_not_overwritten() {
+    let folder = TempDir::new().unwrap();
+    let model = folder.path().join("model.json");
+    std::fs::copy(EXAMPLE, &model).unwrap();
+    let ran = run(&["generate", model.to_str().unwrap(), "--output", model.to_str().unwrap()], "");
+    assert!(ran.status == 2 && ran.stderr.contains("is the model"));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_a_search_with_its_best_suite() {
+    use std::io::{BufRead, BufReader};
+
+    let mut command = locarray();
+    command.args(["generate", "--levels", "3^30", "--time-budget", "3000", "--threads", "1"]);
+    let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut log = BufReader::new(process.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(log.any(|line| line.contains("best so far")));
+    crate::server::signal(&process, "INT");
+    assert!(log.any(|line| line.contains("interrupted")));
+
+    let output = process.wait_with_output().unwrap();
+    assert!(output.status.success());
+    assert_eq!(
+        run(&["verify", "-", "--levels", "3^30"], &String::from_utf8(output.stdout).unwrap())
+            .status,
+        0
+    );
+}

@@ -1,7 +1,7 @@
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Server, endless_request, problem, quick_request};
+use crate::server::{Server, endless_request, long_search, problem, quick_request};
 
 #[test]
 fn a_job_is_accepted_runs_and_gives_its_suite_in_each_format() {
@@ -204,4 +204,40 @@ fn a_job_without_a_suite_at_its_timeout_has_timed_out() {
     assert_eq!([&job["status"], &job["result"]], [&json!("timed_out"), &json!(null)]);
     assert_eq!(job["error"]["type"], "urn:locarray:problem:timed-out");
     assert_eq!(server.finished(&next)["status"], "succeeded");
+}
+
+/// The rows of a job's suite, which must pass the check.
+fn verified_rows(server: &Server, path: &str) -> u64 {
+    let suite = server.get(&format!("{path}/array")).text().unwrap();
+    let verdict: Value = server.post("/verify", suite).json().unwrap();
+    assert_eq!(verdict["verified"], true);
+    verdict["row_count"].as_u64().unwrap()
+}
+
+#[test]
+fn a_search_gives_its_best_suite_while_it_runs_and_keeps_it_when_cancelled() {
+    let mut server = Server::start();
+    let path = server.submit(&long_search());
+    let job = server.holding_a_suite(&path);
+    assert_eq!([&job["status"], &job["request"]["algorithm"]], ["running", "search"]);
+    let early = verified_rows(&server, &path);
+    assert!(Some(early) <= job["progress"]["best_rows"].as_u64());
+
+    server.post(&format!("{path}/cancel"), "");
+    let job = server.finished(&path);
+    assert_eq!([&job["status"], &job["result"]["stopped_by"]], ["cancelled", "cancelled"]);
+    server.restart();
+    let kept = verified_rows(&server, &path);
+    assert!(kept <= early && job["result"]["row_count"] == kept);
+}
+
+#[test]
+fn a_search_that_holds_a_suite_at_its_timeout_has_succeeded() {
+    let server = Server::start();
+    let mut request = long_search();
+    request["timeout_s"] = json!(2);
+    let path = server.submit(&request);
+    let job = server.finished(&path);
+    assert_eq!([&job["status"], &job["result"]["stopped_by"]], ["succeeded", "timeout"]);
+    assert_eq!(job["result"]["row_count"], verified_rows(&server, &path));
 }

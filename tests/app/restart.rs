@@ -1,6 +1,6 @@
 use serde_json::Value;
 
-use crate::server::{Server, endless_request, locarray, quick_request};
+use crate::server::{Server, endless_request, locarray, long_search, quick_request};
 
 #[test]
 fn after_a_kill_results_remain_and_unfinished_jobs_run_again() {
@@ -26,12 +26,11 @@ fn after_a_kill_results_remain_and_unfinished_jobs_run_again() {
 #[test]
 fn a_termination_signal_ends_streams_and_leaves_the_job_to_run_again() {
     let mut server = Server::start();
-    let path = server.submit(&endless_request());
-    server.running(&path);
+    let path = server.submit(&long_search());
+    server.holding_a_suite(&path);
     let events = crate::events::follow(&server, &path);
 
-    let kill = format!("kill -TERM {}", server.process.id());
-    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    crate::server::signal(&server.process, "TERM");
     assert!(events.map(|(name, _)| name).all(|name| name == "progress"));
     assert!(server.process.wait().unwrap().success());
 
@@ -40,17 +39,21 @@ fn a_termination_signal_ends_streams_and_leaves_the_job_to_run_again() {
 }
 
 #[test]
-fn a_second_server_on_the_same_port_leaves_the_jobs_alone() {
+fn a_second_server_is_refused_and_leaves_the_jobs_alone() {
     let server = Server::start();
     let path = server.submit(&endless_request());
     let started = server.running(&path)["started_at"].clone();
 
-    let second = locarray()
-        .current_dir(&server.folder)
-        .args(["serve", "--bind", &server.address])
-        .output()
-        .unwrap();
-    assert_eq!(second.status.code(), Some(1));
-    assert!(String::from_utf8_lossy(&second.stderr).contains("cannot listen on"));
+    for (address, cause) in
+        [(&*server.address, "cannot listen on"), ("127.0.0.1:0", "another server is using it")]
+    {
+        let second = locarray()
+            .current_dir(&server.folder)
+            .args(["serve", "--bind", address])
+            .output()
+            .unwrap();
+        assert_eq!(second.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&second.stderr).contains(cause));
+    }
     assert_eq!(server.get(&path).json::<Value>().unwrap()["started_at"], started);
 }

@@ -21,6 +21,17 @@ pub fn endless_request() -> Value {
     json!({"levels": "12^40", "lambda": 8, "algorithm": "locag", "initial": "ipog"})
 }
 
+/// Holds a suite almost at once, and then goes on for far longer than any test.
+pub fn long_search() -> Value {
+    json!({"levels": "3^30", "time_budget_s": 3000})
+}
+
+#[cfg(unix)]
+pub fn signal(process: &Child, name: &str) {
+    let kill = format!("kill -{name} {}", process.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
 pub fn locarray() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_locarray"));
     let inherited = std::env::vars_os().map(|(name, _)| name);
@@ -91,6 +102,10 @@ impl Server {
 
     pub fn running(&self, path: &str) -> Value {
         self.until(path, |job| job["status"] == "running" && job["progress"].is_object())
+    }
+
+    pub fn holding_a_suite(&self, path: &str) -> Value {
+        self.until(path, |job| job["progress"]["best_rows"].is_u64())
     }
 
     pub fn finished(&self, path: &str) -> Value {

@@ -10,7 +10,7 @@ use crate::runner::{Outcome, Runner};
 
 pub(crate) const EVENTS: &str = "\
 event: progress
-data: {\"status\":\"running\",\"stage\":\"covering_array\",\"elapsed_s\":0.001,\"best_rows\":null,\"stages\":[…]}
+data: {\"status\":\"running\",\"stage\":\"first_suite\",\"elapsed_s\":0.001,\"best_rows\":null,\"stages\":[…]}
 
 event: result
 data: {\"id\":\"…\",\"status\":\"succeeded\",\"result\":{…},\"array\":{\"factors\":[…],\"rows\":[…]}}
@@ -51,7 +51,7 @@ pub(crate) fn queued_job() -> Value {
 pub(crate) fn finished_job() -> Value {
     let mut job = queued_job();
     if let Some(Outcome { mut summary, .. }) = outcome() {
-        summary.elapsed_s = 0.006;
+        summary.elapsed_s = 0.001 * summary.stages.len() as f64;
         summary.stages.iter_mut().for_each(|stage| stage.elapsed_s = 0.001);
         job["status"] = json!("succeeded");
         job["progress"] = json!({

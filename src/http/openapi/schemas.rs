@@ -76,15 +76,16 @@ pub(crate) struct JobRequest {
     /// The same as `separation`.
     #[schema(minimum = 1, maximum = 32)]
     lambda: Option<u32>,
+    /// `search` by default.
     algorithm: Option<Algorithm>,
-    /// `ipog` by default for one fault, else `lll`.
+    /// For `locag`: `ipog` by default for one fault, else `lll`.
     initial: Option<Initial>,
     /// The same request, seed and version give the same rows on any machine.
     #[schema(default = 0)]
     seed: Option<u64>,
-    /// Ignored by `locag`, with a warning.
+    /// For `search`: `normal` by default.
     effort: Option<Effort>,
-    /// In place of `effort`. Ignored by `locag`, with a warning.
+    /// In place of `effort`: improve for this long. The rows are then not repeatable.
     #[schema(exclusive_minimum = 0, maximum = 7200)]
     time_budget_s: Option<f64>,
     /// Lowers the running time allowed, from 3600 for one fault or 7200 for more.

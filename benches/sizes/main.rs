@@ -1,0 +1,105 @@
+//! The search against published sizes, each case on one thread. It prints the tables of
+//! `docs/sizes.md`, and exits with 1 if a target is missed.
+//!
+//! ```text
+//! cargo bench --bench sizes -- [WORD…] [--seconds 10] [--jobs 1] [--fresh] [--plot FILE]
+//! ```
+//!
+//! Words choose the cases that have them all, such as `3^20 t=2`. Figures are kept in the target
+//! folder, and a second run makes only those that are missing, unless it is `--fresh`. `--jobs`
+//! runs that many of the timed uniform cases at once.
+
+mod cases;
+mod plot;
+mod report;
+mod runs;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use cases::Case;
+use report::Report;
+use runs::{Budget, Results};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+struct Arguments {
+    words: Vec<String>,
+    seconds: f64,
+    jobs: usize,
+    fresh: bool,
+    plot: Option<PathBuf>,
+}
+
+fn arguments() -> Result<Arguments> {
+    let mut read =
+        Arguments { words: Vec::new(), seconds: 10.0, jobs: 1, fresh: false, plot: None };
+    let mut given = std::env::args().skip(1);
+    while let Some(argument) = given.next() {
+        let mut value = || given.next().ok_or_else(|| format!("{argument} needs a value"));
+        match argument.as_str() {
+            "--seconds" => read.seconds = value()?.parse()?,
+            "--jobs" => read.jobs = value()?.parse()?,
+            "--plot" => read.plot = Some(value()?.into()),
+            "--fresh" => read.fresh = true,
+            // Cargo adds this one.
+            "--bench" => {}
+            flag if flag.starts_with("--") => return Err(format!("unknown flag {flag}").into()),
+            words => read.words.extend(words.split(' ').map(str::to_owned)),
+        }
+    }
+    Ok(read)
+}
+
+fn main() -> Result<ExitCode> {
+    let Arguments { words, seconds, jobs, fresh, plot } = arguments()?;
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("sizes.jsonl");
+    if fresh {
+        std::fs::write(&path, "")?;
+    }
+    let results = Results::open(&path)?;
+    let chosen =
+        |case: &Case| words.iter().all(|word| case.name().split(' ').any(|own| own == word));
+    let uniform: Vec<Case> = cases::uniform()?.into_iter().filter(chosen).collect();
+
+    std::thread::scope(|scope| {
+        let share = |job: usize| {
+            let (results, mut own) = (&results, uniform.iter().skip(job).step_by(jobs));
+            scope.spawn(move || {
+                own.try_for_each(|case| results.get(case, Budget::Seconds(seconds), 0).map(drop))
+            })
+        };
+        let workers: Vec<_> = (0..jobs).map(share).collect();
+        workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| "a case panicked")?)
+    })?;
+
+    let mut report = Report { results: &results, seconds, targets: Vec::new() };
+    let sizes = report.uniform(&uniform)?;
+    plot.map(|path| std::fs::write(path, plot::svg(&sizes))).transpose()?;
+    let pairwise = uniform.iter().filter(|case| (case.strength, case.faults) == (2, 1));
+    report.efforts(&pairwise.cloned().collect::<Vec<_>>())?;
+    report.annealing(
+        &cases::annealing().into_iter().filter(|(case, _)| chosen(case)).collect::<Vec<_>>(),
+    )?;
+    // The prototype had 20 to 40 s for these.
+    report.systems(
+        &cases::systems().into_iter().filter(|(case, _)| chosen(case)).collect::<Vec<_>>(),
+        2.0 * seconds,
+    )?;
+    if words.is_empty() {
+        report.fold_over()?;
+    }
+    if report.targets.is_empty() {
+        return Err(format!("no case has the words {words:?}").into());
+    }
+
+    println!("\n| figure (cases) | measured | target: at most | |\n|---|---|---|---|");
+    for (what, figures, met) in &report.targets {
+        println!("| {what} | {figures} | {} |", if *met { "met" } else { "MISSED" });
+    }
+    Ok(if report.targets.iter().all(|(_, _, met)| *met) {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
+}

@@ -1,0 +1,112 @@
+//! The only way from an algorithm's rows to a suite: through the final check.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::Serialize;
+
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{Rows, Spec, Suite};
+use crate::scan::{Verdict, verify};
+use crate::words::counted;
+
+/// Why the work on a suite ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StoppedBy {
+    /// LocAG ran to its end.
+    Completed,
+    /// The suite is as small as the lower bound, so no suite is smaller.
+    LowerBound,
+    /// The counted work of the `effort` was spent.
+    Effort,
+    /// The `time_budget_s` was spent.
+    TimeBudget,
+    /// The timeout ran out first. The suite is the best that was verified by then.
+    Timeout,
+    /// The run was told to stop. The suite is the best that was verified by then.
+    Cancelled,
+}
+
+/// Holds the smallest suite that has passed the final check.
+pub(crate) struct Keeper<'a> {
+    spec: &'a Spec,
+    held: Mutex<Option<(Suite, Verdict)>>,
+}
+
+impl<'a> Keeper<'a> {
+    pub fn new(spec: &'a Spec) -> Self {
+        Self { spec, held: Mutex::new(None) }
+    }
+
+    pub fn wants(&self, rows: usize) -> bool {
+        self.held().as_ref().is_none_or(|(suite, _)| rows < suite.row_count())
+    }
+
+    /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer.
+    pub fn offer(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
+        self.keep(rows, control, |suite| verify(suite, self.spec.guarantee, control))
+    }
+
+    /// The same, without leaving the current stage.
+    pub fn offer_within_stage(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
+        self.keep(rows, control, |suite| {
+            control.aside(|aside| verify(suite, self.spec.guarantee, aside))
+        })
+    }
+
+    fn keep(
+        &self,
+        rows: &Rows,
+        control: &Control,
+        check: impl FnOnce(&Suite) -> Result<Verdict, Error>,
+    ) -> Result<(), Error> {
+        if !self.wants(rows.len()) {
+            return Ok(());
+        }
+        let suite = Suite { rows: self.spec.model.widen(rows), model: self.spec.model.clone() };
+        let verdict = check(&suite)?;
+        if !verdict.verified {
+            let violations = counted(verdict.violations, "violation");
+            return Err(Error::Internal(format!(
+                "the final check found {violations}, so the suite was withheld"
+            )));
+        }
+        control.hold(&suite);
+        *self.held() = Some((suite, verdict));
+        Ok(())
+    }
+
+    pub fn into_held(self) -> Option<(Suite, Verdict)> {
+        self.held().take()
+    }
+
+    fn held(&self) -> MutexGuard<'_, Option<(Suite, Verdict)>> {
+        self.held.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::construct::Random;
+    use crate::model::Request;
+
+    #[test]
+    fn only_rows_that_pass_the_final_check_and_are_fewer_are_kept() {
+        let (spec, control) =
+            (Spec::new(&Request::new().levels("3^6")).unwrap(), Control::unwatched());
+        let keeper = Keeper::new(&spec);
+        let rows = |count| Random::new(0).rows(spec.model.shape(), count);
+        keeper.offer(&rows(200), &control).unwrap();
+        keeper.offer(&rows(300), &control).unwrap();
+        for refused in
+            [keeper.offer(&rows(12), &control), keeper.offer_within_stage(&rows(12), &control)]
+        {
+            assert!(refused.unwrap_err().to_string().contains("withheld"));
+        }
+        assert_eq!(keeper.into_held().unwrap().0.row_count(), 200);
+    }
+}

@@ -1,0 +1,38 @@
+//! How much a search may do.
+
+use std::time::Duration;
+
+use super::tuning::{EFFORTS, EffortScale, FULL_SIZE, LEAST_SHARE};
+use crate::model::{Budget, Guarantee, Shape, size};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Allowance {
+    /// Counted work, in rough nanoseconds. It does not depend on the machine, so nor do the rows.
+    Work(u64),
+    /// Since the start of the run.
+    Time(Duration),
+}
+
+impl Allowance {
+    /// `scan_work` is what one scan of this model costs.
+    pub fn new(budget: Budget, shape: &Shape, guarantee: Guarantee, scan_work: u64) -> Self {
+        let effort = match budget {
+            Budget::Seconds(seconds) => return Self::Time(Duration::from_secs_f64(seconds)),
+            Budget::Effort(effort) => effort,
+        };
+        let EffortScale { usual, scans, most } = EFFORTS[effort as usize];
+        // A tiny model runs out of improvements long before the usual allowance is spent.
+        let size =
+            size::interactions(shape, guarantee.strength) * guarantee.faults as f64 / FULL_SIZE;
+        let share = (size * size * size).clamp(LEAST_SHARE, 1.0);
+        Self::Work(((usual as f64 * share) as u64).max(scans.saturating_mul(scan_work)).min(most))
+    }
+
+    /// In counted work, or as near as time can be put that way.
+    pub fn as_work(self) -> u64 {
+        match self {
+            Self::Work(work) => work,
+            Self::Time(time) => time.as_nanos() as u64,
+        }
+    }
+}

@@ -1,0 +1,355 @@
+//! One line of search: mend the array, record it, take rows away, and mend it again.
+//!
+//! A move picks a violated pair at random, and makes the cheapest change that parts it in one more
+//! row, unless that raises the cost. If the cost does not fall, the pair's weight rises, which in
+//! time pushes the search out of any local minimum. Moves see only the watch list, so the array is
+//! scanned again before they have changed too much of it.
+
+use std::cmp::Reverse;
+
+use super::symmetry::Symmetry;
+use super::tuning::{
+    CHANGES_PERCENT, DECAY_PERCENT, EASY_SCANS, FEWEST_PAIRS, HEAVIEST, MOST_PAIRS, PAIRS_PER_CELL,
+    PATIENCE, STEP_DIVISOR, TRIES_PER_CHANGE, TRIVIAL_SCANS, TRIVIAL_STEP_DIVISOR,
+};
+use super::watch::{CHECK_PAIRS, PairId, Watch};
+use crate::construct::random::Random;
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{Guarantee, Rows, Setting};
+use crate::scan::{Grid, Method, bits};
+
+/// A line of search, whatever its number of faults.
+pub(super) trait Line: Send {
+    /// Searches among arrays of fewer than `ceiling` rows, until it finds a solution or has done
+    /// about `work`. Returns the work done. With no ceiling (`usize::MAX`), it adds rows as needed.
+    fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error>;
+    /// Estimates its violations from the anchors of one setting, and returns the work done.
+    fn sample(&mut self, control: &Control) -> Result<u64, Error>;
+    /// The array in which the last scan found no violation, on the symmetry's shape.
+    fn take_solution(&mut self) -> Option<Rows>;
+    /// How far it is from a solution: the fewest violations at this size, for each free cell.
+    fn violations_per_cell(&self) -> f64;
+    /// Work since it last came clearly closer to one.
+    fn idle_work(&self) -> u64;
+    fn symmetry(&self) -> &Symmetry;
+    fn rows(&self) -> usize;
+    /// The work of its last scan.
+    fn scan_work(&self) -> u64;
+}
+
+/// A line that starts from `rows`, which are laid out as `symmetry` asks.
+pub(super) fn line(
+    symmetry: Symmetry,
+    guarantee: Guarantee,
+    method: Method,
+    rows: &Rows,
+    random: Random,
+) -> Box<dyn Line> {
+    match guarantee.faults {
+        1 => Box::new(Descent::<1>::new(symmetry, guarantee, method, rows, random)),
+        2 => Box::new(Descent::<2>::new(symmetry, guarantee, method, rows, random)),
+        _ => Box::new(Descent::<3>::new(symmetry, guarantee, method, rows, random)),
+    }
+}
+
+struct Descent<const FAULTS: usize> {
+    symmetry: Symmetry,
+    guarantee: Guarantee,
+    method: Method,
+    watch: Watch<FAULTS>,
+    random: Random,
+    /// Its last solution, on the symmetry's shape.
+    solution: Option<Rows>,
+    solution_is_new: bool,
+    /// Rows to take from a solution.
+    step: usize,
+    /// Scans since the array got its size.
+    scans: usize,
+    /// The violations when they last fell by an eighth at this size, and what has been done since.
+    fewest_violations: usize,
+    idle_scans: usize,
+    idle_work: u64,
+    scan_work: u64,
+    /// The cell changed last, which the next move may not change: starter row and factor.
+    tabu: (usize, usize),
+    moves: usize,
+}
+
+impl<const FAULTS: usize> Line for Descent<FAULTS> {
+    fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
+        while self.watch.work < work && !self.solution_is_new {
+            self.choose_size(ceiling, control)?;
+            if self.scan(control)? {
+                self.record(ceiling);
+            } else if self.rows() < ceiling {
+                self.mend(control)?;
+            }
+        }
+        self.idle_work += self.watch.work;
+        Ok(std::mem::take(&mut self.watch.work))
+    }
+
+    fn sample(&mut self, control: &Control) -> Result<u64, Error> {
+        let Self { watch, symmetry, guarantee, method, .. } = self;
+        let found =
+            method.scan(&watch.grid, *guarantee, &symmetry.leaders[..1], FEWEST_PAIRS, control)?;
+        self.fewest_violations =
+            found.violations * symmetry.shape.setting_count().div_ceil(guarantee.strength);
+        Ok(found.work + std::mem::take(&mut watch.work))
+    }
+
+    fn take_solution(&mut self) -> Option<Rows> {
+        self.solution.as_ref().filter(|_| std::mem::take(&mut self.solution_is_new)).cloned()
+    }
+
+    fn symmetry(&self) -> &Symmetry {
+        &self.symmetry
+    }
+
+    fn violations_per_cell(&self) -> f64 {
+        self.fewest_violations as f64
+            / (self.orbits() * self.symmetry.shape.factor_count()).max(1) as f64
+    }
+
+    fn idle_work(&self) -> u64 {
+        self.idle_work
+    }
+
+    fn rows(&self) -> usize {
+        self.watch.grid.row_count()
+    }
+
+    fn scan_work(&self) -> u64 {
+        self.scan_work
+    }
+}
+
+impl<const FAULTS: usize> Descent<FAULTS> {
+    fn new(
+        symmetry: Symmetry,
+        guarantee: Guarantee,
+        method: Method,
+        rows: &Rows,
+        random: Random,
+    ) -> Self {
+        Self {
+            watch: Watch::new(Grid::new(&symmetry.shape, rows), guarantee.separation),
+            symmetry,
+            guarantee,
+            method,
+            random,
+            solution: None,
+            solution_is_new: false,
+            step: (rows.len() / 32).max(1),
+            scans: 0,
+            fewest_violations: 0,
+            idle_scans: 0,
+            idle_work: 0,
+            scan_work: 0,
+            tabu: (usize::MAX, 0),
+            moves: 0,
+        }
+    }
+
+    fn order(&self) -> usize {
+        self.symmetry.group.order()
+    }
+
+    fn orbits(&self) -> usize {
+        self.rows() / self.order()
+    }
+
+    /// Brings the watch list up to date. Returns whether the array is a solution.
+    fn scan(&mut self, control: &Control) -> Result<bool, Error> {
+        let cells = self.rows() * self.symmetry.shape.factor_count();
+        let most_pairs = (PAIRS_PER_CELL * FAULTS * FAULTS * cells).clamp(FEWEST_PAIRS, MOST_PAIRS);
+        let found = self.method.scan(
+            &self.watch.grid,
+            self.guarantee,
+            &self.symmetry.leaders,
+            most_pairs,
+            control,
+        )?;
+        self.watch.prune();
+        for batch in found.pairs.chunks(CHECK_PAIRS) {
+            control.check()?;
+            batch.iter().for_each(|pair| self.watch.add(pair, self.symmetry.key(&pair.sides)));
+        }
+        let key_work = 20 + 2 * self.order() * FAULTS * self.guarantee.strength;
+        self.watch.work += found.work + (found.pairs.len() * key_work) as u64;
+        self.scan_work = found.work;
+
+        let violations = self.watch.violated().len();
+        if self.scans == 0 || violations < self.fewest_violations - self.fewest_violations / 8 {
+            (self.fewest_violations, self.idle_scans, self.idle_work) = (violations, 0, 0);
+        }
+        self.scans += 1;
+        self.idle_scans += 1;
+        Ok(found.violations == 0)
+    }
+
+    /// Keeps a solution. The next step is longer if this one was easy, and shorter if it was hard.
+    fn record(&mut self, ceiling: usize) {
+        self.step = match self.scans {
+            scans if scans <= EASY_SCANS => 2 * self.step,
+            scans if scans > 2 * EASY_SCANS => self.step / 2,
+            _ => self.step,
+        };
+        let divisor = if self.scans <= TRIVIAL_SCANS { TRIVIAL_STEP_DIVISOR } else { STEP_DIVISOR };
+        self.step = self.step.min(self.rows() / divisor).max(1);
+        self.solution = Some(self.watch.grid.to_rows());
+        self.solution_is_new = self.rows() < ceiling;
+    }
+
+    /// Goes below a solution or the ceiling, or backs off from a size that is taking too long. A
+    /// new array is first scanned as it is, which shows the rows that it can best spare.
+    fn choose_size(&mut self, ceiling: usize, control: &Control) -> Result<(), Error> {
+        let solved = self.solution.as_ref().map_or(usize::MAX, Rows::len);
+        let stalled = self.idle_scans > PATIENCE;
+        if self.rows() == solved {
+            self.shrink((solved - self.step).min(ceiling - 1), control)?;
+        } else if self.rows() >= ceiling && self.scans > 0 {
+            self.shrink(ceiling - 1, control)?;
+        } else if stalled && ceiling == usize::MAX {
+            let mut rows = self.symmetry.random_rows(self.rows().div_ceil(8), &mut self.random);
+            rows.append(&self.watch.grid.to_rows());
+            self.resize(&rows, control)?;
+        } else if stalled
+            && self.step > 1
+            && let Some(solution) = self.solution.clone()
+        {
+            self.step /= 2;
+            let size = (solved - self.step).min(ceiling - 1);
+            let (orbits, constants) = self.symmetry.layout(size);
+            if orbits * self.order() + constants > self.rows() {
+                self.resize(&solution, control)?;
+                self.shrink(size, control)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps at most `size` rows: the orbits that most pairs depend on, and some constant rows.
+    fn shrink(&mut self, size: usize, control: &Control) -> Result<(), Error> {
+        let (order, (orbits, constants)) = (self.order(), self.symmetry.layout(size));
+        let loads = self.watch.row_loads(control)?;
+        let mut kept: Vec<usize> = (0..self.orbits()).collect();
+        self.random.shuffle(&mut kept);
+        kept.sort_by_key(|orbit| Reverse(loads[orbit * order..][..order].iter().sum::<u64>()));
+        let all = self.watch.grid.to_rows();
+        let mut rows = Rows::new(self.symmetry.shape.factor_count());
+        for row in kept.iter().take(orbits).flat_map(|orbit| orbit * order..(orbit + 1) * order) {
+            rows.push(all.row(row).iter().copied());
+        }
+        self.symmetry.push_constant_rows(&mut rows, constants);
+        self.resize(&rows, control)
+    }
+
+    fn resize(&mut self, rows: &Rows, control: &Control) -> Result<(), Error> {
+        self.watch = self.watch.moved_to(Grid::new(&self.symmetry.shape, rows), control)?;
+        self.scans = 0;
+        Ok(())
+    }
+
+    /// Moves until nothing watched is violated, or until the watch list is too stale to trust.
+    fn mend(&mut self, control: &Control) -> Result<(), Error> {
+        let Guarantee { strength, separation, .. } = self.guarantee;
+        for id in 0..self.watch.len() as PairId {
+            if self.watch.pair(id).weight > 1 && self.random.percent(DECAY_PERCENT) {
+                self.watch.reweigh(id, -1);
+            }
+        }
+        // A pair hangs on about t·d·(λ + 2) cells, and must lose two of them to be violated unseen.
+        let shape = &self.symmetry.shape;
+        let cells = self.orbits() * shape.factor_count();
+        let changes =
+            (cells * CHANGES_PERCENT / 100 / (strength * FAULTS * (separation + 2))).max(2);
+        let (last_move, mut steps) = (self.moves + changes, 0);
+        while self.moves < last_move
+            && steps < TRIES_PER_CHANGE * changes
+            && !self.watch.violated().is_empty()
+            && self.orbits() > 0
+        {
+            if steps % 16 == 0 {
+                control.update(|_| ())?;
+            }
+            steps += 1;
+            let violated = self.watch.violated();
+            let id = violated[self.random.below(violated.len())];
+            let (cost, row, setting) = self.cheapest_change(id);
+            if cost <= 0 {
+                self.change(row, setting);
+            }
+            if cost >= 0 && self.watch.pair(id).weight < HEAVIEST {
+                self.watch.reweigh(id, 1);
+            }
+        }
+        Ok(())
+    }
+
+    /// Of the changes that part a pair in one more row, the cheapest: its cost, starter row and
+    /// setting. If there is none, a random step towards one, as if it were free.
+    fn cheapest_change(&mut self, id: PairId) -> (i32, usize, Setting) {
+        let Self { watch, symmetry, random, tabu, .. } = self;
+        let (grid, pair) = (&watch.grid, watch.pair(id));
+        let free_rows = grid.row_count() - grid.row_count() % symmetry.group.order();
+        let (mut best, mut ties, mut tried) = (None, 0, 0);
+        let mut consider = |row: usize, setting: Setting| {
+            let (starter, setting) = symmetry.in_starter(row, setting);
+            if *tabu == (starter, grid.shape.factor_of(setting).index()) {
+                return;
+            }
+            let images = symmetry.images(setting).iter().zip(starter..);
+            let cost: i32 = images.map(|(&image, row)| watch.cost(row, image)).sum();
+            tried += 1;
+            ties = match best {
+                Some((least, _, _)) if cost > least => return,
+                Some((least, _, _)) if cost == least => ties + 1,
+                _ => 1,
+            };
+            if ties == 1 || random.below(ties) == 0 {
+                best = Some((cost, starter, setting));
+            }
+        };
+        for word in 0..grid.words() {
+            let (differing, near) = pair.differing_and_near(grid, word);
+            for row in
+                bits(near & !differing).map(|bit| 64 * word + bit).filter(|&row| row < free_rows)
+            {
+                let held = pair.held(grid.settings_of(row));
+                pair.toggles(grid, row, held, |setting, toggle| {
+                    let left = held & pair.mask_of(setting);
+                    if left == 0 && toggle > 0 {
+                        consider(row, setting);
+                    } else if left != 0 {
+                        let others = grid
+                            .shape
+                            .settings(grid.shape.factor_of(setting))
+                            .map(|other| Setting(other as u16));
+                        for other in
+                            others.filter(|&other| pair.differs(held & !left | pair.mask_of(other)))
+                        {
+                            consider(row, other);
+                        }
+                    }
+                });
+            }
+        }
+        let best = best.unwrap_or_else(|| {
+            let setting = pair.settings()[random.below(pair.settings().len())];
+            let (starter, setting) = symmetry.in_starter(random.below(free_rows), setting);
+            (0, starter, setting)
+        });
+        watch.work += (50 + tried * (30 + 2 * symmetry.group.order())) as u64;
+        best
+    }
+
+    fn change(&mut self, starter: usize, setting: Setting) {
+        for (&image, row) in self.symmetry.images(setting).iter().zip(starter..) {
+            self.watch.set(row, image);
+        }
+        self.tabu = (starter, self.symmetry.shape.factor_of(setting).index());
+        self.moves += 1;
+    }
+}

@@ -1,0 +1,187 @@
+//! The default algorithm: a weighted local search that holds a verified suite early, and then only
+//! makes it smaller. `docs/search.md` gives the outline.
+//!
+//! One engine serves every strength, number of faults and kind, because all it sees is pairs of
+//! fault sets that are too close. Another kind is another rule for which pairs a scan reports.
+
+mod algebra;
+mod budget;
+mod descent;
+mod field;
+mod pair;
+mod portfolio;
+mod symmetry;
+mod tuning;
+mod watch;
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use budget::Allowance;
+use portfolio::Portfolio;
+use symmetry::{Group, Symmetry};
+use tuning::{CHECK_SHARE, SCANS_FOR_SEPARATE_LINES};
+
+use super::ipog;
+use super::keeper::{Keeper, StoppedBy};
+use super::random::Random;
+use crate::control::{Control, StageKind};
+use crate::error::Error;
+use crate::model::{Guarantee, Kind, LevelId, Rows, Shape, Spec, size};
+use crate::scan::{Grid, Method};
+
+/// Offers ever smaller arrays to `keeper`, until the budget is spent or the lower bound is met.
+pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<StoppedBy, Error> {
+    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+    let mut random = Random::new(spec.seed);
+    let first = control.stage(StageKind::FirstSuite, 0, || {
+        let first = first_array(spec, &mut random, control)?;
+        control.update(|stage| stage.rows = first.rows.len() as u64)?;
+        Ok(first)
+    })?;
+    keeper.offer(&first.rows, control)?;
+    let lower_bound = size::lower_bound(shape, guarantee) as usize;
+    if first.rows.len() <= lower_bound {
+        return Ok(StoppedBy::LowerBound);
+    }
+
+    let allowance = Allowance::new(spec.budget, shape, guarantee, first.scan_work);
+    let race = Race {
+        portfolio: Mutex::new(Portfolio::new(shape, guarantee, &first, random)),
+        checked_at: Mutex::new(0),
+        check_work: size::check_work(shape, guarantee),
+        allowance,
+        lower_bound,
+        keeper,
+    };
+    control.stage(StageKind::Search, first.rows.len(), || match allowance {
+        // One line at a time keeps the order of turns fixed; large scans still use every thread.
+        Allowance::Work(_) => race.run(control),
+        Allowance::Time(time) => {
+            let separate = allowance.as_work() / SCANS_FOR_SEPARATE_LINES > first.scan_work
+                && race.portfolio().has_room();
+            let run = || race.run(control);
+            control.until(time, || {
+                if separate { rayon::broadcast(|_| run()).into_iter().collect() } else { run() }
+            })
+        }
+    })?;
+
+    let best = race.portfolio().best();
+    keeper.offer(&best, control)?;
+    Ok(match allowance {
+        _ if best.len() <= lower_bound => StoppedBy::LowerBound,
+        Allowance::Work(_) => StoppedBy::Effort,
+        Allowance::Time(_) => StoppedBy::TimeBudget,
+    })
+}
+
+/// Any array that keeps the guarantee, and what finding it showed about scanning this model.
+struct First {
+    rows: Rows,
+    method: Method,
+    scan_work: u64,
+}
+
+fn first_array(spec: &Spec, random: &mut Random, control: &Control) -> Result<First, Error> {
+    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+    if shape.factor_count() == 0 {
+        return Ok(First {
+            rows: random.rows(shape, guarantee.separation),
+            method: Method::Queries,
+            scan_work: 0,
+        });
+    }
+    let symmetry = Symmetry::new(shape, Group::TRIVIAL);
+    let expected = size::expected_rows(shape, guarantee);
+    let rows = if size::exhaustive_rows(shape, guarantee) <= expected {
+        symmetry.arrange(&every_test(shape, guarantee))
+    } else if guarantee.kind == Kind::Covering {
+        symmetry.arrange(&ipog::covering_array(shape, guarantee, random, control)?)
+    } else {
+        symmetry.random_rows(expected as usize, random)
+    };
+    let method = Method::cheaper(&Grid::new(&symmetry.shape, &rows), guarantee, control)?;
+    let mut line = descent::line(symmetry, guarantee, method.clone(), &rows, random.fork());
+    loop {
+        line.run(1, usize::MAX, control)?;
+        size::check_grown(spec, line.rows())?;
+        if let Some(rows) = line.take_solution() {
+            return Ok(First {
+                rows: line.symmetry().to_model(&rows),
+                method,
+                scan_work: line.scan_work(),
+            });
+        }
+    }
+}
+
+/// Every possible test, λ times over, which keeps any guarantee.
+fn every_test(shape: &Shape, guarantee: Guarantee) -> Rows {
+    let mut rows = Rows::new(shape.factor_count());
+    for mut number in 0..size::exhaustive_rows(shape, guarantee) as usize {
+        rows.push(shape.factors().map(|factor| {
+            let level = number % shape.level_count(factor);
+            number /= shape.level_count(factor);
+            LevelId(level as u16)
+        }));
+    }
+    rows
+}
+
+/// What the threads of the search stage share.
+struct Race<'a> {
+    portfolio: Mutex<Portfolio<'a>>,
+    /// The work done when the last check began. It is held during a check, so there is one at a time.
+    checked_at: Mutex<u64>,
+    check_work: u64,
+    allowance: Allowance,
+    lower_bound: usize,
+    keeper: &'a Keeper<'a>,
+}
+
+impl<'a> Race<'a> {
+    fn portfolio(&self) -> MutexGuard<'_, Portfolio<'a>> {
+        self.portfolio.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn run(&self, control: &Control) -> Result<(), Error> {
+        loop {
+            let mut portfolio = self.portfolio();
+            let (work, rows) = (portfolio.work, portfolio.best_rows());
+            let (done, total) = match self.allowance {
+                Allowance::Work(total) => (work, total),
+                Allowance::Time(time) => {
+                    (control.elapsed().as_nanos() as u64, time.as_nanos() as u64)
+                }
+            };
+            if done >= total || rows <= self.lower_bound {
+                return Ok(());
+            }
+            let mut turn = portfolio.next_turn();
+            drop(portfolio);
+
+            control.advance((done >> 20) as usize, (total >> 20) as usize)?;
+            turn.run(control)?;
+            self.portfolio().end_turn(turn);
+            self.check_when_due(control)?;
+        }
+    }
+
+    /// Hands the best array to the keeper, but not so often that the checks crowd out the search.
+    fn check_when_due(&self, control: &Control) -> Result<(), Error> {
+        let Ok(mut checked_at) = self.checked_at.try_lock() else { return Ok(()) };
+        let portfolio = self.portfolio();
+        if portfolio.work - *checked_at < CHECK_SHARE * self.check_work
+            || !self.keeper.wants(portfolio.best_rows())
+        {
+            return Ok(());
+        }
+        *checked_at = portfolio.work;
+        let best = portfolio.best();
+        drop(portfolio);
+        self.keeper.offer_within_stage(&best, control)
+    }
+}

@@ -1,0 +1,214 @@
+//! Shares the work among lines of search: plain, under each symmetry that fits, and from each
+//! algebraic design.
+//!
+//! Which of them suits a model cannot be told beforehand. So every line aims just below the best
+//! array so far, and the next turn goes to the line that has spent least without getting closer,
+//! where a line that stays far from any solution is charged many times over.
+
+use super::First;
+use super::algebra::{self, Design};
+use super::descent::{Line, line};
+use super::symmetry::{Group, Symmetry};
+use super::tuning::{ENTRY_SCANS, FAR, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUNT, TURN_WORK};
+use crate::construct::random::Random;
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{Guarantee, Rows, Shape};
+use crate::scan::Method;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Start {
+    Random(Group),
+    Design(Design),
+    /// The best array so far, under a part of its symmetry. It may have rows to spare that its own
+    /// line can drop only by the whole orbit.
+    Best(Group),
+}
+
+/// A line, or the plan for one.
+struct Entry {
+    start: Start,
+    line: Option<Box<dyn Line>>,
+    /// The work that it is expected to need before it can show anything.
+    fee: u64,
+    /// Work since it last found the best array.
+    spent: u64,
+}
+
+impl Entry {
+    /// The lowest goes first.
+    fn priority(&self) -> f64 {
+        let Some(line) = &self.line else { return self.fee as f64 };
+        let (distance, work) =
+            (line.violations_per_cell(), line.idle_work() + self.spent / PROGRESS_DISCOUNT);
+        (self.fee + work) as f64
+            * (1.0 + distance / NEAR).sqrt()
+            * (1.0 + distance * distance / (FAR * FAR))
+    }
+}
+
+/// One line's turn, which needs nothing of the portfolio while it runs.
+pub(super) struct Turn {
+    entry: Entry,
+    line: Box<dyn Line>,
+    /// Most designs are hopeless for a given model, so each is first given a small part of a scan.
+    sample_only: bool,
+    ceiling: usize,
+    work: u64,
+}
+
+impl Turn {
+    pub fn run(&mut self, control: &Control) -> Result<(), Error> {
+        self.work = if self.sample_only {
+            self.line.sample(control)?
+        } else {
+            self.line.run(TURN_WORK.max(self.entry.spent / 16), self.ceiling, control)?
+        };
+        Ok(())
+    }
+}
+
+pub(super) struct Portfolio<'a> {
+    shape: &'a Shape,
+    guarantee: Guarantee,
+    random: Random,
+    method: Method,
+    /// What one plain scan costs.
+    scan_work: u64,
+    waiting: Vec<Entry>,
+    /// The smallest array in which a scan found no violation, and the symmetry that it has.
+    best: (Symmetry, Rows),
+    /// The work of all turns.
+    pub work: u64,
+}
+
+impl<'a> Portfolio<'a> {
+    pub fn new(shape: &'a Shape, guarantee: Guarantee, first: &First, random: Random) -> Self {
+        let (First { rows: first, method, scan_work }, plain) =
+            (first, Symmetry::new(shape, Group::TRIVIAL));
+        let (rows, method, scan_work) = (plain.arrange(first), method.clone(), *scan_work);
+        let mut portfolio = Self {
+            shape,
+            guarantee,
+            random,
+            method,
+            scan_work,
+            waiting: Vec::new(),
+            best: (plain, rows),
+            work: 0,
+        };
+        portfolio.plan(Start::Best(Group::TRIVIAL), ENTRY_SCANS);
+        if portfolio.has_room() {
+            for group in Group::fitting(shape, guarantee.strength, first.len() / 2) {
+                portfolio.plan(Start::Random(group), ENTRY_SCANS);
+            }
+            for family in algebra::families(shape, guarantee.strength, first.len()) {
+                for (place, design) in family.into_iter().enumerate() {
+                    portfolio.plan(Start::Design(design), (8 + place) as f64 / 32.0);
+                }
+            }
+        }
+        portfolio
+    }
+
+    /// Whether there is memory for many lines.
+    pub fn has_room(&self) -> bool {
+        self.best_rows() * self.shape.setting_count() <= MOST_TABLE_ENTRIES
+    }
+
+    pub fn best_rows(&self) -> usize {
+        self.best.1.len()
+    }
+
+    /// On the model's shape.
+    pub fn best(&self) -> Rows {
+        self.best.0.to_model(&self.best.1)
+    }
+
+    fn by_table(&self) -> bool {
+        matches!(self.method, Method::Table(_))
+    }
+
+    fn plan(&mut self, start: Start, scans: f64) {
+        let share = match start {
+            // A table is made for one shape, costs the same under any group, and cannot be sampled.
+            Start::Random(group) if self.by_table() && group.spare_settings(self.shape) > 0 => {
+                return;
+            }
+            Start::Design(_) if self.by_table() => ENTRY_SCANS,
+            _ if self.by_table() => 1.0,
+            Start::Random(group) | Start::Best(group) => {
+                group.scan_share(self.shape, self.guarantee.strength)
+            }
+            Start::Design(_) => 1.0,
+        };
+        let fee = (scans * share * self.scan_work as f64) as u64;
+        self.waiting.push(Entry { start, line: None, fee, spent: 0 });
+    }
+
+    /// Takes out the most deserving line. If other threads have them all, it starts a fresh one.
+    pub fn next_turn(&mut self) -> Turn {
+        let (shape, ceiling) = (self.shape, self.best_rows());
+        self.waiting.retain(|entry| match entry.start {
+            Start::Random(group) | Start::Best(group) => {
+                group == Group::TRIVIAL || 2 * group.order() <= ceiling
+            }
+            Start::Design(design) => {
+                let rows = entry.line.as_ref().map_or(design.rows(shape), |line| line.rows());
+                rows <= ceiling + ceiling / 4
+            }
+        });
+        if self.waiting.is_empty() {
+            self.plan(Start::Random(Group::TRIVIAL), ENTRY_SCANS);
+        }
+        let priorities = self.waiting.iter().map(Entry::priority).enumerate();
+        let next = priorities.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
+        let mut entry = self.waiting.remove(next);
+        let sample_only =
+            entry.line.is_none() && matches!(entry.start, Start::Design(_)) && !self.by_table();
+        if sample_only {
+            entry.fee *= ENTRY_SCANS as u64;
+        }
+        let line = entry.line.take().unwrap_or_else(|| self.begin(entry.start));
+        Turn { entry, line, sample_only, ceiling, work: 0 }
+    }
+
+    fn begin(&mut self, start: Start) -> Box<dyn Line> {
+        let (symmetry, rows) = match start {
+            Start::Random(group) => {
+                let symmetry = Symmetry::new(self.shape, group);
+                let rows = symmetry.random_rows(self.best_rows() - 1, &mut self.random);
+                (symmetry, rows)
+            }
+            Start::Design(design) => {
+                let plain = Symmetry::new(self.shape, Group::TRIVIAL);
+                let rows = plain.arrange(&design.build(
+                    self.shape,
+                    self.guarantee.strength,
+                    &mut self.random,
+                ));
+                self.work += design.work(self.shape, self.guarantee.strength);
+                (plain, rows)
+            }
+            Start::Best(group) => self.best.0.restrict(self.shape, group, &self.best.1),
+        };
+        line(symmetry, self.guarantee, self.method.clone(), &rows, self.random.fork())
+    }
+
+    pub fn end_turn(&mut self, Turn { mut entry, mut line, work, .. }: Turn) {
+        self.work += work;
+        entry.spent += work;
+        if let Some(rows) = line.take_solution().filter(|rows| rows.len() < self.best_rows()) {
+            self.best = (line.symmetry().clone(), rows);
+            entry.spent = 0;
+            // Plans made for the old best array may not fit this one's symmetry.
+            let subgroups = self.best.0.group.subgroups();
+            self.waiting.retain(|other| match other.start {
+                Start::Best(group) => other.line.is_some() && !subgroups.contains(&group),
+                _ => true,
+            });
+            subgroups.into_iter().for_each(|group| self.plan(Start::Best(group), ENTRY_SCANS));
+        }
+        self.waiting.push(Entry { line: Some(line), ..entry });
+    }
+}

@@ -1,0 +1,143 @@
+//! The incremental costs against recomputation, and whole searches against the definition.
+
+use super::symmetry::{Group, Symmetry};
+use super::watch::Watch;
+use crate::construct::{Keeper, Random, search};
+use crate::control::Control;
+use crate::model::{Effort, Guarantee, Kind, Request, Rows, Setting, Shape, Spec, size};
+use crate::scan::{Grid, Method, NearPair, naive};
+
+/// Σ weight × (λ − distance)⁺, from the rows alone.
+fn total_cost(shape: &Shape, rows: &Rows, pairs: &[(NearPair, i32)], separation: usize) -> i32 {
+    let cost = |(pair, weight): &(NearPair, i32)| {
+        let [first, second] = [0, 1].map(|side| naive::failed_rows(shape, rows, &pair.sides[side]));
+        weight * separation.saturating_sub(naive::distance(&first, &second)) as i32
+    };
+    pairs.iter().map(cost).sum()
+}
+
+fn costs_stay_exact<const FAULTS: usize>(
+    level_counts: &[usize],
+    strength: usize,
+    separation: usize,
+    rows: usize,
+) {
+    let (shape, mut random) = (Shape::new(level_counts.iter().copied()), Random::new(rows as u64));
+    let grid = Grid::new(&shape, &random.rows(&shape, rows));
+    let leaders = Symmetry::new(&shape, Group::TRIVIAL).leaders;
+    let guarantee = Guarantee::locating(strength, FAULTS, separation);
+    let mut found = Method::Queries
+        .scan(&grid, guarantee, &leaders, 1 << 20, &Control::unwatched())
+        .unwrap()
+        .pairs;
+    random.shuffle(&mut found);
+    let mut pairs: Vec<(NearPair, i32)> =
+        found.into_iter().take(60).map(|pair| (pair, 1)).collect();
+    assert!(pairs.len() > 20);
+
+    let mut watch = Watch::<FAULTS>::new(grid, separation);
+    (0..).zip(&pairs).for_each(|(key, (pair, _))| watch.add(pair, key));
+    let mut nonzero = 0;
+    for _ in 0..400 {
+        let raised = random.below(pairs.len());
+        watch.reweigh(raised as u32, 1);
+        pairs[raised].1 += 1;
+
+        let (row, setting) =
+            (random.below(rows), Setting(random.below(shape.setting_count()) as u16));
+        if watch.grid.cell(row, shape.factor_of(setting)) != setting {
+            let (before, predicted) = (
+                total_cost(&shape, &watch.grid.to_rows(), &pairs, separation),
+                watch.cost(row, setting),
+            );
+            watch.set(row, setting);
+            let after = total_cost(&shape, &watch.grid.to_rows(), &pairs, separation);
+            assert_eq!(after - before, predicted);
+            let owed = |&id: &u32| {
+                watch.pair(id).weight * (separation as i32 - watch.pair(id).distance as i32)
+            };
+            assert_eq!(watch.violated().iter().map(owed).sum::<i32>(), after);
+            nonzero += usize::from(predicted != 0);
+        }
+    }
+    assert!(nonzero > 20);
+}
+
+#[test]
+fn the_cost_of_a_change_is_what_recomputing_gives() {
+    costs_stay_exact::<1>(&[3, 3, 2, 4, 3], 2, 1, 16);
+    costs_stay_exact::<1>(&[3, 3, 3, 3, 2], 3, 3, 70);
+    costs_stay_exact::<2>(&[3, 2, 3, 3], 2, 2, 30);
+    costs_stay_exact::<3>(&[2, 4, 3], 2, 2, 33);
+}
+
+fn searched(spec: &Spec, control: &Control) -> Rows {
+    let keeper = Keeper::new(spec);
+    search(spec, &keeper, control).unwrap();
+    spec.model.narrow(&keeper.into_held().unwrap().0.rows)
+}
+
+#[test]
+fn suites_for_random_models_meet_the_definition_and_the_lower_bound() {
+    let mut random = Random::new(3);
+    for case in 0..60 {
+        let faults = 1 + case % 3;
+        let factors = 1 + random.below([7, 4, 3][faults - 1]);
+        let counts: Vec<String> = (0..factors).map(|_| (2 + random.below(3)).to_string()).collect();
+        let strength = 1 + random.below(factors.min([3, 2, 2][faults - 1]));
+        let kind = if case % 6 == 0 { Kind::Covering } else { Kind::Locating };
+        let request = Request::new()
+            .levels(&counts.join(" "))
+            .strength(strength as u32)
+            .faults(faults as u32);
+        let request =
+            request.kind(kind).separation(1 + random.below(3) as u32).effort(Effort::Quick);
+        let spec = Spec::new(&request.seed(case as u64)).unwrap();
+
+        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unwatched()));
+        assert_eq!(naive::uncovered(shape, &rows, spec.guarantee), 0, "{spec:?}");
+        assert!(
+            kind == Kind::Covering || naive::judge(shape, &rows, spec.guarantee).violations == 0,
+            "{spec:?}"
+        );
+        assert!(rows.len() as u64 >= size::lower_bound(shape, spec.guarantee), "{spec:?}");
+    }
+}
+
+#[test]
+fn rows_are_the_same_on_every_vector_path_and_thread_count() {
+    for (levels, strength, faults) in [("3^5 2^3", 2, 1), ("2^24", 3, 1), ("3^5", 2, 2)] {
+        let request = Request::new().levels(levels).strength(strength).faults(faults).separation(2);
+        let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
+        let rows = searched(&spec, &Control::unwatched());
+        naive::on_every_path(|control| assert_eq!(searched(&spec, control), rows));
+    }
+}
+
+/// The bound may end a search, so it is held to every array of a few tiny models.
+#[test]
+fn no_array_below_the_lower_bound_keeps_the_guarantee() {
+    for (level_counts, strength, separation) in [
+        (&[2, 2, 2][..], 1, 1),
+        (&[2, 2, 2], 2, 1),
+        (&[3, 2, 2], 1, 1),
+        (&[2, 3], 1, 2),
+        (&[3, 3], 1, 1),
+    ] {
+        let (shape, guarantee) = (
+            Shape::new(level_counts.iter().copied()),
+            Guarantee::locating(strength, 1, separation),
+        );
+        let tests = super::every_test(&shape, Guarantee { separation: 1, ..guarantee });
+        let too_few = size::lower_bound(&shape, guarantee) as u32 - 1;
+        for choice in 0..tests.len().pow(too_few) {
+            let picks: Vec<usize> =
+                (0..too_few).map(|place| choice / tests.len().pow(place) % tests.len()).collect();
+            if picks.is_sorted() {
+                let mut rows = Rows::new(shape.factor_count());
+                picks.iter().for_each(|&pick| rows.push(tests.row(pick).iter().copied()));
+                assert!(naive::judge(&shape, &rows, guarantee).violations > 0, "{level_counts:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Every tuning constant of the search. None depends on a particular model.
+
+/// The counted work of one effort, in rough nanoseconds.
+#[derive(Clone, Copy)]
+pub(super) struct EffortScale {
+    pub usual: u64,
+    /// A large model gets at least the work of this many scans…
+    pub scans: u64,
+    /// …but never more than this.
+    pub most: u64,
+}
+
+/// Quick, normal and thorough.
+pub(super) const EFFORTS: [EffortScale; 3] = [
+    EffortScale { usual: 70_000_000, scans: 20, most: 3_000_000_000 },
+    EffortScale { usual: 1_500_000_000, scans: 100, most: 12_000_000_000 },
+    EffortScale { usual: 20_000_000_000, scans: 2_000, most: 240_000_000_000 },
+];
+/// With fewer interactions than this, the usual work shrinks as their cube…
+pub(super) const FULL_SIZE: f64 = 300.0;
+/// …down to this share of it.
+pub(super) const LEAST_SHARE: f64 = 0.002;
+
+// Moves.
+
+/// A pair stays watched until its distance is this far past λ.
+pub(super) const SLACK: u32 = 1;
+/// The chance, after each scan, that a raised weight drops by one.
+pub(super) const DECAY_PERCENT: usize = 2;
+/// Weights stop here, which keeps every cost within 32 bits.
+pub(super) const HEAVIEST: i32 = 1 << 9;
+/// Between two scans, this percentage of the cells may change, divided by t·d·(λ + 2).
+pub(super) const CHANGES_PERCENT: usize = 30;
+/// Tries at a move for each change that is allowed; the others only raise a weight.
+pub(super) const TRIES_PER_CHANGE: usize = 20;
+/// A scan keeps this many pairs for each cell, times d², within these bounds.
+pub(super) const PAIRS_PER_CELL: usize = 20;
+pub(super) const FEWEST_PAIRS: usize = 5_000;
+pub(super) const MOST_PAIRS: usize = 500_000;
+
+// Steps from one size to the next.
+
+/// A size that took at most this many scans doubles the step; twice as many halve it.
+pub(super) const EASY_SCANS: usize = 5;
+/// A step is at most the rows divided by this…
+pub(super) const STEP_DIVISOR: usize = 40;
+/// …or by this, after a size that took at most `TRIVIAL_SCANS`.
+pub(super) const TRIVIAL_STEP_DIVISOR: usize = 8;
+pub(super) const TRIVIAL_SCANS: usize = 2;
+/// Scans without progress before a line backs off to a shorter step.
+pub(super) const PATIENCE: usize = 5;
+
+// The portfolio.
+
+/// The least work in one turn of a line.
+pub(super) const TURN_WORK: u64 = 200_000;
+/// The scans that a new line is expected to need before it shows anything.
+pub(super) const ENTRY_SCANS: f64 = 8.0;
+/// Work that brought a line closer to a solution counts against it at one part in this many.
+pub(super) const PROGRESS_DISCOUNT: u64 = 4;
+/// Violations per cell above which a line's work counts more, by the square root…
+pub(super) const NEAR: f64 = 0.003;
+/// …and above which it counts much more, by the square.
+pub(super) const FAR: f64 = 3.0;
+/// While the search runs, final checks get about one part of the work in this many.
+pub(super) const CHECK_SHARE: u64 = 12;
+/// With fewer scans than this in a time budget, threads share each scan and not the lines.
+pub(super) const SCANS_FOR_SEPARATE_LINES: u64 = 200;
+/// Only the plain line runs if a line's table of costs would have more entries than this.
+pub(super) const MOST_TABLE_ENTRIES: usize = 4_000_000;
+/// Spare factors may add this many percent to the settings, divided by the strength.
+pub(super) const MOST_PADDING_PERCENT: usize = 60;
+/// Field orders that are tried for each cyclotomic family.
+pub(super) const CYCLOTOMIC_ORDERS: usize = 32;
+/// The work that building a linear design may take.
+pub(super) const MOST_LINEAR_WORK: u64 = 50_000_000;

@@ -1,0 +1,385 @@
+//! The search's scan: pairs of fault sets at a distance of λ or less, with no table of row sets.
+//!
+//! Take two fault sets within distance R, and call *first* the one with fewer rows of its own. At
+//! most ⌊R/2⌋ of its rows are missed by the second. So each interaction in turn is an *anchor*, a
+//! member of the first set, and a [`Query`] finds what could cover it. With one fault that is all.
+//! With more, each side's uncovered rows are the target of a further query, and one of the members
+//! still to come must cover its share of them. A set against a part of itself is found apart.
+//!
+//! A pair that is too close is not extended by further members, since it must be mended anyway. So
+//! the scan finds a violation whenever there is one, but not every violation.
+
+use fearless_simd::{Simd, dispatch};
+use rayon::prelude::*;
+
+use super::fault_sets::{FaultSet, MOST_FAULTS, Settings};
+use super::grid::Grid;
+use super::kernel;
+use super::query::{Query, Wanted};
+use super::twins;
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{Guarantee, Kind, Setting};
+
+/// Counted work between two checks for a stop.
+const CHECK_WORK: u64 = 1 << 20;
+/// A leading setting with less work than this is not worth another thread.
+const PARALLEL_WORK: u64 = 200_000;
+const UNLIMITED: usize = usize::MAX;
+
+/// Two distinguishable fault sets that differ in at most λ rows.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct NearPair {
+    pub sides: [FaultSet; 2],
+    pub distance: usize,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct NearPairs {
+    /// The same pair may come more than once.
+    pub pairs: Vec<NearPair>,
+    /// Those of `pairs` at a distance below λ. It is 0 only if the array keeps the guarantee.
+    pub violations: usize,
+    /// Counted work, in rough nanoseconds. It is the same on every machine and thread count.
+    pub work: u64,
+}
+
+impl NearPairs {
+    pub(super) fn wants(&self, distance: usize, guarantee: Guarantee, most_pairs: usize) -> bool {
+        distance < guarantee.separation || self.pairs.len() < most_pairs
+    }
+
+    pub(super) fn push(&mut self, pair: NearPair, guarantee: Guarantee, most_pairs: usize) {
+        if self.wants(pair.distance, guarantee, most_pairs) {
+            self.violations += usize::from(pair.distance < guarantee.separation);
+            self.pairs.push(pair);
+        }
+    }
+
+    pub(super) fn is_hopeless(&self, most_pairs: usize) -> bool {
+        self.violations > most_pairs / 4
+    }
+}
+
+/// Whether a whole scan takes less counted work than `work`. It does no more than that to find out.
+pub(super) fn costs_less_than(
+    work: u64,
+    grid: &Grid,
+    guarantee: Guarantee,
+    control: &Control,
+) -> Result<bool, Error> {
+    const PAIRS: usize = 1 << 20;
+    let mut scanner = Scanner { most_work: work, ..Scanner::new(grid, guarantee, PAIRS, control) };
+    for leader in (0..grid.shape.setting_count() as u16).map(Setting) {
+        scanner.scan_leader(leader);
+    }
+    Ok(scanner.take()?.work < work)
+}
+
+/// Scans the anchors whose lowest setting is one of `leaders`. Past `most_pairs`, it keeps only the
+/// violations, and past a quarter as many of those, it gives up.
+pub(super) fn near_pairs(
+    grid: &Grid,
+    guarantee: Guarantee,
+    leaders: &[Setting],
+    most_pairs: usize,
+    control: &Control,
+) -> Result<NearPairs, Error> {
+    let scan = |scanner: &mut Scanner, leader: Setting| {
+        scanner.scan_leader(leader);
+        scanner.take()
+    };
+    let scanner = || Scanner::new(grid, guarantee, most_pairs, control);
+    let mut own = scanner();
+    let mut all = NearPairs::default();
+    let (mut rest, mut wave) = (leaders, 1);
+    while let Some(leaders) =
+        rest.split_off(..wave.min(rest.len())).filter(|leaders| !leaders.is_empty())
+    {
+        let parts: Vec<_> = match leaders {
+            &[leader] => vec![scan(&mut own, leader)],
+            _ => leaders
+                .par_iter()
+                .map_init(scanner, |scanner, &leader| scan(scanner, leader))
+                .collect(),
+        };
+        for part in parts {
+            let part = part?;
+            part.pairs.into_iter().for_each(|pair| all.push(pair, guarantee, most_pairs));
+            all.work += part.work;
+            if all.is_hopeless(most_pairs) {
+                return Ok(all);
+            }
+            let threads = rayon::current_num_threads();
+            wave = if part.work > PARALLEL_WORK && threads > 1 { 2 * threads } else { 1 };
+        }
+    }
+    Ok(all)
+}
+
+struct Scanner<'a> {
+    grid: &'a Grid,
+    guarantee: Guarantee,
+    most_pairs: usize,
+    most_work: u64,
+    control: &'a Control<'a>,
+    query: Query<'a>,
+    /// The pair being built. The first side starts with the anchor.
+    sides: [FaultSet; 2],
+    /// For each number of members, the rows of each side, then a target and an `inside` for a query.
+    frames: Vec<u64>,
+    /// A stack of the queries' answers.
+    answers: Vec<Settings>,
+    found: NearPairs,
+    checked_at: u64,
+    stopped: Option<Error>,
+}
+
+impl<'a> Scanner<'a> {
+    fn new(
+        grid: &'a Grid,
+        guarantee: Guarantee,
+        most_pairs: usize,
+        control: &'a Control<'a>,
+    ) -> Self {
+        Self {
+            grid,
+            guarantee,
+            most_pairs,
+            most_work: u64::MAX,
+            control,
+            query: Query::new(grid, Self::smallest_size(guarantee)..=guarantee.strength),
+            sides: Default::default(),
+            frames: vec![0; (2 * MOST_FAULTS + 1) * 4 * grid.words()],
+            answers: Vec::new(),
+            found: NearPairs::default(),
+            checked_at: 0,
+            stopped: None,
+        }
+    }
+
+    /// With one fault, covering the full-size interactions λ times separates all smaller ones.
+    fn smallest_size(guarantee: Guarantee) -> usize {
+        if guarantee.faults == 1 { guarantee.strength } else { 1 }
+    }
+
+    fn take(&mut self) -> Result<NearPairs, Error> {
+        self.checked_at = 0;
+        let found = NearPairs {
+            work: std::mem::take(&mut self.query.work),
+            ..std::mem::take(&mut self.found)
+        };
+        self.stopped.clone().map_or(Ok(found), Err)
+    }
+
+    #[inline(always)]
+    fn must_end(&mut self) -> bool {
+        if self.query.work >= self.checked_at {
+            self.checked_at = self.query.work + CHECK_WORK;
+            self.stopped = self.control.update(|_| ()).err();
+        }
+        self.stopped.is_some()
+            || self.query.work > self.most_work
+            || self.found.is_hopeless(self.most_pairs)
+    }
+
+    fn scan_leader(&mut self, leader: Setting) {
+        dispatch!(self.control.vector_path, simd => self.scan_anchors(simd, leader));
+    }
+
+    /// Visits, depth first, each interaction whose lowest setting is `leader`.
+    #[inline(always)]
+    fn scan_anchors<S: Simd>(&mut self, simd: S, leader: Setting) {
+        let (grid, words, strength) = (self.grid, self.grid.words(), self.guarantee.strength);
+        let (shape, smallest) = (&grid.shape, Self::smallest_size(self.guarantee));
+        let mut prefixes = vec![u64::MAX; (strength + 1) * words];
+        let mut anchor = Settings::from_iter([leader]);
+        while let Some(&last) = anchor.last().filter(|_| !self.must_end()) {
+            let (parent, rows) = prefixes[(anchor.len() - 1) * words..].split_at_mut(words);
+            let rows = &mut rows[..words];
+            for ((row, parent), with_last) in rows.iter_mut().zip(parent).zip(grid.rows_with(last))
+            {
+                *row = *parent & with_last;
+            }
+            self.query.work += 6 + words as u64;
+            if self.guarantee.faults == 1 && anchor.len() == strength {
+                self.one_fault(simd, &anchor, rows);
+            } else if anchor.len() >= smallest {
+                self.several_faults(&anchor, rows);
+            }
+
+            let next_factor = shape.settings(shape.factor_of(last)).end;
+            if anchor.len() < strength && next_factor < shape.setting_count() {
+                anchor.push(Setting(next_factor as u16));
+                continue;
+            }
+            while let Some(last) = anchor.pop() {
+                if !anchor.is_empty() && last.index() + 1 < shape.setting_count() {
+                    anchor.push(Setting(last.0 + 1));
+                    break;
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn one_fault<S: Simd>(&mut self, simd: S, anchor: &Settings, rows: &[u64]) {
+        let Guarantee { kind, strength, separation, .. } = self.guarantee;
+        let alone = |member: &Settings| FaultSet::from_iter([member.clone()]);
+        let size = kernel::overlap(simd, rows, rows);
+        if size <= separation {
+            self.report(NearPair { sides: [alone(anchor), FaultSet::new()], distance: size });
+        }
+        // The anchor's own settings always survive.
+        if kind == Kind::Covering
+            || size < separation
+            || self.query.sift(simd, rows, separation / 2) == strength
+        {
+            return;
+        }
+        let wanted =
+            Wanted { target: rows, misses: separation / 2, inside: rows, strays: separation };
+        self.query.combine(simd, &wanted, &mut self.answers);
+        while let Some(other) = self.answers.pop() {
+            if other != *anchor {
+                let distance = (0..rows.len())
+                    .map(|word| (rows[word] ^ self.rows_of(&other, word)).count_ones());
+                let distance = distance.sum::<u32>() as usize;
+                self.report(NearPair { sides: [alone(anchor), alone(&other)], distance });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn rows_of(&self, interaction: &Settings, word: usize) -> u64 {
+        interaction
+            .iter()
+            .fold(u64::MAX, |rows, &setting| rows & self.grid.rows_with(setting)[word])
+    }
+
+    fn report(&mut self, pair: NearPair) {
+        self.query.work += 30;
+        self.found.push(pair, self.guarantee, self.most_pairs);
+    }
+
+    fn several_faults(&mut self, anchor: &Settings, rows: &[u64]) {
+        self.sides = [FaultSet::from_iter([anchor.clone()]), FaultSet::new()];
+        self.frames[..rows.len()].copy_from_slice(rows);
+        self.frames[rows.len()..2 * rows.len()].fill(0);
+        self.extend(Growth::Shared, 0, self.guarantee.separation);
+        self.extend(Growth::Apart, 0, self.guarantee.separation);
+    }
+
+    /// Reports the pair in `sides` if it is within `radius`, and tries each member that could
+    /// bring it within, or closer. `depth` is its frame.
+    fn extend(&mut self, growth: Growth, depth: usize, mut radius: usize) {
+        let Guarantee { faults, separation, .. } = self.guarantee;
+        let words = self.grid.words();
+        let (first, second) = self.frames[4 * depth * words..][..2 * words].split_at(words);
+        let only = |own: &[u64], other: &[u64]| {
+            own.iter()
+                .zip(other)
+                .map(|(own, other)| (own & !other).count_ones() as usize)
+                .sum::<usize>()
+        };
+        let own = [only(first, second), only(second, first)];
+        let distance = own[0] + own[1];
+        self.query.work += 20 + 6 * words as u64;
+        if distance <= radius {
+            if distance == 0 && twins::are_twins(&self.grid.shape, &self.sides) {
+                return;
+            }
+            self.report(NearPair { sides: self.sides.clone(), distance });
+            if distance < separation {
+                return;
+            }
+            radius = distance - 1;
+        }
+
+        let free = [faults - self.sides[0].len(), faults - self.sides[1].len()];
+        // A member for `side` that covers its share of the other's rows, of which `spare` may stay.
+        let mut add = |side: usize, spare: usize, slots: usize| {
+            let target = own[1 - side];
+            if slots > 0 && target > spare {
+                let last = free == [1 - side, side] && growth == Growth::Apart;
+                let strays = if last { radius.saturating_sub(own[side]) } else { UNLIMITED };
+                self.add_member(
+                    growth,
+                    depth,
+                    radius,
+                    side,
+                    target - (target - spare).div_ceil(slots),
+                    strays,
+                );
+            }
+        };
+        match growth {
+            Growth::Shared => add(1, radius, free[0]),
+            Growth::Apart if own[0] > radius / 2 && free[0] == 0 && own[1] > radius => {}
+            Growth::Apart if own[0] > radius / 2 => add(1, radius / 2, free[1]),
+            Growth::Apart if free[1] == 0 => add(0, radius - own[0], free[0]),
+            Growth::Apart if own[1] > radius => add(0, radius, free[0]),
+            Growth::Apart => {
+                add(0, own[1].saturating_sub(1), free[0]);
+                add(1, own[0].saturating_sub(1), free[1]);
+            }
+        }
+    }
+
+    fn add_member(
+        &mut self,
+        growth: Growth,
+        depth: usize,
+        radius: usize,
+        side: usize,
+        misses: usize,
+        strays: usize,
+    ) {
+        let words = self.grid.words();
+        let frame = 4 * depth * words;
+        let (unions, scratch) = self.frames[frame..][..4 * words].split_at_mut(2 * words);
+        let (target, inside) = scratch.split_at_mut(words);
+        for word in 0..words {
+            let (own, other) = (unions[side * words + word], unions[(1 - side) * words + word]);
+            (target[word], inside[word]) = (other & !own, other | own);
+        }
+        let wanted = Wanted { target, misses, inside, strays };
+        let earlier = self.answers.len();
+        dispatch!(self.control.vector_path, simd => if self.query.sift(simd, wanted.target, misses) > 0 {
+            self.query.combine(simd, &wanted, &mut self.answers);
+        });
+
+        let gaining: &[usize] = if growth == Growth::Shared { &[0, 1] } else { &[side] };
+        while self.answers.len() > earlier
+            && let Some(member) = self.answers.pop()
+        {
+            let within = |a: &Settings, b: &Settings| a.iter().all(|setting| b.contains(setting));
+            let nested = |own: &Settings| within(own, &member) || within(&member, own);
+            if member == self.sides[0][0]
+                || self.sides[gaining[0]].iter().any(nested)
+                || self.must_end()
+            {
+                continue;
+            }
+            let next = frame + 4 * words;
+            self.frames.copy_within(frame..frame + 2 * words, next);
+            for &side in gaining {
+                for word in 0..words {
+                    self.frames[next + side * words + word] |= self.rows_of(&member, word);
+                }
+                self.sides[side].push(member.clone());
+            }
+            self.extend(growth, depth + 1, radius);
+            gaining.iter().for_each(|&side| drop(self.sides[side].pop()));
+        }
+    }
+}
+
+/// How the two sides of a pair gain members.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Growth {
+    /// Together, so that the first is the second plus the anchor. This is what a detecting array
+    /// keeps apart.
+    Shared,
+    Apart,
+}

@@ -1,0 +1,115 @@
+//! The search, through the public API. Effort is counted work, so none of this depends on time.
+
+use std::sync::Mutex;
+
+use locarray::{
+    Effort, Format, Kind, Observer, Outcome, Progress, Request, Runner, StoppedBy, Suite,
+};
+
+fn quick(levels: &str) -> Request {
+    Request::new().levels(levels).effort(Effort::Quick)
+}
+
+fn generate(request: &Request) -> Outcome {
+    Runner::new().generate(request).unwrap()
+}
+
+fn verifies(suite: &Suite, request: &Request) -> bool {
+    let mut csv = Vec::new();
+    suite.write(Format::Csv, &mut csv).unwrap();
+    Runner::new().verify(csv, request).unwrap().verified
+}
+
+#[derive(Default)]
+struct History {
+    suites: Mutex<Vec<Suite>>,
+    stop_after: Option<usize>,
+}
+
+impl Observer for History {
+    fn improved(&self, suite: &Suite) {
+        self.suites.lock().unwrap().push(suite.clone());
+    }
+
+    fn progress(&self, progress: &Progress) {
+        let held = self.suites.lock().unwrap().last().map(|suite| suite.row_count() as u64);
+        assert_eq!(progress.best_rows.is_some(), held.is_some());
+    }
+
+    fn should_stop(&self) -> bool {
+        Some(self.suites.lock().unwrap().len()) == self.stop_after
+    }
+}
+
+#[test]
+fn every_suite_on_the_way_is_verified_and_smaller_than_the_last() {
+    let (request, history) = (quick("3^8 2^4").separation(2), History::default());
+    let outcome = Runner::new().observer(&history).generate(&request).unwrap();
+    let suites = history.suites.into_inner().unwrap();
+    assert!(suites.len() > 2 && suites.is_sorted_by(|a, b| a.row_count() > b.row_count()));
+    assert!(suites.iter().all(|suite| verifies(suite, &request)));
+    assert!(outcome.suite.rows().eq(suites.last().unwrap().rows()));
+    assert_eq!(outcome.summary.stopped_by, StoppedBy::Effort);
+}
+
+#[test]
+fn a_search_that_is_stopped_gives_the_suite_it_holds() {
+    let history = History { stop_after: Some(2), ..History::default() };
+    let outcome = Runner::new().observer(&history).generate(&quick("3^12")).unwrap();
+    assert_eq!(outcome.summary.stopped_by, StoppedBy::Cancelled);
+    assert!(outcome.suite.rows().eq(history.suites.into_inner().unwrap()[1].rows()));
+}
+
+#[test]
+fn it_stops_on_reaching_the_lower_bound_whatever_the_budget() {
+    let cases = [
+        (Request::new().levels("2^4"), 7),
+        (Request::new().levels("5^6").kind(Kind::Covering), 25),
+        (Request::new().levels("4^5").strength(3).kind(Kind::Covering), 64),
+        (Request::new().levels("17 9 2"), 17 * 9),
+    ];
+    for (request, rows) in cases {
+        let summary = generate(&request.time_budget_s(100.0)).summary;
+        assert_eq!(
+            (summary.row_count, summary.lower_bound, summary.stopped_by),
+            (rows, rows, StoppedBy::LowerBound)
+        );
+    }
+}
+
+#[test]
+fn the_fold_over_of_a_hadamard_matrix_is_found_from_any_seed() {
+    for seed in 0..4 {
+        assert_eq!(
+            generate(&quick("2^12").strength(3).separation(2).seed(seed)).suite.row_count(),
+            24
+        );
+    }
+}
+
+#[test]
+fn a_time_budget_on_several_threads_gives_a_verified_suite() {
+    let request = Request::new().levels("3^7 2^3").time_budget_s(0.3);
+    let outcome = Runner::new().threads(4).generate(&request).unwrap();
+    assert_eq!(outcome.summary.stopped_by, StoppedBy::TimeBudget);
+    assert!(verifies(&outcome.suite, &request));
+}
+
+#[test]
+fn a_time_budget_too_short_for_anything_still_gives_the_first_suite() {
+    let request = Request::new().levels("3^20").time_budget_s(1e-9);
+    assert!(verifies(&generate(&request).suite, &request));
+}
+
+#[test]
+fn a_field_of_the_other_algorithm_gets_a_warning() {
+    let warnings = |json| generate(&Request::from_json(json).unwrap()).warnings;
+    assert_eq!(
+        warnings(r#"{"levels": "2^3", "initial": "lll"}"#),
+        ["`initial` was ignored: it is for the algorithm locag"]
+    );
+    assert_eq!(
+        warnings(r#"{"levels": "2^3", "algorithm": "locag", "effort": "quick"}"#),
+        ["`effort` was ignored: it is for the algorithm search"]
+    );
+}
