@@ -114,6 +114,11 @@ impl<'a> Control<'a> {
         }
     }
 
+    /// Breaks off the rest of the work inside [`until`](Self::until), on every thread.
+    pub fn pause(&self) {
+        self.pause_at.store(0, Ordering::Relaxed);
+    }
+
     /// Runs `work` under a control that stops with this one, but whose stages are not reported.
     pub fn aside<T>(&self, work: impl FnOnce(&Control) -> Result<T, Error>) -> Result<T, Error> {
         struct Follower<'a>(&'a Control<'a>);

@@ -92,10 +92,15 @@ impl<'a> Runner<'a> {
                     .and_then(|rows| keeper.offer(&rows, control))
                     .map(|()| StoppedBy::Completed),
             };
+            let mut fault = None;
             let (stopped_by, (suite, verdict)) = match (ended, keeper.into_held()) {
                 (Ok(stopped_by), Some(held)) => (stopped_by, held),
                 (Err(Error::Stopped), Some(held)) => (StoppedBy::Cancelled, held),
                 (Err(Error::TimedOut(_)), Some(held)) => (StoppedBy::Timeout, held),
+                (Err(error @ Error::Internal(_)), Some(held)) => {
+                    fault = Some(format!("the search ended early, with an {error}"));
+                    (StoppedBy::InternalError, held)
+                }
                 (Err(error), _) => return Err(error),
                 (Ok(_), None) => {
                     return Err(Error::Internal("the run ended with no suite".to_owned()));
@@ -103,7 +108,7 @@ impl<'a> Runner<'a> {
             };
             let progress = control.snapshot();
             Ok(Outcome {
-                warnings: warnings(spec, &verdict),
+                warnings: warnings(spec, &verdict).into_iter().chain(fault).collect(),
                 summary: Summary {
                     row_count: verdict.row_count,
                     lower_bound: size::lower_bound(spec.model.shape(), spec.guarantee),

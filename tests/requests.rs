@@ -65,6 +65,7 @@ fn each_flaw_names_its_field_and_its_cause() {
         (r#"{"factors": {"test_id": [1, 2]}}"#, "factors", "rename it"),
         (r#"{"k": 1000, "v": 3, "t": 6}"#, "k", "the limit is 4 GiB; use fewer"),
         (r#"{"levels": "3^100", "d": 3}"#, "levels", "or lower `faults` from 3"),
+        (r#"{"levels": "1000^60", "t": 1, "lambda": 32}"#, "levels", "or the algorithm locag"),
         (r#"{"levels": "1000^3"}"#, "levels", "rows, and the limit is 100,000"),
         (r#"{"levels": "1^9000 40^2"}"#, "levels", "cells, and the limit is 10,000,000"),
     ];

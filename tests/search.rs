@@ -113,3 +113,10 @@ fn a_field_of_the_other_algorithm_gets_a_warning() {
         ["`effort` was ignored: it is for the algorithm search"]
     );
 }
+
+#[test]
+fn a_start_that_is_far_too_small_grows_to_a_suite() {
+    // The local-lemma size at strength 1 is three rows, however many factors there are.
+    let request = Request::new().levels("2^3000").strength(1).time_budget_s(1e-9);
+    assert!((13..40).contains(&generate(&request).suite.row_count()));
+}

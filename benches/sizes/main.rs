@@ -84,7 +84,7 @@ fn main() -> Result<ExitCode> {
     // The prototype had 20 to 40 s for these.
     report.systems(
         &cases::systems().into_iter().filter(|(case, _)| chosen(case)).collect::<Vec<_>>(),
-        2.0 * seconds,
+        3.0 * seconds,
     )?;
     if words.is_empty() {
         report.fold_over()?;

@@ -116,9 +116,12 @@ impl Report<'_> {
         self.at_most(1.0, largest, &quick_rows, "`quick`: rows over published, worst case");
         let over = normal_rows.iter().filter(|&&ratio| ratio > 1.03).count();
         let worst = 100.0 * (largest(&normal_rows) - 1.0);
-        println!(
-            "\n`normal` is more than 3% above the timed result in {over} cases, by {worst:.0}% at worst."
-        );
+        if !cases.is_empty() {
+            println!(
+                "\n`normal` is more than 3% above the timed result in {over} of {} cases, by {worst:.0}% at worst.",
+                cases.len()
+            );
+        }
         Ok(())
     }
 

@@ -28,6 +28,8 @@ pub enum StoppedBy {
     Timeout,
     /// The run was told to stop. The suite is the best that was verified by then.
     Cancelled,
+    /// A fault in locarray, which a warning names. The suite is the best that was verified before it.
+    InternalError,
 }
 
 /// Holds the smallest suite that has passed the final check.

@@ -172,6 +172,21 @@ pub(crate) fn check(
     }
 }
 
+/// Refuses a model for which the search's table of costs is too large. It has four bytes for each
+/// row and setting, and there are two while the array changes size.
+pub(crate) fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
+    let bytes = rows * spec.model.shape().setting_count() as u64 * 2 * 4;
+    if bytes <= MEMORY_BYTES {
+        return Ok(());
+    }
+    let (field, needed, limit) = (spec.model_field, bytes.div_ceil(1 << 30), MEMORY_BYTES >> 30);
+    let message = format!(
+        "too large: the search needs about {needed} GiB of memory, and the limit is {limit} GiB; \
+         use fewer levels in `{field}`, or the algorithm locag"
+    );
+    Err(InputError::too_large(field, MEMORY_BYTES, message))
+}
+
 /// Stops a construction that has outgrown its estimate so far that a scan could exhaust memory.
 pub(crate) fn check_grown(spec: &Spec, rows: usize) -> Result<(), InputError> {
     const ALLOWANCE: u64 = 2;

@@ -62,6 +62,9 @@ impl Spec {
             rows = rows.max(size::local_lemma_rows(shape, guarantee));
         }
         size::check(spec.model_field, &spec.model, guarantee, rows)?;
+        if spec.algorithm == Algorithm::Search {
+            size::check_search(&spec, rows)?;
+        }
 
         let fields = [
             ("effort", request.effort.is_some(), Algorithm::Search),

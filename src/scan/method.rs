@@ -60,11 +60,7 @@ impl Method {
                         }
                     }
                     found.work += 15 * pairs.len() as u64;
-                    if found.is_hopeless(most_pairs) {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    }
+                    if found.gave_up { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
                 })?;
             Ok(NearPairs { work: found.work + scan.compared / 4, ..found })
         })

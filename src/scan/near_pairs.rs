@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::fault_sets::{FaultSet, MOST_FAULTS, Settings};
 use super::grid::Grid;
 use super::kernel;
-use super::query::{Query, Wanted};
+use super::query::{MOST_ANSWERS, Query, Wanted};
 use super::twins;
 use crate::control::Control;
 use crate::error::Error;
@@ -38,8 +38,10 @@ pub(crate) struct NearPair {
 pub(crate) struct NearPairs {
     /// The same pair may come more than once.
     pub pairs: Vec<NearPair>,
-    /// Those of `pairs` at a distance below λ. It is 0 only if the array keeps the guarantee.
+    /// Those of `pairs` at a distance below λ.
     pub violations: usize,
+    /// Whether the array is so bad that the scan was not finished.
+    pub gave_up: bool,
     /// Counted work, in rough nanoseconds. It is the same on every machine and thread count.
     pub work: u64,
 }
@@ -53,11 +55,12 @@ impl NearPairs {
         if self.wants(pair.distance, guarantee, most_pairs) {
             self.violations += usize::from(pair.distance < guarantee.separation);
             self.pairs.push(pair);
+            self.gave_up |= self.violations > most_pairs / 4;
         }
     }
 
-    pub(super) fn is_hopeless(&self, most_pairs: usize) -> bool {
-        self.violations > most_pairs / 4
+    pub fn keeps_the_guarantee(&self) -> bool {
+        self.violations == 0 && !self.gave_up
     }
 }
 
@@ -107,7 +110,8 @@ pub(super) fn near_pairs(
             let part = part?;
             part.pairs.into_iter().for_each(|pair| all.push(pair, guarantee, most_pairs));
             all.work += part.work;
-            if all.is_hopeless(most_pairs) {
+            all.gave_up |= part.gave_up;
+            if all.gave_up {
                 return Ok(all);
             }
             let threads = rayon::current_num_threads();
@@ -178,9 +182,7 @@ impl<'a> Scanner<'a> {
             self.checked_at = self.query.work + CHECK_WORK;
             self.stopped = self.control.update(|_| ()).err();
         }
-        self.stopped.is_some()
-            || self.query.work > self.most_work
-            || self.found.is_hopeless(self.most_pairs)
+        self.stopped.is_some() || self.query.work > self.most_work || self.found.gave_up
     }
 
     fn scan_leader(&mut self, leader: Setting) {
@@ -240,8 +242,10 @@ impl<'a> Scanner<'a> {
         let wanted =
             Wanted { target: rows, misses: separation / 2, inside: rows, strays: separation };
         self.query.combine(simd, &wanted, &mut self.answers);
+        // With several faults there are never this many interactions.
+        self.found.gave_up |= self.answers.len() > MOST_ANSWERS;
         while let Some(other) = self.answers.pop() {
-            if other != *anchor {
+            if other != *anchor && !self.found.gave_up {
                 let distance = (0..rows.len())
                     .map(|word| (rows[word] ^ self.rows_of(&other, word)).count_ones());
                 let distance = distance.sum::<u32>() as usize;

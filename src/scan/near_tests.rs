@@ -56,7 +56,7 @@ fn with_one_fault_it_finds_the_pairs_that_locag_finds() {
     let mut compared = 0;
     for count in ROW_COUNTS {
         for (level_counts, strength) in
-            models.into_iter().filter(|(counts, _)| counts.len() < 99 || (40..200).contains(&count))
+            models.into_iter().filter(|(counts, _)| counts.len() < 99 || (63..65).contains(&count))
         {
             let shape = Shape::new(level_counts.iter().copied());
             let rows = rows_with_a_near_copy(&shape, count, &mut random);

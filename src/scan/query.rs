@@ -13,6 +13,9 @@ use super::grid::{BLOCK_SETTINGS, BLOCK_WORDS, Grid};
 use super::kernel::{self, MOST_LANES, bits};
 use crate::model::Setting;
 
+/// A query ends once it has more answers than this.
+pub(super) const MOST_ANSWERS: usize = 1 << 20;
+
 /// What an interaction must do.
 pub(super) struct Wanted<'a> {
     pub target: &'a [u64],
@@ -163,6 +166,9 @@ impl<'a> Query<'a> {
                 first += S::u64s::LEN;
             }
 
+            if found.len() > MOST_ANSWERS {
+                self.pending.clear();
+            }
             // The stack is last in, first out, so the prefix at a pending depth is still its parent's.
             let Some((depth, index)) = self.pending.pop() else { break };
             let setting = self.survivors[index];

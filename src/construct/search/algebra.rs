@@ -4,6 +4,8 @@
 //! fewer rows than local search reaches from noise, or comes close enough to be mended. They are
 //! built for the largest level count, and a factor with fewer levels takes each level modulo its own.
 
+use std::ops::RangeInclusive;
+
 use super::field::{Field, characteristic};
 use super::tuning::{CYCLOTOMIC_ORDERS, MOST_LINEAR_WORK};
 use crate::construct::random::Random;
@@ -24,17 +26,21 @@ fn most_levels(shape: &Shape) -> usize {
     shape.factors().map(|factor| shape.level_count(factor)).max().unwrap_or(1)
 }
 
-/// The designs that fit `shape` in at most `most_rows` rows, each family from its smallest up.
-pub(super) fn families(shape: &Shape, strength: usize, most_rows: usize) -> Vec<Vec<Design>> {
+/// The designs that fit `shape` with such a number of `rows`, each family from its smallest up.
+pub(super) fn families(
+    shape: &Shape,
+    strength: usize,
+    rows: RangeInclusive<usize>,
+) -> Vec<Vec<Design>> {
     let (levels, factors) = (most_levels(shape), shape.factor_count());
-    let fits = |design: &Design| design.rows(shape) <= most_rows;
+    let fits = |design: &Design| rows.contains(&design.rows(shape));
     let orders = |least: usize| (least..).filter(|&order| characteristic(order).is_some());
 
     // Folded levels are uneven, and a cyclotomic array has nothing to offer but evenness.
     let folded = shape.factors().filter(|&factor| shape.level_count(factor) < levels).count();
     let cyclotomic = [false, true].into_iter().filter(|_| 4 * folded <= factors).map(|developed| {
         let candidates =
-            (factors - usize::from(developed)..most_rows).filter(|order| order % levels == 1);
+            (factors - usize::from(developed)..*rows.end()).filter(|order| order % levels == 1);
         let orders =
             candidates.filter(|&order| characteristic(order).is_some()).take(CYCLOTOMIC_ORDERS);
         orders.map(|order| Design::Cyclotomic { order, developed }).filter(fits).collect()

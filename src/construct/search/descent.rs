@@ -70,6 +70,8 @@ struct Descent<const FAULTS: usize> {
     fewest_violations: usize,
     idle_scans: usize,
     idle_work: u64,
+    /// Whether the last scan gave up.
+    hopeless: bool,
     scan_work: u64,
     /// The cell changed last, which the next move may not change: starter row and factor.
     tabu: (usize, usize),
@@ -82,7 +84,7 @@ impl<const FAULTS: usize> Line for Descent<FAULTS> {
             self.choose_size(ceiling, control)?;
             if self.scan(control)? {
                 self.record(ceiling);
-            } else if self.rows() < ceiling {
+            } else if self.rows() < ceiling && !(self.hopeless && ceiling == usize::MAX) {
                 self.mend(control)?;
             }
         }
@@ -94,8 +96,9 @@ impl<const FAULTS: usize> Line for Descent<FAULTS> {
         let Self { watch, symmetry, guarantee, method, .. } = self;
         let found =
             method.scan(&watch.grid, *guarantee, &symmetry.leaders[..1], FEWEST_PAIRS, control)?;
+        let violations = if found.gave_up { FEWEST_PAIRS } else { found.violations };
         self.fewest_violations =
-            found.violations * symmetry.shape.setting_count().div_ceil(guarantee.strength);
+            violations * symmetry.shape.setting_count().div_ceil(guarantee.strength);
         Ok(found.work + std::mem::take(&mut watch.work))
     }
 
@@ -146,6 +149,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             fewest_violations: 0,
             idle_scans: 0,
             idle_work: 0,
+            hopeless: false,
             scan_work: 0,
             tabu: (usize::MAX, 0),
             moves: 0,
@@ -180,13 +184,14 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         self.watch.work += found.work + (found.pairs.len() * key_work) as u64;
         self.scan_work = found.work;
 
-        let violations = self.watch.violated().len();
+        self.hopeless = found.gave_up;
+        let violations = if found.gave_up { most_pairs } else { self.watch.violated().len() };
         if self.scans == 0 || violations < self.fewest_violations - self.fewest_violations / 8 {
             (self.fewest_violations, self.idle_scans, self.idle_work) = (violations, 0, 0);
         }
         self.scans += 1;
         self.idle_scans += 1;
-        Ok(found.violations == 0)
+        Ok(found.keeps_the_guarantee())
     }
 
     /// Keeps a solution. The next step is longer if this one was easy, and shorter if it was hard.
@@ -206,16 +211,15 @@ impl<const FAULTS: usize> Descent<FAULTS> {
     /// new array is first scanned as it is, which shows the rows that it can best spare.
     fn choose_size(&mut self, ceiling: usize, control: &Control) -> Result<(), Error> {
         let solved = self.solution.as_ref().map_or(usize::MAX, Rows::len);
-        let stalled = self.idle_scans > PATIENCE;
         if self.rows() == solved {
             self.shrink((solved - self.step).min(ceiling - 1), control)?;
         } else if self.rows() >= ceiling && self.scans > 0 {
             self.shrink(ceiling - 1, control)?;
-        } else if stalled && ceiling == usize::MAX {
-            let mut rows = self.symmetry.random_rows(self.rows().div_ceil(8), &mut self.random);
+        } else if ceiling == usize::MAX && (self.hopeless || self.idle_scans > TRIVIAL_SCANS) {
+            let mut rows = self.symmetry.random_rows(self.rows().div_ceil(5), &mut self.random);
             rows.append(&self.watch.grid.to_rows());
             self.resize(&rows, control)?;
-        } else if stalled
+        } else if self.idle_scans > PATIENCE
             && self.step > 1
             && let Some(solution) = self.solution.clone()
         {

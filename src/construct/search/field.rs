@@ -23,17 +23,11 @@ impl Field {
         // Tries each polynomial as the value of xⁿ, until the powers of x reach every element.
         field.powers = (1..order).find_map(|reduction| {
             let times_x = |&element: &usize| {
-                let overflow = element * prime / order;
-                Some(
-                    (0..overflow).fold(element * prime % order, |sum, _| field.add(sum, reduction)),
-                )
+                let carried = field.scale(element * prime / order, reduction);
+                Some(field.add(element * prime % order, carried)).filter(|&power| power != 1)
             };
-            let mut powers: Vec<usize> =
-                std::iter::successors(Some(1), times_x).take(order).collect();
-            (powers[1..].iter().position(|&power| power == 1) == Some(order - 2)).then(|| {
-                powers.pop();
-                powers
-            })
+            let powers: Vec<usize> = std::iter::successors(Some(1), times_x).take(order).collect();
+            (powers.len() == order - 1).then_some(powers)
         })?;
         for (logarithm, &power) in field.powers.iter().enumerate() {
             field.logarithms[power] = logarithm;
@@ -53,6 +47,15 @@ impl Field {
             (a, b, place) = (a / self.prime, b / self.prime, place * self.prime);
         }
         sum
+    }
+
+    /// Multiplies each digit by a number below the prime.
+    fn scale(&self, times: usize, element: usize) -> usize {
+        let places = std::iter::successors(Some(1), |place| Some(place * self.prime));
+        places
+            .take_while(|&place| place <= element)
+            .map(|place| element / place * times % self.prime * place)
+            .sum()
     }
 
     pub fn multiply(&self, a: usize, b: usize) -> usize {

@@ -62,9 +62,15 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
         Allowance::Time(time) => {
             let separate = allowance.as_work() / SCANS_FOR_SEPARATE_LINES > first.scan_work
                 && race.portfolio().has_room();
-            let run = || race.run(control);
+            // One thread's error ends the others.
+            let run = || race.run(control).inspect_err(|_| control.pause());
             control.until(time, || {
-                if separate { rayon::broadcast(|_| run()).into_iter().collect() } else { run() }
+                let outcomes = if separate { rayon::broadcast(|_| run()) } else { vec![run()] };
+                outcomes
+                    .into_iter()
+                    .filter_map(Result::err)
+                    .max_by_key(|error| *error != Error::Stopped)
+                    .map_or(Ok(()), Err)
             })
         }
     })?;

@@ -13,7 +13,7 @@ use super::tuning::{ENTRY_SCANS, FAR, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUN
 use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Rows, Shape};
+use crate::model::{Guarantee, Rows, Shape, size};
 use crate::scan::Method;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -102,7 +102,8 @@ impl<'a> Portfolio<'a> {
             for group in Group::fitting(shape, guarantee.strength, first.len() / 2) {
                 portfolio.plan(Start::Random(group), ENTRY_SCANS);
             }
-            for family in algebra::families(shape, guarantee.strength, first.len()) {
+            let sizes = size::lower_bound(shape, guarantee) as usize..=first.len();
+            for family in algebra::families(shape, guarantee.strength, sizes) {
                 for (place, design) in family.into_iter().enumerate() {
                     portfolio.plan(Start::Design(design), (8 + place) as f64 / 32.0);
                 }
