@@ -180,7 +180,7 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   best_rows: 6
                   stages:
                   - name: first_suite
@@ -200,14 +200,22 @@ paths:
                     title: Search for fewer rows
                     elapsed_s: 0.001
                     done: 1.0
+                    rows: 8
+                    best_rows: 8
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
                     rows: 6
                     best_rows: 6
+                    pairs_compared: 45
+                    pairs_left: 0
                 result:
                   row_count: 6
                   lower_bound: 6
                   verified: true
                   stopped_by: lower_bound
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   stages:
                   - name: first_suite
                     title: First suite
@@ -226,8 +234,16 @@ paths:
                     title: Search for fewer rows
                     elapsed_s: 0.001
                     done: 1.0
+                    rows: 8
+                    best_rows: 8
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
                     rows: 6
                     best_rows: 6
+                    pairs_compared: 45
+                    pairs_left: 0
                   indistinguishable:
                     group_count: 0
                     pair_count: 0
@@ -368,7 +384,7 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   best_rows: 6
                   stages:
                   - name: first_suite
@@ -388,14 +404,22 @@ paths:
                     title: Search for fewer rows
                     elapsed_s: 0.001
                     done: 1.0
+                    rows: 8
+                    best_rows: 8
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
                     rows: 6
                     best_rows: 6
+                    pairs_compared: 45
+                    pairs_left: 0
                 result:
                   row_count: 6
                   lower_bound: 6
                   verified: true
                   stopped_by: lower_bound
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   stages:
                   - name: first_suite
                     title: First suite
@@ -414,8 +438,16 @@ paths:
                     title: Search for fewer rows
                     elapsed_s: 0.001
                     done: 1.0
+                    rows: 8
+                    best_rows: 8
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
                     rows: 6
                     best_rows: 6
+                    pairs_compared: 45
+                    pairs_left: 0
                   indistinguishable:
                     group_count: 0
                     pair_count: 0
@@ -555,48 +587,48 @@ paths:
                 - test_id: t001
                   values:
                     os: linux
-                    browser: safari
+                    browser: firefox
                     tls: true
                 - test_id: t002
                   values:
-                    os: linux
-                    browser: firefox
-                    tls: true
+                    os: macos
+                    browser: safari
+                    tls: false
                 - test_id: t003
                   values:
                     os: macos
-                    browser: safari
+                    browser: firefox
                     tls: false
                 - test_id: t004
                   values:
                     os: macos
-                    browser: firefox
-                    tls: false
-                - test_id: t005
-                  values:
-                    os: macos
                     browser: safari
                     tls: true
-                - test_id: t006
+                - test_id: t005
                   values:
                     os: linux
                     browser: firefox
                     tls: false
+                - test_id: t006
+                  values:
+                    os: linux
+                    browser: safari
+                    tls: true
             text/csv:
               schema:
                 type: string
               example: |
                 test_id,os,browser,tls
-                t001,linux,safari,true
-                t002,linux,firefox,true
-                t003,macos,safari,false
-                t004,macos,firefox,false
-                t005,macos,safari,true
-                t006,linux,firefox,false
+                t001,linux,firefox,true
+                t002,macos,safari,false
+                t003,macos,firefox,false
+                t004,macos,safari,true
+                t005,linux,firefox,false
+                t006,linux,safari,true
             text/tab-separated-values:
               schema:
                 type: string
-              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tsafari\ttrue\nt002\tlinux\tfirefox\ttrue\nt003\tmacos\tsafari\tfalse\nt004\tmacos\tfirefox\tfalse\nt005\tmacos\tsafari\ttrue\nt006\tlinux\tfirefox\tfalse\n"
+              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\ttrue\nt002\tmacos\tsafari\tfalse\nt003\tmacos\tfirefox\tfalse\nt004\tmacos\tsafari\ttrue\nt005\tlinux\tfirefox\tfalse\nt006\tlinux\tsafari\ttrue\n"
         '404':
           description: There is no such job.
           content:
@@ -742,12 +774,12 @@ paths:
               type: string
             example: |
               test_id,os,browser,tls
-              t001,linux,safari,true
-              t002,linux,firefox,true
-              t003,macos,safari,false
-              t004,macos,firefox,false
-              t005,macos,safari,true
-              t006,linux,firefox,false
+              t001,linux,firefox,true
+              t002,macos,safari,false
+              t003,macos,firefox,false
+              t004,macos,safari,true
+              t005,linux,firefox,false
+              t006,linux,safari,true
         required: true
       responses:
         '200':
@@ -1446,6 +1478,7 @@ components:
       - time_budget
       - timeout
       - cancelled
+      - internal_error
     Suite:
       type: object
       description: A suite.
