@@ -7,7 +7,7 @@ FROM debian:bookworm-slim
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends curl \
     && rm -rf /var/lib/apt/lists/* \
-    && useradd --system --uid 10001 --user-group --no-create-home locarray \
+    && useradd --uid 10001 --user-group --no-create-home locarray \
     && install --directory --owner locarray --group locarray /data
 COPY --from=build /src/target/release/locarray /usr/local/bin/locarray
 USER 10001

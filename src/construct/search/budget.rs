@@ -27,12 +27,4 @@ impl Allowance {
         let share = (size * size * size).clamp(LEAST_SHARE, 1.0);
         Self::Work(((usual as f64 * share) as u64).max(scans.saturating_mul(scan_work)).min(most))
     }
-
-    /// In counted work, or as near as time can be put that way.
-    pub fn as_work(self) -> u64 {
-        match self {
-            Self::Work(work) => work,
-            Self::Time(time) => time.as_nanos() as u64,
-        }
-    }
 }

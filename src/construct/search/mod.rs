@@ -60,8 +60,11 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
         // One line at a time keeps the order of turns fixed; large scans still use every thread.
         Allowance::Work(_) => race.run(control),
         Allowance::Time(time) => {
-            let separate = allowance.as_work() / SCANS_FOR_SEPARATE_LINES > first.scan_work
-                && race.portfolio().has_room();
+            // A scan under symmetry has too few leaders to share, so each thread takes whole lines,
+            // unless there is no memory for that.
+            let small = time.as_nanos() as u64 / SCANS_FOR_SEPARATE_LINES > first.scan_work;
+            let separate =
+                (small || matches!(first.method, Method::Queries)) && race.portfolio().has_room();
             // One thread's error ends the others.
             let run = || race.run(control).inspect_err(|_| control.pause());
             control.until(time, || {
