@@ -42,6 +42,7 @@ mod construct;
 mod control;
 mod error;
 mod formats;
+mod lock;
 mod model;
 mod progress;
 mod runner;

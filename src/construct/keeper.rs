@@ -1,11 +1,12 @@
 //! The only way from an algorithm's rows to a suite: through the final check.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use serde::Serialize;
 
 use crate::control::Control;
 use crate::error::Error;
+use crate::lock::lock;
 use crate::model::{Rows, Spec, Suite};
 use crate::scan::{Verdict, verify};
 use crate::words::counted;
@@ -86,7 +87,7 @@ impl<'a> Keeper<'a> {
     }
 
     fn held(&self) -> MutexGuard<'_, Option<(Suite, Verdict)>> {
-        self.held.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.held)
     }
 }
 

@@ -6,7 +6,7 @@ mod store;
 mod worker;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use tokio::sync::{Notify, broadcast};
@@ -18,6 +18,7 @@ use store::Store;
 pub(crate) use worker::{Run, work};
 
 use crate::formats::formula_warning;
+use crate::lock::lock;
 use crate::model::{Choice, Request, Spec, Suite};
 use crate::words::quoted;
 
@@ -160,7 +161,7 @@ impl Queue {
     }
 
     fn runs(&self) -> MutexGuard<'_, HashMap<String, Arc<Run>>> {
-        self.runs.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.runs)
     }
 }
 

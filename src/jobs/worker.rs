@@ -1,7 +1,7 @@
 //! A worker: it claims a job, runs it on a blocking thread, and stores how it ended.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::Queue;
@@ -9,6 +9,7 @@ use super::job::Status;
 use super::store::{Claim, Ending};
 use crate::construct::StoppedBy;
 use crate::error::Error;
+use crate::lock::lock;
 use crate::model::{Choice, Request, Suite};
 use crate::progress::{Observer, Progress};
 use crate::runner::{Outcome, Runner};
@@ -33,21 +34,21 @@ impl Run {
     }
 
     pub(super) fn best(&self) -> Option<Arc<Suite>> {
-        self.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.best).clone()
     }
 
     pub(super) fn latest(&self) -> Option<Progress> {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.progress).clone()
     }
 }
 
 impl Observer for Run {
     fn progress(&self, progress: &Progress) {
-        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress.clone());
+        *lock(&self.progress) = Some(progress.clone());
     }
 
     fn improved(&self, suite: &Suite) {
-        *self.best.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(suite.clone()));
+        *lock(&self.best) = Some(Arc::new(suite.clone()));
     }
 
     fn should_stop(&self) -> bool {

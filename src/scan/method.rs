@@ -30,6 +30,10 @@ impl Method {
         Ok(Self::Table(Arc::new(FaultSets::new(&grid.shape, guarantee, control)?)))
     }
 
+    pub fn is_table(&self) -> bool {
+        matches!(self, Self::Table(_))
+    }
+
     /// As [`near_pairs`]. A table takes no advantage of `leaders`.
     pub fn scan(
         &self,

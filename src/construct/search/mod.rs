@@ -17,7 +17,7 @@ mod watch;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use budget::Allowance;
 use portfolio::Portfolio;
@@ -29,6 +29,7 @@ use super::keeper::{Keeper, StoppedBy};
 use super::random::Random;
 use crate::control::{Control, StageKind};
 use crate::error::Error;
+use crate::lock::lock;
 use crate::model::{Guarantee, Kind, LevelId, Rows, Shape, Spec, size};
 use crate::scan::{Grid, Method};
 
@@ -63,8 +64,7 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
             // A scan under symmetry has too few leaders to share, so each thread takes whole lines,
             // unless there is no memory for that.
             let small = time.as_nanos() as u64 / SCANS_FOR_SEPARATE_LINES > first.scan_work;
-            let separate =
-                (small || matches!(first.method, Method::Queries)) && race.portfolio().has_room();
+            let separate = (small || !first.method.is_table()) && race.portfolio().has_room();
             // One thread's error ends the others.
             let run = || race.run(control).inspect_err(|_| control.pause());
             control.until(time, || {
@@ -153,7 +153,7 @@ struct Race<'a> {
 
 impl<'a> Race<'a> {
     fn portfolio(&self) -> MutexGuard<'_, Portfolio<'a>> {
-        self.portfolio.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.portfolio)
     }
 
     fn run(&self, control: &Control) -> Result<(), Error> {

@@ -84,25 +84,24 @@ pub(super) struct Portfolio<'a> {
 
 impl<'a> Portfolio<'a> {
     pub fn new(shape: &'a Shape, guarantee: Guarantee, first: &First, random: Random) -> Self {
-        let (First { rows: first, method, scan_work }, plain) =
-            (first, Symmetry::new(shape, Group::TRIVIAL));
-        let (rows, method, scan_work) = (plain.arrange(first), method.clone(), *scan_work);
+        let plain = Symmetry::new(shape, Group::TRIVIAL);
+        let rows = plain.arrange(&first.rows);
         let mut portfolio = Self {
             shape,
             guarantee,
             random,
-            method,
-            scan_work,
+            method: first.method.clone(),
+            scan_work: first.scan_work,
             waiting: Vec::new(),
             best: (plain, rows),
             work: 0,
         };
         portfolio.plan(Start::Best(Group::TRIVIAL), ENTRY_SCANS);
         if portfolio.has_room() {
-            for group in Group::fitting(shape, guarantee.strength, first.len() / 2) {
+            for group in Group::fitting(shape, guarantee.strength, first.rows.len() / 2) {
                 portfolio.plan(Start::Random(group), ENTRY_SCANS);
             }
-            let sizes = size::lower_bound(shape, guarantee) as usize..=first.len();
+            let sizes = size::lower_bound(shape, guarantee) as usize..=first.rows.len();
             for family in algebra::families(shape, guarantee.strength, sizes) {
                 for (place, design) in family.into_iter().enumerate() {
                     portfolio.plan(Start::Design(design), (8 + place) as f64 / 32.0);
@@ -126,18 +125,16 @@ impl<'a> Portfolio<'a> {
         self.best.0.to_model(&self.best.1)
     }
 
-    fn by_table(&self) -> bool {
-        matches!(self.method, Method::Table(_))
-    }
-
     fn plan(&mut self, start: Start, scans: f64) {
         let share = match start {
             // A table is made for one shape, costs the same under any group, and cannot be sampled.
-            Start::Random(group) if self.by_table() && group.spare_settings(self.shape) > 0 => {
+            Start::Random(group)
+                if self.method.is_table() && group.spare_settings(self.shape) > 0 =>
+            {
                 return;
             }
-            Start::Design(_) if self.by_table() => ENTRY_SCANS,
-            _ if self.by_table() => 1.0,
+            Start::Design(_) if self.method.is_table() => ENTRY_SCANS,
+            _ if self.method.is_table() => 1.0,
             Start::Random(group) | Start::Best(group) => {
                 group.scan_share(self.shape, self.guarantee.strength)
             }
@@ -165,8 +162,9 @@ impl<'a> Portfolio<'a> {
         let priorities = self.waiting.iter().map(Entry::priority).enumerate();
         let next = priorities.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
         let mut entry = self.waiting.remove(next);
-        let sample_only =
-            entry.line.is_none() && matches!(entry.start, Start::Design(_)) && !self.by_table();
+        let sample_only = entry.line.is_none()
+            && matches!(entry.start, Start::Design(_))
+            && !self.method.is_table();
         if sample_only {
             entry.fee *= ENTRY_SCANS as u64;
         }
