@@ -1,4 +1,4 @@
-//! Every tuning constant of the search. None depends on a particular model.
+//! The main tuning constants of the search. None depends on a particular model.
 
 /// The counted work of one effort, in rough nanoseconds.
 #[derive(Clone, Copy)]
