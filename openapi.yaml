@@ -5,7 +5,7 @@ info:
   license:
     name: MIT
     identifier: MIT
-  version: 0.1.0
+  version: 0.2.0
 servers:
 - url: /
 paths:
@@ -60,6 +60,8 @@ paths:
                       tls:
                       - true
                       - false
+                    constraints:
+                    - IF [os] = "linux" THEN [browser] <> "safari";
                     kind: locating
                     strength: 2
                     faults: 1
@@ -100,8 +102,8 @@ paths:
       - jobs
       summary: Submit a job.
       description: |-
-        The body is read as JSON whatever its content type. Any field but `factors` may be given in the
-        query instead.
+        The body is a request in JSON, or a PICT, ACTS or CASA model file. They are told apart by
+        content, whatever the content type. Any field but `factors` may be given in the query instead.
       operationId: submit_job
       parameters:
       - name: Prefer
@@ -122,7 +124,7 @@ paths:
                 value:
                   levels: 2^13 4^5
               named:
-                summary: Named factors
+                summary: Named factors and a constraint
                 value:
                   factors:
                     os:
@@ -134,6 +136,8 @@ paths:
                     tls:
                     - true
                     - false
+                  constraints:
+                  - IF [os] = "linux" THEN [browser] <> "safari";
               uniform:
                 summary: 20 factors of 3 levels
                 value:
@@ -142,6 +146,15 @@ paths:
                   t: 2
                   d: 1
                   lambda: 2
+          text/plain:
+            schema:
+              type: string
+            example: |
+              os: linux, macos
+              browser: firefox, safari
+              tls: true, false
+
+              IF [os] = "linux" THEN [browser] <> "safari";
         required: true
       responses:
         '200':
@@ -170,6 +183,8 @@ paths:
                     tls:
                     - true
                     - false
+                  constraints:
+                  - IF [os] = "linux" THEN [browser] <> "safari";
                   kind: locating
                   strength: 2
                   faults: 1
@@ -180,74 +195,75 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.004
+                  elapsed_s: 0.003
                   best_rows: 6
                   stages:
                   - name: first_suite
                     title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 8
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
-                    pairs_compared: 81
-                    pairs_left: 0
-                  - name: search
-                    title: Search for fewer rows
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
+                    rows: 6
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                    pairs_compared: 45
+                    pairs_compared: 29
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
                 result:
                   row_count: 6
-                  lower_bound: 6
+                  kept_row_count: 0
+                  lower_bound: 4
                   verified: true
-                  stopped_by: lower_bound
-                  elapsed_s: 0.004
+                  stopped_by: effort
+                  elapsed_s: 0.003
                   stages:
                   - name: first_suite
                     title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 8
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
-                    pairs_compared: 81
-                    pairs_left: 0
-                  - name: search
-                    title: Search for fewer rows
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
+                    rows: 6
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                    pairs_compared: 45
+                    pairs_compared: 29
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
+                  valid_interactions: 11
+                  impossible:
+                    interaction_count: 1
+                    combination_count: 1
+                    combinations:
+                    - os: linux
+                      browser: safari
+                    truncated: false
                   indistinguishable:
-                    group_count: 0
-                    pair_count: 0
-                    groups: []
+                    group_count: 2
+                    pair_count: 2
+                    interaction_count: 0
+                    interaction_pair_count: 0
+                    groups:
+                    - - - os: linux
+                      - - os: linux
+                          browser: firefox
+                    - - - browser: safari
+                      - - os: macos
+                          browser: safari
                     truncated: false
                 warnings: []
                 error: null
@@ -280,6 +296,8 @@ paths:
                     tls:
                     - true
                     - false
+                  constraints:
+                  - IF [os] = "linux" THEN [browser] <> "safari";
                   kind: locating
                   strength: 2
                   faults: 1
@@ -296,7 +314,7 @@ paths:
                 started_at: null
                 finished_at: null
         '400':
-          description: The body is not a JSON object.
+          description: The body is neither a JSON object nor a model file.
           content:
             application/problem+json:
               schema:
@@ -374,6 +392,8 @@ paths:
                     tls:
                     - true
                     - false
+                  constraints:
+                  - IF [os] = "linux" THEN [browser] <> "safari";
                   kind: locating
                   strength: 2
                   faults: 1
@@ -384,74 +404,75 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.004
+                  elapsed_s: 0.003
                   best_rows: 6
                   stages:
                   - name: first_suite
                     title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 8
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
-                    pairs_compared: 81
-                    pairs_left: 0
-                  - name: search
-                    title: Search for fewer rows
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
+                    rows: 6
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                    pairs_compared: 45
+                    pairs_compared: 29
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
                 result:
                   row_count: 6
-                  lower_bound: 6
+                  kept_row_count: 0
+                  lower_bound: 4
                   verified: true
-                  stopped_by: lower_bound
-                  elapsed_s: 0.004
+                  stopped_by: effort
+                  elapsed_s: 0.003
                   stages:
                   - name: first_suite
                     title: First suite
                     elapsed_s: 0.001
                     done: 1.0
-                    rows: 8
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
-                    pairs_compared: 81
-                    pairs_left: 0
-                  - name: search
-                    title: Search for fewer rows
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 8
-                    best_rows: 8
+                    rows: 6
                   - name: verification
                     title: Final check
                     elapsed_s: 0.001
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                    pairs_compared: 45
+                    pairs_compared: 29
                     pairs_left: 0
+                  - name: search
+                    title: Search for fewer rows
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
+                  valid_interactions: 11
+                  impossible:
+                    interaction_count: 1
+                    combination_count: 1
+                    combinations:
+                    - os: linux
+                      browser: safari
+                    truncated: false
                   indistinguishable:
-                    group_count: 0
-                    pair_count: 0
-                    groups: []
+                    group_count: 2
+                    pair_count: 2
+                    interaction_count: 0
+                    interaction_pair_count: 0
+                    groups:
+                    - - - os: linux
+                      - - os: linux
+                          browser: firefox
+                    - - - browser: safari
+                      - - os: macos
+                          browser: safari
                     truncated: false
                 warnings: []
                 error: null
@@ -583,52 +604,54 @@ paths:
                   levels:
                   - true
                   - false
+                constraints:
+                - IF [os] = "linux" THEN [browser] <> "safari";
                 rows:
                 - test_id: t001
                   values:
                     os: linux
                     browser: firefox
-                    tls: true
+                    tls: false
                 - test_id: t002
                   values:
                     os: macos
-                    browser: safari
-                    tls: false
+                    browser: firefox
+                    tls: true
                 - test_id: t003
                   values:
                     os: macos
-                    browser: firefox
-                    tls: false
+                    browser: safari
+                    tls: true
                 - test_id: t004
                   values:
                     os: macos
                     browser: safari
-                    tls: true
+                    tls: false
                 - test_id: t005
                   values:
                     os: linux
                     browser: firefox
-                    tls: false
+                    tls: true
                 - test_id: t006
                   values:
-                    os: linux
-                    browser: safari
-                    tls: true
+                    os: macos
+                    browser: firefox
+                    tls: false
             text/csv:
               schema:
                 type: string
               example: |
                 test_id,os,browser,tls
-                t001,linux,firefox,true
-                t002,macos,safari,false
-                t003,macos,firefox,false
-                t004,macos,safari,true
-                t005,linux,firefox,false
-                t006,linux,safari,true
+                t001,linux,firefox,false
+                t002,macos,firefox,true
+                t003,macos,safari,true
+                t004,macos,safari,false
+                t005,linux,firefox,true
+                t006,macos,firefox,false
             text/tab-separated-values:
               schema:
                 type: string
-              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\ttrue\nt002\tmacos\tsafari\tfalse\nt003\tmacos\tfirefox\tfalse\nt004\tmacos\tsafari\ttrue\nt005\tlinux\tfirefox\tfalse\nt006\tlinux\tsafari\ttrue\n"
+              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\tfalse\nt002\tmacos\tfirefox\ttrue\nt003\tmacos\tsafari\ttrue\nt004\tmacos\tsafari\tfalse\nt005\tlinux\tfirefox\ttrue\nt006\tmacos\tfirefox\tfalse\n"
         '404':
           description: There is no such job.
           content:
@@ -698,6 +721,104 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /estimate:
+    post:
+      tags:
+      - jobs
+      summary: Size a request without running it.
+      description: |-
+        It takes what `POST /jobs` does, and refuses what that does, except that a request past a size
+        limit is answered with `"fits": false`.
+      operationId: estimate_job
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/JobRequest'
+            example:
+              factors:
+                os:
+                - linux
+                - macos
+                browser:
+                - firefox
+                - safari
+                tls:
+                - true
+                - false
+              constraints:
+              - IF [os] = "linux" THEN [browser] <> "safari";
+          text/plain:
+            schema:
+              type: string
+            example: |
+              os: linux, macos
+              browser: firefox, safari
+              tls: true, false
+
+              IF [os] = "linux" THEN [browser] <> "safari";
+        required: true
+      responses:
+        '200':
+          description: The estimate.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Estimate'
+              example:
+                fits: true
+                refusal: null
+                factor_count: 3
+                rule_count: 1
+                valid_tests: 6
+                interactions: 12
+                valid_interactions: 11
+                impossible:
+                  interaction_count: 1
+                  combination_count: 1
+                  combinations:
+                  - os: linux
+                    browser: safari
+                  truncated: false
+                fault_sets: 19
+                lower_bound: 4
+                memory_bytes: 1163
+                kind: locating
+                strength: 2
+                faults: 1
+                separation: 1
+                warnings: []
+        '400':
+          description: The body is neither a JSON object nor a model file.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A field or a rule is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -774,12 +895,12 @@ paths:
               type: string
             example: |
               test_id,os,browser,tls
-              t001,linux,firefox,true
-              t002,macos,safari,false
-              t003,macos,firefox,false
-              t004,macos,safari,true
-              t005,linux,firefox,false
-              t006,linux,safari,true
+              t001,linux,firefox,false
+              t002,macos,firefox,true
+              t003,macos,safari,true
+              t004,macos,safari,false
+              t005,linux,firefox,true
+              t006,macos,firefox,false
         required: true
       responses:
         '200':
@@ -804,9 +925,19 @@ paths:
                   - F3: 1
                   distance: 0
                 uncovered: 0
+                invalid_row_count: 0
+                invalid_rows: []
+                valid_interactions: 6
+                impossible:
+                  interaction_count: 0
+                  combination_count: 0
+                  combinations: []
+                  truncated: false
                 indistinguishable:
                   group_count: 0
                   pair_count: 0
+                  interaction_count: 0
+                  interaction_pair_count: 0
                   groups: []
                   truncated: false
                 row_count: 3
@@ -899,12 +1030,12 @@ components:
       - $ref: '#/components/schemas/Row'
       - type: object
         additionalProperties:
-          $ref: '#/components/schemas/Level'
+          $ref: '#/components/schemas/Cell'
         propertyNames:
           type: string
       - type: array
         items:
-          $ref: '#/components/schemas/Level'
+          $ref: '#/components/schemas/Cell'
     AnySuite:
       oneOf:
       - type: string
@@ -912,6 +1043,17 @@ components:
       - type: array
         items:
           $ref: '#/components/schemas/AnyRow'
+    Cell:
+      oneOf:
+      - $ref: '#/components/schemas/Level'
+        description: A level, or in a row of `include`, null to leave it open.
+      - type: 'null'
+    Constraints:
+      oneOf:
+      - type: array
+        items:
+          type: string
+      - type: string
     Effort:
       type: string
       description: How much work to spend on making the suite smaller.
@@ -919,6 +1061,107 @@ components:
       - quick
       - normal
       - thorough
+    Estimate:
+      type: object
+      description: The size of a request. A count past 2^64 is given as 2^64 − 1.
+      required:
+      - fits
+      - refusal
+      - factor_count
+      - rule_count
+      - valid_tests
+      - interactions
+      - valid_interactions
+      - impossible
+      - fault_sets
+      - lower_bound
+      - memory_bytes
+      - kind
+      - strength
+      - faults
+      - separation
+      - warnings
+      properties:
+        fits:
+          type: boolean
+          description: Whether the request is within the limits, so that a job would accept it.
+        refusal:
+          type:
+          - string
+          - 'null'
+          description: 'If it does not fit: the limit that it passes, and what to lower.'
+        factor_count:
+          type: integer
+          format: int64
+          description: The model's factors, those with one level too.
+          minimum: 0
+        rule_count:
+          type: integer
+          format: int64
+          description: The model's constraints.
+          minimum: 0
+        valid_tests:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The tests that meet the constraints, unless they are too many to count.
+          minimum: 0
+        interactions:
+          type: integer
+          format: int64
+          description: Interactions of full strength, valid or not.
+          minimum: 0
+        valid_interactions:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Those that some valid test covers. Unknown for a request with constraints that does not fit.
+          minimum: 0
+        impossible:
+          oneOf:
+          - $ref: '#/components/schemas/Impossible'
+            description: The combinations that cannot occur. Unknown when `valid_interactions` is.
+          - type: 'null'
+        fault_sets:
+          type: integer
+          format: int64
+          description: The sets of interactions that the final check goes through.
+          minimum: 0
+        lower_bound:
+          type: integer
+          format: int64
+          description: No suite for this request has fewer rows.
+          minimum: 0
+        memory_bytes:
+          type: integer
+          format: int64
+          description: The memory that the job is expected to need.
+          minimum: 0
+        kind:
+          $ref: '#/components/schemas/Kind'
+          description: The kind of guarantee.
+        strength:
+          type: integer
+          format: int32
+          description: The `t` that would be used.
+          minimum: 0
+        faults:
+          type: integer
+          format: int32
+          description: The `d` that would be used.
+          minimum: 0
+        separation:
+          type: integer
+          format: int32
+          description: The λ that would be used.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was assumed or ignored in reading the request.
     Factor:
       type: object
       required:
@@ -950,12 +1193,41 @@ components:
       - json
       - csv
       - tsv
+    Impossible:
+      type: object
+      description: The combinations of levels that the constraints rule out.
+      required:
+      - interaction_count
+      - combination_count
+      - combinations
+      - truncated
+      properties:
+        interaction_count:
+          type: integer
+          format: int64
+          description: Interactions of full strength that no valid test covers.
+          minimum: 0
+        combination_count:
+          type: integer
+          format: int64
+          description: 'The combinations that account for them: those that contain no shorter impossible one.'
+          minimum: 0
+        combinations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Interaction'
+          description: Up to 1,000 of the combinations, the shortest first.
+        truncated:
+          type: boolean
+          description: Whether `combinations` leaves any out.
     Indistinguishable:
       type: object
       description: Groups of fault sets that fail the same tests, whatever the suite.
       required:
       - group_count
       - pair_count
+      - interaction_count
+      - interaction_pair_count
       - groups
       - truncated
       properties:
@@ -969,6 +1241,16 @@ components:
           format: int64
           description: The number of pairs of fault sets within groups.
           minimum: 0
+        interaction_count:
+          type: integer
+          format: int64
+          description: Single interactions of full strength that share a group with another such.
+          minimum: 0
+        interaction_pair_count:
+          type: integer
+          format: int64
+          description: The pairs of those within groups.
+          minimum: 0
         groups:
           type: array
           items:
@@ -977,7 +1259,7 @@ components:
               type: array
               items:
                 $ref: '#/components/schemas/Interaction'
-          description: Up to 20 groups, each with up to 10 of its fault sets.
+          description: The first groups, each with up to 50 of its fault sets, and up to 1,000 in all.
         truncated:
           type: boolean
           description: Whether `groups` leaves any out.
@@ -996,6 +1278,21 @@ components:
         - number
         - boolean
         description: One value of a factor. It keeps its spelling and its JSON type.
+    InvalidRow:
+      type: object
+      description: A row that breaks a constraint.
+      required:
+      - row
+      - rule
+      properties:
+        row:
+          type: integer
+          format: int64
+          description: Its place among the rows, from 1.
+          minimum: 0
+        rule:
+          type: string
+          description: The first rule that it breaks.
     Job:
       type: object
       description: A request for a suite, and what has become of it.
@@ -1081,8 +1378,8 @@ components:
     JobRequest:
       type: object
       description: |-
-        A model and what is asked of its suite. Give the model in one way: `k` and `v`, `levels`, or
-        `factors`. An unknown field is an error.
+        A model and what is asked of its suite. Give the model in one way: `k` and `v`, `levels`,
+        `factors`, or `model`. An unknown field is an error.
       properties:
         name:
           type:
@@ -1114,6 +1411,21 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Factors'
             description: Each factor's name and levels.
+          - type: 'null'
+        model:
+          type:
+          - string
+          - 'null'
+          description: The text of a PICT, ACTS or CASA file.
+        constraints:
+          oneOf:
+          - $ref: '#/components/schemas/Constraints'
+            description: Rules in PICT's syntax, or CASA's clauses. They add to those of `model`.
+          - type: 'null'
+        include:
+          oneOf:
+          - $ref: '#/components/schemas/AnySuite'
+            description: Rows, whole or partial, that must open the suite.
           - type: 'null'
         kind:
           oneOf:
@@ -1216,6 +1528,7 @@ components:
       enum:
       - locating
       - covering
+      - detecting
     Level:
       type:
       - string
@@ -1353,6 +1666,9 @@ components:
       properties:
         test_id:
           type: string
+        new:
+          type: boolean
+          description: Present in each row that was added to those of `include`.
         values:
           type: object
           additionalProperties:
@@ -1490,6 +1806,14 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Factor'
+        model:
+          type: string
+          description: The model file, if the model came from one and has rules.
+        constraints:
+          type: array
+          items:
+            type: string
+          description: The request's constraints, if it had any.
         rows:
           type: array
           items:
@@ -1499,11 +1823,14 @@ components:
       description: The figures of a finished suite.
       required:
       - row_count
+      - kept_row_count
       - lower_bound
       - verified
       - stopped_by
       - elapsed_s
       - stages
+      - valid_interactions
+      - impossible
       - indistinguishable
       properties:
         row_count:
@@ -1511,10 +1838,15 @@ components:
           format: int64
           description: The number of tests.
           minimum: 0
+        kept_row_count:
+          type: integer
+          format: int64
+          description: How many of them `include` gave. They come first, and the rest are new.
+          minimum: 0
         lower_bound:
           type: integer
           format: int64
-          description: No suite with this guarantee has fewer rows.
+          description: No suite for this request has fewer rows.
           minimum: 0
         verified:
           type: boolean
@@ -1533,6 +1865,14 @@ components:
           items:
             $ref: '#/components/schemas/Stage'
           description: The figures of each stage.
+        valid_interactions:
+          type: integer
+          format: int64
+          description: Interactions of full strength that some valid test covers. The suite has them all.
+          minimum: 0
+        impossible:
+          $ref: '#/components/schemas/Impossible'
+          description: What the constraints rule out.
         indistinguishable:
           $ref: '#/components/schemas/Indistinguishable'
           description: What no suite could tell apart.
@@ -1545,6 +1885,10 @@ components:
       - violations_truncated
       - witnesses
       - uncovered
+      - invalid_row_count
+      - invalid_rows
+      - valid_interactions
+      - impossible
       - indistinguishable
       - row_count
       - kind
@@ -1561,7 +1905,7 @@ components:
           format: int64
           description: |-
             Pairs of distinguishable fault sets that are too close. For a covering array, interactions
-            that are in too few rows.
+            that are in too few rows; for a detecting array, those and the ones that others can mask.
           minimum: 0
         violations_truncated:
           type: boolean
@@ -1574,8 +1918,26 @@ components:
         uncovered:
           type: integer
           format: int64
-          description: Interactions of full strength that are in fewer than `separation` rows.
+          description: Valid interactions of full strength that are in fewer than `separation` rows.
           minimum: 0
+        invalid_row_count:
+          type: integer
+          format: int64
+          description: Rows that break a constraint. They fail the suite, and the rest is checked without them.
+          minimum: 0
+        invalid_rows:
+          type: array
+          items:
+            $ref: '#/components/schemas/InvalidRow'
+          description: Up to 20 of those rows.
+        valid_interactions:
+          type: integer
+          format: int64
+          description: Interactions of full strength that some valid test covers.
+          minimum: 0
+        impossible:
+          $ref: '#/components/schemas/Impossible'
+          description: What no suite could cover. It does not count against this one.
         indistinguishable:
           $ref: '#/components/schemas/Indistinguishable'
           description: What no suite could tell apart. It does not count against this one.
@@ -1644,7 +2006,9 @@ components:
         distance:
           type: integer
           format: int32
-          description: The number of rows that one fails and the other does not.
+          description: |-
+            The number of rows that one fails and the other does not. For a detecting array, the rows
+            that `second` fails and `first` does not.
           minimum: 0
 tags:
 - name: jobs

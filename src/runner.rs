@@ -1,14 +1,14 @@
-//! The two things the library does: build a suite, and check one.
+//! What the library does: size a request, build a suite, and check one.
 
 use serde::Serialize;
 
 use crate::construct::{Keeper, StoppedBy};
 use crate::control::{Control, VectorPath};
 use crate::error::Error;
+use crate::estimate::{Estimate, estimate};
 use crate::model::{Algorithm, Request, Spec, Suite, size};
 use crate::progress::{Observer, Stage};
-use crate::scan::{Indistinguishable, Verdict};
-use crate::words::counted;
+use crate::scan::{Impossible, Indistinguishable, Verdict};
 use crate::{construct, formats, scan};
 
 /// A suite that has passed the final check, and how it came about.
@@ -30,7 +30,9 @@ pub struct Outcome {
 pub struct Summary {
     /// The number of tests.
     pub row_count: u64,
-    /// No suite with this guarantee has fewer rows.
+    /// How many of them `include` gave. They come first, and the rest are new.
+    pub kept_row_count: u64,
+    /// No suite for this request has fewer rows.
     pub lower_bound: u64,
     /// Whether the final check, recomputed from the rows alone, passed. No suite is given out
     /// without it.
@@ -41,6 +43,10 @@ pub struct Summary {
     pub elapsed_s: f64,
     /// The figures of each stage.
     pub stages: Vec<Stage>,
+    /// Interactions of full strength that some valid test covers. The suite has them all.
+    pub valid_interactions: u64,
+    /// What the constraints rule out.
+    pub impossible: Impossible,
     /// What no suite could tell apart.
     pub indistinguishable: Indistinguishable,
 }
@@ -92,7 +98,7 @@ impl<'a> Runner<'a> {
                     .and_then(|rows| keeper.offer(&rows, control))
                     .map(|()| StoppedBy::Completed),
             };
-            let mut fault = None;
+            let (mut fault, lower_bound) = (None, keeper.lower_bound());
             let (stopped_by, (suite, verdict)) = match (ended, keeper.into_held()) {
                 (Ok(stopped_by), Some(held)) => (stopped_by, held),
                 (Err(Error::Stopped), Some(held)) => (StoppedBy::Cancelled, held),
@@ -111,11 +117,14 @@ impl<'a> Runner<'a> {
                 warnings: warnings(spec, &verdict).into_iter().chain(fault).collect(),
                 summary: Summary {
                     row_count: verdict.row_count,
-                    lower_bound: size::lower_bound(spec.model.shape(), spec.guarantee),
+                    kept_row_count: suite.kept_rows as u64,
+                    lower_bound,
                     verified: verdict.verified,
                     stopped_by,
                     elapsed_s: progress.elapsed_s,
                     stages: progress.stages,
+                    valid_interactions: verdict.valid_interactions,
+                    impossible: verdict.impossible,
                     indistinguishable: verdict.indistinguishable,
                 },
                 suite,
@@ -137,11 +146,18 @@ impl<'a> Runner<'a> {
     /// ```
     pub fn verify(&self, suite: impl AsRef<[u8]>, request: &Request) -> Result<Verdict, Error> {
         let mut request = request.clone();
-        let suite = formats::read_suite(suite.as_ref(), &mut request)?;
-        let spec = Spec::for_model(&request, suite.model.clone())?;
+        let (suite, reading) = formats::read_suite(suite.as_ref(), &mut request)?;
+        let spec = Spec::for_model(&request, reading)?;
         size::check(spec.model_field, &spec.model, spec.guarantee, suite.row_count() as u64)?;
-        let verdict = self.run(&spec, |control| scan::verify(&suite, spec.guarantee, control))?;
+        let verdict =
+            self.run(&spec, |control| scan::verify(&suite, spec.guarantee, &mut None, control))?;
         Ok(Verdict { warnings: warnings(&spec, &verdict), ..verdict })
+    }
+
+    /// Sizes a request without building its suite. One that is too large is no error here.
+    pub fn estimate(&self, request: &Request) -> Result<Estimate, Error> {
+        let spec = Spec::of_any_size(request)?;
+        self.run(&spec, |control| estimate(&spec, control))
     }
 
     fn run<T: Send>(
@@ -158,16 +174,6 @@ impl<'a> Runner<'a> {
 }
 
 fn warnings(spec: &Spec, verdict: &Verdict) -> Vec<String> {
-    let twins = &verdict.indistinguishable;
-    let example = twins.groups.first().map(|group| {
-        format!(
-            "no test can tell apart the fault sets within {}, such as {} and {}: \
-             {} faults can cover every level of a factor",
-            counted(twins.group_count, "group"),
-            crate::Interaction::show_set(&group[0]),
-            crate::Interaction::show_set(&group[1]),
-            spec.guarantee.faults,
-        )
-    });
-    spec.warnings.iter().cloned().chain(example).collect()
+    let twins = verdict.indistinguishable.warning(&spec.model, spec.guarantee);
+    spec.warnings.iter().cloned().chain(verdict.impossible.warning()).chain(twins).collect()
 }

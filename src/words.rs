@@ -25,15 +25,24 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}\"", excerpt(text))
 }
 
+/// How alike the starts of two words are, from 0 to 1.
+fn likeness(a: &str, b: &str) -> f64 {
+    strsim::normalized_damerau_levenshtein(&excerpt(a).to_lowercase(), &excerpt(b).to_lowercase())
+}
+
+/// Whether one word is probably a slip for the other.
+pub(crate) fn is_near(a: &str, b: &str) -> bool {
+    likeness(a, b) >= 0.8
+}
+
 /// What to say after a wrong word: the choice it is close to, or else all the choices.
 pub(crate) fn suggest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
     let choices: Vec<&str> = choices.into_iter().collect();
-    let given = excerpt(given).to_lowercase();
-    let likeness =
-        |choice: &str| strsim::normalized_damerau_levenshtein(&given, &choice.to_lowercase());
-    let nearest = choices.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    match nearest {
-        Some(nearest) if likeness(nearest) > 0.5 => format!("did you mean {}?", quoted(nearest)),
+    let rated = choices.iter().rev().map(|choice| (likeness(given, choice), choice));
+    match rated.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((likeness, nearest)) if likeness >= 0.5 => {
+            format!("did you mean {}?", quoted(nearest))
+        }
         _ => format!("expected one of {}", listed(choices.into_iter().map(quoted).collect())),
     }
 }

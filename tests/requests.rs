@@ -48,7 +48,11 @@ fn each_flaw_names_its_field_and_its_cause() {
         (r#"{"levels": "2^9", "d": 2, "timeout_s": 7201}"#, "timeout_s", "from 1 to 7,200"),
         (r#"{"levels": "2^9", "lamda": 2}"#, "lamda", "did you mean \"lambda\"?"),
         (r#"{"levels": "2^9", "initial": "cagen"}"#, "initial", "one of \"ipog\", \"lll\""),
-        (r#"{"levels": "2^9", "constraints": ["x"]}"#, "constraints", "not supported"),
+        (
+            r#"{"levels": "2^9", "constraints": ["x"]}"#,
+            "constraints",
+            "a factor's name in square brackets",
+        ),
         (r#"{"levels": "2^9", "time_budget_s": 0}"#, "time_budget_s", "above 0"),
         (
             r#"{"levels": "2^9", "effort": "quick", "time_budget_s": 1}"#,

@@ -6,11 +6,16 @@ use std::path::Path;
 
 use super::Failure;
 use crate::error::InputError;
+use crate::formats::decode;
+
+pub(super) fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
 
 /// Reads a file, or standard input for `-`.
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
-    let read = if path == Path::new("-") {
+    let read = if is_standard(path) {
         io::stdin().read_to_end(&mut bytes)
     } else {
         File::open(path).and_then(|mut file| file.read_to_end(&mut bytes))
@@ -19,8 +24,23 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     Ok(bytes)
 }
 
+/// The same, in any encoding.
+pub(super) fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<String, Failure> {
+    let (bytes, mut own) = (read(path)?, Vec::new());
+    let text = decode(&bytes, &mut own).map_err(|error| in_file(path, &error))?;
+    warnings.extend(own.iter().map(|warning| format!("{}: {warning}", path.display())));
+    Ok(text.into_owned())
+}
+
 pub(super) fn in_file(path: &Path, error: &InputError) -> Failure {
     Failure::BadInput(format!("{}: {error}", path.display()))
+}
+
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    print(|output| {
+        serde_json::to_writer_pretty(&mut *output, value)?;
+        writeln!(output)
+    })
 }
 
 /// Writes to standard output. A reader that has seen enough and closed the pipe is no error.
@@ -34,8 +54,8 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 }
 
 /// Finds out before an hour's work that its result could not be saved, and leaves the file as it is.
-pub(super) fn check_writable(path: &Path, input: Option<&Path>) -> Result<(), Failure> {
-    if input.is_some_and(|input| {
+pub(super) fn check_writable(path: &Path, model_files: [Option<&Path>; 2]) -> Result<(), Failure> {
+    if model_files.into_iter().flatten().any(|input| {
         input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))
     }) {
         return Err(Failure::BadInput(format!(

@@ -6,22 +6,25 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bar::Bar;
-use super::options::Options;
+use super::options::{Inputs, Options};
 use super::{Failure, files, interrupt, note, warn};
 use crate::construct::StoppedBy;
 use crate::formats::{Format, formula_warning};
 use crate::model::{Choice, Spec};
 use crate::progress::{Observer, Progress};
-use crate::runner::{Outcome, Runner};
+use crate::runner::Outcome;
 use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A JSON file with the model and any other request fields, or - for standard input
+    /// A PICT, ACTS or CASA model, or a request in JSON; - for standard input
     #[arg(required_unless_present = "levels")]
     model: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
+    /// Rows, whole or partial, that must open the suite: an old suite, PICT's output or a seed file
+    #[arg(long, value_name = "FILE")]
+    include: Option<PathBuf>,
     /// search, or locag for the paper's two stages [default: search]
     #[arg(long)]
     algorithm: Option<String>,
@@ -68,8 +71,11 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         ("time_budget_s", &args.time_budget),
         ("seed", &args.seed),
     ];
-    let spec = Spec::new(&args.options.request(args.model.as_deref(), &own)?)?;
-    let output = args.output.as_deref().filter(|path| path.as_os_str() != "-");
+    let inputs =
+        Inputs { model: args.model.as_deref(), include: args.include.as_deref(), suite: None };
+    let request = args.options.request(&inputs, &own)?;
+    let spec = Spec::new(&request).map_err(|error| args.options.blame(&inputs, error))?;
+    let output = args.output.as_deref().filter(|path| !files::is_standard(path));
     let by_extension =
         || Format::parse("format", &output?.extension()?.to_str()?.to_lowercase()).ok();
     let format = match &args.format {
@@ -77,15 +83,17 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         None => by_extension().unwrap_or(Format::Csv),
     };
     if let Some(output) = output {
-        files::check_writable(output, args.model.as_deref())?;
+        files::check_writable(
+            output,
+            [inputs.model, args.options.constraints_file(&inputs).as_deref()],
+        )?;
     }
 
     let kind = spec.guarantee.kind.word();
-    let threads = args.options.threads.map_or(0, usize::from);
     let stop = interrupt::stop_flag()
         .map_err(|error| Failure::NotDone(format!("cannot listen for signals: {error}")))?;
     let watcher = Interruptible { bar: Bar::new(args.options.quiet), stop };
-    let built = Runner::new().threads(threads).observer(&watcher).build(&spec);
+    let built = args.options.runner().observer(&watcher).build(&spec);
     drop(watcher);
     let Outcome { suite, summary, mut warnings } = built?;
 
@@ -109,6 +117,20 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         let (rows, bound, seconds) =
             (counted(summary.row_count, "row"), summary.lower_bound, summary.elapsed_s);
         note(&format!("verified {kind} array: {rows} (lower bound {bound}) in {seconds:.2} s"));
+        if suite.kept_rows > 0 {
+            let (kept, added) =
+                (counted(summary.kept_row_count, "row"), suite.row_count() - suite.kept_rows);
+            let new = match added {
+                0 => "none was needed".to_owned(),
+                1 => suite.test_id(suite.kept_rows),
+                _ => format!(
+                    "{added}, {} to {}",
+                    suite.test_id(suite.kept_rows),
+                    suite.test_id(suite.row_count() - 1)
+                ),
+            };
+            note(&format!("kept {kept}; new: {new}"));
+        }
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress and warnings go to standard error.
 
 mod bar;
+mod estimate;
 mod files;
 mod generate;
 mod interrupt;
@@ -38,6 +39,8 @@ enum Command {
     Generate(generate::Args),
     /// Check that a suite keeps a guarantee
     Verify(verify::Args),
+    /// Read a model and size its suite, without building it
+    Estimate(estimate::Args),
     /// Print the OpenAPI document
     Openapi,
 }
@@ -72,6 +75,7 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Estimate(args) => estimate::run(&args),
         Command::Openapi => crate::http::specification()
             .map_err(Failure::NotDone)
             .and_then(|yaml| files::print(|output| output.write_all(yaml.as_bytes()))),

@@ -1,12 +1,14 @@
-//! The flags that `generate` and `verify` share.
+//! The flags that the commands on a model share.
 //!
 //! Request fields are taken as text and read by the code that reads them over HTTP, so both give
 //! the same errors. A flag overrules the model file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Failure, files};
-use crate::model::Request;
+use crate::error::Error;
+use crate::model::{Include, Request};
+use crate::runner::Runner;
 
 /// More threads than this only cost memory.
 const MOST_THREADS: i64 = 1024;
@@ -16,7 +18,10 @@ pub(super) struct Options {
     /// The model as level counts: "2^13 4^5" is 13 factors of 2 levels and 5 of 4
     #[arg(long, conflicts_with = "model")]
     levels: Option<String>,
-    /// locating or covering [default: locating]
+    /// A file of further rules, in PICT's syntax or CASA's [default: NAME.constraints beside NAME.model]
+    #[arg(long, value_name = "FILE")]
+    constraints: Option<PathBuf>,
+    /// locating, detecting or covering [default: locating]
     #[arg(long)]
     kind: Option<String>,
     /// The most factors in one fault, 1 to 6 [default: 2]
@@ -33,7 +38,7 @@ pub(super) struct Options {
     timeout: Option<String>,
     /// Threads to use; only with a time budget do they change the result [default: one a core]
     #[arg(long, value_name = "N", value_parser = thread_count())]
-    pub threads: Option<u16>,
+    threads: Option<u16>,
     /// Show no progress
     #[arg(short, long)]
     pub quiet: bool,
@@ -43,13 +48,58 @@ pub(super) fn thread_count() -> impl clap::builder::TypedValueParser<Value = u16
     clap::value_parser!(u16).range(1..=MOST_THREADS)
 }
 
+/// The files that a request was read from.
+#[derive(Default)]
+pub(super) struct Inputs<'a> {
+    pub model: Option<&'a Path>,
+    pub include: Option<&'a Path>,
+    pub suite: Option<&'a Path>,
+}
+
 impl Options {
+    pub fn runner(&self) -> Runner<'static> {
+        Runner::new().threads(self.threads.map_or(0, usize::from))
+    }
+
+    /// CASA keeps a model's rules in a second file.
+    pub fn constraints_file(&self, inputs: &Inputs) -> Option<PathBuf> {
+        let model =
+            inputs.model.filter(|model| model.extension().is_some_and(|own| own == "model"));
+        let beside =
+            model.map(|model| model.with_extension("constraints")).filter(|path| path.exists());
+        self.constraints.clone().or(beside)
+    }
+
+    /// Puts the name of the file at fault before an error.
+    pub fn blame(&self, inputs: &Inputs, error: impl Into<Error>) -> Failure {
+        match error.into() {
+            Error::Input(error) => {
+                let path = match error.field() {
+                    Some("model" | "factors") => inputs.model.map(Path::to_owned),
+                    Some("constraints") => {
+                        self.constraints_file(inputs).or(inputs.model.map(Path::to_owned))
+                    }
+                    Some("include") => inputs.include.or(inputs.model).map(Path::to_owned),
+                    Some("suite") | None => inputs.suite.map(Path::to_owned),
+                    _ => None,
+                };
+                path.map_or_else(|| error.clone().into(), |path| files::in_file(&path, &error))
+            }
+            error => error.into(),
+        }
+    }
+
     /// The request of the model file, under these flags and a command's `own`.
     pub fn request(
         &self,
-        model: Option<&Path>,
+        inputs: &Inputs,
         own: &[(&str, &Option<String>)],
     ) -> Result<Request, Failure> {
+        let constraints = self.constraints_file(inputs);
+        let paths = [inputs.model, inputs.include, inputs.suite, constraints.as_deref()];
+        if paths.into_iter().flatten().filter(|path| files::is_standard(path)).count() > 1 {
+            return Err(Failure::BadInput("only one file can be standard input".to_owned()));
+        }
         let shared = [
             ("levels", &self.levels),
             ("kind", &self.kind),
@@ -62,9 +112,15 @@ impl Options {
         for (field, text) in shared.iter().chain(own) {
             text.as_ref().map_or(Ok(()), |text| flags.set_text(field, text))?;
         }
-        let Some(path) = model else { return Ok(flags) };
+        if let Some(path) = constraints {
+            flags.constraints = Some(vec![files::read_text(&path, &mut flags.warnings)?]);
+        }
+        if let Some(path) = inputs.include {
+            flags.include = Some(Include::Text(files::read_text(path, &mut flags.warnings)?));
+        }
+        let Some(path) = inputs.model else { return Ok(flags) };
         let file =
-            Request::from_json(files::read(path)?).map_err(|error| files::in_file(path, &error))?;
+            Request::from_file(files::read(path)?).map_err(|error| files::in_file(path, &error))?;
         Ok(file.overruled_by(flags))
     }
 }

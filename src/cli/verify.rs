@@ -4,11 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::bar::Bar;
-use super::options::Options;
+use super::options::{Inputs, Options};
 use super::{Failure, files, warn};
-use crate::error::Error;
 use crate::model::{Choice, Interaction, Kind};
-use crate::runner::Runner;
 use crate::scan::Verdict;
 use crate::words::counted;
 
@@ -16,7 +14,7 @@ use crate::words::counted;
 pub(super) struct Args {
     /// A suite in CSV, TSV or JSON, or - for standard input
     suite: PathBuf,
-    /// A JSON file with the model [default: the values in each column]
+    /// A PICT, ACTS or CASA model, or a request in JSON [default: the values in each column]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -27,28 +25,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let request = args.options.request(args.model.as_deref(), &[])?;
-    let (suite, threads) = (files::read(&args.suite)?, args.options.threads.map_or(0, usize::from));
-    let verdict = Runner::new()
-        .threads(threads)
-        .observer(&Bar::new(args.options.quiet))
-        .verify(suite, &request);
-    let verdict = verdict.map_err(|error| match error {
-        Error::Input(error) if error.field().is_none_or(|field| field == "suite") => {
-            files::in_file(&args.suite, &error)
-        }
-        error => error.into(),
-    })?;
+    let inputs = Inputs { model: args.model.as_deref(), include: None, suite: Some(&args.suite) };
+    let (request, suite) = (args.options.request(&inputs, &[])?, files::read(&args.suite)?);
+    let verdict =
+        args.options.runner().observer(&Bar::new(args.options.quiet)).verify(suite, &request);
+    let verdict = verdict.map_err(|error| args.options.blame(&inputs, error))?;
 
     warn(&verdict.warnings);
-    files::print(|output| {
-        if args.json {
-            serde_json::to_writer_pretty(&mut *output, &verdict)?;
-            writeln!(output)
-        } else {
-            describe(&verdict, output)
-        }
-    })?;
+    match args.json {
+        true => files::print_json(&verdict)?,
+        false => files::print(|output| describe(&verdict, output))?,
+    }
     if verdict.verified { Ok(()) } else { Err(Failure::CheckFailed) }
 }
 
@@ -63,13 +50,31 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
     }
     let more_than = if verdict.violations_truncated { "more than " } else { "" };
     writeln!(output, "not verified: not a {guarantee}")?;
-    writeln!(output, "{more_than}{}, among them:", counted(verdict.violations, "violation"))?;
+    if verdict.invalid_row_count > 0 {
+        writeln!(
+            output,
+            "{} that the constraints forbid:",
+            counted(verdict.invalid_row_count, "row")
+        )?;
+        for invalid in &verdict.invalid_rows {
+            writeln!(output, "  row {} breaks {}", invalid.row, invalid.rule)?;
+        }
+    }
+    if verdict.violations > 0 {
+        writeln!(output, "{more_than}{}, among them:", counted(verdict.violations, "violation"))?;
+    }
     for witness in &verdict.witnesses {
         let (first, second) =
             (Interaction::show_set(&witness.first), Interaction::show_set(&witness.second));
         match (witness.first.is_empty(), u64::from(witness.distance)) {
             (true, 0) => writeln!(output, "  {second} is in no row"),
             (true, rows) => writeln!(output, "  {second} is in only {}", counted(rows, "row")),
+            (false, 0) if verdict.kind == Kind::Detecting => {
+                writeln!(output, "  {second} is in no row without {first}")
+            }
+            (false, rows) if verdict.kind == Kind::Detecting => {
+                writeln!(output, "  {second} is in only {} without {first}", counted(rows, "row"))
+            }
             (false, 0) => writeln!(output, "  {first} and {second} fail the same rows"),
             (false, rows) => {
                 writeln!(output, "  {first} and {second} differ in only {}", counted(rows, "row"))

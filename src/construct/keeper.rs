@@ -7,8 +7,9 @@ use serde::Serialize;
 use crate::control::Control;
 use crate::error::Error;
 use crate::lock::lock;
-use crate::model::{Rows, Spec, Suite};
+use crate::model::{Rows, Spec, Suite, size};
 use crate::scan::{Verdict, verify};
+use crate::solve::Oracle;
 use crate::words::counted;
 
 /// Why the work on a suite ended.
@@ -37,27 +38,39 @@ pub enum StoppedBy {
 pub(crate) struct Keeper<'a> {
     spec: &'a Spec,
     held: Mutex<Option<(Suite, Verdict)>>,
+    /// The final check's own, which the construction never sees.
+    oracle: Mutex<Option<Oracle>>,
 }
 
 impl<'a> Keeper<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Self { spec, held: Mutex::new(None) }
+        Self { spec, held: Mutex::default(), oracle: Mutex::default() }
     }
 
     pub fn wants(&self, rows: usize) -> bool {
         self.held().as_ref().is_none_or(|(suite, _)| rows < suite.row_count())
     }
 
+    /// No suite has fewer rows. Under constraints, this is known only once a suite is held.
+    pub fn lower_bound(&self) -> u64 {
+        size::least_rows(
+            self.spec,
+            self.held().as_ref().map_or(1, |(_, verdict)| verdict.largest_block),
+        )
+    }
+
     /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer.
     pub fn offer(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        self.keep(rows, control, |suite| verify(suite, self.spec.guarantee, control))
+        self.keep(rows, control, |suite| self.verify(suite, control))
     }
 
     /// The same, without leaving the current stage.
     pub fn offer_within_stage(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        self.keep(rows, control, |suite| {
-            control.aside(|aside| verify(suite, self.spec.guarantee, aside))
-        })
+        self.keep(rows, control, |suite| control.aside(|aside| self.verify(suite, aside)))
+    }
+
+    fn verify(&self, suite: &Suite, control: &Control) -> Result<Verdict, Error> {
+        verify(suite, self.spec.guarantee, &mut lock(&self.oracle), control)
     }
 
     fn keep(
@@ -69,10 +82,13 @@ impl<'a> Keeper<'a> {
         if !self.wants(rows.len()) {
             return Ok(());
         }
-        let suite = Suite { rows: self.spec.model.widen(rows), model: self.spec.model.clone() };
+        let Spec { model, kept, .. } = self.spec;
+        let (ids, kept_rows) = (kept.ids(rows.len()), kept.len());
+        let suite = Suite { ids, kept_rows, ..Suite::new(model.clone(), model.widen(rows)) };
         let verdict = check(&suite)?;
-        if !verdict.verified {
-            let violations = counted(verdict.violations, "violation");
+        let flaws = verdict.violations + verdict.invalid_row_count + u64::from(!kept.open(rows));
+        if !verdict.verified || flaws > 0 {
+            let violations = counted(flaws, "violation");
             return Err(Error::Internal(format!(
                 "the final check found {violations}, so the suite was withheld"
             )));

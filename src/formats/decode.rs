@@ -8,7 +8,7 @@ use crate::error::{Flaw, InputError};
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read as
 /// Windows-1252, with a warning, because the bytes do not say which code page they are in.
-pub(super) fn decode<'a>(
+pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     warnings: &mut Vec<String>,
 ) -> Result<Cow<'a, str>, InputError> {
@@ -38,6 +38,12 @@ pub(super) fn decode<'a>(
         Some(text) => Ok(text),
         None => Err(refuse(&format!("this is not valid {}; save it as UTF-8", encoding.name()))),
     }
+}
+
+/// Text with a line feed for every kind of line break. One that was pasted into JSON may still have
+/// its byte-order mark, which is taken off.
+pub(super) fn with_line_feeds(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
 #[cfg(test)]

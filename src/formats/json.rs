@@ -50,6 +50,10 @@ impl<'a> Object<'a> {
         })
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(own, value)| own == name && value.get() != "null")
+    }
+
     /// Removes the first member of this name. A null counts as none.
     pub fn take(&mut self, name: &str) -> Option<&'a RawValue> {
         let place = self.0.iter().position(|(own, _)| own == name)?;

@@ -6,12 +6,15 @@ use super::decode::decode;
 use super::json::{self, Object};
 use crate::error::InputError;
 use crate::model::limits::{self, Bounds};
-use crate::model::{Choice, Factor, Level, LevelCounts, Request};
+use crate::model::{Choice, Factor, Include, Level, LevelCounts, Request};
 use crate::words::{excerpt, quoted, suggest};
 
-const FIELDS: [&str; 18] = [
+const FIELDS: [&str; 21] = [
     "levels",
     "factors",
+    "model",
+    "constraints",
+    "include",
     "k",
     "v",
     "kind",
@@ -29,9 +32,6 @@ const FIELDS: [&str; 18] = [
     "effort",
     "time_budget_s",
 ];
-
-/// Names that the interface reserves. They are refused, so that no rule is dropped in silence.
-const UNSUPPORTED_FIELDS: [&str; 3] = ["constraints", "model", "include"];
 
 #[derive(Clone, Copy)]
 enum Value<'a> {
@@ -63,14 +63,27 @@ impl Request {
     /// assert_eq!(error.to_string(), r#"unknown field "strenght"; did you mean "strength"?"#);
     /// ```
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, InputError> {
-        let mut warnings = Vec::new();
-        let text = decode(json.as_ref(), &mut warnings)?;
-        let mut request = Self { warnings, ..Self::default() };
+        let mut request = Self::new();
+        let text = decode(json.as_ref(), &mut request.warnings)?;
         request.set_members(Object::parse(&text)?)?;
         Ok(request)
     }
 
-    /// Sets a field from text. It is an error if the field already has another value.
+    /// Reads a file in any encoding: a request in JSON, or a PICT, ACTS or CASA model. A model is
+    /// checked when the request is used.
+    pub fn from_file(bytes: impl AsRef<[u8]>) -> Result<Self, InputError> {
+        let mut request = Self::new();
+        let text = decode(bytes.as_ref(), &mut request.warnings)?;
+        if json::is_object(&text) || text.trim().is_empty() {
+            request.set_members(Object::parse(&text)?)?;
+        } else {
+            request.model = Some(text.into_owned());
+        }
+        Ok(request)
+    }
+
+    /// Sets a field from text. It is an error if the field already has another value, but
+    /// `constraints` add up.
     pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<(), InputError> {
         self.set(field, Value::Text(text))
     }
@@ -80,12 +93,11 @@ impl Request {
     }
 
     fn set(&mut self, field: &str, value: Value) -> Result<(), InputError> {
-        let unsupported = UNSUPPORTED_FIELDS.contains(&field);
-        if !FIELDS.contains(&field) && !unsupported {
+        let unknown = || {
             let message = format!("unknown field {}; {}", quoted(field), suggest(field, FIELDS));
-            return Err(InputError::invalid(&excerpt(field), message));
-        }
-        if matches!(value, Value::Json(json) if json.get() == "null") {
+            Err(InputError::invalid(&excerpt(field), message))
+        };
+        if matches!(value, Value::Json(json) if json.get() == "null") && FIELDS.contains(&field) {
             return Ok(());
         }
         let whole = |bounds: Bounds| bounds.parse(field, value.spelling());
@@ -95,6 +107,12 @@ impl Request {
             "v" => put(&mut self.level_count, field, whole(limits::LEVELS)?),
             "levels" => put(&mut self.levels, field, level_counts(value)?),
             "factors" => put(&mut self.factors, field, factors(value)?),
+            "model" => put(&mut self.model, field, value.string(field)?),
+            "constraints" => {
+                self.constraints.get_or_insert_default().extend(constraints(value)?);
+                Ok(())
+            }
+            "include" => put(&mut self.include, field, include(value)?),
             "kind" => put(&mut self.kind, field, choice(field, value)?),
             "strength" | "t" => put(&mut self.strength, field, whole(limits::STRENGTH)?),
             "faults" | "d" => put(&mut self.faults, field, whole(limits::FAULTS)?),
@@ -107,10 +125,7 @@ impl Request {
                 put(&mut self.time_budget_s, field, limits::check_time_budget(value.spelling())?)
             }
             "timeout_s" => put(&mut self.timeout_s, field, timeout(value)?),
-            _ => Err(InputError::invalid(
-                field,
-                format!("`{field}` is not supported by this version"),
-            )),
+            _ => unknown(),
         }
     }
 }
@@ -133,6 +148,27 @@ fn choice<T: Choice>(field: &str, value: Value) -> Result<T, InputError> {
 fn timeout(value: Value) -> Result<u64, InputError> {
     let widest = limits::timeout_s(limits::FAULTS.most);
     value.spelling().parse().or_else(|_| widest.parse("timeout_s", value.spelling()))
+}
+
+fn constraints(value: Value) -> Result<Vec<String>, InputError> {
+    match value {
+        Value::Json(json) if !json.get().starts_with('"') => {
+            json::read("constraints", "a list of rules, each a string", json)
+        }
+        one => Ok(vec![one.string("constraints")?]),
+    }
+}
+
+fn include(value: Value) -> Result<Include, InputError> {
+    match value {
+        Value::Json(json) if json.get().starts_with(['[', '{']) => {
+            Ok(Include::Json(json.get().to_owned()))
+        }
+        Value::Json(json) => {
+            json::read("include", "a list of rows, or a table as a string", json).map(Include::Text)
+        }
+        Value::Text(text) => Ok(Include::Text(text.to_owned())),
+    }
 }
 
 fn level_counts(value: Value) -> Result<LevelCounts, InputError> {

@@ -1,161 +1,54 @@
 //! Reads anyone's suite, from a table or from JSON, against a model or without one.
 
-use std::collections::HashMap;
-
+use super::columns::{Cells, Columns, take_header};
 use super::decode::decode;
 use super::json::{self, Object};
-use super::suite_json::{default_header, read_document, read_json_rows};
+use super::lookup::Lookup;
+use super::models::{read_model, with_constraints};
+use super::suite_json::{Body, read_document, read_json_rows};
 use super::table::{Record, read_table};
 use crate::error::InputError;
-use crate::model::{Factor, ID_COLUMN, Level, LevelId, Model, Request, Rows, Suite};
-use crate::words::{counted, listed, quoted, suggest};
+use crate::model::{Factor, ID_COLUMN, Level, Model, Reading, Request, Rows, Suite};
+use crate::words::quoted;
 
 /// Reads a suite. A JSON document may hold request fields too, which join `request`. The model is
 /// the request's, or failing that, the names and values that appear in the suite.
-pub(crate) fn read_suite(bytes: &[u8], request: &mut Request) -> Result<Suite, InputError> {
+pub(crate) fn read_suite(
+    bytes: &[u8],
+    request: &mut Request,
+) -> Result<(Suite, Reading), InputError> {
     let text = decode(bytes, &mut request.warnings)?;
-    let mut records = if json::is_object(&text) {
+    let body = if json::is_object(&text) {
         read_document(Object::parse(&text)?, request, true)?
-    } else if let Ok(rows) = serde_json::from_str(&text) {
-        read_json_rows(rows, request.model()?.as_ref())?
     } else {
-        read_table(&text, &mut request.warnings)?
+        serde_json::from_str(&text)
+            .map_or_else(|_| Body::Table(text.to_string()), |rows| Body::Rows(rows, None))
     };
-    let model = request.model()?;
-    if lacks_header(&records, model.as_ref()) {
-        request
-            .warnings
-            .push("the suite has no header, so its first line was read as a test".to_owned());
-        records.insert(0, default_header(records[0].cells.len(), model.as_ref()));
-    }
-    let is_id = |name: &String| Factor::names_the_id_column(name);
-    if let Some(column) = records[0].cells.iter().position(is_id) {
-        records.iter_mut().for_each(|record| drop(record.cells.remove(column)));
-    }
-    let (header, tests) = (&records[0], &records[1..]);
-    if tests.is_empty() {
-        let message = "the suite has a header and no rows (curl keeps line breaks with --data-binary, not with -d)";
-        return Err(header.refuse(message));
-    }
-
-    let (model, columns) = match model {
-        Some(model) => {
-            let columns =
-                match_columns(header, &model, request.factors.is_some(), &mut request.warnings)?;
-            (model, columns)
-        }
-        None => {
-            (infer_model(header, tests, &mut request.warnings)?, (0..header.cells.len()).collect())
+    let reading = read_model(request)?;
+    let model = reading.as_ref().map(|reading| &reading.model);
+    let mut tests = match body {
+        Body::Table(table) => read_table(&table, Cells::All, &mut request.warnings)?,
+        Body::Rows(rows, own) => {
+            let own = own.map(|factors| Model::new("factors", factors)).transpose()?;
+            read_json_rows(rows, own.as_ref().or(model), Cells::All)?
         }
     };
-    let rows = read_rows(tests, &model, &columns)?;
-    Ok(Suite { model, rows })
-}
+    let header = take_header(&mut tests, model, &mut request.warnings)?;
 
-/// Whether a table's first record is a test: its cells are levels of the model, or without a
-/// model, numbers that come again in their columns.
-fn lacks_header(records: &[Record], model: Option<&Model>) -> bool {
-    let mut cells = records[0].cells.iter().map(|cell| cell.trim()).enumerate();
-    // Column numbers could be either. Taking them for a header can only lose a test, never add one.
-    let numbered =
-        |from: usize| cells.clone().all(|(column, cell)| cell == (from + column).to_string());
-    records[0].line.is_some()
-        && !(numbered(0) || numbered(1))
-        && match model.map(Model::factors) {
-            Some(factors) => {
-                cells.len() == factors.len()
-                    && cells.all(|(column, cell)| {
-                        cell != factors[column].name
-                            && factors[column].levels.iter().any(|level| level.text == cell)
-                    })
-            }
-            None => cells.all(|(column, cell)| {
-                cell.parse::<f64>().is_ok()
-                    && records[1..].iter().any(|record| record.cells[column].trim() == cell)
-            }),
-        }
-}
-
-/// Finds a cell among some texts: as it is, then trimmed, then as a spreadsheet may have changed
-/// it (`TRUE` for `true`), if that leaves no doubt.
-struct Lookup<'a> {
-    exact: HashMap<&'a str, usize>,
-    folded: HashMap<String, Option<usize>>,
-}
-
-impl<'a> Lookup<'a> {
-    fn new(texts: impl Iterator<Item = &'a str>) -> Self {
-        let exact: HashMap<&str, usize> = texts.zip(0..).collect();
-        let mut folded = HashMap::new();
-        for (text, &index) in &exact {
-            folded
-                .entry(text.trim().to_lowercase())
-                .and_modify(|found| *found = None)
-                .or_insert(Some(index));
-        }
-        Self { exact, folded }
-    }
-
-    fn find(&self, cell: &str) -> Option<usize> {
-        let exact = self.exact.get(cell).or_else(|| self.exact.get(cell.trim())).copied();
-        exact.or_else(|| self.folded.get(&cell.trim().to_lowercase()).copied().flatten())
-    }
-}
-
-/// The column of each factor: by name, or for unnamed factors under other names, by position.
-fn match_columns(
-    header: &Record,
-    model: &Model,
-    named: bool,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<usize>, InputError> {
-    let factors = model.factors();
-    let names = || factors.iter().map(|factor| factor.name.as_str());
-    let lookup = Lookup::new(names());
-    let found: Vec<Option<usize>> = header.cells.iter().map(|name| lookup.find(name)).collect();
-    if !named && found.iter().flatten().count() < factors.len() {
-        if found.len() != factors.len() {
-            let (columns, factors) =
-                (counted(found.len() as u64, "column"), counted(factors.len() as u64, "factor"));
-            return Err(header.refuse(format!(
-                "the suite has {columns} of levels, but the model has {factors}"
-            )));
-        }
-        if let Some(column) =
-            (0..found.len()).find(|&column| found[column].is_some_and(|factor| factor != column))
-        {
-            let name = quoted(&header.cells[column]);
-            return Err(header.refuse(format!(
-                "the column {name} is out of place, and not all columns are named F1, F2, …"
-            )));
-        }
-        warnings.push("the columns were matched to the factors by position".to_owned());
-        return Ok((0..factors.len()).collect());
-    }
-
-    let mut columns = vec![None; factors.len()];
-    let mut others = Vec::new();
-    for (column, (name, factor)) in header.cells.iter().zip(found).enumerate() {
-        match factor {
-            Some(factor) if columns[factor].replace(column).is_some() => {
-                return Err(header.refuse(format!("the column {} appears twice", quoted(name))));
-            }
-            Some(_) => {}
-            None => others.push(quoted(name)),
-        }
-    }
-    let others = (!others.is_empty())
-        .then(|| format!("columns that are not factors of the model: {}", listed(others)));
-    warnings.extend(others.iter().map(|others| format!("ignored the {others}")));
-    let missing = |name| {
-        let hint = others.as_ref().map_or(String::new(), |others| format!("; it has {others}"));
-        header.refuse(format!("the suite has no column for the factor {}{hint}", quoted(name)))
+    let inferred = reading.is_none();
+    let reading = match reading {
+        Some(reading) => reading,
+        None => with_constraints(infer_model(&header, &tests, &mut request.warnings)?, request)?,
     };
-    columns
-        .into_iter()
-        .zip(names())
-        .map(|(column, name)| column.ok_or_else(|| missing(name)))
-        .collect()
+    let columns = match inferred {
+        true => Columns::in_order(&reading.model, Cells::All),
+        false => Columns::matched(&header, &reading.model, Cells::All, &mut request.warnings)?,
+    };
+    let mut rows = Rows::new(reading.model.factors().len());
+    for (number, test) in (1..).zip(&tests) {
+        rows.push(columns.levels(test, number)?.into_iter().flatten());
+    }
+    Ok((Suite::new(reading.model.clone(), rows), reading))
 }
 
 /// A factor for each column, with the values in it as levels.
@@ -180,7 +73,7 @@ fn infer_model(
                 quoted(name)
             ));
         }
-        if Lookup::new(texts.iter().copied()).folded.len() < texts.len() {
+        if Lookup::new(texts.iter().copied().zip(0..)).needs_case() {
             warnings.push(format!(
                 "the column {} has values that differ only in case; each is a level",
                 quoted(name)
@@ -198,29 +91,4 @@ fn infer_model(
         });
     }
     Model::new("suite", factors)
-}
-
-fn read_rows(tests: &[Record], model: &Model, columns: &[usize]) -> Result<Rows, InputError> {
-    fn texts(factor: &Factor) -> impl Iterator<Item = &str> {
-        factor.levels.iter().map(|level| level.text.as_str())
-    }
-    let lookups: Vec<Lookup> =
-        model.factors().iter().map(|factor| Lookup::new(texts(factor))).collect();
-    let mut rows = Rows::new(columns.len());
-    for (index, test) in tests.iter().enumerate() {
-        let cells =
-            model.factors().iter().zip(&lookups).zip(columns).map(|((factor, lookup), &column)| {
-                let cell = &test.cells[column];
-                lookup.find(cell).map(|level| LevelId(level as u16)).ok_or_else(|| {
-                    let (name, advice) = (quoted(&factor.name), suggest(cell, texts(factor)));
-                    test.refuse(format!(
-                        "in row {}, {} is not a level of {name}; {advice}",
-                        index + 1,
-                        quoted(cell)
-                    ))
-                })
-            });
-        rows.push(cells.collect::<Result<Vec<_>, _>>()?);
-    }
-    Ok(rows)
 }

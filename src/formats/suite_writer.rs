@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use crate::model::{Choice, ID_COLUMN, Model, Suite};
+use crate::model::{Choice, ID_COLUMN, Model, Origin, Suite};
 use crate::words::quoted;
 
 /// A way to write a suite. Each gives every row an id: `t001`, `t002`, ….
@@ -11,7 +11,8 @@ use crate::words::quoted;
 #[cfg_attr(feature = "app", derive(utoipa::ToSchema), schema(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Format {
-    /// `{"factors": [{"name", "levels"}], "rows": [{"test_id", "values"}]}`.
+    /// `{"factors": [{"name", "levels"}], "rows": [{"test_id", "values"}]}`. It also holds the
+    /// model's rules, and `"new": true` in each row that was added to those of `include`.
     Json,
     /// For spreadsheets. A cell that one would run as a formula gets a leading `'`.
     Csv,
@@ -45,12 +46,21 @@ impl Suite {
             (Format::Json, None) => {
                 output.write_all(b"{\"factors\":")?;
                 serde_json::to_writer(&mut *output, self.model.factors())?;
+                let Origin { model, constraints } = &*self.model.origin;
+                if let Some(model) = model {
+                    write!(output, ",\"model\":{}", serde_json::to_string(model)?)?;
+                }
+                if !constraints.is_empty() {
+                    write!(output, ",\"constraints\":{}", serde_json::to_string(constraints)?)?;
+                }
                 output.write_all(b",\"rows\":[")
             }
             (Format::Json, Some(_)) if ended => output.write_all(b"\n]}\n"),
             (Format::Json, Some(row)) => {
                 let comma = if row > 0 { "," } else { "" };
-                write!(output, "{comma}\n{{\"test_id\":\"{}\",\"values\":", self.test_id(row))?;
+                let id = serde_json::to_string(&self.test_id(row))?;
+                let mark = if (1..=row).contains(&self.kept_rows) { "\"new\":true," } else { "" };
+                write!(output, "{comma}\n{{\"test_id\":{id},{mark}\"values\":")?;
                 let values = self.factor_names().zip(self.levels(row));
                 serde::Serializer::collect_map(
                     &mut serde_json::Serializer::new(&mut *output),

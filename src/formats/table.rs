@@ -1,6 +1,8 @@
 //! Delimited text as people save it: commas, tabs or semicolons, with or without a title and
 //! blank rows.
 
+use super::columns::Cells;
+use super::decode::with_line_feeds;
 use super::suite_writer::without_formula_guard;
 use crate::error::{Flaw, InputError};
 use crate::model::limits::{CELLS, ROWS};
@@ -13,10 +15,15 @@ const SAMPLE: usize = 50;
 pub(super) struct Record {
     /// Where it starts in the text, if it came from a table.
     pub line: Option<u64>,
+    pub id: Option<String>,
     pub cells: Vec<String>,
 }
 
 impl Record {
+    pub fn new(line: Option<u64>, cells: Vec<String>) -> Self {
+        Self { line, id: None, cells }
+    }
+
     fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.trim().is_empty()).count()
     }
@@ -29,16 +36,20 @@ impl Record {
 /// The records of a table, header first and all of one width.
 pub(super) fn read_table(
     text: &str,
+    wanted: Cells,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Record>, InputError> {
     // The csv crate counts only line feeds.
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = with_line_feeds(text);
     // Of delimiters that do equally well, `max_by_key` takes the last.
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(|&delimiter| {
         let sample: Vec<Record> = records(&text, delimiter).take(SAMPLE).collect();
         let width = usual_width(&sample);
         let agreeing = sample.iter().filter(|record| record.cells.len() == width).count();
-        (width > 1).then_some(agreeing)
+        // If no delimiter splits most records, partial rows may still have a header that one does.
+        let splits_header =
+            wanted == Cells::Some && sample.first().is_some_and(|first| first.cells.len() > 1);
+        ((width > 1).then_some(agreeing), splits_header)
     });
     let (all, mut cells) = (records(&text, delimiter.unwrap_or(b',')), 0);
     let mut records = Vec::new();
@@ -72,6 +83,14 @@ pub(super) fn read_table(
     if titles > 0 {
         warnings.push(format!("skipped {} above the header", counted(titles as u64, "line")));
         records.drain(..titles);
+    }
+    if wanted == Cells::Some {
+        // An editor may have trimmed the empty cells from the ends of lines.
+        let width = records[0].cells.len();
+        check_extent(0, width * records.len())?;
+        records
+            .iter_mut()
+            .for_each(|record| record.cells.resize(width.max(record.cells.len()), String::new()));
     }
     square(&mut records)?;
     Ok(records)
@@ -107,16 +126,8 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
                     .take_while(|&&byte| byte == b'\n');
                 position.line() + blank.count() as u64
             });
-            Record {
-                line,
-                cells: record
-                    .iter()
-                    .map(|cell| {
-                        if delimiter == b'\t' { cell } else { without_formula_guard(cell) }
-                            .to_owned()
-                    })
-                    .collect(),
-            }
+            let cell = |cell| if delimiter == b'\t' { cell } else { without_formula_guard(cell) };
+            Record::new(line, record.iter().map(cell).map(str::to_owned).collect())
         });
     records.filter(|record| record.filled() > 0)
 }

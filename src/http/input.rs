@@ -83,7 +83,11 @@ impl Query {
         Ok(request)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// The request of a body, which is JSON or a model file, with the parameters as further fields.
+    pub async fn request_with(&self, body: Bytes) -> Result<Request> {
+        if body.is_empty() && !self.0.is_empty() {
+            return self.add_to(Request::new());
+        }
+        self.add_to(tokio::task::spawn_blocking(|| Request::from_file(body)).await??)
     }
 }

@@ -12,8 +12,8 @@ use super::input::{Body, JobId, Query};
 use super::openapi::{JobRequest, examples};
 use crate::error::InputError;
 use crate::jobs::{Job, JobPage, Result, Status};
+use crate::model::Choice;
 use crate::model::limits::{self, Bounds};
-use crate::model::{Choice, Request};
 use crate::words::quoted;
 
 const PAGE: Bounds = Bounds { least: 1, most: 500 };
@@ -21,22 +21,25 @@ const DEFAULT_PAGE: u64 = 50;
 
 /// Submit a job.
 ///
-/// The body is read as JSON whatever its content type. Any field but `factors` may be given in the
-/// query instead.
+/// The body is a request in JSON, or a PICT, ACTS or CASA model file. They are told apart by
+/// content, whatever the content type. Any field but `factors` may be given in the query instead.
 #[utoipa::path(post, path = "/jobs", tag = "jobs", operation_id = "submit_job",
     params(("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
         description = "`wait=N` waits up to N seconds for the job to end.")),
-    request_body(content = JobRequest, examples(
-        ("uniform" = (summary = "20 factors of 3 levels", value = json!({"k": 20, "v": 3, "t": 2, "d": 1, "lambda": 2}))),
-        ("mixed" = (summary = "Mixed level counts", value = json!({"levels": "2^13 4^5"}))),
-        ("named" = (summary = "Named factors", value = json!(examples::request()))),
+    request_body(content(
+        (JobRequest = "application/json", examples(
+            ("uniform" = (summary = "20 factors of 3 levels", value = json!({"k": 20, "v": 3, "t": 2, "d": 1, "lambda": 2}))),
+            ("mixed" = (summary = "Mixed level counts", value = json!({"levels": "2^13 4^5"}))),
+            ("named" = (summary = "Named factors and a constraint", value = json!(examples::request()))),
+        )),
+        (String = "text/plain", example = json!(examples::MODEL_FILE)),
     )),
     responses(
         (status = 200, description = "The job ended within the wait.", body = Job,
             headers(("Location" = String, description = "The job's URL.")), example = json!(examples::finished_job())),
         (status = 202, description = "The job is stored and will run.", body = Job,
             headers(("Location" = String, description = "The job's URL.")), example = json!(examples::queued_job())),
-        (status = 400, description = "The body is not a JSON object."),
+        (status = 400, description = "The body is neither a JSON object nor a model file."),
         (status = 404, description = "The job was deleted during the wait."),
         (status = 413, description = "The body is larger than 16 MiB."),
         (status = 422, description = "A field is wrong, or the request is too large."),
@@ -48,12 +51,7 @@ pub(super) async fn submit(
     headers: HeaderMap,
     Body(body): Body,
 ) -> Result<impl IntoResponse> {
-    let request = if body.is_empty() && !query.is_empty() {
-        Request::new()
-    } else {
-        tokio::task::spawn_blocking(|| Request::from_json(body)).await??
-    };
-    let mut job = app.queue.submit(&query.add_to(request)?).await?;
+    let mut job = app.queue.submit(query.request_with(body).await?).await?;
     if let Some(patience) = preferred_wait(&headers) {
         job = app.queue.wait(&job.id, patience).await?;
     }

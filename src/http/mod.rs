@@ -1,6 +1,8 @@
 //! The REST API. The router and the OpenAPI document are built together, from the same handlers.
 
 mod array;
+mod compute;
+mod estimate;
 mod events;
 mod input;
 mod jobs;
@@ -39,6 +41,7 @@ fn routes() -> OpenApiRouter<App> {
         .routes(routes!(events::events))
         .routes(routes!(array::array))
         .routes(routes!(jobs::cancel))
+        .routes(routes!(estimate::estimate))
         .routes(routes!(verify::verify))
         .routes(routes!(openapi::serve))
         .routes(routes!(health))

@@ -1,28 +1,15 @@
 //! The check of anyone's suite.
 
-use std::sync::Arc;
-
 use axum::Json;
 use axum::extract::State;
 
 use super::App;
 use super::input::{Body, Query};
 use super::openapi::{VerifyRequest, examples};
-use crate::error::Error;
 use crate::formats::Format;
-use crate::jobs::{Result, Run};
+use crate::jobs::Result;
 use crate::model::Request;
-use crate::runner::Runner;
 use crate::scan::Verdict;
-
-/// Stops a check whose client has gone away.
-struct StopOnDrop(Arc<Run>);
-
-impl Drop for StopOnDrop {
-    fn drop(&mut self) {
-        self.0.stop();
-    }
-}
 
 /// Check a suite.
 ///
@@ -56,17 +43,5 @@ pub(super) async fn verify(
     Body(body): Body,
 ) -> Result<Json<Verdict>> {
     let request = query.add_to(Request::new())?;
-    let guard = StopOnDrop(Arc::default());
-    let (run, threads) = (Arc::clone(&guard.0), app.queue.threads);
-    let check = async {
-        let permit = app.checks.acquire_owned().await;
-        tokio::task::spawn_blocking(move || {
-            let _permit = permit;
-            Runner::new().threads(threads).observer(&*run).verify(body, &request)
-        })
-        .await
-    };
-    let verdict =
-        app.queue.shutdown.run_until_cancelled(check).await.ok_or(Error::Stopped)???;
-    Ok(Json(verdict))
+    app.compute(move |runner| runner.verify(body, &request)).await.map(Json)
 }

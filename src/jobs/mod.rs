@@ -2,6 +2,7 @@
 
 mod job;
 mod problem;
+mod records;
 mod store;
 mod worker;
 
@@ -73,10 +74,14 @@ impl Queue {
         Ok(self.store.ping().await?)
     }
 
-    pub async fn submit(&self, request: &Request) -> Result<Job> {
-        let mut spec = Spec::new(request)?;
+    pub async fn submit(&self, request: Request) -> Result<Job> {
+        // Reading a model and trying its rules can take seconds.
+        let checked = tokio::task::spawn_blocking(move || {
+            Spec::new(&request).map(|spec| (spec.resolve(&request), spec))
+        });
+        let (request, mut spec) = checked.await??;
         spec.warnings.extend(formula_warning(&spec.model));
-        let job = self.store.insert(&spec.resolve(request), spec.timeout_s, &spec.warnings).await?;
+        let job = self.store.insert(&request, spec.timeout_s, &spec.warnings).await?;
         self.submitted.notify_one();
         Ok(job)
     }

@@ -8,16 +8,13 @@ use std::io;
 use std::path::Path;
 use std::str::FromStr;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use sqlx::sqlite::{
-    SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous,
-};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{Error, Row, SqlitePool};
 
 use super::job::{Job, JobPage, Status};
 use super::problem::Problem;
-use crate::model::{Choice, Factor, LevelId, Model, Request, Rows, Suite};
+use super::records::{from_json, job, pack, suite, to_json};
+use crate::model::{Choice, Request, Suite};
 use crate::progress::Progress;
 use crate::runner::Outcome;
 
@@ -135,9 +132,8 @@ impl Store {
     }
 
     pub async fn suite(&self, id: &str) -> Result<Option<Suite>, Error> {
-        let row = sqlx::query_as("SELECT factors, cells FROM suites WHERE job_id = ?").bind(id);
-        let row: Option<(String, Vec<u8>)> = row.fetch_optional(&self.readers).await?;
-        row.map(|(factors, cells)| unpack(from_json(&factors)?, &cells)).transpose()
+        let row = sqlx::query("SELECT * FROM suites WHERE job_id = ?").bind(id);
+        row.fetch_optional(&self.readers).await?.as_ref().map(suite).transpose()
     }
 
     /// Starts the job that has waited longest.
@@ -193,12 +189,18 @@ impl Store {
         .bind(claim.attempt);
         let still_ours = update.execute(&mut *transaction).await?.rows_affected() > 0;
         if let Some(Outcome { suite, .. }) = ending.outcome.as_ref().filter(|_| still_ours) {
-            sqlx::query("INSERT OR REPLACE INTO suites (job_id, factors, cells) VALUES (?, ?, ?)")
-                .bind(&claim.id)
-                .bind(to_json(&suite.model.factors())?)
-                .bind(pack(suite))
-                .execute(&mut *transaction)
-                .await?;
+            sqlx::query(
+                "INSERT OR REPLACE INTO suites (job_id, factors, cells, ids, kept_rows, origin)
+                 VALUES (?, ?, ?, ?, ?, ?)",
+            )
+            .bind(&claim.id)
+            .bind(to_json(&suite.model.factors())?)
+            .bind(pack(suite))
+            .bind(suite.ids.as_ref().map(to_json).transpose()?)
+            .bind(suite.kept_rows as i64)
+            .bind(to_json(&*suite.model.origin)?)
+            .execute(&mut *transaction)
+            .await?;
         }
         transaction.commit().await
     }
@@ -244,59 +246,6 @@ fn lock(database: &Path) -> io::Result<File> {
         // A file system without locks is no reason not to serve.
         Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
     }
-}
-
-fn job(row: &SqliteRow) -> Result<Job, Error> {
-    fn optional_json<T: DeserializeOwned>(
-        row: &SqliteRow,
-        column: &str,
-    ) -> Result<Option<T>, Error> {
-        row.try_get::<Option<&str>, _>(column)?.map(from_json).transpose()
-    }
-    Ok(Job {
-        id: row.try_get("id")?,
-        name: row.try_get("name")?,
-        status: Status::parse("status", row.try_get("status")?)
-            .map_err(|error| Error::Decode(error.into()))?,
-        request: from_json(row.try_get("request")?)?,
-        timeout_s: row.try_get("timeout_s")?,
-        progress: optional_json(row, "progress")?,
-        result: optional_json(row, "result")?,
-        warnings: from_json(row.try_get("warnings")?)?,
-        error: optional_json(row, "error")?,
-        created_at: row.try_get("created_at")?,
-        started_at: row.try_get("started_at")?,
-        finished_at: row.try_get("finished_at")?,
-    })
-}
-
-fn pack(suite: &Suite) -> Vec<u8> {
-    suite.rows.iter().flatten().flat_map(|level| level.0.to_le_bytes()).collect()
-}
-
-fn unpack(factors: Vec<Factor>, cells: &[u8]) -> Result<Suite, Error> {
-    let damaged = || Error::Decode("a stored suite does not fit its factors".into());
-    let mut rows = Rows::new(factors.len());
-    for row in cells.chunks(2 * factors.len().max(1)) {
-        let levels = row.as_chunks().0.iter().map(|&cell| LevelId(u16::from_le_bytes(cell)));
-        let fitting = levels
-            .clone()
-            .zip(&factors)
-            .filter(|(level, factor)| level.index() < factor.levels.len());
-        if fitting.count() != factors.len() {
-            return Err(damaged());
-        }
-        rows.push(levels);
-    }
-    Ok(Suite { model: Model::trusted(factors), rows })
-}
-
-fn to_json(value: &impl Serialize) -> Result<String, Error> {
-    serde_json::to_string(value).map_err(|error| Error::Encode(error.into()))
-}
-
-fn from_json<T: DeserializeOwned>(json: &str) -> Result<T, Error> {
-    serde_json::from_str(json).map_err(|error| Error::Decode(error.into()))
 }
 
 /// Always the same length, so that times sort as text.
@@ -361,13 +310,5 @@ mod tests {
 
         assert!(store.delete(&claim.id).await.unwrap());
         assert!(store.suite(&claim.id).await.unwrap().is_none());
-    }
-
-    #[test]
-    fn a_damaged_suite_is_an_error() {
-        let factors = || Model::unnamed("levels", &[2, 3]).unwrap().factors().to_vec();
-        assert_eq!(unpack(factors(), &[1, 0, 2, 0]).unwrap().row_count(), 1);
-        assert!(unpack(factors(), &[2, 0, 2, 0]).is_err());
-        assert!(unpack(factors(), &[1, 0, 2, 0, 1]).is_err());
     }
 }

@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::value::RawValue;
 
 use super::limits::{self, FACTORS, LEVELS, SETTINGS};
-use super::shape::{LevelId, Rows, Setting, Shape};
+use super::rules::{Rule, Rules};
+use super::shape::{FactorId, LevelId, Rows, Setting, Shape};
 use crate::error::InputError;
 use crate::words::{excerpt, grouped, quoted};
 
@@ -19,12 +21,16 @@ pub(crate) const ID_COLUMN: &str = "test_id";
 pub(crate) struct Level {
     pub text: String,
     /// Whether JSON writes it without quotes, as a number or a boolean.
-    bare: bool,
+    pub bare: bool,
+    /// Other spellings that a suite may use. They are not stored with a suite.
+    pub aliases: Vec<String>,
+    /// Whether its model file marks it as an invalid value.
+    pub negative: bool,
 }
 
 impl Level {
     pub fn string(text: impl Into<String>) -> Self {
-        Self { text: text.into(), bare: false }
+        Self { text: text.into(), bare: false, aliases: Vec::new(), negative: false }
     }
 
     pub fn from_json(value: &RawValue) -> Result<Self, String> {
@@ -36,7 +42,7 @@ impl Level {
         } else if json.starts_with(['[', '{', 'n']) {
             Err(format!("a level must be a string, a number or a boolean, not {}", excerpt(json)))
         } else {
-            Ok(Self { text: json.to_owned(), bare: true })
+            Ok(Self { bare: true, ..Self::string(json) })
         }
     }
 }
@@ -73,7 +79,17 @@ impl Factor {
         name.trim().replace([' ', '-'], "_").eq_ignore_ascii_case(ID_COLUMN)
     }
 
-    fn check(&self, field: &str) -> Result<(), InputError> {
+    pub fn level_texts(&self) -> impl Iterator<Item = &str> {
+        self.levels.iter().map(|level| level.text.as_str())
+    }
+
+    pub fn too_many_levels(field: &str, name: &str) -> InputError {
+        let (name, limit) = (quoted(name), grouped(LEVELS.most));
+        let message = format!("the factor {name} has more than the limit of {limit} levels");
+        InputError::invalid(field, message).with_limit(LEVELS.most)
+    }
+
+    pub fn check(&self, field: &str) -> Result<(), InputError> {
         let refuse = |flaw: &str| {
             InputError::invalid(field, format!("the factor {} {flaw}", quoted(&self.name)))
         };
@@ -88,8 +104,7 @@ impl Factor {
             return Err(refuse("has no levels"));
         }
         if self.levels.len() as u64 > LEVELS.most {
-            let flaw = format!("has more than the limit of {} levels", grouped(LEVELS.most));
-            return Err(refuse(&flaw).with_limit(LEVELS.most));
+            return Err(Self::too_many_levels(field, &self.name));
         }
         // Levels are compared as text, because a table cannot tell 1 from "1".
         let mut seen = HashSet::new();
@@ -103,10 +118,22 @@ impl Factor {
     }
 }
 
-/// Checked factors, with the shape of those that have more than one level.
+/// The request fields that hold a model's rules, as they were given. A suite in JSON carries them,
+/// so that it can be verified alone.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<String>,
+}
+
+/// Checked factors, with the shape of those that have more than one level, and the rules on them.
 #[derive(Debug, Clone)]
 pub(crate) struct Model {
     factors: Vec<Factor>,
+    rules: Arc<Rules>,
+    pub origin: Arc<Origin>,
     /// For each factor of the shape, its place among all factors.
     varying: Vec<usize>,
     shape: Shape,
@@ -115,7 +142,8 @@ pub(crate) struct Model {
 impl Model {
     /// `field` is where the factors came from, for errors.
     pub fn new(field: &str, factors: Vec<Factor>) -> Result<Self, InputError> {
-        check_totals(field, factors.iter().map(|factor| factor.levels.len() as u64))?;
+        let settings = factors.iter().map(|factor| factor.levels.len() as u64).sum();
+        check_totals(field, factors.len() as u64, settings)?;
         let mut names = HashSet::new();
         for factor in &factors {
             factor.check(field)?;
@@ -129,10 +157,13 @@ impl Model {
 
     /// Factors `F1`, `F2`, … with levels 0, 1, ….
     pub fn unnamed(field: &str, level_counts: &[u64]) -> Result<Self, InputError> {
-        check_totals(field, level_counts.iter().copied())?;
+        let settings = level_counts.iter().copied().fold(0, u64::saturating_add);
+        check_totals(field, level_counts.len() as u64, settings)?;
         let factor = |(index, &count): (usize, &u64)| Factor {
             name: Factor::default_name(index),
-            levels: (0..count).map(|level| Level { text: level.to_string(), bare: true }).collect(),
+            levels: (0..count)
+                .map(|level| Level { bare: true, ..Level::string(level.to_string()) })
+                .collect(),
         };
         Ok(Self::trusted(level_counts.iter().enumerate().map(factor).collect()))
     }
@@ -142,11 +173,33 @@ impl Model {
         let varying: Vec<usize> =
             (0..factors.len()).filter(|&index| factors[index].levels.len() > 1).collect();
         let shape = Shape::new(varying.iter().map(|&index| factors[index].levels.len()));
-        Self { factors, varying, shape }
+        Self { factors, rules: Arc::default(), origin: Arc::default(), varying, shape }
+    }
+
+    pub fn with_rules(self, rules: Vec<Rule>, origin: Origin) -> Self {
+        Self { rules: Arc::new(Rules::new(&self.shape, rules)), origin: Arc::new(origin), ..self }
+    }
+
+    pub fn rules(&self) -> &Arc<Rules> {
+        &self.rules
+    }
+
+    /// The place in the shape of the factor at `index` among all, unless it has one level.
+    pub fn varying_id(&self, index: usize) -> Option<FactorId> {
+        self.varying.binary_search(&index).ok().map(|place| FactorId(place as u16))
     }
 
     pub fn factors(&self) -> &[Factor] {
         &self.factors
+    }
+
+    pub fn factor_names(&self) -> impl Iterator<Item = &str> {
+        self.factors.iter().map(|factor| factor.name.as_str())
+    }
+
+    /// Whether the factors are `F1`, `F2`, ….
+    pub fn is_unnamed(&self) -> bool {
+        self.factor_names().enumerate().all(|(index, name)| name == Factor::default_name(index))
     }
 
     pub fn shape(&self) -> &Shape {
@@ -180,12 +233,7 @@ impl Model {
     }
 }
 
-fn check_totals(
-    field: &str,
-    level_counts: impl ExactSizeIterator<Item = u64>,
-) -> Result<(), InputError> {
-    let factors = level_counts.len() as u64;
-    let settings = level_counts.fold(0, u64::saturating_add);
+pub(crate) fn check_totals(field: &str, factors: u64, settings: u64) -> Result<(), InputError> {
     if factors == 0 {
         return Err(InputError::invalid(field, format!("`{field}` has no factors")));
     }

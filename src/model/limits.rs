@@ -29,6 +29,16 @@ pub(crate) const SUITE_BYTES: u64 = 256 << 20;
 /// The estimated memory of a scan. It also lets a fault set's id fit 32 bits.
 pub(crate) const MEMORY_BYTES: u64 = 4 << 30;
 
+/// The text of a model file, or of all constraints together.
+pub(crate) const MODEL_BYTES: u64 = 16 << 20;
+pub(crate) const RULES: u64 = 100_000;
+/// Brackets inside each other in a rule, and elements in XML. It keeps the readers within the stack.
+pub(crate) const NESTING: u64 = 200;
+/// The work of reading all rules. A comparison takes a step for each level that it tries.
+pub(crate) const RULE_STEPS: u64 = 20_000_000;
+/// What the solver may spend while a request is checked.
+pub(crate) const SOLVER_CONFLICTS: u64 = 100_000;
+
 pub(crate) const LONGEST_TIMEOUT_S: u64 = 7200;
 
 /// The paper's timeouts: an hour for one fault, two hours for more.

@@ -1,19 +1,23 @@
-//! Factors, the request and its checked form, and the suite.
+//! Factors and rules, the request and its checked form, and the suite.
 
 mod factor;
+mod kept;
 mod level_counts;
 pub(crate) mod limits;
 mod request;
+mod rules;
 mod shape;
 pub(crate) mod size;
 mod spec;
 mod suite;
 
 pub use factor::Interaction;
-pub(crate) use factor::{Factor, ID_COLUMN, Level, Model};
+pub(crate) use factor::{Factor, ID_COLUMN, Level, Model, Origin, check_totals};
+pub(crate) use kept::{Kept, KeptRow};
 pub(crate) use level_counts::LevelCounts;
-pub(crate) use request::Choice;
 pub use request::{Algorithm, Effort, Initial, Kind, Request};
+pub(crate) use request::{Choice, Include};
+pub(crate) use rules::{Gate, GateId, Rule, RuleSource, Rules};
 pub(crate) use shape::{FactorId, LevelId, Rows, Setting, Shape};
-pub(crate) use spec::{Budget, Guarantee, Spec};
+pub(crate) use spec::{Budget, Guarantee, Reading, Spec};
 pub use suite::Suite;

@@ -1,6 +1,7 @@
 //! A request as it was made, before any check.
 
-use serde::{Serialize, Serializer};
+use serde::{Serialize, Serializer, ser};
+use serde_json::value::RawValue;
 
 use super::factor::{Factor, Level};
 use super::level_counts::LevelCounts;
@@ -34,10 +35,17 @@ pub enum Kind {
     Locating,
     /// Every `t`-way interaction is in at least λ rows.
     Covering,
+    /// Every `t`-way interaction is in at least λ rows that cover none of any `d` others, unless
+    /// no valid test is such a row.
+    Detecting,
 }
 
 impl Choice for Kind {
-    const WORDS: &[(&str, Self)] = &[("locating", Self::Locating), ("covering", Self::Covering)];
+    const WORDS: &[(&str, Self)] = &[
+        ("locating", Self::Locating),
+        ("detecting", Self::Detecting),
+        ("covering", Self::Covering),
+    ];
 }
 
 /// How a suite is built.
@@ -91,6 +99,26 @@ impl Choice for Effort {
         &[("quick", Self::Quick), ("normal", Self::Normal), ("thorough", Self::Thorough)];
 }
 
+/// The rows that must be in a suite, as they were given.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Include {
+    /// The text of a file.
+    Text(String),
+    /// A list of rows or a suite, in JSON.
+    Json(String),
+}
+
+impl Serialize for Include {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Text(text) => serializer.serialize_str(text),
+            Self::Json(json) => serde_json::from_str::<&RawValue>(json)
+                .map_err(ser::Error::custom)?
+                .serialize(serializer),
+        }
+    }
+}
+
 /// A model and what is asked of its suite. Nothing is checked until the request is used.
 ///
 /// The methods have the names of the JSON fields that [`from_json`](Self::from_json) reads.
@@ -107,6 +135,12 @@ pub struct Request {
     pub(crate) levels: Option<LevelCounts>,
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "factors_by_name")]
     pub(crate) factors: Option<Vec<Factor>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) model: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) constraints: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) include: Option<Include>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) kind: Option<Kind>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -155,6 +189,22 @@ impl Request {
         let levels = levels.into_iter().map(|level| Level::string(level.to_string())).collect();
         self.factors.get_or_insert_default().push(Factor { name: name.to_owned(), levels });
         self
+    }
+
+    /// Gives the model as the text of a PICT, ACTS or CASA file.
+    pub fn model(self, text: &str) -> Self {
+        Self { model: Some(text.to_owned()), ..self }
+    }
+
+    /// Adds rules in PICT's syntax, such as `IF [os] = "linux" THEN [browser] <> "safari";`.
+    pub fn constraint(mut self, text: &str) -> Self {
+        self.constraints.get_or_insert_default().push(text.to_owned());
+        self
+    }
+
+    /// Rows, whole or partial, that must open the suite: a table or a suite in JSON.
+    pub fn include(self, text: &str) -> Self {
+        Self { include: Some(Include::Text(text.to_owned())), ..self }
     }
 
     /// What the suite promises. The default is [`Kind::Locating`].
@@ -208,13 +258,22 @@ impl Request {
         Self { timeout_s: Some(seconds), ..self }
     }
 
-    /// This request's model, with the options that `other` gives in place of its own.
+    /// This request's model, with the options that `other` gives in place of its own, and the
+    /// constraints of both.
     pub(crate) fn overruled_by(self, other: Self) -> Self {
         let budget =
             if other.effort.is_some() || other.time_budget_s.is_some() { &other } else { &self };
         Self {
             effort: budget.effort,
             time_budget_s: budget.time_budget_s,
+            constraints: [self.constraints, other.constraints].into_iter().flatten().reduce(
+                |mut own, others| {
+                    own.extend(others);
+                    own
+                },
+            ),
+            include: other.include.or(self.include),
+            warnings: [self.warnings, other.warnings].concat(),
             kind: other.kind.or(self.kind),
             strength: other.strength.or(self.strength),
             faults: other.faults.or(self.faults),

@@ -7,11 +7,11 @@ use std::ops::Range;
 pub(crate) struct FactorId(pub u16);
 
 /// A level's place among the levels of its factor.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct LevelId(pub u16);
 
 /// A factor with one of its levels, numbered through all factors of a [`Shape`] in order.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Setting(pub u16);
 
 macro_rules! index {

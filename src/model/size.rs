@@ -7,7 +7,7 @@
 use super::limits::{CELLS, MEMORY_BYTES, ROWS, SUITE_BYTES};
 use super::shape::Shape;
 use super::spec::{Guarantee, Spec};
-use super::{Factor, Kind, Model};
+use super::{Algorithm, Factor, Initial, Kind, Model};
 use crate::error::InputError;
 use crate::words::grouped;
 
@@ -41,27 +41,53 @@ pub(crate) fn interactions(shape: &Shape, strength: usize) -> f64 {
     interactions_by_size(shape, strength)[strength]
 }
 
-/// The most interactions on one set of `strength` factors.
-fn largest_block(shape: &Shape, strength: usize) -> f64 {
+fn descending_level_counts(shape: &Shape) -> Vec<usize> {
     let mut counts: Vec<usize> = shape.factors().map(|factor| shape.level_count(factor)).collect();
-    counts.sort_unstable();
-    counts.iter().rev().take(strength).map(|&levels| levels as f64).product()
+    counts.sort_unstable_by(|a, b| b.cmp(a));
+    counts
 }
 
-/// No suite with this guarantee has fewer rows.
+/// The most interactions on one set of `strength` factors.
+fn largest_block(shape: &Shape, strength: usize) -> f64 {
+    descending_level_counts(shape).iter().take(strength).map(|&levels| levels as f64).product()
+}
+
+/// Without constraints, no suite with this guarantee has fewer rows.
 ///
 /// The interactions on one set of factors share no row, and each needs λ. Also, a row covers
 /// C = C(k,t) of the I interactions, and in a locating array it is the only row of at most one of
 /// them, so N·C ≥ 2·I − N. Tang, Colbourn and Yin give this bound for uniform arrays.
+///
+/// In a detecting array an interaction keeps λ rows when any d levels of another factor are taken
+/// away, or all but one if it has no more. So it is in λ + d rows, or in λ with each level.
 pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
-    let Guarantee { kind, strength, separation, .. } = guarantee;
-    let covering = separation as f64 * largest_block(shape, strength);
+    let Guarantee { kind, strength, faults, separation } = guarantee;
+    let block = largest_block(shape, strength);
+    let covering = separation as f64 * block;
     let locating = 2.0 * interactions(shape, strength)
         / (1.0 + binomial(shape.factor_count() as f64, strength));
+    let beside = |&levels: &usize| {
+        if levels > faults + 1 { separation + faults } else { separation * levels }
+    };
     match kind {
         Kind::Locating => covering.max(locating.ceil()) as u64,
         Kind::Covering => covering as u64,
+        Kind::Detecting => {
+            let each = descending_level_counts(shape).iter().skip(strength).map(beside).max();
+            (block * each.unwrap_or(separation) as f64) as u64
+        }
     }
+}
+
+/// No suite for this request has fewer rows. `valid_block` is the most valid interactions on one
+/// set of factors, which is all that counts under constraints.
+pub(crate) fn least_rows(spec: &Spec, valid_block: u64) -> u64 {
+    let bound = if spec.model.rules().is_empty() {
+        lower_bound(spec.model.shape(), spec.guarantee)
+    } else {
+        valid_block.saturating_mul(spec.guarantee.separation as u64)
+    };
+    bound.max(spec.kept.len() as u64)
 }
 
 /// The Lovász-local-lemma size: the least N with e·(C(k,t) − C(k−t,t))·V·P[Bin(N, 1/V) < λ] ≤ 1.
@@ -101,19 +127,38 @@ pub(crate) fn exhaustive_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
 
 /// The rows that a suite is expected to stay within.
 pub(crate) fn expected_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
-    (local_lemma_rows(shape, guarantee) * guarantee.faults as u64)
-        .min(exhaustive_rows(shape, guarantee))
+    let copies = guarantee.faults as u64 + u64::from(guarantee.kind == Kind::Detecting);
+    (local_lemma_rows(shape, guarantee) * copies).min(exhaustive_rows(shape, guarantee))
+}
+
+/// The rows that a request is held to the limits with. Constraints can leave few of a factor's
+/// levels to combine, so a factor that they name counts as having two.
+pub(crate) fn planned_rows(spec: &Spec) -> u64 {
+    let (shape, rules) = (spec.model.shape(), spec.model.rules());
+    let levels =
+        |factor| if rules.cluster_of(factor).is_some() { 2 } else { shape.level_count(factor) };
+    let mut rows = expected_rows(&Shape::new(shape.factors().map(levels)), spec.guarantee);
+    if (spec.algorithm, spec.initial) == (Algorithm::Locag, Initial::Lll) {
+        rows = rows.max(local_lemma_rows(shape, spec.guarantee));
+    }
+    rows.max(spec.kept.len() as u64)
 }
 
 /// The counted work of a final check, in rough nanoseconds.
 pub(crate) fn check_work(shape: &Shape, guarantee: Guarantee) -> u64 {
-    (scan_entries(shape, guarantee) * (50 + 50 * guarantee.separation) as f64) as u64
+    let masking = match guarantee.kind {
+        Kind::Detecting => 4 * shape.setting_count() * guarantee.faults.pow(4),
+        _ => 0,
+    };
+    (scan_entries(shape, guarantee) * (50 + 50 * guarantee.separation + masking) as f64) as u64
 }
 
-/// The entries of a scan: every set of up to `faults` interactions, the empty one too.
-fn scan_entries(shape: &Shape, guarantee: Guarantee) -> f64 {
+/// The entries of a scan: every set of up to `faults` interactions, the empty one too. A
+/// detecting array is checked one interaction at a time.
+pub(crate) fn scan_entries(shape: &Shape, guarantee: Guarantee) -> f64 {
     let interactions: f64 = interactions_by_size(shape, guarantee.strength)[1..].iter().sum();
-    (0..=guarantee.faults).map(|members| binomial(interactions, members)).sum()
+    let most = if guarantee.kind == Kind::Detecting { 1 } else { guarantee.faults };
+    (0..=most).map(|members| binomial(interactions, members)).sum()
 }
 
 /// The memory that scanning a suite of `rows` rows takes.
@@ -172,10 +217,15 @@ pub(crate) fn check(
     }
 }
 
-/// Refuses a model for which the search's table of costs is too large. It has four bytes for each
-/// row and setting, and there are two while the array changes size.
+/// The memory of the search's table of costs. It has four bytes for each row and setting, and there
+/// are two while the array changes size.
+pub(crate) fn search_bytes(shape: &Shape, rows: u64) -> u64 {
+    rows.saturating_mul(shape.setting_count() as u64 * 2 * 4)
+}
+
+/// Refuses a model for which the search's table of costs is too large.
 pub(crate) fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
-    let bytes = rows * spec.model.shape().setting_count() as u64 * 2 * 4;
+    let bytes = search_bytes(spec.model.shape(), rows);
     if bytes <= MEMORY_BYTES {
         return Ok(());
     }

@@ -1,7 +1,9 @@
 //! The checked request. HTTP, the command line and the library all pass through here.
 
-use super::limits::{self, FACTORS, FAULTS, LEVELS, SEPARATION, STRENGTH};
-use super::{Algorithm, Choice, Effort, Initial, Kind, Model, Request, size};
+use std::sync::Arc;
+
+use super::limits::{self, FAULTS, SEPARATION, STRENGTH};
+use super::{Algorithm, Choice, Effort, Initial, Kept, Kind, Model, Request, size};
 use crate::error::InputError;
 use crate::words::counted;
 
@@ -32,12 +34,29 @@ pub(crate) enum Budget {
     Seconds(f64),
 }
 
+/// A request's model, once its text has been read.
+pub(crate) struct Reading {
+    pub model: Model,
+    /// The strength that a CASA file gives, which is then the default.
+    pub strength: Option<u64>,
+    /// The test set of an ACTS file, which is then the default for `include`.
+    pub tests: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+impl From<Model> for Reading {
+    fn from(model: Model) -> Self {
+        Self { model, strength: None, tests: None, warnings: Vec::new() }
+    }
+}
+
 /// A request that is known to be valid and small enough to run.
 #[derive(Debug, Clone)]
 pub(crate) struct Spec {
     pub model: Model,
     /// The field that errors about the model point at.
     pub model_field: &'static str,
+    pub kept: Arc<Kept>,
     pub guarantee: Guarantee,
     pub algorithm: Algorithm,
     pub initial: Initial,
@@ -48,22 +67,19 @@ pub(crate) struct Spec {
 }
 
 impl Spec {
-    /// Checks a request for a suite.
-    pub fn new(request: &Request) -> Result<Self, InputError> {
-        let model = request.model()?.ok_or_else(|| {
-            let message =
-                "the model is missing: give `levels` (such as \"3^20\"), `factors`, or `k` and `v`";
-            InputError::invalid("levels", message)
-        })?;
-        let mut spec = Self::for_model(request, model)?;
-        let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
-        let mut rows = size::expected_rows(shape, guarantee);
-        if (spec.algorithm, spec.initial) == (Algorithm::Locag, Initial::Lll) {
-            rows = rows.max(size::local_lemma_rows(shape, guarantee));
-        }
-        size::check(spec.model_field, &spec.model, guarantee, rows)?;
-        if spec.algorithm == Algorithm::Search {
-            size::check_search(&spec, rows)?;
+    /// Checks a request for a suite, all but its size.
+    pub fn for_suite(request: &Request, reading: Reading, kept: Kept) -> Result<Self, InputError> {
+        let mut spec = Self { kept: Arc::new(kept), ..Self::for_model(request, reading)? };
+        let beyond_locag = [
+            (!spec.model.rules().is_empty(), "honour constraints"),
+            (!spec.kept.is_empty(), "keep the rows of `include`"),
+            (spec.guarantee.kind == Kind::Detecting, "build detecting arrays"),
+        ];
+        if let Some((_, task)) =
+            beyond_locag.iter().find(|(asked, _)| *asked && spec.algorithm == Algorithm::Locag)
+        {
+            let message = format!("the algorithm locag cannot {task}; use the algorithm search");
+            return Err(InputError::invalid("algorithm", message));
         }
 
         let fields = [
@@ -82,14 +98,22 @@ impl Spec {
         Ok(spec)
     }
 
-    /// Checks all but the size, which depends on the rows.
-    pub fn for_model(request: &Request, model: Model) -> Result<Self, InputError> {
+    /// Refuses a request for a suite that is past a limit.
+    pub fn check_size(&self) -> Result<(), InputError> {
+        let rows = size::planned_rows(self);
+        size::check(self.model_field, &self.model, self.guarantee, rows)?;
+        if self.algorithm == Algorithm::Search { size::check_search(self, rows) } else { Ok(()) }
+    }
+
+    /// Checks what a request to verify has too.
+    pub fn for_model(request: &Request, reading: Reading) -> Result<Self, InputError> {
         if let Some(name) = &request.name {
             limits::check_text("name", "the name", name)?;
         }
-        let mut warnings = request.warnings.clone();
+        let Reading { model, strength: default_strength, warnings, .. } = reading;
+        let mut warnings = [request.warnings.clone(), warnings].concat();
         let kind = request.kind.unwrap_or(Kind::Locating);
-        let strength = strength(request, &model, &mut warnings)?;
+        let strength = strength(request, &model, default_strength, &mut warnings)?;
         let mut faults = FAULTS.check("faults", request.faults.unwrap_or(1))?;
         let separation = SEPARATION.check("separation", request.separation.unwrap_or(1))?;
         let timeouts = limits::timeout_s(faults);
@@ -114,6 +138,7 @@ impl Spec {
         Ok(Self {
             model,
             model_field: request.model_fields().first().copied().unwrap_or("suite"),
+            kept: Arc::default(),
             guarantee: Guarantee {
                 kind,
                 strength,
@@ -153,10 +178,12 @@ impl Spec {
 fn strength(
     request: &Request,
     model: &Model,
+    default: Option<u64>,
     warnings: &mut Vec<String>,
 ) -> Result<usize, InputError> {
     let varying = model.shape().factor_count() as u64;
-    let strength = STRENGTH.check("strength", request.strength.unwrap_or(DEFAULT_STRENGTH))?;
+    let strength =
+        STRENGTH.check("strength", request.strength.or(default).unwrap_or(DEFAULT_STRENGTH))?;
     // In a suite without a model, a column that never varies may be one that should have.
     let (most, shortage) = if request.model_fields().is_empty() {
         (
@@ -182,38 +209,14 @@ fn strength(
 }
 
 impl Request {
-    fn model_fields(&self) -> Vec<&'static str> {
+    /// The fields that give a model. More than one is an error.
+    pub(crate) fn model_fields(&self) -> Vec<&'static str> {
         let given = [
             ("k", self.factor_count.is_some() || self.level_count.is_some()),
             ("levels", self.levels.is_some()),
             ("factors", self.factors.is_some()),
+            ("model", self.model.is_some()),
         ];
         given.into_iter().filter_map(|(field, given)| given.then_some(field)).collect()
-    }
-
-    /// The checked model, if the request gives one.
-    pub(crate) fn model(&self) -> Result<Option<Model>, InputError> {
-        if let [first, second, ..] = self.model_fields()[..] {
-            let message =
-                format!("the model is given twice, by `{first}` and by `{second}`; keep one");
-            return Err(InputError::invalid(second, message));
-        }
-        let model = match (self.factor_count, self.level_count, &self.levels, &self.factors) {
-            (Some(factors), Some(levels), ..) => {
-                let counts =
-                    vec![LEVELS.check("v", levels)?; FACTORS.check("k", factors)? as usize];
-                Model::unnamed("k", &counts)
-            }
-            (Some(_), None, ..) => {
-                Err(InputError::invalid("v", "`k` needs `v`, the number of levels of each factor"))
-            }
-            (None, Some(_), ..) => {
-                Err(InputError::invalid("k", "`v` needs `k`, the number of factors"))
-            }
-            (.., Some(levels), _) => Model::unnamed("levels", &levels.expand()?),
-            (.., Some(factors)) => Model::new("factors", factors.clone()),
-            (None, None, None, None) => return Ok(None),
-        };
-        model.map(Some)
     }
 }

@@ -9,9 +9,17 @@ pub struct Suite {
     pub(crate) model: Model,
     /// One cell for every factor, those with one level too.
     pub(crate) rows: Rows,
+    /// Each row's id, if they are not `t001`, `t002`, … in order.
+    pub(crate) ids: Option<Vec<String>>,
+    /// The rows at its start that `include` gave.
+    pub(crate) kept_rows: usize,
 }
 
 impl Suite {
+    pub(crate) fn new(model: Model, rows: Rows) -> Self {
+        Self { model, rows, ids: None, kept_rows: 0 }
+    }
+
     /// The number of tests.
     pub fn row_count(&self) -> usize {
         self.rows.len()
@@ -19,7 +27,7 @@ impl Suite {
 
     /// The factors' names, in the order they were given.
     pub fn factor_names(&self) -> impl Iterator<Item = &str> {
-        self.model.factors().iter().map(|factor| factor.name.as_str())
+        self.model.factor_names()
     }
 
     /// Each test's levels as text, in the order of [`factor_names`](Self::factor_names).
@@ -32,9 +40,24 @@ impl Suite {
         cells.map(|(factor, level)| &factor.levels[level.index()])
     }
 
-    /// `t001`, `t002`, …, all of one length so that no id contains another.
-    pub(crate) fn test_id(&self, row: usize) -> String {
-        let digits = self.row_count().max(100).ilog10() as usize + 1;
-        format!("t{:0digits$}", row + 1)
+    /// Each test's id, in the order of [`rows`](Self::rows).
+    pub fn test_ids(&self) -> impl Iterator<Item = String> {
+        (0..self.row_count()).map(|row| self.test_id(row))
     }
+
+    pub(crate) fn test_id(&self, row: usize) -> String {
+        match &self.ids {
+            Some(ids) => ids[row].clone(),
+            None => numbered_id(row + 1, id_digits(self.row_count())),
+        }
+    }
+}
+
+/// Numbered ids are all of one length, so that none contains another.
+pub(super) fn id_digits(row_count: usize) -> usize {
+    row_count.max(100).ilog10() as usize + 1
+}
+
+pub(super) fn numbered_id(number: usize, digits: usize) -> String {
+    format!("t{number:0digits$}")
 }

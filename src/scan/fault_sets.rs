@@ -46,11 +46,12 @@ impl Interactions {
         self.settings(self.ranking.layer(size).start + rank)
     }
 
-    fn settings(&self, id: usize) -> Settings {
+    pub(super) fn settings(&self, id: usize) -> Settings {
         self.ranking.items(id).iter().map(|&item| Setting(item as u16)).collect()
     }
 
-    fn id(&self, settings: &Settings) -> usize {
+    #[inline]
+    pub(super) fn id(&self, settings: &Settings) -> usize {
         self.ranking.id(&settings.iter().map(|setting| setting.index()).collect::<Items>())
     }
 }
@@ -58,38 +59,47 @@ impl Interactions {
 /// The fault sets of a model. Id 0 is the empty one, and a lone interaction keeps its own id.
 ///
 /// Ids run over all combinations of interactions. A scan skips those in which one member contains
-/// another, and those for which a twin stands. None of this depends on the rows.
+/// another or is not valid, and those for which a twin stands. None of this depends on the rows.
 pub(crate) struct FaultSets {
     pub interactions: Interactions,
     pub(super) ranking: Ranking,
-    /// For each id past the lone interactions, whether a scan skips it.
-    skipped: Vec<bool>,
+    /// For each id, whether a scan skips it. Empty if it skips none.
+    pub(super) skipped: Vec<bool>,
     /// Each skipped twin after the id that stands for it, in order.
-    twins: Vec<(u32, u32)>,
+    pub(super) twins: Vec<(u32, u32)>,
 }
 
 impl FaultSets {
+    /// For a model without constraints.
     pub fn new(shape: &Shape, guarantee: Guarantee, control: &Control) -> Result<Self, Error> {
-        let interactions = Interactions::new(shape, guarantee.strength);
-        let singles = interactions.ranking.len();
-        let ranking = Ranking::new(singles - 1, guarantee.faults, |item| item);
-        let mut skipped = vec![false; ranking.len() - singles];
-        let mut sets = Self { interactions, ranking, skipped: Vec::new(), twins: Vec::new() };
-        if !skipped.is_empty() {
-            sets.twins = sets.sort_out(guarantee, &mut skipped, control)?;
+        let mut sets = Self::unsorted(shape, guarantee);
+        if guarantee.faults > 1 {
+            let mut skipped = vec![false; sets.ranking.len()];
+            let stand_in = |members: &[&Settings]| twins::representative(shape, guarantee, members);
+            sets.twins = sets.sort_out(&mut skipped, stand_in, control)?;
+            sets.skipped = skipped;
         }
-        Ok(Self { skipped, ..sets })
+        Ok(sets)
     }
 
-    /// Marks the combinations to skip, and returns the twins among them.
-    fn sort_out(
+    /// With nothing skipped yet.
+    pub(super) fn unsorted(shape: &Shape, guarantee: Guarantee) -> Self {
+        let interactions = Interactions::new(shape, guarantee.strength);
+        let ranking = Ranking::new(interactions.ranking.len() - 1, guarantee.faults, |item| item);
+        Self { interactions, ranking, skipped: Vec::new(), twins: Vec::new() }
+    }
+
+    /// Marks the combinations to skip: those with a member that is marked or that contains another,
+    /// and those for which `stand_in` gives a twin. Returns these last.
+    pub(super) fn sort_out(
         &self,
-        guarantee: Guarantee,
         skipped: &mut [bool],
+        stand_in: impl Fn(&[&Settings]) -> Option<FaultSet> + Sync,
         control: &Control,
     ) -> Result<Vec<(u32, u32)>, Error> {
         let shape = &self.interactions.shape;
         let singles = self.interactions.ranking.len();
+        let (invalid, skipped) = skipped.split_at_mut(singles);
         let all: Vec<Settings> = (1..singles).map(|id| self.interactions.settings(id)).collect();
         // Members can nest or have twins only if they share a factor; these masks rule most out.
         let factor_bit = |&setting: &Setting| 1u64 << (shape.factor_of(setting).index() % 64);
@@ -104,13 +114,15 @@ impl FaultSets {
             let mut items = self.ranking.items(first);
             let mut found = Vec::new();
             for (id, skip) in (first..).zip(skipped) {
-                if any_pair(&items, |&a, &b| masks[a] & masks[b] != 0) {
+                if items.iter().any(|&item| invalid[1 + item]) {
+                    *skip = true;
+                } else if any_pair(&items, |&a, &b| masks[a] & masks[b] != 0) {
                     let members: ArrayVec<&Settings, MOST_FAULTS> =
                         items.iter().map(|&item| &all[item]).collect();
                     // Ids ascend with size, so only an earlier member can be inside a later one.
                     *skip = any_pair(&members, |a, b| a.iter().all(|setting| b.contains(setting)));
                     if !*skip
-                        && let Some(twin) = twins::representative(shape, guarantee, &members)
+                        && let Some(twin) = stand_in(&members)
                         && let twin = self.id(&twin)
                         && twin != id
                     {
@@ -141,7 +153,7 @@ impl FaultSets {
 
     #[inline]
     pub(super) fn is_scanned(&self, id: usize) -> bool {
-        id.checked_sub(self.interactions.ranking.len()).is_none_or(|index| !self.skipped[index])
+        self.skipped.get(id) != Some(&true)
     }
 
     /// The number of fault sets that a scan must tell apart.
@@ -156,7 +168,9 @@ impl FaultSets {
     }
 
     /// The groups of fault sets that no test tells apart, each with its size.
-    pub(super) fn twin_groups(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = u32>)> {
+    pub(super) fn twin_groups(
+        &self,
+    ) -> impl Iterator<Item = (usize, impl Iterator<Item = u32> + Clone)> {
         self.twins.chunk_by(|a, b| a.0 == b.0).map(|group| {
             (group.len() + 1, [group[0].0].into_iter().chain(group.iter().map(|&(_, id)| id)))
         })

@@ -7,31 +7,77 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::near_pairs::{NearPair, NearPairs, costs_less_than, near_pairs};
-use super::{FaultSets, Grid, Partition, RowSets, close_pairs};
+use super::near_pairs::{NearPair, NearPairs, costs_less_than, near_pairs, smallest_size};
+use super::twin_classes::Distinct;
+use super::{FaultSets, Grid, Partition, RowSets, close_pairs, twin_classes};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Setting, size};
+use crate::model::{Guarantee, Kind, Setting, size};
+use crate::solve::Oracle;
 
-#[derive(Clone)]
-pub(crate) enum Method {
-    Queries,
+/// The default is queries, for a model without constraints.
+#[derive(Clone, Default)]
+pub(crate) struct Method {
+    pub oracle: Arc<Oracle>,
+    pub(super) distinct: Option<Arc<Distinct>>,
     /// Only for grids of the shape that it was chosen on.
-    Table(Arc<FaultSets>),
+    table: Option<Arc<FaultSets>>,
 }
 
 impl Method {
-    /// The one that does less counted work on this array.
-    pub fn cheaper(grid: &Grid, guarantee: Guarantee, control: &Control) -> Result<Self, Error> {
-        let table_work = size::check_work(&grid.shape, guarantee);
-        if guarantee.faults == 1 || costs_less_than(2 * table_work, grid, guarantee, control)? {
-            return Ok(Self::Queries);
+    pub fn queries(oracle: Oracle) -> Self {
+        Self { oracle: Arc::new(oracle), ..Self::default() }
+    }
+
+    /// This method, sparing itself the invalid interactions and the twins. The array should locate
+    /// one fault, or finding those is slow.
+    pub fn without_twins(
+        self,
+        grid: &Grid,
+        guarantee: Guarantee,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        if !self.oracle.has_rules() || guarantee.kind == Kind::Covering {
+            return Ok(self);
         }
-        Ok(Self::Table(Arc::new(FaultSets::new(&grid.shape, guarantee, control)?)))
+        let least = smallest_size(guarantee);
+        let distinct = control
+            .aside(|control| Distinct::new(grid, &self.oracle, guarantee, least, control))?;
+        Ok(Self { distinct: distinct.map(Arc::new), ..self })
+    }
+
+    /// This method or a table, whichever does less counted work on this array.
+    pub fn or_cheaper(
+        self,
+        grid: &Grid,
+        guarantee: Guarantee,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let table_work = size::check_work(&grid.shape, guarantee);
+        if guarantee.faults == 1
+            || guarantee.kind == Kind::Detecting
+            || costs_less_than(2 * table_work, grid, &self, guarantee, control)?
+        {
+            return Ok(self);
+        }
+        self.by_table(grid, guarantee, control)
+    }
+
+    /// A table, unless the array is too poor to find the twins with.
+    pub(super) fn by_table(
+        self,
+        grid: &Grid,
+        guarantee: Guarantee,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let classes = control.aside(|control| {
+            twin_classes::sort_out(&grid.shape, &self.oracle, guarantee, &grid.to_rows(), control)
+        })?;
+        Ok(Self { table: (!classes.cut_short).then(|| Arc::new(classes.fault_sets)), ..self })
     }
 
     pub fn is_table(&self) -> bool {
-        matches!(self, Self::Table(_))
+        self.table.is_some()
     }
 
     /// As [`near_pairs`]. A table takes no advantage of `leaders`.
@@ -43,8 +89,8 @@ impl Method {
         most_pairs: usize,
         control: &Control,
     ) -> Result<NearPairs, Error> {
-        let Self::Table(fault_sets) = self else {
-            return near_pairs(grid, guarantee, leaders, most_pairs, control);
+        let Some(fault_sets) = &self.table else {
+            return near_pairs(grid, self, guarantee, leaders, most_pairs, control);
         };
         control.aside(|control| {
             let sets = RowSets::new(fault_sets, &grid.to_rows(), control)?;
@@ -59,7 +105,7 @@ impl Method {
                         let distance = pair.distance as usize;
                         if found.wants(distance, guarantee, most_pairs) {
                             let sides = [pair.first, pair.second].map(|id| fault_sets.members(id));
-                            found.push(NearPair { sides, distance }, guarantee, most_pairs);
+                            found.push(NearPair::new(sides, distance), guarantee, most_pairs);
                             found.work += 150;
                         }
                     }

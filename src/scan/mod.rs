@@ -5,19 +5,25 @@ mod coverage;
 mod fault_sets;
 mod grid;
 mod kernel;
+mod masking;
 mod method;
+mod near_masks;
 mod near_pairs;
 mod partition;
 mod query;
 mod ranking;
 mod row_sets;
+mod twin_classes;
 mod twins;
+mod verdict;
 mod verify;
 
 #[cfg(test)]
 pub(crate) mod naive;
 #[cfg(test)]
 mod near_tests;
+#[cfg(test)]
+mod rule_tests;
 #[cfg(test)]
 mod tests;
 
@@ -30,5 +36,5 @@ pub(crate) use method::Method;
 pub(crate) use near_pairs::NearPair;
 pub(crate) use partition::Partition;
 pub(crate) use row_sets::RowSets;
+pub use verdict::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
 pub(crate) use verify::verify;
-pub use verify::{Indistinguishable, Verdict, Witness};

@@ -2,7 +2,7 @@
 //! fault sets are listed by recursion, and told apart by trying every possible test.
 
 use crate::control::{Control, VectorPath};
-use crate::model::{Guarantee, LevelId, Rows, Setting, Shape};
+use crate::model::{Guarantee, Kind, LevelId, Rows, Setting, Shape};
 
 pub(crate) struct Judgement {
     /// Pairs of distinguishable fault sets that are too close.
@@ -24,7 +24,7 @@ fn choices<T: Clone>(items: &[T], most: usize, fits: &impl Fn(&T, &T) -> bool) -
     all
 }
 
-fn interactions(shape: &Shape, strength: usize) -> Vec<Vec<Setting>> {
+pub(crate) fn interactions(shape: &Shape, strength: usize) -> Vec<Vec<Setting>> {
     let settings: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
     choices(&settings, strength, &|&a, &b| shape.factor_of(a) != shape.factor_of(b))[1..].to_vec()
 }
@@ -59,25 +59,88 @@ pub(crate) fn distance(a: &[bool], b: &[bool]) -> usize {
     a.iter().zip(b).filter(|(a, b)| a != b).count()
 }
 
-pub(crate) fn uncovered(shape: &Shape, rows: &Rows, guarantee: Guarantee) -> u64 {
-    let none = vec![false; rows.len()];
-    let short = |interaction: &&Vec<Setting>| {
+/// The interactions of up to `strength` factors that one of the valid `tests` covers.
+fn valid_interactions(shape: &Shape, tests: &Rows, strength: usize) -> Vec<Vec<Setting>> {
+    let mut all = interactions(shape, strength);
+    all.retain(|interaction| failed_rows(shape, tests, &[interaction]).contains(&true));
+    all
+}
+
+/// The interactions of full strength that are in too few rows, valid or not.
+fn short(shape: &Shape, rows: &Rows, guarantee: Guarantee) -> Vec<Vec<Setting>> {
+    let (mut all, none) = (interactions(shape, guarantee.strength), vec![false; rows.len()]);
+    all.retain(|interaction| {
         interaction.len() == guarantee.strength
             && distance(&failed_rows(shape, rows, &[interaction]), &none) < guarantee.separation
+    });
+    all
+}
+
+pub(crate) fn uncovered(shape: &Shape, rows: &Rows, guarantee: Guarantee) -> u64 {
+    short(shape, rows, guarantee).len() as u64
+}
+
+pub(crate) fn uncovered_among(
+    shape: &Shape,
+    tests: &Rows,
+    rows: &Rows,
+    guarantee: Guarantee,
+) -> u64 {
+    let valid = valid_interactions(shape, tests, guarantee.strength);
+    short(shape, rows, guarantee).iter().filter(|own| valid.contains(own)).count() as u64
+}
+
+/// The interactions of full strength that up to `faults` others leave too few rows.
+fn masked(shape: &Shape, tests: &Rows, rows: &Rows, guarantee: Guarantee) -> u64 {
+    let mut full = valid_interactions(shape, tests, guarantee.strength);
+    full.retain(|interaction| interaction.len() == guarantee.strength);
+    let masks = choices(&full, guarantee.faults, &|_, _| true);
+    let outside = |rows: &Rows, own: &Vec<Setting>, others: &[Vec<Setting>]| {
+        let both =
+            failed_rows(shape, rows, &[own]).into_iter().zip(failed_rows(shape, rows, others));
+        both.filter(|&(own, others)| own && !others).count()
     };
-    interactions(shape, guarantee.strength).iter().filter(short).count() as u64
+    let is_masked = |own: &&Vec<Setting>| {
+        masks.iter().any(|others| {
+            outside(rows, own, others) < guarantee.separation && outside(tests, own, others) > 0
+        })
+    };
+    full.iter().filter(is_masked).count() as u64
+}
+
+/// The violations of any kind of guarantee, where `tests` are the valid ones.
+pub(crate) fn violations_among(
+    shape: &Shape,
+    tests: &Rows,
+    rows: &Rows,
+    guarantee: Guarantee,
+) -> u64 {
+    match guarantee.kind {
+        Kind::Covering => uncovered_among(shape, tests, rows, guarantee),
+        Kind::Detecting => masked(shape, tests, rows, guarantee),
+        Kind::Locating => judge_among(shape, tests, rows, guarantee).violations,
+    }
 }
 
 pub(crate) fn judge(shape: &Shape, rows: &Rows, guarantee: Guarantee) -> Judgement {
+    judge_among(shape, &every_test(shape), rows, guarantee)
+}
+
+pub(crate) fn judge_among(
+    shape: &Shape,
+    tests: &Rows,
+    rows: &Rows,
+    guarantee: Guarantee,
+) -> Judgement {
     let inside = |a: &Vec<Setting>, b: &Vec<Setting>| a.iter().all(|setting| b.contains(setting));
     let apart = |a: &Vec<Setting>, b: &Vec<Setting>| !inside(a, b) && !inside(b, a);
-    let fault_sets = choices(&interactions(shape, guarantee.strength), guarantee.faults, &apart);
+    let fault_sets =
+        choices(&valid_interactions(shape, tests, guarantee.strength), guarantee.faults, &apart);
     let failed: Vec<Vec<bool>> =
         fault_sets.iter().map(|set| failed_rows(shape, rows, set)).collect();
-    let tests = every_test(shape);
     let failed_tests: Vec<_> = fault_sets.iter().map(|_| std::cell::OnceCell::new()).collect();
     let failed_tests =
-        |set: usize| failed_tests[set].get_or_init(|| failed_rows(shape, &tests, &fault_sets[set]));
+        |set: usize| failed_tests[set].get_or_init(|| failed_rows(shape, tests, &fault_sets[set]));
 
     let mut judgement = Judgement { violations: 0, indistinguishable_pairs: 0 };
     for b in 0..fault_sets.len() {

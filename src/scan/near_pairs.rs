@@ -15,8 +15,8 @@ use rayon::prelude::*;
 use super::fault_sets::{FaultSet, MOST_FAULTS, Settings};
 use super::grid::Grid;
 use super::kernel;
+use super::method::Method;
 use super::query::{MOST_ANSWERS, Query, Wanted};
-use super::twins;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, Kind, Setting};
@@ -25,6 +25,8 @@ use crate::model::{Guarantee, Kind, Setting};
 const CHECK_WORK: u64 = 1 << 20;
 /// A leading setting with less work than this is not worth another thread.
 const PARALLEL_WORK: u64 = 200_000;
+/// The counted work of a question about constraints, whose answer is nearly always remembered.
+const QUESTION_WORK: u64 = 150;
 const UNLIMITED: usize = usize::MAX;
 
 /// Two distinguishable fault sets that differ in at most λ rows.
@@ -32,6 +34,14 @@ const UNLIMITED: usize = usize::MAX;
 pub(crate) struct NearPair {
     pub sides: [FaultSet; 2],
     pub distance: usize,
+    /// Whether only the rows that the first side fails alone count, as in a detecting array.
+    pub one_way: bool,
+}
+
+impl NearPair {
+    pub fn new(sides: [FaultSet; 2], distance: usize) -> Self {
+        Self { sides, distance, one_way: false }
+    }
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -64,15 +74,24 @@ impl NearPairs {
     }
 }
 
+/// With one fault, the full-size interactions are enough. A test that parts a smaller one from
+/// another extends it to a valid one of full size, which is covered λ times; and a smaller one
+/// that implies the other has a twin of full size.
+pub(super) fn smallest_size(guarantee: Guarantee) -> usize {
+    if guarantee.faults == 1 || guarantee.kind == Kind::Detecting { guarantee.strength } else { 1 }
+}
+
 /// Whether a whole scan takes less counted work than `work`. It does no more than that to find out.
 pub(super) fn costs_less_than(
     work: u64,
     grid: &Grid,
+    method: &Method,
     guarantee: Guarantee,
     control: &Control,
 ) -> Result<bool, Error> {
     const PAIRS: usize = 1 << 20;
-    let mut scanner = Scanner { most_work: work, ..Scanner::new(grid, guarantee, PAIRS, control) };
+    let mut scanner =
+        Scanner { most_work: work, ..Scanner::new(grid, method, guarantee, PAIRS, control) };
     for leader in (0..grid.shape.setting_count() as u16).map(Setting) {
         scanner.scan_leader(leader);
     }
@@ -83,6 +102,7 @@ pub(super) fn costs_less_than(
 /// violations, and past a quarter as many of those, it gives up.
 pub(super) fn near_pairs(
     grid: &Grid,
+    method: &Method,
     guarantee: Guarantee,
     leaders: &[Setting],
     most_pairs: usize,
@@ -92,7 +112,7 @@ pub(super) fn near_pairs(
         scanner.scan_leader(leader);
         scanner.take()
     };
-    let scanner = || Scanner::new(grid, guarantee, most_pairs, control);
+    let scanner = || Scanner::new(grid, method, guarantee, most_pairs, control);
     let mut own = scanner();
     let mut all = NearPairs::default();
     let (mut rest, mut wave) = (leaders, 1);
@@ -121,19 +141,20 @@ pub(super) fn near_pairs(
     Ok(all)
 }
 
-struct Scanner<'a> {
-    grid: &'a Grid,
-    guarantee: Guarantee,
+pub(super) struct Scanner<'a> {
+    pub grid: &'a Grid,
+    method: &'a Method,
+    pub guarantee: Guarantee,
     most_pairs: usize,
     most_work: u64,
-    control: &'a Control<'a>,
-    query: Query<'a>,
+    pub control: &'a Control<'a>,
+    pub query: Query<'a>,
     /// The pair being built. The first side starts with the anchor.
-    sides: [FaultSet; 2],
+    pub sides: [FaultSet; 2],
     /// For each number of members, the rows of each side, then a target and an `inside` for a query.
-    frames: Vec<u64>,
+    pub frames: Vec<u64>,
     /// A stack of the queries' answers.
-    answers: Vec<Settings>,
+    pub answers: Vec<Settings>,
     found: NearPairs,
     checked_at: u64,
     stopped: Option<Error>,
@@ -142,17 +163,19 @@ struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     fn new(
         grid: &'a Grid,
+        method: &'a Method,
         guarantee: Guarantee,
         most_pairs: usize,
         control: &'a Control<'a>,
     ) -> Self {
         Self {
             grid,
+            method,
             guarantee,
             most_pairs,
             most_work: u64::MAX,
             control,
-            query: Query::new(grid, Self::smallest_size(guarantee)..=guarantee.strength),
+            query: Query::new(grid, smallest_size(guarantee)..=guarantee.strength),
             sides: Default::default(),
             frames: vec![0; (2 * MOST_FAULTS + 1) * 4 * grid.words()],
             answers: Vec::new(),
@@ -160,11 +183,6 @@ impl<'a> Scanner<'a> {
             checked_at: 0,
             stopped: None,
         }
-    }
-
-    /// With one fault, covering the full-size interactions λ times separates all smaller ones.
-    fn smallest_size(guarantee: Guarantee) -> usize {
-        if guarantee.faults == 1 { guarantee.strength } else { 1 }
     }
 
     fn take(&mut self) -> Result<NearPairs, Error> {
@@ -177,12 +195,37 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline(always)]
-    fn must_end(&mut self) -> bool {
-        if self.query.work >= self.checked_at {
+    pub fn must_end(&mut self) -> bool {
+        if self.query.work >= self.checked_at && self.stopped.is_none() {
             self.checked_at = self.query.work + CHECK_WORK;
             self.stopped = self.control.update(|_| ()).err();
         }
         self.stopped.is_some() || self.query.work > self.most_work || self.found.gave_up
+    }
+
+    /// Whether some valid test parts a pair that no row does. If the run is stopped, none does.
+    #[cold]
+    fn can_be_parted(
+        &mut self,
+        NearPair { sides: [first, second], one_way, .. }: &NearPair,
+    ) -> bool {
+        let Self { grid, method: Method { oracle, distinct, .. }, control, .. } = self;
+        if distinct.is_some() && !one_way && first.len() == 1 && second.len() <= 1 {
+            return true;
+        }
+        let answer = match one_way {
+            true => oracle.way(&grid.shape, &first[0], second, control).map(|way| way.is_some()),
+            false => oracle.are_twins(&grid.shape, [first, second], control).map(|twins| !twins),
+        };
+        if oracle.has_rules() {
+            self.query.work += QUESTION_WORK;
+        }
+        answer.map_err(|error| self.stopped = Some(error)).unwrap_or(false)
+    }
+
+    #[inline(always)]
+    fn is_distinct(&self, interaction: &Settings) -> bool {
+        self.method.distinct.as_ref().is_none_or(|distinct| distinct.contains(interaction))
     }
 
     fn scan_leader(&mut self, leader: Setting) {
@@ -193,7 +236,7 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     fn scan_anchors<S: Simd>(&mut self, simd: S, leader: Setting) {
         let (grid, words, strength) = (self.grid, self.grid.words(), self.guarantee.strength);
-        let (shape, smallest) = (&grid.shape, Self::smallest_size(self.guarantee));
+        let (shape, smallest) = (&grid.shape, smallest_size(self.guarantee));
         let mut prefixes = vec![u64::MAX; (strength + 1) * words];
         let mut anchor = Settings::from_iter([leader]);
         while let Some(&last) = anchor.last().filter(|_| !self.must_end()) {
@@ -204,10 +247,12 @@ impl<'a> Scanner<'a> {
                 *row = *parent & with_last;
             }
             self.query.work += 6 + words as u64;
-            if self.guarantee.faults == 1 && anchor.len() == strength {
-                self.one_fault(simd, &anchor, rows);
-            } else if anchor.len() >= smallest {
-                self.several_faults(&anchor, rows);
+            if anchor.len() >= smallest && self.is_distinct(&anchor) {
+                match self.guarantee {
+                    Guarantee { kind: Kind::Detecting, .. } => self.find_masks(&anchor, rows),
+                    Guarantee { faults: 1, .. } => self.one_fault(simd, &anchor, rows),
+                    _ => self.several_faults(&anchor, rows),
+                }
             }
 
             let next_factor = shape.settings(shape.factor_of(last)).end;
@@ -230,7 +275,7 @@ impl<'a> Scanner<'a> {
         let alone = |member: &Settings| FaultSet::from_iter([member.clone()]);
         let size = kernel::overlap(simd, rows, rows);
         if size <= separation {
-            self.report(NearPair { sides: [alone(anchor), FaultSet::new()], distance: size });
+            self.report(NearPair::new([alone(anchor), FaultSet::new()], size));
         }
         // The anchor's own settings always survive.
         if kind == Kind::Covering
@@ -245,11 +290,11 @@ impl<'a> Scanner<'a> {
         // With several faults there are never this many interactions.
         self.found.gave_up |= self.answers.len() > MOST_ANSWERS;
         while let Some(other) = self.answers.pop() {
-            if other != *anchor && !self.found.gave_up {
+            if other != *anchor && !self.found.gave_up && self.is_distinct(&other) {
                 let distance = (0..rows.len())
                     .map(|word| (rows[word] ^ self.rows_of(&other, word)).count_ones());
                 let distance = distance.sum::<u32>() as usize;
-                self.report(NearPair { sides: [alone(anchor), alone(&other)], distance });
+                self.report(NearPair::new([alone(anchor), alone(&other)], distance));
             }
         }
     }
@@ -261,9 +306,12 @@ impl<'a> Scanner<'a> {
             .fold(u64::MAX, |rows, &setting| rows & self.grid.rows_with(setting)[word])
     }
 
-    fn report(&mut self, pair: NearPair) {
-        self.query.work += 30;
-        self.found.push(pair, self.guarantee, self.most_pairs);
+    /// Reports a pair, unless no test can part it.
+    pub fn report(&mut self, pair: NearPair) {
+        if pair.distance > 0 || self.can_be_parted(&pair) {
+            self.query.work += 30;
+            self.found.push(pair, self.guarantee, self.most_pairs);
+        }
     }
 
     fn several_faults(&mut self, anchor: &Settings, rows: &[u64]) {
@@ -290,10 +338,7 @@ impl<'a> Scanner<'a> {
         let distance = own[0] + own[1];
         self.query.work += 20 + 6 * words as u64;
         if distance <= radius {
-            if distance == 0 && twins::are_twins(&self.grid.shape, &self.sides) {
-                return;
-            }
-            self.report(NearPair { sides: self.sides.clone(), distance });
+            self.report(NearPair::new(self.sides.clone(), distance));
             if distance < separation {
                 return;
             }
@@ -361,6 +406,7 @@ impl<'a> Scanner<'a> {
             let nested = |own: &Settings| within(own, &member) || within(&member, own);
             if member == self.sides[0][0]
                 || self.sides[gaining[0]].iter().any(nested)
+                || !self.is_distinct(&member)
                 || self.must_end()
             {
                 continue;
@@ -382,8 +428,7 @@ impl<'a> Scanner<'a> {
 /// How the two sides of a pair gain members.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Growth {
-    /// Together, so that the first is the second plus the anchor. This is what a detecting array
-    /// keeps apart.
+    /// Together, so that the first is the second plus the anchor.
     Shared,
     Apart,
 }

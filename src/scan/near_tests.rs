@@ -1,11 +1,10 @@
 //! Seeded property tests of the search's scan against the definition and against LocAG's scan.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use super::near_pairs::NearPairs;
 use super::tests::{ROW_COUNTS, rows_with_a_near_copy};
-use super::{FaultSets, Grid, Method, NearPair, Settings, naive};
+use super::{Grid, Method, NearPair, Settings, naive};
 use crate::construct::Random;
 use crate::control::Control;
 use crate::model::{Guarantee, Kind, Rows, Setting, Shape};
@@ -22,12 +21,13 @@ fn scan(
 }
 
 fn table(shape: &Shape, guarantee: Guarantee) -> Method {
-    Method::Table(Arc::new(FaultSets::new(shape, guarantee, &Control::unwatched()).unwrap()))
+    let grid = Grid::new(shape, &Rows::new(shape.factor_count()));
+    Method::default().by_table(&grid, guarantee, &Control::unwatched()).unwrap()
 }
 
 fn assert_real(shape: &Shape, rows: &Rows, found: &NearPairs) {
     let every_test = naive::every_test(shape);
-    for NearPair { sides, distance } in
+    for NearPair { sides, distance, .. } in
         found.pairs.iter().step_by(found.pairs.len().div_ceil(50).max(1))
     {
         let apart = |rows| {
@@ -62,9 +62,9 @@ fn with_one_fault_it_finds_the_pairs_that_locag_finds() {
             let rows = rows_with_a_near_copy(&shape, count, &mut random);
             let guarantee =
                 Guarantee::locating(strength, 1, [1, 2, 3, 4, 5, 6, 9][random.below(7)]);
-            let found = scan(&Method::Queries, &shape, &rows, guarantee, &Control::unwatched());
+            let found = scan(&Method::default(), &shape, &rows, guarantee, &Control::unwatched());
             naive::on_every_path(|control| {
-                assert!(scan(&Method::Queries, &shape, &rows, guarantee, control) == found)
+                assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found)
             });
 
             // It starts from the smaller side, and goes no further from one that is in too few rows.
@@ -128,7 +128,7 @@ fn it_notices_the_first_violation_as_rows_are_taken_away() {
             };
             let counts: Vec<usize> = (0..=all.len()).collect();
             let enough = counts.partition_point(|&count| {
-                scan(&Method::Queries, &shape, &first(count), guarantee, &control).violations > 0
+                scan(&Method::default(), &shape, &first(count), guarantee, &control).violations > 0
             });
 
             let case = format!("{guarantee:?} on {enough} rows of {level_counts:?}");
@@ -136,7 +136,7 @@ fn it_notices_the_first_violation_as_rows_are_taken_away() {
             assert!(naive::judge(&shape, &first(enough - 1), guarantee).violations > 0, "{case}");
             for (count, method) in [enough - 1, enough]
                 .into_iter()
-                .flat_map(|count| [(count, Method::Queries), (count, table(&shape, guarantee))])
+                .flat_map(|count| [(count, Method::default()), (count, table(&shape, guarantee))])
             {
                 let found = scan(&method, &shape, &first(count), guarantee, &control);
                 assert_eq!(found.violations == 0, count == enough, "{case}");
@@ -154,7 +154,7 @@ fn for_a_covering_array_it_counts_the_uncovered_interactions() {
             random.rows(&shape, count),
             Guarantee { kind: Kind::Covering, ..Guarantee::locating(3, 1, 3) },
         );
-        let found = scan(&Method::Queries, &shape, &rows, guarantee, &Control::unwatched());
+        let found = scan(&Method::default(), &shape, &rows, guarantee, &Control::unwatched());
         assert_eq!(found.violations as u64, naive::uncovered(&shape, &rows, guarantee));
     }
 }
@@ -163,9 +163,9 @@ fn for_a_covering_array_it_counts_the_uncovered_interactions() {
 fn a_scan_large_enough_for_several_threads_gives_the_same_pairs_and_work() {
     let shape = Shape::new([3; 36]);
     let (rows, guarantee) = (Random::new(4).rows(&shape, 200), Guarantee::locating(3, 1, 1));
-    let found = scan(&Method::Queries, &shape, &rows, guarantee, &Control::unwatched());
+    let found = scan(&Method::default(), &shape, &rows, guarantee, &Control::unwatched());
     assert!(found.violations > 0 && found.work > 10_000_000);
     naive::on_every_path(|control| {
-        assert!(scan(&Method::Queries, &shape, &rows, guarantee, control) == found)
+        assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found)
     });
 }

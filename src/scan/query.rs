@@ -81,6 +81,11 @@ impl<'a> Query<'a> {
         self.survivors.len()
     }
 
+    /// What the last [`sift`](Self::sift) found.
+    pub fn survivors(&self) -> &[Setting] {
+        &self.survivors
+    }
+
     /// After each row, `within[j]` holds the settings that have missed at most j rows.
     #[inline(always)]
     fn walk<const MASKS: usize>(&mut self, target: &[u64]) {

@@ -11,7 +11,7 @@ pub(super) const ROW_COUNTS: [usize; 14] =
 
 fn suite(level_counts: &[u64], rows: impl FnOnce(&Shape) -> Rows) -> Suite {
     let model = Model::unnamed("levels", level_counts).unwrap();
-    Suite { rows: model.widen(&rows(model.shape())), model }
+    Suite::new(model.clone(), model.widen(&rows(model.shape())))
 }
 
 /// Random rows in which the last column often copies the first, but for a few cells. That leaves
@@ -39,7 +39,7 @@ fn agrees_with_the_definition(suite: &Suite, guarantee: Guarantee) -> bool {
     let uncovered = naive::uncovered(shape, &rows, guarantee);
     let case = format!("{guarantee:?} on {} rows of {shape:?}", rows.len());
 
-    let verdict = verify(suite, guarantee, &Control::unwatched()).unwrap();
+    let verdict = verify(suite, guarantee, &mut None, &Control::unwatched()).unwrap();
     assert_eq!(verdict.violations, judgement.violations, "{case}");
     assert_eq!(verdict.verified, judgement.violations == 0, "{case}");
     assert_eq!(verdict.uncovered, uncovered, "{case}");
@@ -60,8 +60,12 @@ fn agrees_with_the_definition(suite: &Suite, guarantee: Guarantee) -> bool {
 
     let covering = Guarantee { kind: Kind::Covering, faults: 1, ..guarantee };
     naive::on_every_path(|control| {
-        assert_eq!(verify(suite, guarantee, control).unwrap(), verdict, "{case}");
-        assert_eq!(verify(suite, covering, control).unwrap().violations, uncovered, "{case}");
+        assert_eq!(verify(suite, guarantee, &mut None, control).unwrap(), verdict, "{case}");
+        assert_eq!(
+            verify(suite, covering, &mut None, control).unwrap().violations,
+            uncovered,
+            "{case}"
+        );
     });
     verdict.verified
 }
@@ -132,7 +136,8 @@ fn twins_agree_with_the_definition_when_consensus_takes_several_steps() {
 #[test]
 fn a_count_that_is_cut_short_says_so() {
     let suite = suite(&[3; 60], |shape| Random::new(5).rows(shape, 2));
-    let verdict = verify(&suite, Guarantee::locating(2, 1, 1), &Control::unwatched()).unwrap();
+    let verdict =
+        verify(&suite, Guarantee::locating(2, 1, 1), &mut None, &Control::unwatched()).unwrap();
     assert_eq!(
         (verdict.verified, verdict.violations, verdict.violations_truncated),
         (false, 10_000_000, true)

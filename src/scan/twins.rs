@@ -1,4 +1,4 @@
-//! Finds the fault sets that no test can tell apart.
+//! Finds the fault sets that no test can tell apart, in a model without constraints.
 //!
 //! When a fault set names every level of some factor, another set can fail exactly the same tests:
 //! with a two-level B, {A=0 & B=0, A=0 & B=1} is {A=0}. Such sets are *twins*. A fault set is a
@@ -60,33 +60,6 @@ fn fails_every_test(shape: &Shape, faults: usize) -> Option<FaultSet> {
     let factor = shape.factors().find(|&factor| shape.level_count(factor) <= faults)?;
     let levels = (0..shape.level_count(factor) as u16).map(LevelId);
     Some(levels.map(|level| Settings::from_iter([shape.setting(factor, level)])).collect())
-}
-
-/// Whether two fault sets fail the same tests. This asks about one pair directly, by looking for a
-/// test that parts them, and shares nothing with the consensus above.
-pub(super) fn are_twins(shape: &Shape, [first, second]: &[FaultSet; 2]) -> bool {
-    let escapes = |own: &FaultSet, other: &FaultSet| {
-        own.iter().any(|member| can_avoid(shape, member, other, &mut ArrayVec::new()))
-    };
-    !escapes(first, second) && !escapes(second, first)
-}
-
-/// Whether some test covers `covered`, has none of the `banned` settings, and covers none of `others`.
-fn can_avoid(
-    shape: &Shape,
-    covered: &Settings,
-    others: &[Settings],
-    banned: &mut ArrayVec<Setting, MOST_FAULTS>,
-) -> bool {
-    let Some((other, rest)) = others.split_first() else { return true };
-    other.iter().filter(|setting| !covered.contains(setting)).any(|&setting| {
-        banned.push(setting);
-        let mut levels = shape.settings(shape.factor_of(setting));
-        let possible = levels.any(|level| !banned.contains(&Setting(level as u16)))
-            && can_avoid(shape, covered, rest, banned);
-        banned.pop();
-        possible
-    })
 }
 
 impl Alphabet {

@@ -156,3 +156,36 @@ fn ctrl_c_ends_a_search_with_its_best_suite() {
         0
     );
 }
+
+#[test]
+fn a_casa_model_brings_its_constraints_and_an_old_suite_extends_in_place() {
+    let folder = TempDir::new().unwrap();
+    let [model, rules, suite] = ["a.model", "a.constraints", "suite.csv"]
+        .map(|name| folder.path().join(name).display().to_string());
+    std::fs::write(&model, "2\n3\n2 2 3\n").unwrap();
+    std::fs::write(&rules, "1\n2\n- 0 - 2\n").unwrap();
+    std::fs::write(&suite, "test_id,F1,F2,F3\nold,0,0,0\n").unwrap();
+    let extend = ["generate", &model, "--include", &suite, "--output", &suite];
+
+    let refused = run(&extend, "");
+    assert!(
+        refused.status == 2 && refused.stderr.contains("suite.csv: line 2: "),
+        "{}",
+        refused.stderr
+    );
+    let broken = run(&["verify", &suite, "--model", &model], "");
+    assert!(
+        broken.status == 1 && broken.stdout.contains("row 1 breaks line 2 of constraint 1"),
+        "{}",
+        broken.stdout
+    );
+
+    std::fs::write(&suite, "test_id,F1,F2,F3\nold,0,1,0\n").unwrap();
+    assert!(run(&extend, "").stderr.contains("kept 1 row; new: "));
+    assert!(
+        std::fs::read_to_string(&suite).unwrap().starts_with("test_id,F1,F2,F3\nold,0,1,0\nt002,")
+    );
+    assert_eq!(run(&["verify", &suite, "--model", &model], "").status, 0);
+    assert!(run(&["estimate", &model], "").stdout.contains("cannot occur: F1=0 & F2=0\n"));
+    assert_eq!(run(&["estimate", "--levels", "3^500", "-t", "5"], "").status, 1);
+}

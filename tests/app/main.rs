@@ -3,6 +3,7 @@
 mod commands;
 mod events;
 mod jobs;
+mod models;
 mod openapi;
 mod restart;
 mod server;

@@ -57,3 +57,18 @@ fn a_second_server_is_refused_and_leaves_the_jobs_alone() {
     }
     assert_eq!(server.get(&path).json::<Value>().unwrap()["started_at"], started);
 }
+
+#[test]
+fn a_database_in_the_first_format_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("locarray.db"), include_bytes!("stores/format-1.db"))
+        .unwrap();
+    let server = Server::start_in(folder);
+    let job = &server.get("/jobs").json::<serde_json::Value>().unwrap()["jobs"][0];
+    assert_eq!([&job["name"], &job["status"]], ["first format", "succeeded"]);
+    let suite = server.get(&format!("/jobs/{}/array?format=csv", job["id"].as_str().unwrap()));
+    assert_eq!(
+        suite.text().unwrap(),
+        "test_id,os,n,one\nt001,linux,1.50,true\nt002,é,1.50,true\nt003,linux,2,true\nt004,é,2,true\n"
+    );
+}

@@ -51,7 +51,10 @@ pub struct Server {
 impl Server {
     /// With one worker, so that a second job must wait.
     pub fn start() -> Self {
-        let folder = TempDir::new().unwrap();
+        Self::start_in(TempDir::new().unwrap())
+    }
+
+    pub fn start_in(folder: TempDir) -> Self {
         let (process, address) = spawn(&folder);
         let client = Client::builder().no_proxy().timeout(PATIENCE).build().unwrap();
         Self { process, address, folder, client }

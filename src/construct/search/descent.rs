@@ -7,6 +7,8 @@
 
 use std::cmp::Reverse;
 
+use super::guard::Guard;
+use super::moves::Mover;
 use super::symmetry::Symmetry;
 use super::tuning::{
     CHANGES_PERCENT, DECAY_PERCENT, EASY_SCANS, FEWEST_PAIRS, HEAVIEST, MOST_PAIRS, PAIRS_PER_CELL,
@@ -16,8 +18,8 @@ use super::watch::{CHECK_PAIRS, PairId, Watch};
 use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Rows, Setting};
-use crate::scan::{Grid, Method, bits};
+use crate::model::{Guarantee, Rows};
+use crate::scan::{Grid, Method};
 
 /// A line of search, whatever its number of faults.
 pub(super) trait Line: Send {
@@ -38,18 +40,20 @@ pub(super) trait Line: Send {
     fn scan_work(&self) -> u64;
 }
 
-/// A line that starts from `rows`, which are laid out as `symmetry` asks.
+/// A line that starts from `rows`, which are laid out as `symmetry` asks. Under a guard, that must
+/// be [`Symmetry::none`].
 pub(super) fn line(
     symmetry: Symmetry,
     guarantee: Guarantee,
     method: Method,
+    guard: Option<Guard>,
     rows: &Rows,
     random: Random,
 ) -> Box<dyn Line> {
     match guarantee.faults {
-        1 => Box::new(Descent::<1>::new(symmetry, guarantee, method, rows, random)),
-        2 => Box::new(Descent::<2>::new(symmetry, guarantee, method, rows, random)),
-        _ => Box::new(Descent::<3>::new(symmetry, guarantee, method, rows, random)),
+        1 => Box::new(Descent::<1>::new(symmetry, guarantee, method, guard, rows, random)),
+        2 => Box::new(Descent::<2>::new(symmetry, guarantee, method, guard, rows, random)),
+        _ => Box::new(Descent::<3>::new(symmetry, guarantee, method, guard, rows, random)),
     }
 }
 
@@ -57,6 +61,8 @@ struct Descent<const FAULTS: usize> {
     symmetry: Symmetry,
     guarantee: Guarantee,
     method: Method,
+    guard: Option<Guard>,
+    mover: Mover,
     watch: Watch<FAULTS>,
     random: Random,
     /// Its last solution, on the symmetry's shape.
@@ -73,9 +79,6 @@ struct Descent<const FAULTS: usize> {
     /// Whether the last scan gave up.
     hopeless: bool,
     scan_work: u64,
-    /// The cell changed last, which the next move may not change: starter row and factor.
-    tabu: (usize, usize),
-    moves: usize,
 }
 
 impl<const FAULTS: usize> Line for Descent<FAULTS> {
@@ -133,6 +136,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         symmetry: Symmetry,
         guarantee: Guarantee,
         method: Method,
+        guard: Option<Guard>,
         rows: &Rows,
         random: Random,
     ) -> Self {
@@ -141,6 +145,8 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             symmetry,
             guarantee,
             method,
+            guard,
+            mover: Mover::new(),
             random,
             solution: None,
             solution_is_new: false,
@@ -151,8 +157,6 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             idle_work: 0,
             hopeless: false,
             scan_work: 0,
-            tabu: (usize::MAX, 0),
-            moves: 0,
         }
     }
 
@@ -178,7 +182,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         self.watch.prune();
         for batch in found.pairs.chunks(CHECK_PAIRS) {
             control.check()?;
-            batch.iter().for_each(|pair| self.watch.add(pair, self.symmetry.key(&pair.sides)));
+            batch.iter().for_each(|pair| self.watch.add(pair, self.symmetry.key(pair)));
         }
         let key_work = 20 + 2 * self.order() * FAULTS * self.guarantee.strength;
         self.watch.work += found.work + (found.pairs.len() * key_work) as u64;
@@ -234,13 +238,16 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         Ok(())
     }
 
-    /// Keeps at most `size` rows: the orbits that most pairs depend on, and some constant rows.
+    /// Keeps at most `size` rows: those of `include`, the orbits that most pairs depend on, and some
+    /// constant rows.
     fn shrink(&mut self, size: usize, control: &Control) -> Result<(), Error> {
-        let (order, (orbits, constants)) = (self.order(), self.symmetry.layout(size));
+        let given = self.guard.as_ref().map_or(0, |guard| guard.kept.len());
+        let (order, (orbits, constants)) = (self.order(), self.symmetry.layout(size.max(given)));
         let loads = self.watch.row_loads(control)?;
         let mut kept: Vec<usize> = (0..self.orbits()).collect();
-        self.random.shuffle(&mut kept);
-        kept.sort_by_key(|orbit| Reverse(loads[orbit * order..][..order].iter().sum::<u64>()));
+        self.random.shuffle(&mut kept[given..]);
+        kept[given..]
+            .sort_by_key(|orbit| Reverse(loads[orbit * order..][..order].iter().sum::<u64>()));
         let all = self.watch.grid.to_rows();
         let mut rows = Rows::new(self.symmetry.shape.factor_count());
         for row in kept.iter().take(orbits).flat_map(|orbit| orbit * order..(orbit + 1) * order) {
@@ -269,8 +276,8 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         let cells = self.orbits() * shape.factor_count();
         let changes =
             (cells * CHANGES_PERCENT / 100 / (strength * FAULTS * (separation + 2))).max(2);
-        let (last_move, mut steps) = (self.moves + changes, 0);
-        while self.moves < last_move
+        let (last_move, mut steps) = (self.mover.changes + changes, 0);
+        while self.mover.changes < last_move
             && steps < TRIES_PER_CHANGE * changes
             && !self.watch.violated().is_empty()
             && self.orbits() > 0
@@ -281,79 +288,19 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             steps += 1;
             let violated = self.watch.violated();
             let id = violated[self.random.below(violated.len())];
-            let (cost, row, setting) = self.cheapest_change(id);
-            if cost <= 0 {
-                self.change(row, setting);
-            }
+            let Self { mover, watch, random, .. } = self;
+            let cost = match &mut self.guard {
+                None => mover.free_move(watch, id, &self.symmetry, random),
+                Some(guard) => {
+                    let cost = mover.guarded_move(watch, id, guard, random, control)?;
+                    watch.work += std::mem::take(&mut guard.work);
+                    cost
+                }
+            };
             if cost >= 0 && self.watch.pair(id).weight < HEAVIEST {
                 self.watch.reweigh(id, 1);
             }
         }
         Ok(())
-    }
-
-    /// Of the changes that part a pair in one more row, the cheapest: its cost, starter row and
-    /// setting. If there is none, a random step towards one, as if it were free.
-    fn cheapest_change(&mut self, id: PairId) -> (i32, usize, Setting) {
-        let Self { watch, symmetry, random, tabu, .. } = self;
-        let (grid, pair) = (&watch.grid, watch.pair(id));
-        let free_rows = grid.row_count() - grid.row_count() % symmetry.group.order();
-        let (mut best, mut ties, mut tried) = (None, 0, 0);
-        let mut consider = |row: usize, setting: Setting| {
-            let (starter, setting) = symmetry.in_starter(row, setting);
-            if *tabu == (starter, grid.shape.factor_of(setting).index()) {
-                return;
-            }
-            let images = symmetry.images(setting).iter().zip(starter..);
-            let cost: i32 = images.map(|(&image, row)| watch.cost(row, image)).sum();
-            tried += 1;
-            ties = match best {
-                Some((least, _, _)) if cost > least => return,
-                Some((least, _, _)) if cost == least => ties + 1,
-                _ => 1,
-            };
-            if ties == 1 || random.below(ties) == 0 {
-                best = Some((cost, starter, setting));
-            }
-        };
-        for word in 0..grid.words() {
-            let (differing, near) = pair.differing_and_near(grid, word);
-            for row in
-                bits(near & !differing).map(|bit| 64 * word + bit).filter(|&row| row < free_rows)
-            {
-                let held = pair.held(grid.settings_of(row));
-                pair.toggles(grid, row, held, |setting, toggle| {
-                    let left = held & pair.mask_of(setting);
-                    if left == 0 && toggle > 0 {
-                        consider(row, setting);
-                    } else if left != 0 {
-                        let others = grid
-                            .shape
-                            .settings(grid.shape.factor_of(setting))
-                            .map(|other| Setting(other as u16));
-                        for other in
-                            others.filter(|&other| pair.differs(held & !left | pair.mask_of(other)))
-                        {
-                            consider(row, other);
-                        }
-                    }
-                });
-            }
-        }
-        let best = best.unwrap_or_else(|| {
-            let setting = pair.settings()[random.below(pair.settings().len())];
-            let (starter, setting) = symmetry.in_starter(random.below(free_rows), setting);
-            (0, starter, setting)
-        });
-        watch.work += (50 + tried * (30 + 2 * symmetry.group.order())) as u64;
-        best
-    }
-
-    fn change(&mut self, starter: usize, setting: Setting) {
-        for (&image, row) in self.symmetry.images(setting).iter().zip(starter..) {
-            self.watch.set(row, image);
-        }
-        self.tabu = (starter, self.symmetry.shape.factor_of(setting).index());
-        self.moves += 1;
     }
 }

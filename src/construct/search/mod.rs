@@ -6,8 +6,11 @@
 
 mod algebra;
 mod budget;
+mod completion;
 mod descent;
 mod field;
+mod guard;
+mod moves;
 mod pair;
 mod portfolio;
 mod symmetry;
@@ -20,6 +23,7 @@ mod tests;
 use std::sync::{Mutex, MutexGuard};
 
 use budget::Allowance;
+use guard::Guard;
 use portfolio::Portfolio;
 use symmetry::{Group, Symmetry};
 use tuning::{CHECK_SHARE, SCANS_FOR_SEPARATE_LINES};
@@ -38,19 +42,22 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
     let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
     let mut random = Random::new(spec.seed);
     let first = control.stage(StageKind::FirstSuite, 0, || {
-        let first = first_array(spec, &mut random, control)?;
+        let first = match Guard::is_needed(spec) {
+            true => completion::first_array(spec, &mut random, control)?,
+            false => first_array(spec, &mut random, control)?,
+        };
         control.update(|stage| stage.rows = first.rows.len() as u64)?;
         Ok(first)
     })?;
     keeper.offer(&first.rows, control)?;
-    let lower_bound = size::lower_bound(shape, guarantee) as usize;
+    let lower_bound = keeper.lower_bound() as usize;
     if first.rows.len() <= lower_bound {
         return Ok(StoppedBy::LowerBound);
     }
 
     let allowance = Allowance::new(spec.budget, shape, guarantee, first.scan_work);
     let race = Race {
-        portfolio: Mutex::new(Portfolio::new(shape, guarantee, &first, random)),
+        portfolio: Mutex::new(Portfolio::new(spec, &first, random)),
         checked_at: Mutex::new(0),
         check_work: size::check_work(shape, guarantee),
         allowance,
@@ -99,7 +106,7 @@ fn first_array(spec: &Spec, random: &mut Random, control: &Control) -> Result<Fi
     if shape.factor_count() == 0 {
         return Ok(First {
             rows: random.rows(shape, guarantee.separation),
-            method: Method::Queries,
+            method: Method::default(),
             scan_work: 0,
         });
     }
@@ -112,8 +119,9 @@ fn first_array(spec: &Spec, random: &mut Random, control: &Control) -> Result<Fi
     } else {
         symmetry.random_rows(expected as usize, random)
     };
-    let method = Method::cheaper(&Grid::new(&symmetry.shape, &rows), guarantee, control)?;
-    let mut line = descent::line(symmetry, guarantee, method.clone(), &rows, random.fork());
+    let method =
+        Method::default().or_cheaper(&Grid::new(&symmetry.shape, &rows), guarantee, control)?;
+    let mut line = descent::line(symmetry, guarantee, method.clone(), None, &rows, random.fork());
     loop {
         line.run(1, usize::MAX, control)?;
         size::check_grown(spec, line.rows())?;

@@ -1,7 +1,7 @@
 //! A watched pair of fault sets, in a form that is quick to evaluate on one row.
 
 use crate::model::Setting;
-use crate::scan::{FaultSet, Grid, bits};
+use crate::scan::{FaultSet, Grid, NearPair, Settings, bits};
 
 /// The settings of one member on each side.
 const SETTINGS_PER_FAULT: usize = 2 * crate::model::limits::STRENGTH.most as usize;
@@ -14,16 +14,19 @@ pub(super) struct Pair<const FAULTS: usize> {
     members: [[u64; FAULTS]; 2],
     settings: [[Setting; SETTINGS_PER_FAULT]; FAULTS],
     setting_count: u8,
+    /// Whether a row that the second side fails alone does not count.
+    pub one_way: bool,
     pub distance: u32,
     pub weight: i32,
 }
 
 impl<const FAULTS: usize> Pair<FAULTS> {
-    pub fn new(sides: &[FaultSet; 2], distance: usize) -> Self {
+    pub fn new(&NearPair { ref sides, distance, one_way }: &NearPair) -> Self {
         let mut pair = Self {
             members: [[ABSENT; FAULTS]; 2],
             settings: [[Setting(0); SETTINGS_PER_FAULT]; FAULTS],
             setting_count: 0,
+            one_way,
             distance: distance as u32,
             weight: 1,
         };
@@ -34,6 +37,18 @@ impl<const FAULTS: usize> Pair<FAULTS> {
             }
         }
         pair
+    }
+
+    pub fn sides(&self) -> [FaultSet; 2] {
+        let settings = |member: u64| {
+            let mut settings: Settings = bits(member).map(|place| self.settings()[place]).collect();
+            settings.sort_unstable();
+            settings
+        };
+        self.members.map(|side| {
+            let members = side.into_iter().filter(|&member| member != ABSENT);
+            members.map(settings).collect()
+        })
     }
 
     fn intern(&mut self, setting: Setting) -> u64 {
@@ -74,30 +89,59 @@ impl<const FAULTS: usize> Pair<FAULTS> {
         let fails = |side: &[u64; FAULTS]| {
             side.iter().fold(false, |fails, member| fails | (member & !held == 0))
         };
-        fails(&self.members[0]) != fails(&self.members[1])
+        let (first, second) = (fails(&self.members[0]), fails(&self.members[1]));
+        (first != second) & (first | !self.one_way)
     }
 
     /// For one word of rows: those that one side fails alone, and those in which some member
     /// misses at most one setting, which are the only ones where a single change can matter.
     #[inline]
     pub fn differing_and_near(&self, grid: &Grid, word: usize) -> (u64, u64) {
-        let (mut differing, mut near) = (0, 0);
-        for side in &self.members {
-            let mut failed = 0;
+        let (mut failed, mut near) = ([0; 2], 0);
+        for (side, failed) in self.members.iter().zip(&mut failed) {
             for &member in side.iter().filter(|&&member| member != ABSENT) {
                 let (mut covered, mut nearly) = (u64::MAX, u64::MAX);
                 for place in bits(member) {
                     let rows = grid.rows_with(self.settings()[place])[word];
                     (covered, nearly) = (covered & rows, nearly & rows | covered);
                 }
-                failed |= covered;
+                *failed |= covered;
                 near |= nearly;
             }
-            differing ^= failed;
         }
+        let differing = (failed[0] ^ failed[1]) & if self.one_way { failed[0] } else { u64::MAX };
         let real_rows = u64::MAX
             .unbounded_shr((64 * (word + 1) - grid.row_count().min(64 * (word + 1))) as u32);
         (differing, near & real_rows)
+    }
+
+    /// Reports each change of one cell, in the first `rows` rows, that parts the pair in one more.
+    #[inline(always)]
+    pub fn parting_changes(
+        &self,
+        grid: &Grid,
+        rows: usize,
+        mut report: impl FnMut(usize, Setting),
+    ) {
+        for word in 0..grid.words() {
+            let (differing, near) = self.differing_and_near(grid, word);
+            for row in bits(near & !differing).map(|bit| 64 * word + bit).filter(|&row| row < rows)
+            {
+                let held = self.held(grid.settings_of(row));
+                self.toggles(grid, row, held, |setting, toggle| {
+                    let left = held & self.mask_of(setting);
+                    if left == 0 && toggle > 0 {
+                        report(row, setting);
+                    } else if left != 0 {
+                        let others = grid.shape.settings(grid.shape.factor_of(setting));
+                        others
+                            .map(|other| Setting(other as u16))
+                            .filter(|&other| self.differs(held & !left | self.mask_of(other)))
+                            .for_each(|other| report(row, other));
+                    }
+                });
+            }
+        }
     }
 
     /// Says which single changes in `row` turn [`differs`](Self::differs) over. Changing a cell

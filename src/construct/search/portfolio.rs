@@ -8,12 +8,13 @@
 use super::First;
 use super::algebra::{self, Design};
 use super::descent::{Line, line};
+use super::guard::Guard;
 use super::symmetry::{Group, Symmetry};
 use super::tuning::{ENTRY_SCANS, FAR, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUNT, TURN_WORK};
 use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Rows, Shape, size};
+use crate::model::{Guarantee, Rows, Shape, Spec, size};
 use crate::scan::Method;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,6 +70,7 @@ impl Turn {
 }
 
 pub(super) struct Portfolio<'a> {
+    spec: &'a Spec,
     shape: &'a Shape,
     guarantee: Guarantee,
     random: Random,
@@ -83,10 +85,14 @@ pub(super) struct Portfolio<'a> {
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(shape: &'a Shape, guarantee: Guarantee, first: &First, random: Random) -> Self {
-        let plain = Symmetry::new(shape, Group::TRIVIAL);
+    pub fn new(spec: &'a Spec, first: &First, random: Random) -> Self {
+        let (shape, guarantee, guarded) =
+            (spec.model.shape(), spec.guarantee, Guard::is_needed(spec));
+        let plain =
+            if guarded { Symmetry::none(shape) } else { Symmetry::new(shape, Group::TRIVIAL) };
         let rows = plain.arrange(&first.rows);
         let mut portfolio = Self {
+            spec,
             shape,
             guarantee,
             random,
@@ -97,7 +103,8 @@ impl<'a> Portfolio<'a> {
             work: 0,
         };
         portfolio.plan(Start::Best(Group::TRIVIAL), ENTRY_SCANS);
-        if portfolio.has_room() {
+        // Constraints and kept rows have no symmetry, and no design keeps them.
+        if portfolio.has_room() && !guarded {
             for group in Group::fitting(shape, guarantee.strength, first.rows.len() / 2) {
                 portfolio.plan(Start::Random(group), ENTRY_SCANS);
             }
@@ -173,7 +180,9 @@ impl<'a> Portfolio<'a> {
     }
 
     fn begin(&mut self, start: Start) -> Box<dyn Line> {
+        let guard = Guard::is_needed(self.spec).then(|| Guard::new(self.spec, &self.method.oracle));
         let (symmetry, rows) = match start {
+            _ if guard.is_some() => self.best.clone(),
             Start::Random(group) => {
                 let symmetry = Symmetry::new(self.shape, group);
                 let rows = symmetry.random_rows(self.best_rows() - 1, &mut self.random);
@@ -191,7 +200,7 @@ impl<'a> Portfolio<'a> {
             }
             Start::Best(group) => self.best.0.restrict(self.shape, group, &self.best.1),
         };
-        line(symmetry, self.guarantee, self.method.clone(), &rows, self.random.fork())
+        line(symmetry, self.guarantee, self.method.clone(), guard, &rows, self.random.fork())
     }
 
     pub fn end_turn(&mut self, Turn { mut entry, mut line, work, .. }: Turn) {

@@ -9,7 +9,7 @@ use super::tuning::MOST_PADDING_PERCENT;
 use crate::construct::random::Random;
 use crate::model::limits::SETTINGS;
 use crate::model::{FactorId, LevelId, Rows, Setting, Shape};
-use crate::scan::FaultSet;
+use crate::scan::NearPair;
 
 /// The product of two cyclic groups.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -126,6 +126,11 @@ impl Symmetry {
         });
 
         Self::acting_on(shape, places.collect(), group)
+    }
+
+    /// No symmetry, and the factors in the model's order.
+    pub fn none(model_shape: &Shape) -> Self {
+        Self::acting_on(model_shape.clone(), model_shape.factors().collect(), Group::TRIVIAL)
     }
 
     fn acting_on(shape: Shape, places: Vec<FactorId>, group: Group) -> Self {
@@ -279,9 +284,9 @@ impl Symmetry {
         arranged
     }
 
-    /// A hash that all pairs of one orbit share, whatever the order of their sides and members. A
-    /// collision could only keep a pair off the watch list; the scans would still count it.
-    pub fn key(&self, sides: &[FaultSet; 2]) -> u64 {
+    /// A hash that all pairs of one orbit share, whatever the order of their members, and of their
+    /// sides if that means nothing. A collision could only keep a pair off the watch list; the scans would still count it.
+    pub fn key(&self, NearPair { sides, one_way, .. }: &NearPair) -> u64 {
         fn mix(word: u64) -> u64 {
             let product = u128::from(word ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
             (product >> 64) as u64 ^ product as u64
@@ -291,9 +296,10 @@ impl Symmetry {
         }
         sum((0..self.group.order()).map(|element| {
             let setting = |&setting: &Setting| mix(mix(self.images(setting)[element].0.into()));
-            sum(sides
-                .iter()
-                .map(|side| sum(side.iter().map(|member| sum(member.iter().map(setting))))))
+            let sides = sides
+                .each_ref()
+                .map(|side| sum(side.iter().map(|member| sum(member.iter().map(setting)))));
+            sum([sides[0], if *one_way { mix(sides[1]) } else { sides[1] }].into_iter())
         }))
     }
 }

@@ -6,17 +6,23 @@ use crate::construct::{Keeper, Random, search};
 use crate::control::Control;
 use crate::model::{Effort, Guarantee, Kind, Request, Rows, Setting, Shape, Spec, size};
 use crate::scan::{Grid, Method, NearPair, naive};
+use crate::solve::tests::Case;
 
 /// Σ weight × (λ − distance)⁺, from the rows alone.
 fn total_cost(shape: &Shape, rows: &Rows, pairs: &[(NearPair, i32)], separation: usize) -> i32 {
     let cost = |(pair, weight): &(NearPair, i32)| {
         let [first, second] = [0, 1].map(|side| naive::failed_rows(shape, rows, &pair.sides[side]));
-        weight * separation.saturating_sub(naive::distance(&first, &second)) as i32
+        let parting = first
+            .iter()
+            .zip(&second)
+            .filter(|&(&first, &second)| first != second && (first || !pair.one_way));
+        weight * separation.saturating_sub(parting.count()) as i32
     };
     pairs.iter().map(cost).sum()
 }
 
 fn costs_stay_exact<const FAULTS: usize>(
+    kind: Kind,
     level_counts: &[usize],
     strength: usize,
     separation: usize,
@@ -25,8 +31,8 @@ fn costs_stay_exact<const FAULTS: usize>(
     let (shape, mut random) = (Shape::new(level_counts.iter().copied()), Random::new(rows as u64));
     let grid = Grid::new(&shape, &random.rows(&shape, rows));
     let leaders = Symmetry::new(&shape, Group::TRIVIAL).leaders;
-    let guarantee = Guarantee::locating(strength, FAULTS, separation);
-    let mut found = Method::Queries
+    let guarantee = Guarantee { kind, strength, faults: FAULTS, separation };
+    let mut found = Method::default()
         .scan(&grid, guarantee, &leaders, 1 << 20, &Control::unwatched())
         .unwrap()
         .pairs;
@@ -65,10 +71,12 @@ fn costs_stay_exact<const FAULTS: usize>(
 
 #[test]
 fn the_cost_of_a_change_is_what_recomputing_gives() {
-    costs_stay_exact::<1>(&[3, 3, 2, 4, 3], 2, 1, 16);
-    costs_stay_exact::<1>(&[3, 3, 3, 3, 2], 3, 3, 70);
-    costs_stay_exact::<2>(&[3, 2, 3, 3], 2, 2, 30);
-    costs_stay_exact::<3>(&[2, 4, 3], 2, 2, 33);
+    for kind in [Kind::Locating, Kind::Detecting] {
+        costs_stay_exact::<1>(kind, &[3, 3, 2, 4, 3], 2, 1, 16);
+        costs_stay_exact::<1>(kind, &[3, 3, 3, 3, 2], 3, 3, 70);
+        costs_stay_exact::<2>(kind, &[3, 2, 3, 3], 2, 2, 30);
+        costs_stay_exact::<3>(kind, &[2, 4, 3], 2, 2, 33);
+    }
 }
 
 fn searched(spec: &Spec, control: &Control) -> Rows {
@@ -105,6 +113,81 @@ fn suites_for_random_models_meet_the_definition_and_the_lower_bound() {
 }
 
 #[test]
+fn suites_under_random_rules_and_kept_rows_meet_the_definition() {
+    let mut random = Random::new(4);
+    for case in 0..180 {
+        let (faults, kind) =
+            (1 + case % 3, [Kind::Locating, Kind::Detecting, Kind::Covering][case / 3 % 3]);
+        let counts: Vec<usize> =
+            (0..[5, 3, 3][faults - 1]).map(|_| 2 + random.below([3, 3, 2][faults - 1])).collect();
+        let (mut request, _, tests) = Case::satisfiable(&counts, &mut random);
+        let kept: Vec<Vec<Option<u16>>> = (0..random.below(3) * random.below(6))
+            .map(|_| {
+                tests
+                    .row(random.below(tests.len()))
+                    .iter()
+                    .map(|level| random.percent(70).then_some(level.0))
+                    .collect()
+            })
+            .collect();
+        request = request
+            .include(&serde_json::to_string(&kept).unwrap())
+            .kind(kind)
+            .faults(faults as u32);
+        request = request
+            .strength(1 + random.below([3, 2, 2][faults - 1]) as u32)
+            .separation(1 + random.below(2) as u32);
+        let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
+
+        let rows = searched(&spec, &Control::unwatched());
+        assert_eq!(
+            naive::violations_among(spec.model.shape(), &tests, &rows, spec.guarantee),
+            0,
+            "{spec:?}"
+        );
+        assert!(rows.iter().all(|row| tests.iter().any(|test| test == row)), "{spec:?}");
+        for (index, kept) in kept.iter().enumerate() {
+            assert!(
+                kept.iter()
+                    .zip(rows.row(index))
+                    .all(|(kept, level)| kept.is_none_or(|kept| kept == level.0))
+            );
+        }
+    }
+}
+
+#[test]
+fn detecting_arrays_meet_the_definition_and_the_lower_bound() {
+    for (levels, faults, separation) in
+        [("3^4", 1, 1), ("2^6", 1, 2), ("4 3^2 2", 2, 1), ("2^4", 3, 1), ("3^2", 2, 2)]
+    {
+        let request = Request::new()
+            .levels(levels)
+            .kind(Kind::Detecting)
+            .faults(faults)
+            .separation(separation);
+        let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
+        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unwatched()));
+        assert_eq!(
+            naive::violations_among(shape, &naive::every_test(shape), &rows, spec.guarantee),
+            0,
+            "{levels}"
+        );
+        assert!(rows.len() as u64 >= size::lower_bound(shape, spec.guarantee), "{levels}");
+    }
+}
+
+#[test]
+fn constrained_rows_are_the_same_on_every_vector_path_and_thread_count() {
+    for kind in [Kind::Locating, Kind::Detecting] {
+        let request = Request::new().model(include_str!("../../../examples/checkout.pict"));
+        let spec = Spec::new(&request.kind(kind).effort(Effort::Quick)).unwrap();
+        let rows = searched(&spec, &Control::unwatched());
+        naive::on_every_path(|control| assert_eq!(searched(&spec, control), rows));
+    }
+}
+
+#[test]
 fn rows_are_the_same_on_every_vector_path_and_thread_count() {
     for (levels, strength, faults) in [("3^5 2^3", 2, 1), ("2^24", 3, 1), ("3^5", 2, 2)] {
         let request = Request::new().levels(levels).strength(strength).faults(faults).separation(2);
@@ -117,16 +200,21 @@ fn rows_are_the_same_on_every_vector_path_and_thread_count() {
 /// The bound may end a search, so it is held to every array of a few tiny models.
 #[test]
 fn no_array_below_the_lower_bound_keeps_the_guarantee() {
-    for (level_counts, strength, separation) in [
-        (&[2, 2, 2][..], 1, 1),
-        (&[2, 2, 2], 2, 1),
-        (&[3, 2, 2], 1, 1),
-        (&[2, 3], 1, 2),
-        (&[3, 3], 1, 1),
+    let (locating, detecting) = (Kind::Locating, Kind::Detecting);
+    for (level_counts, kind, strength, faults, separation) in [
+        (&[2, 2, 2][..], locating, 1, 1, 1),
+        (&[2, 2, 2], locating, 2, 1, 1),
+        (&[3, 2, 2], locating, 1, 1, 1),
+        (&[2, 3], locating, 1, 1, 2),
+        (&[3, 3], locating, 1, 1, 1),
+        (&[3, 3], detecting, 1, 1, 1),
+        (&[2, 2, 2], detecting, 2, 1, 1),
+        (&[2, 2], detecting, 1, 2, 2),
+        (&[3, 2], detecting, 1, 3, 1),
     ] {
         let (shape, guarantee) = (
             Shape::new(level_counts.iter().copied()),
-            Guarantee::locating(strength, 1, separation),
+            Guarantee { kind, strength, faults, separation },
         );
         let tests = super::every_test(&shape, Guarantee { separation: 1, ..guarantee });
         let too_few = size::lower_bound(&shape, guarantee) as u32 - 1;
@@ -136,7 +224,10 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
             if picks.is_sorted() {
                 let mut rows = Rows::new(shape.factor_count());
                 picks.iter().for_each(|&pick| rows.push(tests.row(pick).iter().copied()));
-                assert!(naive::judge(&shape, &rows, guarantee).violations > 0, "{level_counts:?}");
+                assert!(
+                    naive::violations_among(&shape, &tests, &rows, guarantee) > 0,
+                    "{level_counts:?}"
+                );
             }
         }
     }

@@ -33,6 +33,10 @@ pub(super) const HEAVIEST: i32 = 1 << 9;
 pub(super) const CHANGES_PERCENT: usize = 30;
 /// Tries at a move for each change that is allowed; the others only raise a weight.
 pub(super) const TRIES_PER_CHANGE: usize = 20;
+/// Under constraints, the chance that a move with no gain tries a blocked change and repairs it…
+pub(super) const REPAIR_PERCENT: usize = 50;
+/// …and that the repair starts from a random row instead.
+pub(super) const ANY_ROW_PERCENT: usize = 20;
 /// A scan keeps this many pairs for each cell, times d², within these bounds.
 pub(super) const PAIRS_PER_CELL: usize = 20;
 pub(super) const FEWEST_PAIRS: usize = 5_000;

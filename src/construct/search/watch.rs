@@ -72,7 +72,7 @@ impl<const FAULTS: usize> Watch<FAULTS> {
     /// Watches a pair that a scan found, unless one with this key is watched already.
     pub fn add(&mut self, found: &NearPair, key: u64) {
         if self.known.insert(key) {
-            self.push(Pair::new(&found.sides, found.distance), key);
+            self.push(Pair::new(found), key);
         }
     }
 

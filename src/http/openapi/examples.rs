@@ -18,8 +18,23 @@ id: result
 
 ";
 
+pub(crate) const MODEL_FILE: &str = "\
+os: linux, macos
+browser: firefox, safari
+tls: true, false
+
+IF [os] = \"linux\" THEN [browser] <> \"safari\";
+";
+
 pub(crate) fn request() -> Value {
-    json!({"factors": {"os": ["linux", "macos"], "browser": ["firefox", "safari"], "tls": [true, false]}})
+    json!({
+        "factors": {"os": ["linux", "macos"], "browser": ["firefox", "safari"], "tls": [true, false]},
+        "constraints": ["IF [os] = \"linux\" THEN [browser] <> \"safari\";"],
+    })
+}
+
+pub(crate) fn estimate() -> Value {
+    json!(Runner::new().threads(1).estimate(&parsed_request()).ok())
 }
 
 fn parsed_request() -> Request {

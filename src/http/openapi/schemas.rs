@@ -40,8 +40,8 @@ impl PartialSchema for Interaction {
     }
 }
 
-/// A model and what is asked of its suite. Give the model in one way: `k` and `v`, `levels`, or
-/// `factors`. An unknown field is an error.
+/// A model and what is asked of its suite. Give the model in one way: `k` and `v`, `levels`,
+/// `factors`, or `model`. An unknown field is an error.
 #[derive(ToSchema)]
 pub(crate) struct JobRequest {
     /// A label.
@@ -56,6 +56,12 @@ pub(crate) struct JobRequest {
     levels: Option<LevelCounts>,
     /// Each factor's name and levels.
     factors: Option<Factors>,
+    /// The text of a PICT, ACTS or CASA file.
+    model: Option<String>,
+    /// Rules in PICT's syntax, or CASA's clauses. They add to those of `model`.
+    constraints: Option<Constraints>,
+    /// Rows, whole or partial, that must open the suite.
+    include: Option<AnySuite>,
     /// `locating` by default.
     kind: Option<Kind>,
     /// The most factors in one fault. The default is lowered for a model with too few.
@@ -101,6 +107,13 @@ enum Factors {
 }
 
 #[derive(ToSchema)]
+#[serde(untagged)]
+enum Constraints {
+    Listed(Vec<String>),
+    One(String),
+}
+
+#[derive(ToSchema)]
 struct Factor {
     name: String,
     levels: Vec<Level>,
@@ -109,6 +122,9 @@ struct Factor {
 #[derive(ToSchema)]
 struct Row {
     test_id: String,
+    /// Present in each row that was added to those of `include`.
+    #[schema(nullable = false)]
+    new: Option<bool>,
     values: HashMap<String, Level>,
 }
 
@@ -117,15 +133,25 @@ struct Row {
 #[schema(as = Suite)]
 pub(crate) struct SuiteJson {
     factors: Vec<Factor>,
+    /// The model file, if the model came from one and has rules.
+    #[schema(nullable = false)]
+    model: Option<String>,
+    /// The request's constraints, if it had any.
+    #[schema(nullable = false)]
+    constraints: Option<Vec<String>>,
     rows: Vec<Row>,
 }
+
+/// A level, or in a row of `include`, null to leave it open.
+#[derive(ToSchema)]
+struct Cell(Option<Level>);
 
 #[derive(ToSchema)]
 #[serde(untagged)]
 enum AnyRow {
     WithId(Row),
-    ByName(HashMap<String, Level>),
-    InOrder(Vec<Level>),
+    ByName(HashMap<String, Cell>),
+    InOrder(Vec<Cell>),
 }
 
 #[derive(ToSchema)]

@@ -1,0 +1,272 @@
+//! Constraints in PICT's syntax.
+//!
+//! ```text
+//! rule      = ( IF condition THEN condition [ ELSE condition ] | condition ) ";"
+//! condition = all { OR all }          all = part { AND part }
+//! part      = { NOT } ( "(" condition ")" | function | test )
+//! test      = [name] ( relation ( literal | [name] ) | [ NOT ] IN {literals} | [ NOT ] LIKE pattern )
+//! ```
+
+use super::builder::{Builder, Place};
+use super::cursor::{Cursor, strip_word};
+use super::source::Source;
+use super::values::{Literal, Number, Relation};
+use crate::error::InputError;
+use crate::model::{Gate, GateId};
+
+const RELATIONS: [(&str, Relation); 6] = [
+    ("<>", Relation::Unequal),
+    ("<=", Relation::AtMost),
+    (">=", Relation::AtLeast),
+    ("<", Relation::Less),
+    (">", Relation::Greater),
+    ("=", Relation::Equal),
+];
+/// Each function, and whether it is the opposite of having an invalid value.
+const FUNCTIONS: [(&str, bool); 2] = [("IsNegative", false), ("IsPositive", true)];
+/// The most characters in a number.
+const NUMBER_CHARS: usize = 64;
+
+/// Whether a line of a model file is the start of its rules.
+pub(super) fn starts_rules(line: &str) -> bool {
+    let mut rest = line;
+    while let Some(after) = ["IF", "NOT", "("].iter().find_map(|word| strip_word(rest, word)) {
+        rest = after.trim_start();
+    }
+    let after_function = FUNCTIONS.iter().find_map(|(name, _)| strip_word(rest, name));
+    // A rule that lacks its square brackets must not pass for a factor.
+    let has_word =
+        |wanted: &str| line.split_whitespace().any(|word| word.eq_ignore_ascii_case(wanted));
+    let compares = line.contains(['=', '<', '>']) || has_word("IN") || has_word("LIKE");
+    let before_colon = line.split_once(':').map_or(line, |(name, _)| name);
+    rest.is_empty()
+        || rest.starts_with('[')
+        || after_function
+            .is_some_and(|after| after.is_empty() || after.trim_start().starts_with('('))
+        || compares && has_word("IF") && has_word("THEN")
+        || compares && line.ends_with(';') && (before_colon == line || before_colon.contains('"'))
+}
+
+/// Reads the rules in `text`, a slice of the source. The last needs no semicolon unless `strict`,
+/// which a file is, since it may have been cut short.
+pub(super) fn read(
+    source: &Source,
+    text: &str,
+    strict: bool,
+    builder: &mut Builder,
+) -> Result<(), InputError> {
+    let mut parser = Parser { cursor: Cursor::new(source, text), builder };
+    while !parser.cursor.rest().is_empty() {
+        let start = parser.cursor.rest();
+        let value =
+            parser.rule().map_err(|error| misplaced_factor(source, start).unwrap_or(error))?;
+        if strict || !parser.cursor.rest().is_empty() {
+            parser.cursor.expect(";", "AND, OR, or the semicolon that ends the rule")?;
+        }
+        parser.builder.finish(value, Place(source, parser.cursor.since(start)))?;
+    }
+    Ok(())
+}
+
+fn misplaced_factor(source: &Source, start: &str) -> Option<InputError> {
+    let (name, _) = start.lines().next()?.split_once(':')?;
+    let message = "this looks like a factor, but factors must come before all constraints";
+    (!name.contains(['[', '"', '('])).then(|| source.refuse(start, message))
+}
+
+struct Parser<'a, 'b, 'm> {
+    cursor: Cursor<'a>,
+    builder: &'b mut Builder<'m>,
+}
+
+impl<'a> Parser<'a, '_, '_> {
+    fn since(&self, start: &'a str) -> Place<'a> {
+        Place(self.cursor.source, self.cursor.since(start))
+    }
+
+    fn rule(&mut self) -> Result<GateId, InputError> {
+        if !self.cursor.eat("IF") {
+            return self.condition();
+        }
+        let condition = self.condition()?;
+        self.cursor.expect("THEN", "AND, OR or THEN")?;
+        let then = self.condition()?;
+        if !self.cursor.eat("ELSE") {
+            return Ok(self.builder.implies(condition, then));
+        }
+        let otherwise = self.condition()?;
+        Ok(self.builder.if_else(condition, then, otherwise))
+    }
+
+    fn condition(&mut self) -> Result<GateId, InputError> {
+        let (mut any, mut all) = (Vec::new(), Vec::new());
+        loop {
+            all.push(self.part()?);
+            if !self.cursor.eat("AND") {
+                any.push(self.builder.gate(Gate::All(std::mem::take(&mut all))));
+                if !self.cursor.eat("OR") {
+                    return Ok(self.builder.gate(Gate::Any(any)));
+                }
+            }
+        }
+    }
+
+    fn part(&mut self) -> Result<GateId, InputError> {
+        let mut negated = false;
+        while self.cursor.eat("NOT") {
+            negated = !negated;
+        }
+        let gate = if self.cursor.open()? {
+            let inner = self.condition()?;
+            self.cursor.close()?;
+            inner
+        } else if let Some(opposite) = self.cursor.eat_one_of(&FUNCTIONS) {
+            negated ^= opposite;
+            self.has_negative()?
+        } else {
+            self.test()?
+        };
+        Ok(self.builder.not_if(negated, gate))
+    }
+
+    /// A function's argument: a factor's bare name, or nothing for any factor but a result.
+    fn has_negative(&mut self) -> Result<GateId, InputError> {
+        let start = self.cursor.rest();
+        let mut name = "";
+        if self.cursor.eat("(") {
+            name = self.cursor.take(self.cursor.rest().find([')', '\n']).unwrap_or(0)).trim_end();
+            self.cursor.expect(")", "a factor's name and a closing bracket")?;
+        }
+        let (place, all) = (self.since(start), self.builder.model.factors());
+        let factors = if name.is_empty() {
+            self.builder.spend(all.iter().map(|factor| factor.levels.len()).sum(), place)?;
+            let marked = self.builder.with_negatives().into_iter();
+            marked.filter(|&factor| !all[factor].name.starts_with('$')).collect()
+        } else {
+            self.builder.spend(0, place)?;
+            vec![self.builder.factor(name, Place(place.0, name))?]
+        };
+        let gates = factors.into_iter().map(|factor| self.builder.is_negative(factor)).collect();
+        Ok(self.builder.gate(Gate::Any(gates)))
+    }
+
+    fn test(&mut self) -> Result<GateId, InputError> {
+        let factor = self.factor()?;
+        if let Some(wrong) =
+            ["!=", "=="].into_iter().find(|wrong| self.cursor.rest().starts_with(wrong))
+        {
+            let message = format!("there is no {wrong}; write = for equal and <> for unequal");
+            return Err(self.cursor.source.refuse(self.cursor.rest(), message));
+        }
+        if let Some(relation) = self.cursor.eat_one_of(&RELATIONS) {
+            let start = self.cursor.rest();
+            if start.starts_with('[') {
+                let other = self.factor()?;
+                if other == factor {
+                    return Err(self.since(start).refuse("this compares a factor with itself"));
+                }
+                return self.builder.compare_factors([factor, other], relation, self.since(start));
+            }
+            let literal = self.literal()?;
+            return self.builder.compare(factor, relation, &literal, self.since(start));
+        }
+        let negated = self.cursor.eat("NOT");
+        let gate = if self.cursor.eat("IN") {
+            self.set(factor)?
+        } else if self.cursor.eat("LIKE") {
+            self.pattern(factor)?
+        } else {
+            return Err(self.cursor.unexpected("=, <>, <, <=, >, >=, IN or LIKE"));
+        };
+        Ok(self.builder.not_if(negated, gate))
+    }
+
+    fn set(&mut self, factor: usize) -> Result<GateId, InputError> {
+        self.cursor.expect("{", "a list in braces, such as {\"a\", \"b\"}")?;
+        let mut members = vec![false; self.builder.model.factors()[factor].levels.len()];
+        loop {
+            let start = self.cursor.rest();
+            let literal = self.literal()?;
+            let matches =
+                self.builder.matching(factor, Relation::Equal, &literal, self.since(start))?;
+            members.iter_mut().zip(matches).for_each(|(member, matches)| *member |= matches);
+            if !self.cursor.eat(",") {
+                self.cursor.expect("}", "a comma or a closing brace")?;
+                return Ok(self.builder.has(factor, |level| members[level]));
+            }
+        }
+    }
+
+    fn pattern(&mut self, factor: usize) -> Result<GateId, InputError> {
+        let start = self.cursor.rest();
+        if start.starts_with('[') {
+            let patterns = self.factor()?;
+            self.builder.like_factor(factor, patterns, self.since(start))
+        } else if start.starts_with('"') {
+            let pattern = self.enclosed('"')?;
+            self.builder.like(factor, &pattern, self.since(start))
+        } else {
+            Err(self.cursor.unexpected("a pattern in double quotes"))
+        }
+    }
+
+    fn factor(&mut self) -> Result<usize, InputError> {
+        let start = self.cursor.rest();
+        if !start.starts_with('[') {
+            return Err(self.cursor.unexpected("a factor's name in square brackets"));
+        }
+        let name = self.enclosed(']')?;
+        self.builder.factor(&name, self.since(start))
+    }
+
+    fn literal(&mut self) -> Result<Literal, InputError> {
+        let rest = self.cursor.rest();
+        if rest.starts_with('"') {
+            return self.enclosed('"').map(Literal::Text);
+        }
+        let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-._".contains(byte);
+        let word = &rest[..rest.bytes().take(NUMBER_CHARS).take_while(in_word).count()];
+        if ["true", "false"].iter().any(|truth| word.eq_ignore_ascii_case(truth)) {
+            return Ok(Literal::Text(self.cursor.take(word.len()).to_owned()));
+        }
+        // A keyword may follow a number without a space.
+        let ends_well = |length: &usize| {
+            *length == word.len() && word.len() < NUMBER_CHARS
+                || ["AND", "OR", "THEN", "ELSE"]
+                    .iter()
+                    .any(|next| strip_word(&rest[*length..], next).is_some())
+        };
+        let mut lengths = (1..=word.len()).rev().filter(ends_well);
+        match lengths.find_map(|length| Some((length, Number::parse(&word[..length])?))) {
+            Some((length, number)) => {
+                self.cursor.take(length);
+                Ok(Literal::Number(number))
+            }
+            None => Err(self.cursor.unexpected("a number, or text in double quotes")),
+        }
+    }
+
+    /// The text from the next character to `closing`, without line breaks and escapes.
+    fn enclosed(&mut self, closing: char) -> Result<String, InputError> {
+        let (source, start) = (self.cursor.source, self.cursor.rest());
+        let (mut text, mut characters) = (String::new(), start.char_indices().skip(1));
+        while let Some((at, character)) = characters.next() {
+            match character {
+                '\n' => {}
+                '\\' => match characters.next() {
+                    Some((_, escaped @ ('\\' | '"' | ']'))) => text.push(escaped),
+                    _ => {
+                        return Err(source
+                            .refuse(&start[at..], r#"a backslash must come before \, " or ]"#));
+                    }
+                },
+                _ if character == closing => {
+                    self.cursor.take(at + 1);
+                    return Ok(text);
+                }
+                _ => text.push(character),
+            }
+        }
+        Err(source.refuse(start, format!("this is never closed with {closing}")))
+    }
+}

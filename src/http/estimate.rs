@@ -1,0 +1,35 @@
+//! The size of a request.
+
+use axum::Json;
+use axum::extract::State;
+
+use super::App;
+use super::input::{Body, Query};
+use super::openapi::{JobRequest, examples};
+use crate::estimate::Estimate;
+use crate::jobs::Result;
+
+/// Size a request without running it.
+///
+/// It takes what `POST /jobs` does, and refuses what that does, except that a request past a size
+/// limit is answered with `"fits": false`.
+#[utoipa::path(post, path = "/estimate", tag = "jobs", operation_id = "estimate_job",
+    request_body(content(
+        (JobRequest = "application/json", example = json!(examples::request())),
+        (String = "text/plain", example = json!(examples::MODEL_FILE)),
+    )),
+    responses(
+        (status = 200, description = "The estimate.", body = Estimate, example = json!(examples::estimate())),
+        (status = 400, description = "The body is neither a JSON object nor a model file."),
+        (status = 413, description = "The body is larger than 16 MiB."),
+        (status = 422, description = "A field or a rule is wrong."),
+    ),
+)]
+pub(super) async fn estimate(
+    State(app): State<App>,
+    query: Query,
+    Body(body): Body,
+) -> Result<Json<Estimate>> {
+    let request = query.request_with(body).await?;
+    app.compute(move |runner| runner.estimate(&request)).await.map(Json)
+}

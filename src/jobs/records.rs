@@ -1,0 +1,87 @@
+//! How jobs and suites are laid out in the rows of the database.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{Error, Row};
+
+use super::job::{Job, Status};
+use crate::model::{Choice, Factor, LevelId, Model, Rows, Suite};
+
+pub(super) fn job(row: &SqliteRow) -> Result<Job, Error> {
+    Ok(Job {
+        id: row.try_get("id")?,
+        name: row.try_get("name")?,
+        status: Status::parse("status", row.try_get("status")?)
+            .map_err(|error| Error::Decode(error.into()))?,
+        request: from_json(row.try_get("request")?)?,
+        timeout_s: row.try_get("timeout_s")?,
+        progress: optional_json(row, "progress")?,
+        result: optional_json(row, "result")?,
+        warnings: from_json(row.try_get("warnings")?)?,
+        error: optional_json(row, "error")?,
+        created_at: row.try_get("created_at")?,
+        started_at: row.try_get("started_at")?,
+        finished_at: row.try_get("finished_at")?,
+    })
+}
+
+/// The suite as it is written out. Its rules are there as text, and have not been read.
+pub(super) fn suite(row: &SqliteRow) -> Result<Suite, Error> {
+    let mut suite = unpack(from_json(row.try_get("factors")?)?, row.try_get("cells")?)?;
+    suite.model.origin = Arc::new(from_json(row.try_get("origin")?)?);
+    suite.kept_rows = row.try_get::<u32, _>("kept_rows")? as usize;
+    suite.ids = optional_json(row, "ids")?;
+    if suite.ids.as_ref().is_some_and(|ids| ids.len() != suite.row_count()) {
+        return Err(Error::Decode("a stored suite does not fit its ids".into()));
+    }
+    Ok(suite)
+}
+
+pub(super) fn pack(suite: &Suite) -> Vec<u8> {
+    suite.rows.iter().flatten().flat_map(|level| level.0.to_le_bytes()).collect()
+}
+
+fn unpack(factors: Vec<Factor>, cells: &[u8]) -> Result<Suite, Error> {
+    let damaged = || Error::Decode("a stored suite does not fit its factors".into());
+    let mut rows = Rows::new(factors.len());
+    for row in cells.chunks(2 * factors.len().max(1)) {
+        let levels = row.as_chunks().0.iter().map(|&cell| LevelId(u16::from_le_bytes(cell)));
+        let fitting = levels
+            .clone()
+            .zip(&factors)
+            .filter(|(level, factor)| level.index() < factor.levels.len());
+        if fitting.count() != factors.len() {
+            return Err(damaged());
+        }
+        rows.push(levels);
+    }
+    Ok(Suite::new(Model::trusted(factors), rows))
+}
+
+pub(super) fn to_json(value: &impl Serialize) -> Result<String, Error> {
+    serde_json::to_string(value).map_err(|error| Error::Encode(error.into()))
+}
+
+pub(super) fn from_json<T: DeserializeOwned>(json: &str) -> Result<T, Error> {
+    serde_json::from_str(json).map_err(|error| Error::Decode(error.into()))
+}
+
+fn optional_json<T: DeserializeOwned>(row: &SqliteRow, column: &str) -> Result<Option<T>, Error> {
+    row.try_get::<Option<&str>, _>(column)?.map(from_json).transpose()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_damaged_suite_is_an_error() {
+        let factors = || Model::unnamed("levels", &[2, 3]).unwrap().factors().to_vec();
+        assert_eq!(unpack(factors(), &[1, 0, 2, 0]).unwrap().row_count(), 1);
+        assert!(unpack(factors(), &[2, 0, 2, 0]).is_err());
+        assert!(unpack(factors(), &[1, 0, 2, 0, 1]).is_err());
+    }
+}

@@ -1,0 +1,89 @@
+//! The rows of `include`, which open the suite, and the ids of the suite that holds them.
+
+use std::collections::HashSet;
+
+use super::shape::{FactorId, LevelId, Rows};
+use super::suite::{id_digits, numbered_id};
+
+/// A row that must be in the suite.
+#[derive(Debug, Clone)]
+pub(crate) struct KeptRow {
+    pub id: Option<String>,
+    /// For each factor of the shape, its level, or `None` if that is left to the search.
+    pub cells: Vec<Option<LevelId>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Kept(pub Vec<KeptRow>);
+
+impl Kept {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The level that a cell of the suite must have.
+    #[inline]
+    pub fn pin(&self, row: usize, factor: FactorId) -> Option<LevelId> {
+        self.0.get(row).and_then(|row| row.cells[factor.index()])
+    }
+
+    /// Whether `rows` start with the kept ones.
+    pub fn open(&self, rows: &Rows) -> bool {
+        let agrees = |(kept, row): (&KeptRow, &[LevelId])| {
+            kept.cells.iter().zip(row).all(|(cell, &level)| cell.is_none_or(|cell| cell == level))
+        };
+        rows.len() >= self.len() && self.0.iter().zip(rows.iter()).all(agrees)
+    }
+
+    /// The ids of a suite of `row_count` rows, or `None` if no kept row has one. A row without an
+    /// id is numbered on from the highest `t…` or from the kept rows, whichever is further.
+    pub fn ids(&self, row_count: usize) -> Option<Vec<String>> {
+        let given: HashSet<&str> = self.0.iter().filter_map(|row| row.id.as_deref()).collect();
+        if given.is_empty() {
+            return None;
+        }
+        let numbers = given.iter().filter_map(|id| {
+            let digits = id.strip_prefix(['t', 'T'])?;
+            Some((digits.parse::<u32>().ok()? as usize, digits.len()))
+        });
+        let mut last = numbers.clone().map(|(number, _)| number).fold(given.len(), usize::max);
+        let digits = numbers.map(|(_, digits)| digits).max();
+        let digits = digits.unwrap_or_else(|| id_digits(row_count));
+        let id = |row: usize| {
+            self.0.get(row).and_then(|row| row.id.clone()).unwrap_or_else(|| {
+                loop {
+                    last += 1;
+                    let id = numbered_id(last, digits);
+                    if !given.contains(id.as_str()) {
+                        return id;
+                    }
+                }
+            })
+        };
+        Some((0..row_count).map(id).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ids(given: &[&str], row_count: usize) -> Option<Vec<String>> {
+        let id = |id: &&str| (!id.is_empty()).then(|| (*id).to_owned());
+        Kept(given.iter().map(|given| KeptRow { id: id(given), cells: Vec::new() }).collect())
+            .ids(row_count)
+    }
+
+    #[test]
+    fn new_ids_go_on_from_the_kept_ones() {
+        assert_eq!(ids(&["t007", "", "t002"], 4).unwrap(), ["t007", "t008", "t002", "t009"]);
+        assert_eq!(ids(&["smoke", "login"], 3).unwrap(), ["smoke", "login", "t003"]);
+        assert_eq!(ids(&["t0999"], 2).unwrap(), ["t0999", "t1000"]);
+        assert_eq!(ids(&["t4294967295", "t4294967296"], 3).unwrap()[2], "t4294967297");
+        assert_eq!(ids(&["", ""], 3), None);
+    }
+}

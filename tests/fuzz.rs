@@ -1,0 +1,126 @@
+//! Damaged files never make a reader panic. For a long run, set `FUZZ_ROUNDS` and `FUZZ_SEED`.
+
+use locarray::{Error, Request, Runner};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+const MODELS: [&str; 7] = [
+    include_str!("../examples/checkout.pict"),
+    include_str!("../examples/cluster.acts"),
+    include_str!("../examples/browsers.json"),
+    "a @ 2: 1|one (3), ~2, é\n$b, <a>, x\\]\n{a, $b} @ 1\nIF IsNegative(a) OR NOT [a] LIKE \"o*\" THEN [$b] NOT IN {\"1\"} ELSE [a] < [$b];\n",
+    "<?xml version=\"1.0\"?><System><Parameters><Parameter name=\"é\"><values><value>1</value><value>&#50;</value></values>\
+     <invalidValues><invalidValue><![CDATA[9]]></invalidValue></invalidValues></Parameter></Parameters>\
+     <Constraints><Constraint text=\"é * 2 &lt; 5\"/></Constraints></System>",
+    "2\n3\n2 3 2\n2\n2\n- 0 + 3\n1\n- 4\n",
+    "[Parameter]\na (int) : [1], 2\nb (bool) : true, false\n[Relation]\nR : (a, b, 2)\n[Constraint]\n(a / 2 = 1) != b\n[Test Set]\na,b\n1,*\n",
+];
+const SUITES: [&str; 4] = [
+    "test_id,os,tls\nt001,linux,true\n\"t,2\",macos,\n",
+    "Title\n\nos\ttls\nlinux\ttrue\nmacos\tfalse\n",
+    r#"{"factors": {"os": ["linux", "macos"], "tls": [true, false]}, "constraints": ["[tls] = true"], "rows": [{"test_id": "a", "values": {"os": "linux", "tls": true}}]}"#,
+    r#"[[{"key": "os", "value": "linux"}], ["macos", null], {"tls": false}]"#,
+];
+const PIECES: [&str; 36] = [
+    "(",
+    ")",
+    "[",
+    "]",
+    "{",
+    "}",
+    "\"",
+    "\\",
+    ";",
+    ",",
+    ":",
+    "\n",
+    "\r",
+    "\t",
+    " ",
+    "#",
+    "~",
+    "|",
+    "@",
+    "<",
+    ">",
+    "=",
+    "&",
+    "*",
+    "-",
+    "é",
+    "\u{2028}",
+    "\u{feff}",
+    "İ",
+    " NOT ",
+    " IF ",
+    "0",
+    "1e999",
+    "170141183460469231731687303715884105727",
+    "null",
+    "test_id",
+];
+
+fn damaged(samples: &[&str], random: &mut Xoshiro256PlusPlus) -> Vec<u8> {
+    let mut below = |bound: usize| random.next_u64() as usize % bound;
+    let mut bytes = samples[below(samples.len())].as_bytes().to_vec();
+    for _ in 0..=below(4) {
+        let at = below(bytes.len() + 1);
+        let span = at..bytes.len().min(at + below(12));
+        let other = samples[below(samples.len())].as_bytes();
+        match below(12) {
+            0 => bytes.truncate(at),
+            1 => bytes.insert(at, below(256) as u8),
+            2..=4 => drop(bytes.drain(span)),
+            5 | 6 => drop(
+                bytes
+                    .splice(at..at, other.iter().copied().skip(below(other.len())).take(below(40))),
+            ),
+            7 => drop(bytes.splice(span, PIECES[below(PIECES.len())].bytes())),
+            _ => drop(bytes.splice(at..at, PIECES[below(PIECES.len())].bytes())),
+        }
+    }
+    bytes
+}
+
+/// Gives damaged `samples` to `read`, which must accept some and refuse some.
+fn fuzz(samples: &[&str], read: impl Fn(&[u8]) -> Result<(), Error> + std::panic::RefUnwindSafe) {
+    let setting =
+        |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let (rounds, mut random) =
+        (setting("FUZZ_ROUNDS", 5_000), Xoshiro256PlusPlus::seed_from_u64(setting("FUZZ_SEED", 0)));
+    let mut accepted = 0;
+    for _ in 0..rounds {
+        let bytes = damaged(samples, &mut random);
+        match std::panic::catch_unwind(|| read(&bytes)) {
+            Ok(Ok(())) => accepted += 1,
+            Ok(Err(Error::Input(_))) => {}
+            other => panic!("{:?} gave {other:?}", String::from_utf8_lossy(&bytes)),
+        }
+    }
+    assert!((rounds / 100..rounds * 9 / 10).contains(&accepted), "{accepted} of {rounds}");
+}
+
+fn runner() -> Runner<'static> {
+    Runner::new().threads(1)
+}
+
+#[test]
+fn a_damaged_model_is_read_or_refused() {
+    fuzz(&MODELS, |bytes| runner().estimate(&Request::from_file(bytes)?.timeout_s(60)).map(drop));
+}
+
+#[test]
+fn a_damaged_suite_is_read_or_refused() {
+    fuzz(&SUITES, |bytes| runner().verify(bytes, &Request::new()).map(drop));
+}
+
+#[test]
+fn damaged_rows_to_include_are_read_or_refused() {
+    let model = || {
+        Request::new()
+            .model("os: linux, macos\ntls: true, false\n[os] = \"macos\" OR [tls] = true;")
+    };
+    fuzz(&SUITES, |bytes| {
+        runner().estimate(&model().include(&String::from_utf8_lossy(bytes))).map(drop)
+    });
+}
