@@ -87,6 +87,23 @@ fn kept_rows_keep_their_ids_and_their_order() {
 }
 
 #[test]
+fn a_first_row_is_never_taken_for_a_header() {
+    for rows in ["0,1,*\n1,1,0\n", "0,1,2\n1,1,0\n"] {
+        assert_eq!(
+            generate(&Request::new().levels("3^3").include(rows)).summary.kept_row_count,
+            2,
+            "{rows}"
+        );
+    }
+    assert_eq!(
+        generate(&request("[Parameter]\na (int) : 1, 2\nb (int) : 1, 2\n[Test Set]\n2,*\n"))
+            .summary
+            .kept_row_count,
+        1
+    );
+}
+
+#[test]
 fn an_acts_test_set_is_kept() {
     let outcome = generate(&request(
         "[Parameter]\na (int) : 1, 2, 3\nb (enum) : x, y\n[Test Set]\nb,a\ny,3\n*,2\n",
@@ -111,6 +128,7 @@ fn a_row_that_cannot_be_kept_is_refused_with_the_cause() {
         ),
         ("os,tls\nlinus,on\n", "\"linus\" is not a level of \"os\"; did you mean \"linux\"?"),
         ("os,browsr\nlinux,firefox\n", "no column for the factor \"browser\""),
+        ("test_id,os\nt1,linux\nThe end\n", "row 2 has the id \"The end\", and no level"),
         ("a,b\n1,2\n", "not factors of the model"),
         ("test_id,os\nt1,linux\nt1,macos\n", "line 3: in `include`: the id \"t1\" appears twice"),
     ] {

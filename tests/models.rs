@@ -94,6 +94,21 @@ fn rules_on_json_factors_follow_their_types() {
         assert_eq!(tests(rule), Some(8), "{rule}");
     }
     assert_eq!(tests("[v] = 1.1"), Some(16));
+
+    let versions = || Request::new().factor("a", ["3.1", "3.10"]).factor("b", ["3.1", "3.10"]);
+    assert_eq!(estimate(&versions().constraint("[a] = [b]")).valid_tests, Some(2));
+    assert!(
+        refusal(&versions().constraint("[a] >= \"3.9\""))
+            .to_string()
+            .contains("list its levels with IN")
+    );
+    let acts = |kind| {
+        model(&format!("[Parameter]\na ({kind}) : 1, 02\nb ({kind}) : 1, 2\n[Constraint]\na = b"))
+    };
+    assert_eq!(
+        [estimate(&acts("int")).valid_tests, estimate(&acts("enum")).valid_tests],
+        [Some(2), Some(1)]
+    );
 }
 
 #[test]
@@ -163,12 +178,16 @@ fn what_is_not_honoured_gets_a_warning_that_says_what_was_done() {
             "[Parameter]\na (enum) : x, y\nb (int) : 1, 2\n[Relation]\nR : (a, b, 2)",
             "line 5, column 1: the relation R : (a, b, 2) was not applied",
         ),
+        ("k: 20\nlevels: 2, 3", "a request must be JSON"),
         ("2 2 3 3", "this CASA model has no constraints"),
     ] {
         let warnings = estimate(&model(text)).warnings;
         assert!(warnings.iter().any(|own| own.contains(warning)), "{text}: {warnings:?}");
     }
-    assert_eq!(estimate(&model(FACTORS)).warnings, [""; 0]);
+    assert_eq!(
+        estimate(&model(&format!("{FACTORS}cond: if x > 1 then y, none"))).warnings,
+        [""; 0]
+    );
 }
 
 #[test]
@@ -198,6 +217,8 @@ fn a_flawed_rule_is_refused_with_its_line_and_column() {
             "IF size IN {1, 2} THEN limit = 1;",
             "line 4, column 4: expected a factor's name in square brackets",
         ),
+        ("IF size IN {1, 2}\nTHEN limit IN {1, 2}", "in square brackets"),
+        ("Rule 1: [size] = 1 OR [limit] IN {1, 2};", "a rule with a label"),
         ("size IN {1, 2};", "in square brackets"),
         ("{ os, sise }", "line 4, column 7: there is no factor \"sise\""),
         ("os: a, b", "line 4, column 1: the factor \"os\" appears twice"),
@@ -352,6 +373,7 @@ fn flawed_acts_and_casa_files_are_refused() {
                 .replace("<!-- a comment -->", "<!DOCTYPE x [<!ENTITY big \"2\">]>"),
             "the entity \"big\" is unknown",
         ),
+        (XML.replace("<Constraints>", "<Constraints>F1 = 0"), "each rule is the attribute"),
         (XML.replace("text=", "txt="), "no attribute `text`"),
         ("<html><p/></html>".to_owned(), "a System element"),
         ("2 3 3 2".to_owned(), "but the text ends"),
@@ -390,6 +412,16 @@ fn size_and_nesting_meet_their_limits() {
         (acts(nested(100_000, "a = 1")), "nested deeper than the limit of 200"),
         (model(&"<a>".repeat(100_000)), "nested deeper than the limit of 200"),
         (model(FACTORS).constraint(&"[size]>0;".repeat(100_001)), "limit of 100,000 rules"),
+        (
+            model(&wide.replace("a * b * a * b", &format!("1 / 0{}", "+a".repeat(100)))),
+            "limit of 20,000,000 steps",
+        ),
+        (
+            model(FACTORS)
+                .constraint(&"[size]>0;".repeat(20_000))
+                .include(&format!("os{}", "\nlinux".repeat(6_000))),
+            "limit of 100,000,000",
+        ),
         (model(&wide), "limit of 20,000,000 steps"),
         (model(&format!("a: {}", levels(5000))), "limit of 1,000 levels"),
         (model(&"#".repeat((16 << 20) + 1)), "limit of 16 MiB"),

@@ -159,3 +159,11 @@ fn reading_stops_at_the_limit_on_rows() {
             .contains("more than the limit of 100,000 rows")
     );
 }
+
+#[test]
+fn a_model_that_overrules_a_suites_own_rules_says_so() {
+    let suite = r#"{"factors": {"F1": [0, 1]}, "constraints": ["[F1] = 0"], "rows": [[0], [1]]}"#;
+    assert_eq!(verdict(suite, &Request::new()).invalid_row_count, 1);
+    let overruled = Runner::new().verify(suite, &Request::new().levels("2")).unwrap();
+    assert!(overruled.verified && overruled.warnings[0].contains("own rules were not checked"));
+}

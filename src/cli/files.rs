@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Failure;
 use crate::error::InputError;
@@ -54,8 +54,11 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 }
 
 /// Finds out before an hour's work that its result could not be saved, and leaves the file as it is.
-pub(super) fn check_writable(path: &Path, model_files: [Option<&Path>; 2]) -> Result<(), Failure> {
-    if model_files.into_iter().flatten().any(|input| {
+pub(super) fn check_writable<'a>(
+    path: &Path,
+    mut model_files: impl Iterator<Item = &'a PathBuf>,
+) -> Result<(), Failure> {
+    if model_files.any(|input| {
         input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))
     }) {
         return Err(Failure::BadInput(format!(

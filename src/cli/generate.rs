@@ -83,10 +83,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         None => by_extension().unwrap_or(Format::Csv),
     };
     if let Some(output) = output {
-        files::check_writable(
-            output,
-            [inputs.model, args.options.constraints_file(&inputs).as_deref()],
-        )?;
+        files::check_writable(output, args.model.iter().chain(&args.options.rule_files(&inputs)))?;
     }
 
     let kind = spec.guarantee.kind.word();

@@ -18,7 +18,7 @@ pub(super) struct Options {
     /// The model as level counts: "2^13 4^5" is 13 factors of 2 levels and 5 of 4
     #[arg(long, conflicts_with = "model")]
     levels: Option<String>,
-    /// A file of further rules, in PICT's syntax or CASA's [default: NAME.constraints beside NAME.model]
+    /// A file of further rules, in PICT's syntax or CASA's; NAME.constraints beside NAME.model is read too
     #[arg(long, value_name = "FILE")]
     constraints: Option<PathBuf>,
     /// locating, detecting or covering [default: locating]
@@ -61,13 +61,19 @@ impl Options {
         Runner::new().threads(self.threads.map_or(0, usize::from))
     }
 
-    /// CASA keeps a model's rules in a second file.
-    pub fn constraints_file(&self, inputs: &Inputs) -> Option<PathBuf> {
+    /// The files of rules, in their order among the request's `constraints`. CASA keeps a model's
+    /// own in a second file.
+    pub fn rule_files(&self, inputs: &Inputs) -> Vec<PathBuf> {
         let model =
             inputs.model.filter(|model| model.extension().is_some_and(|own| own == "model"));
-        let beside =
-            model.map(|model| model.with_extension("constraints")).filter(|path| path.exists());
-        self.constraints.clone().or(beside)
+        let beside = model.map(|model| model.with_extension("constraints"));
+        let mut files: Vec<PathBuf> = beside
+            .filter(|path| path.exists())
+            .into_iter()
+            .chain(self.constraints.clone())
+            .collect();
+        files.dedup();
+        files
     }
 
     /// Puts the name of the file at fault before an error.
@@ -76,9 +82,11 @@ impl Options {
             Error::Input(error) => {
                 let path = match error.field() {
                     Some("model" | "factors") => inputs.model.map(Path::to_owned),
-                    Some("constraints") => {
-                        self.constraints_file(inputs).or(inputs.model.map(Path::to_owned))
-                    }
+                    Some("constraints") => match &self.rule_files(inputs)[..] {
+                        [] => inputs.model.map(Path::to_owned),
+                        [only] => Some(only.clone()),
+                        _ => None,
+                    },
                     Some("include") => inputs.include.or(inputs.model).map(Path::to_owned),
                     Some("suite") | None => inputs.suite.map(Path::to_owned),
                     _ => None,
@@ -95,8 +103,7 @@ impl Options {
         inputs: &Inputs,
         own: &[(&str, &Option<String>)],
     ) -> Result<Request, Failure> {
-        let constraints = self.constraints_file(inputs);
-        let paths = [inputs.model, inputs.include, inputs.suite, constraints.as_deref()];
+        let paths = [inputs.model, inputs.include, inputs.suite, self.constraints.as_deref()];
         if paths.into_iter().flatten().filter(|path| files::is_standard(path)).count() > 1 {
             return Err(Failure::BadInput("only one file can be standard input".to_owned()));
         }
@@ -112,8 +119,9 @@ impl Options {
         for (field, text) in shared.iter().chain(own) {
             text.as_ref().map_or(Ok(()), |text| flags.set_text(field, text))?;
         }
-        if let Some(path) = constraints {
-            flags.constraints = Some(vec![files::read_text(&path, &mut flags.warnings)?]);
+        for path in self.rule_files(inputs) {
+            let text = files::read_text(&path, &mut flags.warnings)?;
+            flags = flags.constraint(&text);
         }
         if let Some(path) = inputs.include {
             flags.include = Some(Include::Text(files::read_text(path, &mut flags.warnings)?));

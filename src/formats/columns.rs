@@ -16,6 +16,12 @@ pub(super) enum Cells {
     Some,
 }
 
+impl Cells {
+    fn leave_open(self, cell: &str) -> bool {
+        self == Self::Some && ["", "*", LEFT_OUT].contains(&cell.trim())
+    }
+}
+
 pub(super) fn default_header(width: usize, model: Option<&Model>) -> Record {
     let factors = model.map(Model::factors).filter(|factors| factors.len() == width);
     let name = |index: usize| {
@@ -28,9 +34,10 @@ pub(super) fn default_header(width: usize, model: Option<&Model>) -> Record {
 pub(super) fn take_header(
     records: &mut Vec<Record>,
     model: Option<&Model>,
+    cells: Cells,
     warnings: &mut Vec<String>,
 ) -> Result<Record, InputError> {
-    if lacks_header(records, model) {
+    if lacks_header(records, model, cells) {
         warnings.push("the suite has no header, so its first line was read as a test".to_owned());
         records.insert(0, default_header(records[0].cells.len(), model));
     }
@@ -53,19 +60,20 @@ pub(super) fn take_header(
 
 /// Whether a table's first record is a test: its cells are levels of the model, or without a
 /// model, numbers that come again in their columns.
-fn lacks_header(records: &[Record], model: Option<&Model>) -> bool {
+fn lacks_header(records: &[Record], model: Option<&Model>, wanted: Cells) -> bool {
     let mut cells = records[0].cells.iter().map(|cell| cell.trim()).enumerate();
-    // Column numbers could be either. Taking them for a header can only lose a test, never add one.
+    // Column numbers could be either. A check must not gain a test, and kept rows must not lose one.
     let numbered =
         |from: usize| cells.clone().all(|(column, cell)| cell == (from + column).to_string());
     records[0].line.is_some()
-        && !(numbered(0) || numbered(1))
+        && (wanted == Cells::Some || !(numbered(0) || numbered(1)))
         && match model.map(Model::factors) {
             Some(factors) => {
                 cells.len() == factors.len()
                     && cells.all(|(column, cell)| {
                         cell != factors[column].name
-                            && factors[column].levels.iter().any(|level| level.text == cell)
+                            && (wanted.leave_open(cell)
+                                || factors[column].level_texts().any(|text| text == cell))
                     })
             }
             None => cells.all(|(column, cell)| {
@@ -151,9 +159,7 @@ impl<'a> Columns<'a> {
             let cell = &test.cells[*column];
             match lookup.find(cell) {
                 Some(level) => Ok(Some(LevelId(level as u16))),
-                None if self.cells == Cells::Some && ["", "*", LEFT_OUT].contains(&cell.trim()) => {
-                    Ok(None)
-                }
+                None if self.cells.leave_open(cell) => Ok(None),
                 None => {
                     let (name, advice) =
                         (quoted(&factor.name), suggest(cell, factor.level_texts()));

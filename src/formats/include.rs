@@ -7,10 +7,10 @@ use super::json::{self, Object};
 use super::suite_json::read_json_rows;
 use super::table::{Record, read_table};
 use crate::error::InputError;
-use crate::model::limits::check_text;
+use crate::model::limits::{KEPT_GATES, check_text};
 use crate::model::{Include, Kept, KeptRow, LevelId, Model, Reading, Request, Setting};
 use crate::solve::Referee;
-use crate::words::quoted;
+use crate::words::{grouped, quoted};
 
 /// The rows of `include`, or else of the model's own test set.
 pub(super) fn read_kept(request: &Request, reading: &mut Reading) -> Result<Kept, InputError> {
@@ -51,12 +51,28 @@ fn read_rows(text: &str, model: &Model, warnings: &mut Vec<String>) -> Result<Ke
         Some(rows) => read_json_rows(rows, Some(model), Cells::Some)?,
         None => read_table(text, Cells::Some, warnings)?,
     };
-    let header = take_header(&mut tests, Some(model), warnings)?;
+    let header = take_header(&mut tests, Some(model), Cells::Some, warnings)?;
     let columns = Columns::matched(&header, model, Cells::Some, warnings)?;
 
+    let gates: usize = model.rules().all().iter().map(|rule| rule.gates.len()).sum();
+    if (tests.len() * gates) as u64 > KEPT_GATES {
+        let message = format!(
+            "{} rows times {} parts of rules pass the limit of {}",
+            tests.len(),
+            gates,
+            grouped(KEPT_GATES)
+        );
+        return Err(InputError::too_large("include", KEPT_GATES, message));
+    }
     let (mut kept, mut ids, mut referee) = (Vec::new(), HashSet::new(), Referee::new(model));
     for (number, test) in (1..).zip(&tests) {
-        let levels = columns.levels(test, number)?.into_iter().enumerate();
+        let levels = columns.levels(test, number)?;
+        if let Some(id) = test.id.as_ref().filter(|_| levels.iter().all(Option::is_none)) {
+            return Err(
+                test.refuse(format!("row {number} has the id {}, and no level", quoted(id)))
+            );
+        }
+        let levels = levels.into_iter().enumerate();
         let cells: Vec<Option<LevelId>> = levels
             .filter(|(index, _)| model.varying_id(*index).is_some())
             .map(|(_, level)| level)

@@ -4,12 +4,12 @@ use serde_json::value::RawValue;
 
 use super::decode::decode;
 use super::json::{self, Object};
-use crate::error::InputError;
+use crate::error::{Flaw, InputError};
 use crate::model::limits::{self, Bounds};
 use crate::model::{Choice, Factor, Include, Level, LevelCounts, Request};
 use crate::words::{excerpt, quoted, suggest};
 
-const FIELDS: [&str; 21] = [
+pub(super) const FIELDS: [&str; 21] = [
     "levels",
     "factors",
     "model",
@@ -74,7 +74,10 @@ impl Request {
     pub fn from_file(bytes: impl AsRef<[u8]>) -> Result<Self, InputError> {
         let mut request = Self::new();
         let text = decode(bytes.as_ref(), &mut request.warnings)?;
-        if json::is_object(&text) || text.trim().is_empty() {
+        if text.trim().is_empty() {
+            let message = "expected a JSON object, such as {\"levels\": \"3^20\"}, or a model file, but found nothing";
+            return Err(InputError::new(Flaw::Malformed, message));
+        } else if json::is_object(&text) {
             request.set_members(Object::parse(&text)?)?;
         } else {
             request.model = Some(text.into_owned());

@@ -34,9 +34,10 @@ pub(super) fn read_document<'a>(
         && let Some(factors) = object.take("factors")
     {
         own.set_members(Object(vec![("factors".to_owned(), factors)]))?;
-        if overruled {
-            object.take("model");
-            object.take("constraints");
+        if overruled && object.take("model").or(object.take("constraints")).is_some() {
+            request.warnings.push(
+                "the suite's own rules were not checked, because a model was given".to_owned(),
+            );
         }
     }
     request.set_members(object)?;

@@ -33,7 +33,7 @@ pub(crate) fn read_suite(
             read_json_rows(rows, own.as_ref().or(model), Cells::All)?
         }
     };
-    let header = take_header(&mut tests, model, &mut request.warnings)?;
+    let header = take_header(&mut tests, model, Cells::All, &mut request.warnings)?;
 
     let inferred = reading.is_none();
     let reading = match reading {

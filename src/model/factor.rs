@@ -26,11 +26,19 @@ pub(crate) struct Level {
     pub aliases: Vec<String>,
     /// Whether its model file marks it as an invalid value.
     pub negative: bool,
+    /// Whether its model file declares it a number, though it is written out as a string.
+    pub numeric: bool,
 }
 
 impl Level {
     pub fn string(text: impl Into<String>) -> Self {
-        Self { text: text.into(), bare: false, aliases: Vec::new(), negative: false }
+        Self {
+            text: text.into(),
+            bare: false,
+            aliases: Vec::new(),
+            negative: false,
+            numeric: false,
+        }
     }
 
     pub fn from_json(value: &RawValue) -> Result<Self, String> {

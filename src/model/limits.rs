@@ -36,6 +36,8 @@ pub(crate) const RULES: u64 = 100_000;
 pub(crate) const NESTING: u64 = 200;
 /// The work of reading all rules. A comparison takes a step for each level that it tries.
 pub(crate) const RULE_STEPS: u64 = 20_000_000;
+/// The rows of `include` times the gates of all rules, each of which they are tried on.
+pub(crate) const KEPT_GATES: u64 = 100_000_000;
 /// What the solver may spend while a request is checked.
 pub(crate) const SOLVER_CONFLICTS: u64 = 100_000;
 

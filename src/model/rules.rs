@@ -96,8 +96,11 @@ impl Rules {
         }
         let (mut cluster_of, mut clusters) = (vec![None; naming.len()], Vec::new());
         let mut placed = vec![false; rules.len()];
-        for first in 0..rules.len() {
-            let (mut cluster, mut reached) = (Cluster::default(), vec![first]);
+        // Rules that name no factor share one cluster.
+        let constant: Vec<usize> =
+            (0..rules.len()).filter(|&index| rules[index].factors.is_empty()).collect();
+        for mut reached in [constant].into_iter().chain((0..rules.len()).map(|first| vec![first])) {
+            let mut cluster = Cluster::default();
             while let Some(index) = reached.pop() {
                 if std::mem::replace(&mut placed[index], true) {
                     continue;

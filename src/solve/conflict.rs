@@ -14,7 +14,7 @@ const MOST_NAMED: usize = 20;
 
 pub(crate) struct Referee<'a> {
     model: &'a Model,
-    /// One for each cluster, made when it is first asked.
+    /// One for each cluster, made when it is first asked. They answer quickly, but name no rules.
     solvers: Vec<Option<Solver>>,
     slices_left: u64,
 }
@@ -63,27 +63,33 @@ impl<'a> Referee<'a> {
     ) -> Result<Option<Vec<&'a Rule>>, InputError> {
         let (shape, rules) = (self.model.shape(), self.model.rules());
         let own = &rules.clusters()[cluster].rules;
-        let solver = self.solvers[cluster]
-            .get_or_insert_with(|| Solver::with_switches(shape, rules, cluster));
-        // The rules among `tried` that are to blame, or `None` if they allow a test.
-        let mut blame = |tried: Vec<usize>| loop {
-            match solver.try_for_a_slice(demands, &tried) {
+        let quick = self.solvers[cluster].get_or_insert_with(|| Solver::new(shape, rules, cluster));
+        loop {
+            match quick.try_for_a_slice(demands, &[]) {
                 Some(true) => return Ok(None),
-                Some(false) => {
-                    let blamed = (demands.len()..).zip(tried).filter(|&(at, _)| solver.blames(at));
-                    return Ok(Some(blamed.map(|(_, rule)| rule).collect::<Vec<usize>>()));
-                }
+                Some(false) => break,
                 None if self.slices_left > 0 => self.slices_left -= 1,
                 None => return Err(too_hard(&rules.all()[own[0]], own.len())),
             }
-        };
-        let Some(mut blamed) = blame((0..own.len()).collect())? else { return Ok(None) };
-        for doubted in blamed.clone().into_iter().rev().take(MOST_TRIALS) {
-            match blame(blamed.iter().copied().filter(|&rule| rule != doubted).collect()) {
-                Ok(Some(fewer)) => blamed = fewer,
-                Ok(None) => {}
-                Err(_) => break,
+        }
+
+        let mut solver = Solver::with_switches(shape, rules, cluster);
+        // The rules among `tried` that are to blame, unless they allow a test or the work is spent.
+        let mut blame = |tried: Vec<usize>| loop {
+            match solver.try_for_a_slice(demands, &tried) {
+                Some(false) => {
+                    let blamed = (demands.len()..).zip(tried).filter(|&(at, _)| solver.blames(at));
+                    return Some(blamed.map(|(_, rule)| rule).collect::<Vec<usize>>());
+                }
+                None if self.slices_left > 0 => self.slices_left -= 1,
+                _ => return None,
             }
+        };
+        let all: Vec<usize> = (0..own.len()).collect();
+        let mut blamed = blame(all.clone()).unwrap_or(all);
+        for doubted in blamed.clone().into_iter().rev().take(MOST_TRIALS) {
+            let others = blamed.iter().copied().filter(|&rule| rule != doubted);
+            blamed = blame(others.collect()).unwrap_or(blamed);
         }
         Ok(Some(blamed.into_iter().map(|rule| &rules.all()[own[rule]]).collect()))
     }

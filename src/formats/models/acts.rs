@@ -65,7 +65,8 @@ pub(super) fn read<'a>(source: &Source<'a>, notes: &mut Notes) -> Result<Acts<'a
     if base_choices {
         notes.warn_of_all(BASE_CHOICES);
     }
-    let has_rows = tests.trim_start().contains('\n');
+    let is_name = |cell: &str| cell.trim().is_empty() || factors.find(cell.trim()).is_some();
+    let has_rows = tests.trim_start().contains('\n') || !tests.split(',').all(is_name);
     Ok(Acts { model: factors.into_model(source)?, rules, tests: has_rows.then_some(tests) })
 }
 
@@ -99,12 +100,13 @@ fn factor(source: &Source, line: &str, base_choices: &mut bool) -> Result<Factor
                     "values are separated by commas; a semicolon starts the invalid ones",
                 ));
             }
-            if kind.eq_ignore_ascii_case("int") && value.parse::<i128>().is_err() {
+            let numeric = kind.eq_ignore_ascii_case("int");
+            if numeric && value.parse::<i128>().is_err() {
                 return Err(
                     source.refuse(value, format!("{} is not a whole number", quoted(value)))
                 );
             }
-            levels.push(Level { negative, ..Level::string(value) });
+            levels.push(Level { negative, numeric, ..Level::string(value) });
         }
     }
     Ok(Factor { name: name.trim().to_owned(), levels })

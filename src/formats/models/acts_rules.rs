@@ -197,6 +197,7 @@ impl<'a> Parser<'a, '_, '_> {
     }
 
     fn values(&mut self, Term(value, place): Term) -> Result<Values, InputError> {
+        self.builder.spend(0, place)?;
         let whole =
             |number: &Number| if let Number::Whole(whole) = number { Some(*whole) } else { None };
         let values = match value {

@@ -29,7 +29,10 @@ pub(super) fn read(
         };
         match path {
             ["system", "parameters", "parameter"] => {
-                let factor = Factor { name: required("name")?, levels: std::mem::take(&mut levels) };
+                // Type 0 is a whole number, 1 an enumeration and 2 a boolean.
+                let numeric = node.attribute("type") == Some("0");
+                let levels = levels.drain(..).map(|level| Level { numeric, ..level }).collect();
+                let factor = Factor { name: required("name")?, levels };
                 factors.push(factor, source, at, notes)?;
             }
             ["system", "parameters", "parameter", "values", "value"] => levels.push(Level::string(node.text.trim())),
@@ -46,6 +49,9 @@ pub(super) fn read(
             ["system", "outputparameters", "parameter"] => notes.warn(source, at, || {
                 format!("the output parameter {} was left out", quoted(node.attribute("name").unwrap_or_default()))
             }),
+            [.., "constraints"] if !node.text.trim().is_empty() => {
+                return Err(source.refuse(at, "each rule is the attribute `text` of a Constraint element"));
+            }
             ["system", "parameters" | "relations" | "constraints" | "outputparameters"] => {}
             ["system", "testset"] => notes.warn(source, at, || {
                 "the saved test set was not used; to keep its rows, export them and give them as `include`".to_owned()

@@ -46,7 +46,8 @@ impl Column {
         Self {
             texts: levels().map(|level| fold(plain(level), keeps_case)).collect(),
             keeps_case,
-            takes_text: numbers.is_none() || declared && levels().any(|level| !level.bare),
+            takes_text: numbers.is_none()
+                || declared && levels().any(|level| !level.bare && !level.numeric),
             numbers,
         }
     }
@@ -164,6 +165,13 @@ impl<'a> Builder<'a> {
             (Literal::Number(number), Some(own)) => {
                 own.iter().map(|own| own.order(*number)).collect()
             }
+            (Literal::Text(_), Some(_)) if relation.orders() && column.takes_text => {
+                let message = format!(
+                    "as text, \"10\" comes before \"9\"; compare {} with a number, or list its levels with IN",
+                    name()
+                );
+                return Err(place.refuse(message));
+            }
             (Literal::Text(text), _) if column.takes_text => {
                 let text = fold(text, column.keeps_case);
                 column.texts.iter().map(|own| Some(own.cmp(&text))).collect()
@@ -265,8 +273,11 @@ impl<'a> Builder<'a> {
         place: Place,
     ) -> Result<GateId, InputError> {
         let (a, b) = (&self.columns[first], &self.columns[second]);
-        let as_numbers = a.numbers.is_some() && b.numbers.is_some();
-        if !(as_numbers || a.takes_text && b.takes_text) {
+        // Text such as "3.1" and "3.10" is equal only as text, and has an order only as numbers.
+        let as_text = a.takes_text && b.takes_text;
+        let as_numbers =
+            a.numbers.is_some() && b.numbers.is_some() && (relation.orders() || !as_text);
+        if !as_numbers && !as_text {
             let (first, second) = (self.name(first), self.name(second));
             return Err(place.refuse(format!(
                 "{first} and {second} cannot be compared: one has numbers, the other text"
@@ -287,7 +298,7 @@ impl<'a> Builder<'a> {
             let order = |other: usize| match [first, second]
                 .map(|factor| &builder.columns[factor].numbers)
             {
-                [Some(own), Some(others)] => own[level].order(others[other]),
+                [Some(own), Some(others)] if as_numbers => own[level].order(others[other]),
                 _ => Some(own[level].cmp(&others[other])),
             };
             Ok((0..others.len()).map(|other| relation.holds(order(other))).collect())

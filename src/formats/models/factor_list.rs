@@ -50,7 +50,9 @@ impl FactorList {
             }
             first
         });
-        self.level_count += factor.levels.len() as u64;
+        // Reuse can multiply aliases, so they count towards the limit.
+        self.level_count +=
+            factor.levels.iter().map(|level| 1 + level.aliases.len() as u64).sum::<u64>();
         factor
             .check("model")
             .and_then(|()| check_totals("model", self.factors.len() as u64 + 1, self.level_count))

@@ -1,11 +1,13 @@
 //! A PICT model: its factors and sub-models. Its rules follow them.
 
+use super::cursor::strip_word;
 use super::factor_list::{FactorList, ONE_LINE_HINT};
 use super::pict_rules::starts_rules;
 use super::source::{Notes, Source};
 use super::values::Number;
 use crate::error::InputError;
 use crate::formats::lookup::Lookup;
+use crate::formats::request::FIELDS;
 use crate::model::limits::{self, LEVELS};
 use crate::model::{Factor, Level, Model};
 use crate::words::{excerpt, listed, quoted, suggest};
@@ -37,6 +39,13 @@ pub(super) fn read<'a>(
     {
         return Err(source
             .reject(source.text, format!("each factor needs a line of its own{ONE_LINE_HINT}")));
+    }
+    let mut like_fields =
+        factors.factors().iter().map(|factor| (FIELDS.contains(&factor.name.as_str()), factor));
+    if like_fields.clone().all(|(is_field, _)| is_field)
+        || like_fields.any(|(is_field, factor)| is_field && factor.level_texts().eq([""]))
+    {
+        notes.warn_of_all("this was read as a PICT model, with factors named like request fields; a request must be JSON");
     }
     if !weighted.is_empty() {
         let values = listed(weighted);
@@ -109,6 +118,15 @@ impl Reader<'_> {
             }
             _ => name.trim(),
         };
+        let mut bracketed = values.split('[').skip(1).filter_map(|rest| rest.split_once(']'));
+        let compares = |after: &str| {
+            ["=", "<", ">", "IN", "LIKE", "NOT"]
+                .iter()
+                .any(|word| strip_word(after.trim_start(), word).is_some())
+        };
+        if bracketed.any(|(name, after)| compares(after) && self.factors.find(name).is_some()) {
+            return Err(source.refuse(line, "this looks like a rule with a label; a rule has none, and a comment needs a line of its own"));
+        }
         if name.starts_with('$') {
             self.notes.warn(source, line, || {
                 format!(

@@ -35,16 +35,18 @@ pub(super) fn starts_rules(line: &str) -> bool {
     }
     let after_function = FUNCTIONS.iter().find_map(|(name, _)| strip_word(rest, name));
     // A rule that lacks its square brackets must not pass for a factor.
+    let head = line.split_once(':').map_or(line, |(name, _)| name);
     let has_word =
-        |wanted: &str| line.split_whitespace().any(|word| word.eq_ignore_ascii_case(wanted));
-    let compares = line.contains(['=', '<', '>']) || has_word("IN") || has_word("LIKE");
-    let before_colon = line.split_once(':').map_or(line, |(name, _)| name);
+        |wanted: &str| head.split_whitespace().any(|word| word.eq_ignore_ascii_case(wanted));
+    let compares = head.contains(['=', '<', '>']) || has_word("IN") || has_word("LIKE");
     rest.is_empty()
         || rest.starts_with('[')
         || after_function
             .is_some_and(|after| after.is_empty() || after.trim_start().starts_with('('))
-        || compares && has_word("IF") && has_word("THEN")
-        || compares && line.ends_with(';') && (before_colon == line || before_colon.contains('"'))
+        || compares
+            && strip_word(line, "IF ").is_some()
+            && (head == line || has_word("THEN") || head.contains('"'))
+        || compares && line.ends_with(';') && (head == line || head.contains('"'))
 }
 
 /// Reads the rules in `text`, a slice of the source. The last needs no semicolon unless `strict`,

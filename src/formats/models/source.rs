@@ -14,6 +14,7 @@ pub(super) struct Source<'a> {
     /// Its number among the `constraints`, from 1.
     entry: Option<usize>,
     line_starts: Vec<usize>,
+    trimmed_length: usize,
     /// For text that was decoded from a larger one: its line there.
     anchor: Option<u64>,
 }
@@ -21,7 +22,14 @@ pub(super) struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn model(text: &'a str) -> Self {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1));
-        Self { text, field: "model", entry: None, line_starts: line_starts.collect(), anchor: None }
+        Self {
+            text,
+            field: "model",
+            entry: None,
+            line_starts: line_starts.collect(),
+            trimmed_length: text.trim().len(),
+            anchor: None,
+        }
     }
 
     pub fn constraint(text: &'a str, entry: usize) -> Self {
@@ -87,7 +95,7 @@ impl<'a> Source<'a> {
         let line = self.line(text);
         let place = match self.entry {
             None => format!("the rule on line {line}"),
-            Some(entry) if self.text.trim_end().len() == text.len() => {
+            Some(entry) if self.trimmed_length == text.len() => {
                 format!("constraint {entry}")
             }
             Some(entry) => format!("line {line} of constraint {entry}"),
