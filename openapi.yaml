@@ -583,13 +583,22 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Format'
+      - name: jobs
+        in: query
+        description: 'For `github` and `gitlab`: share the rows among this many jobs.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 256
+          minimum: 1
       responses:
         '200':
           description: The best verified suite; while the job runs, the best so far.
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Suite'
+                $ref: '#/components/schemas/SuiteOrMatrix'
               example:
                 factors:
                 - name: os
@@ -652,6 +661,9 @@ paths:
               schema:
                 type: string
               example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\tfalse\nt002\tmacos\tfirefox\ttrue\nt003\tmacos\tsafari\ttrue\nt004\tmacos\tsafari\tfalse\nt005\tlinux\tfirefox\ttrue\nt006\tmacos\tfirefox\tfalse\n"
+            application/yaml:
+              schema:
+                type: object
         '404':
           description: There is no such job.
           content:
@@ -977,6 +989,570 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /jobs/{id}/locate:
+    post:
+      tags:
+      - diagnosis
+      summary: Name the faults behind a job's failed tests.
+      description: |-
+        The body is JSON, a table of outcomes, or one or more JUnit XML reports whose test names contain
+        the ids. They are told apart by content.
+      operationId: locate_in_job
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+      - name: failed
+        in: query
+        description: Ids with commas between, in place of a body.
+        required: false
+        schema:
+          type: string
+      - name: unknown
+        in: query
+        description: Ids of tests with no outcome.
+        required: false
+        schema:
+          type: string
+      - name: strength
+        in: query
+        description: Overrules the job's.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 6
+          minimum: 1
+      - name: faults
+        in: query
+        description: Overrules the job's.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 3
+          minimum: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TestResults'
+            example:
+              failed:
+              - t003
+              unknown:
+              - t005
+          application/xml:
+            schema:
+              type: string
+            example: |
+              <testsuite>
+                <testcase name="test_row[t001]"/>
+                <testcase name="test_row[t002]"><failure/></testcase>
+              </testsuite>
+          text/csv:
+            schema:
+              type: string
+            example: |
+              test_id,outcome
+              t001,pass
+              t002,fail
+        required: true
+      responses:
+        '200':
+          description: The diagnosis, whatever its verdict.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Diagnosis'
+              example:
+                verdict: located
+                summary: The failures come from tls=off, assuming at most 1 fault of up to 1 setting.
+                explanations:
+                - faults:
+                  - tls: off
+                  mismatches: []
+                  indistinguishable: []
+                  indistinguishable_count: 0
+                truncated: false
+                next_tests:
+                - test_id: t005
+                  values:
+                    os: linux
+                    tls: off
+                    cache: warm
+                  fails_under:
+                  - 0
+                tolerance:
+                  separation: 2
+                  verified: true
+                  missing_outcomes: 1
+                  wrong_outcomes: 0
+                failed:
+                - t002
+                - t004
+                unknown: []
+                passed_count: 2
+                strength: 1
+                faults: 1
+                warnings:
+                - no model was given, so no constraint is known, and a next test may be one that cannot be run
+        '400':
+          description: The body cannot be read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job has not ended, or holds no suite.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: An id or an outcome is wrong, or a report names no row.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /locate:
+    post:
+      tags:
+      - diagnosis
+      summary: Name the faults behind the failed tests of any suite.
+      description: |-
+        The body is what `POST /verify` takes, with the outcomes as further members, in the query, or as
+        a column of the table.
+      operationId: locate
+      parameters:
+      - name: failed
+        in: query
+        description: Ids with commas between.
+        required: false
+        schema:
+          type: string
+      - name: unknown
+        in: query
+        description: Ids of tests with no outcome.
+        required: false
+        schema:
+          type: string
+      - name: strength
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 6
+          minimum: 1
+      - name: faults
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 3
+          minimum: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LocateRequest'
+            example:
+              suite: |
+                os,tls,cache
+                linux,on,warm
+                linux,off,cold
+                macos,on,cold
+                macos,off,warm
+              strength: 1
+              failed:
+              - t002
+              - t004
+          text/csv:
+            schema:
+              type: string
+            example: |
+              os,tls,outcome
+              linux,on,pass
+              linux,off,fail
+              macos,on,pass
+              macos,off,pass
+        required: true
+      responses:
+        '200':
+          description: The diagnosis, whatever its verdict.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Diagnosis'
+              example:
+                verdict: located
+                summary: The failures come from tls=off, assuming at most 1 fault of up to 1 setting.
+                explanations:
+                - faults:
+                  - tls: off
+                  mismatches: []
+                  indistinguishable: []
+                  indistinguishable_count: 0
+                truncated: false
+                next_tests:
+                - test_id: t005
+                  values:
+                    os: linux
+                    tls: off
+                    cache: warm
+                  fails_under:
+                  - 0
+                tolerance:
+                  separation: 2
+                  verified: true
+                  missing_outcomes: 1
+                  wrong_outcomes: 0
+                failed:
+                - t002
+                - t004
+                unknown: []
+                passed_count: 2
+                strength: 1
+                faults: 1
+                warnings:
+                - no model was given, so no constraint is known, and a next test may be one that cannot be run
+        '400':
+          description: The body cannot be read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A field, an id or an outcome is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /jobs/{id}/screen:
+    post:
+      tags:
+      - diagnosis
+      summary: Rank the factors behind the measurements of a job's tests.
+      description: |-
+        The body is JSON, or a table with a column of ids and one of measurements. Any member of the JSON
+        may be in the query instead.
+      operationId: screen_job
+      parameters:
+      - name: id
+        in: path
+        description: The job's id.
+        required: true
+        schema:
+          type: string
+      - name: response
+        in: query
+        description: The column of measurements, if there are several.
+        required: false
+        schema:
+          type: string
+      - name: log
+        in: query
+        description: Fit their natural logarithm.
+        required: false
+        schema:
+          type: boolean
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Measurements'
+            example:
+              responses:
+                t001: 12.5
+                t002:
+                - 40.1
+                - 39.7
+          text/csv:
+            schema:
+              type: string
+            example: |
+              test_id,seconds
+              t001,12.5
+              t002,40.1
+        required: true
+      responses:
+        '200':
+          description: The ranking and the fitted models.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Screening'
+              example:
+                factors:
+                - name: cache
+                  significant: true
+                  p_value: 0.005
+                  importance: 1.0
+                - name: os
+                  significant: false
+                  p_value: null
+                  importance: 0.0
+                significant_model:
+                  r_squared: 1.0
+                  p_value: 0.005
+                  intercept: 2.0
+                  terms:
+                  - settings:
+                      cache: cold
+                    effect: 8.0
+                    share: 1.0
+                    aliases: []
+                models:
+                - r_squared: 1.0
+                  p_value: 0.005
+                  intercept: 2.0
+                  terms:
+                  - settings:
+                      cache: cold
+                    effect: 8.0
+                    share: 1.0
+                    aliases: []
+                response: seconds
+                log: false
+                measurement_count: 12
+                missing_count: 0
+                alpha: 0.05
+                permutations: 399
+                warnings: []
+        '400':
+          description: The body cannot be read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job has not ended, or holds no suite.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A field or a measurement is wrong, or there are too few.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /screen:
+    post:
+      tags:
+      - diagnosis
+      summary: Rank the factors behind the measurements of any experiment.
+      description: |-
+        The body is what `POST /verify` takes, with the measurements as a column of the table or as
+        `responses`.
+      operationId: screen
+      parameters:
+      - name: response
+        in: query
+        description: The column of measurements. Repeat it for repeats.
+        required: false
+        schema:
+          type: string
+      - name: ignore
+        in: query
+        description: A column that is not a factor. It may be repeated.
+        required: false
+        schema:
+          type: string
+      - name: log
+        in: query
+        description: Fit the natural logarithm of the measurements.
+        required: false
+        schema:
+          type: boolean
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ScreenRequest'
+            example:
+              suite: |
+                os,cache,seconds
+                linux,warm,2
+                linux,cold,10
+                macos,warm,2
+                macos,cold,10
+                linux,warm,2
+                linux,cold,10
+                macos,warm,2
+                macos,cold,10
+                linux,warm,2
+                linux,cold,10
+                macos,warm,2
+                macos,cold,10
+              response: seconds
+          text/csv:
+            schema:
+              type: string
+            example: |
+              os,cache,seconds
+              linux,warm,2
+              linux,cold,10
+              macos,warm,2
+              macos,cold,10
+              linux,warm,2
+              linux,cold,10
+              macos,warm,2
+              macos,cold,10
+              linux,warm,2
+              linux,cold,10
+              macos,warm,2
+              macos,cold,10
+        required: true
+      responses:
+        '200':
+          description: The ranking and the fitted models.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Screening'
+              example:
+                factors:
+                - name: cache
+                  significant: true
+                  p_value: 0.005
+                  importance: 1.0
+                - name: os
+                  significant: false
+                  p_value: null
+                  importance: 0.0
+                significant_model:
+                  r_squared: 1.0
+                  p_value: 0.005
+                  intercept: 2.0
+                  terms:
+                  - settings:
+                      cache: cold
+                    effect: 8.0
+                    share: 1.0
+                    aliases: []
+                models:
+                - r_squared: 1.0
+                  p_value: 0.005
+                  intercept: 2.0
+                  terms:
+                  - settings:
+                      cache: cold
+                    effect: 8.0
+                    share: 1.0
+                    aliases: []
+                response: seconds
+                log: false
+                measurement_count: 12
+                missing_count: 0
+                alpha: 0.05
+                permutations: 399
+                warnings: []
+        '400':
+          description: The body cannot be read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A field or a measurement is wrong, or there are too few.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /openapi.yaml:
     get:
       tags:
@@ -1025,6 +1601,17 @@ components:
       enum:
       - locag
       - search
+    AnyOutcomes:
+      oneOf:
+      - type: string
+      - type: array
+        items:
+          type: string
+      - type: object
+        additionalProperties:
+          type: string
+        propertyNames:
+          type: string
     AnyRow:
       oneOf:
       - $ref: '#/components/schemas/Row'
@@ -1048,12 +1635,120 @@ components:
       - $ref: '#/components/schemas/Level'
         description: A level, or in a row of `include`, null to leave it open.
       - type: 'null'
+    ColumnNames:
+      oneOf:
+      - type: string
+      - type: array
+        items:
+          type: string
+    Conclusion:
+      type: string
+      description: How far some outcomes settle which faults there are.
+      enum:
+      - no_failures
+      - located
+      - ambiguous
+      - unexplained
     Constraints:
       oneOf:
       - type: array
         items:
           type: string
       - type: string
+    Diagnosis:
+      type: object
+      description: Which faults explain a suite's outcomes, and what to run next.
+      required:
+      - verdict
+      - summary
+      - explanations
+      - truncated
+      - next_tests
+      - tolerance
+      - failed
+      - unknown
+      - passed_count
+      - strength
+      - faults
+      - warnings
+      properties:
+        verdict:
+          $ref: '#/components/schemas/Conclusion'
+          description: How far the outcomes settle the matter.
+        summary:
+          type: string
+          description: The answer in a sentence or two, with what it assumes.
+        explanations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Explanation'
+          description: The fault sets that fit, the likeliest first. If none does, the nearest ones.
+        truncated:
+          type: boolean
+          description: Whether more fault sets may fit than are listed.
+        next_tests:
+          type: array
+          items:
+            $ref: '#/components/schemas/NextTest'
+          description: Valid tests that would confirm or settle the answer.
+        tolerance:
+          $ref: '#/components/schemas/Tolerance'
+          description: How many wrong and missing outcomes the suite can take.
+        failed:
+          type: array
+          items:
+            type: string
+          description: The tests that failed.
+        unknown:
+          type: array
+          items:
+            type: string
+          description: The tests with no outcome.
+        passed_count:
+          type: integer
+          format: int64
+          description: The number of tests that passed.
+          minimum: 0
+        strength:
+          type: integer
+          format: int32
+          description: The most settings in one fault that were assumed.
+          minimum: 0
+        faults:
+          type: integer
+          format: int32
+          description: The most faults at once that were assumed.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was assumed or ignored on the way.
+    Effect:
+      type: object
+      description: What one or two settings add to a measurement.
+      required:
+      - settings
+      - effect
+      - share
+      - aliases
+      properties:
+        settings:
+          $ref: '#/components/schemas/Interaction'
+          description: The settings.
+        effect:
+          type: number
+          format: double
+          description: What they add.
+        share:
+          type: number
+          format: double
+          description: How far R² would fall without this term.
+        aliases:
+          type: array
+          items:
+            $ref: '#/components/schemas/Interaction'
+          description: 'Up to 20 terms that these tests cannot tell from it: they have just its rows, or just the others.'
     Effort:
       type: string
       description: How much work to spend on making the suite smaller.
@@ -1162,6 +1857,37 @@ components:
           items:
             type: string
           description: What was assumed or ignored in reading the request.
+    Explanation:
+      type: object
+      description: A fault set, and how well it fits.
+      required:
+      - faults
+      - mismatches
+      - indistinguishable
+      - indistinguishable_count
+      properties:
+        faults:
+          type: array
+          items:
+            $ref: '#/components/schemas/Interaction'
+          description: A test fails if it has all the settings of any of these.
+        mismatches:
+          type: array
+          items:
+            type: string
+          description: The tests whose outcome disagrees with it.
+        indistinguishable:
+          type: array
+          items:
+            type: array
+            items:
+              $ref: '#/components/schemas/Interaction'
+          description: 'Other fault sets that fail just the same valid tests: up to 49, the simplest first.'
+        indistinguishable_count:
+          type: integer
+          format: int64
+          description: The number of those, listed or not.
+          minimum: 0
     Factor:
       type: object
       required:
@@ -1186,6 +1912,34 @@ components:
       - type: array
         items:
           $ref: '#/components/schemas/Factor'
+    FittedModel:
+      type: object
+      description: 'A least-squares model: a measurement is the intercept plus the effects of the terms that its test has.'
+      required:
+      - r_squared
+      - p_value
+      - intercept
+      - terms
+      properties:
+        r_squared:
+          type: number
+          format: double
+          description: The share of the variance that it explains.
+        p_value:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The chance that noise would call for this many terms. Testing ends at the first above `alpha`.
+        intercept:
+          type: number
+          format: double
+          description: What it predicts for a test with none of the terms.
+        terms:
+          type: array
+          items:
+            $ref: '#/components/schemas/Effect'
+          description: Its terms, the largest share first.
     Format:
       type: string
       description: 'A way to write a suite. Each gives every row an id: `t001`, `t002`, ….'
@@ -1193,6 +1947,18 @@ components:
       - json
       - csv
       - tsv
+      - github
+      - gitlab
+    GithubMatrix:
+      type: object
+      description: A job matrix for GitHub Actions.
+      required:
+      - include
+      properties:
+        include:
+          type: array
+          items:
+            type: object
     Impossible:
       type: object
       description: The combinations of levels that the constraints rule out.
@@ -1544,6 +2310,95 @@ components:
           format: int64
           minimum: 0
       description: 'The level counts of unnamed factors: `"2^13 4^5"`, or a list such as `[2, 2, 4]`.'
+    LocateRequest:
+      allOf:
+      - $ref: '#/components/schemas/VerifyRequest'
+      - $ref: '#/components/schemas/TestResults'
+      description: A suite and its outcomes.
+    Measurement:
+      oneOf:
+      - type:
+        - number
+        - 'null'
+        format: double
+      - type: array
+        items:
+          type:
+          - number
+          - 'null'
+          format: double
+      description: A measurement, a list of repeats, or null for a missing one.
+    Measurements:
+      type: object
+      description: Where the measurements are, and how to screen them.
+      properties:
+        responses:
+          oneOf:
+          - $ref: '#/components/schemas/Responses'
+            description: The measurements, if they are not a column of the suite.
+          - type: 'null'
+        response:
+          oneOf:
+          - $ref: '#/components/schemas/ColumnNames'
+            description: The column of measurements. Each further one holds repeats.
+          - type: 'null'
+        ignore:
+          oneOf:
+          - $ref: '#/components/schemas/ColumnNames'
+            description: Columns that are not factors.
+          - type: 'null'
+        log:
+          type:
+          - boolean
+          - 'null'
+          description: Fit the natural logarithm of the measurements.
+          default: false
+        terms:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 'The most terms in a model: 12 by default, or fewer for a small experiment.'
+          maximum: 50
+          minimum: 1
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The chance of a false alarm when nothing has an effect.
+          default: 0.05
+          maximum: 0.5
+          minimum: 0.0001
+        permutations:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 'The shuffles behind each p-value: 399 by default, or more if `alpha` needs them.'
+          maximum: 100000
+          minimum: 1
+    NextTest:
+      type: object
+      description: A test that is worth running.
+      required:
+      - test_id
+      - values
+      - fails_under
+      properties:
+        test_id:
+          type: string
+          description: A new id, or that of a test to run again.
+        values:
+          $ref: '#/components/schemas/Interaction'
+          description: A level for every factor.
+        fails_under:
+          type: array
+          items:
+            type: integer
+            format: int64
+            minimum: 0
+          description: The places in `explanations`, from 0, of those under which it fails.
     PartitionSize:
       type: object
       description: One group of the partition.
@@ -1645,6 +2500,42 @@ components:
           status:
             $ref: '#/components/schemas/Status'
       description: The data of a `progress` event. Until the job starts, its `stage` is `queued`.
+    RankedFactor:
+      type: object
+      description: A factor's part in the measurements.
+      required:
+      - name
+      - significant
+      - p_value
+      - importance
+      properties:
+        name:
+          type: string
+          description: Its name.
+        significant:
+          type: boolean
+          description: Whether the significant model uses it.
+        p_value:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: That of the model in which it comes to stay, if that was tested.
+        importance:
+          type: number
+          format: double
+          description: The `share` of the terms that use it, summed, as a mean over the largest models.
+    Responses:
+      oneOf:
+      - type: array
+        items:
+          $ref: '#/components/schemas/Measurement'
+      - type: object
+        additionalProperties:
+          $ref: '#/components/schemas/Measurement'
+        propertyNames:
+          type: string
+      - type: string
     ResultEvent:
       allOf:
       - $ref: '#/components/schemas/Job'
@@ -1675,6 +2566,69 @@ components:
             $ref: '#/components/schemas/Level'
           propertyNames:
             type: string
+    ScreenRequest:
+      allOf:
+      - $ref: '#/components/schemas/VerifyRequest'
+      - $ref: '#/components/schemas/Measurements'
+      description: A suite and its measurements.
+    Screening:
+      type: object
+      description: Which factors move a measurement, and by how much.
+      required:
+      - factors
+      - significant_model
+      - models
+      - response
+      - log
+      - measurement_count
+      - missing_count
+      - alpha
+      - permutations
+      - warnings
+      properties:
+        factors:
+          type: array
+          items:
+            $ref: '#/components/schemas/RankedFactor'
+          description: The factors that vary, the significant ones first, and then by importance.
+        significant_model:
+          $ref: '#/components/schemas/FittedModel'
+          description: The largest of `models` whose terms are all significant. It may have none.
+        models:
+          type: array
+          items:
+            $ref: '#/components/schemas/FittedModel'
+          description: The best model of each size, the largest first. The larger ones may fit noise.
+        response:
+          type: string
+          description: What was measured.
+        log:
+          type: boolean
+          description: Whether the models are of its natural logarithm.
+        measurement_count:
+          type: integer
+          format: int64
+          description: The measurements that were used.
+          minimum: 0
+        missing_count:
+          type: integer
+          format: int64
+          description: Those that were missing.
+          minimum: 0
+        alpha:
+          type: number
+          format: double
+          description: If no factor has any effect, the most that the chance of a significant one can be.
+        permutations:
+          type: integer
+          format: int64
+          description: The shuffles behind each p-value.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was assumed or ignored on the way.
     Stage:
       type: object
       description: One stage of a run. A figure is present only in the stages that measure it.
@@ -1818,6 +2772,10 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Row'
+    SuiteOrMatrix:
+      oneOf:
+      - $ref: '#/components/schemas/Suite'
+      - $ref: '#/components/schemas/GithubMatrix'
     Summary:
       type: object
       description: The figures of a finished suite.
@@ -1876,6 +2834,76 @@ components:
         indistinguishable:
           $ref: '#/components/schemas/Indistinguishable'
           description: What no suite could tell apart.
+    TestId:
+      oneOf:
+      - type: string
+      - type: integer
+        format: int32
+        minimum: 0
+      description: A test's id, or its number from 1.
+    TestResults:
+      type: object
+      description: |-
+        What happened when a suite was run. With only `failed` and `unknown`, all other tests passed;
+        otherwise a test that nothing mentions has no outcome.
+      properties:
+        failed:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestId'
+        passed:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestId'
+        unknown:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestId'
+        outcomes:
+          oneOf:
+          - $ref: '#/components/schemas/AnyOutcomes'
+            description: A JUnit report or a table, a list of them, or each id's outcome in a word.
+          - type: 'null'
+        tests:
+          oneOf:
+          - $ref: '#/components/schemas/AnySuite'
+            description: Tests that were run beside the suite's own, such as the `next_tests` of an earlier answer.
+          - type: 'null'
+    Tolerance:
+      type: object
+      description: What a suite's separation allows. Each wrong outcome uses up as much as two missing ones.
+      required:
+      - separation
+      - verified
+      - missing_outcomes
+      - wrong_outcomes
+      properties:
+        separation:
+          type: integer
+          format: int32
+          description: |-
+            The fewest rows in which two distinguishable fault sets differ. At 0 the suite is not a
+            locating array.
+          minimum: 0
+        verified:
+          type: boolean
+          description: Whether that was checked. For a very large suite it is taken from the request.
+        missing_outcomes:
+          type: integer
+          format: int32
+          description: The outcomes that may be missing, if none is wrong.
+          minimum: 0
+        wrong_outcomes:
+          type: integer
+          format: int32
+          description: The outcomes that may be wrong, given those that are missing now.
+          minimum: 0
     Verdict:
       type: object
       description: Whether a suite keeps a guarantee, and if not, why.
@@ -2015,5 +3043,7 @@ tags:
   description: Build a suite.
 - name: suites
   description: Work with any suite.
+- name: diagnosis
+  description: Read what the tests did.
 - name: server
   description: For operators and tools.

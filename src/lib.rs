@@ -20,7 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! To follow a run or to stop it, give the runner an [`Observer`].
+//! Once the suite has been run, [`Runner::locate`] names the fault, and [`Runner::screen`] ranks the
+//! factors behind a measurement. To follow a run or to stop it, give the runner an [`Observer`].
 //!
 //! The default feature `app` adds the job server and the command line. With
 //! `default-features = false` the crate is this synchronous library alone.
@@ -40,6 +41,7 @@ mod jobs;
 
 mod construct;
 mod control;
+mod diagnose;
 mod error;
 mod estimate;
 mod formats;
@@ -52,9 +54,13 @@ mod solve;
 mod words;
 
 pub use construct::StoppedBy;
+pub use diagnose::{
+    Conclusion, Diagnosis, Effect, Explanation, FittedModel, NextTest, RankedFactor, Screening,
+    Tolerance,
+};
 pub use error::{Error, InputError};
 pub use estimate::Estimate;
-pub use formats::Format;
+pub use formats::{Format, Measurements, TestResults};
 pub use model::{Algorithm, Effort, Initial, Interaction, Kind, Request, Suite};
 pub use progress::{Observer, PartitionSize, Progress, Stage};
 pub use runner::{Outcome, Runner, Summary};

@@ -1,11 +1,13 @@
-//! What the library does: size a request, build a suite, and check one.
+//! What the library does: size a request, build a suite, check one, and read its outcomes.
 
 use serde::Serialize;
 
 use crate::construct::{Keeper, StoppedBy};
 use crate::control::{Control, VectorPath};
+use crate::diagnose::{self, Diagnosis, Screening};
 use crate::error::Error;
 use crate::estimate::{Estimate, estimate};
+use crate::formats::{GivenSuite, Measurements, TestResults};
 use crate::model::{Algorithm, Request, Spec, Suite, size};
 use crate::progress::{Observer, Stage};
 use crate::scan::{Impossible, Indistinguishable, Verdict};
@@ -158,6 +160,60 @@ impl<'a> Runner<'a> {
     pub fn estimate(&self, request: &Request) -> Result<Estimate, Error> {
         let spec = Spec::of_any_size(request)?;
         self.run(&spec, |control| estimate(&spec, control))
+    }
+
+    /// Names the faults that explain which tests of a suite failed. The suite is in CSV, TSV or
+    /// JSON, and may be anyone's. `request` gives its model, and the most `faults` and `strength` to
+    /// assume.
+    ///
+    /// ```
+    /// use locarray::{Conclusion, Request, Runner, TestResults};
+    ///
+    /// let suite = "os,tls\nlinux,on\nlinux,off\nmacos,on\nmacos,off\n";
+    /// let results = TestResults::new().failed(["t002"]);
+    /// let diagnosis = Runner::new().locate(suite, &results, &Request::new())?;
+    /// assert_eq!(diagnosis.verdict, Conclusion::Located);
+    /// assert_eq!(diagnosis.explanations[0].faults[0].to_string(), "os=linux & tls=off");
+    /// # Ok::<(), locarray::Error>(())
+    /// ```
+    pub fn locate(
+        &self,
+        suite: impl AsRef<[u8]>,
+        results: &TestResults,
+        request: &Request,
+    ) -> Result<Diagnosis, Error> {
+        self.locate_in(GivenSuite::Bytes(suite.as_ref()), results, request)
+    }
+
+    pub(crate) fn locate_in(
+        &self,
+        suite: GivenSuite,
+        results: &TestResults,
+        request: &Request,
+    ) -> Result<Diagnosis, Error> {
+        let (spec, run) = formats::read_run(suite, results, request)?;
+        self.run(&spec, |control| diagnose::locate(&spec, run, control))
+    }
+
+    /// Ranks the factors and pairs of settings that move a measurement. `table` is a suite, with
+    /// the measurements in a column of it unless they are given apart.
+    pub fn screen(
+        &self,
+        table: impl AsRef<[u8]>,
+        measurements: &Measurements,
+        request: &Request,
+    ) -> Result<Screening, Error> {
+        self.screen_in(GivenSuite::Bytes(table.as_ref()), measurements, request)
+    }
+
+    pub(crate) fn screen_in(
+        &self,
+        suite: GivenSuite,
+        measurements: &Measurements,
+        request: &Request,
+    ) -> Result<Screening, Error> {
+        let (spec, experiment, tuning) = formats::read_experiment(suite, measurements, request)?;
+        self.run(&spec, |control| diagnose::screen(&experiment, tuning, control))
     }
 
     fn run<T: Send>(

@@ -1,6 +1,6 @@
 //! Damaged files never make a reader panic. For a long run, set `FUZZ_ROUNDS` and `FUZZ_SEED`.
 
-use locarray::{Error, Request, Runner};
+use locarray::{Error, Measurements, Request, Runner, TestResults};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -122,5 +122,38 @@ fn damaged_rows_to_include_are_read_or_refused() {
     };
     fuzz(&SUITES, |bytes| {
         runner().estimate(&model().include(&String::from_utf8_lossy(bytes))).map(drop)
+    });
+}
+
+const FULL_SUITE: &str =
+    "test_id,os,tls\nt001,linux,on\nt002,linux,off\nt003,macos,on\nt004,macos,off\né,macos,off\n";
+
+#[test]
+fn damaged_outcomes_are_read_or_refused() {
+    let samples = [
+        r#"{"failed": ["t002"], "unknown": [3], "faults": 2, "tests": [{"test_id": "t005", "os": "linux", "tls": "off"}]}"#,
+        r#"{"outcomes": {"t001": "pass", "é": "fail"}}"#,
+        "Title\ntest_id,os,passed\nt001,linux,1\nt002,linux,0\né,macos,\n",
+        "pass\nfail\nskip\nok\nok\n",
+        "<a><testcase name=\"x[t001]\"/><testcase classname=\"é\" name=\"y\"><failure>a &lt; b</failure></testcase></a>",
+    ];
+    fuzz(&samples, |bytes| {
+        runner().locate(FULL_SUITE, &TestResults::new().file(bytes), &Request::new()).map(drop)
+    });
+}
+
+#[test]
+fn damaged_measurements_are_read_or_refused() {
+    let apart = [
+        "[1, [2, 2.5], null, 4, 1e3]",
+        r#"{"responses": {"t001": [1, 2], "é": [3, 9]}, "log": true}"#,
+        "id;s\nt001;1,5\nt002;2\nt003;9\né;2\n",
+    ];
+    fuzz(&apart, |bytes| {
+        runner().screen(FULL_SUITE, &Measurements::new().file(bytes), &Request::new()).map(drop)
+    });
+    let within = ["a,b,y\n0,0,1\n0,1,2\n1,0,NA\n1,1,4\n1,0,3\n0,0,-1.5\n"];
+    fuzz(&within, |bytes| {
+        runner().screen(bytes, &Measurements::new().response("y"), &Request::new()).map(drop)
     });
 }

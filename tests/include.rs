@@ -120,11 +120,11 @@ fn a_row_that_cannot_be_kept_is_refused_with_the_cause() {
     for (rows, cause) in [
         (
             "os,browser,tls,cache\nlinux,safari,on,cold\n",
-            "line 2: in `include`: row 1 cannot be kept: it breaks the rule on line 5",
+            "line 2: in `include`: row 1 is not a valid test: it breaks the rule on line 5",
         ),
         (
             "os,browser\nmacos,safari\nlinux,safari\n",
-            "line 3: in `include`: row 2 cannot be kept: it breaks the rule on line 5",
+            "line 3: in `include`: row 2 is not a valid test: it breaks the rule on line 5",
         ),
         ("os,tls\nlinus,on\n", "\"linus\" is not a level of \"os\"; did you mean \"linux\"?"),
         ("os,browsr\nlinux,firefox\n", "no column for the factor \"browser\""),

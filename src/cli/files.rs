@@ -32,6 +32,36 @@ pub(super) fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<Strin
     Ok(text.into_owned())
 }
 
+/// The path itself, or for a folder, the files in it and below it that have this extension.
+pub(super) fn with_extension(path: &Path, extension: &str) -> Result<Vec<PathBuf>, Failure> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let refuse =
+        |cause: String| Failure::BadInput(format!("cannot read {}: {cause}", path.display()));
+    let (mut found, mut folders) = (Vec::new(), vec![path.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        for entry in folder
+            .read_dir()
+            .and_then(Iterator::collect::<io::Result<Vec<_>>>)
+            .map_err(|error| refuse(error.to_string()))?
+        {
+            // A link to a folder is not followed, since it may lead in a circle.
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(entry.path());
+            } else if entry
+                .path()
+                .extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+            {
+                found.push(entry.path());
+            }
+        }
+    }
+    found.sort();
+    if found.is_empty() { Err(refuse(format!("it holds no .{extension} file"))) } else { Ok(found) }
+}
+
 pub(super) fn in_file(path: &Path, error: &InputError) -> Failure {
     Failure::BadInput(format!("{}: {error}", path.display()))
 }
@@ -56,13 +86,13 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 /// Finds out before an hour's work that its result could not be saved, and leaves the file as it is.
 pub(super) fn check_writable<'a>(
     path: &Path,
-    mut model_files: impl Iterator<Item = &'a PathBuf>,
+    mut inputs: impl Iterator<Item = &'a PathBuf>,
 ) -> Result<(), Failure> {
-    if model_files.any(|input| {
+    if inputs.any(|input| {
         input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))
     }) {
         return Err(Failure::BadInput(format!(
-            "{} is the model; choose another output file",
+            "{} is an input; choose another output file",
             path.display()
         )));
     }

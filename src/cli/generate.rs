@@ -1,16 +1,16 @@
 //! `locarray generate`.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bar::Bar;
 use super::options::{Inputs, Options};
-use super::{Failure, files, interrupt, note, warn};
+use super::output::Output;
+use super::remote::Server;
+use super::{Failure, interrupt, note, warn};
 use crate::construct::StoppedBy;
-use crate::formats::{Format, formula_warning};
-use crate::model::{Choice, Spec};
+use crate::model::{Choice, Spec, Suite};
 use crate::progress::{Observer, Progress};
 use crate::runner::Outcome;
 use crate::words::counted;
@@ -40,12 +40,41 @@ pub(super) struct Args {
     /// The same request, seed and version give the same rows [default: 0]
     #[arg(long, allow_negative_numbers = true)]
     seed: Option<String>,
-    /// csv, tsv or json [default: the output file's extension, or csv]
+    /// csv, tsv, json, or a CI matrix: github or gitlab [default: the output file's extension, or csv]
     #[arg(long)]
     format: Option<String>,
+    /// For a CI matrix: share the rows among this many jobs [default: one job a row, if that fits]
+    #[arg(long, value_name = "N")]
+    jobs: Option<String>,
+    /// Build it on this locarray server
+    #[arg(long, value_name = "URL", conflicts_with = "threads")]
+    server: Option<String>,
     /// Write the suite here, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+}
+
+/// A suite from here or from a server.
+pub(super) struct Built {
+    pub suite: Suite,
+    pub lower_bound: u64,
+    pub elapsed_s: f64,
+    pub cancelled: bool,
+    pub timed_out: bool,
+    pub warnings: Vec<String>,
+}
+
+impl From<Outcome> for Built {
+    fn from(Outcome { suite, summary, warnings }: Outcome) -> Self {
+        Self {
+            suite,
+            lower_bound: summary.lower_bound,
+            elapsed_s: summary.elapsed_s,
+            cancelled: summary.stopped_by == StoppedBy::Cancelled,
+            timed_out: summary.stopped_by == StoppedBy::Timeout,
+            warnings,
+        }
+    }
 }
 
 struct Interruptible {
@@ -74,60 +103,52 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let inputs =
         Inputs { model: args.model.as_deref(), include: args.include.as_deref(), suite: None };
     let request = args.options.request(&inputs, &own)?;
-    let spec = Spec::new(&request).map_err(|error| args.options.blame(&inputs, error))?;
-    let output = args.output.as_deref().filter(|path| !files::is_standard(path));
-    let by_extension =
-        || Format::parse("format", &output?.extension()?.to_str()?.to_lowercase()).ok();
-    let format = match &args.format {
-        Some(format) => Format::parse("format", format)?,
-        None => by_extension().unwrap_or(Format::Csv),
-    };
-    if let Some(output) = output {
-        files::check_writable(output, args.model.iter().chain(&args.options.rule_files(&inputs)))?;
-    }
+    let server = args.server.as_deref().map(Server::new).transpose()?;
+    // A server has limits of its own.
+    let spec = if server.is_some() { Spec::of_any_size(&request) } else { Spec::new(&request) };
+    let spec = spec.map_err(|error| args.options.blame(&inputs, error))?;
+    let (format, rule_files) =
+        ((args.format.as_deref(), args.jobs.as_deref()), args.options.rule_files(&inputs));
+    let output = Output::new(args.output.as_deref(), format, args.model.iter().chain(&rule_files))?;
 
-    let kind = spec.guarantee.kind.word();
     let stop = interrupt::stop_flag()
         .map_err(|error| Failure::NotDone(format!("cannot listen for signals: {error}")))?;
     let watcher = Interruptible { bar: Bar::new(args.options.quiet), stop };
-    let built = args.options.runner().observer(&watcher).build(&spec);
+    let built = match server {
+        Some(server) => server.build(&request, &watcher)?,
+        None => args.options.runner().observer(&watcher).build(&spec)?.into(),
+    };
     drop(watcher);
-    let Outcome { suite, summary, mut warnings } = built?;
 
-    let write = |output: &mut dyn Write| suite.write(format, output);
-    match output {
-        Some(path) => files::save(path, write)?,
-        None => files::print(write)?,
-    }
-    warnings.extend(formula_warning(&suite.model).filter(|_| format == Format::Csv));
-    match summary.stopped_by {
-        StoppedBy::Cancelled => {
-            warnings.push("interrupted; this is the best suite so far".to_owned())
-        }
-        StoppedBy::Timeout => {
-            warnings.push("the timeout ran out; this is the best suite so far".to_owned())
-        }
-        _ => {}
-    }
+    let Built { suite, lower_bound, elapsed_s, cancelled, timed_out, mut warnings } = built;
+    let shown = output.write(&suite)?;
+    warnings.retain(|warning| !shown.contains(warning));
+    warnings.extend(shown);
+    warnings.extend(cancelled.then(|| "interrupted; this is the best suite so far".to_owned()));
+    warnings
+        .extend(timed_out.then(|| "the timeout ran out; this is the best suite so far".to_owned()));
     warn(&warnings);
     if !args.options.quiet {
-        let (rows, bound, seconds) =
-            (counted(summary.row_count, "row"), summary.lower_bound, summary.elapsed_s);
-        note(&format!("verified {kind} array: {rows} (lower bound {bound}) in {seconds:.2} s"));
+        let (kind, rows) = (spec.guarantee.kind.word(), counted(suite.row_count() as u64, "row"));
+        note(&format!(
+            "verified {kind} array: {rows} (lower bound {lower_bound}) in {elapsed_s:.2} s"
+        ));
         if suite.kept_rows > 0 {
-            let (kept, added) =
-                (counted(summary.kept_row_count, "row"), suite.row_count() - suite.kept_rows);
-            let new = match added {
-                0 => "none was needed".to_owned(),
-                1 => suite.test_id(suite.kept_rows),
-                _ => format!(
-                    "{added}, {} to {}",
-                    suite.test_id(suite.kept_rows),
-                    suite.test_id(suite.row_count() - 1)
-                ),
-            };
-            note(&format!("kept {kept}; new: {new}"));
+            note(&format!(
+                "kept {}; new: {}",
+                counted(suite.kept_rows as u64, "row"),
+                new_rows(&suite)
+            ));
         }
     }
     Ok(())
+}
+
+fn new_rows(suite: &Suite) -> String {
+    let (first, last) = (suite.kept_rows, suite.row_count() - 1);
+    match suite.row_count() - first {
+        0 => "none was needed".to_owned(),
+        1 => suite.test_id(first),
+        count => format!("{count}, {} to {}", suite.test_id(first), suite.test_id(last)),
+    }
 }

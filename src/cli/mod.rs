@@ -5,7 +5,11 @@ mod estimate;
 mod files;
 mod generate;
 mod interrupt;
+mod locate;
 mod options;
+mod output;
+mod remote;
+mod screen;
 mod serve;
 mod verify;
 
@@ -35,10 +39,14 @@ struct Cli {
 enum Command {
     /// Run the job server
     Serve(serve::Args),
-    /// Build a suite, with no server
+    /// Build a suite, here or on a server
     Generate(generate::Args),
     /// Check that a suite keeps a guarantee
     Verify(verify::Args),
+    /// Name the settings that make a suite's tests fail
+    Locate(locate::Args),
+    /// Rank the factors that move a measurement
+    Screen(screen::Args),
     /// Read a model and size its suite, without building it
     Estimate(estimate::Args),
     /// Print the OpenAPI document
@@ -75,6 +83,8 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Locate(args) => locate::run(&args),
+        Command::Screen(args) => screen::run(&args),
         Command::Estimate(args) => estimate::run(&args),
         Command::Openapi => crate::http::specification()
             .map_err(Failure::NotDone)

@@ -12,6 +12,5 @@ mod search;
 pub(crate) use keeper::Keeper;
 pub use keeper::StoppedBy;
 pub(crate) use locag::locag;
-#[cfg(test)]
 pub(crate) use random::Random;
-pub(crate) use search::search;
+pub(crate) use search::{Guard, search};

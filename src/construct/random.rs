@@ -19,6 +19,10 @@ impl Random {
         ((u128::from(self.0.next_u64()) * bound as u128) >> 64) as usize
     }
 
+    pub fn word(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
     /// A generator of its own, for work that may run on another thread.
     pub fn fork(&mut self) -> Self {
         Self::new(self.0.next_u64())

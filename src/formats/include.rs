@@ -28,15 +28,21 @@ pub(super) fn read_kept(request: &Request, reading: &mut Reading) -> Result<Kept
         (None, None) => return Ok(Kept::default()),
     };
     let mut own = Vec::new();
-    let kept =
-        read_rows(text.trim_start_matches('\u{feff}'), model, &mut own).map_err(|error| {
+    let kept = read_rows(text.trim_start_matches('\u{feff}'), model, Cells::Some, &mut own)
+        .map_err(|error| {
             InputError { message: format!("{place}: {}", error.message), ..error }.in_field(field)
         })?;
     warnings.extend(own.iter().map(|warning| format!("{place}: {warning}")));
     Ok(kept)
 }
 
-fn read_rows(text: &str, model: &Model, warnings: &mut Vec<String>) -> Result<Kept, InputError> {
+/// Valid rows for a model, with their ids.
+pub(super) fn read_rows(
+    text: &str,
+    model: &Model,
+    wanted: Cells,
+    warnings: &mut Vec<String>,
+) -> Result<Kept, InputError> {
     let rows = if json::is_object(text) {
         let rows = Object::parse(text)?.take("rows");
         let rows = rows.ok_or_else(|| {
@@ -48,11 +54,11 @@ fn read_rows(text: &str, model: &Model, warnings: &mut Vec<String>) -> Result<Ke
     };
     let mut tests = match rows {
         Some(rows) if rows.is_empty() => return Ok(Kept::default()),
-        Some(rows) => read_json_rows(rows, Some(model), Cells::Some)?,
-        None => read_table(text, Cells::Some, warnings)?,
+        Some(rows) => read_json_rows(rows, Some(model), wanted)?,
+        None => read_table(text, wanted, warnings)?,
     };
-    let header = take_header(&mut tests, Some(model), Cells::Some, warnings)?;
-    let columns = Columns::matched(&header, model, Cells::Some, warnings)?;
+    let header = take_header(&mut tests, Some(model), wanted, warnings)?;
+    let columns = Columns::matched(&header, model, wanted, warnings)?;
 
     let gates: usize = model.rules().all().iter().map(|rule| rule.gates.len()).sum();
     if (tests.len() * gates) as u64 > KEPT_GATES {
@@ -78,7 +84,7 @@ fn read_rows(text: &str, model: &Model, warnings: &mut Vec<String>) -> Result<Ke
             .map(|(_, level)| level)
             .collect();
         if let Some(rules) = objection(model, &cells, &mut referee)? {
-            return Err(test.refuse(format!("row {number} cannot be kept: it breaks {rules}")));
+            return Err(test.refuse(format!("row {number} is not a valid test: it breaks {rules}")));
         }
         kept.push(KeptRow { id: checked_id(test, &mut ids)?, cells });
     }

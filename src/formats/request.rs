@@ -95,11 +95,19 @@ impl Request {
         object.0.iter().try_for_each(|(field, value)| self.set(field, Value::Json(value)))
     }
 
+    /// The same for an object that may also have the fields `others`, one of which may be misspelt.
+    pub(super) fn set_members_beside(
+        &mut self,
+        object: Object,
+        others: &[&str],
+    ) -> Result<(), InputError> {
+        match object.0.iter().find(|(field, _)| !FIELDS.contains(&field.as_str())) {
+            Some((field, _)) => Err(unknown_field(field, others)),
+            None => self.set_members(object),
+        }
+    }
+
     fn set(&mut self, field: &str, value: Value) -> Result<(), InputError> {
-        let unknown = || {
-            let message = format!("unknown field {}; {}", quoted(field), suggest(field, FIELDS));
-            Err(InputError::invalid(&excerpt(field), message))
-        };
         if matches!(value, Value::Json(json) if json.get() == "null") && FIELDS.contains(&field) {
             return Ok(());
         }
@@ -128,9 +136,14 @@ impl Request {
                 put(&mut self.time_budget_s, field, limits::check_time_budget(value.spelling())?)
             }
             "timeout_s" => put(&mut self.timeout_s, field, timeout(value)?),
-            _ => unknown(),
+            _ => Err(unknown_field(field, &[])),
         }
     }
+}
+
+fn unknown_field(field: &str, others: &[&str]) -> InputError {
+    let advice = suggest(field, others.iter().copied().chain(FIELDS));
+    InputError::invalid(&excerpt(field), format!("unknown field {}; {advice}", quoted(field)))
 }
 
 fn put<T: PartialEq>(slot: &mut Option<T>, field: &str, value: T) -> Result<(), InputError> {

@@ -18,19 +18,33 @@ pub enum Format {
     Csv,
     /// For scripts: exact values, never quoted.
     Tsv,
+    /// A job matrix for GitHub Actions. Past its limits, each job gets several rows.
+    Github,
+    /// A hidden job `.locarray` with a `parallel:matrix`, for GitLab. Past its limits, each job gets
+    /// the numbers and ids of several rows.
+    Gitlab,
 }
 
 impl Choice for Format {
-    const WORDS: &[(&str, Self)] = &[("json", Self::Json), ("csv", Self::Csv), ("tsv", Self::Tsv)];
+    const WORDS: &[(&str, Self)] = &[
+        ("json", Self::Json),
+        ("csv", Self::Csv),
+        ("tsv", Self::Tsv),
+        ("github", Self::Github),
+        ("gitlab", Self::Gitlab),
+    ];
 }
 
 impl Suite {
     /// Writes the suite as UTF-8.
     pub fn write(&self, format: Format, mut output: impl Write) -> io::Result<()> {
+        if let Some(matrix) = self.matrix(format, None) {
+            return output.write_all(matrix.text.as_bytes());
+        }
         (0..self.piece_count()).try_for_each(|piece| self.write_piece(format, piece, &mut output))
     }
 
-    /// The header, each row, and the end.
+    /// The header, each row, and the end. A matrix does not come in pieces.
     pub(crate) fn piece_count(&self) -> usize {
         self.row_count() + 2
     }

@@ -60,6 +60,8 @@ pub(super) fn walk<'a>(
     };
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
+    // curl puts an ampersand between the files that it is given.
+    reader.config_mut().allow_dangling_amp = true;
     let mut open: Vec<Node> = Vec::new();
     loop {
         let offset = reader.buffer_position();

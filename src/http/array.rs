@@ -1,5 +1,7 @@
 //! The suite of a job, streamed in the format that was asked for.
 
+use std::sync::Arc;
+
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::{HeaderMap, header};
@@ -7,10 +9,10 @@ use axum::response::IntoResponse;
 
 use super::App;
 use super::input::{JobId, Query};
-use super::openapi::{SuiteJson, examples};
-use crate::formats::Format;
+use super::openapi::{SuiteOrMatrix, examples};
+use crate::formats::{Format, matrix_jobs};
 use crate::jobs::{Cause, Problem, Result};
-use crate::model::Choice;
+use crate::model::{Choice, Suite};
 
 const CHUNK_BYTES: usize = 1 << 16;
 const MEDIA_TYPES: [(Format, &str); 3] = [
@@ -24,12 +26,15 @@ const MEDIA_TYPES: [(Format, &str); 3] = [
     params(
         ("id" = String, Path, description = "The job's id."),
         ("format" = Option<Format>, Query, nullable = false, description = "Overrules `Accept`. JSON by default."),
+        ("jobs" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 256,
+            description = "For `github` and `gitlab`: share the rows among this many jobs."),
     ),
     responses(
         (status = 200, description = "The best verified suite; while the job runs, the best so far.", content(
-            (SuiteJson = "application/json", example = json!(examples::suite_json())),
+            (SuiteOrMatrix = "application/json", example = json!(examples::suite_json())),
             (String = "text/csv", example = json!(examples::suite_text(Format::Csv))),
             (String = "text/tab-separated-values", example = json!(examples::suite_text(Format::Tsv))),
+            (Object = "application/yaml"),
         )),
         (status = 404, description = "There is no such job."),
         (status = 406, description = "`Accept` allows none of the formats."),
@@ -43,21 +48,33 @@ pub(super) async fn array(
     query: Query,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
-    let format = match query.only(["format"])? {
-        [Some(format)] => Format::parse("format", format)?,
-        [None] => accepted(headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok()))?,
+    let [format, jobs] = query.only(["format", "jobs"])?;
+    let format = match format {
+        Some(format) => Format::parse("format", format)?,
+        None => accepted(headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok()))?,
     };
-    // A suite is stored with the status that brings it, so reading in this order cannot miss one.
-    let job = app.queue.get(&id).await?;
-    let Some(suite) = app.queue.suite(&id).await? else {
-        let advice = if job.status.is_final() { "" } else { " yet" };
-        let detail = format!(
-            "the job's status is {}, and it holds no verified suite{advice}",
-            job.status.word()
-        );
-        return Err(Problem::new(Cause::NoSuite, detail));
-    };
+    let jobs = matrix_jobs(format, jobs)?;
+    let (job, suite) = app.queue.with_suite(&id).await?;
 
+    let (media_type, extension) = match format {
+        Format::Json | Format::Github => ("application/json", "json"),
+        Format::Csv => ("text/csv; charset=utf-8", "csv"),
+        Format::Tsv => ("text/tab-separated-values; charset=utf-8", "tsv"),
+        Format::Gitlab => ("application/yaml", "yml"),
+    };
+    let headers = [
+        (header::CONTENT_TYPE, media_type.to_owned()),
+        (header::CONTENT_DISPOSITION, format!("inline; filename=\"{}.{extension}\"", job.id)),
+        (header::VARY, "Accept".to_owned()),
+    ];
+    let body = tokio::task::spawn_blocking(move || match suite.matrix(format, jobs) {
+        Some(matrix) => Body::from(matrix.text),
+        None => streamed(suite, format),
+    });
+    Ok((headers, body.await?))
+}
+
+fn streamed(suite: Arc<Suite>, format: Format) -> Body {
     let mut pieces = 0..suite.piece_count();
     let chunks = std::iter::from_fn(move || {
         let mut chunk = Vec::new();
@@ -70,15 +87,7 @@ pub(super) async fn array(
         }
         (!chunk.is_empty()).then_some(Ok(chunk))
     });
-    let media_type =
-        MEDIA_TYPES.iter().find(|(own, _)| *own == format).map_or("", |(_, name)| name);
-    let charset = if format == Format::Json { "" } else { "; charset=utf-8" };
-    let headers = [
-        (header::CONTENT_TYPE, format!("{media_type}{charset}")),
-        (header::CONTENT_DISPOSITION, format!("inline; filename=\"{}.{}\"", job.id, format.word())),
-        (header::VARY, "Accept".to_owned()),
-    ];
-    Ok((headers, Body::from_stream(futures_util::stream::iter(chunks))))
+    Body::from_stream(futures_util::stream::iter(chunks))
 }
 
 /// The format with the highest quality, each taking that of its most specific range (RFC 9110).

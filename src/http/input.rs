@@ -83,6 +83,20 @@ impl Query {
         Ok(request)
     }
 
+    /// A request from the parameters that `take` does not claim.
+    pub fn request_beside(
+        &self,
+        mut take: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
+    ) -> Result<Request> {
+        let mut request = Request::new();
+        for (field, text) in &self.0 {
+            if !take(field, text)? {
+                request.set_text(field, text)?;
+            }
+        }
+        Ok(request)
+    }
+
     /// The request of a body, which is JSON or a model file, with the parameters as further fields.
     pub async fn request_with(&self, body: Bytes) -> Result<Request> {
         if body.is_empty() && !self.0.is_empty() {

@@ -6,7 +6,9 @@ mod estimate;
 mod events;
 mod input;
 mod jobs;
+mod locate;
 mod openapi;
+mod screen;
 mod verify;
 
 use std::sync::Arc;
@@ -43,6 +45,10 @@ fn routes() -> OpenApiRouter<App> {
         .routes(routes!(jobs::cancel))
         .routes(routes!(estimate::estimate))
         .routes(routes!(verify::verify))
+        .routes(routes!(locate::in_job))
+        .routes(routes!(locate::in_body))
+        .routes(routes!(screen::in_job))
+        .routes(routes!(screen::in_body))
         .routes(routes!(openapi::serve))
         .routes(routes!(health))
 }

@@ -108,6 +108,31 @@ impl Queue {
         }
     }
 
+    /// The job, and its best verified suite.
+    pub async fn with_suite(&self, id: &str) -> Result<(Job, Arc<Suite>)> {
+        // A suite is stored with the status that brings it, so reading in this order cannot miss one.
+        let job = self.get(id).await?;
+        let Some(suite) = self.suite(id).await? else {
+            let (status, advice) =
+                (job.status.word(), if job.status.is_final() { "" } else { " yet" });
+            let detail =
+                format!("the job's status is {status}, and it holds no verified suite{advice}");
+            return Err(Problem::new(Cause::NoSuite, detail));
+        };
+        Ok((job, suite))
+    }
+
+    /// The suite of a job that has ended, and its request. Until then the rows may still change, so
+    /// outcomes could be those of other tests.
+    pub async fn final_suite(&self, id: &str) -> Result<(Arc<Suite>, Request)> {
+        let (job, suite) = self.with_suite(id).await?;
+        if !job.status.is_final() {
+            let detail = "the job is still improving its suite; wait for it or cancel it, and run that suite";
+            return Err(Problem::new(Cause::NoSuite, detail));
+        }
+        Ok((suite, Request::from_json(job.request.get())?))
+    }
+
     /// Cancelling twice is no error; cancelling a job that ended otherwise is.
     pub async fn cancel(self: &Arc<Self>, id: &str) -> Result<Job> {
         self.store.request_cancel(id).await?;

@@ -217,12 +217,14 @@ impl Model {
     /// Puts the one-level factors back into rows of the shape.
     pub fn widen(&self, rows: &Rows) -> Rows {
         let mut wide = Rows::new(self.factors.len());
-        for row in rows.iter() {
-            let mut cells = vec![LevelId(0); self.factors.len()];
-            self.varying.iter().zip(row).for_each(|(&index, &level)| cells[index] = level);
-            wide.push(cells);
-        }
+        rows.iter().for_each(|row| wide.push(self.widen_row(row.iter().copied())));
         wide
+    }
+
+    pub fn widen_row(&self, row: impl Iterator<Item = LevelId>) -> Vec<LevelId> {
+        let mut cells = vec![LevelId(0); self.factors.len()];
+        self.varying.iter().zip(row).for_each(|(&index, level)| cells[index] = level);
+        cells
     }
 
     /// Takes the one-level factors out of whole rows.
@@ -262,7 +264,7 @@ pub(crate) fn check_totals(field: &str, factors: u64, settings: u64) -> Result<(
 
 /// Levels for some factors, under the user's names. It is written `os=linux & tls=false`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Interaction(Vec<(String, Level)>);
+pub struct Interaction(pub(super) Vec<(String, Level)>);
 
 impl Interaction {
     /// Each factor's name with its level, in the model's order.

@@ -1,9 +1,7 @@
 //! The rows of `include`, which open the suite, and the ids of the suite that holds them.
 
-use std::collections::HashSet;
-
 use super::shape::{FactorId, LevelId, Rows};
-use super::suite::{id_digits, numbered_id};
+use super::suite::continued_ids;
 
 /// A row that must be in the suite.
 #[derive(Debug, Clone)]
@@ -39,32 +37,10 @@ impl Kept {
         rows.len() >= self.len() && self.0.iter().zip(rows.iter()).all(agrees)
     }
 
-    /// The ids of a suite of `row_count` rows, or `None` if no kept row has one. A row without an
-    /// id is numbered on from the highest `t…` or from the kept rows, whichever is further.
+    /// The ids of a suite of `row_count` rows, or `None` if no kept row has one.
     pub fn ids(&self, row_count: usize) -> Option<Vec<String>> {
-        let given: HashSet<&str> = self.0.iter().filter_map(|row| row.id.as_deref()).collect();
-        if given.is_empty() {
-            return None;
-        }
-        let numbers = given.iter().filter_map(|id| {
-            let digits = id.strip_prefix(['t', 'T'])?;
-            Some((digits.parse::<u32>().ok()? as usize, digits.len()))
-        });
-        let mut last = numbers.clone().map(|(number, _)| number).fold(given.len(), usize::max);
-        let digits = numbers.map(|(_, digits)| digits).max();
-        let digits = digits.unwrap_or_else(|| id_digits(row_count));
-        let id = |row: usize| {
-            self.0.get(row).and_then(|row| row.id.clone()).unwrap_or_else(|| {
-                loop {
-                    last += 1;
-                    let id = numbered_id(last, digits);
-                    if !given.contains(id.as_str()) {
-                        return id;
-                    }
-                }
-            })
-        };
-        Some((0..row_count).map(id).collect())
+        let given: Vec<Option<&str>> = self.0.iter().map(|row| row.id.as_deref()).collect();
+        given.iter().any(Option::is_some).then(|| continued_ids(&given, row_count))
     }
 }
 

@@ -15,6 +15,9 @@ pub(crate) const FAULTS: Bounds = Bounds { least: 1, most: 3 };
 pub(crate) const SEPARATION: Bounds = Bounds { least: 1, most: 32 };
 pub(crate) const FACTORS: Bounds = Bounds { least: 1, most: 10_000 };
 pub(crate) const LEVELS: Bounds = Bounds { least: 1, most: 1_000 };
+pub(crate) const TERMS: Bounds = Bounds { least: 1, most: 50 };
+pub(crate) const PERMUTATIONS: Bounds = Bounds { least: 1, most: 100_000 };
+pub(crate) const MATRIX_JOBS: Bounds = Bounds { least: 1, most: 256 };
 pub(crate) const SEED: Bounds = Bounds { least: 0, most: u64::MAX };
 
 /// Levels of all factors together. It lets a setting fit 16 bits.
@@ -40,6 +43,10 @@ pub(crate) const RULE_STEPS: u64 = 20_000_000;
 pub(crate) const KEPT_GATES: u64 = 100_000_000;
 /// What the solver may spend while a request is checked.
 pub(crate) const SOLVER_CONFLICTS: u64 = 100_000;
+
+/// In screening: measurements times the factors and their pairs, and the pairs of settings.
+pub(crate) const SCREEN_CELLS: u64 = 100_000_000;
+pub(crate) const SCREEN_TERMS: u64 = 10_000_000;
 
 pub(crate) const LONGEST_TIMEOUT_S: u64 = 7200;
 

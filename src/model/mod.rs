@@ -21,3 +21,4 @@ pub(crate) use rules::{Gate, GateId, Rule, RuleSource, Rules};
 pub(crate) use shape::{FactorId, LevelId, Rows, Setting, Shape};
 pub(crate) use spec::{Budget, Guarantee, Reading, Spec};
 pub use suite::Suite;
+pub(crate) use suite::continued_ids;

@@ -72,6 +72,13 @@ impl Shape {
         self.owners[setting.index()]
     }
 
+    /// Whether a test has all these settings.
+    pub fn covers(&self, test: &[LevelId], settings: &[Setting]) -> bool {
+        settings
+            .iter()
+            .all(|&setting| test[self.factor_of(setting).index()] == self.level_of(setting))
+    }
+
     pub fn level_of(&self, setting: Setting) -> LevelId {
         LevelId((setting.index() - self.settings(self.factor_of(setting)).start) as u16)
     }

@@ -1,6 +1,8 @@
 //! A test suite: a model and its rows.
 
-use super::factor::{Level, Model};
+use std::collections::HashSet;
+
+use super::factor::{Interaction, Level, Model};
 use super::shape::Rows;
 
 /// A table of tests: each row gives every factor a level.
@@ -40,6 +42,11 @@ impl Suite {
         cells.map(|(factor, level)| &factor.levels[level.index()])
     }
 
+    /// A test's level for every factor.
+    pub(crate) fn values(&self, row: usize) -> Interaction {
+        Interaction(self.factor_names().map(str::to_owned).zip(self.levels(row).cloned()).collect())
+    }
+
     /// Each test's id, in the order of [`rows`](Self::rows).
     pub fn test_ids(&self) -> impl Iterator<Item = String> {
         (0..self.row_count()).map(|row| self.test_id(row))
@@ -54,10 +61,28 @@ impl Suite {
 }
 
 /// Numbered ids are all of one length, so that none contains another.
-pub(super) fn id_digits(row_count: usize) -> usize {
+fn id_digits(row_count: usize) -> usize {
     row_count.max(100).ilog10() as usize + 1
 }
 
-pub(super) fn numbered_id(number: usize, digits: usize) -> String {
+fn numbered_id(number: usize, digits: usize) -> String {
     format!("t{number:0digits$}")
+}
+
+/// Ids for `row_count` rows, some of the first of which have one. The others are numbered on from
+/// the highest `t…` or from the number of ids, whichever is further.
+pub(crate) fn continued_ids(given: &[Option<&str>], row_count: usize) -> Vec<String> {
+    let taken: HashSet<&str> = given.iter().flatten().copied().collect();
+    let numbers = taken.iter().filter_map(|id| {
+        let digits = id.strip_prefix(['t', 'T'])?;
+        Some((digits.parse::<u32>().ok()? as usize, digits.len()))
+    });
+    let last = numbers.clone().map(|(number, _)| number).fold(taken.len(), usize::max);
+    let digits = numbers.map(|(_, digits)| digits).max().unwrap_or_else(|| id_digits(row_count));
+    let mut fresh = (last + 1..)
+        .map(|number| numbered_id(number, digits))
+        .filter(|id| !taken.contains(id.as_str()));
+    let id =
+        |row: usize| given.get(row).copied().flatten().map(str::to_owned).or_else(|| fresh.next());
+    (0..row_count).filter_map(id).collect()
 }

@@ -122,6 +122,16 @@ pub(crate) fn violations_among(
     }
 }
 
+pub(crate) fn fault_sets(
+    shape: &Shape,
+    tests: &Rows,
+    guarantee: Guarantee,
+) -> Vec<Vec<Vec<Setting>>> {
+    let inside = |a: &Vec<Setting>, b: &Vec<Setting>| a.iter().all(|setting| b.contains(setting));
+    let apart = |a: &Vec<Setting>, b: &Vec<Setting>| !inside(a, b) && !inside(b, a);
+    choices(&valid_interactions(shape, tests, guarantee.strength), guarantee.faults, &apart)
+}
+
 pub(crate) fn judge(shape: &Shape, rows: &Rows, guarantee: Guarantee) -> Judgement {
     judge_among(shape, &every_test(shape), rows, guarantee)
 }
@@ -132,10 +142,7 @@ pub(crate) fn judge_among(
     rows: &Rows,
     guarantee: Guarantee,
 ) -> Judgement {
-    let inside = |a: &Vec<Setting>, b: &Vec<Setting>| a.iter().all(|setting| b.contains(setting));
-    let apart = |a: &Vec<Setting>, b: &Vec<Setting>| !inside(a, b) && !inside(b, a);
-    let fault_sets =
-        choices(&valid_interactions(shape, tests, guarantee.strength), guarantee.faults, &apart);
+    let fault_sets = fault_sets(shape, tests, guarantee);
     let failed: Vec<Vec<bool>> =
         fault_sets.iter().map(|set| failed_rows(shape, rows, set)).collect();
     let failed_tests: Vec<_> = fault_sets.iter().map(|_| std::cell::OnceCell::new()).collect();

@@ -8,13 +8,13 @@ use crate::server::{Server, locarray};
 
 const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/browsers.json");
 
-struct Ran {
-    status: i32,
-    stdout: String,
-    stderr: String,
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
 }
 
-fn run(arguments: &[&str], input: &str) -> Ran {
+pub fn run(arguments: &[&str], input: &str) -> Ran {
     let mut command = locarray();
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut process = command.spawn().unwrap();
@@ -132,7 +132,7 @@ fn the_model_is_not_overwritten() {
     let model = folder.path().join("model.json");
     std::fs::copy(EXAMPLE, &model).unwrap();
     let ran = run(&["generate", model.to_str().unwrap(), "--output", model.to_str().unwrap()], "");
-    assert!(ran.status == 2 && ran.stderr.contains("is the model"));
+    assert!(ran.status == 2 && ran.stderr.contains("is an input"));
 }
 
 #[cfg(unix)]

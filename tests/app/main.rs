@@ -1,6 +1,7 @@
 //! The real binary, as a server and as a command.
 
 mod commands;
+mod diagnosis;
 mod events;
 mod jobs;
 mod models;

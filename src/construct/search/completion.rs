@@ -116,9 +116,7 @@ impl Completion<'_> {
 
     fn parts(&self, row: usize, pair: &NearPair) -> bool {
         let (shape, row) = (self.spec.model.shape(), self.rows.row(row));
-        let has =
-            |&setting: &Setting| row[shape.factor_of(setting).index()] == shape.level_of(setting);
-        let fails = |side: &FaultSet| side.iter().any(|member| member.iter().all(has));
+        let fails = |side: &FaultSet| side.iter().any(|member| shape.covers(row, member));
         let [first, second] = pair.sides.each_ref().map(fails);
         first != second && (first || !pair.one_way)
     }

@@ -14,7 +14,7 @@ use crate::scan::{FaultSet, Grid, Settings};
 use crate::solve::{Demand, Oracle, Solver};
 
 /// Each line has its own, because the tests that a solver finds depend on what it was asked before.
-pub(super) struct Guard {
+pub(crate) struct Guard {
     shape: Shape,
     rules: Arc<Rules>,
     pub kept: Arc<Kept>,
@@ -72,7 +72,18 @@ impl Guard {
         let level = |factor| {
             self.kept.pin(place, factor).unwrap_or_else(|| random.level(&self.shape, factor))
         };
-        let mut row: Vec<LevelId> = self.shape.factors().map(level).collect();
+        let row = self.shape.factors().map(level).collect();
+        self.mended(place, row, random, control)
+    }
+
+    /// Any row, changed as little as the solver finds so that it is valid.
+    pub fn mended(
+        &mut self,
+        place: usize,
+        mut row: Vec<LevelId>,
+        random: &mut Random,
+        control: &Control,
+    ) -> Result<Vec<LevelId>, Error> {
         let all: Vec<FactorId> = self.shape.factors().collect();
         if self.repair(place, &mut row, &all, &[], random, control)? {
             Ok(row)
@@ -92,8 +103,7 @@ impl Guard {
         control: &Control,
     ) -> Result<Option<Vec<LevelId>>, Error> {
         let shape = &self.shape;
-        let has =
-            |&setting: &Setting| row[shape.factor_of(setting).index()] == shape.level_of(setting);
+        let has = |&setting: &Setting| shape.covers(row, &[setting]);
         let failing = if one_way { 0..1 } else { 0..2 };
         let mut plans: Vec<(&Settings, FaultSet)> = failing
             .flat_map(|side| {

@@ -23,7 +23,7 @@ mod tests;
 use std::sync::{Mutex, MutexGuard};
 
 use budget::Allowance;
-use guard::Guard;
+pub(crate) use guard::Guard;
 use portfolio::Portfolio;
 use symmetry::{Group, Symmetry};
 use tuning::{CHECK_SHARE, SCANS_FOR_SEPARATE_LINES};

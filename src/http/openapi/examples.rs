@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use crate::formats::Format;
+use crate::formats::{Format, Measurements, TestResults};
 use crate::jobs::Problem;
 use crate::model::{Request, Spec};
 use crate::runner::{Outcome, Runner};
@@ -98,6 +98,52 @@ pub(crate) fn verify_request() -> Value {
 
 pub(crate) fn verdict() -> Value {
     json!(Runner::new().threads(1).verify(verify_request().to_string(), &Request::new()).ok())
+}
+
+pub(crate) const JUNIT: &str = r#"<testsuite>
+  <testcase name="test_row[t001]"/>
+  <testcase name="test_row[t002]"><failure/></testcase>
+</testsuite>
+"#;
+
+pub(crate) fn locate_request() -> Value {
+    json!({"suite": "os,tls,cache\nlinux,on,warm\nlinux,off,cold\nmacos,on,cold\nmacos,off,warm\n", "strength": 1, "failed": ["t002", "t004"]})
+}
+
+pub(crate) fn diagnosis() -> Value {
+    json!(
+        Runner::new()
+            .threads(1)
+            .locate(locate_request().to_string(), &TestResults::new(), &Request::new())
+            .ok()
+    )
+}
+
+pub(crate) fn screen_request() -> Value {
+    let rows = "linux,warm,2\nlinux,cold,10\nmacos,warm,2\nmacos,cold,10\n".repeat(3);
+    json!({"suite": format!("os,cache,seconds\n{rows}"), "response": "seconds"})
+}
+
+pub(crate) fn screening() -> Value {
+    /// The last digits of a fit are noise, and may differ between machines.
+    fn round(value: &mut Value) {
+        match value {
+            Value::Array(items) => items.iter_mut().for_each(round),
+            Value::Object(members) => members.values_mut().for_each(round),
+            Value::Number(number) if number.is_f64() => {
+                *value = json!(number.as_f64().map(|own| (own * 1e6).round() / 1e6))
+            }
+            _ => {}
+        }
+    }
+    let screening = Runner::new().threads(1).screen(
+        screen_request().to_string(),
+        &Measurements::new(),
+        &Request::new(),
+    );
+    let mut screening = json!(screening.ok());
+    round(&mut screening);
+    screening
 }
 
 pub(crate) fn problem() -> Value {

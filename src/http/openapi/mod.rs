@@ -10,7 +10,10 @@ use axum::response::IntoResponse;
 use utoipa::OpenApi;
 use utoipa::openapi::{ContentBuilder, Ref, RefOr, Response};
 
-pub(super) use schemas::{JobRequest, SuiteJson, VerifyRequest};
+pub(super) use schemas::{
+    JobRequest, LocateRequest, MeasurementsJson, ResultsJson, ScreenRequest, SuiteJson,
+    SuiteOrMatrix, VerifyRequest,
+};
 
 use super::events::{ProgressEvent, ResultEvent};
 use crate::jobs::{Cause, Problem, Result};
@@ -24,6 +27,7 @@ pub(super) const PROBLEM_JSON: &str = "application/problem+json";
     tags(
         (name = "jobs", description = "Build a suite."),
         (name = "suites", description = "Work with any suite."),
+        (name = "diagnosis", description = "Read what the tests did."),
         (name = "server", description = "For operators and tools."),
     ),
     components(schemas(Problem, ProgressEvent, ResultEvent, crate::Format)),

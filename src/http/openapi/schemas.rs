@@ -162,6 +162,20 @@ enum AnySuite {
     Rows(Vec<AnyRow>),
 }
 
+/// A job matrix for GitHub Actions.
+#[derive(ToSchema)]
+pub(crate) struct GithubMatrix {
+    #[schema(value_type = Vec<Object>)]
+    include: (),
+}
+
+#[derive(ToSchema)]
+#[serde(untagged)]
+pub(crate) enum SuiteOrMatrix {
+    Suite(SuiteJson),
+    Matrix(GithubMatrix),
+}
+
 /// A suite, as `suite` or as `rows`, with any fields of a job request.
 #[derive(ToSchema)]
 pub(crate) struct VerifyRequest {
@@ -169,4 +183,99 @@ pub(crate) struct VerifyRequest {
     rows: Option<Vec<AnyRow>>,
     #[serde(flatten)]
     request: JobRequest,
+}
+
+/// A test's id, or its number from 1.
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum TestId {
+    Id(String),
+    Number(u32),
+}
+
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum AnyOutcomes {
+    File(String),
+    Files(Vec<String>),
+    ById(HashMap<String, String>),
+}
+
+/// What happened when a suite was run. With only `failed` and `unknown`, all other tests passed;
+/// otherwise a test that nothing mentions has no outcome.
+#[derive(ToSchema)]
+#[schema(as = TestResults)]
+pub(crate) struct ResultsJson {
+    failed: Option<Vec<TestId>>,
+    passed: Option<Vec<TestId>>,
+    unknown: Option<Vec<TestId>>,
+    /// A JUnit report or a table, a list of them, or each id's outcome in a word.
+    outcomes: Option<AnyOutcomes>,
+    /// Tests that were run beside the suite's own, such as the `next_tests` of an earlier answer.
+    tests: Option<AnySuite>,
+}
+
+/// A suite and its outcomes.
+#[derive(ToSchema)]
+pub(crate) struct LocateRequest {
+    #[serde(flatten)]
+    suite: VerifyRequest,
+    #[serde(flatten)]
+    results: ResultsJson,
+}
+
+/// A measurement, a list of repeats, or null for a missing one.
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum Measurement {
+    One(Option<f64>),
+    Repeats(Vec<Option<f64>>),
+}
+
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum Responses {
+    InOrder(Vec<Measurement>),
+    ById(HashMap<String, Measurement>),
+    Table(String),
+}
+
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum ColumnNames {
+    One(String),
+    Several(Vec<String>),
+}
+
+/// Where the measurements are, and how to screen them.
+#[derive(ToSchema)]
+#[schema(as = Measurements)]
+pub(crate) struct MeasurementsJson {
+    /// The measurements, if they are not a column of the suite.
+    responses: Option<Responses>,
+    /// The column of measurements. Each further one holds repeats.
+    response: Option<ColumnNames>,
+    /// Columns that are not factors.
+    ignore: Option<ColumnNames>,
+    /// Fit the natural logarithm of the measurements.
+    #[schema(default = false)]
+    log: Option<bool>,
+    /// The most terms in a model: 12 by default, or fewer for a small experiment.
+    #[schema(minimum = 1, maximum = 50)]
+    terms: Option<u32>,
+    /// The chance of a false alarm when nothing has an effect.
+    #[schema(minimum = 0.0001, maximum = 0.5, default = 0.05)]
+    alpha: Option<f64>,
+    /// The shuffles behind each p-value: 399 by default, or more if `alpha` needs them.
+    #[schema(minimum = 1, maximum = 100000)]
+    permutations: Option<u32>,
+}
+
+/// A suite and its measurements.
+#[derive(ToSchema)]
+pub(crate) struct ScreenRequest {
+    #[serde(flatten)]
+    suite: VerifyRequest,
+    #[serde(flatten)]
+    measurements: MeasurementsJson,
 }

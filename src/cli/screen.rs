@@ -1,0 +1,145 @@
+//! `locarray screen`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::options::{Inputs, Options};
+use super::{Failure, files, warn};
+use crate::diagnose::{FittedModel, Screening};
+use crate::formats::Measurements;
+use crate::words::counted;
+
+/// Factors that the text shows beside the significant ones.
+const SHOWN: usize = 5;
+
+#[derive(clap::Args)]
+#[command(mut_args = |arg| {
+    let unused = ["kind", "strength", "faults", "separation"].contains(&arg.get_id().as_str());
+    arg.hide(unused)
+})]
+pub(super) struct Args {
+    /// A suite in CSV, TSV or JSON, with a column of measurements; - for standard input
+    table: PathBuf,
+    /// The column of measurements. Each further one holds repeats
+    #[arg(long, value_name = "COLUMN")]
+    response: Vec<String>,
+    /// A column that is not a factor
+    #[arg(long, value_name = "COLUMN")]
+    ignore: Vec<String>,
+    /// Fit the natural logarithm of the measurements
+    #[arg(long)]
+    log: bool,
+    /// The measurements, by test_id, if they are not in TABLE
+    #[arg(long, value_name = "FILE")]
+    responses: Option<PathBuf>,
+    /// The most terms in a model, up to 50 [default: 12, or fewer for a small table]
+    #[arg(long, value_name = "N")]
+    terms: Option<String>,
+    /// The chance of a false alarm when nothing has an effect [default: 0.05]
+    #[arg(long, value_name = "P")]
+    alpha: Option<String>,
+    /// The shuffles behind each p-value [default: 399]
+    #[arg(long, value_name = "N")]
+    permutations: Option<String>,
+    /// For the shuffles [default: 0]
+    #[arg(long)]
+    seed: Option<String>,
+    /// A PICT, ACTS or CASA model, or a request in JSON [default: every other column is a factor]
+    #[arg(long)]
+    model: Option<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+    /// Print the ranking and all models as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<(), Failure> {
+    let inputs = Inputs { model: args.model.as_deref(), include: None, suite: Some(&args.table) };
+    let request = args.options.request(&inputs, &[("seed", &args.seed)])?;
+    let mut measurements = args
+        .response
+        .iter()
+        .fold(Measurements::new().log(args.log), |all, column| all.response(column));
+    measurements = args.ignore.iter().fold(measurements, |all, column| all.ignore(column));
+    for (field, text) in
+        [("terms", &args.terms), ("alpha", &args.alpha), ("permutations", &args.permutations)]
+    {
+        text.iter().try_for_each(|text| measurements.set_text(field, text).map(drop))?;
+    }
+    if let Some(path) = &args.responses {
+        measurements = measurements.file(files::read(path)?);
+    }
+    let screening =
+        args.options.runner().screen(files::read(&args.table)?, &measurements, &request);
+    let screening = screening.map_err(|error| args.options.blame(&inputs, error))?;
+
+    warn(&screening.warnings);
+    match args.json {
+        true => files::print_json(&screening),
+        false => files::print(|output| describe(&screening, output)),
+    }
+}
+
+fn describe(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
+    let Screening { factors, significant_model, models, response, alpha, .. } = screening;
+    let significant = factors.iter().filter(|factor| factor.significant).count();
+    let of = if screening.log { "log of " } else { "" };
+    let (measurements, found) = (
+        counted(screening.measurement_count, "measurement"),
+        counted(significant as u64, "significant factor"),
+    );
+    writeln!(
+        output,
+        "{of}{response}: {measurements}, {found} of {} at alpha {alpha}\n",
+        factors.len()
+    )?;
+
+    let shown = &factors[..factors.len().min(significant + SHOWN)];
+    let width =
+        shown.iter().map(|factor| factor.name.chars().count()).fold("factor".len(), usize::max);
+    writeln!(output, "{:width$}  importance  p-value  significant", "factor")?;
+    for factor in shown {
+        let p_value = factor.p_value.map_or(String::new(), |p_value| format!("{p_value:.4}"));
+        writeln!(
+            output,
+            "{:width$}  {:10.3}  {p_value:>7}  {}",
+            factor.name,
+            factor.importance,
+            if factor.significant { "yes" } else { "no" }
+        )?;
+    }
+
+    let FittedModel { r_squared, intercept, terms, .. } = significant_model;
+    if !terms.is_empty() {
+        writeln!(
+            output,
+            "\nsignificant effects, with R² {r_squared:.3}:\n{:>12}  share of R²  settings",
+            "effect"
+        )?;
+        writeln!(output, "{:>12}  {:11}  (intercept)", figure(*intercept), "")?;
+    }
+    terms.iter().try_for_each(|term| {
+        writeln!(output, "{:>12}  {:11.3}  {}", figure(term.effect), term.share, term.settings)
+    })?;
+    match models.first().filter(|largest| largest.terms.len() > terms.len()) {
+        Some(largest) => {
+            let size = counted(largest.terms.len() as u64, "term");
+            writeln!(
+                output,
+                "\n{size} reach R² {:.3}, but noise would give such a gain too",
+                largest.r_squared
+            )
+        }
+        None => Ok(()),
+    }
+}
+
+/// Four significant digits or more, with a sign.
+fn figure(value: f64) -> String {
+    match value.abs() {
+        1.0..1e7 | 0.0 => format!("{value:+.3}"),
+        0.001..1.0 => format!("{value:+.6}"),
+        _ => format!("{value:+.3e}"),
+    }
+}

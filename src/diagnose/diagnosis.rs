@@ -1,0 +1,99 @@
+//! What locating answers.
+
+use serde::Serialize;
+
+use crate::model::{Interaction, Suite};
+
+/// Which faults explain a suite's outcomes, and what to run next.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// How far the outcomes settle the matter.
+    pub verdict: Conclusion,
+    /// The answer in a sentence or two, with what it assumes.
+    pub summary: String,
+    /// The fault sets that fit, the likeliest first. If none does, the nearest ones.
+    pub explanations: Vec<Explanation>,
+    /// Whether more fault sets may fit than are listed.
+    pub truncated: bool,
+    /// Valid tests that would confirm or settle the answer.
+    pub next_tests: Vec<NextTest>,
+    /// How many wrong and missing outcomes the suite can take.
+    pub tolerance: Tolerance,
+    /// The tests that failed.
+    pub failed: Vec<String>,
+    /// The tests with no outcome.
+    pub unknown: Vec<String>,
+    /// The number of tests that passed.
+    pub passed_count: u64,
+    /// The most settings in one fault that were assumed.
+    pub strength: u32,
+    /// The most faults at once that were assumed.
+    pub faults: u32,
+    /// What was assumed or ignored on the way.
+    pub warnings: Vec<String>,
+    /// The next tests as a suite of their own.
+    #[serde(skip)]
+    pub(crate) next_suite: Suite,
+}
+
+/// How far some outcomes settle which faults there are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Conclusion {
+    /// No test failed, or so few that the suite's tolerance puts them down to wrong outcomes.
+    NoFailures,
+    /// One fault set fits, with any that no test could tell from it.
+    Located,
+    /// Several fit, and other tests could tell them apart.
+    Ambiguous,
+    /// None fits, or every test failed.
+    Unexplained,
+}
+
+/// A fault set, and how well it fits.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Explanation {
+    /// A test fails if it has all the settings of any of these.
+    pub faults: Vec<Interaction>,
+    /// The tests whose outcome disagrees with it.
+    pub mismatches: Vec<String>,
+    /// Other fault sets that fail just the same valid tests: up to 49, the simplest first.
+    pub indistinguishable: Vec<Vec<Interaction>>,
+    /// The number of those, listed or not.
+    pub indistinguishable_count: u64,
+}
+
+/// A test that is worth running.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct NextTest {
+    /// A new id, or that of a test to run again.
+    pub test_id: String,
+    /// A level for every factor.
+    pub values: Interaction,
+    /// The places in `explanations`, from 0, of those under which it fails.
+    pub fails_under: Vec<u64>,
+}
+
+/// What a suite's separation allows. Each wrong outcome uses up as much as two missing ones.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Tolerance {
+    /// The fewest rows in which two distinguishable fault sets differ. At 0 the suite is not a
+    /// locating array.
+    pub separation: u32,
+    /// Whether that was checked. For a very large suite it is taken from the request.
+    pub verified: bool,
+    /// The outcomes that may be missing, if none is wrong.
+    pub missing_outcomes: u32,
+    /// The outcomes that may be wrong, given those that are missing now.
+    pub wrong_outcomes: u32,
+}

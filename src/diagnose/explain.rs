@@ -1,0 +1,172 @@
+//! Finds every fault set that fits the outcomes, but for a few that may be wrong.
+//!
+//! A member of such a set is in few rows that passed, which leaves a short list of suspects. They
+//! are combined in order of the failed rows that they cover, so a choice can be dropped as soon as
+//! the suspects after it could not cover the rest.
+
+use std::cmp::Reverse;
+
+use super::evidence::{Evidence, complexity, count, nested, shared};
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::Guarantee;
+use crate::scan::{FaultSet, Settings};
+use crate::solve::Oracle;
+
+/// The search is cut short past these: words in the suspects' rows, classes, and steps of combining.
+const MOST_SUSPECT_WORDS: usize = 1 << 21;
+const MOST_CLASSES: usize = 1_000;
+const MOST_STEPS: usize = 200_000_000;
+/// A question about twins counts as this many steps.
+const QUESTION_STEPS: usize = 50;
+/// The fault sets of one class that are kept, the simplest first.
+const MOST_IN_CLASS: usize = 50;
+const CHECK_STEPS: usize = 1 << 16;
+
+/// Fault sets that no valid test tells apart.
+pub(super) struct Class {
+    pub sets: Vec<FaultSet>,
+    pub size: usize,
+    /// The rows with a known outcome that they fail.
+    rows: Vec<u64>,
+}
+
+pub(super) struct Fits {
+    /// Those with the fewest mismatches first, and then the simplest.
+    pub classes: Vec<Class>,
+    /// Whether others may fit too.
+    pub cut_short: bool,
+}
+
+struct Suspect {
+    settings: Settings,
+    rows: Vec<u64>,
+    failed: usize,
+}
+
+/// The fault sets that disagree with at most `wrong` outcomes.
+pub(super) fn fits(
+    evidence: &Evidence,
+    oracle: &Oracle,
+    guarantee: Guarantee,
+    wrong: usize,
+    control: &Control,
+) -> Result<Fits, Error> {
+    let Evidence { failed, passed, .. } = evidence;
+    // With several faults, one may hide in the rows of another, or in rows with no outcome.
+    let least = if guarantee.faults == 1 { count(failed).saturating_sub(wrong) } else { 0 };
+    let (mut suspects, mut cut_short) = (Vec::new(), false);
+    evidence.walk((failed, least), guarantee.strength, control, |settings, rows| {
+        if shared(rows, passed) <= wrong && oracle.census.is_valid(settings) {
+            let known = rows
+                .iter()
+                .zip(failed.iter().zip(passed))
+                .map(|(rows, (failed, passed))| rows & (failed | passed));
+            suspects.push(Suspect {
+                settings: settings.clone(),
+                rows: known.collect(),
+                failed: shared(rows, failed),
+            });
+        }
+        cut_short = suspects.len() * rows.len() > MOST_SUSPECT_WORDS;
+        (!cut_short).then_some(least)
+    })?;
+    suspects.sort_by_key(|suspect| (Reverse(suspect.failed), suspect.settings.len()));
+
+    let mut search = Search {
+        evidence,
+        oracle,
+        suspects: &suspects,
+        wrong,
+        classes: Vec::new(),
+        steps: 0,
+        checked_at: 0,
+        control,
+    };
+    for size in 0..=guarantee.faults {
+        search.choose(&mut FaultSet::new(), &vec![0; failed.len()], size, 0)?;
+    }
+    cut_short |= search.is_spent();
+    let mut classes = search.classes;
+    classes.sort_by_cached_key(|class| {
+        (count(&evidence.mismatches(&class.sets[0])), complexity(&class.sets[0]))
+    });
+    Ok(Fits { classes, cut_short })
+}
+
+struct Search<'a> {
+    evidence: &'a Evidence,
+    oracle: &'a Oracle,
+    suspects: &'a [Suspect],
+    wrong: usize,
+    classes: Vec<Class>,
+    steps: usize,
+    checked_at: usize,
+    control: &'a Control<'a>,
+}
+
+impl Search<'_> {
+    fn is_spent(&self) -> bool {
+        self.steps > MOST_STEPS || self.classes.len() == MOST_CLASSES
+    }
+
+    /// Adds `slots` suspects from `first` on to those `chosen`, which fail `rows`.
+    fn choose(
+        &mut self,
+        chosen: &mut FaultSet,
+        rows: &[u64],
+        slots: usize,
+        first: usize,
+    ) -> Result<(), Error> {
+        let Evidence { failed, passed, .. } = self.evidence;
+        let Some(spare) = self.wrong.checked_sub(shared(rows, passed)) else { return Ok(()) };
+        let needed = (count(failed) - shared(rows, failed)).saturating_sub(spare);
+        if slots == 0 {
+            return if needed == 0 { self.record(chosen.clone(), rows) } else { Ok(()) };
+        }
+        let mut joined = rows.to_vec();
+        for (index, suspect) in self.suspects.iter().enumerate().skip(first) {
+            if suspect.failed * slots < needed || self.is_spent() {
+                break;
+            }
+            self.steps += rows.len();
+            if self.steps > self.checked_at + CHECK_STEPS {
+                self.checked_at = self.steps;
+                self.control.check()?;
+            }
+            if !chosen.iter().any(|own| nested(own, &suspect.settings)) {
+                joined
+                    .iter_mut()
+                    .zip(rows.iter().zip(&suspect.rows))
+                    .for_each(|(joined, (a, b))| *joined = a | b);
+                chosen.push(suspect.settings.clone());
+                self.choose(chosen, &joined, slots - 1, index + 1)?;
+                chosen.pop();
+            }
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, mut faults: FaultSet, rows: &[u64]) -> Result<(), Error> {
+        faults.sort_unstable();
+        // Without constraints, only several faults can be the twin of anything.
+        let may_have_twins = self.oracle.has_rules() || faults.len() > 1;
+        for class in self.classes.iter_mut().filter(|class| may_have_twins && class.rows == rows) {
+            self.steps += QUESTION_STEPS;
+            if self.oracle.are_twins(
+                &self.evidence.grid.shape,
+                [&class.sets[0], &faults],
+                self.control,
+            )? {
+                let own = complexity(&faults);
+                let place = class.sets.partition_point(|other| complexity(other) < own);
+                class.sets.insert(place, faults);
+                class.sets.truncate(MOST_IN_CLASS);
+                class.size += 1;
+                return Ok(());
+            }
+        }
+        self.classes.push(Class { sets: vec![faults], size: 1, rows: rows.to_vec() });
+        Ok(())
+    }
+}

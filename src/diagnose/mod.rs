@@ -1,0 +1,17 @@
+//! Reads what a suite's tests did: which faults make them fail, or which factors move a measurement.
+
+mod diagnosis;
+mod evidence;
+mod explain;
+mod follow_up;
+mod locate;
+mod partial;
+mod screen;
+
+#[cfg(test)]
+mod tests;
+
+pub use diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance};
+pub(crate) use locate::{Mark, Run, locate};
+pub use screen::{Effect, FittedModel, RankedFactor, Screening};
+pub(crate) use screen::{Experiment, Tuning, screen};

@@ -1,0 +1,126 @@
+//! Ranks the factors that move a measurement.
+//!
+//! The method is that of Seidel, Colbourn and Syrotiuk: a beam search over orthogonal matching
+//! pursuit, whose terms are single settings and pairs of them. With thousands of terms even noise
+//! fits well, so a permutation test decides how many of the terms are real.
+
+mod beam;
+mod fit;
+mod permutation;
+mod report;
+mod terms;
+
+pub use report::{Effect, FittedModel, RankedFactor, Screening};
+
+use std::collections::HashSet;
+
+use fit::Fit;
+use terms::Terms;
+
+use crate::construct::Random;
+use crate::control::Control;
+use crate::error::{Error, InputError};
+use crate::model::limits::{SCREEN_CELLS, SCREEN_TERMS};
+use crate::model::{Model, Rows, size};
+use crate::words::{counted, grouped};
+
+const FEWEST_MEASUREMENTS: usize = 4;
+/// The terms of the largest model, unless there are too few measurements for so many.
+const USUAL_TERMS: usize = 12;
+const MEASUREMENTS_PER_TERM: usize = 3;
+
+/// Measurements, each with the test that gave it.
+pub(crate) struct Experiment {
+    pub model: Model,
+    /// On the model's shape. A test that was repeated comes once for each measurement.
+    pub rows: Rows,
+    pub values: Vec<f64>,
+    pub response: String,
+    pub log: bool,
+    pub missing: usize,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tuning {
+    pub terms: Option<usize>,
+    pub permutations: usize,
+    pub alpha: f64,
+    pub seed: u64,
+}
+
+pub(crate) fn screen(
+    experiment: &Experiment,
+    tuning: Tuning,
+    control: &Control,
+) -> Result<Screening, Error> {
+    check(experiment)?;
+    let Experiment { model, rows, values, .. } = experiment;
+    let terms = Terms::new(model.shape(), rows, control)?;
+    let distinct = rows.iter().collect::<HashSet<_>>().len();
+    let usual = USUAL_TERMS.min(values.len() / MEASUREMENTS_PER_TERM).min(distinct - 1);
+    let most = tuning.terms.unwrap_or(usual).min(values.len() - 2);
+    // Scaled, so that no square overflows.
+    let scale = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    let beams = beam::search(
+        &terms,
+        Fit::new(values.iter().map(|value| value / scale).collect()),
+        most,
+        control,
+    )?;
+
+    // A model is tested only if all smaller ones left something real, so with no effect at all the
+    // chance of any alarm is that of the first test.
+    let (mut random, mut p_values) = (Random::new(tuning.seed), Vec::<f64>::new());
+    for fits in &beams[..beams.len() - 1] {
+        let p_value =
+            permutation::p_value(&terms, &fits[0], tuning.permutations, &mut random, control)?;
+        p_values.push(p_values.last().map_or(p_value, |before| before.max(p_value)));
+        if p_value > tuning.alpha {
+            break;
+        }
+    }
+    Ok(report::Findings {
+        experiment,
+        terms: &terms,
+        beams: &beams,
+        p_values: &p_values,
+        scale,
+        tuning,
+    }
+    .report())
+}
+
+fn check(Experiment { model, values, .. }: &Experiment) -> Result<(), InputError> {
+    let (shape, factors) = (model.shape(), model.shape().factor_count() as u64);
+    let (cells, terms) =
+        (values.len() as u64 * factors * (factors + 1) / 2, size::interactions(shape, 2) as u64);
+    if values.len() < FEWEST_MEASUREMENTS {
+        let found = counted(values.len() as u64, "measurement");
+        Err(InputError::invalid(
+            "response",
+            format!("screening needs at least {FEWEST_MEASUREMENTS} measurements, and has {found}"),
+        ))
+    } else if values.iter().all(|value| *value == values[0]) {
+        Err(InputError::invalid(
+            "response",
+            "all measurements are equal, so there is nothing to explain",
+        ))
+    } else if cells > SCREEN_CELLS {
+        let message = format!(
+            "too large: measurements times pairs of factors come to {}, and the limit is {}",
+            grouped(cells),
+            grouped(SCREEN_CELLS)
+        );
+        Err(InputError::too_large("suite", SCREEN_CELLS, message))
+    } else if terms > SCREEN_TERMS {
+        let message = format!(
+            "too large: there are {} pairs of settings, and the limit is {}",
+            grouped(terms),
+            grouped(SCREEN_TERMS)
+        );
+        Err(InputError::too_large("suite", SCREEN_TERMS, message))
+    } else {
+        Ok(())
+    }
+}

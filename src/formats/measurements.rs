@@ -1,0 +1,370 @@
+//! Reads an experiment: a suite, a number for each test, and how to screen them.
+
+use std::collections::HashSet;
+
+use serde_json::value::RawValue;
+
+use super::columns::Cells;
+use super::decode::decode;
+use super::ids::RowIds;
+use super::json::{self, Object};
+use super::keyed::KeyedTable;
+use super::lookup::Lookup;
+use super::numbers::{Cell, is_measurement, is_missing, read_numbers};
+use super::suite_reader::{GivenSuite, NO_MODEL, SuiteTable};
+use super::table::Record;
+use crate::diagnose::{Experiment, Tuning};
+use crate::error::InputError;
+use crate::model::limits::{PERMUTATIONS, TERMS};
+use crate::model::{Level, Request, Rows, Spec, Suite};
+use crate::words::{counted, excerpt, listed, quoted, suggest};
+
+const FIELDS: [&str; 7] =
+    ["response", "responses", "ignore", "log", "terms", "alpha", "permutations"];
+const USUAL_ALPHA: f64 = 0.05;
+const USUAL_PERMUTATIONS: u64 = 399;
+/// A column of numbers is no factor if it has more values than this, and than half its rows.
+const MOST_NUMERIC_LEVELS: usize = 12;
+
+/// Where an experiment's measurements are, and how they are screened.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Measurements {
+    response: Vec<String>,
+    ignore: Vec<String>,
+    /// Measurements that are not in the suite's own table.
+    file: Option<Vec<u8>>,
+    log: bool,
+    terms: Option<u64>,
+    alpha: Option<f64>,
+    permutations: Option<u64>,
+}
+
+impl Measurements {
+    /// Every default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the column of measurements. Each further one holds repeats.
+    pub fn response(mut self, column: &str) -> Self {
+        self.response.push(column.to_owned());
+        self
+    }
+
+    /// Names a column that is not a factor.
+    pub fn ignore(mut self, column: &str) -> Self {
+        self.ignore.push(column.to_owned());
+        self
+    }
+
+    /// Gives the measurements apart from the suite: a table with a column of ids, or the JSON that
+    /// `POST /jobs/{id}/screen` takes.
+    pub fn file(self, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { file: Some(bytes.into()), ..self }
+    }
+
+    /// Whether to fit the natural logarithm of the measurements.
+    pub fn log(self, log: bool) -> Self {
+        Self { log, ..self }
+    }
+
+    /// Sets a field from text. Returns whether it is one of these fields.
+    pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<bool, InputError> {
+        let refuse = |expected: &str| {
+            InputError::invalid(
+                field,
+                format!("`{field}` must be {expected}, not {}", excerpt(text)),
+            )
+        };
+        match field {
+            "response" => self.response.push(text.to_owned()),
+            "ignore" => self.ignore.push(text.to_owned()),
+            "responses" => self.file = Some(text.into()),
+            "log" if ["", "1", "0"].contains(&text) => self.log = text != "0",
+            "log" => self.log = text.parse().map_err(|_| refuse("true or false"))?,
+            "terms" => self.terms = Some(TERMS.parse(field, text)?),
+            "permutations" => self.permutations = Some(PERMUTATIONS.parse(field, text)?),
+            "alpha" => {
+                let alpha = text.parse().ok().filter(|alpha| (0.0001..=0.5).contains(alpha));
+                self.alpha = Some(alpha.ok_or_else(|| refuse("a number from 0.0001 to 0.5"))?);
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Takes its own members out of a JSON object.
+    fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
+        for field in FIELDS {
+            let Some(value) = object.take(field) else { continue };
+            let texts = match serde_json::from_str::<String>(value.get()) {
+                Ok(text) => vec![text],
+                Err(_) if ["response", "ignore"].contains(&field) => {
+                    json::read(field, "a column's name, or a list of them", value)?
+                }
+                Err(_) => vec![value.get().to_owned()],
+            };
+            texts.iter().try_for_each(|text| self.set_text(field, text).map(drop))?;
+        }
+        Ok(())
+    }
+
+    /// If the file is a JSON object with `responses`, takes in its members. The others join `request`.
+    fn open_json(&mut self, request: &mut Request) -> Result<(), InputError> {
+        let Some(bytes) = self.file.clone() else { return Ok(()) };
+        let text = decode(&bytes, &mut Vec::new()).map_err(|error| error.in_field("responses"))?;
+        if json::is_object(&text)
+            && let mut object = Object::parse(&text)?
+            && object.has("responses")
+        {
+            self.take_from(&mut object)?;
+            request.set_members_beside(object, &FIELDS)?;
+        }
+        Ok(())
+    }
+
+    fn tuning(&self, seed: u64) -> Result<Tuning, InputError> {
+        let alpha = self.alpha.unwrap_or(USUAL_ALPHA);
+        // The smallest p-value is one over the shuffles plus one.
+        let needed = (1.0 / alpha).ceil() as u64 - 1;
+        let permutations = self.permutations.unwrap_or(USUAL_PERMUTATIONS.max(2 * needed + 1));
+        if permutations < needed {
+            return Err(InputError::invalid(
+                "permutations",
+                format!("an `alpha` of {alpha} needs at least {needed} `permutations`"),
+            ));
+        }
+        Ok(Tuning {
+            terms: self.terms.map(|terms| terms as usize),
+            permutations: permutations as usize,
+            alpha,
+            seed,
+        })
+    }
+
+    /// Of some columns, those that hold the measurements.
+    fn chosen(
+        &self,
+        columns: &[(usize, &str)],
+        looks_measured: impl Fn(usize) -> bool,
+    ) -> Result<Vec<usize>, InputError> {
+        if !self.response.is_empty() {
+            return self
+                .response
+                .iter()
+                .map(|name| find_column("response", name, columns))
+                .collect();
+        }
+        let likely: Vec<_> = columns.iter().filter(|(column, _)| looks_measured(*column)).collect();
+        if let [(only, _)] = likely[..] {
+            return Ok(vec![*only]);
+        }
+        let names = likely.iter().map(|(_, name)| quoted(name)).collect();
+        let hint = if likely.is_empty() {
+            String::new()
+        } else {
+            format!(": it could be {}", listed(names))
+        };
+        Err(InputError::invalid(
+            "response",
+            format!("name the column of measurements in `response`{hint}"),
+        ))
+    }
+}
+
+fn find_column(field: &str, name: &str, columns: &[(usize, &str)]) -> Result<usize, InputError> {
+    Lookup::new(columns.iter().map(|&(column, name)| (name, column))).find(name).ok_or_else(|| {
+        let advice = suggest(name, columns.iter().map(|(_, name)| *name));
+        InputError::invalid(
+            field,
+            format!("there is no column {} to use as `{field}`; {advice}", quoted(name)),
+        )
+    })
+}
+
+/// The name of what was measured, and each cell with its row and its line.
+struct Readings {
+    name: String,
+    cells: Vec<(usize, String, Option<u64>)>,
+}
+
+impl Readings {
+    fn of_columns<'a>(
+        names: &[String],
+        columns: &[usize],
+        records: impl Iterator<Item = (usize, &'a Record)>,
+    ) -> Self {
+        let cells = records.flat_map(|(row, record)| {
+            columns.iter().map(move |&column| (row, record.cells[column].clone(), record.line))
+        });
+        let name = listed(columns.iter().map(|&column| names[column].trim().to_owned()).collect());
+        Self {
+            name: if name.is_empty() { "response".to_owned() } else { name },
+            cells: cells.collect(),
+        }
+    }
+}
+
+pub(crate) fn read_experiment(
+    given: GivenSuite,
+    options: &Measurements,
+    request: &Request,
+) -> Result<(Spec, Experiment, Tuning), InputError> {
+    let (mut options, mut request, mut readings) = (options.clone(), request.clone(), None);
+    options.open_json(&mut request)?;
+    let (suite, reading) = match given {
+        GivenSuite::Bytes(bytes) => {
+            let mut table = SuiteTable::read(bytes, &mut request, Cells::Some, |object| {
+                options.take_from(object)
+            })?;
+            readings = take_columns(&mut table, &options, &mut request.warnings)?;
+            table.into_suite(&mut request)?
+        }
+        GivenSuite::Stored(suite, own) => GivenSuite::restore(suite, own, &mut request)?,
+    };
+    // No guarantee is at stake, so nothing is said of the strength.
+    let spec = Spec::for_model(&request.strength(1), reading)?;
+    let mut warnings = spec.warnings.clone();
+    warnings.retain(|warning| warning != NO_MODEL);
+    let readings = match (readings, &options.file) {
+        (Some(readings), _) => readings,
+        (None, Some(bytes)) => {
+            read_apart(bytes, &suite, &options, &mut warnings).map_err(|error| {
+                match error.field() {
+                    Some("response") => error,
+                    _ => error.in_field("responses"),
+                }
+            })?
+        }
+        (None, None) => {
+            return Err(InputError::invalid("responses", "the measurements are missing"));
+        }
+    };
+
+    let cells: Vec<Cell> =
+        readings.cells.iter().map(|(_, cell, line)| (cell.as_str(), *line)).collect();
+    let (tests, numbers) = (suite.model.narrow(&suite.rows), read_numbers(&cells, &mut warnings)?);
+    let (mut rows, mut values, mut mentioned) =
+        (Rows::new(tests.width()), Vec::new(), HashSet::new());
+    for ((row, cell, line), number) in readings.cells.iter().zip(&numbers) {
+        mentioned.insert(row);
+        let Some(value) = *number else { continue };
+        if options.log && value <= 0.0 {
+            return Err(InputError::invalid(
+                "log",
+                format!("the measurement {} has no logarithm", quoted(cell)),
+            )
+            .at(*line, None));
+        }
+        rows.push(tests.row(*row).iter().copied());
+        values.push(if options.log { value.ln() } else { value });
+    }
+    let missing = numbers.len() - values.len() + tests.len() - mentioned.len();
+    if missing > 0 {
+        warnings.push(format!("left out {}", counted(missing as u64, "missing measurement")));
+    }
+    let experiment = Experiment {
+        model: suite.model,
+        rows,
+        values,
+        response: readings.name,
+        log: options.log,
+        missing,
+        warnings,
+    };
+    let tuning = options.tuning(spec.seed)?;
+    Ok((spec, experiment, tuning))
+}
+
+/// Takes the measurements, unless they come apart, and all else that is no factor out of a suite.
+fn take_columns(
+    table: &mut SuiteTable,
+    options: &Measurements,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Readings>, InputError> {
+    let mut columns = table.other_columns();
+    let ignored = options.ignore.iter().map(|name| find_column("ignore", name, &columns));
+    let mut dropped: Vec<usize> = ignored.collect::<Result<_, _>>()?;
+    columns.retain(|(column, _)| !dropped.contains(column));
+    let looks_measured = |column: usize| {
+        let cells = || table.tests.iter().map(|test| test.cells[column].trim());
+        let distinct = cells().filter(|cell| !is_missing(cell)).collect::<HashSet<_>>().len();
+        cells().all(is_measurement)
+            && (table.has_model() || distinct > MOST_NUMERIC_LEVELS.max(table.tests.len() / 2))
+    };
+    let chosen =
+        options.file.is_none().then(|| options.chosen(&columns, looks_measured)).transpose()?;
+    dropped.extend(chosen.iter().flatten());
+    for &(column, name) in columns.iter().filter(|_| !table.has_model()) {
+        if !dropped.contains(&column) && looks_measured(column) {
+            warnings.push(format!(
+                "ignored the column {}, which looks like another measurement",
+                quoted(name)
+            ));
+            dropped.push(column);
+        }
+    }
+    let readings = chosen.map(|chosen| {
+        Readings::of_columns(&table.header.cells, &chosen, table.tests.iter().enumerate())
+    });
+    dropped.sort_unstable();
+    dropped.dedup();
+    dropped.into_iter().rev().for_each(|column| table.take_column(column));
+    Ok(readings)
+}
+
+/// A list in the suite's order, an object by id, or a table. In JSON, a list in a value's place holds repeats.
+fn read_apart(
+    bytes: &[u8],
+    suite: &Suite,
+    options: &Measurements,
+    warnings: &mut Vec<String>,
+) -> Result<Readings, InputError> {
+    let (text, all_ids) = (decode(bytes, warnings)?, suite.test_ids().collect::<Vec<_>>());
+    let ids = RowIds::new(&all_ids)?;
+    let values: Vec<(usize, &RawValue)> = if json::is_object(&text) {
+        let members = Object::parse(&text)?.0.into_iter();
+        members
+            .map(|(id, value)| Ok((ids.require("responses", &id)?, value)))
+            .collect::<Result<_, InputError>>()?
+    } else if let Ok(values) = serde_json::from_str::<Vec<&RawValue>>(&text) {
+        if values.len() != all_ids.len() {
+            let message = format!(
+                "there are {}, but {}; null marks a missing one",
+                counted(values.len() as u64, "measurement"),
+                ids.describe()
+            );
+            return Err(InputError::invalid("responses", message));
+        }
+        values.into_iter().enumerate().collect()
+    } else {
+        let table = KeyedTable::read(&text, (suite, &ids), is_measurement, warnings)?;
+        let mut columns: Vec<(usize, &str)> =
+            table.names.iter().map(String::as_str).enumerate().collect();
+        columns.retain(|(_, name)| !options.ignore.iter().any(|ignored| ignored == name.trim()));
+        let numeric = |column: usize| {
+            columns.len() == 1
+                || table.records.iter().all(|(_, record)| is_measurement(&record.cells[column]))
+        };
+        let records = table.records.iter().map(|(row, record)| (*row, record));
+        return Ok(Readings::of_columns(
+            &table.names,
+            &options.chosen(&columns, numeric)?,
+            records,
+        ));
+    };
+    let repeats = values.into_iter().flat_map(|(row, value)| {
+        let repeats: Vec<&RawValue> =
+            serde_json::from_str(value.get()).unwrap_or_else(|_| vec![value]);
+        repeats.into_iter().map(move |value| {
+            (
+                row,
+                Level::from_json(value).map_or_else(|_| value.get().to_owned(), |own| own.text),
+                None,
+            )
+        })
+    });
+    let name = options.response.first().map_or("response", String::as_str).to_owned();
+    Ok(Readings { name, cells: repeats.collect() })
+}

@@ -1,0 +1,329 @@
+//! Reads which tests passed and which failed: from lists of ids, tables and JUnit XML.
+
+mod junit;
+mod tally;
+mod words;
+
+use serde_json::value::RawValue;
+
+use junit::IdFinder;
+use tally::Tally;
+
+use super::columns::Cells;
+use super::decode::decode;
+use super::ids::RowIds;
+use super::include::read_rows;
+use super::json::{self, Object};
+use super::keyed::KeyedTable;
+use super::suite_reader::{GivenSuite, NO_MODEL, SuiteTable};
+use super::xml::is_xml;
+use crate::diagnose::{Mark, Run};
+use crate::error::InputError;
+use crate::model::{Kind, Level, Request, Spec, Suite, continued_ids};
+use crate::words::quoted;
+
+/// The fields that list ids, and what each says of them.
+const LISTS: [(&str, Mark); 3] =
+    [("failed", Mark::Failed), ("passed", Mark::Passed), ("unknown", Mark::Unknown)];
+
+/// What happened when a suite was run.
+///
+/// With only [`failed`](Self::failed) and [`unknown`](Self::unknown), all other tests passed.
+/// Otherwise a test that nothing mentions has no outcome.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct TestResults {
+    /// In the order of `LISTS`.
+    lists: [Option<Vec<String>>; 3],
+    /// Each after its name, which may be empty.
+    files: Vec<(String, Vec<u8>)>,
+    tests: Vec<(String, Vec<u8>)>,
+}
+
+impl TestResults {
+    /// No outcomes yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds the ids of tests that failed.
+    pub fn failed(self, ids: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.listing(0, ids)
+    }
+
+    /// Adds the ids of tests that passed.
+    pub fn passed(self, ids: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.listing(1, ids)
+    }
+
+    /// Adds the ids of tests that were not run, or whose outcome is in doubt.
+    pub fn unknown(self, ids: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.listing(2, ids)
+    }
+
+    /// Adds a JUnit XML report, a table of outcomes, or the JSON that `POST /jobs/{id}/locate` takes.
+    pub fn file(self, bytes: impl Into<Vec<u8>>) -> Self {
+        self.named_file(String::new(), bytes.into())
+    }
+
+    /// Adds tests that were run beside the suite's own, as a table or in JSON.
+    pub fn tests(self, bytes: impl Into<Vec<u8>>) -> Self {
+        self.named_tests(String::new(), bytes.into())
+    }
+
+    pub(crate) fn named_file(mut self, name: String, bytes: Vec<u8>) -> Self {
+        self.files.push((name, bytes));
+        self
+    }
+
+    pub(crate) fn named_tests(mut self, name: String, bytes: Vec<u8>) -> Self {
+        self.tests.push((name, bytes));
+        self
+    }
+
+    fn listing(mut self, list: usize, ids: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.lists[list].get_or_insert_default().extend(ids.into_iter().map(|id| id.to_string()));
+        self
+    }
+
+    /// Adds to a list from text with commas between the ids. Returns whether `field` names a list.
+    pub(crate) fn set_text(&mut self, field: &str, text: &str) -> bool {
+        let Some(list) = LISTS.iter().position(|(name, _)| *name == field) else { return false };
+        let ids = text.split(',').map(str::trim).filter(|id| !id.is_empty());
+        self.lists[list].get_or_insert_default().extend(ids.map(str::to_owned));
+        true
+    }
+
+    /// Takes its own members out of a JSON object.
+    fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
+        for ((field, _), list) in LISTS.iter().zip(&mut self.lists) {
+            while let Some(ids) = object.take(field) {
+                let ids: Vec<Level> = json::read(field, "a list of ids, such as [\"t003\"]", ids)?;
+                list.get_or_insert_default().extend(ids.into_iter().map(|id| id.text));
+            }
+        }
+        if let Some(outcomes) = object.take("outcomes") {
+            self.files.extend(
+                outcome_texts(outcomes)?.into_iter().map(|text| (String::new(), text.into_bytes())),
+            );
+        }
+        for field in ["tests", "next_tests"] {
+            let text = |tests: &RawValue| {
+                serde_json::from_str(tests.get()).unwrap_or_else(|_| tests.get().to_owned())
+            };
+            self.tests
+                .extend(object.take(field).map(|tests| (String::new(), text(tests).into_bytes())));
+        }
+        Ok(())
+    }
+
+    /// Takes in the files that are JSON, whose other members join `request`.
+    fn open_json(&mut self, request: &mut Request) -> Result<(), InputError> {
+        for (name, bytes) in std::mem::take(&mut self.files) {
+            within("outcomes", &name, &mut Vec::new(), |warnings| {
+                let text = decode(&bytes, warnings)?;
+                if !json::is_object(&text) {
+                    self.files.push((name.clone(), bytes.clone()));
+                    return Ok(());
+                }
+                let mut object = Object::parse(&text)?;
+                self.take_from(&mut object)?;
+                request.set_members_beside(
+                    object,
+                    &["failed", "passed", "unknown", "outcomes", "tests"],
+                )
+            })?;
+        }
+        Ok(())
+    }
+
+    fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.lists.iter().all(Option::is_none)
+    }
+}
+
+/// `outcomes` is a report or a table, a list of them, or an object with each id's outcome.
+fn outcome_texts(outcomes: &RawValue) -> Result<Vec<String>, InputError> {
+    const EXPECTED: &str = "a report or a table as a string, a list of those, or an object such as {\"t001\": \"pass\"}";
+    match outcomes.get().bytes().next() {
+        Some(b'[') => json::read("outcomes", EXPECTED, outcomes),
+        Some(b'{') => {
+            let line = |(id, word): (String, &RawValue)| {
+                let word = Level::from_json(word).map_or(String::new(), |word| word.text);
+                format!("\"{}\",\"{}\"\n", id.replace('"', "\"\""), word.replace('"', "\"\""))
+            };
+            let lines: String = json::read::<Object>("outcomes", EXPECTED, outcomes)?
+                .0
+                .into_iter()
+                .map(line)
+                .collect();
+            Ok(vec![format!("test_id,outcome\n{lines}")])
+        }
+        _ => Ok(vec![json::read("outcomes", EXPECTED, outcomes)?]),
+    }
+}
+
+/// Runs the reader of one file, and puts the file's name on what it says.
+fn within<T>(
+    field: &str,
+    name: &str,
+    warnings: &mut Vec<String>,
+    read: impl FnOnce(&mut Vec<String>) -> Result<T, InputError>,
+) -> Result<T, InputError> {
+    let named = |message: &str| {
+        if name.is_empty() { message.to_owned() } else { format!("in {name}: {message}") }
+    };
+    let mut own = Vec::new();
+    let read = read(&mut own).map_err(|error| match error.field() {
+        Some(own) if name.is_empty() && !["suite", "include"].contains(&own) => error,
+        _ => InputError { message: named(&error.message), ..error }.in_field(field),
+    });
+    warnings.extend(own.iter().map(|warning| named(warning)));
+    read
+}
+
+/// A suite with its outcomes, and what to assume of the faults.
+pub(crate) fn read_run(
+    given: GivenSuite,
+    results: &TestResults,
+    request: &Request,
+) -> Result<(Spec, Run), InputError> {
+    let (mut results, mut request) = (results.clone(), request.clone());
+    results.open_json(&mut request)?;
+    let (mut inline, mut promised) = (None, None);
+    let (mut tests, reading) = match given {
+        GivenSuite::Bytes(bytes) => {
+            let mut table = SuiteTable::read(bytes, &mut request, Cells::All, |object| {
+                results.take_from(object)
+            })?;
+            if results.is_empty() {
+                let found = words::read_column(&table.other_columns(), table.tests.iter());
+                let (column, marks) = found.map_err(|error| {
+                    if error.line.is_some() { error.in_field("suite") } else { no_outcomes() }
+                })?;
+                table.take_column(column);
+                inline = Some(marks);
+            }
+            table.into_suite(&mut request)?
+        }
+        GivenSuite::Stored(suite, own) => {
+            promised = Some(own).filter(|own| own.kind == Some(Kind::Locating));
+            GivenSuite::restore(suite, own, &mut request)?
+        }
+    };
+    if results.is_empty() && inline.is_none() {
+        return Err(no_outcomes());
+    }
+    let separation_given =
+        request.separation.is_some() && request.kind.is_none_or(|kind| kind == Kind::Locating);
+    let verified = promised.is_some_and(|own| {
+        request.strength <= own.strength
+            && request.faults <= own.faults
+            && request.separation <= own.separation
+    });
+    let mut spec = Spec::for_model(&request.kind(Kind::Locating), reading)?;
+    for warning in spec.warnings.iter_mut().filter(|warning| *warning == NO_MODEL) {
+        *warning = "no model was given, so no constraint is known, and a next test may be one that cannot be run".to_owned();
+    }
+
+    let own_rows = tests.row_count();
+    for (name, bytes) in &results.tests {
+        within("tests", name, &mut spec.warnings, |warnings| {
+            add_tests(&mut tests, bytes, warnings)
+        })?;
+    }
+    let marks = read_marks(&tests, &results, inline, &mut spec.warnings)?;
+    Ok((spec, Run { tests, own_rows, marks, separation_given, verified }))
+}
+
+fn no_outcomes() -> InputError {
+    InputError::invalid(
+        "failed",
+        "the outcomes are missing: give the ids that `failed`, a table of outcomes, or a JUnit report",
+    )
+}
+
+/// Appends tests to a suite. One that it has already, under the same id, is a test that was run again.
+fn add_tests(
+    suite: &mut Suite,
+    bytes: &[u8],
+    warnings: &mut Vec<String>,
+) -> Result<(), InputError> {
+    let added = read_rows(&decode(bytes, warnings)?, &suite.model, Cells::All, warnings)?;
+    let known: Vec<String> = suite.test_ids().collect();
+    let (rows, mut ids) =
+        (RowIds::new(&known)?, known.iter().map(|id| Some(id.as_str())).collect::<Vec<_>>());
+    for test in &added.0 {
+        let whole = suite.model.widen_row(test.cells.iter().flatten().copied());
+        match test.id.as_deref().and_then(|id| rows.find(id).filter(|&row| known[row] == id)) {
+            Some(row) if suite.rows.row(row) == whole => {}
+            Some(row) => {
+                return Err(InputError::invalid(
+                    "tests",
+                    format!("the id {} belongs to another test", quoted(&known[row])),
+                ));
+            }
+            None => {
+                suite.rows.push(whole);
+                ids.push(test.id.as_deref());
+            }
+        }
+    }
+    suite.ids = Some(continued_ids(&ids, ids.len()));
+    Ok(())
+}
+
+fn read_marks(
+    tests: &Suite,
+    results: &TestResults,
+    inline: Option<Vec<Mark>>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Mark>, InputError> {
+    let all_ids: Vec<String> = tests.test_ids().collect();
+    let ids = RowIds::new(&all_ids)?;
+    let (finder, mut tally) = (IdFinder::new(&ids), Tally::default());
+    inline
+        .iter()
+        .flatten()
+        .enumerate()
+        .for_each(|(row, &mark)| tally.add(row, String::new(), mark));
+    for (name, bytes) in &results.files {
+        within("outcomes", name, warnings, |warnings| {
+            let text = decode(bytes, warnings)?;
+            if is_xml(&text) {
+                return junit::read(&text, &finder, &mut tally, warnings);
+            }
+            let is_value = |cell: &str| words::word(cell).is_some() || words::truth(cell).is_some();
+            let table = KeyedTable::read(&text, (tests, &ids), is_value, warnings)?;
+            let columns: Vec<(usize, &str)> =
+                table.names.iter().map(String::as_str).enumerate().collect();
+            let (_, marks) =
+                words::read_column(&columns, table.records.iter().map(|(_, record)| record))?;
+            table
+                .records
+                .iter()
+                .zip(marks)
+                .for_each(|((row, _), mark)| tally.add(*row, String::new(), mark));
+            Ok(())
+        })?;
+    }
+
+    let mut marks = tally.into_marks(&all_ids, warnings);
+    if results.files.is_empty() && inline.is_none() && results.lists[1].is_none() {
+        marks.fill(Mark::Passed);
+    }
+    let mut listed_in = vec![None; marks.len()];
+    for (&(field, mark), list) in LISTS.iter().zip(&results.lists) {
+        for id in list.iter().flatten() {
+            let row = ids.require(field, id)?;
+            if let Some(other) = listed_in[row].replace(field).filter(|other| *other != field) {
+                return Err(InputError::invalid(
+                    field,
+                    format!("{} is in both `{other}` and `{field}`", quoted(id)),
+                ));
+            }
+            marks[row] = mark;
+        }
+    }
+    Ok(marks)
+}

@@ -1,0 +1,419 @@
+//! Planted faults come back, and the answer is honest when they cannot.
+
+use std::collections::BTreeMap;
+
+use locarray::{
+    Conclusion, Diagnosis, Effort, Error, Format, Interaction, Request, Runner, TestResults,
+};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+type Test = BTreeMap<String, String>;
+type Faults = Vec<Test>;
+
+const CHECKOUT: &str = include_str!("../examples/checkout.pict");
+
+fn settings(interaction: &Interaction) -> Test {
+    interaction.settings().map(|(name, level)| (name.to_owned(), level.to_owned())).collect()
+}
+
+fn faults(written: &[&[(&str, &str)]]) -> Faults {
+    written
+        .iter()
+        .map(|fault| {
+            fault.iter().map(|&(name, level)| (name.to_owned(), level.to_owned())).collect()
+        })
+        .collect()
+}
+
+fn fails(test: &Test, faults: &[Test]) -> bool {
+    faults.iter().any(|fault| fault.iter().all(|(name, level)| test.get(name) == Some(level)))
+}
+
+/// Whether the planted set is an explanation, or a twin of one.
+fn names(diagnosis: &Diagnosis, planted: &Faults) -> bool {
+    let mut sets = diagnosis
+        .explanations
+        .iter()
+        .flat_map(|own| [&own.faults].into_iter().chain(&own.indistinguishable));
+    sets.any(|set| {
+        set.len() == planted.len() && set.iter().all(|fault| planted.contains(&settings(fault)))
+    })
+}
+
+struct Lab {
+    /// The model and the faults to assume, and no separation.
+    request: Request,
+    csv: Vec<u8>,
+    tests: Vec<(String, Test)>,
+}
+
+impl Lab {
+    fn new(request: Request, asked: impl FnOnce(Request) -> Request) -> Self {
+        let suite =
+            Runner::new().generate(&asked(request.clone().effort(Effort::Quick))).unwrap().suite;
+        let mut csv = Vec::new();
+        suite.write(Format::Csv, &mut csv).unwrap();
+        let test = |row: Vec<&str>| {
+            suite
+                .factor_names()
+                .map(str::to_owned)
+                .zip(row.into_iter().map(str::to_owned))
+                .collect()
+        };
+        Self { request, csv, tests: suite.test_ids().zip(suite.rows().map(test)).collect() }
+    }
+
+    fn checkout() -> Self {
+        Self::new(Request::new().model(CHECKOUT), |request| request)
+    }
+
+    fn failing(&self, faults: &[Test]) -> Vec<String> {
+        self.tests
+            .iter()
+            .filter(|(_, test)| fails(test, faults))
+            .map(|(id, _)| id.clone())
+            .collect()
+    }
+
+    fn locate(&self, results: &TestResults) -> Diagnosis {
+        Runner::new().threads(1).locate(&self.csv, results, &self.request).unwrap()
+    }
+
+    /// Parts of its tests, which are therefore valid. None contains another.
+    fn plant(&self, count: usize, below: &mut impl FnMut(usize) -> usize) -> Faults {
+        let mut faults: Faults = Vec::new();
+        while faults.len() < count {
+            let test = &self.tests[below(self.tests.len())].1;
+            let fault: Test = (0..=below(3).min(1))
+                .map(|_| test.iter().nth(below(test.len())).unwrap())
+                .map(|(a, b)| (a.clone(), b.clone()))
+                .collect();
+            if !fails(&fault, &faults)
+                && !faults.iter().any(|other| fails(other, std::slice::from_ref(&fault)))
+            {
+                faults.push(fault);
+            }
+        }
+        faults
+    }
+
+    /// Runs the proposed tests, and sends their outcomes back.
+    fn follow_up(
+        &self,
+        results: TestResults,
+        diagnosis: &Diagnosis,
+        truth: &[Test],
+    ) -> TestResults {
+        let failing =
+            diagnosis.next_tests.iter().filter(|test| fails(&settings(&test.values), truth));
+        results
+            .tests(serde_json::to_vec(&diagnosis.next_tests).unwrap())
+            .failed(failing.map(|test| &test.test_id))
+    }
+}
+
+fn dice(seed: u64) -> impl FnMut(usize) -> usize {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    move |bound| random.next_u64() as usize % bound
+}
+
+#[test]
+fn planted_faults_come_back_through_as_many_wrong_and_missing_outcomes_as_promised() {
+    let models = [
+        Request::new().levels("3^5"),
+        Request::new().levels("2^5 4"),
+        Request::new().model(CHECKOUT),
+        Request::new().model(include_str!("../examples/cluster.acts")),
+        Request::new().levels("3^4").constraint("[F1] <> [F2]; IF [F3] = 0 THEN [F4] = 0"),
+    ];
+    let mut below = dice(1);
+    for (model, most, separation) in models
+        .iter()
+        .flat_map(|model| [(1, 1usize), (1, 3), (1, 5), (2, 1), (2, 3)].map(|(d, l)| (model, d, l)))
+    {
+        let lab = Lab::new(model.clone().faults(most as u32), |request| {
+            request.separation(separation as u32)
+        });
+        for round in 0..12 {
+            let planted = lab.plant(1 + round % most, &mut below);
+            let mut spoilt: Vec<String> = lab.tests.iter().map(|(id, _)| id.clone()).collect();
+            (1..spoilt.len()).for_each(|last| spoilt.swap(last, below(last + 1)));
+            // Every other round spends the whole tolerance on wrong outcomes.
+            let flips =
+                if round % 4 < 2 { (separation - 1) / 2 } else { below(separation.div_ceil(2)) };
+            let (flipped, unknown) = spoilt[..separation - 1 - flips].split_at_mut(flips);
+            flipped.sort();
+            let failing = lab.failing(&planted);
+            let failed =
+                lab.tests.iter().map(|(id, _)| id).filter(|id| {
+                    failing.contains(id) != flipped.contains(id) && !unknown.contains(id)
+                });
+
+            let diagnosis = lab.locate(&TestResults::new().failed(failed).unknown(&*unknown));
+            let verdict = if diagnosis.passed_count == 0 {
+                Conclusion::Unexplained
+            } else {
+                Conclusion::Located
+            };
+            assert_eq!(
+                (diagnosis.verdict, diagnosis.explanations.len()),
+                (verdict, 1),
+                "{planted:?} {diagnosis:?}"
+            );
+            assert!(
+                names(&diagnosis, &planted)
+                    || diagnosis.explanations[0].indistinguishable_count > 49,
+                "{planted:?} {diagnosis:?}"
+            );
+            assert_eq!(diagnosis.explanations[0].mismatches, flipped);
+            assert!(
+                diagnosis.tolerance.verified
+                    && diagnosis.tolerance.separation as usize >= separation
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pairwise_suite_shows_its_ambiguity_and_the_next_tests_settle_it() {
+    let lab =
+        Lab::new(Request::new().model(CHECKOUT), |request| request.kind(locarray::Kind::Covering));
+    let (mut below, mut ambiguous) = (dice(2), 0);
+    for _ in 0..60 {
+        let planted = lab.plant(1, &mut below);
+        let mut results = TestResults::new().failed(lab.failing(&planted));
+        let mut diagnosis = lab.locate(&results);
+        assert!(names(&diagnosis, &planted) && diagnosis.tolerance.separation == 0);
+        if diagnosis.verdict == Conclusion::Ambiguous {
+            ambiguous += 1;
+            assert!((1..=6).contains(&diagnosis.next_tests.len()), "{diagnosis:?}");
+            results = lab.follow_up(results, &diagnosis, &planted);
+            diagnosis = lab.locate(&results);
+        }
+        assert!(
+            diagnosis.verdict == Conclusion::Located && names(&diagnosis, &planted),
+            "{planted:?} {diagnosis:?}"
+        );
+    }
+    assert!(ambiguous > 10);
+}
+
+#[test]
+fn confirming_tests_uphold_a_true_answer_and_expose_an_imitation() {
+    let lab = Lab::checkout();
+    let planted = faults(&[&[("payment", "wallet"), ("currency", "JPY")]]);
+    let results = TestResults::new().failed(lab.failing(&planted));
+    let first = lab.locate(&results);
+    let expected: Vec<&[u64]> = first.next_tests.iter().map(|test| &test.fails_under[..]).collect();
+    assert_eq!(expected, [&[0][..], &[], &[]]);
+    assert_eq!(first.next_tests[0].test_id, format!("t{:03}", lab.tests.len() + 1));
+    let upheld = lab.locate(&lab.follow_up(results.clone(), &first, &planted));
+    assert_eq!(
+        (upheld.verdict, upheld.passed_count),
+        (Conclusion::Located, first.passed_count + 2)
+    );
+
+    // Faults as narrow as the failed tests themselves fail the same rows.
+    let narrow: Faults = lab
+        .tests
+        .iter()
+        .map(|(_, test)| test.clone())
+        .filter(|test| fails(test, &planted))
+        .collect();
+    assert_eq!(
+        lab.locate(&lab.follow_up(results, &first, &narrow)).verdict,
+        Conclusion::Unexplained
+    );
+}
+
+#[test]
+fn indistinguishable_faults_are_reported_together() {
+    let lab = Lab::checkout();
+    let diagnosis =
+        lab.locate(&TestResults::new().failed(lab.failing(&faults(&[&[("payment", "invoice")]]))));
+    let only = &diagnosis.explanations[0];
+    assert_eq!(
+        (diagnosis.verdict, only.faults[0].to_string()),
+        (Conclusion::Located, "payment=invoice".to_owned())
+    );
+    assert_eq!(
+        only.indistinguishable.iter().map(|set| set[0].to_string()).collect::<Vec<_>>(),
+        ["payment=invoice & account=member"]
+    );
+}
+
+#[test]
+fn when_nothing_fits_it_says_so_and_gives_the_nearest() {
+    let lab = Lab::new(Request::new().levels("3^6"), |request| request.separation(4));
+    let two = faults(&[&[("F1", "0"), ("F2", "1")], &[("F5", "2"), ("F6", "0")]]);
+    let diagnosis = lab.locate(&TestResults::new().failed(lab.failing(&two)));
+    assert!(
+        diagnosis.verdict == Conclusion::Unexplained
+            && diagnosis.summary.contains("2 faults together would"),
+        "{diagnosis:?}"
+    );
+    assert!(names(&diagnosis, &two) && diagnosis.explanations[0].mismatches.is_empty());
+    assert!(
+        diagnosis.explanations[1].faults.len() == 1
+            && !diagnosis.explanations[1].mismatches.is_empty()
+    );
+
+    let all = lab.locate(&TestResults::new().failed(lab.tests.iter().map(|(id, _)| id)));
+    assert!(
+        all.verdict == Conclusion::Unexplained
+            && all.summary.starts_with("Every test failed")
+            && !all.explanations.is_empty()
+    );
+    let none = lab.locate(&TestResults::new().failed([""; 0]));
+    assert!(
+        none.verdict == Conclusion::NoFailures
+            && none.explanations.is_empty()
+            && none.summary == "No test failed."
+    );
+    let flaky = lab.locate(&TestResults::new().failed(["t005"]));
+    assert_eq!(
+        (flaky.verdict, &flaky.explanations[0].mismatches[0][..], &flaky.next_tests[0].test_id[..]),
+        (Conclusion::NoFailures, "t005", "t005")
+    );
+    let blind = lab.locate(&TestResults::new().unknown(1..=4));
+    assert!(blind.summary.contains("a fault could hide"), "{}", blind.summary);
+}
+
+const SUITE: &str =
+    "test_id,os,tls\nt001,linux,on\nt002,linux,off\nt003,macos,on\nt004,macos,off\né 5,linux,on\n";
+
+fn read(results: TestResults) -> Result<(Vec<String>, Vec<String>), String> {
+    match Runner::new().threads(1).locate(SUITE, &results, &Request::new()) {
+        Ok(diagnosis) => Ok((diagnosis.failed, diagnosis.unknown)),
+        Err(Error::Input(error)) => Err(error.to_string()),
+        Err(other) => panic!("{other}"),
+    }
+}
+
+fn case(name: &str, inner: &str) -> String {
+    format!("<testcase classname=\"c\" name=\"{name}\">{inner}</testcase>")
+}
+
+#[test]
+fn outcomes_read_the_same_in_every_form() {
+    let (pass, fail) = (
+        |name| case(name, "<system-out>t003</system-out>"),
+        |name| case(name, "<failure message=\"t001\"/>"),
+    );
+    let report = |cases: &[String]| {
+        format!(
+            "<?xml version=\"1.0\"?><testsuites><testsuite>{}</testsuite></testsuites>",
+            cases.concat()
+        )
+    };
+    let first = report(&[
+        pass("test_row[t001]"),
+        fail("test_row[t002-linux]"),
+        pass("test_t001_setup[t004]"),
+        pass("unrelated"),
+    ]);
+    let second = report(&[case("test_row[t003]", "<skipped/>"), pass("test_row[\\xe9 5]")]);
+    let forms = [
+        r#"{"failed": ["t002"], "unknown": [3]}"#.to_owned(),
+        r#"{"failed": ["T002"], "passed": ["t001", "t004", "é 5"]}"#.to_owned(),
+        r#"{"outcomes": {"t001": "pass", "t002": "failed", "t004": "ok", "é 5": "ok"}}"#.to_owned(),
+        serde_json::json!({"outcomes": [first, second]}).to_string(),
+        format!("{first}&{second}"),
+        "test_id,outcome\nt001,pass\nt002,FAIL\nt003,skipped\nt004,Passed\né 5,ok\n".to_owned(),
+        "Nightly\n\nOK?;Test;seconds\nTRUE;é 5;1\nfalse;t002;0\n1;t004;1\nyes;t001;1\n".to_owned(),
+        "id\tfailed\nt001\t0\nt002\t1\nt003\t\nt004\t0\né 5\t0\n".to_owned(),
+        "test_id,os,exit_code\nt001,linux,0\nt002,linux,137\nt004,macos,0\né 5,linux,0\n"
+            .to_owned(),
+        "t001,pass\nt002,fail\nt004,pass\né 5,pass\n".to_owned(),
+        "passed\n1\n0\nn/a\n1\n1\n".to_owned(),
+        // The function that finds the bug did not run on t003, whatever the other says.
+        report(&[
+            pass("a[t001]"),
+            fail("a[t002]"),
+            case("a[t003]", "<skipped/>"),
+            pass("b[t003]"),
+            pass("b[t002]"),
+            pass("a[t004]"),
+            case("c[t004]", "<skipped/>"),
+            pass("é 5"),
+        ]),
+        report(&[
+            pass("a_t001"),
+            case("a_t002", "<error/>"),
+            pass("a_t003"),
+            fail("a_t003"),
+            pass("a_t004"),
+            pass("a_é 5"),
+        ]),
+        report(&[
+            pass("t001"),
+            fail("t002"),
+            "<testcase name=\"t003\" status=\"notrun\"/>".to_owned(),
+            pass("t004"),
+            pass("é 5"),
+            fail("t0033"),
+        ]),
+    ];
+    for form in forms {
+        let utf16: Vec<u8> = format!("\u{feff}{form}")
+            .replace('\n', "\r\n")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
+        for bytes in [form.clone().into_bytes(), utf16] {
+            assert_eq!(
+                read(TestResults::new().file(bytes)),
+                Ok((vec!["t002".to_owned()], vec!["t003".to_owned()])),
+                "{form}"
+            );
+        }
+    }
+    let with_column =
+        "os,result,tls\nlinux,pass,on\nlinux,fail,off\nmacos,pass,on\nmacos,pass,off\n";
+    let diagnosis =
+        Runner::new().locate(with_column, &TestResults::new(), &Request::new()).unwrap();
+    assert_eq!(
+        diagnosis.summary,
+        "The failures come from os=linux & tls=off, assuming at most 1 fault of up to 2 settings."
+    );
+}
+
+#[test]
+fn doubtful_outcomes_are_refused_with_the_cause() {
+    for (form, cause) in [
+        (
+            r#"{"failed": ["t009"]}"#,
+            "there is no test \"t009\"; the suite has 5 tests, from \"t001\"",
+        ),
+        (r#"{"failed": ["t001"], "unknown": ["t001"]}"#, "is in both `failed` and `unknown`"),
+        (r#"{"faild": ["t001"]}"#, "did you mean \"failed\"?"),
+        (r#"{"failed": "t001"}"#, "must be a list of ids"),
+        ("{}", "the outcomes are missing"),
+        (
+            r#"{"failed": [], "tests": [{"test_id": "t001", "os": "macos", "tls": "on"}]}"#,
+            "belongs to another test",
+        ),
+        ("test_id,result\nt001,1\nt002,0\n", "line 2: \"1\" could be a pass or a failure"),
+        ("test_id,outcome\nt001,pass\nt002,maybe\n", "line 3: \"maybe\" is not an outcome"),
+        ("test_id,passed,failed\nt001,1,1\n", "give different outcomes"),
+        ("outcome\npass\nfail\n", "has 2 rows and no column test_id"),
+        (
+            "test_id,os,outcome\nt001,macos,pass\n",
+            "\"os\" is \"macos\" here, but \"linux\" in the suite's test t001",
+        ),
+        (
+            "<testsuite><testcase name=\"test_login\"/></testsuite>",
+            "no test in the report has a row's id in its name",
+        ),
+        ("<testsuite><testcase name=\"t001 t002\"/></testsuite>", "names several rows"),
+        (
+            "<testsuite><testcase name=\"t001\"><skipped/></testcase></testsuite>",
+            "no test has an outcome",
+        ),
+        ("<testsuite><testcase name=\"t001\"/>", "never closed"),
+    ] {
+        let refusal = read(TestResults::new().file(form)).unwrap_err();
+        assert!(refusal.contains(cause), "{form}: {refusal}");
+    }
+}
