@@ -1343,7 +1343,6 @@ paths:
                   importance: 0.0
                 significant_model:
                   r_squared: 1.0
-                  p_value: 0.005
                   intercept: 2.0
                   terms:
                   - settings:
@@ -1353,7 +1352,6 @@ paths:
                     aliases: []
                 models:
                 - r_squared: 1.0
-                  p_value: 0.005
                   intercept: 2.0
                   terms:
                   - settings:
@@ -1497,7 +1495,6 @@ paths:
                   importance: 0.0
                 significant_model:
                   r_squared: 1.0
-                  p_value: 0.005
                   intercept: 2.0
                   terms:
                   - settings:
@@ -1507,7 +1504,6 @@ paths:
                     aliases: []
                 models:
                 - r_squared: 1.0
-                  p_value: 0.005
                   intercept: 2.0
                   terms:
                   - settings:
@@ -1917,7 +1913,6 @@ components:
       description: 'A least-squares model: a measurement is the intercept plus the effects of the terms that its test has.'
       required:
       - r_squared
-      - p_value
       - intercept
       - terms
       properties:
@@ -1925,12 +1920,6 @@ components:
           type: number
           format: double
           description: The share of the variance that it explains.
-        p_value:
-          type:
-          - number
-          - 'null'
-          format: double
-          description: The chance that noise would call for this many terms. Testing ends at the first above `alpha`.
         intercept:
           type: number
           format: double
@@ -2520,7 +2509,9 @@ components:
           - number
           - 'null'
           format: double
-          description: That of the model in which it comes to stay, if that was tested.
+          description: |-
+            The chance that noise would call for as many terms as the model in which it comes to stay.
+            Testing ends at the first size that is not significant.
         importance:
           type: number
           format: double
@@ -2593,12 +2584,12 @@ components:
           description: The factors that vary, the significant ones first, and then by importance.
         significant_model:
           $ref: '#/components/schemas/FittedModel'
-          description: The largest of `models` whose terms are all significant. It may have none.
+          description: The largest model whose terms are all significant. It may have none.
         models:
           type: array
           items:
             $ref: '#/components/schemas/FittedModel'
-          description: The best model of each size, the largest first. The larger ones may fit noise.
+          description: The closest fit of each size, the largest first. The larger ones may fit noise.
         response:
           type: string
           description: What was measured.

@@ -274,7 +274,7 @@ fn when_nothing_fits_it_says_so_and_gives_the_nearest() {
     let flaky = lab.locate(&TestResults::new().failed(["t005"]));
     assert_eq!(
         (flaky.verdict, &flaky.explanations[0].mismatches[0][..], &flaky.next_tests[0].test_id[..]),
-        (Conclusion::NoFailures, "t005", "t005")
+        (Conclusion::Unexplained, "t005", "t005")
     );
     let blind = lab.locate(&TestResults::new().unknown(1..=4));
     assert!(blind.summary.contains("a fault could hide"), "{}", blind.summary);
@@ -327,6 +327,13 @@ fn outcomes_read_the_same_in_every_form() {
             .to_owned(),
         "t001,pass\nt002,fail\nt004,pass\né 5,pass\n".to_owned(),
         "passed\n1\n0\nn/a\n1\n1\n".to_owned(),
+        "testcase,result\ntest_row[t002],fail\ntest_row[t001],pass\nrow_t004,pass\nrow é 5,pass\nt003,skip\n".to_owned(),
+        "t002,fail,0.1s\nT001,pass,2s\nt004,pass,1s\né 5,pass,1s\n".to_owned(),
+        "test_id,result,timeout,error\nt001,ok,false,\nt002,fail,false,Boom\nt004,ok,false,\né 5,ok,false,\n".to_owned(),
+        report(&[pass("a[t001-get]"), pass("a[t002-get]"), fail("a[t002-put]"), pass("a[t004-get]"), pass("a[é 5-get]")]),
+        report(&[pass("linux t001"), fail("linux t002"), pass("mac t004"), pass("linux é 5")]),
+        report(&[pass("a[t001]"), pass("b[t001]"), fail("a[t002]"), pass("b[t002]"), pass("b[t003]"), pass("a[t004]"), pass("é 5")]),
+        report(&[pass("t001"), "<testcase name=\"t002\" status=\"error\"/>".to_owned(), pass("t004"), pass("é 5")]),
         // The function that finds the bug did not run on t003, whatever the other says.
         report(&[
             pass("a[t001]"),
@@ -397,6 +404,10 @@ fn doubtful_outcomes_are_refused_with_the_cause() {
         ("test_id,result\nt001,1\nt002,0\n", "line 2: \"1\" could be a pass or a failure"),
         ("test_id,outcome\nt001,pass\nt002,maybe\n", "line 3: \"maybe\" is not an outcome"),
         ("test_id,passed,failed\nt001,1,1\n", "give different outcomes"),
+        ("test_id,status,failed\nt001,ok,1\n", "give different outcomes"),
+        ("passed\n1\n0\n\n1\n1\n", "has 4 rows and no column test_id"),
+        (r#"{"outcomes": {"t001": true}}"#, "must be \"pass\", \"fail\" or \"skip\", not true"),
+        (r#"["t001"]"#, "or JSON such as"),
         ("outcome\npass\nfail\n", "has 2 rows and no column test_id"),
         (
             "test_id,os,outcome\nt001,macos,pass\n",
@@ -416,4 +427,29 @@ fn doubtful_outcomes_are_refused_with_the_cause() {
         let refusal = read(TestResults::new().file(form)).unwrap_err();
         assert!(refusal.contains(cause), "{form}: {refusal}");
     }
+}
+
+#[test]
+fn a_suites_own_outcomes_count_beside_a_list_and_a_factor_is_not_taken_for_them() {
+    let locate = |suite: &str, results| Runner::new().locate(suite, &results, &Request::new());
+    let suite = "os,timeout,outcome\nlinux,true,pass\nlinux,false,fail\nmacos,true,pass\nmacos,false,pass\n";
+    let diagnosis =
+        locate(suite, TestResults::new().unknown([1]).tests("test_id,os,timeout\n")).unwrap();
+    assert_eq!([diagnosis.failed, diagnosis.unknown], [["t002"], ["t001"]]);
+    let forgotten = locate("os,timeout\nlinux,true\nmacos,false\n", TestResults::new());
+    assert!(forgotten.unwrap_err().to_string().contains("the outcomes are missing"));
+}
+
+#[test]
+fn failures_within_the_tolerance_are_never_called_none() {
+    let lab = Lab::new(Request::new().levels("3^4"), |request| request.strength(4));
+    let wide = faults(&[&[("F1", "0"), ("F2", "1"), ("F4", "2")]]);
+    let diagnosis = lab.locate(&TestResults::new().failed(lab.failing(&wide)));
+    assert!(
+        diagnosis.tolerance.wrong_outcomes >= 3 && diagnosis.verdict == Conclusion::Unexplained
+    );
+    assert!(
+        diagnosis.explanations[0].faults.is_empty() && names(&diagnosis, &wide),
+        "{diagnosis:?}"
+    );
 }

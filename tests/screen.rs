@@ -188,7 +188,7 @@ fn measurements_read_the_same_in_every_form() {
     for (table, measurements) in [
         (clean.clone(), Measurements::new()),
         (clean.replace(',', ";").replace('.', ","), y()),
-        (with_other.clone(), y()),
+        (with_other.clone(), y().response("Y")),
         (with_other.clone(), Measurements::new().ignore("z")),
         (serde_json::json!({"suite": clean, "response": "Y"}).to_string(), Measurements::new()),
         (serde_json::json!({"suite": suite, "responses": values}).to_string(), Measurements::new()),
@@ -234,6 +234,7 @@ fn measurements_read_the_same_in_every_form() {
         ),
         ("a,y\n0,1\n1,1\n0,1\n1,1\n", y(), "all measurements are equal"),
         ("a,y\n0,1\n1,2\n", y(), "at least 4 measurements"),
+        (&suite, Measurements::new().file("1\n".repeat(rows.len() + 1)), "no column test_id"),
         (&suite, Measurements::new().file("[1, 2]"), "there are 2 measurements, but the suite has"),
     ] {
         let Err(Error::Input(error)) = Runner::new().screen(table, &measurements, &Request::new())

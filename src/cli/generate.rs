@@ -121,9 +121,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     drop(watcher);
 
     let Built { suite, lower_bound, elapsed_s, cancelled, timed_out, mut warnings } = built;
-    let shown = output.write(&suite)?;
-    warnings.retain(|warning| !shown.contains(warning));
-    warnings.extend(shown);
+    warnings.extend(output.write(&suite)?);
     warnings.extend(cancelled.then(|| "interrupted; this is the best suite so far".to_owned()));
     warnings
         .extend(timed_out.then(|| "the timeout ran out; this is the best suite so far".to_owned()));

@@ -10,7 +10,7 @@ use ureq::{Agent, Body};
 
 use super::Failure;
 use super::generate::Built;
-use crate::formats::read_suite;
+use crate::formats::{formula_warning, read_suite};
 use crate::model::limits::SUITE_BYTES;
 use crate::model::{Request, Suite};
 use crate::progress::{Observer, Progress};
@@ -138,6 +138,9 @@ impl Server {
         let (suite, _) = read_suite(&array, &mut Request::new()).map_err(|error| {
             Failure::NotDone(format!("cannot read the server's suite: {error}"))
         })?;
+        // The server does not know the format, so its warning about CSV may not apply.
+        let about_csv = formula_warning(&suite.model);
+        job.warnings.retain(|warning| Some(warning) != about_csv.as_ref());
         Ok(Built {
             suite: Suite { kept_rows: kept_row_count.min(suite.row_count()), ..suite },
             lower_bound,

@@ -44,13 +44,13 @@ pub struct Diagnosis {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Conclusion {
-    /// No test failed, or so few that the suite's tolerance puts them down to wrong outcomes.
+    /// No test failed.
     NoFailures,
     /// One fault set fits, with any that no test could tell from it.
     Located,
     /// Several fit, and other tests could tell them apart.
     Ambiguous,
-    /// None fits, or every test failed.
+    /// No fault fits, or every test failed.
     Unexplained,
 }
 

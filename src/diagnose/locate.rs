@@ -9,17 +9,16 @@ use std::sync::Arc;
 use super::evidence::{Evidence, count, members};
 use super::explain::{Fits, fits};
 use super::follow_up::{Planner, Test, fails};
+use super::summary::summary;
 use super::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance, partial};
 use crate::control::Control;
 use crate::error::{Error, InputError};
-use crate::model::limits::{MEMORY_BYTES, SEPARATION};
-use crate::model::{Guarantee, Interaction, Kind, Rows, Spec, Suite, continued_ids, size};
+use crate::model::limits::SEPARATION;
+use crate::model::{Guarantee, Kind, Rows, Spec, Suite, continued_ids};
 use crate::scan::{FaultSet, Settings, separation};
 use crate::solve::Oracle;
-use crate::words::{counted, listed};
+use crate::words::listed;
 
-/// The counted work of a final check up to which a suite's separation is measured.
-const MOST_MEASURING_WORK: u64 = 2_000_000_000;
 /// With at most this many mismatches, the nearest explanation is worth running them again.
 const MOST_RERUNS: usize = 5;
 
@@ -72,26 +71,25 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     }
 
     let oracle = Arc::new(Oracle::new(model, guarantee.strength, &valid, control)?);
-    let measurable = size::check_work(shape, Guarantee { separation: 1, ..guarantee })
-        <= MOST_MEASURING_WORK
-        && size::scan_bytes(shape, guarantee, valid.len() as u64) <= MEMORY_BYTES as f64;
-    let mut least = guarantee.separation;
-    if measurable && !run.verified {
-        let most = if run.separation_given { least } else { SEPARATION.most as usize };
-        least = separation(
+    let asked = guarantee.separation;
+    let most = if run.separation_given { asked } else { SEPARATION.most as usize };
+    let known = match run.verified {
+        true => Some(asked),
+        false => separation(
             shape,
             &oracle,
             &valid,
             Guarantee { separation: most, ..guarantee },
             control,
-        )?;
-        if run.separation_given && least < most {
-            warnings.push(format!("the suite's separation is {least}, not {most}"));
-        }
+        )?,
+    };
+    let least = known.unwrap_or(if run.separation_given { asked } else { 1 });
+    if run.separation_given && least < asked {
+        warnings.push(format!("the suite's separation is {least}, not {asked}"));
     }
     let tolerance = Tolerance {
         separation: least as u32,
-        verified: measurable || run.verified,
+        verified: known.is_some(),
         missing_outcomes: least.saturating_sub(1) as u32,
         wrong_outcomes: (least.saturating_sub(1 + missing) / 2) as u32,
     };
@@ -173,21 +171,20 @@ impl Case<'_> {
             _ if simplest.is_empty() || count(&evidence.passed) == 0 => {
                 (Conclusion::Unexplained, Vec::new())
             }
-            [none] if none.is_empty() && !cut_short => (Conclusion::NoFailures, Vec::new()),
+            [none] if none.is_empty() => (Conclusion::Unexplained, Vec::new()),
             [only] if !cut_short => (Conclusion::Located, planner.confirm(only)?),
             [only] => (Conclusion::Ambiguous, planner.confirm(only)?),
             _ => (Conclusion::Ambiguous, planner.settle(&simplest)?),
         };
-        let classes = match classes.is_empty() {
-            true => partial::nearest(evidence, guarantee, control)?
-                .into_iter()
-                .map(|set| (vec![set], 1))
-                .collect(),
-            false => classes
-                .iter()
-                .map(|class| (class.sets.iter().map(|set| set.to_vec()).collect(), class.size))
-                .collect(),
+        // If only the empty set fits, the failures are flaky or else the work of a wider fault.
+        let nearest = match simplest.iter().all(|set| set.is_empty()) {
+            true => partial::nearest(evidence, guarantee, control)?,
+            false => Vec::new(),
         };
+        let fitting = classes
+            .iter()
+            .map(|class| (class.sets.iter().map(|set| set.to_vec()).collect(), class.size));
+        let classes = fitting.chain(nearest.into_iter().map(|set| (vec![set], 1))).collect();
         Ok(Finding { verdict, classes, cut_short, new_tests })
     }
 
@@ -234,73 +231,5 @@ impl Case<'_> {
         };
         let tests = rows.iter().enumerate().map(next_test).collect();
         (suite, tests)
-    }
-}
-
-fn summary(diagnosis: &Diagnosis, missing: usize) -> String {
-    let Diagnosis { explanations, tolerance, strength, faults, .. } = diagnosis;
-    let assumed = format!(
-        "at most {} of up to {}",
-        counted((*faults).into(), "fault"),
-        counted((*strength).into(), "setting")
-    );
-    let show = |explanation: &Explanation| {
-        explanation.faults.iter().map(Interaction::to_string).collect::<Vec<_>>().join(", and ")
-    };
-    let blind_spot = if tolerance.separation == 0 {
-        " The suite is not a locating array for that.".to_owned()
-    } else if missing > tolerance.missing_outcomes as usize {
-        format!(
-            " {} missing, and the suite tolerates {}.",
-            counted(missing as u64, "outcome") + if missing == 1 { " is" } else { " are" },
-            tolerance.missing_outcomes
-        )
-    } else {
-        String::new()
-    };
-    match (diagnosis.verdict, explanations.first()) {
-        (Conclusion::NoFailures, None) if missing > tolerance.missing_outcomes as usize => {
-            format!(
-                "No test failed, but a fault could hide in those that have no outcome.{blind_spot}"
-            )
-        }
-        (Conclusion::NoFailures, None) => "No test failed.".to_owned(),
-        (Conclusion::NoFailures, Some(none)) => format!(
-            "No fault shows, assuming {assumed}: one would fail more tests than {}. Run those again.",
-            listed(none.mismatches.clone())
-        ),
-        (Conclusion::Located, Some(only)) => {
-            format!("The failures come from {}, assuming {assumed}.", show(only))
-        }
-        (Conclusion::Ambiguous, _) => {
-            let at_least = if diagnosis.truncated { "At least " } else { "" };
-            format!(
-                "{at_least}{} fit, assuming {assumed}.{blind_spot}",
-                counted(explanations.len() as u64, "explanation")
-            )
-        }
-        _ if diagnosis.passed_count == 0 => {
-            "Every test failed, so the cause probably lies outside the model.".to_owned()
-        }
-        (_, nearest) => {
-            let widest = nearest
-                .and_then(|own| own.faults.iter().map(|fault| fault.settings().count()).max())
-                .unwrap_or(0);
-            let advice = match nearest.filter(|nearest| nearest.mismatches.is_empty()) {
-                Some(_) if widest > *strength as usize => {
-                    format!("One of {widest} settings would; try a `strength` of {widest}.")
-                }
-                Some(own) if own.faults.len() > *faults as usize => {
-                    format!("{} faults together would; try more `faults`.", own.faults.len())
-                }
-                _ => "There may be more faults or wider ones, or flaky tests.".to_owned(),
-            };
-            let found = if diagnosis.truncated {
-                "was found before the search was cut short"
-            } else {
-                "fits"
-            };
-            format!("No explanation with {assumed} {found}. {advice}")
-        }
     }
 }

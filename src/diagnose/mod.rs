@@ -7,6 +7,7 @@ mod follow_up;
 mod locate;
 mod partial;
 mod screen;
+mod summary;
 
 #[cfg(test)]
 mod tests;

@@ -86,8 +86,8 @@ fn the_measured_separation_is_the_largest_that_the_definition_passes() {
         let (model, tests, rows) = sample(counts, [20, 70, 150][random.below(3)], &mut random);
         let (shape, at) =
             (model.shape(), |separation| Guarantee::locating(strength, faults, separation));
-        let oracle = Oracle::new(&model, strength, &rows, &control).unwrap();
-        let measured = separation(shape, &oracle, &rows, at(8), &control).unwrap();
+        let oracle = Arc::new(Oracle::new(&model, strength, &rows, &control).unwrap());
+        let measured = separation(shape, &oracle, &rows, at(8), &control).unwrap().unwrap();
         let passes =
             |separation| naive::judge_among(shape, &tests, &rows, at(separation)).violations == 0;
         assert!(

@@ -1,7 +1,7 @@
 //! A table that says something about each test of a suite: an outcome, or a measurement.
 
 use super::columns::Cells;
-use super::ids::RowIds;
+use super::ids::IdFinder;
 use super::lookup::Lookup;
 use super::table::{Record, read_table};
 use crate::error::InputError;
@@ -24,40 +24,34 @@ pub(super) struct KeyedTable {
 }
 
 impl KeyedTable {
-    /// Records are matched by their ids, or failing those by position. A first record in which
-    /// `is_value` holds of the last cell is no header.
+    /// Records are matched by their ids, or failing those by position. A table has no header
+    /// if it starts with an id, or if it is one column that `starts_with_value`.
     pub fn read(
         text: &str,
-        (suite, ids): (&Suite, &RowIds),
-        is_value: impl Fn(&str) -> bool,
+        (suite, finder): (&Suite, &IdFinder),
+        starts_with_value: impl Fn(&[Record]) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
         let mut records = read_table(text, Cells::Some, warnings)?;
-        let (first, width) = (&records[0].cells, records[0].cells.len());
-        let starts_with_id = width > 1 && ids.find(&first[0]).is_some();
-        // A lone column may have a header that is a value too, such as "passed".
-        let one_too_many = width == 1 && records.len() == ids.ids.len() + 1;
-        let header =
-            match is_value(&first[width - 1]) && (starts_with_id || width == 1) && !one_too_many {
-                true => (0..width)
-                    .map(|column| {
-                        if starts_with_id && column == 0 { ID_HEADERS[0] } else { "" }.to_owned()
-                    })
-                    .collect(),
-                false => records.remove(0).cells,
-            };
+        let (ids, width) = (finder.ids, records[0].cells.len());
+        let starts_with_id = records[0].cells.iter().any(|cell| ids.is_id(cell));
+        let header = match starts_with_id || width == 1 && starts_with_value(&records) {
+            true => vec![String::new(); width],
+            false => records.remove(0).cells,
+        };
 
         let factors = Lookup::of_factors(&suite.model);
         let is_other = |column: &usize| factors.find(&header[*column]).is_none();
         let named = |wanted: &&str| {
             (0..width).filter(is_other).find(|&column| plain_header(&header[column]) == *wanted)
         };
+        let within = |cell: &str| finder.find(cell).ok().flatten().map(|(row, _)| row);
         let holds_ids = |column: &usize| {
-            let is_id = |record: &Record| {
-                ids.find(&record.cells[*column])
-                    .is_some_and(|row| ids.ids[row] == record.cells[*column].trim())
+            let is_id = |cell: &str| {
+                ids.is_id(cell) || cell.trim().parse::<f64>().is_err() && within(cell).is_some()
             };
-            width > 1 && records.iter().all(is_id)
+            2 * records.iter().filter(|record| is_id(&record.cells[*column])).count()
+                > records.len()
         };
         let id_column = ID_HEADERS
             .iter()
@@ -65,17 +59,24 @@ impl KeyedTable {
             .or_else(|| (0..width).filter(is_other).find(holds_ids));
         if id_column.is_none() && records.len() != ids.ids.len() {
             let message = format!(
-                "the table has {} and no column test_id, but {}",
+                "the table has {} and no column test_id, but {}; blank lines do not count",
                 counted(records.len() as u64, "row"),
                 ids.describe()
             );
             return Err(InputError::invalid("outcomes", message));
         }
-        let row_of = |(place, record): (usize, &Record)| match id_column {
-            Some(column) => ids
-                .require("outcomes", &record.cells[column])
-                .map_err(|error| error.at(record.line, None)),
-            None => Ok(place),
+        if id_column.is_none() && width > 1 {
+            warnings.push(
+                "the table has no column test_id, so its rows were matched to the tests in order"
+                    .to_owned(),
+            );
+        }
+        let row_of = |(place, record): (usize, &Record)| {
+            let Some(cell) = id_column.map(|column| &record.cells[column]) else {
+                return Ok(place);
+            };
+            ids.require("outcomes", cell)
+                .or_else(|error| within(cell).ok_or(error.at(record.line, None)))
         };
         let rows: Vec<usize> = records.iter().enumerate().map(row_of).collect::<Result<_, _>>()?;
         for (column, name) in header.iter().enumerate() {

@@ -25,6 +25,9 @@ const RESERVED_NAMES: [&str; 10] =
     ["PATH", "HOME", "SHELL", "USER", "PWD", "IFS", "ENV", "BASH_ENV", "CI", "TMPDIR"];
 const RESERVED_STARTS: [&str; 5] = ["CI_", "GITLAB_", "GIT_", "FF_", "LD_"];
 
+const NO_IDS: &str =
+    "`test_ids` would be too long, so each job has only `first_row` and `last_row`";
+
 /// Its members in order, each value as JSON.
 type Entry = Vec<(String, String)>;
 
@@ -103,7 +106,10 @@ impl Suite {
         };
         let text = small.then(|| packed(true, true)).filter(fits).unwrap_or_else(|| {
             warnings.push("the values would pass GitHub's limit on a job's output, so each job must read its rows from the suite".to_owned());
-            Some(packed(true, false)).filter(fits).unwrap_or_else(|| packed(false, false))
+            Some(packed(true, false)).filter(fits).unwrap_or_else(|| {
+                warnings.push(NO_IDS.to_owned());
+                packed(false, false)
+            })
         });
         Matrix { text, warnings }
     }
@@ -130,7 +136,10 @@ impl Suite {
             let packed = |with_ids| {
                 runs.iter().map(|rows| self.packed_entry(rows, with_ids, string, text)).collect()
             };
-            Some(packed(true)).filter(fit).unwrap_or_else(|| packed(false))
+            Some(packed(true)).filter(fit).unwrap_or_else(|| {
+                warnings.push(NO_IDS.to_owned());
+                packed(false)
+            })
         });
         // JSON is YAML too, and leaves no value open to YAML's guesses about types.
         Matrix {
@@ -182,7 +191,7 @@ impl Suite {
         };
         if jobs.is_none_or(|jobs| jobs > most) {
             warnings.push(format!(
-                "to stay within the matrix's limits, {} get `first_row`, `last_row` and `test_ids` in place of one test's values",
+                "to stay within the matrix's limits, {} each get a run of rows, from `first_row` to `last_row`",
                 counted(count as u64, "job")
             ));
         }

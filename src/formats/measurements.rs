@@ -1,18 +1,18 @@
 //! Reads an experiment: a suite, a number for each test, and how to screen them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use serde_json::value::RawValue;
 
 use super::columns::Cells;
 use super::decode::decode;
-use super::ids::RowIds;
+use super::ids::{IdFinder, RowIds};
 use super::json::{self, Object};
 use super::keyed::KeyedTable;
 use super::lookup::Lookup;
 use super::numbers::{Cell, is_measurement, is_missing, read_numbers};
 use super::suite_reader::{GivenSuite, NO_MODEL, SuiteTable};
-use super::table::Record;
+use super::table::{Record, check_extent};
 use crate::diagnose::{Experiment, Tuning};
 use crate::error::InputError;
 use crate::model::limits::{PERMUTATIONS, TERMS};
@@ -150,11 +150,11 @@ impl Measurements {
         looks_measured: impl Fn(usize) -> bool,
     ) -> Result<Vec<usize>, InputError> {
         if !self.response.is_empty() {
-            return self
-                .response
-                .iter()
-                .map(|name| find_column("response", name, columns))
-                .collect();
+            let (lookup, mut chosen) = (column_lookup(columns), BTreeSet::new());
+            for name in &self.response {
+                chosen.insert(find_column("response", name, &lookup, columns)?);
+            }
+            return Ok(chosen.into_iter().collect());
         }
         let likely: Vec<_> = columns.iter().filter(|(column, _)| looks_measured(*column)).collect();
         if let [(only, _)] = likely[..] {
@@ -173,8 +173,17 @@ impl Measurements {
     }
 }
 
-fn find_column(field: &str, name: &str, columns: &[(usize, &str)]) -> Result<usize, InputError> {
-    Lookup::new(columns.iter().map(|&(column, name)| (name, column))).find(name).ok_or_else(|| {
+fn column_lookup<'a>(columns: &[(usize, &'a str)]) -> Lookup<'a> {
+    Lookup::new(columns.iter().map(|&(column, name)| (name, column)))
+}
+
+fn find_column(
+    field: &str,
+    name: &str,
+    lookup: &Lookup,
+    columns: &[(usize, &str)],
+) -> Result<usize, InputError> {
+    lookup.find(name).ok_or_else(|| {
         let advice = suggest(name, columns.iter().map(|(_, name)| *name));
         InputError::invalid(
             field,
@@ -242,6 +251,8 @@ pub(crate) fn read_experiment(
         }
     };
 
+    // Each measurement gets its own copy of its row.
+    check_extent(readings.cells.len(), readings.cells.len() * suite.model.factors().len())?;
     let cells: Vec<Cell> =
         readings.cells.iter().map(|(_, cell, line)| (cell.as_str(), *line)).collect();
     let (tests, numbers) = (suite.model.narrow(&suite.rows), read_numbers(&cells, &mut warnings)?);
@@ -284,8 +295,9 @@ fn take_columns(
     warnings: &mut Vec<String>,
 ) -> Result<Option<Readings>, InputError> {
     let mut columns = table.other_columns();
-    let ignored = options.ignore.iter().map(|name| find_column("ignore", name, &columns));
-    let mut dropped: Vec<usize> = ignored.collect::<Result<_, _>>()?;
+    let lookup = column_lookup(&columns);
+    let ignored = options.ignore.iter().map(|name| find_column("ignore", name, &lookup, &columns));
+    let mut dropped: BTreeSet<usize> = ignored.collect::<Result<_, _>>()?;
     columns.retain(|(column, _)| !dropped.contains(column));
     let looks_measured = |column: usize| {
         let cells = || table.tests.iter().map(|test| test.cells[column].trim());
@@ -302,14 +314,12 @@ fn take_columns(
                 "ignored the column {}, which looks like another measurement",
                 quoted(name)
             ));
-            dropped.push(column);
+            dropped.insert(column);
         }
     }
     let readings = chosen.map(|chosen| {
         Readings::of_columns(&table.header.cells, &chosen, table.tests.iter().enumerate())
     });
-    dropped.sort_unstable();
-    dropped.dedup();
     dropped.into_iter().rev().for_each(|column| table.take_column(column));
     Ok(readings)
 }
@@ -339,7 +349,12 @@ fn read_apart(
         }
         values.into_iter().enumerate().collect()
     } else {
-        let table = KeyedTable::read(&text, (suite, &ids), is_measurement, warnings)?;
+        let table = KeyedTable::read(
+            &text,
+            (suite, &IdFinder::new(&ids)),
+            |records| is_measurement(&records[0].cells[0]),
+            warnings,
+        )?;
         let mut columns: Vec<(usize, &str)> =
             table.names.iter().map(String::as_str).enumerate().collect();
         columns.retain(|(_, name)| !options.ignore.iter().any(|ignored| ignored == name.trim()));

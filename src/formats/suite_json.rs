@@ -40,6 +40,13 @@ pub(super) fn read_document<'a>(
             );
         }
     }
+    if suite.is_none() && (object.has(".locarray") || object.0.len() == 1 && object.has("include"))
+    {
+        return Err(InputError::invalid(
+            "suite",
+            "this is a CI matrix; give the suite itself, as CSV, TSV or JSON",
+        ));
+    }
     request.set_members(object)?;
     let Some(suite) = suite else {
         return Err(InputError::invalid("suite", "the suite is missing: give `suite` or `rows`"));

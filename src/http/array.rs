@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::{HeaderMap, header};
-use axum::response::IntoResponse;
+use axum::response::{AppendHeaders, IntoResponse};
 
 use super::App;
 use super::input::{JobId, Query};
@@ -68,10 +68,17 @@ pub(super) async fn array(
         (header::VARY, "Accept".to_owned()),
     ];
     let body = tokio::task::spawn_blocking(move || match suite.matrix(format, jobs) {
-        Some(matrix) => Body::from(matrix.text),
-        None => streamed(suite, format),
+        Some(matrix) => (Body::from(matrix.text), matrix.warnings),
+        None => (streamed(suite, format), Vec::new()),
     });
-    Ok((headers, body.await?))
+    let (body, warnings) = body.await?;
+    // A header is ASCII.
+    let escaped =
+        |own: char| if own.is_ascii() { own.to_string() } else { own.escape_unicode().to_string() };
+    let warnings = warnings
+        .into_iter()
+        .map(move |text| ("locarray-warning", text.chars().map(escaped).collect::<String>()));
+    Ok((headers, AppendHeaders(warnings), body))
 }
 
 fn streamed(suite: Arc<Suite>, format: Format) -> Body {

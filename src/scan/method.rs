@@ -25,8 +25,8 @@ pub(crate) struct Method {
 }
 
 impl Method {
-    pub fn queries(oracle: Oracle) -> Self {
-        Self { oracle: Arc::new(oracle), ..Self::default() }
+    pub fn queries(oracle: impl Into<Arc<Oracle>>) -> Self {
+        Self { oracle: oracle.into(), ..Self::default() }
     }
 
     /// This method, sparing itself the invalid interactions and the twins. The array should locate

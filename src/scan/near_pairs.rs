@@ -90,12 +90,21 @@ pub(super) fn costs_less_than(
     control: &Control,
 ) -> Result<bool, Error> {
     const PAIRS: usize = 1 << 20;
-    let mut scanner =
-        Scanner { most_work: work, ..Scanner::new(grid, method, guarantee, PAIRS, control) };
-    for leader in (0..grid.shape.setting_count() as u16).map(Setting) {
-        scanner.scan_leader(leader);
-    }
-    Ok(scanner.take()?.work < work)
+    Ok(Scanner::new(grid, method, guarantee, PAIRS, control).scan_within(work)?.work < work)
+}
+
+/// Whether any pair is too close, unless finding out takes more than the `work` that is left.
+pub(super) fn has_violation(
+    work: &mut u64,
+    grid: &Grid,
+    method: &Method,
+    guarantee: Guarantee,
+    control: &Control,
+) -> Result<Option<bool>, Error> {
+    let found = Scanner::new(grid, method, guarantee, 0, control).scan_within(*work)?;
+    let finished = found.work <= *work;
+    *work = work.saturating_sub(found.work);
+    Ok((found.violations > 0 || finished && !found.gave_up).then_some(found.violations > 0))
 }
 
 /// Scans the anchors whose lowest setting is one of `leaders`. Past `most_pairs`, it keeps only the
@@ -183,6 +192,14 @@ impl<'a> Scanner<'a> {
             checked_at: 0,
             stopped: None,
         }
+    }
+
+    /// Scans every anchor, but ends once it has done more than this much work.
+    fn scan_within(mut self, work: u64) -> Result<NearPairs, Error> {
+        self.most_work = work;
+        (0..self.grid.shape.setting_count() as u16)
+            .for_each(|leader| self.scan_leader(Setting(leader)));
+        self.take()
     }
 
     fn take(&mut self) -> Result<NearPairs, Error> {

@@ -200,6 +200,12 @@ fn a_server_gives_the_command_what_it_would_build_itself() {
             .len(),
         4
     );
+    assert!(
+        server
+            .get(&format!("/jobs/{id}/array?format=gitlab&jobs=256"))
+            .headers()
+            .contains_key("locarray-warning")
+    );
     problem(server.get(&format!("/jobs/{id}/array?jobs=4")), 422, "invalid");
 
     let refused = run(&["generate", "--levels", "3^500", "-t", "5", "--server", &url], "");

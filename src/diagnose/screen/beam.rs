@@ -7,42 +7,63 @@ use super::terms::{LANES, TermId, Terms};
 use crate::control::Control;
 use crate::error::Error;
 
-/// The models that are kept of each size, and the terms that each is extended by.
+/// The models that are kept of each size, and the terms of each kind that each is extended by.
 const WIDTH: usize = 48;
-const BRANCHES: usize = 50;
+const BRANCHES: usize = 40;
 /// Models whose errors differ by less than this share of the variance are one fit, written two ways.
 const SAME_FIT: f64 = 1e-11;
 
-/// For each number of terms from 0, the best model, and for the last the whole beam. It ends early at an exact fit.
+/// A model with one more term. Its residual is not kept, since that is as long as the data.
+#[derive(Clone)]
+struct Candidate<'a> {
+    parent: &'a Fit,
+    term: TermId,
+    pairs: usize,
+    /// The share of the variance that it leaves.
+    left: f64,
+    cost: f64,
+}
+
+/// For each number of terms from 0, the best model, and for the last the whole beam. It ends early
+/// at an exact fit. Each pair in a model costs it `price`.
 pub(super) fn search(
     terms: &Terms,
     start: Fit,
-    most: usize,
+    (most, price): (usize, f64),
     control: &Control,
 ) -> Result<Vec<Vec<Fit>>, Error> {
     let mut beams = vec![vec![start]];
     while let Some(kept) = beams.last().filter(|kept| beams.len() <= most && !kept[0].is_exact()) {
-        // Only a candidate's error is kept, since its residual is as long as the data.
         let candidates = kept.par_chunks(LANES).map(|fits| {
             let residuals: Vec<&[f64]> = fits.iter().map(|fit| &fit.residual[..]).collect();
-            let mut found: Vec<(f64, &Fit, TermId)> = Vec::new();
-            for (fit, best) in fits.iter().zip(terms.best_for(&residuals, BRANCHES, control)?) {
+            let mut found = Vec::new();
+            for (parent, best) in fits.iter().zip(terms.best_for(&residuals, BRANCHES, control)?) {
                 control.check()?;
-                found.extend(
-                    best.into_iter()
-                        .filter_map(|term| Some((fit.with(terms, term)?.error, fit, term))),
-                );
+                found.extend(best.into_iter().filter_map(|term| {
+                    let fit = parent.with(terms, term)?;
+                    let pairs = fit.terms.iter().filter(|&&term| terms.is_pair(term)).count();
+                    Some(Candidate {
+                        parent,
+                        term,
+                        pairs,
+                        left: fit.error / fit.total,
+                        cost: fit.cost(terms, price),
+                    })
+                }));
             }
             Ok(found)
         });
         let mut candidates = candidates.collect::<Result<Vec<_>, Error>>()?.concat();
-        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let settings = |&&(_, fit, term): &&(f64, &Fit, TermId)| {
-            fit.terms.iter().chain([&term]).map(|&term| terms.settings(term).len()).sum::<usize>()
-        };
-        let alike = candidates.chunk_by(|a, b| b.0 - a.0 <= SAME_FIT * a.1.total);
-        let simplest = alike.filter_map(|alike| alike.iter().min_by_key(settings)).take(WIDTH);
-        let next: Vec<Fit> = simplest.filter_map(|(_, fit, term)| fit.with(terms, *term)).collect();
+        candidates.sort_by(|a, b| a.left.total_cmp(&b.left));
+        let alike = candidates.chunk_by(|a, b| b.left - a.left <= SAME_FIT);
+        let mut simplest: Vec<_> =
+            alike.filter_map(|alike| alike.iter().min_by_key(|own| own.pairs)).collect();
+        simplest.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let next: Vec<Fit> = simplest
+            .iter()
+            .take(WIDTH)
+            .filter_map(|own| own.parent.with(terms, own.term))
+            .collect();
         if next.is_empty() {
             break;
         }

@@ -89,6 +89,12 @@ impl Fit {
         1.0 - self.error / self.total
     }
 
+    /// The logarithm of the share of the variance that is left, plus a `price` for each pair.
+    pub fn cost(&self, terms: &Terms, price: f64) -> f64 {
+        let pairs = self.terms.iter().filter(|&&term| terms.is_pair(term)).count();
+        (self.error / self.total).max(EXACT).ln() + price * pairs as f64
+    }
+
     pub fn is_exact(&self) -> bool {
         self.error <= EXACT * self.total
     }

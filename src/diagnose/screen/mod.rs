@@ -62,12 +62,11 @@ pub(crate) fn screen(
     let most = tuning.terms.unwrap_or(usual).min(values.len() - 2);
     // Scaled, so that no square overflows.
     let scale = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-    let beams = beam::search(
-        &terms,
-        Fit::new(values.iter().map(|value| value / scale).collect()),
-        most,
-        control,
-    )?;
+    let start = Fit::new(values.iter().map(|value| value / scale).collect());
+    let closest = beam::search(&terms, start.clone(), (most, 0.0), control)?;
+    // The closest fits often use a pair where one of its settings would do, and that would put the
+    // blame on an innocent factor. So significance is judged on models that pay for their pairs.
+    let beams = beam::search(&terms, start, (most, terms.price_of_a_pair()), control)?;
 
     // A model is tested only if all smaller ones left something real, so with no effect at all the
     // chance of any alarm is that of the first test.
@@ -83,6 +82,7 @@ pub(crate) fn screen(
     Ok(report::Findings {
         experiment,
         terms: &terms,
+        closest: &closest,
         beams: &beams,
         p_values: &p_values,
         scale,

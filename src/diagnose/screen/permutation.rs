@@ -16,8 +16,8 @@ use crate::error::Error;
 const STEPS: usize = 4;
 /// A step is taken only while this many measurements are left for each term.
 const MEASUREMENTS_PER_STEP: usize = 2;
-/// Errors are told apart down to this share, which is far above rounding.
-const RESOLUTION: f64 = 1e-9;
+/// Smaller differences are taken for rounding.
+const RESOLUTION: f64 = 1e-5;
 
 /// The chance that noise would look as much like an effect as this model's residual does.
 pub(super) fn p_value(
@@ -47,32 +47,34 @@ pub(super) fn p_value(
     for step in 0..steps {
         let mean = gains.iter().map(|own| own[step]).sum::<f64>() / gains.len() as f64;
         let squares: f64 = gains.iter().map(|own| (own[step] - mean) * (own[step] - mean)).sum();
-        let spread = (squares / gains.len() as f64).sqrt().max(RESOLUTION.sqrt());
+        let spread = (squares / gains.len() as f64).sqrt().max(RESOLUTION);
         for (statistic, own) in statistics.iter_mut().zip(&gains) {
             *statistic = statistic.max((own[step] - mean) / spread);
         }
     }
-    let as_large =
-        statistics.iter().filter(|&&other| other >= statistics[0] - RESOLUTION.sqrt()).count();
+    let as_large = statistics.iter().filter(|&&other| other >= statistics[0] - RESOLUTION).count();
     Ok(as_large as f64 / statistics.len() as f64)
 }
 
-/// For each fit, the logarithm of how far its error has fallen after each greedy step.
+/// For each fit, how far its cost has fallen after each greedy step.
 fn gains(
     terms: &Terms,
     mut fits: Vec<Fit>,
     steps: usize,
     control: &Control,
 ) -> Result<Vec<Vec<f64>>, Error> {
-    let mut gains = vec![Vec::new(); fits.len()];
+    let (mut gains, price) = (vec![Vec::new(); fits.len()], terms.price_of_a_pair());
     for _ in 0..steps {
         let residuals: Vec<&[f64]> = fits.iter().map(|fit| &fit.residual[..]).collect();
         let best = terms.best_for(&residuals, 1, control)?;
         for ((fit, best), gains) in fits.iter_mut().zip(best).zip(&mut gains) {
-            if let Some(grown) = best.first().and_then(|&term| fit.with(terms, term)) {
+            let grown = best.into_iter().filter_map(|term| fit.with(terms, term));
+            if let Some(grown) =
+                grown.min_by(|a, b| a.cost(terms, price).total_cmp(&b.cost(terms, price)))
+            {
                 *fit = grown;
             }
-            gains.push(-(fit.error / fit.total).max(RESOLUTION).ln());
+            gains.push(-fit.cost(terms, price));
         }
     }
     Ok(gains)

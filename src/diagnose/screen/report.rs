@@ -15,9 +15,9 @@ use crate::words::listed;
 pub struct Screening {
     /// The factors that vary, the significant ones first, and then by importance.
     pub factors: Vec<RankedFactor>,
-    /// The largest of `models` whose terms are all significant. It may have none.
+    /// The largest model whose terms are all significant. It may have none.
     pub significant_model: FittedModel,
-    /// The best model of each size, the largest first. The larger ones may fit noise.
+    /// The closest fit of each size, the largest first. The larger ones may fit noise.
     pub models: Vec<FittedModel>,
     /// What was measured.
     pub response: String,
@@ -44,7 +44,8 @@ pub struct RankedFactor {
     pub name: String,
     /// Whether the significant model uses it.
     pub significant: bool,
-    /// That of the model in which it comes to stay, if that was tested.
+    /// The chance that noise would call for as many terms as the model in which it comes to stay.
+    /// Testing ends at the first size that is not significant.
     #[cfg_attr(feature = "app", schema(required))]
     pub p_value: Option<f64>,
     /// The `share` of the terms that use it, summed, as a mean over the largest models.
@@ -58,9 +59,6 @@ pub struct RankedFactor {
 pub struct FittedModel {
     /// The share of the variance that it explains.
     pub r_squared: f64,
-    /// The chance that noise would call for this many terms. Testing ends at the first above `alpha`.
-    #[cfg_attr(feature = "app", schema(required))]
-    pub p_value: Option<f64>,
     /// What it predicts for a test with none of the terms.
     pub intercept: f64,
     /// Its terms, the largest share first.
@@ -86,6 +84,8 @@ pub(super) struct Findings<'a> {
     pub experiment: &'a Experiment,
     pub terms: &'a Terms<'a>,
     /// For each number of terms from 0, the best models first.
+    pub closest: &'a [Vec<Fit>],
+    /// The same among models that pay for their pairs, which are those that were tested.
     pub beams: &'a [Vec<Fit>],
     /// For each number of terms from 1 that was tested.
     pub p_values: &'a [f64],
@@ -98,7 +98,8 @@ impl Findings<'_> {
     pub fn report(&self) -> Screening {
         let Self { experiment, beams, p_values, tuning, .. } = *self;
         let real = p_values.iter().take_while(|&&p_value| p_value <= tuning.alpha).count();
-        let (significant_model, mut warnings) = (self.fitted(real), experiment.warnings.clone());
+        let (significant_model, mut warnings) =
+            (self.fitted(&beams[real][0]), experiment.warnings.clone());
         for term in significant_model.terms.iter().filter(|term| !term.aliases.is_empty()) {
             let aliases = listed(term.aliases.iter().map(Interaction::to_string).collect());
             warnings.push(format!(
@@ -114,7 +115,7 @@ impl Findings<'_> {
         Screening {
             factors: self.ranked_factors(real),
             significant_model,
-            models: (1..beams.len()).rev().map(|size| self.fitted(size)).collect(),
+            models: self.closest[1..].iter().rev().map(|fits| self.fitted(&fits[0])).collect(),
             response: experiment.response.clone(),
             log: experiment.log,
             measurement_count: experiment.values.len() as u64,
@@ -129,10 +130,8 @@ impl Findings<'_> {
         self.p_values.get(size.checked_sub(1)?).copied()
     }
 
-    fn fitted(&self, size: usize) -> FittedModel {
-        let (fit, name) = (&self.beams[size][0], |term: &TermId| {
-            self.experiment.model.name(&self.terms.settings(*term))
-        });
+    fn fitted(&self, fit: &Fit) -> FittedModel {
+        let name = |term: &TermId| self.experiment.model.name(&self.terms.settings(*term));
         let coefficients = fit.coefficients();
         let effect = |((term, coefficient), share): ((&TermId, &f64), f64)| Effect {
             settings: name(term),
@@ -143,12 +142,7 @@ impl Findings<'_> {
         let mut terms: Vec<Effect> =
             fit.terms.iter().zip(&coefficients[1..]).zip(fit.shares()).map(effect).collect();
         terms.sort_by(|a, b| b.share.total_cmp(&a.share));
-        FittedModel {
-            r_squared: fit.r_squared(),
-            p_value: self.p_value(size),
-            intercept: coefficients[0] * self.scale,
-            terms,
-        }
+        FittedModel { r_squared: fit.r_squared(), intercept: coefficients[0] * self.scale, terms }
     }
 
     fn factors_of(&self, term: TermId) -> impl Iterator<Item = FactorId> {
@@ -157,13 +151,17 @@ impl Findings<'_> {
     }
 
     fn ranked_factors(&self, real: usize) -> Vec<RankedFactor> {
-        let (model, largest) = (&self.experiment.model, &self.beams[self.beams.len() - 1]);
-        // Beside an exact fit, the others have nothing to say.
-        let largest = if largest[0].is_exact() { &largest[..1] } else { largest };
+        let model = &self.experiment.model;
         let mut importance = vec![0.0; model.shape().factor_count()];
-        for (&term, share) in largest.iter().flat_map(|fit| fit.terms.iter().zip(fit.shares())) {
-            self.factors_of(term)
-                .for_each(|factor| importance[factor.index()] += share / largest.len() as f64);
+        for largest in [self.closest, self.beams].iter().filter_map(|search| search.last()) {
+            // Beside an exact fit, the others have nothing to say.
+            let largest = if largest[0].is_exact() { &largest[..1] } else { largest };
+            for (&term, share) in largest.iter().flat_map(|fit| fit.terms.iter().zip(fit.shares()))
+            {
+                self.factors_of(term).for_each(|factor| {
+                    importance[factor.index()] += share / (2 * largest.len()) as f64
+                });
+            }
         }
         let ranked = model.factor_names().enumerate().filter_map(|(index, name)| {
             let factor = model.varying_id(index)?;

@@ -18,6 +18,7 @@ pub(super) const LANES: usize = 16;
 const MOST_ALIASES: usize = 20;
 
 pub(super) type TermId = usize;
+type Aliases = FxHashMap<TermId, Vec<TermId>>;
 
 /// The terms on one factor, or on two. Single factors come first.
 struct Block {
@@ -36,7 +37,7 @@ pub(super) struct Terms<'a> {
     /// For each term, one over its centred square norm; or 0 if it is constant or an alias.
     weights: Vec<f32>,
     /// For a term, later ones that have just its rows or just the others.
-    aliases: FxHashMap<TermId, Vec<TermId>>,
+    aliases: Aliases,
 }
 
 impl<'a> Terms<'a> {
@@ -65,15 +66,12 @@ impl<'a> Terms<'a> {
     }
 
     /// Sets of rows are compared by the XOR of a random key for each row.
-    fn weigh(
-        &self,
-        control: &Control,
-    ) -> Result<(Vec<f32>, FxHashMap<TermId, Vec<TermId>>), Error> {
+    fn weigh(&self, control: &Control) -> Result<(Vec<f32>, Aliases), Error> {
         let mut random = Random::new(0);
         let keys: Vec<u64> = (0..self.row_count).map(|_| random.word()).collect();
         let all = keys.iter().fold(0, |all, key| all ^ key);
         let (mut weights, mut first_with) = (Vec::new(), FxHashMap::default());
-        let mut aliases: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
+        let mut aliases: Aliases = FxHashMap::default();
         for block in &self.blocks {
             control.check()?;
             let mut sums = vec![(0, 0); block.terms.len()];
@@ -123,6 +121,19 @@ impl<'a> Terms<'a> {
         }
     }
 
+    pub fn is_pair(&self, term: TermId) -> bool {
+        term >= self.shape.setting_count()
+    }
+
+    /// Pairs far outnumber single settings, so the best of them fits better by luck alone. This is
+    /// that head start in the logarithm of the error, as in an information criterion.
+    pub fn price_of_a_pair(&self) -> f64 {
+        let (singles, pairs) = self.weights.split_at(self.shape.setting_count());
+        let usable =
+            |weights: &[f32]| weights.iter().filter(|&&weight| weight > 0.0).count().max(1) as f64;
+        2.0 * (usable(pairs) / usable(singles)).ln().max(0.0) / self.row_count as f64
+    }
+
     pub fn aliases(&self, term: TermId) -> &[TermId] {
         self.aliases.get(&term).map_or(&[], Vec::as_slice)
     }
@@ -135,7 +146,8 @@ impl<'a> Terms<'a> {
             .collect()
     }
 
-    /// For each of up to [`LANES`] centred residuals, the `most` terms that correlate best with it.
+    /// For each of up to [`LANES`] centred residuals, the `most` single settings that correlate best
+    /// with it, and as many pairs.
     pub fn best_for(
         &self,
         residuals: &[&[f64]],
@@ -151,13 +163,32 @@ impl<'a> Terms<'a> {
                 .zip(*residual)
                 .for_each(|(row, value)| row[lane] = (value / largest) as f32);
         }
-        let mut best: Vec<Vec<(f32, TermId)>> = vec![Vec::new(); residuals.len()];
+        let (singles, pairs) = self.blocks.split_at(self.shape.factor_count());
+        let [singles, pairs] =
+            [singles, pairs].map(|blocks| self.best_in(blocks, &rows, most, control));
+        let lanes = singles.into_iter().zip(pairs).take(residuals.len());
+        Ok(lanes
+            .map(|(singles, pairs)| {
+                singles.into_iter().chain(pairs).map(|(_, term)| term).collect()
+            })
+            .collect())
+    }
+
+    /// For each lane, the best terms of some blocks, after their scores.
+    fn best_in(
+        &self,
+        blocks: &[Block],
+        rows: &[[f32; LANES]],
+        most: usize,
+        control: &Control,
+    ) -> Vec<Vec<(f32, TermId)>> {
+        let mut best: Vec<Vec<(f32, TermId)>> = vec![Vec::new(); LANES];
         // The score that a term must beat in each lane.
         let (mut bars, mut sums) = ([0f32; LANES], Vec::new());
-        dispatch!(control.vector_path, _simd => for block in &self.blocks {
+        dispatch!(control.vector_path, _simd => for block in blocks {
             sums.clear();
             sums.resize(block.terms.len(), [0f32; LANES]);
-            for (place, row) in self.places(block).zip(&rows) {
+            for (place, row) in self.places(block).zip(rows) {
                 sums[place] = std::array::from_fn(|lane| sums[place][lane] + row[lane]);
             }
             for (term, sum) in block.terms.clone().zip(&sums) {
@@ -172,6 +203,6 @@ impl<'a> Terms<'a> {
                 }
             }
         });
-        Ok(best.into_iter().map(|best| best.into_iter().map(|(_, term)| term).collect()).collect())
+        best
     }
 }

@@ -6,25 +6,27 @@ mod words;
 
 use serde_json::value::RawValue;
 
-use junit::IdFinder;
-use tally::Tally;
+use tally::{Tally, TestName};
 
 use super::columns::Cells;
 use super::decode::decode;
-use super::ids::RowIds;
+use super::ids::{IdFinder, RowIds};
 use super::include::read_rows;
 use super::json::{self, Object};
 use super::keyed::KeyedTable;
 use super::suite_reader::{GivenSuite, NO_MODEL, SuiteTable};
 use super::xml::is_xml;
 use crate::diagnose::{Mark, Run};
-use crate::error::InputError;
-use crate::model::{Kind, Level, Request, Spec, Suite, continued_ids};
-use crate::words::quoted;
+use crate::error::{Flaw, InputError};
+use crate::model::{ID_COLUMN, Kind, Level, Request, Spec, Suite, continued_ids};
+use crate::words::{excerpt, quoted};
 
 /// The fields that list ids, and what each says of them.
 const LISTS: [(&str, Mark); 3] =
     [("failed", Mark::Failed), ("passed", Mark::Passed), ("unknown", Mark::Unknown)];
+
+/// The most reports and tables in the JSON member `outcomes`.
+const MOST_TEXTS: usize = 2_000;
 
 /// What happened when a suite was run.
 ///
@@ -97,7 +99,7 @@ impl TestResults {
     /// Takes its own members out of a JSON object.
     fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
         for ((field, _), list) in LISTS.iter().zip(&mut self.lists) {
-            while let Some(ids) = object.take(field) {
+            if let Some(ids) = object.take(field) {
                 let ids: Vec<Level> = json::read(field, "a list of ids, such as [\"t003\"]", ids)?;
                 list.get_or_insert_default().extend(ids.into_iter().map(|id| id.text));
             }
@@ -146,17 +148,31 @@ impl TestResults {
 fn outcome_texts(outcomes: &RawValue) -> Result<Vec<String>, InputError> {
     const EXPECTED: &str = "a report or a table as a string, a list of those, or an object such as {\"t001\": \"pass\"}";
     match outcomes.get().bytes().next() {
-        Some(b'[') => json::read("outcomes", EXPECTED, outcomes),
+        Some(b'[') => {
+            let texts: Vec<String> = json::read("outcomes", EXPECTED, outcomes)?;
+            let message =
+                format!("`outcomes` has more than the limit of {MOST_TEXTS} texts; join some");
+            if texts.len() > MOST_TEXTS {
+                Err(InputError::too_large("outcomes", MOST_TEXTS as u64, message))
+            } else {
+                Ok(texts)
+            }
+        }
         Some(b'{') => {
-            let line = |(id, word): (String, &RawValue)| {
-                let word = Level::from_json(word).map_or(String::new(), |word| word.text);
-                format!("\"{}\",\"{}\"\n", id.replace('"', "\"\""), word.replace('"', "\"\""))
+            let line = |(id, value): (String, &RawValue)| {
+                let word = value.get().trim_matches('"');
+                let message = || {
+                    format!(
+                        "the outcome of {} must be \"pass\", \"fail\" or \"skip\", not {}",
+                        quoted(&id),
+                        excerpt(value.get())
+                    )
+                };
+                words::word(word).ok_or_else(|| InputError::invalid("outcomes", message()))?;
+                Ok(format!("\"{}\",{word}\n", id.replace('"', "\"\"")))
             };
-            let lines: String = json::read::<Object>("outcomes", EXPECTED, outcomes)?
-                .0
-                .into_iter()
-                .map(line)
-                .collect();
+            let members = json::read::<Object>("outcomes", EXPECTED, outcomes)?.0;
+            let lines: String = members.into_iter().map(line).collect::<Result<_, InputError>>()?;
             Ok(vec![format!("test_id,outcome\n{lines}")])
         }
         _ => Ok(vec![json::read("outcomes", EXPECTED, outcomes)?]),
@@ -196,14 +212,7 @@ pub(crate) fn read_run(
             let mut table = SuiteTable::read(bytes, &mut request, Cells::All, |object| {
                 results.take_from(object)
             })?;
-            if results.is_empty() {
-                let found = words::read_column(&table.other_columns(), table.tests.iter());
-                let (column, marks) = found.map_err(|error| {
-                    if error.line.is_some() { error.in_field("suite") } else { no_outcomes() }
-                })?;
-                table.take_column(column);
-                inline = Some(marks);
-            }
+            inline = take_outcomes(&mut table, results.is_empty(), &mut request.warnings)?;
             table.into_suite(&mut request)?
         }
         GivenSuite::Stored(suite, own) => {
@@ -236,6 +245,29 @@ pub(crate) fn read_run(
     Ok((spec, Run { tests, own_rows, marks, separation_given, verified }))
 }
 
+/// Takes a column of outcomes out of a suite. Unless one is `needed`, its header must leave no doubt.
+fn take_outcomes(
+    table: &mut SuiteTable,
+    needed: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Vec<Mark>>, InputError> {
+    let mut columns = table.other_columns();
+    if !needed || columns.iter().any(|(_, name)| words::surely_names_outcomes(name)) {
+        columns.retain(|(_, name)| words::surely_names_outcomes(name));
+    }
+    let (column, marks) = match words::read_column(&columns, table.tests.iter()) {
+        Ok(found) => found,
+        Err(error) if needed && error.line.is_some() => return Err(error.in_field("suite")),
+        Err(_) => return Ok(None),
+    };
+    let name = &table.header.cells[column];
+    if !needed || !words::surely_names_outcomes(name) {
+        warnings.push(format!("the suite's column {} was read as outcomes", quoted(name)));
+    }
+    table.take_column(column);
+    Ok(Some(marks))
+}
+
 fn no_outcomes() -> InputError {
     InputError::invalid(
         "failed",
@@ -249,7 +281,12 @@ fn add_tests(
     bytes: &[u8],
     warnings: &mut Vec<String>,
 ) -> Result<(), InputError> {
-    let added = read_rows(&decode(bytes, warnings)?, &suite.model, Cells::All, warnings)?;
+    let text = decode(bytes, warnings)?;
+    // An answer with no next tests is written as a header alone.
+    if text.starts_with(ID_COLUMN) && !text.trim().contains('\n') {
+        return Ok(());
+    }
+    let added = read_rows(&text, &suite.model, Cells::All, warnings)?;
     let known: Vec<String> = suite.test_ids().collect();
     let (rows, mut ids) =
         (RowIds::new(&known)?, known.iter().map(|id| Some(id.as_str())).collect::<Vec<_>>());
@@ -286,15 +323,19 @@ fn read_marks(
         .iter()
         .flatten()
         .enumerate()
-        .for_each(|(row, &mark)| tally.add(row, String::new(), mark));
+        .for_each(|(row, &mark)| tally.add(row, TestName::default(), mark));
     for (name, bytes) in &results.files {
         within("outcomes", name, warnings, |warnings| {
             let text = decode(bytes, warnings)?;
             if is_xml(&text) {
                 return junit::read(&text, &finder, &mut tally, warnings);
             }
-            let is_value = |cell: &str| words::word(cell).is_some() || words::truth(cell).is_some();
-            let table = KeyedTable::read(&text, (tests, &ids), is_value, warnings)?;
+            if text.starts_with(['[', '-']) || text.starts_with("failed=") {
+                let message = "expected JUnit XML, a table, or JSON such as {\"failed\": [\"t003\"]}; send a file with curl --data-binary";
+                return Err(InputError::new(Flaw::Malformed, message).in_field("outcomes"));
+            }
+            let table =
+                KeyedTable::read(&text, (tests, &finder), words::starts_with_outcome, warnings)?;
             let columns: Vec<(usize, &str)> =
                 table.names.iter().map(String::as_str).enumerate().collect();
             let (_, marks) =
@@ -303,7 +344,7 @@ fn read_marks(
                 .records
                 .iter()
                 .zip(marks)
-                .for_each(|((row, _), mark)| tally.add(*row, String::new(), mark));
+                .for_each(|((row, _), mark)| tally.add(*row, TestName::default(), mark));
             Ok(())
         })?;
     }

@@ -57,6 +57,12 @@ const UNKNOWN: [&str; 16] = [
     "flaky",
     "null",
 ];
+const PASSED_HEADERS: [&str; 7] =
+    ["pass", "passed", "passes", "ok", "success", "succeeded", "successful"];
+const FAILED_HEADERS: [&str; 6] = ["fail", "failed", "fails", "failure", "error", "errored"];
+/// Headers that are hardly ever the name of a factor.
+const SURE_HEADERS: [&str; 7] =
+    ["outcome", "result", "verdict", "pass/fail", "test_result", "passed", "failed"];
 const EXIT_HEADERS: [&str; 6] =
     ["exit", "exit_code", "exit_status", "return_code", "returncode", "rc"];
 const NEUTRAL_HEADERS: [&str; 7] =
@@ -78,12 +84,12 @@ impl Header {
         let name = plain_header(name);
         let name = name.strip_prefix("is_").unwrap_or(&name);
         let lists = [
-            (&PASSED[..], Self::Passed),
-            (&FAILED, Self::Failed),
+            (&PASSED_HEADERS[..], Self::Passed),
+            (&FAILED_HEADERS, Self::Failed),
             (&EXIT_HEADERS, Self::Exit),
             (&NEUTRAL_HEADERS, Self::Neutral),
         ];
-        let found = lists.iter().find(|(names, _)| names.contains(&name) && name.len() > 1);
+        let found = lists.iter().find(|(names, _)| names.contains(&name));
         found.map_or(Self::Other, |&(_, header)| header)
     }
 
@@ -105,12 +111,23 @@ pub(super) fn word(cell: &str) -> Option<Mark> {
     lists.iter().find(|(words, _)| words.contains(&cell.as_str())).map(|&(_, mark)| mark)
 }
 
-pub(super) fn truth(cell: &str) -> Option<bool> {
+fn truth(cell: &str) -> Option<bool> {
     match cell.trim().to_lowercase().as_str() {
         "true" | "yes" | "y" | "1" | "1.0" => Some(true),
         "false" | "no" | "n" | "0" | "0.0" => Some(false),
         _ => None,
     }
+}
+
+pub(super) fn surely_names_outcomes(header: &str) -> bool {
+    SURE_HEADERS.contains(&plain_header(header).as_str())
+}
+
+/// Whether a lone column starts with an outcome. Above true and false, "passed" is a header.
+pub(super) fn starts_with_outcome(records: &[Record]) -> bool {
+    let (first, has_truths) =
+        (&records[0].cells[0], records.iter().any(|record| truth(&record.cells[0]).is_some()));
+    truth(first).is_some() || word(first).is_some() && !has_truths
 }
 
 /// Among some `columns`, the one that holds outcomes, and each record's.
@@ -123,24 +140,27 @@ pub(super) fn read_column<'a>(
         cells(column).all(|cell| word(cell).is_some())
             && cells(column).any(|cell| word(cell) != Some(Mark::Unknown))
     };
-    // A known header and clear words together are the surest sign.
-    let rank = |&(column, name): &(usize, &str)| {
-        let header = Header::of(name);
-        let readable = cells(column).all(|cell| header.read(cell).is_some());
-        (
-            header != Header::Other && readable,
-            speaks(column),
-            header != Header::Other || columns.len() == 1,
-        )
+    // Under a neutral header a cell that cannot be read is an error; under `error` it is a message.
+    let counts = |&(column, name): &(usize, &str)| match Header::of(name) {
+        Header::Neutral => true,
+        Header::Other => false,
+        header => {
+            cells(column).all(|cell| header.read(cell).is_some())
+                && cells(column).any(|cell| !cell.trim().is_empty())
+        }
     };
-    let ranks: Vec<_> = columns.iter().map(rank).collect();
-    let top = ranks.iter().max().filter(|&&top| top != (false, false, false));
-    let best: Vec<_> = columns
-        .iter()
-        .zip(&ranks)
-        .filter(|(_, rank)| Some(*rank) == top)
-        .map(|(column, _)| *column)
-        .collect();
+    let mut best: Vec<(usize, &str)> = columns.iter().copied().filter(counts).collect();
+    if best.is_empty() {
+        best.extend(columns.iter().filter(|(column, _)| speaks(*column)));
+    }
+    if best.is_empty() {
+        // Reading such a column fails, and says why.
+        best.extend(
+            columns
+                .iter()
+                .filter(|(_, name)| Header::of(name) != Header::Other || columns.len() == 1),
+        );
+    }
     let Some(&(column, name)) = best.first() else {
         let message =
             "the table has no column of outcomes; name one `outcome`, with pass or fail in it";
