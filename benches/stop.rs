@@ -15,7 +15,10 @@ use locarray::{Error, Observer, Progress, Request, Runner};
 /// How long each request runs before it is stopped.
 const RUN_TIME: Duration = Duration::from_secs(20);
 
-const REQUESTS: [&str; 12] = [
+const PROXY: &str = include_str!("../examples/proxy.pict");
+
+const REQUESTS: [&str; 13] = [
+    r#"{"levels": "3^60", "d": 2, "kind": "detecting", "time_budget_s": 60}"#,
     r#"{"levels": "2^70", "t": 4, "time_budget_s": 60}"#,
     r#"{"levels": "3^40", "d": 2, "time_budget_s": 60}"#,
     r#"{"levels": "2^14", "d": 3, "time_budget_s": 60}"#,
@@ -58,17 +61,23 @@ impl Observer for Gaps {
 
 fn main() -> Result<ExitCode, Error> {
     let mut worst = Duration::ZERO;
-    for json in REQUESTS {
+    let constrained = [Request::new().faults(2), Request::new().strength(4)]
+        .map(|request| Ok(("examples/proxy.pict", request.model(PROXY))));
+    for case in constrained
+        .into_iter()
+        .chain(REQUESTS.map(|json| Request::from_json(json).map(|request| (json, request))))
+    {
+        let (name, request) = case?;
         let state =
             State { stage: String::new(), polled: Instant::now(), longest: BTreeMap::new() };
         let gaps = Gaps { deadline: Instant::now() + RUN_TIME, state: Mutex::new(state) };
-        match Runner::new().threads(1).observer(&gaps).generate(&Request::from_json(json)?) {
+        match Runner::new().threads(1).observer(&gaps).generate(&request) {
             Ok(_) | Err(Error::Stopped) => {}
             Err(error) => return Err(error),
         }
         let state = gaps.state.into_inner().expect("no poll panics");
         let freeing = state.polled.elapsed();
-        println!("{json}");
+        println!("{name}");
         for (stage, gap) in &state.longest {
             println!("  {stage:20} {:4} ms", gap.as_millis());
             worst = worst.max(*gap + freeing);
