@@ -2928,7 +2928,7 @@ components:
           minimum: 0
         violations_truncated:
           type: boolean
-          description: Whether counting was cut short, so that there are more violations than `violations`.
+          description: Whether counting was cut short, so that `violations` and `uncovered` may be too low.
         witnesses:
           type: array
           items:

@@ -59,9 +59,13 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         .transpose()?;
     let lower_bound = size::least_rows(spec, census.as_ref().map_or(1, Census::largest_block));
     let rows = size::planned_rows(spec).max(lower_bound);
-    let search_bytes = match spec.algorithm {
-        Algorithm::Search => size::search_bytes(shape, rows),
-        Algorithm::Locag => 0,
+    let table_bytes = size::scan_bytes(shape, *guarantee, rows) as u64;
+    let memory_bytes = match spec.algorithm {
+        Algorithm::Search if size::is_streamed(model, *guarantee, rows) => {
+            size::search_bytes(shape, rows)
+        }
+        Algorithm::Search => size::search_bytes(shape, rows).saturating_add(table_bytes),
+        Algorithm::Locag => table_bytes,
     };
     let impossible = census.as_ref().map(|census| Impossible::new(model, *guarantee, census));
     let unused = impossible.as_ref().and_then(Impossible::warning);
@@ -76,8 +80,7 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         impossible,
         fault_sets: size::scan_entries(shape, *guarantee) as u64,
         lower_bound,
-        memory_bytes: (size::scan_bytes(shape, *guarantee, rows) as u64)
-            .saturating_add(search_bytes),
+        memory_bytes,
         kind: guarantee.kind,
         strength: guarantee.strength as u32,
         faults: guarantee.faults as u32,

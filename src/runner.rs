@@ -150,7 +150,7 @@ impl<'a> Runner<'a> {
         let mut request = request.clone();
         let (suite, reading) = formats::read_suite(suite.as_ref(), &mut request)?;
         let spec = Spec::for_model(&request, reading)?;
-        size::check(spec.model_field, &spec.model, spec.guarantee, suite.row_count() as u64)?;
+        size::check(&spec, Algorithm::Search, suite.row_count() as u64)?;
         let verdict =
             self.run(&spec, |control| scan::verify(&suite, spec.guarantee, &mut None, control))?;
         Ok(Verdict { warnings: warnings(&spec, &verdict), ..verdict })

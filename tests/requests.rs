@@ -67,7 +67,14 @@ fn each_flaw_names_its_field_and_its_cause() {
         (r#"{"factors": {"a": "x, y"}}"#, "factors", "must be a list"),
         (r#"{"factors": {"a": ["x\ty"]}}"#, "factors", "control character"),
         (r#"{"factors": {"test_id": [1, 2]}}"#, "factors", "rename it"),
-        (r#"{"k": 1000, "v": 3, "t": 6}"#, "k", "the limit is 4 GiB; use fewer"),
+        (r#"{"k": 1000, "v": 3, "t": 6}"#, "k", "the limit is 600 s; use fewer"),
+        (
+            r#"{"k": 100, "v": 3, "t": 4, "algorithm": "locag"}"#,
+            "k",
+            "the limit is 4 GiB; use fewer",
+        ),
+        (r#"{"k": 100, "v": 3, "t": 4, "constraints": "[F1] > 0"}"#, "k", "the limit is 4 GiB"),
+        (r#"{"k": 100, "v": 2, "d": 2}"#, "k", "the limit is 4 GiB"),
         (r#"{"levels": "3^100", "d": 3}"#, "levels", "or lower `faults` from 3"),
         (r#"{"levels": "1000^60", "t": 1, "lambda": 32}"#, "levels", "or the algorithm locag"),
         (r#"{"levels": "1000^3"}"#, "levels", "rows, and the limit is 100,000"),
@@ -93,6 +100,8 @@ fn harmless_variations_are_accepted() {
     for json in [
         r#"{"k": 4.0, "v": 2, "t": 2, "strength": 2, "name": null, "constraints": null}"#,
         "\u{feff}{\"levels\": \"2^4\", \"seed\": 18446744073709551615}",
+        r#"{"levels": "3^100", "t": 4, "lambda": 4}"#,
+        r#"{"levels": "3^100", "d": 2}"#,
         r#"{"factors": [{"name": "a", "levels": [1, 2]}], "d": 2, "timeout_s": 7200}"#,
     ] {
         assert_eq!(refusal(json), None);

@@ -135,7 +135,7 @@ fn a_flawed_suite_is_refused_with_its_line() {
 fn a_check_that_is_too_large_is_refused() {
     let suite = format!("{{\"rows\": [{:?}]}}", [0; 500]);
     assert!(
-        error(&suite, &Request::new().levels("3^500").strength(5)).contains("the limit is 4 GiB")
+        error(&suite, &Request::new().levels("3^500").strength(5)).contains("the limit is 600 s")
     );
 }
 

@@ -48,7 +48,7 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
     if verdict.verified {
         return writeln!(output, "verified: a {guarantee}");
     }
-    let more_than = if verdict.violations_truncated { "more than " } else { "" };
+    let at_least = if verdict.violations_truncated { "at least " } else { "" };
     writeln!(output, "not verified: not a {guarantee}")?;
     if verdict.invalid_row_count > 0 {
         writeln!(
@@ -61,7 +61,7 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
         }
     }
     if verdict.violations > 0 {
-        writeln!(output, "{more_than}{}, among them:", counted(verdict.violations, "violation"))?;
+        writeln!(output, "{at_least}{}, among them:", counted(verdict.violations, "violation"))?;
     }
     for witness in &verdict.witnesses {
         let (first, second) =

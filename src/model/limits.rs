@@ -32,6 +32,11 @@ pub(crate) const SUITE_BYTES: u64 = 256 << 20;
 /// The estimated memory of a scan. It also lets a fault set's id fit 32 bits.
 pub(crate) const MEMORY_BYTES: u64 = 4 << 30;
 
+/// Where the check needs no table: the estimated time of one scan for one fault, of which a job
+/// needs a few; and for two faults, the interactions.
+pub(crate) const SCAN_SECONDS: u64 = 600;
+pub(crate) const TWO_FAULT_INTERACTIONS: u64 = 50_000;
+
 /// The text of a model file, or of all constraints together.
 pub(crate) const MODEL_BYTES: u64 = 16 << 20;
 pub(crate) const RULES: u64 = 100_000;

@@ -4,7 +4,7 @@
 //! interactions to a fault set stay below 10^90. Only `+ − × ÷` are used, which IEEE 754 defines
 //! exactly, so every machine gets the same figures and hence the same rows.
 
-use super::limits::{CELLS, MEMORY_BYTES, ROWS, SUITE_BYTES};
+use super::limits::{CELLS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES, TWO_FAULT_INTERACTIONS};
 use super::shape::Shape;
 use super::spec::{Guarantee, Spec};
 use super::{Algorithm, Factor, Initial, Kind, Model};
@@ -13,6 +13,10 @@ use crate::words::grouped;
 
 /// What a scan keeps for a fault set beside its rows: two entries of the partition, and a flag.
 const ENTRY_BYTES: f64 = 33.0;
+/// Up to here a table is used even where none is needed, since it also counts the violations.
+const SMALL_TABLE_BYTES: f64 = (128 << 20) as f64;
+/// With more settings than this, a table that fits is the quicker way.
+const FEW_SETTINGS: usize = 1_024;
 
 fn binomial(n: f64, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * (n - i as f64).max(0.0) / (i + 1) as f64)
@@ -166,13 +170,52 @@ pub(crate) fn scan_bytes(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 
     scan_entries(shape, guarantee) * (rows.div_ceil(64).max(1) as f64 * 8.0 + ENTRY_BYTES)
 }
 
-/// Refuses a suite of `rows` rows that is too large to check or to store. `field` holds the model.
-pub(crate) fn check(
-    field: &str,
-    model: &Model,
-    guarantee: Guarantee,
-    rows: u64,
-) -> Result<(), InputError> {
+/// Whether the final check's table of row sets is within the limit on memory.
+pub(crate) fn table_fits(shape: &Shape, guarantee: Guarantee, rows: u64) -> bool {
+    scan_bytes(shape, guarantee, rows) <= MEMORY_BYTES as f64
+}
+
+/// Whether a locating array is checked without a table. That cannot list twins, so it is only for
+/// models that have none. With two faults it is the search's own scan, and so the last resort.
+pub(crate) fn is_streamed(model: &Model, guarantee: Guarantee, rows: u64) -> bool {
+    let (shape, Guarantee { kind, strength, faults, .. }) = (model.shape(), guarantee);
+    kind == Kind::Locating
+        && model.rules().is_empty()
+        && match faults {
+            1 if table_fits(shape, guarantee, rows) => {
+                scan_bytes(shape, guarantee, rows) > SMALL_TABLE_BYTES
+                    && sifts_well(shape, guarantee)
+                    && shape.setting_count() <= FEW_SETTINGS
+            }
+            1 => true,
+            2 => {
+                !table_fits(shape, guarantee, rows)
+                    && strength <= 2
+                    && interactions(shape, strength) <= TWO_FAULT_INTERACTIONS as f64
+                    && shape.factors().all(|factor| shape.level_count(factor) > faults)
+            }
+            _ => false,
+        }
+}
+
+/// Whether a few of an interaction's rows rule out nearly all other settings. If not, a scan counts
+/// the rows of each.
+fn sifts_well(shape: &Shape, guarantee: Guarantee) -> bool {
+    guarantee.separation <= 4 && largest_block(shape, 1) <= 5.0
+}
+
+/// Roughly the seconds that one scan for one fault takes on one core.
+fn scan_seconds(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 {
+    let (settings, rows) = (shape.setting_count() as f64, rows as f64);
+    let sifting = settings * if sifts_well(shape, guarantee) { 0.1 } else { 2.0 + rows / 128.0 };
+    interactions(shape, guarantee.strength) * (40.0 + rows / 12.0 + sifting) / 1e9
+}
+
+/// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which
+/// always needs the table, that is sooner.
+pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), InputError> {
+    let (field, model, guarantee) = (spec.model_field, &spec.model, spec.guarantee);
+    let streamed = algorithm == Algorithm::Search && is_streamed(model, guarantee, rows);
     let refuse = |limit: u64, cause: String| {
         let Guarantee { strength, faults, separation, .. } = guarantee;
         let mut remedies = format!("use fewer factors or levels in `{field}`");
@@ -194,7 +237,21 @@ pub(crate) fn check(
     if rows > ROWS {
         let (rows, limit) = (roughly(rows as f64), grouped(ROWS));
         refuse(ROWS, format!("the suite would have about {rows} rows, and the limit is {limit}"))
-    } else if bytes > MEMORY_BYTES as f64 {
+    } else if streamed
+        && guarantee.faults == 1
+        && bytes > MEMORY_BYTES as f64
+        && let seconds = scan_seconds(model.shape(), guarantee, rows)
+        && seconds > SCAN_SECONDS as f64
+    {
+        let (count, seconds) =
+            (roughly(interactions(model.shape(), guarantee.strength)), roughly(seconds));
+        refuse(
+            SCAN_SECONDS,
+            format!(
+                "one pass over {count} interactions would take about {seconds} s, and the limit is {SCAN_SECONDS} s"
+            ),
+        )
+    } else if bytes > MEMORY_BYTES as f64 && !streamed {
         let fault_sets = roughly(scan_entries(model.shape(), guarantee));
         let (needed, limit) = (roughly((bytes / f64::from(1 << 30)).ceil()), MEMORY_BYTES >> 30);
         let cause = format!(
@@ -240,7 +297,7 @@ pub(crate) fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
 /// Stops a construction that has outgrown its estimate so far that a scan could exhaust memory.
 pub(crate) fn check_grown(spec: &Spec, rows: usize) -> Result<(), InputError> {
     const ALLOWANCE: u64 = 2;
-    check(spec.model_field, &spec.model, spec.guarantee, rows as u64 / ALLOWANCE)
+    check(spec, spec.algorithm, rows as u64 / ALLOWANCE)
 }
 
 fn roughly(count: f64) -> String {

@@ -101,7 +101,7 @@ impl Spec {
     /// Refuses a request for a suite that is past a limit.
     pub fn check_size(&self) -> Result<(), InputError> {
         let rows = size::planned_rows(self);
-        size::check(self.model_field, &self.model, self.guarantee, rows)?;
+        size::check(self, self.algorithm, rows)?;
         if self.algorithm == Algorithm::Search { size::check_search(self, rows) } else { Ok(()) }
     }
 

@@ -56,6 +56,7 @@ impl Method {
         let table_work = size::check_work(&grid.shape, guarantee);
         if guarantee.faults == 1
             || guarantee.kind == Kind::Detecting
+            || !size::table_fits(&grid.shape, guarantee, grid.row_count() as u64)
             || costs_less_than(2 * table_work, grid, &self, guarantee, control)?
         {
             return Ok(self);

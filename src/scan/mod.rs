@@ -14,6 +14,7 @@ mod query;
 mod ranking;
 mod row_sets;
 mod separation;
+mod stream;
 mod twin_classes;
 mod twins;
 mod verdict;

@@ -304,7 +304,6 @@ impl<'a> Scanner<'a> {
         let wanted =
             Wanted { target: rows, misses: separation / 2, inside: rows, strays: separation };
         self.query.combine(simd, &wanted, &mut self.answers);
-        // With several faults there are never this many interactions.
         self.found.gave_up |= self.answers.len() > MOST_ANSWERS;
         while let Some(other) = self.answers.pop() {
             if other != *anchor && !self.found.gave_up && self.is_distinct(&other) {
@@ -414,6 +413,8 @@ impl<'a> Scanner<'a> {
         dispatch!(self.control.vector_path, simd => if self.query.sift(simd, wanted.target, misses) > 0 {
             self.query.combine(simd, &wanted, &mut self.answers);
         });
+
+        self.found.gave_up |= self.answers.len() > MOST_ANSWERS;
 
         let gaining: &[usize] = if growth == Growth::Shared { &[0, 1] } else { &[side] };
         while self.answers.len() > earlier

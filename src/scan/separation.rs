@@ -8,7 +8,6 @@ use super::twin_classes::{self, Classes};
 use super::{Grid, Method, Partition, RowSets, close_pairs};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::limits::MEMORY_BYTES;
 use crate::model::{Guarantee, Rows, Shape, size};
 use crate::solve::Oracle;
 
@@ -28,8 +27,8 @@ pub(crate) fn separation(
     for faults in 1..=guarantee.faults {
         let step = Guarantee { faults, ..guarantee };
         let table_work = size::check_work(shape, Guarantee { separation: 1, ..step });
-        let table_fits = table_work <= MOST_WORK
-            && size::scan_bytes(shape, step, rows.len() as u64) <= MEMORY_BYTES as f64;
+        let table_fits =
+            table_work <= MOST_WORK && size::table_fits(shape, step, rows.len() as u64);
         let mut least = None;
         if faults > 1 || !table_fits {
             least = by_queries(

@@ -1,9 +1,9 @@
 //! Seeded property tests of the final check against the definition.
 
-use super::{naive, verify};
+use super::{NearPair, naive, stream, verify};
 use crate::construct::Random;
 use crate::control::Control;
-use crate::model::{Guarantee, Kind, LevelId, Model, Rows, Shape, Suite};
+use crate::model::{FactorId, Guarantee, Kind, LevelId, Model, Rows, Shape, Suite, size};
 
 /// Around one word, two words and one AVX-512 vector, and some too few to locate anything.
 pub(super) const ROW_COUNTS: [usize; 14] =
@@ -141,5 +141,102 @@ fn a_count_that_is_cut_short_says_so() {
     assert_eq!(
         (verdict.verified, verdict.violations, verdict.violations_truncated),
         (false, 10_000_000, true)
+    );
+}
+
+/// Drops rows until the table finds a violation. Then there are only a few, and a blind spot would
+/// show. The prefixes have fewer rows than a sketch, and more; one model has over 64 settings.
+#[test]
+fn the_check_without_a_table_notices_the_first_violation() {
+    let (mut random, control, mut kinds) = (Random::new(6), Control::unwatched(), [0, 0]);
+    let models: [(&[u64], usize); 7] = [
+        (&[5, 3, 9, 2], 1),
+        (&[2; 40], 2),
+        (&[3; 12], 2),
+        (&[2, 9, 3, 7, 2], 2),
+        (&[3, 2, 2, 3, 2, 2, 2], 3),
+        (&[2; 9], 4),
+        (&[2; 7], 6),
+    ];
+    for (level_counts, strength) in models {
+        for separation in [1, 1, 1, 2, 3, 4, 7] {
+            let (model, guarantee) = (
+                Model::unnamed("levels", level_counts).unwrap(),
+                Guarantee::locating(strength, 1, separation),
+            );
+            let (shape, all) = (model.shape(), random.rows(model.shape(), 2_500));
+            let first = |count: usize| {
+                let mut rows = Rows::new(all.width());
+                all.iter().take(count).for_each(|row| rows.push(row.iter().copied()));
+                rows
+            };
+            let passes = |count| {
+                verify(&Suite::new(model.clone(), first(count)), guarantee, &mut None, &control)
+                    .unwrap()
+                    .verified
+            };
+            let enough =
+                (0..=all.len()).collect::<Vec<_>>().partition_point(|&count| !passes(count));
+            for count in [0, enough / 2, enough - 1, enough] {
+                let (rows, case) =
+                    (first(count), format!("{guarantee:?} on {count} rows of {level_counts:?}"));
+                let found = stream::violations(shape, &rows, guarantee, &control).unwrap();
+                assert_eq!(found.is_empty(), count == enough, "{case}");
+                for NearPair { sides, distance, .. } in &found {
+                    let [a, b] =
+                        sides.each_ref().map(|side| naive::failed_rows(shape, &rows, side));
+                    assert!(
+                        sides[0] != sides[1]
+                            && naive::distance(&a, &b) == *distance
+                            && *distance < separation,
+                        "{case}"
+                    );
+                    kinds[sides[0].len()] += usize::from(count + 1 == enough);
+                }
+                naive::on_every_path(|control| {
+                    assert_eq!(stream::violations(shape, &rows, guarantee, control).unwrap(), found)
+                });
+            }
+        }
+    }
+    assert!(
+        kinds.iter().all(|&count| count > 10),
+        "both uncovered and confusable ones must be met: {kinds:?}"
+    );
+}
+
+/// One factor copies another, but for one cell.
+#[test]
+fn damage_is_found_in_suites_that_are_too_large_for_a_table() {
+    let mut random = Random::new(7);
+    for (level_counts, faults, rows) in [(vec![2; 7_300], 1, 400), (vec![3; 54], 2, 900)] {
+        let guarantee = Guarantee::locating(2, faults, 2);
+        let damaged = suite(&level_counts, |shape| {
+            let (mut rows, copy) =
+                (random.rows(shape, rows), FactorId(1 + random.below(50) as u16));
+            (1..rows.len()).for_each(|row| rows.set(row, copy, rows.row(row)[0]));
+            rows
+        });
+        assert!(!size::table_fits(damaged.model.shape(), guarantee, rows as u64));
+        let verdict = verify(&damaged, guarantee, &mut None, &Control::unwatched()).unwrap();
+        assert!(
+            !verdict.verified && verdict.violations_truncated && verdict.witnesses[0].distance < 2
+        );
+    }
+}
+
+/// Every pair of single faults is apart, so only the scan for two can find it.
+#[test]
+fn a_large_suite_for_one_fault_is_not_passed_for_two() {
+    let suite = suite(&[3; 64], |shape| Random::new(8).rows(shape, 110));
+    let verdict = |faults| {
+        verify(&suite, Guarantee::locating(2, faults, 1), &mut None, &Control::unwatched()).unwrap()
+    };
+    let two = verdict(2);
+    assert!(verdict(1).verified && !two.verified && two.violations_truncated);
+    assert!(
+        two.witnesses
+            .iter()
+            .all(|witness| witness.distance == 0 && witness.first.len() + witness.second.len() > 2)
     );
 }

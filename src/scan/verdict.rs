@@ -24,7 +24,7 @@ pub struct Verdict {
     /// Pairs of distinguishable fault sets that are too close. For a covering array, interactions
     /// that are in too few rows; for a detecting array, those and the ones that others can mask.
     pub violations: u64,
-    /// Whether counting was cut short, so that there are more violations than `violations`.
+    /// Whether counting was cut short, so that `violations` and `uncovered` may be too low.
     pub violations_truncated: bool,
     /// Up to 20 of the violations, interactions in too few rows first.
     pub witnesses: Vec<Witness>,

@@ -7,12 +7,12 @@ use std::ops::ControlFlow;
 use super::twin_classes::{self, CHUNK, Classes};
 use super::verdict::{MOST_VIOLATIONS, MOST_WITNESSES, name};
 use super::{
-    ClosePair, Impossible, Indistinguishable, Interactions, InvalidRow, Partition, RowSets,
-    Verdict, Witness, close_pairs, masking, uncovered,
+    ClosePair, Grid, Impossible, Indistinguishable, Interactions, InvalidRow, Method, NearPair,
+    Partition, RowSets, Verdict, Witness, close_pairs, masking, stream, uncovered,
 };
 use crate::control::{Control, StageKind};
 use crate::error::Error;
-use crate::model::{Guarantee, Kind, Model, Rows, Suite};
+use crate::model::{Guarantee, Kind, Model, Rows, Setting, Suite, size};
 use crate::solve::Oracle;
 
 /// `oracle` keeps what checks of one model and guarantee have found out about its rules.
@@ -41,13 +41,20 @@ pub(crate) fn verify(
             None => oracle.insert(Oracle::new(model, guarantee.strength, &rows, control)?),
         };
         let check = Check { model, rows, oracle, guarantee, control };
-        control.narrow(0.0..0.1);
-        let mut verdict = check.covering()?;
-        match guarantee.kind {
-            Kind::Covering => {}
-            Kind::Locating => check.locating(&mut verdict)?,
-            Kind::Detecting => check.detecting(&mut verdict)?,
-        }
+        let row_count = check.rows.len() as u64;
+        let mut verdict = match size::is_streamed(model, guarantee, row_count) {
+            false => check.by_table()?,
+            true => match check.streamed()? {
+                // Only a table counts the violations.
+                failed
+                    if failed.violations > 0
+                        && size::table_fits(model.shape(), guarantee, row_count) =>
+                {
+                    check.by_table()?
+                }
+                verdict => verdict,
+            },
+        };
         verdict.witnesses.truncate(MOST_WITNESSES);
         let invalid_row_count = (suite.row_count() - check.rows.len()) as u64;
         Ok(Verdict {
@@ -70,9 +77,76 @@ struct Check<'a> {
 }
 
 impl Check<'_> {
+    /// A verdict with what is known of the model, and nothing yet of the rows.
+    fn blank(&self) -> Verdict {
+        let (census, Guarantee { kind, strength, faults, separation }) =
+            (&self.oracle.census, self.guarantee);
+        Verdict {
+            verified: false,
+            violations: 0,
+            violations_truncated: false,
+            witnesses: Vec::new(),
+            uncovered: 0,
+            invalid_row_count: 0,
+            invalid_rows: Vec::new(),
+            valid_interactions: census.valid(),
+            impossible: Impossible::new(self.model, self.guarantee, census),
+            indistinguishable: Indistinguishable::default(),
+            row_count: 0,
+            kind,
+            strength: strength as u32,
+            faults: faults as u32,
+            separation: separation as u32,
+            warnings: Vec::new(),
+            largest_block: census.largest_block(),
+        }
+    }
+
+    /// Ends at the first violations, so its counts are of those alone.
+    fn streamed(&self) -> Result<Verdict, Error> {
+        let Self { model, ref rows, guarantee, control, .. } = *self;
+        let shape = model.shape();
+        let mut pairs = stream::violations(shape, rows, guarantee, control)?;
+        if pairs.is_empty() && guarantee.faults > 1 {
+            let leaders: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
+            let found =
+                Method::default().scan(&Grid::new(shape, rows), guarantee, &leaders, 0, control)?;
+            if found.gave_up && found.pairs.is_empty() {
+                return Err(Error::Internal("the final check could not be finished".to_owned()));
+            }
+            pairs = found.pairs;
+        }
+        let mut witnesses: Vec<Witness> = Vec::new();
+        for NearPair { mut sides, distance, .. } in pairs {
+            sides.sort_unstable();
+            let [first, second] =
+                sides.map(|side| side.iter().map(|member| model.name(member)).collect());
+            let witness = Witness { first, second, distance: distance as u32 };
+            witnesses.extend((!witnesses.contains(&witness)).then_some(witness));
+        }
+        Ok(Verdict {
+            violations: witnesses.len() as u64,
+            violations_truncated: !witnesses.is_empty(),
+            uncovered: witnesses.iter().filter(|witness| witness.first.is_empty()).count() as u64,
+            witnesses,
+            ..self.blank()
+        })
+    }
+
+    fn by_table(&self) -> Result<Verdict, Error> {
+        self.control.narrow(0.0..0.1);
+        let mut verdict = self.covering()?;
+        match self.guarantee.kind {
+            Kind::Covering => {}
+            Kind::Locating => self.locating(&mut verdict)?,
+            Kind::Detecting => self.detecting(&mut verdict)?,
+        }
+        Ok(verdict)
+    }
+
     fn covering(&self) -> Result<Verdict, Error> {
         let Self { model, ref rows, oracle, guarantee, control } = *self;
-        let Guarantee { kind, strength, faults, separation } = guarantee;
+        let Guarantee { strength, separation, .. } = guarantee;
         let interactions = Interactions::new(model.shape(), strength);
         let (mut count, mut witnesses) = (0, Vec::new());
         for (index, short) in
@@ -91,26 +165,7 @@ impl Check<'_> {
                 witnesses.push(Witness { first: Vec::new(), second, distance: short.rows });
             }
         }
-        let census = &oracle.census;
-        Ok(Verdict {
-            verified: false,
-            violations: count,
-            violations_truncated: false,
-            witnesses,
-            uncovered: count,
-            invalid_row_count: 0,
-            invalid_rows: Vec::new(),
-            valid_interactions: census.valid(),
-            impossible: Impossible::new(model, guarantee, census),
-            indistinguishable: Indistinguishable::default(),
-            row_count: 0,
-            kind,
-            strength: strength as u32,
-            faults: faults as u32,
-            separation: separation as u32,
-            warnings: Vec::new(),
-            largest_block: census.largest_block(),
-        })
+        Ok(Verdict { violations: count, witnesses, uncovered: count, ..self.blank() })
     }
 
     /// The sets of up to `faults` interactions, and their rows. The twins go into the verdict.

@@ -104,7 +104,7 @@ fn a_bad_request_is_refused_and_not_stored() {
     let invalid = problem(server.post("/jobs", r#"{"k": 9, "v": 2, "t": 7}"#), 422, "invalid");
     assert_eq!([&invalid["field"], &invalid["limit"]], [&json!("t"), &json!(6)]);
     let large = problem(server.post("/jobs", r#"{"k": 1000, "v": 3, "t": 6}"#), 422, "too-large");
-    assert_eq!([&large["field"], &large["limit"]], [&json!("k"), &json!(4u64 << 30)]);
+    assert_eq!([&large["field"], &large["limit"]], [&json!("k"), &json!(600)]);
     let malformed = problem(server.post("/jobs", "{\n\"k\" 9}"), 400, "malformed");
     assert_eq!([&malformed["line"], &malformed["column"]], [2, 5]);
     let body = problem(server.post("/jobs", vec![b' '; (16 << 20) + 1]), 413, "body-too-large");

@@ -63,7 +63,7 @@ fn an_estimate_sizes_a_request_and_stores_no_job() {
         [&small["fits"], &small["interactions"], &small["lower_bound"]],
         [&json!(true), &json!(1710), &json!(18)]
     );
-    let large = estimate(r#"{"levels": "3^500", "t": 5}"#);
+    let large = estimate(r#"{"levels": "3^500", "d": 3}"#);
     assert!(large["fits"] == false && large["memory_bytes"].as_u64() > Some(4 << 30));
     assert!(large["refusal"].as_str().unwrap().contains("lower `strength`"));
     let constrained = estimate(MODEL);

@@ -20,11 +20,12 @@ impl Allowance {
             Budget::Seconds(seconds) => return Self::Time(Duration::from_secs_f64(seconds)),
             Budget::Effort(effort) => effort,
         };
-        let EffortScale { usual, scans, most } = EFFORTS[effort as usize];
+        let EffortScale { usual, scans, most, fewest_scans } = EFFORTS[effort as usize];
         // A tiny model runs out of improvements long before the usual allowance is spent.
         let size =
             size::interactions(shape, guarantee.strength) * guarantee.faults as f64 / FULL_SIZE;
         let share = (size * size * size).clamp(LEAST_SHARE, 1.0);
+        let most = most.max(fewest_scans.saturating_mul(scan_work));
         Self::Work(((usual as f64 * share) as u64).max(scans.saturating_mul(scan_work)).min(most))
     }
 }

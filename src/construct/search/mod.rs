@@ -59,7 +59,10 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
     let race = Race {
         portfolio: Mutex::new(Portfolio::new(spec, &first, random)),
         checked_at: Mutex::new(0),
-        check_work: size::check_work(shape, guarantee),
+        check_work: match size::is_streamed(&spec.model, guarantee, first.rows.len() as u64) {
+            true => first.scan_work,
+            false => size::check_work(shape, guarantee),
+        },
         allowance,
         lower_bound,
         keeper,

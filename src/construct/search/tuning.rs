@@ -6,15 +6,17 @@ pub(super) struct EffortScale {
     pub usual: u64,
     /// A large model gets at least the work of this many scans…
     pub scans: u64,
-    /// …but never more than this.
+    /// …but no more than this…
     pub most: u64,
+    /// …unless that is fewer scans than these, without which it would gain nothing.
+    pub fewest_scans: u64,
 }
 
 /// Quick, normal and thorough.
 pub(super) const EFFORTS: [EffortScale; 3] = [
-    EffortScale { usual: 70_000_000, scans: 20, most: 3_000_000_000 },
-    EffortScale { usual: 1_500_000_000, scans: 100, most: 12_000_000_000 },
-    EffortScale { usual: 20_000_000_000, scans: 2_000, most: 240_000_000_000 },
+    EffortScale { usual: 70_000_000, scans: 20, most: 3_000_000_000, fewest_scans: 0 },
+    EffortScale { usual: 1_500_000_000, scans: 100, most: 12_000_000_000, fewest_scans: 24 },
+    EffortScale { usual: 20_000_000_000, scans: 2_000, most: 240_000_000_000, fewest_scans: 100 },
 ];
 /// With fewer interactions than this, the usual work shrinks as their cube…
 pub(super) const FULL_SIZE: f64 = 300.0;
