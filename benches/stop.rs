@@ -17,7 +17,10 @@ const RUN_TIME: Duration = Duration::from_secs(20);
 
 const PROXY: &str = include_str!("../examples/proxy.pict");
 
-const REQUESTS: [&str; 13] = [
+const REQUESTS: [&str; 16] = [
+    r#"{"levels": "3^100", "t": 4, "time_budget_s": 60}"#,
+    r#"{"levels": "2^80", "t": 4, "lambda": 3, "time_budget_s": 60}"#,
+    r#"{"levels": "3^100", "d": 2, "time_budget_s": 60}"#,
     r#"{"levels": "3^60", "d": 2, "kind": "detecting", "time_budget_s": 60}"#,
     r#"{"levels": "2^70", "t": 4, "time_budget_s": 60}"#,
     r#"{"levels": "3^40", "d": 2, "time_budget_s": 60}"#,
