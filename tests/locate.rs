@@ -397,6 +397,7 @@ fn doubtful_outcomes_are_refused_with_the_cause() {
         (r#"{"faild": ["t001"]}"#, "did you mean \"failed\"?"),
         (r#"{"failed": "t001"}"#, "must be a list of ids"),
         ("{}", "the outcomes are missing"),
+        ("\n", "the file is empty"),
         (
             r#"{"failed": [], "tests": [{"test_id": "t001", "os": "macos", "tls": "on"}]}"#,
             "belongs to another test",

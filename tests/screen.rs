@@ -235,6 +235,11 @@ fn measurements_read_the_same_in_every_form() {
         ("a,y\n0,1\n1,1\n0,1\n1,1\n", y(), "all measurements are equal"),
         ("a,y\n0,1\n1,2\n", y(), "at least 4 measurements"),
         (&suite, Measurements::new().file("1\n".repeat(rows.len() + 1)), "no column test_id"),
+        (
+            &suite,
+            Measurements::new().file("id,note,y\nt001,a,1\nt002,b,2\nt003,c,#DIV/0!\n"),
+            "line 4: the measurement \"#DIV/0!\"",
+        ),
         (&suite, Measurements::new().file("[1, 2]"), "there are 2 measurements, but the suite has"),
     ] {
         let Err(Error::Input(error)) = Runner::new().screen(table, &measurements, &Request::new())

@@ -100,7 +100,12 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         failed.len(),
         unknown.len()
     )?;
-    if separation > 0 {
+    if separation == 1 {
+        writeln!(
+            output,
+            "tolerance: none; a suite of separation 3 outlasts 1 wrong outcome or 2 missing"
+        )?;
+    } else if separation > 1 {
         let wrong = counted(wrong_outcomes.into(), "wrong outcome");
         writeln!(
             output,

@@ -4,7 +4,7 @@ use super::columns::Cells;
 use super::ids::IdFinder;
 use super::lookup::Lookup;
 use super::table::{Record, read_table};
-use crate::error::InputError;
+use crate::error::{Flaw, InputError};
 use crate::model::Suite;
 use crate::words::{counted, quoted};
 
@@ -32,6 +32,9 @@ impl KeyedTable {
         starts_with_value: impl Fn(&[Record]) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
+        if text.trim().is_empty() {
+            return Err(InputError::new(Flaw::Malformed, "the file is empty").in_field("outcomes"));
+        }
         let mut records = read_table(text, Cells::Some, warnings)?;
         let (ids, width) = (finder.ids, records[0].cells.len());
         let starts_with_id = records[0].cells.iter().any(|cell| ids.is_id(cell));

@@ -10,7 +10,6 @@ mod lookup;
 mod matrix;
 mod measurements;
 mod models;
-mod numbers;
 mod request;
 mod results;
 mod spec;

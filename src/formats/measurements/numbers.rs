@@ -1,7 +1,7 @@
 //! A column of measurements, as people write them.
 
-use super::columns::LEFT_OUT;
 use crate::error::InputError;
+use crate::formats::columns::LEFT_OUT;
 use crate::words::quoted;
 
 const MISSING: [&str; 9] = ["", LEFT_OUT, "na", "n/a", "#n/a", "nan", "null", "-", "?"];
@@ -25,6 +25,15 @@ fn parse(cell: &str) -> Option<f64> {
 /// Whether a cell is a number or marks a missing one.
 pub(super) fn is_measurement(cell: &str) -> bool {
     is_missing(cell) || parse(cell).is_some()
+}
+
+/// Whether most of the cells that are not missing are numbers. Reading them then names the others.
+pub(super) fn are_mostly_numbers<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    cells
+        .filter(|cell| !is_missing(cell))
+        .map(|cell| if parse(cell).is_some() { 1 } else { -1 })
+        .sum::<i64>()
+        > 0
 }
 
 /// Each cell's number, or `None` if it is missing. A comma is a decimal point only if the column

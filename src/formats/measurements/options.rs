@@ -1,0 +1,132 @@
+//! The options of a screening, from Rust, JSON, a query or flags.
+
+use crate::diagnose::Tuning;
+use crate::error::InputError;
+use crate::formats::decode::decode;
+use crate::formats::json::{self, Object};
+use crate::model::Request;
+use crate::model::limits::{PERMUTATIONS, TERMS};
+use crate::words::excerpt;
+
+const FIELDS: [&str; 7] =
+    ["response", "responses", "ignore", "log", "terms", "alpha", "permutations"];
+const USUAL_ALPHA: f64 = 0.05;
+const USUAL_PERMUTATIONS: u64 = 399;
+
+/// Where an experiment's measurements are, and how they are screened.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Measurements {
+    pub(super) response: Vec<String>,
+    pub(super) ignore: Vec<String>,
+    /// Measurements that are not in the suite's own table.
+    pub(super) file: Option<Vec<u8>>,
+    pub(super) log: bool,
+    terms: Option<u64>,
+    alpha: Option<f64>,
+    permutations: Option<u64>,
+}
+
+impl Measurements {
+    /// Every default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the column of measurements. Each further one holds repeats.
+    pub fn response(mut self, column: &str) -> Self {
+        self.response.push(column.to_owned());
+        self
+    }
+
+    /// Names a column that is not a factor.
+    pub fn ignore(mut self, column: &str) -> Self {
+        self.ignore.push(column.to_owned());
+        self
+    }
+
+    /// Gives the measurements apart from the suite: a table with a column of ids, or the JSON that
+    /// `POST /jobs/{id}/screen` takes.
+    pub fn file(self, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { file: Some(bytes.into()), ..self }
+    }
+
+    /// Whether to fit the natural logarithm of the measurements.
+    pub fn log(self, log: bool) -> Self {
+        Self { log, ..self }
+    }
+
+    /// Sets a field from text. Returns whether it is one of these fields.
+    pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<bool, InputError> {
+        let refuse = |expected: &str| {
+            InputError::invalid(
+                field,
+                format!("`{field}` must be {expected}, not {}", excerpt(text)),
+            )
+        };
+        match field {
+            "response" => self.response.push(text.to_owned()),
+            "ignore" => self.ignore.push(text.to_owned()),
+            "responses" => self.file = Some(text.into()),
+            "log" if ["", "1", "0"].contains(&text) => self.log = text != "0",
+            "log" => self.log = text.parse().map_err(|_| refuse("true or false"))?,
+            "terms" => self.terms = Some(TERMS.parse(field, text)?),
+            "permutations" => self.permutations = Some(PERMUTATIONS.parse(field, text)?),
+            "alpha" => {
+                let alpha = text.parse().ok().filter(|alpha| (0.0001..=0.5).contains(alpha));
+                self.alpha = Some(alpha.ok_or_else(|| refuse("a number from 0.0001 to 0.5"))?);
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Takes its own members out of a JSON object.
+    pub(super) fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
+        for field in FIELDS {
+            let Some(value) = object.take(field) else { continue };
+            let texts = match serde_json::from_str::<String>(value.get()) {
+                Ok(text) => vec![text],
+                Err(_) if ["response", "ignore"].contains(&field) => {
+                    json::read(field, "a column's name, or a list of them", value)?
+                }
+                Err(_) => vec![value.get().to_owned()],
+            };
+            texts.iter().try_for_each(|text| self.set_text(field, text).map(drop))?;
+        }
+        Ok(())
+    }
+
+    /// If the file is a JSON object with `responses`, takes in its members. The others join `request`.
+    pub(super) fn open_json(&mut self, request: &mut Request) -> Result<(), InputError> {
+        let Some(bytes) = self.file.clone() else { return Ok(()) };
+        let text = decode(&bytes, &mut Vec::new()).map_err(|error| error.in_field("responses"))?;
+        if json::is_object(&text)
+            && let mut object = Object::parse(&text)?
+            && object.has("responses")
+        {
+            self.take_from(&mut object)?;
+            request.set_members_beside(object, &FIELDS)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn tuning(&self, seed: u64) -> Result<Tuning, InputError> {
+        let alpha = self.alpha.unwrap_or(USUAL_ALPHA);
+        // The smallest p-value is one over the shuffles plus one.
+        let needed = (1.0 / alpha).ceil() as u64 - 1;
+        let permutations = self.permutations.unwrap_or(USUAL_PERMUTATIONS.max(2 * needed + 1));
+        if permutations < needed {
+            return Err(InputError::invalid(
+                "permutations",
+                format!("an `alpha` of {alpha} needs at least {needed} `permutations`"),
+            ));
+        }
+        Ok(Tuning {
+            terms: self.terms.map(|terms| terms as usize),
+            permutations: permutations as usize,
+            alpha,
+            seed,
+        })
+    }
+}
