@@ -59,13 +59,12 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         .transpose()?;
     let lower_bound = size::least_rows(spec, census.as_ref().map_or(1, Census::largest_block));
     let rows = size::planned_rows(spec).max(lower_bound);
-    let table_bytes = size::scan_bytes(shape, *guarantee, rows) as u64;
     let memory_bytes = match spec.algorithm {
-        Algorithm::Search if size::is_streamed(model, *guarantee, rows) => {
-            size::search_bytes(shape, rows)
+        Algorithm::Search => {
+            let table_bytes = size::largest_table_bytes(model, *guarantee, lower_bound..=rows);
+            size::search_bytes(shape, rows).saturating_add(table_bytes as u64)
         }
-        Algorithm::Search => size::search_bytes(shape, rows).saturating_add(table_bytes),
-        Algorithm::Locag => table_bytes,
+        Algorithm::Locag => size::scan_bytes(shape, *guarantee, rows) as u64,
     };
     let impossible = census.as_ref().map(|census| Impossible::new(model, *guarantee, census));
     let unused = impossible.as_ref().and_then(Impossible::warning);

@@ -4,6 +4,8 @@
 //! interactions to a fault set stay below 10^90. Only `+ − × ÷` are used, which IEEE 754 defines
 //! exactly, so every machine gets the same figures and hence the same rows.
 
+use std::ops::RangeInclusive;
+
 use super::limits::{CELLS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES, TWO_FAULT_INTERACTIONS};
 use super::shape::Shape;
 use super::spec::{Guarantee, Spec};
@@ -198,6 +200,20 @@ pub(crate) fn is_streamed(model: &Model, guarantee: Guarantee, rows: u64) -> boo
         }
 }
 
+/// The largest table that checking suites of these sizes takes. A search that starts without one
+/// may shrink its suite until there is room.
+pub(crate) fn largest_table_bytes(
+    model: &Model,
+    guarantee: Guarantee,
+    sizes: RangeInclusive<u64>,
+) -> f64 {
+    // A table grows only with each word of rows.
+    let (least, most) = sizes.into_inner();
+    let steps = (least.div_ceil(64)..=most.min(ROWS).div_ceil(64)).map(|words| 64 * words);
+    let with_table = steps.chain([most]).filter(|&rows| !is_streamed(model, guarantee, rows));
+    with_table.max().map_or(0.0, |rows| scan_bytes(model.shape(), guarantee, rows))
+}
+
 /// Whether a few of an interaction's rows rule out nearly all other settings. If not, a scan counts
 /// the rows of each.
 fn sifts_well(shape: &Shape, guarantee: Guarantee) -> bool {
@@ -339,6 +355,17 @@ mod tests {
     #[test]
     fn the_lower_bound_counts_the_largest_factors() {
         assert_eq!(lower_bound(&Shape::new([2, 7, 3, 5]), Guarantee::locating(2, 1, 3)), 105);
+    }
+
+    #[test]
+    fn a_table_that_a_smaller_suite_makes_room_for_is_counted() {
+        let gibibytes = |levels, factors, strength, sizes| {
+            let model = Model::unnamed("levels", &vec![levels; factors]).unwrap();
+            largest_table_bytes(&model, Guarantee::locating(strength, 1, 1), sizes)
+                / f64::from(1 << 30)
+        };
+        assert!((3.9..=4.0).contains(&gibibytes(6, 67, 3, 216..=3_258)));
+        assert_eq!(gibibytes(2, 100, 4, 32..=265), 0.0);
     }
 
     #[test]

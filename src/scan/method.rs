@@ -90,7 +90,9 @@ impl Method {
         most_pairs: usize,
         control: &Control,
     ) -> Result<NearPairs, Error> {
-        let Some(fault_sets) = &self.table else {
+        // An array may grow after its method is chosen, but its table may only double.
+        let has_room = || size::table_fits(&grid.shape, guarantee, grid.row_count() as u64 / 2);
+        let Some(fault_sets) = self.table.as_ref().filter(|_| has_room()) else {
             return near_pairs(grid, self, guarantee, leaders, most_pairs, control);
         };
         control.aside(|control| {
