@@ -108,12 +108,6 @@ impl Evidence {
     }
 }
 
-/// Whether one of two interactions contains the other.
-pub(super) fn nested(a: &Settings, b: &Settings) -> bool {
-    let within = |a: &Settings, b: &Settings| a.iter().all(|setting| b.contains(setting));
-    within(a, b) || within(b, a)
-}
-
 /// Orders fault sets from the simplest.
 pub(super) fn complexity(faults: &[Settings]) -> (usize, usize, Vec<Settings>) {
     (faults.len(), faults.iter().map(Settings::len).sum(), faults.to_vec())

@@ -6,10 +6,10 @@
 
 use std::cmp::Reverse;
 
-use super::evidence::{Evidence, complexity, count, nested, shared};
+use super::evidence::{Evidence, complexity, count, shared};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::Guarantee;
+use crate::model::{Guarantee, are_nested};
 use crate::scan::{FaultSet, Settings};
 use crate::solve::Oracle;
 
@@ -134,7 +134,7 @@ impl Search<'_> {
                 self.checked_at = self.steps;
                 self.control.check()?;
             }
-            if !chosen.iter().any(|own| nested(own, &suspect.settings)) {
+            if !chosen.iter().any(|own| are_nested(own, &suspect.settings)) {
                 joined
                     .iter_mut()
                     .zip(rows.iter().zip(&suspect.rows))

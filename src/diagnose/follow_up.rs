@@ -6,8 +6,8 @@ use super::evidence::{Evidence, members, shared};
 use crate::construct::{Guard, Random};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{LevelId, Rows, Shape, Spec};
-use crate::scan::{FaultSet, Settings};
+use crate::model::{LevelId, Rows, Spec};
+use crate::scan::FaultSet;
 use crate::solve::Oracle;
 
 const MOST_TESTS: usize = 10;
@@ -25,10 +25,6 @@ pub(super) struct Planner<'a> {
     guard: Guard,
     random: Random,
     control: &'a Control<'a>,
-}
-
-pub(super) fn fails(shape: &Shape, test: &[LevelId], faults: &[Settings]) -> bool {
-    faults.iter().any(|fault| shape.covers(test, fault))
 }
 
 impl<'a> Planner<'a> {
@@ -91,7 +87,7 @@ impl<'a> Planner<'a> {
             }
             let parted_pairs = |test: &Test| {
                 let pairs = |group: &Vec<&FaultSet>| {
-                    let failing = group.iter().filter(|faults| fails(shape, test, faults)).count();
+                    let failing = group.iter().filter(|faults| shape.fails(test, faults)).count();
                     failing * (group.len() - failing)
                 };
                 groups.iter().map(pairs).sum::<usize>()
@@ -99,7 +95,7 @@ impl<'a> Planner<'a> {
             let Some(test) = candidates.into_iter().max_by_key(parted_pairs) else { break };
             let halves = groups
                 .into_iter()
-                .map(|group| group.into_iter().partition(|faults| fails(shape, &test, faults)));
+                .map(|group| group.into_iter().partition(|faults| shape.fails(&test, faults)));
             groups = halves
                 .flat_map(|(failing, passing)| [failing, passing])
                 .filter(|half: &Vec<_>| half.len() > 1)

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::evidence::{Evidence, count, members};
 use super::explain::{Fits, fits};
-use super::follow_up::{Planner, Test, fails};
+use super::follow_up::{Planner, Test};
 use super::summary::summary;
 use super::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance, partial};
 use crate::control::Control;
@@ -222,7 +222,7 @@ impl Case<'_> {
         let next_test = |(row, test): (usize, &[_])| {
             let failing = (0..)
                 .zip(&finding.classes)
-                .filter(|(_, (sets, _))| fails(model.shape(), test, &sets[0]));
+                .filter(|(_, (sets, _))| model.shape().fails(test, &sets[0]));
             NextTest {
                 test_id: suite.test_id(row),
                 values: suite.values(row),

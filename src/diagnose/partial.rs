@@ -1,11 +1,11 @@
 //! The nearest explanations when none fits: a beam search for the fewest mismatches. It may go past
 //! the faults and the strength that were assumed, since that is the likeliest reason.
 
-use super::evidence::{Evidence, complexity, count, nested, shared};
+use super::evidence::{Evidence, complexity, count, shared};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::Guarantee;
 use crate::model::limits::STRENGTH;
+use crate::model::{Guarantee, are_nested};
 use crate::scan::Settings;
 
 /// Fault sets that are kept of each size, and that are reported within the assumptions.
@@ -67,7 +67,7 @@ fn extensions(
     let mut best: Vec<(usize, Settings)> = Vec::new();
     evidence.walk((&failed, 1), strength, control, |settings, rows| {
         let gain = shared(rows, &failed).saturating_sub(shared(rows, &passed));
-        if gain > 0 && !set.iter().any(|own| nested(own, settings)) {
+        if gain > 0 && !set.iter().any(|own| are_nested(own, settings)) {
             let place =
                 best.partition_point(|(other, own)| (*other, settings.len()) >= (gain, own.len()));
             if place < BEAM {

@@ -18,7 +18,7 @@ pub(crate) use level_counts::LevelCounts;
 pub use request::{Algorithm, Effort, Initial, Kind, Request};
 pub(crate) use request::{Choice, Include};
 pub(crate) use rules::{Gate, GateId, Rule, RuleSource, Rules};
-pub(crate) use shape::{FactorId, LevelId, Rows, Setting, Shape};
+pub(crate) use shape::{FactorId, LevelId, Rows, Setting, Shape, are_nested, is_within};
 pub(crate) use spec::{Budget, Guarantee, Reading, Spec};
 pub use suite::Suite;
 pub(crate) use suite::continued_ids;

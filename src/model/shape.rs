@@ -25,6 +25,18 @@ macro_rules! index {
 }
 index!(FactorId, LevelId, Setting);
 
+/// Whether one interaction has all the settings of another, `part`.
+#[inline]
+pub(crate) fn is_within(part: &[Setting], whole: &[Setting]) -> bool {
+    part.iter().all(|setting| whole.contains(setting))
+}
+
+/// Whether one of two interactions contains the other.
+#[inline]
+pub(crate) fn are_nested(a: &[Setting], b: &[Setting]) -> bool {
+    is_within(a, b) || is_within(b, a)
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Shape {
     /// Each factor's first setting, and then the number of settings.
@@ -77,6 +89,11 @@ impl Shape {
         settings
             .iter()
             .all(|&setting| test[self.factor_of(setting).index()] == self.level_of(setting))
+    }
+
+    /// Whether a test covers any of these faults.
+    pub fn fails(&self, test: &[LevelId], faults: &[impl AsRef<[Setting]>]) -> bool {
+        faults.iter().any(|fault| self.covers(test, fault.as_ref()))
     }
 
     pub fn level_of(&self, setting: Setting) -> LevelId {

@@ -8,7 +8,7 @@ use super::twins;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::limits::FAULTS;
-use crate::model::{Guarantee, Setting, Shape};
+use crate::model::{Guarantee, Setting, Shape, is_within};
 
 pub(super) const MOST_FAULTS: usize = FAULTS.most as usize;
 /// Combinations that a thread sorts out between two checks for a stop.
@@ -120,7 +120,7 @@ impl FaultSets {
                     let members: ArrayVec<&Settings, MOST_FAULTS> =
                         items.iter().map(|&item| &all[item]).collect();
                     // Ids ascend with size, so only an earlier member can be inside a later one.
-                    *skip = any_pair(&members, |a, b| a.iter().all(|setting| b.contains(setting)));
+                    *skip = any_pair(&members, |a, b| is_within(a, b));
                     if !*skip
                         && let Some(twin) = stand_in(&members)
                         && let twin = self.id(&twin)

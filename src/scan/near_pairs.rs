@@ -19,7 +19,7 @@ use super::method::Method;
 use super::query::{MOST_ANSWERS, Query, Wanted};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Kind, Setting};
+use crate::model::{Guarantee, Kind, Setting, are_nested};
 
 /// Counted work between two checks for a stop.
 const CHECK_WORK: u64 = 1 << 20;
@@ -420,10 +420,8 @@ impl<'a> Scanner<'a> {
         while self.answers.len() > earlier
             && let Some(member) = self.answers.pop()
         {
-            let within = |a: &Settings, b: &Settings| a.iter().all(|setting| b.contains(setting));
-            let nested = |own: &Settings| within(own, &member) || within(&member, own);
             if member == self.sides[0][0]
-                || self.sides[gaining[0]].iter().any(nested)
+                || self.sides[gaining[0]].iter().any(|own| are_nested(own, &member))
                 || !self.is_distinct(&member)
                 || self.must_end()
             {

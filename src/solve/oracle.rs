@@ -15,7 +15,7 @@ use crate::control::Control;
 use crate::error::Error;
 use crate::lock::lock;
 use crate::model::limits::{FAULTS, STRENGTH};
-use crate::model::{Model, Rows, Rules, Setting, Shape};
+use crate::model::{Model, Rows, Rules, Setting, Shape, is_within};
 
 /// The memory is emptied when it holds this many answers.
 const MOST_ANSWERS: usize = 1 << 21;
@@ -80,8 +80,9 @@ impl Oracle {
         avoided: &[impl AsRef<[Setting]>],
         control: &Control,
     ) -> Result<Option<Demands>, Error> {
-        let within = |other: &[Setting]| other.iter().all(|setting| covered.contains(setting));
-        if avoided.iter().any(|other| within(other.as_ref())) || !self.census.is_valid(covered) {
+        if avoided.iter().any(|other| is_within(other.as_ref(), covered))
+            || !self.census.is_valid(covered)
+        {
             return Ok(None);
         }
         let mut demands = covered.iter().copied().map(Demand::with).collect();

@@ -11,7 +11,7 @@ use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, LevelId, Rows, Setting, Spec, size};
-use crate::scan::{FaultSet, Grid, Method, NearPair};
+use crate::scan::{Grid, Method, NearPair};
 use crate::solve::Oracle;
 
 /// The pairs that a scan keeps for each row so far.
@@ -116,8 +116,7 @@ impl Completion<'_> {
 
     fn parts(&self, row: usize, pair: &NearPair) -> bool {
         let (shape, row) = (self.spec.model.shape(), self.rows.row(row));
-        let fails = |side: &FaultSet| side.iter().any(|member| shape.covers(row, member));
-        let [first, second] = pair.sides.each_ref().map(fails);
+        let [first, second] = pair.sides.each_ref().map(|side| shape.fails(row, side));
         first != second && (first || !pair.one_way)
     }
 
