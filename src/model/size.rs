@@ -4,6 +4,7 @@
 //! interactions to a fault set stay below 10^90. Only `+ − × ÷` are used, which IEEE 754 defines
 //! exactly, so every machine gets the same figures and hence the same rows.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::limits::{CELLS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES, TWO_FAULT_INTERACTIONS};
@@ -17,6 +18,12 @@ use crate::words::grouped;
 const ENTRY_BYTES: f64 = 33.0;
 /// Up to here a table is used even where none is needed, since it also counts the violations.
 const SMALL_TABLE_BYTES: f64 = (128 << 20) as f64;
+/// From here on a model is large: its scans cost more than its moves.
+pub(crate) const MANY_INTERACTIONS: f64 = 100_000.0;
+/// The same for several faults, whose scans cost far more for each interaction.
+const MANY_FOR_SEVERAL_FAULTS: f64 = 3_000.0;
+/// Up to here, the check for several faults without a table needs few passes.
+pub(crate) const MOST_HASHED_SEPARATION: usize = 4;
 /// With more settings than this, a table that fits is the quicker way.
 const FEW_SETTINGS: usize = 1_024;
 
@@ -24,7 +31,7 @@ fn binomial(n: f64, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * (n - i as f64).max(0.0) / (i + 1) as f64)
 }
 
-fn power(base: f64, exponent: u64) -> f64 {
+pub(crate) fn power(base: f64, exponent: u64) -> f64 {
     (0..u64::BITS).rev().fold(1.0, |result, bit| {
         result * result * if exponent >> bit & 1 == 1 { base } else { 1.0 }
     })
@@ -47,6 +54,12 @@ pub(crate) fn interactions(shape: &Shape, strength: usize) -> f64 {
     interactions_by_size(shape, strength)[strength]
 }
 
+/// Whether this is a locating array whose search is mostly scans.
+pub(crate) fn is_large(shape: &Shape, guarantee: Guarantee) -> bool {
+    let many = if guarantee.faults == 1 { MANY_INTERACTIONS } else { MANY_FOR_SEVERAL_FAULTS };
+    guarantee.kind == Kind::Locating && interactions(shape, guarantee.strength) >= many
+}
+
 fn descending_level_counts(shape: &Shape) -> Vec<usize> {
     let mut counts: Vec<usize> = shape.factors().map(|factor| shape.level_count(factor)).collect();
     counts.sort_unstable_by(|a, b| b.cmp(a));
@@ -54,7 +67,7 @@ fn descending_level_counts(shape: &Shape) -> Vec<usize> {
 }
 
 /// The most interactions on one set of `strength` factors.
-fn largest_block(shape: &Shape, strength: usize) -> f64 {
+pub(crate) fn largest_block(shape: &Shape, strength: usize) -> f64 {
     descending_level_counts(shape).iter().take(strength).map(|&levels| levels as f64).product()
 }
 
@@ -103,16 +116,24 @@ pub(crate) fn local_lemma_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
     let block = largest_block(shape, strength);
     let factors = shape.factor_count() as f64;
     let dependent = binomial(factors, strength) - binomial(factors - strength as f64, strength);
-    let suffices = |rows: u64| {
-        // Each probability comes from the one before: a binomial coefficient alone could overflow.
-        let (mut exactly, mut too_rare) = (power(1.0 - 1.0 / block, rows), 0.0);
-        for hits in 0..separation as u64 {
-            too_rare += exactly;
-            exactly *= (rows - hits) as f64 / (hits + 1) as f64 / (block - 1.0).max(1.0);
-        }
-        std::f64::consts::E * dependent * block * too_rare <= 1.0
-    };
-    // Past 2^53, `1 − 1/V` rounds to 1 and nothing suffices; any answer that large is refused.
+    least_sufficient(separation, |rows| {
+        std::f64::consts::E * dependent * block * too_rare(rows, block, separation) <= 1.0
+    })
+}
+
+/// The chance that an interaction which has one row in `block` gets fewer than λ of `rows`.
+fn too_rare(rows: u64, block: f64, separation: usize) -> f64 {
+    // Each probability comes from the one before: a binomial coefficient alone could overflow.
+    let (mut exactly, mut too_rare) = (power(1.0 - 1.0 / block, rows), 0.0);
+    for hits in 0..separation as u64 {
+        too_rare += exactly;
+        exactly *= (rows - hits) as f64 / (hits + 1) as f64 / (block - 1.0).max(1.0);
+    }
+    too_rare
+}
+
+/// Past 2^53, `1 − 1/V` rounds to 1 and nothing suffices; any answer that large is refused.
+fn least_sufficient(separation: usize, suffices: impl Fn(u64) -> bool) -> u64 {
     let (mut too_few, mut enough) = (separation as u64 - 1, 1 << 53);
     while enough - too_few > 1 {
         let middle = too_few.midpoint(enough);
@@ -123,6 +144,35 @@ pub(crate) fn local_lemma_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
         }
     }
     enough
+}
+
+/// The rows that a large search starts from. The local-lemma size takes every set of factors to be
+/// as hard as the hardest, which with mixed levels is far too many. This is the size at which random
+/// rows leave as few interactions short as they do there with equal levels: about k ÷ (e·t).
+pub(crate) fn starting_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let (Guarantee { strength, faults, separation, .. }, counts) =
+        (guarantee, descending_level_counts(shape));
+    let expected = expected_rows(shape, guarantee);
+    if counts.first() == counts.last() {
+        return expected;
+    }
+    // For each number of factors: how many sets of them have each product of level counts.
+    let mut sets = vec![BTreeMap::<u64, f64>::new(); strength + 1];
+    sets[0].insert(1, 1.0);
+    for levels in counts {
+        for size in (1..=strength).rev() {
+            let (smaller, larger) = sets.split_at_mut(size);
+            for (&block, &count) in &smaller[size - 1] {
+                *larger[0].entry(block * levels as u64).or_default() += count;
+            }
+        }
+    }
+    let tolerated = shape.factor_count() as f64 / (std::f64::consts::E * strength as f64);
+    let short = |rows: u64| -> f64 {
+        let blocks = sets[strength].iter().map(|(&block, count)| (block as f64, count));
+        blocks.map(|(block, count)| count * block * too_rare(rows, block, separation)).sum()
+    };
+    expected.min(faults as u64 * least_sufficient(separation, |rows| short(rows) <= tolerated))
 }
 
 /// The rows of λ copies of every possible test, which keep any guarantee.
@@ -178,9 +228,10 @@ pub(crate) fn table_fits(shape: &Shape, guarantee: Guarantee, rows: u64) -> bool
 }
 
 /// Whether a locating array is checked without a table. That cannot list twins, so it is only for
-/// models that have none. With two faults it is the search's own scan, and so the last resort.
+/// models that have none. With several faults and a wide separation it is the search's own scan,
+/// and so the last resort.
 pub(crate) fn is_streamed(model: &Model, guarantee: Guarantee, rows: u64) -> bool {
-    let (shape, Guarantee { kind, strength, faults, .. }) = (model.shape(), guarantee);
+    let (shape, Guarantee { kind, strength, faults, separation }) = (model.shape(), guarantee);
     kind == Kind::Locating
         && model.rules().is_empty()
         && match faults {
@@ -190,12 +241,12 @@ pub(crate) fn is_streamed(model: &Model, guarantee: Guarantee, rows: u64) -> boo
                     && shape.setting_count() <= FEW_SETTINGS
             }
             1 => true,
-            2 => {
-                !table_fits(shape, guarantee, rows)
-                    && strength <= 2
-                    && interactions(shape, strength) <= TWO_FAULT_INTERACTIONS as f64
-                    && shape.factors().all(|factor| shape.level_count(factor) > faults)
+            _ if shape.factors().any(|factor| shape.level_count(factor) <= faults) => false,
+            _ if table_fits(shape, guarantee, rows) => {
+                scan_bytes(shape, guarantee, rows) > SMALL_TABLE_BYTES
+                    && separation <= MOST_HASHED_SEPARATION
             }
+            2 => strength <= 3 && interactions(shape, strength) <= TWO_FAULT_INTERACTIONS as f64,
             _ => false,
         }
 }
@@ -345,6 +396,16 @@ mod tests {
         assert_eq!(rows(uniform(5, 3), 1), 198);
         assert_eq!(rows(uniform(2, 0), 1), 32);
         assert!(rows(uniform(1000, 60), 6) >= 1 << 53);
+    }
+
+    #[test]
+    fn a_few_large_factors_do_not_set_the_starting_size() {
+        let (guarantee, mixed) =
+            (Guarantee::locating(3, 1, 1), Shape::new([vec![2; 160], vec![4, 5, 6]].concat()));
+        let (start, binary) =
+            (starting_rows(&mixed, guarantee), starting_rows(&uniform(2, 163), guarantee));
+        assert_eq!(binary, local_lemma_rows(&uniform(2, 163), guarantee));
+        assert!(3 * binary < start && 3 * start < local_lemma_rows(&mixed, guarantee), "{start}");
     }
 
     #[test]

@@ -58,6 +58,11 @@ impl Grid {
     }
 
     #[inline(always)]
+    pub(super) fn cells_of(&self, row: usize) -> &[Setting] {
+        &self.cells[row * self.shape.factor_count()..][..self.shape.factor_count()]
+    }
+
+    #[inline(always)]
     pub fn rows_with(&self, setting: Setting) -> &[u64] {
         &self.setting_rows[setting.index() * self.words..][..self.words]
     }

@@ -16,12 +16,28 @@ use crate::model::{Guarantee, Kind, Setting, size};
 use crate::solve::Oracle;
 
 /// The default is queries, for a model without constraints.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Method {
     pub oracle: Arc<Oracle>,
     pub(super) distinct: Option<Arc<Distinct>>,
     /// Only for grids of the shape that it was chosen on.
-    table: Option<Arc<FaultSets>>,
+    pub(super) table: Option<Arc<FaultSets>>,
+    /// From this many interactions on, queries for one fault are made a [sweep](super::sweep) at a time.
+    pub sweeps_from: f64,
+    /// The grid stays the same when its factors turn in cycles of this length.
+    pub factor_cycle: usize,
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self {
+            oracle: Arc::default(),
+            distinct: None,
+            table: None,
+            sweeps_from: size::MANY_INTERACTIONS,
+            factor_cycle: 1,
+        }
+    }
 }
 
 impl Method {

@@ -12,11 +12,15 @@ mod near_pairs;
 mod partition;
 mod query;
 mod ranking;
+mod rivals;
 mod row_sets;
 mod separation;
 mod stream;
+mod sweep;
+mod tasks;
 mod twin_classes;
 mod twins;
+mod unions;
 mod verdict;
 mod verify;
 

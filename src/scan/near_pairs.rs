@@ -17,14 +17,17 @@ use super::grid::Grid;
 use super::kernel;
 use super::method::Method;
 use super::query::{MOST_ANSWERS, Query, Wanted};
+use super::sweep::{self, Sweep};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Kind, Setting, are_nested};
+use crate::model::{Guarantee, Kind, Setting, are_nested, size};
 
 /// Counted work between two checks for a stop.
 const CHECK_WORK: u64 = 1 << 20;
 /// A leading setting with less work than this is not worth another thread.
 const PARALLEL_WORK: u64 = 200_000;
+/// What each thread should get to do in one wave of tasks.
+const WAVE_WORK: u64 = 100_000_000;
 /// The counted work of a question about constraints, whose answer is nearly always remembered.
 const QUESTION_WORK: u64 = 150;
 const UNLIMITED: usize = usize::MAX;
@@ -117,24 +120,38 @@ pub(super) fn near_pairs(
     most_pairs: usize,
     control: &Control,
 ) -> Result<NearPairs, Error> {
-    let scan = |scanner: &mut Scanner, leader: Setting| {
-        scanner.scan_leader(leader);
+    let (shape, threads) = (&grid.shape, rayon::current_num_threads());
+    let sweeps = sweep::suits(guarantee)
+        && size::interactions(shape, guarantee.strength) >= method.sweeps_from;
+    // Under a symmetry there are few leaders, so a sweep's tasks have two settings where they can.
+    let mut stems: Box<dyn Iterator<Item = Settings>> = match sweeps && guarantee.strength > 3 {
+        false => Box::new(leaders.iter().map(|&leader| Settings::from_iter([leader]))),
+        true => Box::new(leaders.iter().flat_map(|&leader| {
+            let factors = sweep::next_factors(shape, method.factor_cycle, &[leader]).into_iter();
+            let seconds = factors.flat_map(|factors| sweep::settings_of(shape, factors));
+            seconds.map(move |second| Settings::from_iter([leader, Setting(second as u16)]))
+        })),
+    };
+    let scan = |scanner: &mut Scanner, stem: &Settings| {
+        if sweeps {
+            scanner.sweep(stem)
+        } else {
+            scanner.scan_leader(stem[0])
+        }
         scanner.take()
     };
     let scanner = || Scanner::new(grid, method, guarantee, most_pairs, control);
-    let mut own = scanner();
-    let mut all = NearPairs::default();
-    let (mut rest, mut wave) = (leaders, 1);
-    while let Some(leaders) =
-        rest.split_off(..wave.min(rest.len())).filter(|leaders| !leaders.is_empty())
-    {
-        let parts: Vec<_> = match leaders {
-            &[leader] => vec![scan(&mut own, leader)],
-            _ => leaders
-                .par_iter()
-                .map_init(scanner, |scanner, &leader| scan(scanner, leader))
-                .collect(),
+    let (mut own, mut all) = (scanner(), NearPairs::default());
+    let (mut wave, mut tasks) = (Vec::new(), 1);
+    loop {
+        wave.clear();
+        wave.extend(stems.by_ref().take(tasks));
+        let parts: Vec<_> = match &wave[..] {
+            [] => return Ok(all),
+            [stem] => vec![scan(&mut own, stem)],
+            _ => wave.par_iter().map_init(scanner, scan).collect(),
         };
+        let before = all.work;
         for part in parts {
             let part = part?;
             part.pairs.into_iter().for_each(|pair| all.push(pair, guarantee, most_pairs));
@@ -143,16 +160,21 @@ pub(super) fn near_pairs(
             if all.gave_up {
                 return Ok(all);
             }
-            let threads = rayon::current_num_threads();
-            wave = if part.work > PARALLEL_WORK && threads > 1 { 2 * threads } else { 1 };
+        }
+        // Threads wait for each other after a wave, so it is long, but not so long that much is
+        // lost if the scan gives up.
+        let each = (all.work - before) / wave.len() as u64;
+        if threads > 1 && (each > PARALLEL_WORK || sweeps) {
+            tasks = threads * (WAVE_WORK / each.max(1)).clamp(4, 4 * tasks as u64).min(64) as usize;
+        } else {
+            tasks = 1;
         }
     }
-    Ok(all)
 }
 
 pub(super) struct Scanner<'a> {
     pub grid: &'a Grid,
-    method: &'a Method,
+    pub method: &'a Method,
     pub guarantee: Guarantee,
     most_pairs: usize,
     most_work: u64,
@@ -164,8 +186,10 @@ pub(super) struct Scanner<'a> {
     pub frames: Vec<u64>,
     /// A stack of the queries' answers.
     pub answers: Vec<Settings>,
+    pub sweep: Sweep,
     found: NearPairs,
-    checked_at: u64,
+    /// The query's work when the control was last told of it.
+    reported: u64,
     stopped: Option<Error>,
 }
 
@@ -188,8 +212,9 @@ impl<'a> Scanner<'a> {
             sides: Default::default(),
             frames: vec![0; (2 * MOST_FAULTS + 1) * 4 * grid.words()],
             answers: Vec::new(),
+            sweep: Sweep::default(),
             found: NearPairs::default(),
-            checked_at: 0,
+            reported: 0,
             stopped: None,
         }
     }
@@ -203,19 +228,19 @@ impl<'a> Scanner<'a> {
     }
 
     fn take(&mut self) -> Result<NearPairs, Error> {
-        self.checked_at = 0;
+        let unreported = self.query.work - std::mem::take(&mut self.reported);
         let found = NearPairs {
             work: std::mem::take(&mut self.query.work),
             ..std::mem::take(&mut self.found)
         };
-        self.stopped.clone().map_or(Ok(found), Err)
+        self.stopped.clone().map_or_else(|| self.control.worked(unreported).map(|()| found), Err)
     }
 
     #[inline(always)]
     pub fn must_end(&mut self) -> bool {
-        if self.query.work >= self.checked_at && self.stopped.is_none() {
-            self.checked_at = self.query.work + CHECK_WORK;
-            self.stopped = self.control.update(|_| ()).err();
+        if self.query.work >= self.reported + CHECK_WORK && self.stopped.is_none() {
+            self.stopped = self.control.worked(self.query.work - self.reported).err();
+            self.reported = self.query.work;
         }
         self.stopped.is_some() || self.query.work > self.most_work || self.found.gave_up
     }
@@ -241,7 +266,7 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline(always)]
-    fn is_distinct(&self, interaction: &Settings) -> bool {
+    pub fn is_distinct(&self, interaction: &Settings) -> bool {
         self.method.distinct.as_ref().is_none_or(|distinct| distinct.contains(interaction))
     }
 
@@ -289,10 +314,9 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     fn one_fault<S: Simd>(&mut self, simd: S, anchor: &Settings, rows: &[u64]) {
         let Guarantee { kind, strength, separation, .. } = self.guarantee;
-        let alone = |member: &Settings| FaultSet::from_iter([member.clone()]);
         let size = kernel::overlap(simd, rows, rows);
         if size <= separation {
-            self.report(NearPair::new([alone(anchor), FaultSet::new()], size));
+            self.report_single(anchor, None, size);
         }
         // The anchor's own settings always survive.
         if kind == Kind::Covering
@@ -304,15 +328,29 @@ impl<'a> Scanner<'a> {
         let wanted =
             Wanted { target: rows, misses: separation / 2, inside: rows, strays: separation };
         self.query.combine(simd, &wanted, &mut self.answers);
+        self.report_answers(anchor);
+    }
+
+    /// Reports the anchor against each of the `answers` that is another interaction, and near.
+    #[inline(always)]
+    pub fn report_answers(&mut self, anchor: &Settings) {
         self.found.gave_up |= self.answers.len() > MOST_ANSWERS;
         while let Some(other) = self.answers.pop() {
             if other != *anchor && !self.found.gave_up && self.is_distinct(&other) {
-                let distance = (0..rows.len())
-                    .map(|word| (rows[word] ^ self.rows_of(&other, word)).count_ones());
+                let differing = |word| self.rows_of(anchor, word) ^ self.rows_of(&other, word);
+                let distance = (0..self.grid.words()).map(|word| differing(word).count_ones());
                 let distance = distance.sum::<u32>() as usize;
-                self.report(NearPair::new([alone(anchor), alone(&other)], distance));
+                if distance <= self.guarantee.separation {
+                    self.report_single(anchor, Some(&other), distance);
+                }
             }
         }
+    }
+
+    /// Reports one interaction against another, or against no fault.
+    pub fn report_single(&mut self, anchor: &Settings, other: Option<&Settings>, distance: usize) {
+        let sides = [Some(anchor), other].map(|side| side.into_iter().cloned().collect());
+        self.report(NearPair::new(sides, distance));
     }
 
     #[inline(always)]

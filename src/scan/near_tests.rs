@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::near_pairs::NearPairs;
-use super::tests::{ROW_COUNTS, rows_with_a_near_copy};
-use super::{Grid, Method, NearPair, Settings, naive};
+use super::tests::{ROW_COUNTS, first_rows, rows_with_a_near_copy};
+use super::{FaultSet, Grid, Method, NearPair, Settings, naive};
 use crate::construct::Random;
 use crate::control::Control;
 use crate::model::{Guarantee, Kind, Rows, Setting, Shape};
@@ -121,11 +121,7 @@ fn it_notices_the_first_violation_as_rows_are_taken_away() {
                 Guarantee::locating(strength, faults, separation),
             );
             let (all, control) = (random.rows(&shape, 600), Control::unwatched());
-            let first = |count: usize| {
-                let mut rows = Rows::new(shape.factor_count());
-                all.iter().take(count).for_each(|row| rows.push(row.iter().copied()));
-                rows
-            };
+            let first = |count: usize| first_rows(&all, count);
             let counts: Vec<usize> = (0..=all.len()).collect();
             let enough = counts.partition_point(|&count| {
                 scan(&Method::default(), &shape, &first(count), guarantee, &control).violations > 0
@@ -168,4 +164,63 @@ fn a_scan_large_enough_for_several_threads_gives_the_same_pairs_and_work() {
     naive::on_every_path(|control| {
         assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found)
     });
+}
+
+fn sweeping() -> Method {
+    Method { sweeps_from: 0.0, ..Method::default() }
+}
+
+fn as_set(found: &NearPairs) -> BTreeSet<([FaultSet; 2], usize)> {
+    found.pairs.iter().map(|pair| (pair.sides.clone(), pair.distance)).collect()
+}
+
+/// The anchors have a few rows, or over 64. The wide models have two blocks of settings, and more
+/// last settings than one pass takes.
+#[test]
+fn a_sweep_finds_the_pairs_that_single_queries_find() {
+    let (mut random, control, mut compared) = (Random::new(5), Control::unwatched(), [0; 3]);
+    let models: [(&[usize], usize, &[usize]); 7] = [
+        (&[3; 6], 2, &ROW_COUNTS),
+        (&[2, 4, 3, 5, 2], 2, &ROW_COUNTS),
+        (&[2, 3, 2, 3, 2, 2], 3, &ROW_COUNTS),
+        (&[2, 2, 3, 2, 2, 2, 2], 4, &[40, 129, 300, 513]),
+        (&[2; 8], 6, &[200, 600]),
+        (&[2; 140], 2, &[40, 64]),
+        (&[5; 70], 2, &[300]),
+    ];
+    for (level_counts, strength, counts) in models {
+        for (&count, separation) in
+            counts.iter().flat_map(|count| (1..=5).map(move |separation| (count, separation)))
+        {
+            let shape = Shape::new(level_counts.iter().copied());
+            let (rows, guarantee) = (
+                rows_with_a_near_copy(&shape, count, &mut random),
+                Guarantee::locating(strength, 1, separation),
+            );
+            let found = scan(&sweeping(), &shape, &rows, guarantee, &control);
+            let by_queries = scan(
+                &Method { sweeps_from: f64::MAX, ..sweeping() },
+                &shape,
+                &rows,
+                guarantee,
+                &control,
+            );
+            // Past 64 rows, a sweep may also find a pair from its larger side.
+            let (ours, theirs) = (as_set(&found), as_set(&by_queries));
+            let turned =
+                |([a, b], distance): &([FaultSet; 2], usize)| ([b.clone(), a.clone()], *distance);
+            assert!(
+                ours.is_superset(&theirs)
+                    && ours.difference(&theirs).all(|pair| theirs.contains(&turned(pair))),
+                "{guarantee:?} on {count} rows of {level_counts:?}"
+            );
+            compared[separation / 2] += theirs.len();
+            if separation == 1 + count % 5 {
+                naive::on_every_path(|control| {
+                    assert!(scan(&sweeping(), &shape, &rows, guarantee, control) == found)
+                });
+            }
+        }
+    }
+    assert!(compared.iter().all(|&count| count > 1_000), "{compared:?}");
 }

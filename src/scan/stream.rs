@@ -8,21 +8,21 @@
 //!
 //! It shares no code and no data with the search's scan.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use arrayvec::ArrayVec;
-use fearless_simd::dispatch;
-use rayon::prelude::*;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u64x4};
 
-use super::ranking::Items;
+use super::tasks::{Tally, first_finding};
 use super::verdict::MOST_WITNESSES;
 use super::{FaultSet, NearPair, Settings, bits};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, Rows, Setting, Shape, size};
 
-/// Words that are read between two checks for a stop.
-const CHECK_WORDS: usize = 1 << 20;
+/// Four words of a set of rows.
+type Quad = [u64; 4];
+/// Quads that are read between two checks for a stop.
+const CHECK_QUADS: usize = 1 << 20;
 
 /// Sketches are made a block at a time: `LANES` squares of 32 by 32 bits, side by side.
 const LANES: usize = 8;
@@ -36,66 +36,58 @@ pub(super) fn violations(
     guarantee: Guarantee,
     control: &Control,
 ) -> Result<Vec<NearPair>, Error> {
-    let (words, settings) = (rows.len().div_ceil(64).max(1), shape.setting_count());
-    let (mut columns, blocks) = (vec![0; settings * words], settings.div_ceil(BLOCK));
+    let (quads, settings) = (rows.len().div_ceil(256).max(1), shape.setting_count());
+    let (mut columns, blocks) = (vec![Quad::default(); settings * quads], settings.div_ceil(BLOCK));
     let mut lines = vec![[0; LANES]; rows.len() * blocks];
     for (index, row) in rows.iter().enumerate() {
         for (factor, &level) in shape.factors().zip(row) {
             let setting = shape.setting(factor, level).index();
-            columns[setting * words + index / 64] |= 1 << (index % 64);
+            columns[setting * quads..].as_flattened_mut()[index / 64] |= 1 << (index % 64);
             lines[index * blocks + setting / BLOCK][setting % LANES] |=
                 1 << (setting % BLOCK / LANES);
         }
     }
-    let total = size::interactions(shape, guarantee.strength) as u64;
-    let array = Array {
-        shape,
-        row_count: rows.len(),
-        columns,
-        lines,
-        words,
-        guarantee,
-        checked: AtomicU64::new(0),
-        total,
-        control,
-    };
+    let tally = Tally::new(size::interactions(shape, guarantee.strength), control);
+    let array = Array { shape, row_count: rows.len(), columns, lines, quads, guarantee, tally };
 
-    // A task has the interactions with one first setting. The first tasks are much the longest, so
-    // they are handed out in order, a few at a time.
-    let leaders: Vec<usize> = (0..if guarantee.strength > 1 { settings } else { 1 }).collect();
-    for wave in leaders.chunks(4 * rayon::current_num_threads()) {
-        let parts: Vec<_> =
-            wave.par_iter().with_max_len(1).map(|&leader| Task::new(&array).run(leader)).collect();
-        for part in parts {
-            if let found = part?
-                && !found.is_empty()
-            {
-                return Ok(found);
-            }
-        }
-    }
-    Ok(Vec::new())
+    // A task has the interactions that start with one setting, or with two if that leaves it enough.
+    let stem = guarantee.strength.div_ceil(3).min(guarantee.strength - 1) as u32;
+    let found = first_finding(
+        settings.pow(stem),
+        || Task::new(&array),
+        |task, number| {
+            task.run((0..stem).rev().map(|place| number / settings.pow(place) % settings))
+        },
+    )?;
+    Ok(found.into_iter().flatten().take(MOST_WITNESSES).collect())
 }
 
 struct Array<'a> {
     shape: &'a Shape,
     row_count: usize,
     /// For each setting, the rows that have it.
-    columns: Vec<u64>,
+    columns: Vec<Quad>,
     /// For each row and block, the settings that it has, placed so that sketches come out in order.
     lines: Vec<Lanes>,
-    words: usize,
+    quads: usize,
     guarantee: Guarantee,
-    /// Interactions of full strength: those checked so far, and all.
-    checked: AtomicU64,
-    total: u64,
-    control: &'a Control<'a>,
+    /// Of the interactions of full strength.
+    tally: Tally<'a>,
 }
 
 impl Array<'_> {
     #[inline(always)]
-    fn column(&self, setting: usize) -> &[u64] {
-        &self.columns[setting * self.words..][..self.words]
+    fn column(&self, setting: usize) -> &[Quad] {
+        &self.columns[setting * self.quads..][..self.quads]
+    }
+
+    /// Puts after the set of rows at `depth` of a stack those of them that have a setting.
+    #[inline(always)]
+    fn narrow(&self, stack: &mut [Quad], depth: usize, setting: usize) {
+        let (parent, rows) = stack[depth * self.quads..][..2 * self.quads].split_at_mut(self.quads);
+        for (rows, (a, b)) in rows.iter_mut().zip(parent.iter().zip(self.column(setting))) {
+            *rows = [a[0] & b[0], a[1] & b[1], a[2] & b[2], a[3] & b[3]];
+        }
     }
 
     /// The first setting of the next factor.
@@ -105,9 +97,27 @@ impl Array<'_> {
     }
 }
 
+/// The number of rows in both sets.
 #[inline(always)]
-fn count(a: &[u64], b: &[u64], combine: impl Fn(u64, u64) -> u64) -> usize {
-    a.iter().zip(b).map(|(&a, &b)| combine(a, b).count_ones() as usize).sum()
+fn shared<S: Simd>(simd: S, a: &[Quad], b: &[Quad]) -> usize {
+    let mut counts = u64x4::splat(simd, 0);
+    for (a, b) in a.iter().zip(b) {
+        counts += (u64x4::from_slice(simd, a) & u64x4::from_slice(simd, b)).count_ones();
+    }
+    counts.reduce_sum() as usize
+}
+
+/// Which of a vector of sketches miss at most `misses` rows of `own`.
+#[inline(always)]
+fn near<S: Simd>(simd: S, own: u32, sketches: &[u32], misses: u32) -> S::mask32s {
+    let mut missed = !S::u32s::from_slice(simd, sketches) & own;
+    match misses {
+        0 => {}
+        // Clearing the lowest bit is cheap even where counting is not.
+        1 => missed &= missed - 1,
+        _ => return missed.count_ones().simd_le(misses),
+    }
+    missed.simd_eq(0)
 }
 
 /// Turns each lane's square over its diagonal, by swapping ever smaller corners.
@@ -128,66 +138,80 @@ fn transpose(squares: &mut [Lanes; 32]) {
     }
 }
 
+/// A setting that nearly covers the chosen interaction.
+#[derive(Clone, Copy)]
+struct Rival {
+    setting: usize,
+    /// The rows of that interaction's sketch that it misses.
+    missed: u32,
+    /// The place among the rivals of the first with a later factor.
+    later: usize,
+}
+
 struct Task<'a> {
     array: &'a Array<'a>,
     /// The settings chosen so far, and for each number of them, their rows.
     chosen: Settings,
-    prefixes: Vec<u64>,
+    prefixes: Vec<Quad>,
     sketches: Vec<[Lanes; 32]>,
-    /// The settings that nearly cover the chosen interaction, and the rows of some of them together.
-    rivals: Vec<usize>,
-    rival_prefixes: Vec<u64>,
+    rivals: Vec<Rival>,
+    /// Each rival's first word of rows, then each one's second, third and fourth, then their
+    /// `missed`. These alone rule out most of them, a vector at a time.
+    heads: Vec<u64>,
+    /// For each number of rivals, the rows that they share outside the chosen interaction.
+    spills: Vec<Quad>,
     found: Vec<NearPair>,
-    /// Since the last check for a stop: words read, and interactions.
+    /// Since the last check for a stop: quads read, and interactions.
     read: usize,
     checked: u64,
 }
 
 impl<'a> Task<'a> {
     fn new(array: &'a Array<'a>) -> Self {
-        let mut prefixes = vec![0; (array.guarantee.strength + 1) * array.words];
-        (0..array.row_count).for_each(|row| prefixes[row / 64] |= 1 << (row % 64));
+        let mut prefixes = vec![Quad::default(); (array.guarantee.strength + 1) * array.quads];
+        (0..array.row_count)
+            .for_each(|row| prefixes.as_flattened_mut()[row / 64] |= 1 << (row % 64));
         Self {
             array,
             chosen: Settings::new(),
-            rival_prefixes: prefixes.clone(),
+            spills: prefixes.clone(),
             prefixes,
             sketches: vec![[[0; LANES]; 32]; array.shape.setting_count().div_ceil(BLOCK)],
             rivals: Vec::new(),
+            heads: Vec::new(),
             found: Vec::new(),
             read: 0,
             checked: 0,
         }
     }
 
-    fn run(mut self, leader: usize) -> Result<Vec<NearPair>, Error> {
-        match self.array.guarantee.strength {
-            1 => self.extend(0)?,
-            _ => {
-                self.choose(leader);
-                self.extend(self.array.after(leader))?
+    fn run(&mut self, stem: impl Iterator<Item = usize>) -> Result<Option<Vec<NearPair>>, Error> {
+        let mut next = 0;
+        self.chosen.clear();
+        for setting in stem {
+            if setting < next {
+                return Ok(None);
             }
+            self.choose(setting);
+            next = self.array.after(setting);
         }
-        self.report()?;
-        Ok(self.found)
+        self.extend(next)?;
+        Ok(Some(std::mem::take(&mut self.found)).filter(|found| !found.is_empty()))
     }
 
-    fn report(&mut self) -> Result<(), Error> {
-        let Array { checked, total, control, .. } = self.array;
-        let more = std::mem::take(&mut self.checked);
-        self.read = 0;
-        control
-            .advance((checked.fetch_add(more, Ordering::Relaxed) + more) as usize, *total as usize)
+    #[inline(always)]
+    fn pace(&mut self, read: usize) -> Result<(), Error> {
+        self.read += read;
+        if self.read > CHECK_QUADS {
+            self.read = 0;
+            self.array.tally.add(std::mem::take(&mut self.checked))?;
+        }
+        Ok(())
     }
 
     #[inline(always)]
     fn choose(&mut self, setting: usize) {
-        let words = self.array.words;
-        let (parent, rows) =
-            self.prefixes[self.chosen.len() * words..][..2 * words].split_at_mut(words);
-        rows.iter_mut()
-            .zip(parent.iter().zip(self.array.column(setting)))
-            .for_each(|(rows, (a, b))| *rows = a & b);
+        self.array.narrow(&mut self.prefixes, self.chosen.len(), setting);
         self.chosen.push(Setting(setting as u16));
     }
 
@@ -197,7 +221,7 @@ impl<'a> Task<'a> {
         if next == array.shape.setting_count() || self.found.len() >= MOST_WITNESSES {
             return Ok(());
         } else if self.chosen.len() + 1 == array.guarantee.strength {
-            return dispatch!(array.control.vector_path, _simd => self.check_prefix(next));
+            return dispatch!(array.tally.control.vector_path, simd => self.check_prefix(simd, next));
         }
         for setting in next..array.shape.setting_count() {
             self.choose(setting);
@@ -208,55 +232,67 @@ impl<'a> Task<'a> {
     }
 
     #[inline(always)]
-    fn check_prefix(&mut self, next: usize) -> Result<(), Error> {
+    fn check_prefix<S: Simd>(&mut self, simd: S, next: usize) -> Result<(), Error> {
         let (array, Guarantee { strength, separation, .. }) = (self.array, self.array.guarantee);
-        let (words, misses) = (array.words, (separation as u32 - 1) / 2);
+        let (quads, misses) = (array.quads, (separation as u32 - 1) / 2);
         let settings = array.shape.setting_count();
+        // Equal row sets can be found from either side, so the rival may be the one that starts later.
+        let lowest =
+            self.chosen.first().filter(|_| separation == 1).map_or(0, |first| first.index());
         self.sketch();
         for setting in next..settings {
-            // Sketches past the last setting are empty. Whole vectors of them are quicker to count.
-            let sketches =
-                &self.sketches.as_flattened().as_flattened()[..settings.next_multiple_of(64)];
-            let own = sketches[setting];
-            let near = |sketch: u32| {
-                if misses == 0 {
-                    own & !sketch == 0
-                } else {
-                    (own & !sketch).count_ones() <= misses
-                }
-            };
-            let survivors: u32 = sketches.iter().map(|&sketch| u32::from(near(sketch))).sum();
+            // Sketches past the last setting are empty.
+            let sketches = self.sketches.as_flattened().as_flattened();
+            let (own, mut survivors) = (sketches[setting], S::u32s::splat(simd, 0));
+            let vectors =
+                &sketches[lowest - lowest % S::u32s::LEN..settings.next_multiple_of(S::u32s::LEN)];
+            for vector in vectors.chunks_exact(S::u32s::LEN) {
+                survivors = near(simd, own, vector, misses).select(survivors + 1, survivors);
+            }
             // A sketch shows only some of the rows, so one with too few settles nothing.
-            if survivors as usize > strength || (own.count_ones() as usize) < separation {
-                self.choose(setting);
-                let rows = &self.prefixes[strength * words..];
+            if survivors.reduce_sum() as usize > strength
+                || (own.count_ones() as usize) < separation
+            {
+                array.narrow(&mut self.prefixes, strength - 1, setting);
+                let rows = &self.prefixes[strength * quads..];
+                self.chosen.push(Setting(setting as u16));
                 self.rivals.clear();
-                let sketches = &self.sketches.as_flattened().as_flattened()[..settings];
-                for (first, sketches) in (0..).step_by(64).zip(sketches.chunks(64)) {
-                    let left = (0..)
-                        .zip(sketches)
-                        .fold(0, |left, (at, &sketch)| left | u64::from(near(sketch)) << at);
-                    let covers = |&other: &usize| {
-                        count(rows, array.column(other), |a, b| a & !b) <= misses as usize
-                    };
-                    self.rivals.extend(bits(left).map(|at| first + at).filter(covers));
+                let size = shared(simd, rows, rows);
+                for (index, vectors) in
+                    sketches[..settings.next_multiple_of(64)].chunks_exact(64).enumerate()
+                {
+                    let mut left = 0;
+                    for (place, vector) in vectors.chunks_exact(S::u32s::LEN).enumerate() {
+                        left |=
+                            near(simd, own, vector, misses).to_bitmask() << (place * S::u32s::LEN);
+                    }
+                    for other in bits(left).map(|bit| 64 * index + bit) {
+                        if (lowest..settings).contains(&other)
+                            && (size == own.count_ones() as usize
+                                || size
+                                    <= shared(simd, rows, array.column(other)) + misses as usize)
+                        {
+                            self.rivals.push(Rival {
+                                setting: other,
+                                missed: own & !sketches[other],
+                                later: 0,
+                            });
+                        }
+                    }
                 }
-                self.read += survivors as usize * words;
-                match count(rows, rows, |a, _| a) {
-                    size if size < separation => self.note(Settings::new(), size),
-                    _ if self.rivals.len() > strength => self.combine_rivals()?,
-                    _ => {}
+                if size < separation {
+                    self.found.push(self.against(Settings::new(), size));
+                } else if self.rivals.len() > strength {
+                    self.combine_rivals(simd, size)?;
                 }
                 self.chosen.pop();
+                self.pace(settings * quads / 8)?;
                 if self.found.len() >= MOST_WITNESSES {
                     break;
                 }
             }
             self.checked += 1;
-            self.read += 4 + settings / 8;
-            if self.read > CHECK_WORDS {
-                self.report()?;
-            }
+            self.pace(4 + settings / 16)?;
         }
         Ok(())
     }
@@ -264,73 +300,119 @@ impl<'a> Task<'a> {
     /// Bit j of a setting's sketch is whether the j-th row of the chosen settings has it.
     #[inline(always)]
     fn sketch(&mut self) {
-        let (Array { lines, words, .. }, blocks) = (self.array, self.sketches.len());
-        let mut members = ArrayVec::<usize, 32>::new();
-        for (word, &rows) in self.prefixes[self.chosen.len() * words..][..*words].iter().enumerate()
-        {
-            members
-                .extend(bits(rows).take(members.remaining_capacity()).map(|bit| 64 * word + bit));
+        let (Array { lines, quads, .. }, blocks) = (self.array, self.sketches.len());
+        let (mut members, mut count) = ([0; 32], 0);
+        let prefix = self.prefixes[self.chosen.len() * quads..][..*quads].as_flattened();
+        'words: for (word, &rows) in prefix.iter().enumerate() {
+            for bit in bits(rows) {
+                let Some(member) = members.get_mut(count) else { break 'words };
+                *member = 64 * word + bit;
+                count += 1;
+            }
         }
         for (block, squares) in self.sketches.iter_mut().enumerate() {
-            *squares = std::array::from_fn(|at| {
-                members.get(at).map_or([0; LANES], |row| lines[row * blocks + block])
-            });
+            *squares = [[0; LANES]; 32];
+            for (line, row) in squares.iter_mut().zip(&members[..count]) {
+                *line = lines[row * blocks + block];
+            }
             transpose(squares);
         }
     }
 
-    /// Compares the chosen interaction with each other one that its rivals make.
+    /// Compares the chosen interaction, of `size` rows, with each other one that its rivals make.
     #[inline(always)]
-    fn combine_rivals(&mut self) -> Result<(), Error> {
+    fn combine_rivals<S: Simd>(&mut self, simd: S, size: usize) -> Result<(), Error> {
         let (array, Guarantee { strength, separation, .. }) = (self.array, self.array.guarantee);
-        let (words, misses) = (array.words, (separation - 1) / 2);
-        // The places in `rivals` of the settings picked so far, and of the next to try.
-        let (mut picked, mut next) = (Items::new(), 0);
-        while self.found.len() < MOST_WITNESSES {
-            if next + strength - picked.len() > self.rivals.len() {
-                let Some(last) = picked.pop() else { break };
-                next = last + 1;
-                continue;
-            }
-            let (rival, target) = (self.rivals[next], &self.prefixes[strength * words..]);
-            let (parent, rows) =
-                self.rival_prefixes[picked.len() * words..][..2 * words].split_at_mut(words);
-            rows.iter_mut()
-                .zip(parent.iter().zip(array.column(rival)))
-                .for_each(|(rows, (a, b))| *rows = a & b);
-            next += 1;
-            self.read += words + 4;
-            if picked.len() + 1 < strength {
-                if count(target, rows, |a, b| a & !b) <= misses {
-                    picked.push(next - 1);
-                    next +=
-                        self.rivals[next..].partition_point(|&other| other < array.after(rival));
-                }
-            } else if let distance = count(target, rows, |a, b| a ^ b)
-                && distance < separation
+        let (quads, misses, count) = (array.quads, (separation as u32 - 1) / 2, self.rivals.len());
+        let mut later = count;
+        for place in (0..count).rev() {
+            if self
+                .rivals
+                .get(place + 1)
+                .is_some_and(|next| next.setting >= array.after(self.rivals[place].setting))
             {
-                let other: Settings = picked
-                    .iter()
-                    .map(|&place| self.rivals[place])
-                    .chain([rival])
-                    .map(|own| Setting(own as u16))
-                    .collect();
-                if other != self.chosen {
-                    self.note(other, distance);
-                }
+                later = place + 1;
             }
-            if self.read > CHECK_WORDS {
-                self.report()?;
+            self.rivals[place].later = later;
+        }
+        let stride = count + S::u64s::LEN;
+        self.heads.resize(self.heads.len().max(5 * stride), 0);
+        for (place, rival) in self.rivals.iter().enumerate() {
+            let [a, b, c, d] = array.column(rival.setting)[0];
+            for (part, word) in [a, b, c, d, u64::from(rival.missed)].into_iter().enumerate() {
+                self.heads[part * stride + place] = word;
+            }
+        }
+        for (outside, own) in self.spills.iter_mut().zip(&self.prefixes[strength * quads..]) {
+            *outside = own.map(|rows| !rows);
+        }
+
+        // The places of the rivals picked so far, each with what those before it miss together.
+        let (mut picked, mut next, mut missed) = (ArrayVec::<(usize, u32), 6>::new(), 0, 0);
+        while self.found.len() < MOST_WITNESSES {
+            if picked.len() + 1 == strength {
+                let spill = &self.spills[picked.len() * quads..][..quads];
+                let (before, limit) = (u64::from(missed), separation as u64);
+                for first in (next..count).step_by(S::u64s::LEN) {
+                    let lanes = |part: usize| &self.heads[part * stride + first..][..S::u64s::LEN];
+                    let missing = (S::u64s::from_slice(simd, lanes(4)) | before).count_ones();
+                    let mut apart = missing;
+                    for (word, &spill) in spill[0].iter().enumerate() {
+                        apart += (S::u64s::from_slice(simd, lanes(word)) & spill).count_ones();
+                    }
+                    let left = missing.simd_le(u64::from(misses)) & apart.simd_lt(limit);
+                    for last in bits(left.to_bitmask()).map(|lane| first + lane) {
+                        if let Some(rival) = self.rivals.get(last)
+                            && shared(simd, spill, array.column(rival.setting)) < separation
+                        {
+                            let places = picked.iter().map(|&(place, _)| place).chain([last]);
+                            let other =
+                                places.map(|place| Setting(self.rivals[place].setting as u16));
+                            self.found.extend(self.compare(other.collect(), size));
+                        }
+                    }
+                }
+                self.pace((count + 1 - next) * quads)?;
+                next = count;
+            }
+            if next + strength - picked.len() > count {
+                let Some((last, before)) = picked.pop() else { break };
+                (next, missed) = (last + 1, before);
+            } else if let rival = self.rivals[next]
+                && (missed | rival.missed).count_ones() <= misses
+            {
+                array.narrow(&mut self.spills, picked.len(), rival.setting);
+                picked.push((next, missed));
+                (next, missed) = (rival.later, missed | rival.missed);
+                self.pace(quads)?;
+            } else {
+                next += 1;
             }
         }
         Ok(())
     }
 
+    /// The chosen interaction and another one, if on all rows they are too close.
+    fn compare(&self, other: Settings, size: usize) -> Option<NearPair> {
+        if other == self.chosen {
+            return None;
+        }
+        let (array, mut distance) = (self.array, size);
+        let own = self.prefixes[self.chosen.len() * array.quads..].as_flattened();
+        for (word, own) in own.iter().enumerate() {
+            let column = |setting: &Setting| array.column(setting.index()).as_flattened()[word];
+            let rows = other.iter().map(column).fold(u64::MAX, |rows, column| rows & column);
+            distance += (rows & !own).count_ones() as usize;
+            distance -= (rows & own).count_ones() as usize;
+        }
+        (distance < array.guarantee.separation).then(|| self.against(other, distance))
+    }
+
     /// An empty `other` stands for no fault.
     #[cold]
-    fn note(&mut self, other: Settings, distance: usize) {
+    fn against(&self, other: Settings, distance: usize) -> NearPair {
         let sides = [other, self.chosen.clone()]
             .map(|side| FaultSet::from_iter(Some(side).filter(|side| !side.is_empty())));
-        self.found.push(NearPair::new(sides, distance));
+        NearPair::new(sides, distance)
     }
 }

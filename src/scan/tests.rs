@@ -1,5 +1,6 @@
 //! Seeded property tests of the final check against the definition.
 
+use super::unions::{self, Finding};
 use super::{NearPair, naive, stream, verify};
 use crate::construct::Random;
 use crate::control::Control;
@@ -29,6 +30,12 @@ pub(super) fn rows_with_a_near_copy(shape: &Shape, count: usize, random: &mut Ra
             rows.set(row, last, random.level(shape, last));
         }
     }
+    rows
+}
+
+pub(super) fn first_rows(all: &Rows, count: usize) -> Rows {
+    let mut rows = Rows::new(all.width());
+    all.iter().take(count).for_each(|row| rows.push(row.iter().copied()));
     rows
 }
 
@@ -165,11 +172,7 @@ fn the_check_without_a_table_notices_the_first_violation() {
                 Guarantee::locating(strength, 1, separation),
             );
             let (shape, all) = (model.shape(), random.rows(model.shape(), 2_500));
-            let first = |count: usize| {
-                let mut rows = Rows::new(all.width());
-                all.iter().take(count).for_each(|row| rows.push(row.iter().copied()));
-                rows
-            };
+            let first = |count: usize| first_rows(&all, count);
             let passes = |count| {
                 verify(&Suite::new(model.clone(), first(count)), guarantee, &mut None, &control)
                     .unwrap()
@@ -239,4 +242,78 @@ fn a_large_suite_for_one_fault_is_not_passed_for_two() {
             .iter()
             .all(|witness| witness.distance == 0 && witness.first.len() + witness.second.len() > 2)
     );
+}
+
+/// The same for several faults. The last model has more sets than one hash table takes.
+#[test]
+fn the_check_of_unions_notices_the_first_violation() {
+    let (mut random, control) = (Random::new(9), Control::unwatched());
+    let models: [(&[u64], usize, usize); 5] = [
+        (&[5, 3, 9, 4], 1, 2),
+        (&[3, 4, 3, 3, 5], 2, 2),
+        (&[3; 4], 3, 2),
+        (&[4, 4, 5], 2, 3),
+        (&[3; 13], 2, 2),
+    ];
+    for (level_counts, strength, faults) in models {
+        for separation in [1, 1, 2, 3, 4] {
+            let model = Model::unnamed("levels", level_counts).unwrap();
+            let guarantee = Guarantee::locating(strength, faults, separation);
+            let (shape, all) = (model.shape(), random.rows(model.shape(), 1_000));
+            let check = |count: usize, control: &Control| match unions::check(
+                shape,
+                &first_rows(&all, count),
+                guarantee,
+                control,
+            )
+            .unwrap()
+            {
+                Some(Finding::Violations(pairs)) => pairs,
+                Some(Finding::Crowded) => panic!("{guarantee:?} is crowded on {count} rows"),
+                None => Vec::new(),
+            };
+            let counts: Vec<usize> = (40..=all.len()).collect();
+            let enough =
+                counts[counts.partition_point(|&count| !check(count, &control).is_empty())];
+            let by_table = |count| {
+                let suite = Suite::new(model.clone(), first_rows(&all, count));
+                verify(&suite, guarantee, &mut None, &control).unwrap()
+            };
+            let case = format!("{guarantee:?} on {enough} rows of {level_counts:?}");
+            assert!(!size::is_streamed(&model, guarantee, enough as u64));
+            // An uncovered interaction is as close to no fault, which is for the check of one fault to see.
+            assert!(by_table(enough).verified || by_table(enough).uncovered > 0, "{case}");
+            let (found, rows) = (check(enough - 1, &control), first_rows(&all, enough - 1));
+            assert!(!found.is_empty() && !by_table(enough - 1).verified, "{case}");
+            for NearPair { sides, distance, .. } in &found {
+                let [a, b] = sides.each_ref().map(|side| naive::failed_rows(shape, &rows, side));
+                assert!(
+                    sides[0] != sides[1]
+                        && naive::distance(&a, &b) == *distance
+                        && *distance < separation,
+                    "{case}"
+                );
+            }
+            if separation == 2 {
+                naive::on_every_path(|control| assert_eq!(check(enough - 1, control), found));
+            }
+        }
+    }
+}
+
+/// Every other row is the same, so that one pass has nothing to tell most sets apart by.
+#[test]
+fn rows_too_alike_for_the_check_of_unions_are_still_judged() {
+    let (guarantee, control) = (Guarantee::locating(2, 2, 2), Control::unwatched());
+    let suite = suite(&[3; 26], |shape| {
+        let mut rows = Random::new(10).rows(shape, 600);
+        for row in (0..600).step_by(2) {
+            shape.factors().for_each(|factor| rows.set(row, factor, LevelId(0)));
+        }
+        rows
+    });
+    let (shape, rows) = (suite.model.shape(), suite.model.narrow(&suite.rows));
+    assert!(size::is_streamed(&suite.model, guarantee, 600));
+    assert!(matches!(unions::check(shape, &rows, guarantee, &control), Ok(Some(Finding::Crowded))));
+    assert!(verify(&suite, guarantee, &mut None, &control).unwrap().verified);
 }

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
 use super::twin_classes::{self, CHUNK, Classes};
+use super::unions::{self, Finding};
 use super::verdict::{MOST_VIOLATIONS, MOST_WITNESSES, name};
 use super::{
     ClosePair, Grid, Impossible, Indistinguishable, Interactions, InvalidRow, Method, NearPair,
@@ -106,15 +107,11 @@ impl Check<'_> {
     fn streamed(&self) -> Result<Verdict, Error> {
         let Self { model, ref rows, guarantee, control, .. } = *self;
         let shape = model.shape();
+        control.narrow(0.0..if guarantee.faults > 1 { 0.0 } else { 1.0 });
         let mut pairs = stream::violations(shape, rows, guarantee, control)?;
         if pairs.is_empty() && guarantee.faults > 1 {
-            let leaders: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
-            let found =
-                Method::default().scan(&Grid::new(shape, rows), guarantee, &leaders, 0, control)?;
-            if found.gave_up && found.pairs.is_empty() {
-                return Err(Error::Internal("the final check could not be finished".to_owned()));
-            }
-            pairs = found.pairs;
+            control.narrow(0.0..1.0);
+            pairs = self.several_faults()?;
         }
         let mut witnesses: Vec<Witness> = Vec::new();
         for NearPair { mut sides, distance, .. } in pairs {
@@ -131,6 +128,26 @@ impl Check<'_> {
             witnesses,
             ..self.blank()
         })
+    }
+
+    /// The first violations in a suite that locates one fault.
+    fn several_faults(&self) -> Result<Vec<NearPair>, Error> {
+        let Self { model, ref rows, guarantee, control, .. } = *self;
+        let shape = model.shape();
+        if guarantee.separation <= size::MOST_HASHED_SEPARATION {
+            match unions::check(shape, rows, guarantee, control)? {
+                None => return Ok(Vec::new()),
+                Some(Finding::Violations(pairs)) => return Ok(pairs),
+                Some(Finding::Crowded) => {}
+            }
+        }
+        let leaders: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
+        let found =
+            Method::default().scan(&Grid::new(shape, rows), guarantee, &leaders, 0, control)?;
+        if found.gave_up && found.pairs.is_empty() {
+            return Err(Error::Internal("the final check could not be finished".to_owned()));
+        }
+        Ok(found.pairs)
     }
 
     fn by_table(&self) -> Result<Verdict, Error> {
