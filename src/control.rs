@@ -8,12 +8,22 @@ use std::time::{Duration, Instant};
 use crate::error::Error;
 use crate::lock::lock;
 use crate::model::Suite;
-use crate::progress::{Observer, Progress, Stage};
+use crate::outlook::Outlook;
+use crate::progress::{Improvement, Observer, Progress, Stage};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
+const MOST_IMPROVEMENTS: usize = 48;
 
 /// The instruction set that the vector kernels run on.
 pub(crate) type VectorPath = fearless_simd::Level;
+
+/// The widest that this processor has, unless `LOCARRAY_PORTABLE` asks for the one that all have.
+pub(crate) fn vector_path() -> VectorPath {
+    match std::env::var_os("LOCARRAY_PORTABLE") {
+        Some(value) if !value.is_empty() => VectorPath::baseline(),
+        _ => VectorPath::new(),
+    }
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum StageKind {
@@ -62,6 +72,9 @@ struct State {
     reported: Instant,
     /// The share of the stage that [`Control::advance`] moves through.
     span: Range<f64>,
+    /// In a stage that is measured in counted work: what is done, and all.
+    work: Option<(u64, u64)>,
+    outlook: Option<Outlook>,
 }
 
 impl<'a> Control<'a> {
@@ -72,6 +85,8 @@ impl<'a> Control<'a> {
             stage_started: now,
             reported: now,
             span: 0.0..1.0,
+            work: None,
+            outlook: None,
         };
         Self {
             vector_path,
@@ -142,7 +157,7 @@ impl<'a> Control<'a> {
         let (name, title) = kind.name_and_title();
         let mut state = self.state();
         state.stage_started = Instant::now();
-        state.span = 0.0..1.0;
+        (state.span, state.work) = (0.0..1.0, None);
         state.progress.stage = name.to_owned();
         let best_rows = state.progress.best_rows;
         state.progress.stages.push(Stage {
@@ -158,6 +173,7 @@ impl<'a> Control<'a> {
         let outcome = self.check().and_then(|()| work());
 
         let mut state = self.state();
+        state.work = None;
         if let (Ok(_), Some(stage)) = (&outcome, state.progress.stages.last_mut()) {
             stage.done = 1.0;
         }
@@ -187,14 +203,37 @@ impl<'a> Control<'a> {
     pub fn advance(&self, done: usize, total: usize) -> Result<(), Error> {
         let span = self.state().span.clone();
         let share = span.start + (span.end - span.start) * done as f64 / total.max(1) as f64;
-        self.update(|stage| stage.done = (share * 1000.0).floor() / 1000.0)
+        self.update(|stage| stage.done = thousandths(share))
+    }
+
+    /// Says that the stage has done `done` of about `total` counted work.
+    pub fn plan_work(&self, done: u64, total: u64) -> Result<(), Error> {
+        self.state().work = Some((done, total));
+        self.update(|_| ())
+    }
+
+    /// Adds to that, from within a long step.
+    pub fn worked(&self, work: u64) -> Result<(), Error> {
+        self.state().work.iter_mut().for_each(|(done, _)| *done += work);
+        self.update(|_| ())
+    }
+
+    /// Says what follows the stages from now on, if that is known.
+    pub fn foresee(&self, outlook: Option<Outlook>) {
+        self.state().outlook = outlook;
     }
 
     /// Announces a verified suite. The observer has it before any progress shows its size.
-    pub fn hold(&self, suite: &Suite) {
+    pub fn hold(&self, suite: &Suite, lower_bound: u64) {
         self.observer.improved(suite);
         let (rows, mut state) = (suite.row_count() as u64, self.state());
-        state.progress.best_rows = Some(rows);
+        let Progress { best_rows, improvements, .. } = &mut state.progress;
+        *best_rows = Some(rows);
+        if improvements.len() == MOST_IMPROVEMENTS {
+            *improvements = improvements.iter().step_by(2).copied().collect();
+        }
+        improvements.push(Improvement { elapsed_s: seconds_since(self.started), rows });
+        state.progress.lower_bound = Some(lower_bound);
         if let Some(stage) = state.progress.stages.last_mut() {
             (stage.rows, stage.best_rows) = (rows, Some(rows));
         }
@@ -210,14 +249,32 @@ impl<'a> Control<'a> {
     }
 
     fn report(&self, state: &mut State) {
-        let seconds_since = |start: Instant| start.elapsed().as_micros() as f64 / 1e6;
+        let (age_s, stage_s) = (seconds_since(self.started), seconds_since(state.stage_started));
+        let share = match self.pause_at.load(Ordering::Relaxed) {
+            0 | u64::MAX => state.work.map(|(done, total)| done as f64 / total.max(1) as f64),
+            end => Some(stage_s / (stage_s + end as f64 / 1e9 - age_s).max(1e-9)),
+        };
         if let Some(stage) = state.progress.stages.last_mut() {
-            stage.elapsed_s = seconds_since(state.stage_started);
+            stage.elapsed_s = stage_s;
+            stage.done = stage.done.max(share.map_or(0.0, |share| thousandths(share.min(0.999))));
+            let remaining =
+                state.outlook.and_then(|outlook| outlook.remaining_s(age_s, stage_s, stage.done));
+            let most = (self.timeout_s as f64 - age_s).max(0.0);
+            state.progress.remaining_s =
+                remaining.map(|seconds| (seconds.min(most) * 10.0).round() / 10.0);
         }
-        state.progress.elapsed_s = seconds_since(self.started);
+        state.progress.elapsed_s = age_s;
         state.reported = Instant::now();
         self.observer.progress(&state.progress);
     }
+}
+
+fn seconds_since(start: Instant) -> f64 {
+    start.elapsed().as_micros() as f64 / 1e6
+}
+
+fn thousandths(share: f64) -> f64 {
+    (share * 1000.0).floor() / 1000.0
 }
 
 #[cfg(test)]

@@ -31,10 +31,31 @@ pub struct Progress {
     pub stage: String,
     /// Seconds since the run started.
     pub elapsed_s: f64,
+    /// About how many seconds are left, going by the speed so far. It is absent until that has
+    /// been measured, and while the work to come is unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remaining_s: Option<f64>,
     /// The size of the smallest verified suite so far.
     pub best_rows: Option<u64>,
+    /// No suite has fewer rows. It is there once a suite is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower_bound: Option<u64>,
+    /// When each smaller suite was verified. A long list is thinned, but keeps its first and last.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub improvements: Vec<Improvement>,
     /// Every stage so far, in order.
     pub stages: Vec<Stage>,
+}
+
+/// A verified suite that was smaller than those before it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Improvement {
+    /// Seconds since the run started.
+    pub elapsed_s: f64,
+    /// Its size.
+    pub rows: u64,
 }
 
 /// One stage of a run. A figure is present only in the stages that measure it.

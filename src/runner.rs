@@ -3,12 +3,13 @@
 use serde::Serialize;
 
 use crate::construct::{Keeper, StoppedBy};
-use crate::control::{Control, VectorPath};
+use crate::control::{Control, vector_path};
 use crate::diagnose::{self, Diagnosis, Screening};
 use crate::error::Error;
 use crate::estimate::{Estimate, estimate};
 use crate::formats::{GivenSuite, Measurements, TestResults};
 use crate::model::{Algorithm, Request, Spec, Suite, size};
+use crate::outlook::Outlook;
 use crate::progress::{Observer, Stage};
 use crate::scan::{Impossible, Indistinguishable, Verdict};
 use crate::{construct, formats, scan};
@@ -97,6 +98,7 @@ impl<'a> Runner<'a> {
             let ended = match spec.algorithm {
                 Algorithm::Search => construct::search(spec, &keeper, control),
                 Algorithm::Locag => construct::locag(spec, control)
+                    .inspect(|_| control.foresee(Some(Outlook::default())))
                     .and_then(|rows| keeper.offer(&rows, control))
                     .map(|()| StoppedBy::Completed),
             };
@@ -151,8 +153,10 @@ impl<'a> Runner<'a> {
         let (suite, reading) = formats::read_suite(suite.as_ref(), &mut request)?;
         let spec = Spec::for_model(&request, reading)?;
         size::check(&spec, Algorithm::Search, suite.row_count() as u64)?;
-        let verdict =
-            self.run(&spec, |control| scan::verify(&suite, spec.guarantee, &mut None, control))?;
+        let verdict = self.run(&spec, |control| {
+            control.foresee(Some(Outlook::default()));
+            scan::verify(&suite, spec.guarantee, &mut None, control)
+        })?;
         Ok(Verdict { warnings: warnings(&spec, &verdict), ..verdict })
     }
 
@@ -221,7 +225,7 @@ impl<'a> Runner<'a> {
         spec: &Spec,
         work: impl FnOnce(&Control) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
-        let control = Control::new(self.observer, spec.timeout_s, VectorPath::new());
+        let control = Control::new(self.observer, spec.timeout_s, vector_path());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool =
             pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?;

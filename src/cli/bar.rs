@@ -52,7 +52,7 @@ impl Observer for Bar {
             Self::Terminal(bar) => {
                 bar.set_prefix(stage.title.clone());
                 bar.set_position((stage.done * STEPS as f64) as u64);
-                bar.set_message(figures(stage));
+                bar.set_message(figures(stage, progress.remaining_s));
             }
             Self::Log(logged) => {
                 let interval = progress.elapsed_s as u64 / LOG_INTERVAL_S;
@@ -61,7 +61,7 @@ impl Observer for Bar {
                     super::note(&format!(
                         "{seconds:.0} s: {}, {percent:.0}%: {}",
                         stage.title,
-                        figures(stage)
+                        figures(stage, progress.remaining_s)
                     ));
                 }
             }
@@ -69,7 +69,7 @@ impl Observer for Bar {
     }
 }
 
-fn figures(stage: &Stage) -> String {
+fn figures(stage: &Stage, remaining_s: Option<f64>) -> String {
     let rows = match stage.added_rows {
         Some(added) if stage.pairs_left != Some(0) => format!("{}+{added} rows", stage.rows),
         _ if stage.best_rows == Some(stage.rows) => {
@@ -82,6 +82,10 @@ fn figures(stage: &Stage) -> String {
         stage.pairs_left.map(|count| format!("{} left", counted(count, "pair"))),
         stage.pairs_compared.map(|count| format!("{} compared", grouped(count))),
         stage.generation.map(|generation| format!("generation {generation}")),
+        remaining_s.map(|seconds| match seconds {
+            ..90.0 => format!("about {:.0} s left", seconds.max(1.0)),
+            _ => format!("about {:.0} min left", seconds / 60.0),
+        }),
     ];
     [rows].into_iter().chain(others.into_iter().flatten()).collect::<Vec<_>>().join(", ")
 }

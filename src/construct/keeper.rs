@@ -93,7 +93,7 @@ impl<'a> Keeper<'a> {
                 "the final check found {violations}, so the suite was withheld"
             )));
         }
-        control.hold(&suite);
+        control.hold(&suite, size::least_rows(self.spec, verdict.largest_block));
         *self.held() = Some((suite, verdict));
         Ok(())
     }

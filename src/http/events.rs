@@ -21,7 +21,7 @@ use crate::error::Error;
 use crate::formats::Format;
 use crate::jobs::{Job, Result, Status, Watcher};
 use crate::model::Suite;
-use crate::progress::Progress;
+use crate::progress::{Improvement, Progress};
 
 /// The name and the id of the last event.
 const RESULT: &str = "result";
@@ -138,10 +138,16 @@ impl Stream {
 /// The snapshot at the end of the first `count` stages.
 fn as_of_stage(progress: &Progress, count: usize) -> Progress {
     let stages = progress.stages[..count].to_vec();
+    let best_rows = stages[count - 1].best_rows;
+    let reached =
+        |improvement: &Improvement| best_rows.is_some_and(|best| improvement.rows >= best);
     Progress {
         stage: stages[count - 1].name.clone(),
         elapsed_s: (stages.iter().map(|stage| stage.elapsed_s).sum::<f64>() * 1e6).round() / 1e6,
-        best_rows: stages[count - 1].best_rows,
+        remaining_s: None,
+        best_rows,
+        lower_bound: best_rows.and(progress.lower_bound),
+        improvements: progress.improvements.iter().copied().filter(reached).collect(),
         stages,
     }
 }

@@ -94,7 +94,8 @@ async fn see_through(queue: &Queue, claim: &Claim, run: &Arc<Run>) {
         Err(error @ Error::TimedOut(_)) => (Status::TimedOut, None, Some(error.into())),
         Err(error) => (Status::Failed, None, Some(error.into())),
     };
-    let ending = Ending { status, progress: run.latest(), outcome, error };
+    let progress = run.latest().map(|progress| Progress { remaining_s: None, ..progress });
+    let ending = Ending { status, progress, outcome, error };
     // The result may be an hour's work, so it is kept until the database takes it.
     while let Err(error) = queue.store.finish(claim, &ending).await {
         tracing::error!(job = claim.id, %error, "cannot store the result; trying again");

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::first::First;
 use super::tuning::{EFFORTS, EffortScale, FULL_SIZE, LEAST_SHARE};
 use crate::model::{Budget, Guarantee, Shape, size};
 
@@ -14,8 +15,7 @@ pub(super) enum Allowance {
 }
 
 impl Allowance {
-    /// `scan_work` is what one scan of this model costs.
-    pub fn new(budget: Budget, shape: &Shape, guarantee: Guarantee, scan_work: u64) -> Self {
+    pub fn new(budget: Budget, shape: &Shape, guarantee: Guarantee, first: &First) -> Self {
         let effort = match budget {
             Budget::Seconds(seconds) => return Self::Time(Duration::from_secs_f64(seconds)),
             Budget::Effort(effort) => effort,
@@ -25,7 +25,9 @@ impl Allowance {
         let size =
             size::interactions(shape, guarantee.strength) * guarantee.faults as f64 / FULL_SIZE;
         let share = (size * size * size).clamp(LEAST_SHARE, 1.0);
-        let most = most.max(fewest_scans.saturating_mul(scan_work));
+        let scan_work = first.scan_work;
+        let cheapest = first.lead.as_ref().map_or(scan_work, |(line, _)| 2 * line.scan_work());
+        let most = most.max(fewest_scans.saturating_mul(cheapest));
         Self::Work(((usual as f64 * share) as u64).max(scans.saturating_mul(scan_work)).min(most))
     }
 }

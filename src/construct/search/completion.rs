@@ -4,7 +4,7 @@
 //! close gets a row that parts it, with the other cells at random. A new row brings no pair closer,
 //! so this always ends.
 
-use super::First;
+use super::first::First;
 use super::guard::Guard;
 use super::tuning::MOST_PAIRS;
 use crate::construct::random::Random;
@@ -47,7 +47,7 @@ pub(super) fn first_array(
         completion.method = method.or_cheaper(&grid, guarantee, control)?;
     }
     let scan_work = completion.complete(guarantee)?;
-    Ok(First { rows: completion.rows, method: completion.method, scan_work })
+    Ok(First { rows: completion.rows, method: completion.method, scan_work, work: 0, lead: None })
 }
 
 struct Completion<'a> {

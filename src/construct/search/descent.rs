@@ -12,13 +12,13 @@ use super::moves::Mover;
 use super::symmetry::Symmetry;
 use super::tuning::{
     CHANGES_PERCENT, DECAY_PERCENT, EASY_SCANS, FEWEST_PAIRS, HEAVIEST, MOST_PAIRS, PAIRS_PER_CELL,
-    PATIENCE, STEP_DIVISOR, TRIES_PER_CHANGE, TRIVIAL_SCANS, TRIVIAL_STEP_DIVISOR,
+    PATIENCE, SAMPLE_PAIRS, STEP_DIVISOR, TRIES_PER_CHANGE, TRIVIAL_SCANS, TRIVIAL_STEP_DIVISOR,
 };
 use super::watch::{CHECK_PAIRS, PairId, Watch};
 use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Rows};
+use crate::model::{Guarantee, Rows, size};
 use crate::scan::{Grid, Method};
 
 /// A line of search, whatever its number of faults.
@@ -97,8 +97,9 @@ impl<const FAULTS: usize> Line for Descent<FAULTS> {
 
     fn sample(&mut self, control: &Control) -> Result<u64, Error> {
         let Self { watch, symmetry, guarantee, method, .. } = self;
-        let found =
-            method.scan(&watch.grid, *guarantee, &symmetry.leaders[..1], FEWEST_PAIRS, control)?;
+        let most =
+            if size::is_large(&symmetry.shape, *guarantee) { SAMPLE_PAIRS } else { FEWEST_PAIRS };
+        let found = method.scan(&watch.grid, *guarantee, &symmetry.leaders[..1], most, control)?;
         let violations = if found.gave_up { FEWEST_PAIRS } else { found.violations };
         self.fewest_violations =
             violations * symmetry.shape.setting_count().div_ceil(guarantee.strength);
@@ -135,11 +136,12 @@ impl<const FAULTS: usize> Descent<FAULTS> {
     fn new(
         symmetry: Symmetry,
         guarantee: Guarantee,
-        method: Method,
+        mut method: Method,
         guard: Option<Guard>,
         rows: &Rows,
         random: Random,
     ) -> Self {
+        method.factor_cycle = symmetry.group.factor_cycle;
         Self {
             watch: Watch::new(Grid::new(&symmetry.shape, rows), guarantee.separation),
             symmetry,

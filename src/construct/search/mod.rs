@@ -9,6 +9,7 @@ mod budget;
 mod completion;
 mod descent;
 mod field;
+mod first;
 mod guard;
 mod moves;
 mod pair;
@@ -25,17 +26,15 @@ use std::sync::{Mutex, MutexGuard};
 use budget::Allowance;
 pub(crate) use guard::Guard;
 use portfolio::Portfolio;
-use symmetry::{Group, Symmetry};
 use tuning::{CHECK_SHARE, SCANS_FOR_SEPARATE_LINES};
 
-use super::ipog;
 use super::keeper::{Keeper, StoppedBy};
 use super::random::Random;
 use crate::control::{Control, StageKind};
 use crate::error::Error;
 use crate::lock::lock;
-use crate::model::{Guarantee, Kind, LevelId, Rows, Shape, Spec, size};
-use crate::scan::{Grid, Method};
+use crate::model::{Spec, size};
+use crate::outlook::Outlook;
 
 /// Offers ever smaller arrays to `keeper`, until the budget is spent or the lower bound is met.
 pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<StoppedBy, Error> {
@@ -44,37 +43,53 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
     let first = control.stage(StageKind::FirstSuite, 0, || {
         let first = match Guard::is_needed(spec) {
             true => completion::first_array(spec, &mut random, control)?,
-            false => first_array(spec, &mut random, control)?,
+            false => first::first_array(spec, &mut random, control)?,
         };
         control.update(|stage| stage.rows = first.rows.len() as u64)?;
         Ok(first)
     })?;
+    let allowance = Allowance::new(spec.budget, shape, guarantee, &first);
+    let (first_s, first_rows) = (control.elapsed().as_secs_f64(), first.rows.len());
+    control.foresee(match allowance {
+        Allowance::Work(_) if first.work == 0 => None,
+        Allowance::Work(work) => {
+            let seconds = work as f64 * first_s / first.work as f64;
+            Some(Outlook { seconds, until_s: 0.0, repeats: true })
+        }
+        Allowance::Time(time) => {
+            Some(Outlook { seconds: 0.0, until_s: time.as_secs_f64(), repeats: true })
+        }
+    });
     keeper.offer(&first.rows, control)?;
     let lower_bound = keeper.lower_bound() as usize;
-    if first.rows.len() <= lower_bound {
+    if first_rows <= lower_bound {
         return Ok(StoppedBy::LowerBound);
     }
+    control.foresee(Some(Outlook {
+        seconds: control.elapsed().as_secs_f64() - first_s,
+        ..Outlook::default()
+    }));
 
-    let allowance = Allowance::new(spec.budget, shape, guarantee, first.scan_work);
+    let (scan_work, by_table) = (first.scan_work, first.method.is_table());
     let race = Race {
-        portfolio: Mutex::new(Portfolio::new(spec, &first, random)),
+        portfolio: Mutex::new(Portfolio::new(spec, first, random)),
         checked_at: Mutex::new(0),
-        check_work: match size::is_streamed(&spec.model, guarantee, first.rows.len() as u64) {
-            true => first.scan_work,
+        check_work: match size::is_streamed(&spec.model, guarantee, first_rows as u64) {
+            true => scan_work,
             false => size::check_work(shape, guarantee),
         },
         allowance,
         lower_bound,
         keeper,
     };
-    control.stage(StageKind::Search, first.rows.len(), || match allowance {
+    control.stage(StageKind::Search, first_rows, || match allowance {
         // One line at a time keeps the order of turns fixed; large scans still use every thread.
         Allowance::Work(_) => race.run(control),
         Allowance::Time(time) => {
             // A scan under symmetry has too few leaders to share, so each thread takes whole lines,
             // unless there is no memory for that.
-            let small = time.as_nanos() as u64 / SCANS_FOR_SEPARATE_LINES > first.scan_work;
-            let separate = (small || !first.method.is_table()) && race.portfolio().has_room();
+            let small = time.as_nanos() as u64 / SCANS_FOR_SEPARATE_LINES > scan_work;
+            let separate = (small || !by_table) && race.portfolio().has_room();
             // One thread's error ends the others.
             let run = || race.run(control).inspect_err(|_| control.pause());
             control.until(time, || {
@@ -89,66 +104,13 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
     })?;
 
     let best = race.portfolio().best();
+    control.foresee(Some(Outlook::default()));
     keeper.offer(&best, control)?;
     Ok(match allowance {
         _ if best.len() <= lower_bound => StoppedBy::LowerBound,
         Allowance::Work(_) => StoppedBy::Effort,
         Allowance::Time(_) => StoppedBy::TimeBudget,
     })
-}
-
-/// Any array that keeps the guarantee, and what finding it showed about scanning this model.
-struct First {
-    rows: Rows,
-    method: Method,
-    scan_work: u64,
-}
-
-fn first_array(spec: &Spec, random: &mut Random, control: &Control) -> Result<First, Error> {
-    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
-    if shape.factor_count() == 0 {
-        return Ok(First {
-            rows: random.rows(shape, guarantee.separation),
-            method: Method::default(),
-            scan_work: 0,
-        });
-    }
-    let symmetry = Symmetry::new(shape, Group::TRIVIAL);
-    let expected = size::expected_rows(shape, guarantee);
-    let rows = if size::exhaustive_rows(shape, guarantee) <= expected {
-        symmetry.arrange(&every_test(shape, guarantee))
-    } else if guarantee.kind == Kind::Covering {
-        symmetry.arrange(&ipog::covering_array(shape, guarantee, random, control)?)
-    } else {
-        symmetry.random_rows(expected as usize, random)
-    };
-    let method =
-        Method::default().or_cheaper(&Grid::new(&symmetry.shape, &rows), guarantee, control)?;
-    let mut line = descent::line(symmetry, guarantee, method.clone(), None, &rows, random.fork());
-    loop {
-        line.run(1, usize::MAX, control)?;
-        size::check_grown(spec, line.rows())?;
-        if let Some(rows) = line.take_solution() {
-            return Ok(First {
-                rows: line.symmetry().to_model(&rows),
-                method,
-                scan_work: line.scan_work(),
-            });
-        }
-    }
-}
-
-/// Every possible test, λ times over, which keeps any guarantee.
-fn every_test(shape: &Shape, guarantee: Guarantee) -> Rows {
-    let mut rows = Rows::new(shape.factor_count());
-    for mut number in 0..size::exhaustive_rows(shape, guarantee) as usize {
-        rows.push(shape.factors().map(|factor| {
-            let level = number % shape.level_count(factor);
-            number /= shape.level_count(factor);
-            LevelId(level as u16)
-        }));
-    }
-    rows
 }
 
 /// What the threads of the search stage share.
@@ -183,7 +145,10 @@ impl<'a> Race<'a> {
             let mut turn = portfolio.next_turn();
             drop(portfolio);
 
-            control.advance((done >> 20) as usize, (total >> 20) as usize)?;
+            match self.allowance {
+                Allowance::Work(_) => control.plan_work(done, total)?,
+                Allowance::Time(_) => control.update(|_| ())?,
+            }
             turn.run(control)?;
             self.portfolio().end_turn(turn);
             self.check_when_due(control)?;

@@ -5,12 +5,14 @@
 //! array so far, and the next turn goes to the line that has spent least without getting closer,
 //! where a line that stays far from any solution is charged many times over.
 
-use super::First;
 use super::algebra::{self, Design};
 use super::descent::{Line, line};
+use super::first::First;
 use super::guard::Guard;
 use super::symmetry::{Group, Symmetry};
-use super::tuning::{ENTRY_SCANS, FAR, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUNT, TURN_WORK};
+use super::tuning::{
+    ENTRY_SCANS, FAR, LATE_ENTRY_SCANS, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUNT, TURN_WORK,
+};
 use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
@@ -34,12 +36,17 @@ struct Entry {
     fee: u64,
     /// Work since it last found the best array.
     spent: u64,
+    /// Whether it is a large model's design, and its sample has just found no violation.
+    promising: bool,
 }
 
 impl Entry {
     /// The lowest goes first.
-    fn priority(&self) -> f64 {
+    fn priority(&self, ceiling: usize) -> f64 {
         let Some(line) = &self.line else { return self.fee as f64 };
+        if self.promising && line.rows() < ceiling {
+            return 0.0;
+        }
         let (distance, work) =
             (line.violations_per_cell(), line.idle_work() + self.spent / PROGRESS_DISCOUNT);
         (self.fee + work) as f64
@@ -85,7 +92,7 @@ pub(super) struct Portfolio<'a> {
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(spec: &'a Spec, first: &First, random: Random) -> Self {
+    pub fn new(spec: &'a Spec, first: First, random: Random) -> Self {
         let (shape, guarantee, guarded) =
             (spec.model.shape(), spec.guarantee, Guard::is_needed(spec));
         let plain =
@@ -96,17 +103,34 @@ impl<'a> Portfolio<'a> {
             shape,
             guarantee,
             random,
-            method: first.method.clone(),
+            method: first.method,
             scan_work: first.scan_work,
             waiting: Vec::new(),
             best: (plain, rows),
             work: 0,
         };
-        portfolio.plan(Start::Best(Group::TRIVIAL), ENTRY_SCANS);
+        let mut lead_group = Group::TRIVIAL;
+        if let Some((line, rows)) = first.lead {
+            lead_group = line.symmetry().group;
+            portfolio.adopt(line.symmetry(), rows);
+            let start = Start::Random(lead_group);
+            portfolio.waiting.push(Entry {
+                start,
+                line: Some(line),
+                fee: 0,
+                spent: 0,
+                promising: false,
+            });
+        } else {
+            portfolio.plan(Start::Best(Group::TRIVIAL), ENTRY_SCANS);
+        }
         // Constraints and kept rows have no symmetry, and no design keeps them.
         if portfolio.has_room() && !guarded {
+            let scans = if lead_group == Group::TRIVIAL { ENTRY_SCANS } else { LATE_ENTRY_SCANS };
             for group in Group::fitting(shape, guarantee.strength, first.rows.len() / 2) {
-                portfolio.plan(Start::Random(group), ENTRY_SCANS);
+                if group != lead_group {
+                    portfolio.plan(Start::Random(group), scans);
+                }
             }
             let sizes = size::lower_bound(shape, guarantee) as usize..=first.rows.len();
             for family in algebra::families(shape, guarantee.strength, sizes) {
@@ -143,12 +167,21 @@ impl<'a> Portfolio<'a> {
             Start::Design(_) if self.method.is_table() => ENTRY_SCANS,
             _ if self.method.is_table() => 1.0,
             Start::Random(group) | Start::Best(group) => {
-                group.scan_share(self.shape, self.guarantee.strength)
+                group.scan_share(self.shape, self.guarantee)
             }
-            Start::Design(_) => 1.0,
+            Start::Design(_) => self.sample_share(),
         };
         let fee = (scans * share * self.scan_work as f64) as u64;
-        self.waiting.push(Entry { start, line: None, fee, spent: 0 });
+        self.waiting.push(Entry { start, line: None, fee, spent: 0, promising: false });
+    }
+
+    /// What a design's sample is charged, as a share of a scan. A large model has so few scans that
+    /// it would never get to its designs at the price of a whole one.
+    fn sample_share(&self) -> f64 {
+        match size::is_large(self.shape, self.guarantee) {
+            true => self.guarantee.strength as f64 / self.shape.setting_count() as f64,
+            false => 1.0,
+        }
     }
 
     /// Takes out the most deserving line. If other threads have them all, it starts a fresh one.
@@ -166,14 +199,14 @@ impl<'a> Portfolio<'a> {
         if self.waiting.is_empty() {
             self.plan(Start::Random(Group::TRIVIAL), ENTRY_SCANS);
         }
-        let priorities = self.waiting.iter().map(Entry::priority).enumerate();
+        let priorities = self.waiting.iter().map(|entry| entry.priority(ceiling)).enumerate();
         let next = priorities.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
         let mut entry = self.waiting.remove(next);
         let sample_only = entry.line.is_none()
             && matches!(entry.start, Start::Design(_))
             && !self.method.is_table();
         if sample_only {
-            entry.fee *= ENTRY_SCANS as u64;
+            entry.fee = (entry.fee as f64 * ENTRY_SCANS / self.sample_share()) as u64;
         }
         let line = entry.line.take().unwrap_or_else(|| self.begin(entry.start));
         Turn { entry, line, sample_only, ceiling, work: 0 }
@@ -203,20 +236,28 @@ impl<'a> Portfolio<'a> {
         line(symmetry, self.guarantee, self.method.clone(), guard, &rows, self.random.fork())
     }
 
-    pub fn end_turn(&mut self, Turn { mut entry, mut line, work, .. }: Turn) {
+    pub fn end_turn(&mut self, Turn { mut entry, mut line, work, sample_only, .. }: Turn) {
         self.work += work;
         entry.spent += work;
+        entry.promising = sample_only
+            && line.violations_per_cell() == 0.0
+            && size::is_large(self.shape, self.guarantee);
         if let Some(rows) = line.take_solution().filter(|rows| rows.len() < self.best_rows()) {
-            self.best = (line.symmetry().clone(), rows);
+            self.adopt(line.symmetry(), rows);
             entry.spent = 0;
-            // Plans made for the old best array may not fit this one's symmetry.
-            let subgroups = self.best.0.group.subgroups();
-            self.waiting.retain(|other| match other.start {
-                Start::Best(group) => other.line.is_some() && !subgroups.contains(&group),
-                _ => true,
-            });
-            subgroups.into_iter().for_each(|group| self.plan(Start::Best(group), ENTRY_SCANS));
         }
         self.waiting.push(Entry { line: Some(line), ..entry });
+    }
+
+    /// Takes a new best array, and plans to refine it under each part of its symmetry.
+    fn adopt(&mut self, symmetry: &Symmetry, rows: Rows) {
+        self.best = (symmetry.clone(), rows);
+        // Plans made for the old best array may not fit this one's symmetry.
+        let subgroups = symmetry.group.subgroups();
+        self.waiting.retain(|other| match other.start {
+            Start::Best(group) => other.line.is_some() && !subgroups.contains(&group),
+            _ => true,
+        });
+        subgroups.into_iter().for_each(|group| self.plan(Start::Best(group), ENTRY_SCANS));
     }
 }

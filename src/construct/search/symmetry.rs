@@ -8,7 +8,7 @@
 use super::tuning::MOST_PADDING_PERCENT;
 use crate::construct::random::Random;
 use crate::model::limits::SETTINGS;
-use crate::model::{FactorId, LevelId, Rows, Setting, Shape};
+use crate::model::{FactorId, Guarantee, LevelId, Rows, Setting, Shape, size};
 use crate::scan::NearPair;
 
 /// The product of two cyclic groups.
@@ -78,7 +78,20 @@ impl Group {
     }
 
     /// Roughly what a scan under this group costs, as a share of a plain one.
-    pub fn scan_share(self, shape: &Shape, strength: usize) -> f64 {
+    pub fn scan_share(self, shape: &Shape, guarantee: Guarantee) -> f64 {
+        let strength = guarantee.strength;
+        if size::is_large(shape, guarantee) {
+            let padded = Shape::new(self.padded_counts(shape));
+            let growth =
+                size::interactions(&padded, strength) / size::interactions(shape, strength);
+            // A level that stays where it is leads its own anchors.
+            let levels = |factor| padded.level_count(factor);
+            let orbits =
+                |factor| levels(factor) / self.level_cycle + levels(factor) % self.level_cycle;
+            let leading =
+                padded.factors().map(orbits).sum::<usize>() as f64 / padded.setting_count() as f64;
+            return growth * leading / self.factor_cycle as f64;
+        }
         let leading =
             1.0 / self.factor_cycle as f64 + strength as f64 / 2.0 / shape.factor_count() as f64;
         leading.min(1.0) / self.level_cycle as f64

@@ -1,5 +1,7 @@
 //! The incremental costs against recomputation, and whole searches against the definition.
 
+use std::collections::BTreeSet;
+
 use super::symmetry::{Group, Symmetry};
 use super::watch::Watch;
 use crate::construct::{Keeper, Random, search};
@@ -216,7 +218,7 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
             Shape::new(level_counts.iter().copied()),
             Guarantee { kind, strength, faults, separation },
         );
-        let tests = super::every_test(&shape, Guarantee { separation: 1, ..guarantee });
+        let tests = super::first::every_test(&shape, Guarantee { separation: 1, ..guarantee });
         let too_few = size::lower_bound(&shape, guarantee) as u32 - 1;
         for choice in 0..tests.len().pow(too_few) {
             let picks: Vec<usize> =
@@ -230,5 +232,36 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
                 );
             }
         }
+    }
+}
+
+/// A sweep under a group looks at about one anchor of each orbit, and must not lose an orbit.
+#[test]
+fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
+    let (mut random, control) = (Random::new(5), Control::unwatched());
+    let cases = [
+        ([3; 8].to_vec(), 3, 8, 3, 72),
+        ([2; 12].to_vec(), 4, 6, 1, 72),
+        ([2; 9].to_vec(), 5, 9, 2, 144),
+        (vec![2, 2, 2, 2, 3, 3, 3, 3], 4, 4, 2, 200),
+        ([3; 14].to_vec(), 2, 7, 1, 28),
+    ];
+    for (level_counts, strength, factor_cycle, level_cycle, rows) in cases {
+        let symmetry =
+            Symmetry::new(&Shape::new(level_counts), Group { factor_cycle, level_cycle });
+        let grid = Grid::new(&symmetry.shape, &symmetry.random_rows(rows, &mut random));
+        let scan = |factor_cycle: usize, leaders: &[Setting]| {
+            let mut method = Method::default();
+            (method.sweeps_from, method.factor_cycle) = (0.0, factor_cycle);
+            let pairs = method
+                .scan(&grid, Guarantee::locating(strength, 1, 2), leaders, usize::MAX, &control)
+                .unwrap()
+                .pairs;
+            (pairs.len(), pairs.iter().map(|pair| symmetry.key(pair)).collect::<BTreeSet<u64>>())
+        };
+        let (all, orbits) = scan(1, &Symmetry::none(&symmetry.shape).leaders);
+        let (seen, found) = scan(factor_cycle, &symmetry.leaders);
+        assert!(orbits.len() > 20 && found == orbits, "{:?}", symmetry.group);
+        assert!(seen * factor_cycle < 2 * all, "{seen} of {all} under {:?}", symmetry.group);
     }
 }

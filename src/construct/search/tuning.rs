@@ -8,7 +8,8 @@ pub(super) struct EffortScale {
     pub scans: u64,
     /// …but no more than this…
     pub most: u64,
-    /// …unless that is fewer scans than these, without which it would gain nothing.
+    /// …unless that is fewer scans than these, without which it would gain nothing. Twice as many
+    /// under the first suite's symmetry will do instead.
     pub fewest_scans: u64,
 }
 
@@ -22,6 +23,17 @@ pub(super) const EFFORTS: [EffortScale; 3] = [
 pub(super) const FULL_SIZE: f64 = 300.0;
 /// …down to this share of it.
 pub(super) const LEAST_SHARE: f64 = 0.002;
+
+// The first suite of a large model.
+
+/// Its group leaves at least this many orbits of rows at the local-lemma size…
+pub(super) const FIRST_ORBITS: usize = 20;
+/// …and at most this many times the orbits of anchors that a group of its order could.
+pub(super) const MOST_FIRST_PADDING: f64 = 1.5;
+/// It gets the work of one plain scan, but no more scans than this.
+pub(super) const FIRST_SCANS: f64 = 24.0;
+/// The work for each anchor that progress assumes until a scan has ended.
+pub(super) const ROUGH_SCAN_WORK: f64 = 50.0;
 
 // Moves.
 
@@ -62,6 +74,10 @@ pub(super) const PATIENCE: usize = 5;
 pub(super) const TURN_WORK: u64 = 200_000;
 /// The scans that a new line is expected to need before it shows anything.
 pub(super) const ENTRY_SCANS: f64 = 8.0;
+/// The same for a random start in a large model, which is seldom luckier than the line in the lead.
+pub(super) const LATE_ENTRY_SCANS: f64 = 300.0;
+/// The pairs that the sample of a large model's design keeps. It gives up at a quarter as many violations.
+pub(super) const SAMPLE_PAIRS: usize = 400;
 /// Work that brought a line closer to a solution counts against it at one part in this many.
 pub(super) const PROGRESS_DISCOUNT: u64 = 4;
 /// Violations per cell above which a line's work counts more, by the square root…
