@@ -1,0 +1,136 @@
+//! The models, and what is asked of them.
+
+use locarray::{Effort, Request};
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Case {
+    pub levels: u32,
+    pub factors: u32,
+    pub strength: u32,
+    pub faults: u32,
+    pub separation: u32,
+    pub quick: bool,
+    /// The best size in the LocAG paper's tables, if it solved the case.
+    pub published: Option<u32>,
+    /// A target tighter than the timeout.
+    pub most_seconds: Option<f64>,
+    pub most_rows: Option<u32>,
+}
+
+impl Case {
+    pub fn new(levels: u32, factors: u32, strength: u32, faults: u32, separation: u32) -> Self {
+        let (quick, published, most_seconds, most_rows) = (false, None, None, None);
+        Self {
+            levels,
+            factors,
+            strength,
+            faults,
+            separation,
+            quick,
+            published,
+            most_seconds,
+            most_rows,
+        }
+    }
+
+    pub fn model(&self) -> String {
+        format!("{}^{}", self.levels, self.factors)
+    }
+
+    /// What filters are matched against, word by word.
+    pub fn name(&self) -> String {
+        let Self { strength, faults, separation, .. } = self;
+        let effort = if self.quick { "quick" } else { "normal" };
+        format!("{} t={strength} d={faults} lambda={separation} {effort}", self.model())
+    }
+
+    pub fn request(&self) -> Request {
+        let request =
+            Request::new().levels(&self.model()).strength(self.strength).faults(self.faults);
+        request.separation(self.separation).effort(if self.quick {
+            Effort::Quick
+        } else {
+            Effort::Normal
+        })
+    }
+
+    fn column_sets(&self, factors: u32) -> f64 {
+        (0..self.strength)
+            .map(|taken| f64::from(factors.saturating_sub(taken)) / f64::from(taken + 1))
+            .product()
+    }
+
+    pub fn interactions(&self) -> f64 {
+        self.column_sets(self.factors) * f64::from(self.levels.pow(self.strength))
+    }
+
+    /// By the formula of `docs/locag.md`.
+    pub fn local_lemma_rows(&self) -> u32 {
+        let block = f64::from(self.levels.pow(self.strength));
+        let dependent =
+            self.column_sets(self.factors) - self.column_sets(self.factors - self.strength);
+        let too_rare = |rows: u32| {
+            let next = |chance: &mut f64, hits: u32| {
+                let ratio = f64::from(rows - hits) / f64::from(hits + 1) / (block - 1.0);
+                Some(std::mem::replace(chance, *chance * ratio))
+            };
+            (0..self.separation).scan((1.0 - 1.0 / block).powf(rows.into()), next).sum::<f64>()
+        };
+        let suffices =
+            |&rows: &u32| std::f64::consts::E * dependent * block * too_rare(rows) <= 1.0;
+        (self.separation..u32::MAX).find(suffices).unwrap_or(u32::MAX)
+    }
+}
+
+/// The 240 of the paper's cases that have at most a billion interactions.
+pub fn paper() -> Result<Vec<Case>> {
+    type Line = (String, u32, u32, u32, u32, Option<u32>);
+    let mut cases = Vec::new();
+    for line in
+        csv::Reader::from_reader(&include_bytes!("../sizes/published.csv")[..]).deserialize()
+    {
+        let (model, strength, faults, separation, published, _): Line = line?;
+        let (levels, factors) = model.split_once('^').ok_or("a model that is not uniform")?;
+        let case = Case::new(levels.parse()?, factors.parse()?, strength, faults, separation);
+        cases.push(Case { published: Some(published), ..case });
+    }
+    for (strength, levels) in (2..=5).flat_map(|strength| [(strength, 2), (strength, 3)]) {
+        for factors in [10, 15, 20, 30, 40, 50, 100] {
+            for case in
+                (1..=4).map(|separation| Case::new(levels, factors, strength, 1, separation))
+            {
+                if case.interactions() <= 1e9
+                    && cases.iter().all(|known| known.name() != case.name())
+                {
+                    cases.push(case);
+                }
+            }
+        }
+    }
+    cases.sort_by_key(|case| {
+        (case.faults, case.strength, case.levels, case.factors, case.separation)
+    });
+    Ok(cases)
+}
+
+pub fn more() -> Vec<Case> {
+    let within = |seconds, case| Case { most_seconds: Some(seconds), ..case };
+    let quick = |case| within(15.0, Case { quick: true, ..case });
+    vec![
+        within(10.0, Case { most_rows: Some(75), ..Case::new(3, 20, 2, 2, 1) }),
+        within(120.0, Case::new(3, 50, 2, 2, 1)),
+        Case::new(4, 20, 2, 2, 1),
+        Case::new(3, 100, 2, 2, 1),
+        Case::new(3, 10, 3, 2, 1),
+        Case::new(3, 16, 3, 2, 1),
+        Case::new(4, 8, 2, 3, 1),
+        within(60.0, Case::new(2, 1000, 2, 1, 1)),
+        within(60.0, Case::new(3, 1000, 2, 1, 1)),
+        quick(Case::new(3, 40, 3, 1, 2)),
+        quick(Case::new(2, 50, 4, 1, 1)),
+        Case::new(2, 100, 5, 1, 1),
+    ]
+}

@@ -1,0 +1,57 @@
+//! Large models at the default effort. It prints the tables of `docs/scale.md`, and exits with 1 if
+//! a target is missed.
+//!
+//! ```text
+//! cargo bench --bench scale -- (table | more | check) [WORD…] [--jobs 1] [--fresh]
+//! ```
+//!
+//! `table` is the paper's cases, `more` those past it, and `check` the speed of the final check and
+//! its eye for damage. Words choose the cases that have them all, such as `3^20 t=5`. Figures and
+//! suites are kept in the target folder, and a second run makes only those that are missing, unless
+//! it is `--fresh`.
+
+mod cases;
+mod check;
+mod report;
+mod runs;
+
+use std::process::ExitCode;
+
+use cases::Case;
+use report::Targets;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+fn main() -> Result<ExitCode> {
+    let (mut words, mut jobs) = (Vec::new(), 1);
+    let mut given = std::env::args().skip(1);
+    while let Some(argument) = given.next() {
+        let mut value = || given.next().ok_or_else(|| format!("{argument} needs a value"));
+        match argument.as_str() {
+            runs::GENERATE => return runs::generate(&value()?).map(|()| ExitCode::SUCCESS),
+            check::VERIFY => {
+                return check::verify(&value()?, &value()?).map(|()| ExitCode::SUCCESS);
+            }
+            "--jobs" => jobs = value()?.parse()?,
+            "--fresh" => runs::forget()?,
+            // Cargo adds this one.
+            "--bench" => {}
+            flag if flag.starts_with("--") => return Err(format!("unknown flag {flag}").into()),
+            more => words.extend(more.split(' ').map(str::to_owned)),
+        }
+    }
+    let (part, words) =
+        words.split_first().map_or(("table", &[][..]), |(part, words)| (part, words));
+    let chosen =
+        |case: &Case| words.iter().all(|word| case.name().split(' ').any(|own| own == word));
+    let run = |cases: Vec<Case>| runs::all(cases.into_iter().filter(chosen).collect(), jobs);
+
+    let mut targets = Targets::default();
+    match part {
+        "table" => report::table(&run(cases::paper()?)?, &mut targets),
+        "more" => report::more(&run(cases::more())?, &mut targets),
+        "check" => check::report(&mut targets)?,
+        other => return Err(format!("start with table, more or check, not {other}").into()),
+    }
+    Ok(if targets.print()? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

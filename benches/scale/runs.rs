@@ -1,0 +1,102 @@
+//! Runs each case in a process of its own, whose time and memory are then the case's alone.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Mutex;
+
+use locarray::{Format, Runner, StoppedBy};
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::cases::Case;
+
+/// The flag with which the benchmark starts itself for one case.
+pub const GENERATE: &str = "--generate";
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Figures {
+    pub rows: u32,
+    /// Processor time, which other work on the machine disturbs least.
+    pub seconds: f64,
+    pub peak_mib: f64,
+    pub timed_out: bool,
+}
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("scale")
+}
+
+fn file(case: &Case, extension: &str) -> PathBuf {
+    folder().join(format!("{}.{extension}", case.name().replace(' ', "_")))
+}
+
+pub fn forget() -> Result<()> {
+    std::fs::create_dir_all(folder())?;
+    Ok(std::fs::remove_dir_all(folder())?)
+}
+
+/// The figures of every case, from `jobs` processes at a time. The largest start first.
+pub fn all(cases: Vec<Case>, jobs: usize) -> Result<Vec<(Case, Figures)>> {
+    let mut waiting = cases.clone();
+    waiting.sort_by(|a, b| a.interactions().total_cmp(&b.interactions()));
+    let waiting = Mutex::new(waiting);
+    let next = || waiting.lock().ok()?.pop();
+    std::thread::scope(|scope| {
+        let work = || std::iter::from_fn(next).try_for_each(|case| figures(&case).map(drop));
+        let workers: Vec<_> = (0..jobs).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| "a case panicked")?)
+    })?;
+    cases.into_iter().map(|case| Ok((case, figures(&case)?))).collect()
+}
+
+fn figures(case: &Case) -> Result<Figures> {
+    let read =
+        || Ok::<_, std::io::Error>(serde_json::from_slice(&std::fs::read(file(case, "json"))?)?);
+    if let Ok(figures) = read() {
+        return Ok(figures);
+    }
+    output_of(
+        Command::new(std::env::current_exe()?).args([GENERATE, &serde_json::to_string(case)?]),
+    )?;
+    Ok(read()?)
+}
+
+pub fn output_of(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output()?;
+    if !output.status.success() {
+        return Err(format!("{command:?} ended with {}", output.status).into());
+    }
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// The suite of a case, as CSV.
+pub fn suite(case: &Case) -> Result<String> {
+    figures(case)?;
+    Ok(std::fs::read_to_string(file(case, "csv"))?)
+}
+
+pub fn generate(case: &str) -> Result<()> {
+    let case: Case = serde_json::from_str(case)?;
+    let outcome = Runner::new().threads(1).generate(&case.request())?;
+    let (seconds, peak_mib) = used()?;
+    let timed_out = outcome.summary.stopped_by == StoppedBy::Timeout;
+    let figures = Figures { rows: outcome.suite.row_count() as u32, seconds, peak_mib, timed_out };
+    eprintln!("{}: {} rows, {seconds:.1} s, {peak_mib:.0} MiB", case.name(), figures.rows);
+    std::fs::create_dir_all(folder())?;
+    outcome.suite.write(Format::Csv, &mut std::fs::File::create(file(&case, "csv"))?)?;
+    Ok(std::fs::write(file(&case, "json"), serde_json::to_string(&figures)?)?)
+}
+
+/// This process's seconds on a processor and its peak memory in MiB, as Linux reports them.
+fn used() -> Result<(f64, f64)> {
+    const TICKS_A_SECOND: f64 = 100.0;
+    let (stat, status) = (
+        std::fs::read_to_string("/proc/self/stat")?,
+        std::fs::read_to_string("/proc/self/status")?,
+    );
+    let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
+    let ticks: f64 =
+        fields.skip(11).take(2).map(str::parse::<f64>).sum::<std::result::Result<_, _>>()?;
+    let peak = status.split_whitespace().skip_while(|&word| word != "VmHWM:").nth(1);
+    Ok((ticks / TICKS_A_SECOND, peak.ok_or("no peak memory")?.parse::<f64>()? / 1024.0))
+}
