@@ -5,7 +5,7 @@ info:
   license:
     name: MIT
     identifier: MIT
-  version: 0.2.0
+  version: 0.3.0
 servers:
 - url: /
 paths:
@@ -1568,6 +1568,25 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /openapi.json:
+    get:
+      tags:
+      - server
+      summary: Get this document as JSON.
+      operationId: get_openapi_json
+      responses:
+        '200':
+          description: The OpenAPI document.
+          content:
+            application/json:
+              schema:
+                type: object
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /healthz:
     get:
       tags:
@@ -1975,6 +1994,22 @@ components:
         truncated:
           type: boolean
           description: Whether `combinations` leaves any out.
+    Improvement:
+      type: object
+      description: A verified suite that was smaller than those before it.
+      required:
+      - elapsed_s
+      - rows
+      properties:
+        elapsed_s:
+          type: number
+          format: double
+          description: Seconds since the run started.
+        rows:
+          type: integer
+          format: int64
+          description: Its size.
+          minimum: 0
     Indistinguishable:
       type: object
       description: Groups of fault sets that fail the same tests, whatever the suite.
@@ -2467,6 +2502,14 @@ components:
           type: number
           format: double
           description: Seconds since the run started.
+        remaining_s:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            About how many seconds are left, going by the speed so far. It is absent until that has
+            been measured, and while the work to come is unknown.
         best_rows:
           type:
           - integer
@@ -2474,6 +2517,18 @@ components:
           format: int64
           description: The size of the smallest verified suite so far.
           minimum: 0
+        lower_bound:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: No suite has fewer rows. It is there once a suite is.
+          minimum: 0
+        improvements:
+          type: array
+          items:
+            $ref: '#/components/schemas/Improvement'
+          description: When each smaller suite was verified. A long list is thinned, but keeps its first and last.
         stages:
           type: array
           items:

@@ -2,6 +2,7 @@
 
 mod array;
 mod compute;
+mod dashboard;
 mod estimate;
 mod events;
 mod input;
@@ -50,6 +51,7 @@ fn routes() -> OpenApiRouter<App> {
         .routes(routes!(screen::in_job))
         .routes(routes!(screen::in_body))
         .routes(routes!(openapi::serve))
+        .routes(routes!(openapi::serve_json))
         .routes(routes!(health))
 }
 
@@ -61,9 +63,9 @@ pub(crate) fn router(queue: Arc<Queue>, concurrent_checks: usize) -> Router {
         .layer(CatchPanicLayer::custom(after_panic))
         .layer(DefaultBodyLimit::max(input::MOST_BODY_BYTES));
     Router::from(routes())
+        .merge(dashboard::routes())
         .fallback(async |uri: Uri| {
-            let detail =
-                format!("there is no route {}; /openapi.yaml lists them", excerpt(uri.path()));
+            let detail = format!("there is no route {}; /docs lists them", excerpt(uri.path()));
             Problem::new(Cause::NotFound, detail)
         })
         .method_not_allowed_fallback(async |method: Method, uri: Uri| {

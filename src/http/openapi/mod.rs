@@ -38,8 +38,13 @@ pub(super) fn base() -> utoipa::openapi::OpenApi {
     Frame::openapi()
 }
 
-/// The document as YAML. Every error response gets the one body that all errors have.
+/// The document as YAML.
 pub(crate) fn specification() -> std::result::Result<String, String> {
+    document().to_yaml().map_err(|error| error.to_string())
+}
+
+/// Every error response gets the one body that all errors have.
+fn document() -> utoipa::openapi::OpenApi {
     let mut document = super::routes().into_openapi();
     document.info.contact = None;
     let paths = document.paths.paths.values_mut();
@@ -60,7 +65,7 @@ pub(crate) fn specification() -> std::result::Result<String, String> {
             }
         }
     }
-    document.to_yaml().map_err(|error| error.to_string())
+    document
 }
 
 /// Get this document.
@@ -71,4 +76,13 @@ pub(super) async fn serve() -> Result<impl IntoResponse> {
     static YAML: LazyLock<std::result::Result<String, String>> = LazyLock::new(specification);
     let yaml = YAML.as_deref().map_err(|error| Problem::new(Cause::Internal, error))?;
     Ok(([(header::CONTENT_TYPE, "application/yaml")], yaml))
+}
+
+/// Get this document as JSON.
+#[utoipa::path(get, path = "/openapi.json", tag = "server", operation_id = "get_openapi_json", responses(
+    (status = 200, description = "The OpenAPI document.", body = Object),
+))]
+pub(super) async fn serve_json() -> impl IntoResponse {
+    static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> = LazyLock::new(document);
+    axum::Json(&*DOCUMENT)
 }

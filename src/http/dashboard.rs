@@ -1,0 +1,75 @@
+//! The dashboard and the API browser: one page and its files, all inside the binary.
+
+use std::borrow::Cow;
+
+use axum::Router;
+use axum::extract::Path;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use rust_embed::{Embed, EmbeddedFile};
+
+use crate::jobs::{Cause, Problem, Result};
+use crate::words::quoted;
+
+/// Only this server's own scripts and styles, none inline, and no markup made from strings.
+const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
+    require-trusted-types-for 'script'; trusted-types 'none'";
+
+#[derive(Embed)]
+#[folder = "web/assets"]
+struct Assets;
+
+const EXAMPLES: [(&str, &[u8]); 4] = [
+    ("examples/browsers.json", include_bytes!("../../examples/browsers.json")),
+    ("examples/checkout.pict", include_bytes!("../../examples/checkout.pict")),
+    ("examples/cluster.acts", include_bytes!("../../examples/cluster.acts")),
+    ("examples/proxy.pict", include_bytes!("../../examples/proxy.pict")),
+];
+
+pub(super) fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
+    let page = async |headers: HeaderMap| file("page.html", &headers);
+    let asset = async |path: std::result::Result<Path<String>, _>, headers: HeaderMap| {
+        file(path.as_ref().map_or("", |Path(path)| path), &headers)
+    };
+    Router::new()
+        .route("/", get(page))
+        .route("/docs", get(page))
+        .route("/assets/{*path}", get(asset))
+}
+
+fn file(path: &str, headers: &HeaderMap) -> Result<Response> {
+    if let Some((_, text)) = EXAMPLES.iter().find(|(name, _)| *name == path) {
+        return Ok(([(header::CONTENT_TYPE, "text/plain; charset=utf-8")], *text).into_response());
+    }
+    let EmbeddedFile { data, metadata } = Assets::get(path).ok_or_else(|| {
+        Problem::new(Cause::NotFound, format!("there is no file {}", quoted(path)))
+    })?;
+    let media_type = match path.rsplit('.').next() {
+        Some("html") => "text/html; charset=utf-8",
+        Some("js") => "text/javascript; charset=utf-8",
+        Some("css") => "text/css; charset=utf-8",
+        Some("svg") => "image/svg+xml",
+        _ => "application/octet-stream",
+    };
+    // A browser asks each time whether its copy is current, so an upgrade never mixes two versions.
+    let hash: String =
+        metadata.sha256_hash()[..12].iter().map(|byte| format!("{byte:02x}")).collect();
+    let tag = format!("\"{hash}\"");
+    let is_current = headers.get(header::IF_NONE_MATCH).is_some_and(|known| *known == tag);
+    let (status, data) = if is_current {
+        (StatusCode::NOT_MODIFIED, Cow::default())
+    } else {
+        (StatusCode::OK, data)
+    };
+    let headers = [
+        (header::CONTENT_TYPE, media_type),
+        (header::CONTENT_SECURITY_POLICY, PAGE_POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "same-origin"),
+        (header::CACHE_CONTROL, "no-cache"),
+        (header::ETAG, &tag),
+    ];
+    Ok((status, headers, data).into_response())
+}

@@ -1,0 +1,121 @@
+// A diagnosis in words, and the tests that it asks for.
+
+import { button, h } from "../lib/dom.js";
+import { save } from "../lib/files.js";
+import { counted } from "../lib/words.js";
+import { card, chips, note } from "../parts/pieces.js";
+import { suiteTable } from "./table.js";
+
+/** @import { Child } from "../lib/dom.js" */
+/** @import { Diagnosis, Explanation, Interaction, Suite } from "../lib/types.js" */
+
+const MOST_LISTED = 30;
+const VERDICTS = {
+  no_failures: { heading: "No test failed", advice: "" },
+  located: { heading: "Fault located", advice: "These would confirm it." },
+  ambiguous: { heading: "Several faults fit", advice: "These tell the suspects apart." },
+  unexplained: {
+    heading: "No fault fits exactly",
+    advice: "These disagree with the nearest explanation, so they may be flaky. Run them again.",
+  },
+};
+
+/**
+ * @param {Explanation} explanation
+ * @returns {Child[]}
+ */
+function explained({ faults, mismatches, indistinguishable }) {
+  const more = mismatches.length > 8 ? ` and ${mismatches.length - 8} more` : "";
+  return [
+    chips(faults),
+    mismatches.length > 0 &&
+      h("small", {}, `Disagrees with ${mismatches.slice(0, 8).join(", ")}${more}`),
+    indistinguishable.length > 0 && h("small", {}, "No test can tell it from:"),
+    ...indistinguishable.map(chips),
+  ];
+}
+
+/**
+ * @param {Diagnosis} diagnosis
+ * @param {(faults: Interaction[]) => void} highlight
+ * @returns {Child[]}
+ */
+export function verdictOf({ verdict, summary, explanations, warnings }, highlight) {
+  const choices = explanations.slice(0, MOST_LISTED).map((explanation, place) => {
+    const choice = h("input", {
+      type: "radio",
+      name: "suspect",
+      checked: place === 0,
+      onchange: () => highlight(explanation.faults),
+    });
+    return h(
+      "label",
+      {},
+      choice,
+      h(
+        "span",
+        { class: "explanation" },
+        h("small", {}, `Suspect ${place + 1}`),
+        explained(explanation),
+      ),
+    );
+  });
+  return [
+    h("h3", { class: `verdict ${verdict}` }, VERDICTS[verdict].heading),
+    explanations.length === 1 &&
+      h("div", { class: "explanation only" }, explained(explanations[0])),
+    h("p", { class: "quiet" }, summary),
+    explanations.length > 1 &&
+      h(
+        "div",
+        { class: "suspects", role: "radiogroup", "aria-label": "The suspect to highlight" },
+        choices,
+      ),
+    explanations.length > MOST_LISTED &&
+      h("small", {}, `And ${counted(explanations.length - MOST_LISTED, "other")}.`),
+    ...warnings.map((warning) => note("warn", warning)),
+  ];
+}
+
+/**
+ * @param {Diagnosis} diagnosis
+ * @param {Suite} suite
+ * @param {string[][]} added The next tests that are in the table already.
+ * @param {(rows: string[][]) => void} add
+ * @returns {Child}
+ */
+export function nextTests({ verdict, next_tests }, suite, added, add) {
+  if (!next_tests.length) return null;
+  const rows = next_tests.map(({ test_id, values }) => [
+    test_id,
+    ...suite.factors.map((name) => values[name]),
+  ]);
+  const known = new Set([...suite.rows, ...added].map(([id]) => id));
+  const fresh = rows.filter(([id]) => !known.has(id));
+  /** @param {string[]} row */
+  function expected(row) {
+    const under = next_tests[rows.indexOf(row)].fails_under.map((place) => Number(place) + 1);
+    if (verdict !== "ambiguous") return under.includes(1) ? "To fail" : "To pass";
+    return h("span", { title: `Suspects ${under.join(", ")}` }, `To fail if ${under.join(", ")}`);
+  }
+  const table = suiteTable(
+    { ...suite, rows },
+    {
+      label: "Next tests",
+      coloursOf: suite,
+      extras: [{ head: "Expected", width: 136, cell: expected }],
+    },
+  );
+  const tsv = [["test_id", ...suite.factors], ...rows].map((row) => `${row.join("\t")}\n`).join("");
+  const actions = h(
+    "div",
+    { class: "actions" },
+    fresh.length > 0 && button("Add to the table", () => add(fresh)),
+    button("Download TSV", () => save("next-tests.tsv", tsv)),
+  );
+  return card(
+    "Next tests to run",
+    h("div", { class: "spread" }, h("p", { class: "quiet" }, VERDICTS[verdict].advice), actions),
+    table.element,
+  );
+}

@@ -1,0 +1,143 @@
+// A job's page: its head, which follows the job, and one of three tabs.
+
+import { call, jobPath } from "../lib/api.js";
+import { fill, h, refill } from "../lib/dom.js";
+import { poll } from "../lib/poll.js";
+import { promise, symbols, title } from "../lib/words.js";
+import { empty, failure, loading, statusPill } from "../parts/pieces.js";
+import { jobActions, keepingFocus } from "./actions.js";
+import { faultTab } from "./fault.js";
+import { overviewTab } from "./overview.js";
+import { screeningTab } from "./screening.js";
+
+/** @import { Job, Suite } from "../lib/types.js" */
+
+export const TABS = { "": "Suite", fault: "Find the fault", screening: "Screening" };
+/** Most jobs end within seconds, so the first looks come soonest. */
+const [FIRST_MS, LONGEST_MS] = [150, 1000];
+
+/**
+ * TSV has every level as it is spelt, and no cell holds a tab or a line break.
+ * @param {string} id
+ * @param {AbortSignal} signal
+ * @returns {Promise<Suite>}
+ */
+async function loadSuite(id, signal) {
+  const { text } = await call(`${jobPath(id)}/array?format=tsv`, { signal });
+  const [head, ...rows] = text
+    .replace(/\n$/, "")
+    .split("\n")
+    .map((line) => line.split("\t"));
+  return { factors: head.slice(1), rows };
+}
+
+/**
+ * @param {string} id
+ * @param {keyof typeof TABS} tab
+ * @param {AbortSignal} signal
+ * @returns {HTMLElement}
+ */
+export function jobView(id, tab, signal) {
+  const [heading, status, about] = [
+    h("h1"),
+    h("span", { role: "status" }),
+    h("p", { class: "lead" }),
+  ];
+  const [actions, panel] = [h("div", { class: "actions" }), h("div")];
+  const tabs = Object.entries(TABS).map(([own, label]) =>
+    h(
+      "a",
+      { href: `#/${jobPath(id)}${own && "/"}${own}`, "aria-current": own === tab && "page" },
+      label,
+    ),
+  );
+  const head = h(
+    "header",
+    {},
+    h("div", { class: "spread" }, h("div", { class: "titled" }, heading, status), actions),
+    about,
+  );
+  const page = h(
+    "div",
+    { class: "stack" },
+    head,
+    h("nav", { class: "tabs", "aria-label": "This job" }, tabs),
+    panel,
+  );
+  const view = h("div", {}, h("h1", { class: "unseen" }, "Job"), loading("the job"));
+  const overview = tab === "" ? overviewTab(id, signal) : null;
+  /** @type {Suite | null} */
+  let suite = null;
+  let wait = FIRST_MS;
+
+  /** @param {boolean} deleted */
+  function changed(deleted) {
+    if (deleted) location.hash = "#/jobs";
+    else refresh();
+  }
+
+  /** @param {Job} job */
+  function diagnosing(job) {
+    if (job.finished_at && suite)
+      return (tab === "fault" ? faultTab : screeningTab)(id, suite, signal);
+    const text = job.finished_at
+      ? "The job ended without a suite, so there are no tests to run."
+      : "Its tests still change. Wait for it, or cancel it and keep the best suite so far.";
+    return h(
+      "div",
+      { class: "card" },
+      empty(job.finished_at ? "No suite" : "The job has not ended", text),
+    );
+  }
+
+  async function look() {
+    const { text } = await call(jobPath(id), { signal });
+    /** @type {Job} */
+    const job = JSON.parse(text);
+    const rows = job.finished_at ? job.result?.row_count : overview && job.progress?.best_rows;
+    if (!rows) suite = null;
+    else if (suite?.rows.length !== rows) suite = await loadSuite(id, signal);
+
+    refill(view, "job", () => page);
+    refill(heading, title(job), () => title(job));
+    refill(status, job.status, () => statusPill(job.status));
+    refill(about, job.request, () => [
+      promise(job.request),
+      " ",
+      h("small", {}, `(${symbols(job.request)})`),
+    ]);
+    keepingFocus(actions, () =>
+      refill(actions, job.finished_at, () => jobActions(job, changed, false)),
+    );
+    refill(panel, overview ? "" : job.finished_at, () => overview?.element ?? diagnosing(job));
+    overview?.update(job, text, suite);
+    document.title = `${title(job)} · ${TABS[tab]} · locarray`;
+    wait = Math.min(wait * 1.5, LONGEST_MS);
+    return job.finished_at ? null : wait;
+  }
+
+  const refresh = poll(
+    look,
+    (refused) => {
+      // A restart takes away the suite of a running job, between the two calls of a look.
+      if (refused.status === 409) return void setTimeout(refresh, LONGEST_MS);
+      const gone = empty(
+        "There is no such job",
+        "It may have been deleted, or it is on another server.",
+        h("a", { class: "button", href: "#/jobs" }, "Show all jobs"),
+      );
+      refill(view, refused.message, () => null);
+      fill(
+        view,
+        h("h1", { class: "unseen" }, "Job"),
+        h(
+          "div",
+          { class: "card" },
+          refused.status === 404 ? gone : failure(refused, () => refresh()),
+        ),
+      );
+    },
+    signal,
+  );
+  return view;
+}

@@ -1,0 +1,90 @@
+// The parts of the API's answers that the dashboard reads. `/openapi.yaml` has them in full.
+
+/** @typedef {"queued" | "running" | "succeeded" | "failed" | "cancelled" | "timed_out"} Status */
+/** @typedef {Record<string, string>} Interaction Factors and their levels, read with `parseAsText`. */
+/** @typedef {{ detail: string, title?: string, field?: string, line?: number, column?: number }} Problem */
+/** @typedef {{ kind: string, strength: number, faults: number, separation: number }} Guarantee */
+/** @typedef {{ elapsed_s: number, rows: number }} Improvement */
+/** @typedef {{ name: string, title: string, elapsed_s: number, done: number, rows: number, best_rows?: number }} Stage */
+
+/**
+ * @typedef {object} Progress
+ * @property {number} elapsed_s
+ * @property {number} [remaining_s]
+ * @property {number | null} best_rows
+ * @property {number} [lower_bound]
+ * @property {Improvement[]} [improvements]
+ * @property {Stage[]} stages
+ */
+
+/**
+ * @typedef {object} Summary
+ * @property {number} row_count
+ * @property {number} [kept_row_count]
+ * @property {number} lower_bound
+ * @property {string} stopped_by
+ * @property {number} elapsed_s
+ * @property {{ combination_count: number, combinations: Interaction[] }} [impossible]
+ * @property {{ group_count: number, groups: Interaction[][][] }} [indistinguishable]
+ */
+
+/**
+ * @typedef {object} Job
+ * @property {string} id
+ * @property {string | null} name
+ * @property {Status} status
+ * @property {Guarantee & { levels?: string | number[], k?: number, v?: number, factors?: object, model?: string }} request
+ * @property {Progress | null} progress
+ * @property {Summary | null} result
+ * @property {string[]} warnings
+ * @property {Problem | null} error
+ * @property {string} created_at
+ * @property {string | null} finished_at
+ */
+
+/**
+ * @typedef {object} Sizes
+ * @property {boolean} fits
+ * @property {string | null} refusal
+ * @property {number} factor_count
+ * @property {number} rule_count
+ * @property {number | null} valid_tests
+ * @property {number} interactions
+ * @property {number | null} valid_interactions
+ * @property {number} lower_bound
+ * @property {number} memory_bytes
+ * @property {string[]} warnings
+ */
+/** @typedef {Sizes & Guarantee} Estimate */
+
+/**
+ * @typedef {object} Explanation
+ * @property {Interaction[]} faults
+ * @property {string[]} mismatches
+ * @property {Interaction[][]} indistinguishable
+ */
+/** @typedef {{ test_id: string, values: Interaction, fails_under: string[] }} NextTest */
+
+/**
+ * @typedef {object} Diagnosis Read with `parseAsText`.
+ * @property {"no_failures" | "located" | "ambiguous" | "unexplained"} verdict
+ * @property {string} summary
+ * @property {Explanation[]} explanations
+ * @property {NextTest[]} next_tests
+ * @property {string[]} failed
+ * @property {string[]} unknown
+ * @property {string[]} warnings
+ */
+
+/**
+ * @typedef {object} Screening Read with `parseAsText`.
+ * @property {{ name: string, significant: string, p_value: string | null, importance: string }[]} factors
+ * @property {{ r_squared: string, intercept: string, terms: { settings: Interaction, effect: string }[] }} significant_model
+ * @property {string} log
+ * @property {string} measurement_count
+ * @property {string[]} warnings
+ */
+
+/** @typedef {{ factors: string[], rows: string[][] }} Suite Each row starts with its id. */
+
+export {};

@@ -1,0 +1,100 @@
+// Figures and guarantees in words.
+
+/** @import { Guarantee, Job } from "./types.js" */
+
+/**
+ * @param {number} count
+ * @returns {string}
+ */
+export function figure(count) {
+  const notation = count >= 1e15 ? "scientific" : count >= 1e7 ? "compact" : "standard";
+  return count.toLocaleString("en", { notation, compactDisplay: "long" });
+}
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ * @returns {string}
+ */
+export function counted(count, noun) {
+  return `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/**
+ * @param {number} seconds
+ * @returns {string}
+ */
+export function duration(seconds) {
+  if (seconds < 0.9995) return `${Math.round(seconds * 1000)} ms`;
+  if (seconds < 59.5) return `${Number(seconds.toFixed(seconds < 10 ? 1 : 0))} s`;
+  const whole = Math.round(seconds);
+  const [large, small] = whole < 3600 ? ["min", "s"] : ["h", "min"];
+  const steps = whole < 3600 ? whole : Math.round(whole / 60);
+  return `${Math.floor(steps / 60)} ${large}${steps % 60 ? ` ${steps % 60} ${small}` : ""}`;
+}
+
+/**
+ * @param {string} time
+ * @returns {string}
+ */
+export function ago(time) {
+  const minutes = Math.floor((Date.now() - Date.parse(time)) / 60_000);
+  if (minutes < 1) return "just now";
+  if (minutes < 60) return `${minutes} min ago`;
+  if (minutes < 24 * 60) return `${Math.floor(minutes / 60)} h ago`;
+  return new Date(time).toLocaleDateString("en", { dateStyle: "medium" });
+}
+
+/**
+ * A message of the server, which starts in lower case, as a sentence.
+ * @param {string} message
+ * @returns {string}
+ */
+export function sentence(message) {
+  return message.charAt(0).toUpperCase() + message.slice(1);
+}
+
+/**
+ * @param {Guarantee} guarantee
+ * @returns {string}
+ */
+export function promise({ kind, strength, faults, separation }) {
+  const settings = counted(strength, "setting");
+  if (kind === "covering") {
+    const times = separation === 1 ? "once" : `${separation} times`;
+    return `Every possible combination of ${settings} is tested at least ${times}. The failures may not tell which one is at fault.`;
+  }
+  const cause = faults === 1 ? "one combination" : `up to ${faults} combinations`;
+  const flaky = Math.floor((separation - 1) / 2);
+  const missing = `${counted(separation - 1, "result")} missing`;
+  const wrong = flaky ? `${counted(flaky, "flaky result")}, or ` : "";
+  const tolerance = separation > 1 ? `, even with ${wrong}${missing}` : "";
+  const size = kind === "detecting" || strength === 1 ? settings : `up to ${settings}`;
+  return `If ${cause} of ${size} ${faults === 1 ? "breaks" : "break"} your system, the failed tests tell which${tolerance}.`;
+}
+
+/**
+ * @param {Guarantee} guarantee
+ * @returns {string}
+ */
+export function symbols({ kind, strength, faults, separation }) {
+  return `${kind}, t = ${strength}, d = ${faults}, λ = ${separation}`;
+}
+
+/**
+ * A job's name, or else what its model looks like.
+ * @param {Job} job
+ * @returns {string}
+ */
+export function title({ id, name, request }) {
+  if (name?.trim()) return name;
+  if (request.k && request.v) return `${request.v}^${request.k}`;
+  if (typeof request.levels === "string") return request.levels;
+  const typed = request.model?.slice(0, 4000).matchAll(/^[ \t]*([^#:\n[<(-][^:\n(]*)[:(]/gm) ?? [];
+  const names = request.factors
+    ? Object.keys(request.factors)
+    : [...typed].map(([, own]) => own.trim());
+  return names.length
+    ? names.slice(0, 3).join(", ") + (names.length > 3 ? ", …" : "")
+    : `Job ${id.slice(0, 8)}`;
+}

@@ -1,0 +1,63 @@
+// The dashboard: shows the view that the URL's fragment names.
+
+import { jobListView } from "./job/list.js";
+import { TABS, jobView } from "./job/view.js";
+import { byId, fill, h } from "./lib/dom.js";
+import { newSuiteView } from "./new/view.js";
+import { empty } from "./parts/pieces.js";
+import { startShell } from "./parts/shell.js";
+
+/**
+ * @param {string} fragment
+ * @param {AbortSignal} signal Ends when the view is left.
+ * @returns {{ section: string, title: string, view: HTMLElement }}
+ */
+function viewOf(fragment, signal) {
+  const [path, query] = fragment.replace(/^#\/?/, "").split("?");
+  const [first, id, tab = "", ...rest] = path.replace(/\/$/, "").split("/");
+  if (first === "") return { section: "#/", title: "New suite", view: newSuiteView(signal) };
+  if (first === "jobs" && !id)
+    return {
+      section: "#/jobs",
+      title: "Jobs",
+      view: jobListView(new URLSearchParams(query), signal),
+    };
+  if (first === "jobs" && /^[\w-]+$/.test(id) && Object.hasOwn(TABS, tab) && !rest.length) {
+    return {
+      section: "#/jobs",
+      title: "Job",
+      view: jobView(id, /** @type {keyof typeof TABS} */ (tab), signal),
+    };
+  }
+  const lost = empty(
+    "There is no such page",
+    "The link may be cut short.",
+    h("a", { class: "button", href: "#/" }, "Go to the start"),
+  );
+  return {
+    section: "",
+    title: "Not found",
+    view: h("div", { class: "card" }, h("h1", { class: "unseen" }, "Not found"), lost),
+  };
+}
+
+let current = new AbortController();
+
+/** @returns {void} */
+function show() {
+  current.abort();
+  current = new AbortController();
+  const { section, title, view } = viewOf(location.hash, current.signal);
+  document.title = `${title} · locarray`;
+  for (const link of byId("sections").querySelectorAll("a"))
+    link.ariaCurrent = link.hash && link.hash === section ? "page" : null;
+  fill(byId("view"), view);
+}
+
+startShell();
+show();
+window.addEventListener("hashchange", () => {
+  show();
+  scrollTo(0, 0);
+  byId("view").focus({ preventScroll: true });
+});

@@ -1,0 +1,81 @@
+// What is in the form, and the request that it stands for.
+
+import { members, objectOf } from "../lib/json.js";
+import { recall, remember } from "../lib/memory.js";
+import { OPTIONS } from "./options.js";
+
+/** @typedef {Record<string, string>} Draft The options by field, and `text`: the model. */
+/** @typedef {{ query: string, body: string }} Request */
+
+const LEVEL_COUNTS = /^\s*\d+\^\d+(?:[ ,]+\d+(?:\^\d+)?)*\s*$/;
+
+/** @returns {Draft} */
+export function savedDraft() {
+  return /** @type {Draft | null} */ (recall("draft")) ?? { text: "" };
+}
+
+/**
+ * @param {Draft} draft
+ * @returns {void}
+ */
+export function saveDraft(draft) {
+  remember("draft", draft);
+}
+
+/**
+ * The draft that gives a job's request again.
+ * @param {string} json
+ * @returns {Draft}
+ */
+export function draftOf(json) {
+  const rest = members(json);
+  /** @type {Draft} */
+  const draft = {};
+  for (const { field } of OPTIONS) {
+    const value = rest.get(field);
+    // A list stays in the JSON, where it loses nothing.
+    if (value === undefined || /^[[{]/.test(value)) continue;
+    draft[field] = value.startsWith('"') ? JSON.parse(value) : value;
+    rest.delete(field);
+  }
+  const only = rest.size === 1 && (rest.get("model") ?? rest.get("levels"));
+  const typed =
+    only && only.startsWith('"') && (rest.has("model") || LEVEL_COUNTS.test(JSON.parse(only)));
+  return { ...draft, text: typed ? JSON.parse(only) : objectOf(rest) };
+}
+
+/**
+ * The model is the body where it can be, so that errors give its own lines.
+ * @param {Draft} draft
+ * @returns {Request}
+ */
+export function requestOf(draft) {
+  const given = OPTIONS.filter(
+    ({ field, usual }) => draft[field]?.trim() && draft[field] !== usual,
+  );
+  const short = given.filter(({ long }) => !long).map(({ field }) => [field, draft[field].trim()]);
+  const long = given
+    .filter(({ long }) => long)
+    .map(({ field }) => `"${field}": ${JSON.stringify(draft[field])}`);
+
+  let body = draft.text;
+  if (LEVEL_COUNTS.test(body)) body = `{"levels": ${JSON.stringify(body.trim())}}`;
+  if (long.length) {
+    if (!/^\s*\{\s*"/.test(body)) body = `{"model": ${JSON.stringify(body)}}`;
+    body = body.replace(/\}\s*$/, () => `, ${long.join(", ")}}`);
+  }
+  return { query: short.length ? `?${new URLSearchParams(short)}` : "", body };
+}
+
+/**
+ * @param {Request} request
+ * @param {boolean} withToken
+ * @returns {string}
+ */
+export function curlOf({ query, body }, withToken) {
+  let end = "MODEL";
+  while (body.includes(end)) end += "_";
+  const url = new URL(`jobs${query}`, location.href).href.replaceAll("'", "%27");
+  const header = withToken ? `  -H "Authorization: Bearer $LOCARRAY_TOKEN" \\\n` : "";
+  return `curl '${url}' \\\n${header}  -H 'Prefer: wait=60' --data-binary @- <<'${end}'\n${body.trimEnd()}\n${end}`;
+}

@@ -1,0 +1,148 @@
+// The options of a request, in plain words.
+
+import { h } from "../lib/dom.js";
+
+/**
+ * @typedef {object} Option
+ * @property {string} field
+ * @property {string} label
+ * @property {string} [symbol] The paper's name for it.
+ * @property {string} hint
+ * @property {[value: string, text: string][]} [choices] Without them, it is typed.
+ * @property {string} [usual] What the server assumes, and so is not sent.
+ * @property {boolean} [long] Whether it takes several lines.
+ */
+
+/** @type {(most: number) => [string, string][]} */
+const upTo = (most) => Array.from({ length: most }, (_, less) => [`${less + 1}`, `${less + 1}`]);
+
+/** @type {Option[]} */
+export const MAIN = [
+  {
+    field: "strength",
+    label: "Settings in one fault",
+    symbol: "t",
+    usual: "2",
+    choices: upTo(6),
+    hint: "The most settings that a bug needs in order to show.",
+  },
+  {
+    field: "faults",
+    label: "Faults at once",
+    symbol: "d",
+    usual: "1",
+    choices: upTo(3),
+    hint: "The most bugs that may be present in one run.",
+  },
+  {
+    field: "separation",
+    label: "Flaky results tolerated",
+    symbol: "λ",
+    usual: "1",
+    choices: [
+      ["1", "None (λ = 1)"],
+      ["2", "None, 1 missing (λ = 2)"],
+      ["3", "1 (λ = 3)"],
+      ["4", "1, and 1 missing (λ = 4)"],
+      ["5", "2 (λ = 5)"],
+      ["7", "3 (λ = 7)"],
+      ["9", "4 (λ = 9)"],
+    ],
+    hint: "Tests that may give a wrong result without misleading you.",
+  },
+];
+
+/** @type {Option[]} */
+export const MORE = [
+  {
+    field: "kind",
+    label: "Kind of suite",
+    usual: "locating",
+    choices: [
+      ["locating", "Locating"],
+      ["detecting", "Detecting"],
+      ["covering", "Covering"],
+    ],
+    hint: "Locating names the fault. Detecting is larger, and shows it by eye. Covering only reveals that there is one.",
+  },
+  {
+    field: "effort",
+    label: "Effort",
+    usual: "normal",
+    choices: [
+      ["quick", "Quick"],
+      ["normal", "Normal"],
+      ["thorough", "Thorough"],
+    ],
+    hint: "More effort finds fewer tests: about 0.1, 2 or 25 seconds for a usual model.",
+  },
+  {
+    field: "time_budget_s",
+    label: "Or search for this many seconds",
+    hint: "In place of an effort. You can stop early and keep the best suite.",
+  },
+  {
+    field: "algorithm",
+    label: "Algorithm",
+    usual: "search",
+    choices: [
+      ["search", "Search"],
+      ["locag", "LocAG"],
+    ],
+    hint: "LocAG is the paper's method, for comparison.",
+  },
+  { field: "seed", label: "Seed", hint: "The same model and seed give the same tests." },
+  {
+    field: "constraints",
+    label: "More rules",
+    long: true,
+    hint: "Added to those in the model, such as a CASA constraints file.",
+  },
+  {
+    field: "include",
+    label: "Tests that you already run",
+    long: true,
+    hint: "A table with a header. They are kept, and tests are added to them.",
+  },
+];
+
+/** @type {Option} */
+export const NAME = {
+  field: "name",
+  label: "Name",
+  hint: "Optional, to find it again among the jobs.",
+};
+
+export const OPTIONS = [...MAIN, NAME, ...MORE];
+
+/**
+ * @param {Option} option
+ * @param {string | undefined} value
+ * @returns {HTMLElement}
+ */
+export function optionField({ field, label, symbol, hint, choices, usual, long }, value) {
+  const id = `option-${field}`;
+  const attributes = { id, name: field, "aria-describedby": `${id}-hint` };
+  // A job that is being edited may have a value that the list lacks.
+  const listed =
+    choices && value && !choices.some(([own]) => own === value)
+      ? [...choices, [value, value]]
+      : choices;
+  const control = listed
+    ? h(
+        "select",
+        attributes,
+        listed.map(([own, text]) => h("option", { value: own }, text)),
+      )
+    : long
+      ? h("textarea", { ...attributes, rows: 3, spellcheck: "false" })
+      : h("input", { ...attributes, type: "text", autocomplete: "off" });
+  control.value = value ?? usual ?? "";
+  return h(
+    "div",
+    { class: long ? "field wide" : "field" },
+    h("label", { for: id }, label, symbol && [" ", h("var", {}, symbol)]),
+    control,
+    h("small", { id: `${id}-hint` }, hint),
+  );
+}

@@ -1,0 +1,227 @@
+// New suite: a model and its options go in, and the estimate follows the typing.
+
+import { call, post, refusal } from "../lib/api.js";
+import { button, fill, h } from "../lib/dom.js";
+import { fileButton } from "../lib/files.js";
+import { latest } from "../lib/poll.js";
+import { counted, figure, promise } from "../lib/words.js";
+import { card, codeBlock, figures, note } from "../parts/pieces.js";
+import { announce } from "../parts/shell.js";
+import { token } from "../parts/token.js";
+import { curlOf, requestOf, saveDraft, savedDraft } from "./draft.js";
+import { editor } from "./editor.js";
+import { MAIN, MORE, NAME, optionField } from "./options.js";
+
+/** @import { Refusal } from "../lib/api.js" */
+/** @import { Child } from "../lib/dom.js" */
+/** @import { Estimate } from "../lib/types.js" */
+
+const TYPING_PAUSE_MS = 250;
+const EXAMPLES = [
+  ["checkout.pict", "A shop's checkout (PICT)"],
+  ["cluster.acts", "A database cluster (ACTS)"],
+  ["browsers.json", "Browsers (JSON)"],
+  ["proxy.pict", "A proxy with twenty rules (PICT)"],
+];
+
+/**
+ * @param {Estimate} estimate
+ * @returns {Child[]}
+ */
+function estimateOf(estimate) {
+  const { factor_count, rule_count, valid_tests, lower_bound, memory_bytes } = estimate;
+  const combinations = estimate.valid_interactions ?? estimate.interactions;
+  return [
+    estimate.refusal ? note("bad", estimate.refusal) : h("p", {}, promise(estimate)),
+    figures([
+      ["Factors", figure(factor_count), rule_count > 0 && counted(rule_count, "rule")],
+      ["Possible tests", valid_tests === null ? "Too many to count" : figure(valid_tests)],
+      ["Combinations", figure(combinations), `of ${counted(estimate.strength, "setting")}`],
+      [
+        "Tests needed",
+        `${figure(lower_bound)} or more`,
+        `${figure(Math.ceil(memory_bytes / 2 ** 20))} MiB to find them`,
+      ],
+    ]),
+    ...estimate.warnings.map((warning) => note("warn", warning)),
+  ];
+}
+
+/**
+ * @param {AbortSignal} signal
+ * @returns {HTMLElement}
+ */
+export function newSuiteView(signal) {
+  let draft = savedDraft();
+  const model = editor(draft.text);
+  const modelError = h("div", { id: "model-error", role: "alert" });
+  const [estimate, curl] = [h("div", { class: "stack", "aria-live": "polite" }), h("div")];
+
+  /** @param {Refusal} [refused] */
+  function showError(refused) {
+    const { line, field } = refused?.problem ?? {};
+    const option =
+      field && field !== "model" && draft[field]?.trim() ? form.elements.namedItem(field) : null;
+    const inModel = refused && !option && [400, 413, 422].includes(refused.status);
+    form
+      .querySelectorAll("[aria-invalid]")
+      .forEach((control) => control.removeAttribute("aria-invalid"));
+    if (inModel) model.area.ariaInvalid = "true";
+    if (option instanceof HTMLElement) {
+      option.ariaInvalid = "true";
+      more.open ||= more.contains(option);
+    }
+    model.mark(inModel ? line : undefined);
+    const show = line && button(`Show line ${line}`, () => model.select(line), { class: "small" });
+    fill(
+      modelError,
+      inModel &&
+        h("div", { class: "note bad spread" }, h("span", {}, refused.message), show || null),
+    );
+    estimate.ariaBusy = null;
+    if (refused)
+      fill(
+        estimate,
+        inModel
+          ? h("p", { class: "quiet" }, "The model has an error, shown below it.")
+          : note("bad", refused.message),
+      );
+  }
+
+  const estimateSoon = latest(
+    async (own) => {
+      const { query, body } = requestOf(draft);
+      const answer = draft.text.trim() && JSON.parse(await post(`estimate${query}`, body, own));
+      showError();
+      fill(
+        estimate,
+        answer
+          ? estimateOf(answer)
+          : h("p", { class: "quiet" }, "Type a model or pick an example, and its size shows here."),
+      );
+    },
+    showError,
+    signal,
+  );
+
+  function changed() {
+    draft = /** @type {Record<string, string>} */ (Object.fromEntries(new FormData(form)));
+    saveDraft(draft);
+    const command = draft.text.trim() && curlOf(requestOf(draft), token() !== "");
+    fill(
+      curl,
+      command
+        ? codeBlock("the curl command", command)
+        : h("p", { class: "quiet" }, "The same request shows here, for a terminal or for CI."),
+    );
+    estimate.ariaBusy = "true";
+    estimateSoon(draft.text.trim() ? TYPING_PAUSE_MS : 0);
+  }
+
+  /** @type {(field: string, text: string) => void} */
+  function put(field, text) {
+    const control = /** @type {HTMLTextAreaElement} */ (form.elements.namedItem(field));
+    more.open ||= more.contains(control);
+    control.focus();
+    control.select();
+    // Unlike setting the value, this can be undone.
+    if (text.length > 20_000 || !document.execCommand("insertText", false, text))
+      control.value = text;
+    control.setSelectionRange(0, 0);
+    control.scrollTo(0, 0);
+    control.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  const examples = EXAMPLES.map(([file, label]) =>
+    button(
+      label,
+      async () => {
+        try {
+          put("text", (await call(`assets/examples/${file}`, { signal })).text);
+        } catch (error) {
+          announce(refusal(error)?.message ?? "");
+        }
+      },
+      { class: "small" },
+    ),
+  );
+
+  async function submit() {
+    if (!draft.text.trim()) {
+      model.area.focus();
+      return announce("Type a model first, or pick an example.");
+    }
+    const { query, body } = requestOf(draft);
+    try {
+      location.hash = `#/jobs/${JSON.parse(await post(`jobs${query}`, body)).id}`;
+    } catch (error) {
+      const refused = refusal(error);
+      if (refused) showError(refused);
+      announce(`No job was started. ${refused?.message}`);
+    }
+  }
+
+  const modelCard = h("section", { class: "card stack" });
+  const open = fileButton(modelCard, "Open a file", (files) => {
+    for (const { name, text } of files)
+      put(name.endsWith(".constraints") ? "constraints" : "text", text);
+  });
+  fill(
+    modelCard,
+    h("div", { class: "spread" }, h("h2", {}, h("label", { for: "model" }, "Model")), open),
+    h(
+      "p",
+      { id: "model-hint", class: "quiet" },
+      "A line for each thing that can vary (a factor), with its values. Or paste or drop a PICT, ACTS, CASA or JSON file, or type a shape such as 3^20.",
+    ),
+    model.element,
+    modelError,
+    h(
+      "div",
+      { class: "actions", role: "group", "aria-label": "Examples" },
+      h("span", { class: "quiet" }, "Examples:"),
+      examples,
+    ),
+  );
+  /** @type {(options: typeof MAIN) => HTMLElement} */
+  const fields = (options) =>
+    h(
+      "div",
+      { class: "fields" },
+      options.map((option) => optionField(option, draft[option.field])),
+    );
+  const unusual = MORE.some(({ field, usual }) => draft[field] && draft[field] !== (usual ?? "0"));
+  const more = h("details", { open: unusual }, h("summary", {}, "More options"), fields(MORE));
+  const build = button("Build the suite", submit, { class: "primary large" });
+  const form = h(
+    "form",
+    { class: "columns", oninput: changed, onsubmit: (event) => event.preventDefault() },
+    h("div", { class: "stack" }, modelCard, card("What it must find", fields(MAIN), more)),
+    h(
+      "div",
+      { class: "stack" },
+      card("Estimate", estimate, optionField(NAME, draft.name), build),
+      card("As a command", curl),
+    ),
+  );
+  form.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) build.click();
+  });
+  changed();
+
+  return h(
+    "div",
+    { class: "stack" },
+    h(
+      "header",
+      {},
+      h("h1", {}, "New suite"),
+      h(
+        "p",
+        { class: "lead" },
+        "List what can vary, and get a short list of tests. Run them, and the pattern of failures names the settings at fault.",
+      ),
+    ),
+    form,
+  );
+}

@@ -1,0 +1,131 @@
+// Small pieces that several views share.
+
+import { button, h } from "../lib/dom.js";
+import { sentence } from "../lib/words.js";
+import { announce } from "./shell.js";
+
+/** @import { Child } from "../lib/dom.js" */
+/** @import { Refusal } from "../lib/api.js" */
+/** @import { Interaction, Status } from "../lib/types.js" */
+
+/** @type {Record<Status, string>} */
+export const STATUSES = {
+  queued: "Queued",
+  running: "Running",
+  succeeded: "Succeeded",
+  failed: "Failed",
+  cancelled: "Cancelled",
+  timed_out: "Timed out",
+};
+
+/**
+ * @param {Status} status
+ * @returns {HTMLElement}
+ */
+export function statusPill(status) {
+  return h("span", { class: `pill ${status}` }, STATUSES[status]);
+}
+
+/**
+ * @param {string} title
+ * @param {...(Child | Child[])} content
+ * @returns {HTMLElement}
+ */
+export function card(title, ...content) {
+  return h("section", { class: "card stack" }, h("h2", {}, title), ...content);
+}
+
+/**
+ * @param {string} what
+ * @returns {HTMLElement}
+ */
+export function loading(what) {
+  return h("p", { class: "state loading", role: "status" }, `Loading ${what}…`);
+}
+
+/**
+ * @param {string} title
+ * @param {string} text
+ * @param {Child} [action]
+ * @returns {HTMLElement}
+ */
+export function empty(title, text, action) {
+  return h("div", { class: "state" }, h("strong", {}, title), h("p", {}, text), action);
+}
+
+/**
+ * @param {Refusal} refused
+ * @param {() => void} retry
+ * @returns {HTMLElement}
+ */
+export function failure(refused, retry) {
+  const action = button(refused.status === 401 ? "Enter a token" : "Try again", retry);
+  return h(
+    "div",
+    { role: "alert" },
+    empty(refused.problem.title ?? "That did not work", sentence(refused.message), action),
+  );
+}
+
+/**
+ * @param {"good" | "warn" | "bad"} tone
+ * @param {string} message
+ * @returns {HTMLElement}
+ */
+export function note(tone, message) {
+  return h("p", { class: `note ${tone}` }, sentence(message));
+}
+
+/**
+ * @param {[name: string, value: string, hint?: string | false][]} all
+ * @returns {HTMLElement}
+ */
+export function figures(all) {
+  const items = all.map(([name, value, hint]) =>
+    h("div", {}, h("dt", {}, name), h("dd", {}, value, hint && h("small", {}, hint))),
+  );
+  return h("dl", { class: "figures" }, items);
+}
+
+/**
+ * Interactions as chips: the settings of one are joined by "and", and several by "or".
+ * @param {Interaction[]} interactions
+ * @returns {HTMLElement}
+ */
+export function chips(interactions) {
+  /** @type {(items: Child[][], word: string) => Child[]} */
+  const joined = (items, word) =>
+    items.flatMap((item, place) => [place > 0 && h("i", {}, ` ${word} `), ...item]);
+  const all = interactions.map((interaction) => {
+    const settings = Object.entries(interaction).map(([factor, level]) => [
+      h("span", { class: "chip" }, h("bdi", {}, factor), " = ", h("b", {}, h("bdi", {}, level))),
+    ]);
+    return joined(settings, "and");
+  });
+  return h("span", { class: "chips" }, all.length ? joined(all, "or") : "No fault at all");
+}
+
+/**
+ * @param {string} label
+ * @param {string} text
+ * @returns {HTMLElement}
+ */
+export function codeBlock(label, text) {
+  const code = h("pre", { tabindex: 0, role: "group", "aria-label": label }, text);
+  async function copy() {
+    try {
+      await navigator.clipboard.writeText(text);
+      announce("Copied.");
+    } catch {
+      // There is no clipboard on plain HTTP from another machine.
+      getSelection()?.selectAllChildren(code);
+      announce("It is selected: copy it with the keyboard.");
+    }
+  }
+  return h(
+    "div",
+    { class: "code" },
+    code,
+    button("Copy", copy, { class: "small", "aria-label": `Copy ${label}` }),
+  );
+}

@@ -1,0 +1,67 @@
+// What surrounds every view: the theme, the notice that the server is away, and brief messages.
+
+import { button, byId, fill, h, refill } from "../lib/dom.js";
+import { recall, remember } from "../lib/memory.js";
+import { sentence } from "../lib/words.js";
+
+const MESSAGE_MS = 8000;
+
+/** @returns {void} */
+export function startShell() {
+  const [root, toggle] = [document.documentElement, byId("theme")];
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  const isDark = () => (root.dataset.theme ? root.dataset.theme === "dark" : system.matches);
+  const show = () => {
+    const chosen = recall("theme", "localStorage");
+    if (typeof chosen === "string") root.dataset.theme = chosen;
+    toggle.ariaPressed = String(isDark());
+  };
+  toggle.addEventListener("click", () => {
+    remember("theme", isDark() ? "light" : "dark", "localStorage");
+    show();
+  });
+  system.addEventListener("change", show);
+  show();
+  byId("skip").addEventListener("click", () => byId("view").focus());
+  // A file that misses its place would otherwise replace the page.
+  for (const name of /** @type {const} */ (["dragover", "drop"])) {
+    window.addEventListener(name, (event) => {
+      if (event.dataTransfer?.types.includes("Files")) event.preventDefault();
+    });
+  }
+}
+
+/** @type {() => void} */
+let retry = () => {};
+
+/**
+ * @param {{ cause: string, retry: () => void } | null} away
+ * @returns {void}
+ */
+export function showAway(away) {
+  if (away) retry = away.retry;
+  refill(
+    byId("away"),
+    away?.cause,
+    () =>
+      away &&
+      h(
+        "div",
+        {},
+        h("span", {}, h("strong", {}, sentence(away.cause)), " This page keeps trying."),
+        button("Try now", () => retry()),
+      ),
+  );
+}
+
+let messageTimer = 0;
+
+/**
+ * @param {string} message
+ * @returns {void}
+ */
+export function announce(message) {
+  fill(byId("message"), h("p", {}, sentence(message)));
+  clearTimeout(messageTimer);
+  messageTimer = setTimeout(() => fill(byId("message")), MESSAGE_MS);
+}

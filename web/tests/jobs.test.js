@@ -1,0 +1,120 @@
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { accessibilityFindings, launch, withPage } from "./harness.js";
+
+const browser = await launch();
+after(() => browser.close());
+
+const names = (page) => page.locator(".jobs th a").allTextContents();
+
+test("a running job is cancelled and keeps its best suite, and is then deleted", () =>
+  withPage(browser, {}, async (page, server) => {
+    await page.goto("");
+    await page.getByLabel("Model", { exact: true }).fill("3^30");
+    await page.getByText("More options").click();
+    await page.getByLabel("this many seconds").fill("3000");
+    await page.getByRole("button", { name: "Build the suite" }).click();
+    await page.getByText("This is the best suite so far").waitFor();
+    await page.getByText(/about \d+ min.* left/).waitFor();
+    await page.getByRole("button", { name: "Cancel" }).click();
+    await page.locator(".pill.cancelled").waitFor();
+    const id = page.url().split("/").at(-1);
+    assert.equal(await page.locator(".suite tbody th").count(), (await server.rows(id)).length);
+
+    await page.getByRole("button", { name: "Delete" }).click();
+    await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
+    await page.getByText("No jobs yet").waitFor();
+  }));
+
+test("the list is live, and has a filter and pages", () =>
+  withPage(browser, {}, async (page, server) => {
+    await page.goto("#/jobs");
+    await page.getByText("No jobs yet").waitFor();
+    await server.submit({ name: "long", levels: "3^30", time_budget_s: 3000 }, 0);
+    await page.getByRole("button", { name: "Cancel: long" }).click();
+    for (let number = 1; number <= 21; number += 1) await server.submit({ name: `job ${number}`, levels: "2^2" });
+    await page.getByRole("link", { name: "job 21" }).waitFor();
+    assert.equal((await names(page)).length, 20);
+
+    await page.getByRole("link", { name: "Older" }).click();
+    await page.getByText("Page 2").waitFor();
+    assert.deepEqual(await names(page), ["job 1", "long"]);
+    await page.getByRole("link", { name: "Newer" }).click();
+    await page.getByRole("link", { name: "job 21" }).waitFor();
+    await page.getByRole("link", { name: "Cancelled" }).click();
+    await page.getByRole("link", { name: "long" }).waitFor();
+    assert.deepEqual(await names(page), ["long"]);
+  }));
+
+test("polling rests in a hidden tab, backs off while the server is away, and recovers", () =>
+  withPage(browser, { expected: /ERR_CONNECTION/ }, async (page, server) => {
+    await page.clock.install();
+    await page.addInitScript(() => {
+      const fetch = window.fetch;
+      window.calls = [];
+      window.fetch = (...given) => {
+        const call = { at: Date.now() };
+        window.calls.push(call);
+        return fetch(...given).finally(() => (call.over = true));
+      };
+    });
+    /** Lets the page's clock run a second at a time, and gives the times of the calls that it makes. */
+    async function callsWithin(seconds) {
+      await page.evaluate(() => (window.calls = []));
+      for (let second = 0; second < seconds; second += 1) {
+        await page.clock.runFor(1000);
+        while (!(await page.evaluate(() => window.calls.every((call) => call.over))));
+      }
+      return page.evaluate(() => window.calls.map((call) => call.at));
+    }
+    const setHidden = (hidden) =>
+      page.evaluate((value) => {
+        Object.defineProperty(document, "hidden", { value, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+      }, hidden);
+
+    await page.goto("#/jobs");
+    await page.getByText("No jobs yet").waitFor();
+    assert.ok((await callsWithin(10)).length >= 2);
+    await setHidden(true);
+    await server.submit({ name: "while hidden", levels: "2^2" });
+    assert.deepEqual(await callsWithin(20), []);
+    await setHidden(false);
+    await page.getByRole("link", { name: "while hidden" }).waitFor();
+
+    await server.stop();
+    const times = await callsWithin(40);
+    assert.ok(times.length <= 7 && times.at(-1) - times.at(-2) >= 8000, `${times}`);
+    await page.getByText("The server cannot be reached").waitFor();
+    await server.start();
+    await callsWithin(31);
+    await page.getByText("The server cannot be reached").waitFor({ state: "detached" });
+  }));
+
+test("it asks for a token when the server wants one, and again if that is wrong", () =>
+  withPage(browser, { settings: { LOCARRAY_TOKENS: "first-secret,second-secret" }, expected: /401/ }, async (page) => {
+    await page.goto("#/jobs");
+    await page.getByRole("button", { name: "Not now" }).click();
+    await page.getByRole("button", { name: "Enter a token" }).click();
+    await page.getByLabel("Access token").fill("wrong");
+    await page.keyboard.press("Enter");
+    await page.getByText("did not accept that token").waitFor();
+    assert.deepEqual(await accessibilityFindings(page), []);
+    await page.getByLabel("Access token").fill("second-secret");
+    await page.keyboard.press("Enter");
+    await page.getByRole("link", { name: "Build a suite" }).click();
+
+    await page.getByLabel("Model", { exact: true }).fill("2^3");
+    const command = await page.getByLabel("the curl command", { exact: true }).textContent();
+    assert.ok(command.includes("Bearer $LOCARRAY_TOKEN") && !command.includes("secret"));
+    await page.getByRole("button", { name: "Build the suite" }).click();
+    await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "CSV" }).click()]);
+  }));
+
+test("the page's policy lets in no inline script and no markup from a string", () =>
+  withPage(browser, {}, async (page) => {
+    const policy = (await page.goto("docs")).headers()["content-security-policy"];
+    assert.ok(policy.startsWith("default-src 'none'; script-src 'self';") && !policy.includes("unsafe"));
+    await assert.rejects(page.evaluate(() => document.createRange().createContextualFragment("<b>bold</b>")), /TrustedHTML/);
+    page.troubles.length = 0;
+  }));

@@ -1,0 +1,145 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { after, test } from "node:test";
+import { drop, launch, withPage } from "./harness.js";
+import { isBroken } from "./scenes.js";
+
+const browser = await launch();
+after(() => browser.close());
+
+const CHECKOUT = readFileSync(new URL("../../examples/checkout.pict", import.meta.url), "utf8");
+const model = (page) => page.getByLabel("Model", { exact: true });
+const settled = (page, verdict) => page.locator(`:not([aria-busy]) > .verdict.${verdict}`).waitFor();
+const culprit = async (page) => (await page.locator(".explanation.only .chip").allTextContents()).sort();
+
+/** Presses the button, and returns the job's id once it has its suite. */
+async function build(page) {
+  await page.getByRole("button", { name: "Build the suite" }).click();
+  await page.getByText("Run each row").waitFor();
+  return page.url().split("/").at(-1);
+}
+
+async function download(page, name) {
+  const [file] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name }).click()]);
+  return readFileSync(await file.path(), "utf8");
+}
+
+test("a pasted model becomes a suite, and ticked rows a located fault that more tests confirm", () =>
+  withPage(browser, {}, async (page, server) => {
+    await page.goto("");
+    await model(page).fill(CHECKOUT);
+    await page.getByText("1,056").waitFor();
+    const id = await build(page);
+    const rows = await server.rows(id);
+    assert.equal(await page.locator(".suite tbody th").count(), rows.length);
+    assert.match(await page.locator(".chart").getAttribute("aria-label"), new RegExp(`to ${rows.length} in .* lower bound is \\d+`));
+    for (const [name, format] of Object.entries({ CSV: "csv", TSV: "tsv", JSON: "json", GitHub: "github", GitLab: "gitlab" })) {
+      assert.equal(await download(page, name), await (await fetch(`${server.url}jobs/${id}/array?format=${format}`)).text());
+    }
+
+    await page.getByRole("link", { name: "Find the fault", exact: true }).click();
+    const failed = rows.filter(isBroken);
+    for (const row of failed) await page.getByLabel(`${row.test_id} failed`).check();
+    await settled(page, "located");
+    assert.deepEqual(await culprit(page), ["currency = JPY", "payment = wallet"]);
+    assert.deepEqual(await page.locator(".culprit").allTextContents(), failed.flatMap(() => ["wallet", "JPY"]));
+
+    const [head, ...next] = (await download(page, "Download TSV")).trim().split("\n").map((line) => line.split("\t"));
+    await page.getByRole("button", { name: "Add to the table" }).click();
+    for (const cells of next) {
+      const values = Object.fromEntries(head.map((name, place) => [name, cells[place]]));
+      await (isBroken({ values }) ? page.getByLabel(`${cells[0]} failed`).check() : page.getByLabel(`${cells[0]} not run`).uncheck());
+    }
+    await page.reload();
+    await settled(page, "located");
+    await page.getByText(`${failed.length + 1} failed, 0 not run`).waitFor();
+  }));
+
+test("dropped JUnit reports tick the rows, and a bad one changes nothing", () =>
+  withPage(browser, { expected: /400|422/ }, async (page, server) => {
+    const { id } = await server.submit({ model: CHECKOUT, effort: "quick" });
+    const rows = await server.rows(id);
+    const report = (part) => `<testsuite>${part.map((row) => `<testcase name="test_row[${row.test_id}]">${isBroken(row) ? "<failure/>" : ""}</testcase>`).join("")}</testsuite>`;
+    await page.goto(`#/jobs/${id}/fault`);
+    await drop(page.locator(".scroller"), { "a.xml": report(rows.slice(0, 9)), "b.xml": report(rows.slice(9)) });
+    await settled(page, "located");
+    await drop(page.locator(".scroller").first(), { "c.xml": "<testsuite><testcase name='other'/></testsuite>" });
+    await page.getByText("The reports were not used").waitFor();
+    assert.deepEqual(await culprit(page), ["currency = JPY", "payment = wallet"]);
+    assert.equal(await page.locator("input[name=failed]:checked").count(), rows.filter(isBroken).length);
+  }));
+
+test("markup in a name stays text, and a level keeps its spelling, in every view", () =>
+  withPage(browser, {}, async (page, server) => {
+    const image = "<img src=x onerror=alert(1)>";
+    const text = `{"factors": {"<script>": ["${image}", "</script>"], "9": [1.50, 1.5e0], "__proto__": [true, "'$(id)"]}, "seed": 18446744073709551615}`;
+    await page.goto("");
+    await model(page).fill(text);
+    await page.getByLabel("Name").fill("<script>alert(1)</script>");
+    const command = await page.getByLabel("the curl command", { exact: true }).textContent();
+    const id = await build(page);
+    assert.equal(await page.locator("h1").textContent(), "<script>alert(1)</script>");
+    assert.deepEqual(await page.locator(".suite thead th").allTextContents(), ["Test", "<script>", "9", "__proto__"]);
+
+    const requestOf = (job) => job.match(/"request":.*,"timeout_s"/)[0];
+    const stored = async (own) => requestOf(await (await fetch(`${server.url}jobs/${own}`)).text());
+    assert.equal(requestOf(execFileSync("sh", ["-c", command], { encoding: "utf8", stdio: "pipe", env: { ...process.env, no_proxy: "*" } })), await stored(id));
+
+    await page.getByRole("link", { name: "Find the fault", exact: true }).click();
+    for (const box of await page.locator("tr", { hasText: image }).filter({ hasText: "1.50" }).getByLabel("failed").all()) await box.check();
+    await settled(page, "located");
+    assert.deepEqual(await culprit(page), ["9 = 1.50", `<script> = ${image}`]);
+    assert.deepEqual([...new Set(await page.locator(".culprit").allTextContents())], [image, "1.50"]);
+
+    await page.getByRole("button", { name: "Edit a copy" }).click();
+    assert.equal(await stored(await build(page)), await stored(id));
+    await page.getByRole("link", { name: "Jobs" }).click();
+    await page.getByRole("button", { name: "Run again: <script>" }).first().click();
+    await page.getByText("Run each row").waitFor();
+    assert.equal(await stored(page.url().split("/").at(-1)), await stored(id));
+    assert.equal(await page.locator("main :is(script, img)").count(), 0);
+  }));
+
+test("an error shows its line while typing, and a dropped file is read in its own encoding", () =>
+  withPage(browser, { expected: /422/ }, async (page) => {
+    await page.goto("");
+    await model(page).fill('os: linux, macos\ntls: on, off\nIF [os] = "linux" THEN [tsl] = "on";');
+    await page.getByRole("button", { name: "Show line 3" }).click();
+    assert.match(await model(page).evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd)), /^IF .*;$/);
+
+    await drop(model(page), { "model.txt": [...Buffer.from("\ufeffgröße: klein, groß\r\ntls: on, off\r\n", "utf16le")] });
+    await page.getByText("the failed tests tell which").waitFor();
+    assert.equal(await model(page).inputValue(), "größe: klein, groß\ntls: on, off\n");
+    await page.getByLabel("Settings in one fault").selectOption("3");
+    await page.getByText("but the model has only 2 factors").waitFor();
+    assert.equal(await page.locator("[aria-invalid]").getAttribute("name"), "strength");
+  }));
+
+test("a pasted column, with a header and a gap, ranks the factor behind it first", () =>
+  withPage(browser, {}, async (page, server) => {
+    const { id } = await server.submit({ levels: "3^8", lambda: 2, effort: "quick" });
+    const column = (await server.rows(id)).map(({ values }, place) => (place === 4 ? "" : 10 + 30 * (values.F5 === 2) + (place % 3) / 10));
+    await page.goto(`#/jobs/${id}/screening`);
+    await page.getByLabel("Measurements").fill(["seconds", ...column].join("\n"));
+    await page.getByText(`in ${column.length - 1} measurements`).waitFor();
+    assert.match(await page.locator(".bars tbody th").first().textContent(), /^F5 significant/);
+    assert.match(await page.locator(".bars").last().locator("tbody tr").first().textContent(), /^F5 = 2\+(30|29\.9|30\.1)$/);
+  }));
+
+test("a suite of thousands of rows, or of hundreds of factors, builds only what is in view", () =>
+  withPage(browser, {}, async (page, server) => {
+    for (const levels of ["60^2", "2^300"]) {
+      const { id } = await server.submit({ levels, kind: "covering", effort: "quick" });
+      const last = (await server.rows(id)).at(-1);
+      const [factor, level] = Object.entries(last.values).at(-1);
+      await page.goto(`#/jobs/${id}`);
+      await page.getByRole("heading", { name: levels }).waitFor();
+      await page.locator(".scroller").evaluate((own) => own.scrollTo(1e7, 1e7));
+      const cell = page.locator("tr", { hasText: last.test_id }).getByTitle(`${factor} = ${level}`);
+      await cell.waitFor();
+      const [inner, outer] = [await cell.boundingBox(), await page.locator(".scroller").boundingBox()];
+      assert.ok(Math.abs(inner.x + inner.width - outer.x - outer.width) < 20 && Math.abs(inner.y + inner.height - outer.y - outer.height) < 20);
+      assert.ok((await page.locator(".suite td").count()) < 1500);
+    }
+  }));

@@ -1,0 +1,85 @@
+// Every view in each of its main states, for the accessibility scan and for screenshots.
+
+import { readFileSync } from "node:fs";
+
+const CHECKOUT = readFileSync(new URL("../../examples/checkout.pict", import.meta.url), "utf8");
+
+export const isBroken = ({ values }) => values.payment === "wallet" && values.currency === "JPY";
+
+/** Puts the page in each state in turn, and yields its name. */
+export async function* scenes(page, server) {
+  const visit = async (path, text) => {
+    await page.goto(path);
+    await page.getByText(text).first().waitFor();
+  };
+  await visit("#/", "Type a model or pick an example");
+  yield "new-empty";
+  await visit("#/jobs", "No jobs yet");
+  yield "jobs-empty";
+
+  await visit("#/", "Examples");
+  await page.getByRole("button", { name: "A shop's checkout" }).click();
+  await page.getByText("1,056").waitFor();
+  yield "new";
+  await page.getByLabel("Model", { exact: true }).fill(CHECKOUT.replace('[os] <>', '[oss] <>'));
+  await page.getByText("More options").click();
+  await page.getByRole("button", { name: "Show line" }).waitFor();
+  yield "new-error";
+
+  const shop = await server.submit({ name: "Shop checkout", model: CHECKOUT });
+  const covering = await server.submit({ name: "Pairwise only", model: CHECKOUT, kind: "covering" });
+  const twins = await server.submit({ factors: { a: [0, 1], b: [0, 1], "=c": [0, 1] }, constraints: ["[a] = [b];"] });
+  const wide = await server.submit({ levels: "3^40", lambda: 3, effort: "quick" });
+  const running = await server.submit({ name: "Nightly", levels: "3^30 4^3", time_budget_s: 600 }, 1);
+  await visit(`#/jobs/${running.id}`, "This is the best suite so far");
+  yield "job-running";
+  await visit("#/jobs", "Nightly");
+  yield "jobs";
+  await fetch(`${server.url}jobs/${running.id}/cancel`, { method: "POST" });
+  await page.getByRole("button", { name: "Delete: Nightly" }).click();
+  yield "delete";
+  await page.keyboard.press("Escape");
+
+  await visit(`#/jobs/${shop.id}`, "Run each row");
+  yield "job";
+  await visit(`#/jobs/${twins.id}`, "Beyond any suite");
+  await page.getByText("What cannot be told apart").click();
+  await page.getByText("What the rules forbid").click();
+  yield "job-twins";
+  await visit("#/jobs/00000000-0000-4000-8000-000000000000", "There is no such job");
+  yield "job-missing";
+
+  await visit(`#/jobs/${shop.id}/fault`, "Which tests failed?");
+  yield "fault-empty";
+  for (const row of (await server.rows(shop.id)).filter(isBroken)) await page.getByLabel(`${row.test_id} failed`).check();
+  await page.locator(":not([aria-busy]) > .verdict.located").waitFor();
+  yield "fault";
+  await visit(`#/jobs/${covering.id}/fault`, "Which tests failed?");
+  await page.getByLabel("t002 failed").check();
+  await page.getByText("Several faults fit").waitFor();
+  yield "fault-ambiguous";
+
+  await visit(`#/jobs/${wide.id}/screening`, "What moves your measurement?");
+  yield "screening-empty";
+  const seconds = ({ values }, place) => 20 + 9 * (values.F3 === 1) - 5 * (values.F7 === 2) + 7 * (values.F11 === 0 && values.F20 === 2) + ((place * 7) % 5) / 4;
+  await page.getByLabel("Measurements").fill((await server.rows(wide.id)).map(seconds).join("\n"));
+  await page.getByText("What their settings do").waitFor();
+  yield "screening";
+
+  await visit("docs#estimate_job", "Size a request");
+  await page.locator("#estimate_job").getByRole("button", { name: "Send" }).click();
+  await page.getByText("200 OK").waitFor();
+  yield "docs";
+}
+
+/** Shows the page in both themes at both widths, and yields the name of each look. */
+export async function* looks(page, sizes) {
+  for (const [width, size] of Object.entries(sizes)) {
+    await page.setViewportSize(size);
+    for (const colorScheme of ["light", "dark"]) {
+      await page.emulateMedia({ colorScheme });
+      await page.evaluate(() => new Promise(requestAnimationFrame));
+      yield `${width}-${colorScheme}`;
+    }
+  }
+}
