@@ -60,7 +60,9 @@ pub(crate) struct Control<'a> {
     pub vector_path: VectorPath,
     observer: &'a dyn Observer,
     started: Instant,
-    timeout_s: u64,
+    /// The running time of earlier runs that this one goes on from.
+    head_start: Duration,
+    timeout_s: AtomicU64,
     /// When the work inside [`until`](Self::until) must end, in nanoseconds since the start.
     pause_at: AtomicU64,
     state: Mutex<State>,
@@ -92,20 +94,30 @@ impl<'a> Control<'a> {
             vector_path,
             observer,
             started: now,
-            timeout_s,
+            head_start: Duration::ZERO,
+            timeout_s: AtomicU64::new(timeout_s),
             pause_at: AtomicU64::new(u64::MAX),
             state: Mutex::new(state),
         }
     }
 
+    /// Goes on from an earlier run's clock and its improvements.
+    pub fn after(self, earlier: &Progress) -> Self {
+        self.state().progress.improvements.clone_from(&earlier.improvements);
+        Self {
+            head_start: Duration::try_from_secs_f64(earlier.elapsed_s).unwrap_or_default(),
+            ..self
+        }
+    }
+
     pub fn elapsed(&self) -> Duration {
-        self.started.elapsed()
+        self.head_start + self.started.elapsed()
     }
 
     pub fn check(&self) -> Result<(), Error> {
-        let elapsed = self.elapsed();
-        if elapsed.as_secs() >= self.timeout_s {
-            Err(Error::TimedOut(self.timeout_s))
+        let (elapsed, timeout_s) = (self.elapsed(), self.timeout_s.load(Ordering::Relaxed));
+        if elapsed.as_secs() >= timeout_s {
+            Err(Error::TimedOut(timeout_s))
         } else if self.observer.should_stop()
             || elapsed.as_nanos() >= self.pause_at.load(Ordering::Relaxed).into()
         {
@@ -128,6 +140,14 @@ impl<'a> Control<'a> {
             Err(Error::Stopped) if self.elapsed() >= time => self.check(),
             outcome => outcome,
         }
+    }
+
+    /// Runs `work`, which a stop can end but the timeout cannot.
+    pub fn beyond_timeout<T>(&self, work: impl FnOnce() -> T) -> T {
+        let timeout_s = self.timeout_s.swap(u64::MAX, Ordering::Relaxed);
+        let outcome = work();
+        self.timeout_s.store(timeout_s, Ordering::Relaxed);
+        outcome
     }
 
     /// Breaks off the rest of the work inside [`until`](Self::until), on every thread.
@@ -232,7 +252,9 @@ impl<'a> Control<'a> {
         if improvements.len() == MOST_IMPROVEMENTS {
             *improvements = improvements.iter().step_by(2).copied().collect();
         }
-        improvements.push(Improvement { elapsed_s: seconds_since(self.started), rows });
+        if improvements.last().is_none_or(|last| rows < last.rows) {
+            improvements.push(Improvement { elapsed_s: seconds(self.elapsed()), rows });
+        }
         state.progress.lower_bound = Some(lower_bound);
         if let Some(stage) = state.progress.stages.last_mut() {
             (stage.rows, stage.best_rows) = (rows, Some(rows));
@@ -249,7 +271,7 @@ impl<'a> Control<'a> {
     }
 
     fn report(&self, state: &mut State) {
-        let (age_s, stage_s) = (seconds_since(self.started), seconds_since(state.stage_started));
+        let (age_s, stage_s) = (seconds(self.elapsed()), seconds(state.stage_started.elapsed()));
         let share = match self.pause_at.load(Ordering::Relaxed) {
             0 | u64::MAX => state.work.map(|(done, total)| done as f64 / total.max(1) as f64),
             end => Some(stage_s / (stage_s + end as f64 / 1e9 - age_s).max(1e-9)),
@@ -257,9 +279,10 @@ impl<'a> Control<'a> {
         if let Some(stage) = state.progress.stages.last_mut() {
             stage.elapsed_s = stage_s;
             stage.done = stage.done.max(share.map_or(0.0, |share| thousandths(share.min(0.999))));
+            let share = share.map_or(stage.done, |share| share.min(0.999).max(stage.done));
             let remaining =
-                state.outlook.and_then(|outlook| outlook.remaining_s(age_s, stage_s, stage.done));
-            let most = (self.timeout_s as f64 - age_s).max(0.0);
+                state.outlook.and_then(|outlook| outlook.remaining_s(age_s, stage_s, share));
+            let most = (self.timeout_s.load(Ordering::Relaxed) as f64 - age_s).max(0.0);
             state.progress.remaining_s =
                 remaining.map(|seconds| (seconds.min(most) * 10.0).round() / 10.0);
         }
@@ -269,8 +292,8 @@ impl<'a> Control<'a> {
     }
 }
 
-fn seconds_since(start: Instant) -> f64 {
-    start.elapsed().as_micros() as f64 / 1e6
+fn seconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e6
 }
 
 fn thousandths(share: f64) -> f64 {

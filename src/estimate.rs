@@ -58,14 +58,6 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         .then(|| Census::new(model, guarantee.strength, &Rows::new(0), control))
         .transpose()?;
     let lower_bound = size::least_rows(spec, census.as_ref().map_or(1, Census::largest_block));
-    let rows = size::planned_rows(spec).max(lower_bound);
-    let memory_bytes = match spec.algorithm {
-        Algorithm::Search => {
-            let table_bytes = size::largest_table_bytes(model, *guarantee, lower_bound..=rows);
-            size::search_bytes(shape, rows).saturating_add(table_bytes as u64)
-        }
-        Algorithm::Locag => size::scan_bytes(shape, *guarantee, rows) as u64,
-    };
     let impossible = census.as_ref().map(|census| Impossible::new(model, *guarantee, census));
     let unused = impossible.as_ref().and_then(Impossible::warning);
     Ok(Estimate {
@@ -79,11 +71,24 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         impossible,
         fault_sets: size::scan_entries(shape, *guarantee) as u64,
         lower_bound,
-        memory_bytes,
+        memory_bytes: memory_bytes(spec, lower_bound),
         kind: guarantee.kind,
         strength: guarantee.strength as u32,
         faults: guarantee.faults as u32,
         separation: guarantee.separation as u32,
         warnings: spec.warnings.iter().cloned().chain(unused).collect(),
     })
+}
+
+/// What a job is expected to need at its peak.
+pub(crate) fn memory_bytes(spec: &Spec, lower_bound: u64) -> u64 {
+    let (Spec { model, guarantee, .. }, rows) = (spec, size::planned_rows(spec).max(lower_bound));
+    match spec.algorithm {
+        Algorithm::Search => {
+            let table_bytes = size::largest_table_bytes(model, *guarantee, lower_bound..=rows);
+            let lists = size::watch_bytes(model.shape(), *guarantee);
+            size::search_bytes(model.shape(), rows).saturating_add((table_bytes + lists) as u64)
+        }
+        Algorithm::Locag => size::scan_bytes(model.shape(), *guarantee, rows) as u64,
+    }
 }

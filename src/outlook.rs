@@ -1,8 +1,10 @@
 //! How long a run has left, from how fast its current stage goes and what is known to follow.
 
-/// A stage's own speed is trusted once it has done this share, and run for this many seconds.
+/// A stage's own speed is trusted once it has done this share and run for this many seconds, or
+/// else for many.
 const LEAST_SHARE: f64 = 0.02;
 const LEAST_SECONDS: f64 = 0.2;
+const MANY_SECONDS: f64 = 2.0;
 
 /// What follows the current stage. The default is nothing.
 #[derive(Debug, Clone, Copy, Default)]
@@ -18,7 +20,8 @@ pub(crate) struct Outlook {
 impl Outlook {
     /// The seconds left for a run of this age, whose stage has done `share` in `stage_s` seconds.
     pub fn remaining_s(self, age_s: f64, stage_s: f64, share: f64) -> Option<f64> {
-        let trusted = share >= 1.0 || share >= LEAST_SHARE && stage_s >= LEAST_SECONDS;
+        let least_s = if share >= LEAST_SHARE { LEAST_SECONDS } else { MANY_SECONDS };
+        let trusted = share >= 1.0 || share > 0.0 && stage_s >= least_s;
         let whole = trusted.then(|| stage_s / share)?;
         let before_repeat = (whole - stage_s + self.seconds).max(self.until_s - age_s);
         Some(before_repeat + if self.repeats { whole } else { 0.0 })
@@ -45,7 +48,8 @@ mod tests {
 
     #[test]
     fn a_stage_that_has_hardly_begun_gives_no_estimate() {
-        assert_eq!(Outlook::default().remaining_s(5.0, 2.0, 0.001), None);
+        assert_eq!(Outlook::default().remaining_s(5.0, 1.0, 0.001), None);
+        assert_eq!(Outlook::default().remaining_s(5.0, 9.0, 0.0), None);
         assert_eq!(Outlook::default().remaining_s(5.0, 0.05, 0.5), None);
     }
 }

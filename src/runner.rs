@@ -1,57 +1,22 @@
 //! What the library does: size a request, build a suite, check one, and read its outcomes.
 
-use serde::Serialize;
-
 use crate::construct::{Keeper, StoppedBy};
 use crate::control::{Control, vector_path};
 use crate::diagnose::{self, Diagnosis, Screening};
 use crate::error::Error;
 use crate::estimate::{Estimate, estimate};
 use crate::formats::{GivenSuite, Measurements, TestResults};
-use crate::model::{Algorithm, Request, Spec, Suite, size};
+use crate::model::{Algorithm, Request, Rows, Spec, Suite, size};
+use crate::outcome::{Outcome, warnings};
 use crate::outlook::Outlook;
-use crate::progress::{Observer, Stage};
-use crate::scan::{Impossible, Indistinguishable, Verdict};
+use crate::progress::{Observer, Progress};
+use crate::scan::Verdict;
 use crate::{construct, formats, scan};
 
-/// A suite that has passed the final check, and how it came about.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The suite.
-    pub suite: Suite,
-    /// Its figures.
-    pub summary: Summary,
-    /// What was assumed or ignored on the way, and what the suite cannot tell apart.
-    pub warnings: Vec<String>,
-}
-
-/// The figures of a finished suite.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
-#[non_exhaustive]
-pub struct Summary {
-    /// The number of tests.
-    pub row_count: u64,
-    /// How many of them `include` gave. They come first, and the rest are new.
-    pub kept_row_count: u64,
-    /// No suite for this request has fewer rows.
-    pub lower_bound: u64,
-    /// Whether the final check, recomputed from the rows alone, passed. No suite is given out
-    /// without it.
-    pub verified: bool,
-    /// Why the work ended.
-    pub stopped_by: StoppedBy,
-    /// Seconds of running time.
-    pub elapsed_s: f64,
-    /// The figures of each stage.
-    pub stages: Vec<Stage>,
-    /// Interactions of full strength that some valid test covers. The suite has them all.
-    pub valid_interactions: u64,
-    /// What the constraints rule out.
-    pub impossible: Impossible,
-    /// What no suite could tell apart.
-    pub indistinguishable: Indistinguishable,
+/// What is left of a run that was broken off: its best rows, on the model's shape, and its progress.
+pub(crate) struct Earlier {
+    pub rows: Rows,
+    pub progress: Progress,
 }
 
 /// Builds and checks suites. Its settings never change the rows, unless the request has a time budget.
@@ -93,8 +58,36 @@ impl<'a> Runner<'a> {
     }
 
     pub(crate) fn build(&self, spec: &Spec) -> Result<Outcome, Error> {
-        self.run(spec, |control| {
-            let keeper = Keeper::new(spec);
+        self.resume(spec, None, &drop)
+    }
+
+    /// The same, from where an `earlier` run was broken off. `checkpoint` is given what a stop
+    /// would end with, each time that improves.
+    pub(crate) fn resume(
+        &self,
+        spec: &Spec,
+        earlier: Option<Earlier>,
+        checkpoint: &(dyn Fn(Outcome) + Sync),
+    ) -> Result<Outcome, Error> {
+        let control = Control::new(self.observer, spec.timeout_s, vector_path());
+        let control = match &earlier {
+            Some(earlier) => control.after(&earlier.progress),
+            None => control,
+        };
+        self.run_under(&control, |control| {
+            let witness = |suite: &Suite, verdict: &Verdict| {
+                checkpoint(Outcome::new(
+                    spec,
+                    (suite.clone(), verdict.clone()),
+                    StoppedBy::Cancelled,
+                    control,
+                ));
+            };
+            let mut keeper = Keeper::new(spec);
+            keeper.witness = &witness;
+            if let Some(earlier) = &earlier {
+                control.beyond_timeout(|| keeper.offer(&earlier.rows, control))?;
+            }
             let ended = match spec.algorithm {
                 Algorithm::Search => construct::search(spec, &keeper, control),
                 Algorithm::Locag => construct::locag(spec, control)
@@ -102,8 +95,8 @@ impl<'a> Runner<'a> {
                     .and_then(|rows| keeper.offer(&rows, control))
                     .map(|()| StoppedBy::Completed),
             };
-            let (mut fault, lower_bound) = (None, keeper.lower_bound());
-            let (stopped_by, (suite, verdict)) = match (ended, keeper.into_held()) {
+            let mut fault = None;
+            let (stopped_by, held) = match (ended, keeper.into_held()) {
                 (Ok(stopped_by), Some(held)) => (stopped_by, held),
                 (Err(Error::Stopped), Some(held)) => (StoppedBy::Cancelled, held),
                 (Err(Error::TimedOut(_)), Some(held)) => (StoppedBy::Timeout, held),
@@ -116,23 +109,9 @@ impl<'a> Runner<'a> {
                     return Err(Error::Internal("the run ended with no suite".to_owned()));
                 }
             };
-            let progress = control.snapshot();
-            Ok(Outcome {
-                warnings: warnings(spec, &verdict).into_iter().chain(fault).collect(),
-                summary: Summary {
-                    row_count: verdict.row_count,
-                    kept_row_count: suite.kept_rows as u64,
-                    lower_bound,
-                    verified: verdict.verified,
-                    stopped_by,
-                    elapsed_s: progress.elapsed_s,
-                    stages: progress.stages,
-                    valid_interactions: verdict.valid_interactions,
-                    impossible: verdict.impossible,
-                    indistinguishable: verdict.indistinguishable,
-                },
-                suite,
-            })
+            let mut outcome = Outcome::new(spec, held, stopped_by, control);
+            outcome.warnings.extend(fault);
+            Ok(outcome)
         })
     }
 
@@ -225,15 +204,17 @@ impl<'a> Runner<'a> {
         spec: &Spec,
         work: impl FnOnce(&Control) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
-        let control = Control::new(self.observer, spec.timeout_s, vector_path());
+        self.run_under(&Control::new(self.observer, spec.timeout_s, vector_path()), work)
+    }
+
+    fn run_under<T: Send>(
+        &self,
+        control: &Control,
+        work: impl FnOnce(&Control) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool =
             pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?;
-        pool.install(|| work(&control))
+        pool.install(|| work(control))
     }
-}
-
-fn warnings(spec: &Spec, verdict: &Verdict) -> Vec<String> {
-    let twins = verdict.indistinguishable.warning(&spec.model, spec.guarantee);
-    spec.warnings.iter().cloned().chain(verdict.impossible.warning()).chain(twins).collect()
 }

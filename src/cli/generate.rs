@@ -11,8 +11,8 @@ use super::remote::Server;
 use super::{Failure, interrupt, note, warn};
 use crate::construct::StoppedBy;
 use crate::model::{Choice, Spec, Suite};
+use crate::outcome::Outcome;
 use crate::progress::{Observer, Progress};
-use crate::runner::Outcome;
 use crate::words::counted;
 
 #[derive(clap::Args)]
@@ -46,7 +46,7 @@ pub(super) struct Args {
     /// For a CI matrix: share the rows among this many jobs [default: one job a row, if that fits]
     #[arg(long, value_name = "N")]
     jobs: Option<String>,
-    /// Build it on this locarray server
+    /// Build it on this locarray server, with the token in LOCARRAY_TOKEN if it needs one
     #[arg(long, value_name = "URL", conflicts_with = "threads")]
     server: Option<String>,
     /// Write the suite here, not to standard output

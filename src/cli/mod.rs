@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress and warnings go to standard error.
 
 mod bar;
+mod copy;
 mod estimate;
 mod files;
 mod generate;
@@ -11,6 +12,7 @@ mod output;
 mod remote;
 mod screen;
 mod serve;
+mod service;
 mod verify;
 
 use std::io::Write;
@@ -37,8 +39,13 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run the job server
+    /// Run the job server and its dashboard
+    #[command(after_help = "API tokens are in LOCARRAY_TOKENS, with commas between them.")]
     Serve(serve::Args),
+    /// Run the jobs in a PostgreSQL database that servers share
+    Worker(service::Args),
+    /// Copy the jobs in a SQLite file into PostgreSQL
+    CopyStore(copy::Args),
     /// Build a suite, here or on a server
     Generate(generate::Args),
     /// Check that a suite keeps a guarantee
@@ -81,6 +88,8 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let outcome = match cli.command.unwrap_or(Command::Serve(cli.serve)) {
         Command::Serve(args) => serve::run(&args),
+        Command::Worker(args) => service::work(&args),
+        Command::CopyStore(args) => copy::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Locate(args) => locate::run(&args),

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use serde::Deserialize;
 use ureq::http::{Response, Uri};
 use ureq::tls::{RootCerts, TlsConfig};
-use ureq::{Agent, Body};
+use ureq::{Agent, Body, RequestBuilder};
 
 use super::Failure;
 use super::generate::Built;
@@ -53,12 +53,48 @@ struct Problem {
 enum Setback {
     /// Another try may succeed.
     Away(String),
+    /// The same, after the pause that the server asked for.
+    Busy(String, Duration),
     Refused(Failure),
+}
+
+impl Setback {
+    /// `hint` is for a call that was given up.
+    fn into_failure(self, hint: &str) -> Failure {
+        match self {
+            Self::Away(cause) | Self::Busy(cause, _) => Failure::NotDone(cause + hint),
+            Self::Refused(failure) => failure,
+        }
+    }
+}
+
+/// Makes a call until it is answered or refused, patience runs out, or the observer asks to stop.
+fn patiently(
+    call: impl Fn() -> Result<Vec<u8>, Setback>,
+    observer: &dyn Observer,
+) -> Result<Vec<u8>, Setback> {
+    let started = Instant::now();
+    loop {
+        let outcome = call();
+        let pause = match &outcome {
+            Err(Setback::Away(_)) => POLL_INTERVAL,
+            Err(Setback::Busy(_, pause)) => PATIENCE.min(*pause),
+            _ => return outcome,
+        };
+        let again = Instant::now() + pause;
+        while Instant::now() < again && !observer.should_stop() {
+            std::thread::sleep(POLL_INTERVAL / 5);
+        }
+        if started.elapsed() > PATIENCE || observer.should_stop() {
+            return outcome;
+        }
+    }
 }
 
 pub(super) struct Server {
     agent: Agent,
     url: String,
+    token: Option<String>,
 }
 
 impl Server {
@@ -95,31 +131,57 @@ impl Server {
         {
             config = config.proxy(None);
         }
-        Ok(Self { agent: config.build().new_agent(), url: url.trim_end_matches('/').to_owned() })
+        let token = std::env::var("LOCARRAY_TOKEN")
+            .ok()
+            .map(|token| token.trim().to_owned())
+            .filter(|token| !token.is_empty());
+        if token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
+            return Err(Failure::BadInput(
+                "LOCARRAY_TOKEN may hold only ASCII letters, digits and punctuation".to_owned(),
+            ));
+        }
+        Ok(Self {
+            agent: config.build().new_agent(),
+            url: url.trim_end_matches('/').to_owned(),
+            token,
+        })
+    }
+
+    fn signed<B>(&self, call: RequestBuilder<B>) -> RequestBuilder<B> {
+        match &self.token {
+            Some(token) => call.header("authorization", format!("Bearer {token}")),
+            None => call,
+        }
     }
 
     /// When the observer asks to stop, the job is cancelled and its best suite is taken.
     pub fn build(&self, request: &Request, observer: &dyn Observer) -> Result<Built, Failure> {
         let body =
             serde_json::to_vec(request).map_err(|error| Failure::NotDone(error.to_string()))?;
-        let submitted = self
-            .agent
-            .post(format!("{}/jobs", self.url))
-            .content_type("application/json")
-            .send(&body[..]);
-        // This call is not tried again, since the job may have been stored.
-        let mut job = self.job(&self.answer(submitted).map_err(|setback| match setback {
-            Setback::Away(cause) => Failure::NotDone(cause),
-            Setback::Refused(failure) => failure,
-        })?)?;
+        let key = uuid::Uuid::new_v4().to_string();
+        let submit = || {
+            let call = self
+                .signed(self.agent.post(format!("{}/jobs", self.url)))
+                .header("idempotency-key", &key);
+            self.answer(call.content_type("application/json").send(&body[..]))
+        };
+        // A server that cannot be reached at all is more likely a wrong address than a restart.
+        let mut job = self.job(&match submit() {
+            Ok(job) => job,
+            Err(Setback::Away(cause)) => return Err(Failure::NotDone(cause)),
+            Err(Setback::Refused(failure)) => return Err(failure),
+            Err(Setback::Busy(..)) => {
+                patiently(submit, observer).map_err(|setback| setback.into_failure(""))?
+            }
+        })?;
         let (path, mut cancelled) = (format!("{}/jobs/{}", self.url, job.id), false);
         while job.finished_at.is_none() {
             let asked = Instant::now();
             if observer.should_stop() && !std::mem::replace(&mut cancelled, true) {
                 // It fails if the job has just ended, and the next look shows that.
-                let _ = self.agent.post(format!("{path}/cancel")).send_empty();
+                let _ = self.signed(self.agent.post(format!("{path}/cancel"))).send_empty();
             }
-            job = self.job(&self.patiently(&path, observer)?)?;
+            job = self.job(&self.fetch(&path, observer)?)?;
             job.progress.iter().for_each(|progress| observer.progress(progress));
             if job.finished_at.is_none() {
                 std::thread::sleep(POLL_INTERVAL.saturating_sub(asked.elapsed()));
@@ -134,7 +196,7 @@ impl Server {
                 job.status
             )));
         };
-        let array = self.patiently(&format!("{path}/array?format=json"), observer)?;
+        let array = self.fetch(&format!("{path}/array?format=json"), observer)?;
         let (suite, _) = read_suite(&array, &mut Request::new()).map_err(|error| {
             Failure::NotDone(format!("cannot read the server's suite: {error}"))
         })?;
@@ -151,22 +213,11 @@ impl Server {
         })
     }
 
-    fn patiently(&self, url: &str, observer: &dyn Observer) -> Result<Vec<u8>, Failure> {
-        let started = Instant::now();
-        loop {
-            match self.answer(self.agent.get(url).header("prefer", "wait=1").call()) {
-                Ok(body) => return Ok(body),
-                Err(Setback::Refused(failure)) => return Err(failure),
-                Err(Setback::Away(cause))
-                    if started.elapsed() > PATIENCE || observer.should_stop() =>
-                {
-                    return Err(Failure::NotDone(format!(
-                        "{cause}; the job may still be at {url}"
-                    )));
-                }
-                Err(Setback::Away(_)) => std::thread::sleep(POLL_INTERVAL),
-            }
-        }
+    fn fetch(&self, url: &str, observer: &dyn Observer) -> Result<Vec<u8>, Failure> {
+        let call =
+            || self.answer(self.signed(self.agent.get(url)).header("prefer", "wait=1").call());
+        patiently(call, observer)
+            .map_err(|setback| setback.into_failure(&format!("; the job may still be at {url}")))
     }
 
     fn answer(&self, response: Result<Response<Body>, ureq::Error>) -> Result<Vec<u8>, Setback> {
@@ -184,7 +235,18 @@ impl Server {
         };
         match status.as_u16() {
             200..300 => Ok(body),
+            429 | 503 if problem().is_some() => {
+                let asked = response
+                    .headers()
+                    .get("retry-after")
+                    .and_then(|seconds| seconds.to_str().ok()?.parse().ok());
+                Err(Setback::Busy(cause(), asked.map_or(POLL_INTERVAL, Duration::from_secs)))
+            }
             429 | 502..=504 => Err(Setback::Away(cause())),
+            401 => Err(Setback::Refused(Failure::BadInput(format!(
+                "{} needs one of its tokens in LOCARRAY_TOKEN",
+                self.url
+            )))),
             400 | 413 | 422 if problem().is_some() => {
                 Err(Setback::Refused(Failure::BadInput(cause())))
             }

@@ -1,94 +1,85 @@
 //! `locarray serve`.
 
-use std::io::IsTerminal;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
-use tokio::task::JoinSet;
-use tracing_subscriber::EnvFilter;
 
 use super::Failure;
-use super::interrupt::Signals;
-use super::options::thread_count;
-use crate::jobs::{Queue, work};
-
-/// How long a shutdown waits for clients that are still sending or reading.
-const GRACE: Duration = Duration::from_secs(3);
+use super::service::{self, failed};
+use crate::http::{self, Access};
+use crate::jobs::Location;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The address to listen on
     #[arg(long, env = "LOCARRAY_BIND", default_value = "127.0.0.1:8080", value_name = "HOST:PORT")]
     bind: String,
-    /// Where jobs are kept; the file is created if it is missing
-    #[arg(
-        long,
-        env = "LOCARRAY_DATABASE_URL",
-        default_value = "sqlite://locarray.db",
-        value_name = "URL"
-    )]
-    database_url: String,
-    /// Jobs that run at once
-    #[arg(long, env = "LOCARRAY_WORKERS", default_value_t = 2, value_name = "N",
-        value_parser = clap::value_parser!(u16).range(1..=256))]
-    workers: u16,
-    /// Threads for each job [default: one a core]
-    #[arg(long, env = "LOCARRAY_THREADS", value_name = "N", value_parser = thread_count())]
-    threads: Option<u16>,
+    #[command(flatten)]
+    service: service::Args,
+    /// Listen beyond this machine without tokens, for anyone who can reach the port
+    #[arg(long, env = "LOCARRAY_NO_AUTH", value_parser = clap::builder::BoolishValueParser::new())]
+    no_auth: bool,
+    /// Without tokens: the server's names, beside localhost and its addresses
+    #[arg(long, env = "LOCARRAY_ALLOWED_HOSTS", value_name = "NAME,…", value_delimiter = ',')]
+    allowed_hosts: Vec<String>,
+    /// Jobs that may wait: so many small ones, and as many others
+    #[arg(long, env = "LOCARRAY_MAX_QUEUED", default_value_t = 10_000, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    max_queued: u32,
+    /// Requests of each kind, such as /verify, that are worked on at once [default: the workers, at least 2]
+    #[arg(long, env = "LOCARRAY_CHECKS", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    checks: Option<u16>,
+    /// How long a client may stall; a body has four times as long
+    #[arg(long, env = "LOCARRAY_CLIENT_SECONDS", default_value_t = 30, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    client_seconds: u16,
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    if !args.database_url.starts_with("sqlite:") {
-        // The URL is not repeated, because it may hold a password.
-        let message = "the database URL must start with sqlite:, as in sqlite://locarray.db";
-        return Err(Failure::BadInput(message.to_owned()));
+    if matches!(args.service.location()?, Location::Sqlite(..)) && args.service.workers == 0 {
+        return Err(Failure::BadInput(
+            "with SQLite no other process can run the jobs, so --workers must be at least 1"
+                .to_owned(),
+        ));
     }
-    tracing_subscriber::fmt()
-        .with_env_filter(EnvFilter::try_from_env("LOCARRAY_LOG").unwrap_or_else(|_| "info".into()))
-        .with_target(false)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_writer(std::io::stderr)
-        .log_internal_errors(false)
-        .init();
-    let runtime = tokio::runtime::Runtime::new().map_err(|error| failed("start", error))?;
-    runtime.block_on(serve(args))
+    let tokens = std::env::var_os("LOCARRAY_TOKENS").unwrap_or_default();
+    let hosts = args.allowed_hosts.iter().map(|host| host.trim().to_owned()).collect();
+    let access = Access::new(&tokens.to_string_lossy(), hosts)
+        .map_err(|message| Failure::BadInput(message.to_owned()))?;
+    args.service.run(serve(args, access))
 }
 
-async fn serve(args: &Args) -> Result<(), Failure> {
-    let mut signals = Signals::listen().map_err(|error| failed("listen for signals", error))?;
-    let listener = TcpListener::bind(&args.bind).await.map_err(|error| {
+async fn serve(args: &Args, access: Access) -> Result<(), Failure> {
+    let cannot_listen = |error: std::io::Error| {
         let message =
             format!("cannot listen on {}: {error}; choose another address with --bind", args.bind);
         match error.kind() {
             std::io::ErrorKind::InvalidInput => Failure::BadInput(message),
             _ => Failure::NotDone(message),
         }
-    })?;
+    };
+    let addresses: Vec<_> =
+        tokio::net::lookup_host(&args.bind).await.map_err(cannot_listen)?.collect();
+    if !access.has_tokens()
+        && addresses.iter().any(|address| !address.ip().to_canonical().is_loopback())
+    {
+        if !args.no_auth {
+            return Err(Failure::BadInput(format!(
+                "other machines could reach {}, and read or delete every job; set LOCARRAY_TOKENS, or give --no-auth if the network is trusted",
+                args.bind
+            )));
+        }
+        tracing::warn!(
+            "there are no tokens: anyone who can reach this server can read and delete every job"
+        );
+    }
+    let listener = TcpListener::bind(&addresses[..]).await.map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(|error| failed("listen", error))?;
-    let queue = Queue::open(&args.database_url, args.threads.map_or(0, usize::from)).await;
-    let queue =
-        Arc::new(queue.map_err(|error| failed(&format!("open {}", args.database_url), error))?);
-    let workers: JoinSet<()> = (0..args.workers).map(|_| work(Arc::clone(&queue))).collect();
 
-    // Events are small writes, which Nagle's algorithm would hold back.
-    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-    let server =
-        axum::serve(listener, crate::http::router(Arc::clone(&queue), args.workers.into()))
-            .with_graceful_shutdown(queue.shutdown.clone().cancelled_owned());
-    let server = tokio::spawn(server.into_future());
+    let mut service = args.service.start(args.max_queued).await?;
+    let checks = args.checks.unwrap_or(args.service.workers.max(2)).into();
+    let patience = Duration::from_secs(args.client_seconds.into());
+    let router = http::router(Arc::clone(&service.queue), access, checks, patience);
+    service.tasks.spawn(http::serve(listener, router, patience, service.queue.shutdown.clone()));
     tracing::info!("listening on http://{address}");
-
-    signals.next().await;
-    tracing::info!("stopping; unfinished jobs will run at the next start");
-    queue.shutdown.cancel();
-    let _ = tokio::time::timeout(GRACE, server).await;
-    workers.join_all().await;
-    queue.close().await;
-    Ok(())
-}
-
-fn failed(action: &str, error: impl std::fmt::Display) -> Failure {
-    Failure::NotDone(format!("cannot {action}: {error}"))
+    service.until_signal().await
 }

@@ -40,11 +40,13 @@ pub(crate) struct Keeper<'a> {
     held: Mutex<Option<(Suite, Verdict)>>,
     /// The final check's own, which the construction never sees.
     oracle: Mutex<Option<Oracle>>,
+    /// Is shown each suite that is kept, before the observer is.
+    pub witness: &'a (dyn Fn(&Suite, &Verdict) + Sync),
 }
 
 impl<'a> Keeper<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Self { spec, held: Mutex::default(), oracle: Mutex::default() }
+        Self { spec, held: Mutex::default(), oracle: Mutex::default(), witness: &|_, _| () }
     }
 
     pub fn wants(&self, rows: usize) -> bool {
@@ -93,9 +95,15 @@ impl<'a> Keeper<'a> {
                 "the final check found {violations}, so the suite was withheld"
             )));
         }
+        (self.witness)(&suite, &verdict);
         control.hold(&suite, size::least_rows(self.spec, verdict.largest_block));
         *self.held() = Some((suite, verdict));
         Ok(())
+    }
+
+    /// The rows of the suite that it holds, on the model's shape.
+    pub fn rows(&self) -> Option<Rows> {
+        self.held().as_ref().map(|(suite, _)| self.spec.model.narrow(&suite.rows))
     }
 
     pub fn into_held(self) -> Option<(Suite, Verdict)> {

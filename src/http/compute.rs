@@ -1,11 +1,42 @@
-//! Work that is done within a request, off the async threads.
+//! Work that is done within a request: only so much at once, and off the async threads.
 
 use std::sync::Arc;
 
+use tokio::sync::Semaphore;
+
 use super::App;
 use crate::error::Error;
-use crate::jobs::{Result, Run};
+use crate::jobs::{Cause, Problem, Result, Run, Urgency, on_thread};
 use crate::runner::Runner;
+
+/// The requests that may wait at one gate. Each holds its body.
+const MOST_WAITING: usize = 256;
+
+/// Each kind of work has its own turns, so that an hour's check holds up no submission.
+#[derive(Clone, Copy)]
+pub(super) enum Work {
+    Reading,
+    Estimating,
+    Locating,
+    Screening,
+    Verifying,
+}
+
+struct Gate {
+    turns: Arc<Semaphore>,
+    places: Semaphore,
+}
+
+pub(super) struct Gates([Gate; 5]);
+
+impl Gates {
+    pub fn new(turns: usize) -> Self {
+        Self([(); 5].map(|()| Gate {
+            turns: Arc::new(Semaphore::new(turns)),
+            places: Semaphore::new(turns + MOST_WAITING),
+        }))
+    }
+}
 
 /// Stops work whose client has gone away.
 struct StopOnDrop(Arc<Run>);
@@ -20,18 +51,23 @@ impl App {
     /// Waits for its turn, and gives up when the client does or the server stops.
     pub(super) async fn compute<T: Send + 'static>(
         &self,
+        kind: Work,
         work: impl FnOnce(Runner) -> std::result::Result<T, Error> + Send + 'static,
     ) -> Result<T> {
+        let gate = &self.gates.0[kind as usize];
+        let busy =
+            |_| Problem::new(Cause::Busy, "too many such requests are waiting; try again later");
+        let _place = gate.places.try_acquire().map_err(busy)?;
         let guard = StopOnDrop(Arc::default());
-        let (run, threads) = (Arc::clone(&guard.0), self.queue.threads);
+        let (run, threads) = (Arc::clone(&guard.0), self.queue.settings.threads);
         let computed = async {
-            let permit = Arc::clone(&self.checks).acquire_owned().await;
-            tokio::task::spawn_blocking(move || {
-                let _permit = permit;
+            let turn = Arc::clone(&gate.turns).acquire_owned().await;
+            on_thread(Urgency::Brief, move || {
+                let _turn = turn;
                 work(Runner::new().threads(threads).observer(&*run))
             })
             .await
         };
-        Ok(self.queue.shutdown.run_until_cancelled(computed).await.ok_or(Error::Stopped)???)
+        Ok(self.queue.shutdown.run_until_cancelled(computed).await.ok_or(Error::Stopped)??)
     }
 }

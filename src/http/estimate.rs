@@ -4,6 +4,7 @@ use axum::Json;
 use axum::extract::State;
 
 use super::App;
+use super::compute::Work;
 use super::input::{Body, Query};
 use super::openapi::{JobRequest, examples};
 use crate::estimate::Estimate;
@@ -30,6 +31,7 @@ pub(super) async fn estimate(
     query: Query,
     Body(body): Body,
 ) -> Result<Json<Estimate>> {
-    let request = query.request_with(body).await?;
-    app.compute(move |runner| runner.estimate(&request)).await.map(Json)
+    app.compute(Work::Estimating, move |runner| runner.estimate(&query.request_with(body)?))
+        .await
+        .map(Json)
 }

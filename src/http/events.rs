@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
+use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
@@ -12,6 +13,7 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::value::RawValue;
+use tokio::sync::OwnedSemaphorePermit;
 use utoipa::ToSchema;
 
 use super::App;
@@ -19,7 +21,7 @@ use super::input::JobId;
 use super::openapi::{SuiteJson, examples};
 use crate::error::Error;
 use crate::formats::Format;
-use crate::jobs::{Job, Result, Status, Watcher};
+use crate::jobs::{Cause, Job, Problem, Result, Status, Watcher};
 use crate::model::Suite;
 use crate::progress::{Improvement, Progress};
 
@@ -63,8 +65,17 @@ pub(super) async fn events(
     JobId(id): JobId,
     headers: HeaderMap,
 ) -> Result<Response> {
-    let mut stream =
-        Stream { watcher: app.queue.watch(&id), last: None, ready: VecDeque::new(), ended: false };
+    let busy = |_| {
+        Problem::new(Cause::Busy, "too many streams are open; try again later, or poll the job")
+    };
+    let _place = Arc::clone(&app.streams).try_acquire_owned().map_err(busy)?;
+    let mut stream = Stream {
+        watcher: app.queue.watch(&id),
+        last: None,
+        ready: VecDeque::new(),
+        ended: false,
+        _place,
+    };
     // A browser reconnects whenever a stream ends, until it is answered with 204.
     if headers.get("last-event-id").is_some_and(|last| last == RESULT) {
         return app.queue.get(&id).await.map(|_| StatusCode::NO_CONTENT.into_response());
@@ -83,11 +94,17 @@ struct Stream {
     last: Option<ProgressEvent>,
     ready: VecDeque<Event>,
     ended: bool,
+    _place: OwnedSemaphorePermit,
 }
 
 impl Stream {
     async fn next(&mut self) -> Option<Event> {
-        while self.ready.is_empty() && !self.ended && self.watcher.changed().await {
+        let status =
+            |last: &Option<ProgressEvent>| last.as_ref().map_or(Status::Queued, |last| last.status);
+        while self.ready.is_empty()
+            && !self.ended
+            && self.watcher.changed_from(status(&self.last)).await
+        {
             if let Err(problem) = self.look().await {
                 self.ended = true;
                 return event("error", &problem).ok();

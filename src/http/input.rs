@@ -1,32 +1,24 @@
 //! Extractors whose every rejection is a problem response.
 
 use axum::body::Bytes;
-use axum::extract::{FromRequest, FromRequestParts, Path};
-use axum::http::{StatusCode, request::Parts};
+use axum::extract::{FromRequestParts, Path};
+use axum::http::request::Parts;
 
-use crate::error::{Flaw, InputError};
-use crate::jobs::{Cause, Problem, Result};
+use super::bodies::Whole;
+use crate::error::InputError;
+use crate::jobs::{Cause, Problem, Result, not_found};
 use crate::model::Request;
 use crate::words::{excerpt, quoted, suggest};
-
-pub(super) const MOST_BODY_BYTES: usize = 16 << 20;
 
 /// The body, whatever its content type: `curl -d` calls JSON a form.
 pub(super) struct Body(pub Bytes);
 
-impl<S: Send + Sync> FromRequest<S> for Body {
+impl<S: Send + Sync> FromRequestParts<S> for Body {
     type Rejection = Box<Problem>;
 
-    async fn from_request(request: axum::extract::Request, state: &S) -> Result<Self> {
-        Bytes::from_request(request, state).await.map(Self).map_err(|rejection| {
-            if rejection.status() != StatusCode::PAYLOAD_TOO_LARGE {
-                return Problem::new(Cause::Malformed, rejection.body_text());
-            }
-            let message =
-                format!("the body is larger than the limit of {} MiB", MOST_BODY_BYTES >> 20);
-            let error = InputError::new(Flaw::TooLarge, message).with_limit(MOST_BODY_BYTES as u64);
-            Problem::about_input(Cause::BodyTooLarge, error)
-        })
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let whole = parts.extensions.remove().map(|Whole(bytes)| Self(bytes));
+        whole.ok_or_else(|| Problem::new(Cause::Internal, "the body was not read"))
     }
 }
 
@@ -36,9 +28,10 @@ impl<S: Send + Sync> FromRequestParts<S> for JobId {
     type Rejection = Box<Problem>;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
-        let path = Path::from_request_parts(parts, state).await;
-        path.map(|Path(id)| Self(id))
-            .map_err(|_| Problem::new(Cause::NotFound, "there is no such job"))
+        let path = Path::<String>::from_request_parts(parts, state).await;
+        let Path(id) = path.map_err(|_| Problem::new(Cause::NotFound, "there is no such job"))?;
+        // PostgreSQL would refuse some other texts as an error of its own.
+        if id.parse::<uuid::Uuid>().is_ok() { Ok(Self(id)) } else { Err(not_found(&id)) }
     }
 }
 
@@ -78,7 +71,7 @@ impl Query {
     }
 
     /// Reads each parameter as a field of the request.
-    pub fn add_to(&self, mut request: Request) -> Result<Request> {
+    pub fn add_to(&self, mut request: Request) -> std::result::Result<Request, InputError> {
         self.0.iter().try_for_each(|(field, text)| request.set_text(field, text))?;
         Ok(request)
     }
@@ -98,10 +91,10 @@ impl Query {
     }
 
     /// The request of a body, which is JSON or a model file, with the parameters as further fields.
-    pub async fn request_with(&self, body: Bytes) -> Result<Request> {
+    pub fn request_with(&self, body: Bytes) -> std::result::Result<Request, InputError> {
         if body.is_empty() && !self.0.is_empty() {
             return self.add_to(Request::new());
         }
-        self.add_to(tokio::task::spawn_blocking(|| Request::from_file(body)).await??)
+        self.add_to(Request::from_file(body)?)
     }
 }

@@ -8,10 +8,11 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::IntoResponse;
 
 use super::App;
+use super::compute::Work;
 use super::input::{Body, JobId, Query};
 use super::openapi::{JobRequest, examples};
 use crate::error::InputError;
-use crate::jobs::{Job, JobPage, Result, Status};
+use crate::jobs::{Job, JobPage, Plan, Result, Status};
 use crate::model::Choice;
 use crate::model::limits::{self, Bounds};
 use crate::words::quoted;
@@ -25,7 +26,11 @@ const DEFAULT_PAGE: u64 = 50;
 /// content, whatever the content type. Any field but `factors` may be given in the query instead.
 #[utoipa::path(post, path = "/jobs", tag = "jobs", operation_id = "submit_job",
     params(("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
-        description = "`wait=N` waits up to N seconds for the job to end.")),
+        description = "`wait=N` waits up to N seconds for the job to end."),
+        ("Idempotency-Key" = Option<String>, Header, nullable = false, min_length = 1, max_length = 255, pattern = "^[!-~]+$",
+        description = "Sending the same request with the same key again gives the first job, and starts none."),
+        ("Cache-Control" = Option<String>, Header, nullable = false, example = "no-cache",
+        description = "`no-cache` runs the job even if an equal one has a result.")),
     request_body(content(
         (JobRequest = "application/json", examples(
             ("uniform" = (summary = "20 factors of 3 levels", value = json!({"k": 20, "v": 3, "t": 2, "d": 1, "lambda": 2}))),
@@ -42,7 +47,7 @@ const DEFAULT_PAGE: u64 = 50;
         (status = 400, description = "The body is neither a JSON object nor a model file."),
         (status = 404, description = "The job was deleted during the wait."),
         (status = 413, description = "The body is larger than 16 MiB."),
-        (status = 422, description = "A field is wrong, or the request is too large."),
+        (status = 422, description = "A field is wrong, the request is too large, or the key belongs to another request."),
     ),
 )]
 pub(super) async fn submit(
@@ -51,12 +56,46 @@ pub(super) async fn submit(
     headers: HeaderMap,
     Body(body): Body,
 ) -> Result<impl IntoResponse> {
-    let mut job = app.queue.submit(query.request_with(body).await?).await?;
+    let key = idempotency_key(&headers)?;
+    let directives =
+        headers.get_all(header::CACHE_CONTROL).into_iter().filter_map(|value| value.to_str().ok());
+    let may_reuse = !directives
+        .flat_map(|list| list.split(','))
+        .any(|own| own.trim().eq_ignore_ascii_case("no-cache"));
+    let plan = app.compute(Work::Reading, move |_| Plan::new(&query.request_with(body)?)).await?;
+    let mut job = app.queue.submit(&plan, key, may_reuse).await?;
+    let mut status = StatusCode::ACCEPTED;
     if let Some(patience) = preferred_wait(&headers) {
-        job = app.queue.wait(&job.id, patience).await?;
+        match wait(&app, &job.id, patience).await {
+            // The job is stored, and a 503 would tell the client to send it again.
+            Err(problem) if problem.status == StatusCode::SERVICE_UNAVAILABLE => {}
+            later => job = later?,
+        }
+        status = if job.status.is_final() { StatusCode::OK } else { status };
     }
-    let status = if job.status.is_final() { StatusCode::OK } else { StatusCode::ACCEPTED };
     Ok((status, [(header::LOCATION, format!("/jobs/{}", job.id))], Json(job)))
+}
+
+fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>> {
+    let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
+    let is_plain = |key: &&str| {
+        (1..=255).contains(&key.len()) && key.bytes().all(|byte| byte.is_ascii_graphic())
+    };
+    let message = "`Idempotency-Key` must be 1 to 255 ASCII letters, digits and punctuation";
+    Ok(Some(
+        key.to_str()
+            .ok()
+            .filter(is_plain)
+            .ok_or_else(|| InputError::invalid("Idempotency-Key", message))?,
+    ))
+}
+
+/// A wait is only a preference, so with too many open the job is given as it is.
+async fn wait(app: &App, id: &str, patience: Duration) -> Result<Job> {
+    match app.streams.try_acquire() {
+        Ok(_place) => app.queue.wait(id, patience).await,
+        Err(_) => app.queue.get(id).await,
+    }
 }
 
 /// `Prefer: wait=N`. As RFC 7240 asks, a preference that cannot be read is ignored.
@@ -110,7 +149,7 @@ pub(super) async fn get(
     headers: HeaderMap,
 ) -> Result<Json<Job>> {
     match preferred_wait(&headers) {
-        Some(patience) => app.queue.wait(&id, patience).await.map(Json),
+        Some(patience) => wait(&app, &id, patience).await.map(Json),
         None => app.queue.get(&id).await.map(Json),
     }
 }

@@ -4,6 +4,7 @@ use axum::Json;
 use axum::extract::State;
 
 use super::App;
+use super::compute::Work;
 use super::input::{Body, JobId, Query};
 use super::openapi::{LocateRequest, ResultsJson, examples};
 use crate::diagnose::Diagnosis;
@@ -54,7 +55,7 @@ pub(super) async fn in_job(
         results = results.file(body);
     }
     let (suite, own) = app.queue.final_suite(&id).await?;
-    app.compute(move |runner| {
+    app.compute(Work::Locating, move |runner| {
         runner.locate_in(GivenSuite::Stored(&suite, &own), &results, &request)
     })
     .await
@@ -89,5 +90,7 @@ pub(super) async fn in_body(
     Body(body): Body,
 ) -> Result<Json<Diagnosis>> {
     let (results, request) = parameters(&query)?;
-    app.compute(move |runner| runner.locate(body, &results, &request)).await.map(Json)
+    app.compute(Work::Locating, move |runner| runner.locate(body, &results, &request))
+        .await
+        .map(Json)
 }

@@ -4,6 +4,7 @@ use axum::Json;
 use axum::extract::State;
 
 use super::App;
+use super::compute::Work;
 use super::input::{Body, JobId, Query};
 use super::openapi::{MeasurementsJson, ScreenRequest, examples};
 use crate::diagnose::Screening;
@@ -51,7 +52,7 @@ pub(super) async fn in_job(
         measurements = measurements.file(body);
     }
     let (suite, own) = app.queue.final_suite(&id).await?;
-    app.compute(move |runner| {
+    app.compute(Work::Screening, move |runner| {
         runner.screen_in(GivenSuite::Stored(&suite, &own), &measurements, &request)
     })
     .await
@@ -85,5 +86,7 @@ pub(super) async fn in_body(
     Body(body): Body,
 ) -> Result<Json<Screening>> {
     let (measurements, request) = parameters(&query)?;
-    app.compute(move |runner| runner.screen(body, &measurements, &request)).await.map(Json)
+    app.compute(Work::Screening, move |runner| runner.screen(body, &measurements, &request))
+        .await
+        .map(Json)
 }

@@ -4,6 +4,7 @@ use axum::Json;
 use axum::extract::State;
 
 use super::App;
+use super::compute::Work;
 use super::input::{Body, Query};
 use super::openapi::{VerifyRequest, examples};
 use crate::formats::Format;
@@ -43,5 +44,5 @@ pub(super) async fn verify(
     Body(body): Body,
 ) -> Result<Json<Verdict>> {
     let request = query.add_to(Request::new())?;
-    app.compute(move |runner| runner.verify(body, &request)).await.map(Json)
+    app.compute(Work::Verifying, move |runner| runner.verify(body, &request)).await.map(Json)
 }

@@ -66,6 +66,10 @@ pub(crate) struct Job {
     pub started_at: Option<String>,
     #[schema(required, format = DateTime)]
     pub finished_at: Option<String>,
+    /// The earlier job with the same request whose result this one was given, without running.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false, format = "uuid")]
+    pub reused_from: Option<String>,
 }
 
 /// One page of jobs, newest first.

@@ -1,10 +1,17 @@
 //! The life of a job: submitted, stored, claimed by a worker, and ended. It knows nothing of HTTP.
 
+mod dispatch;
 mod job;
+mod plan;
 mod problem;
-mod records;
+mod run;
 mod store;
+mod threads;
+mod upkeep;
 mod worker;
+
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -13,77 +20,120 @@ use std::time::Duration;
 use tokio::sync::{Notify, broadcast};
 use tokio_util::sync::CancellationToken;
 
+pub(crate) use dispatch::{Capacity, dispatch};
 pub(crate) use job::{Job, JobPage, Status};
+pub(crate) use plan::Plan;
 pub(crate) use problem::{Cause, Problem};
-use store::Store;
-pub(crate) use worker::{Run, work};
+pub(crate) use run::Run;
+use store::{Admission, Store};
+pub(crate) use store::{Location, copy};
+pub(crate) use threads::{Urgency, on_thread};
+pub(crate) use upkeep::upkeep;
 
-use crate::formats::formula_warning;
 use crate::lock::lock;
-use crate::model::{Choice, Request, Spec, Suite};
-use crate::words::quoted;
+use crate::model::{Choice, Request, Suite};
+use crate::words::{grouped, quoted};
 
-/// How often a watcher looks at a job unprompted: for its progress, and for changes by another
-/// process.
-const WATCH_INTERVAL: Duration = Duration::from_millis(200);
+/// How often a watcher looks at a job unprompted: a running one for its progress, and any other in
+/// case word of a change was lost.
+const RUNNING_INTERVAL: Duration = Duration::from_millis(200);
+const IDLE_INTERVAL: Duration = Duration::from_secs(1);
 /// How long cancelling waits for the worker, so that it can answer with the cancelled job.
 const CANCEL_WAIT: Duration = Duration::from_secs(2);
 const CHANGE_BACKLOG: usize = 256;
 
 pub(crate) type Result<T> = std::result::Result<T, Box<Problem>>;
 
-pub(crate) struct Queue {
-    store: Store,
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Settings {
     /// Threads for each job, or 0 for one a core.
     pub threads: usize,
+    /// How long a worker may be silent before its job is given to another.
+    pub lease: Duration,
+    /// The most jobs that may wait: so many small ones, and as many others.
+    pub most_queued: u32,
+    /// How long a job is kept after its end, if not for ever.
+    pub keep_for: Option<Duration>,
+}
+
+pub(crate) struct Queue {
+    store: Store,
+    pub settings: Settings,
     /// Once cancelled, workers stop and watchers give up.
     pub shutdown: CancellationToken,
     /// The jobs that this process is running.
     runs: Mutex<HashMap<String, Arc<Run>>>,
-    submitted: Notify,
+    /// Tells the dispatcher that there may be a job to start.
+    wake: Notify,
     /// The id of each job whose status changes.
     changes: broadcast::Sender<String>,
 }
 
 impl Queue {
-    /// Opens the store, and queues again whatever an earlier server left unfinished.
+    /// Opens the store. If that is this process's alone, no job in it can still be running.
     pub async fn open(
-        database_url: &str,
-        threads: usize,
+        location: Location,
+        settings: Settings,
     ) -> std::result::Result<Self, sqlx::Error> {
-        let store = Store::open(database_url).await?;
-        let interrupted = store.recover().await?;
-        if interrupted > 0 {
-            tracing::info!(jobs = interrupted, "interrupted jobs will run again");
-        }
-        Ok(Self {
-            store,
-            threads,
+        const ANY_LEASE: Duration = Duration::from_secs(1 << 32);
+        let queue = Self {
+            store: Store::open(location).await?,
+            settings,
             shutdown: CancellationToken::new(),
             runs: Mutex::default(),
-            submitted: Notify::new(),
+            wake: Notify::new(),
             changes: broadcast::Sender::new(CHANGE_BACKLOG),
-        })
+        };
+        if !queue.store.is_shared() {
+            queue.reap(ANY_LEASE).await?;
+        }
+        Ok(queue)
     }
 
     pub async fn close(&self) {
         self.store.close().await;
     }
 
-    pub async fn ping(&self) -> Result<()> {
-        Ok(self.store.ping().await?)
+    pub async fn check_readable(&self) -> Result<()> {
+        Ok(self.store.check_readable().await?)
     }
 
-    pub async fn submit(&self, request: Request) -> Result<Job> {
-        // Reading a model and trying its rules can take seconds.
-        let checked = tokio::task::spawn_blocking(move || {
-            Spec::new(&request).map(|spec| (spec.resolve(&request), spec))
-        });
-        let (request, mut spec) = checked.await??;
-        spec.warnings.extend(formula_warning(&spec.model));
-        let job = self.store.insert(&request, spec.timeout_s, &spec.warnings).await?;
-        self.submitted.notify_one();
-        Ok(job)
+    /// Fails while a job could not be accepted.
+    pub async fn check_ready(&self) -> Result<()> {
+        if self.shutdown.is_cancelled() {
+            return Err(Problem::new(Cause::Unavailable, "the server is stopping"));
+        }
+        self.check_readable().await?;
+        Ok(self.store.check_writable().await?)
+    }
+
+    /// The stored jobs by status, and the number that this process is running.
+    pub async fn counts(&self) -> (Option<Vec<(String, i64)>>, usize) {
+        let stored = self.store.counts().await.ok();
+        (stored, self.runs().len())
+    }
+
+    /// A second submission with the same `key` gives the first one's job.
+    pub async fn submit(&self, plan: &Plan, key: Option<&str>, may_reuse: bool) -> Result<Job> {
+        match self.store.admit(plan, key, may_reuse, self.settings.most_queued).await? {
+            Admission::Stored(mut job) => {
+                tracing::info!(job = job.id, reused_from = job.reused_from, "submitted");
+                self.wake.notify_one();
+                self.freshen(&mut job);
+                Ok(*job)
+            }
+            Admission::KeyTaken => Err(Problem::new(
+                Cause::KeyReused,
+                "this `Idempotency-Key` was used for another request; use a new key for each",
+            )),
+            Admission::QueueFull => {
+                let most = grouped(self.settings.most_queued.into());
+                Err(Problem::new(
+                    Cause::Busy,
+                    format!("the queue is full, with its limit of {most} waiting; try again later"),
+                ))
+            }
+        }
     }
 
     pub async fn get(&self, id: &str) -> Result<Job> {
@@ -103,7 +153,7 @@ impl Queue {
         // A run is forgotten only after its suite is stored, so this order cannot miss one.
         let running = self.runs().get(id).and_then(|run| run.best());
         match running {
-            Some(suite) => Ok(Some(suite)),
+            Some(best) => Ok(Some(Arc::clone(&best.suite))),
             None => Ok(self.store.suite(id).await?.map(Arc::new)),
         }
     }
@@ -130,7 +180,10 @@ impl Queue {
             let detail = "the job is still improving its suite; wait for it or cancel it, and run that suite";
             return Err(Problem::new(Cause::NoSuite, detail));
         }
-        Ok((suite, Request::from_json(job.request.get())?))
+        Ok((
+            suite,
+            tokio::task::spawn_blocking(move || Request::from_json(job.request.get())).await??,
+        ))
     }
 
     /// Cancelling twice is no error; cancelling a job that ended otherwise is.
@@ -159,7 +212,8 @@ impl Queue {
         loop {
             let job = self.get(id).await?;
             if job.status.is_final()
-                || tokio::time::timeout_at(deadline, watcher.changed()).await != Ok(true)
+                || tokio::time::timeout_at(deadline, watcher.changed(IDLE_INTERVAL)).await
+                    != Ok(true)
             {
                 return Ok(job);
             }
@@ -174,7 +228,7 @@ impl Queue {
     /// Progress in memory is newer than the stored one.
     fn freshen(&self, job: &mut Job) {
         if let Some(run) = self.runs().get(&job.id).filter(|_| job.status == Status::Running) {
-            job.progress = run.latest();
+            job.progress = run.latest().or(job.progress.take());
         }
     }
 
@@ -182,6 +236,22 @@ impl Queue {
         if let Some(run) = self.runs().get(id) {
             run.stop();
         }
+        self.announce(id);
+    }
+
+    async fn reap(&self, margin: Duration) -> std::result::Result<(), sqlx::Error> {
+        for id in self.store.reap(margin).await? {
+            tracing::warn!(job = id, "its worker was lost");
+        }
+        Ok(())
+    }
+
+    /// Takes word from a shared store, which also repeats this process's own changes.
+    fn changed_elsewhere(&self, id: &str) {
+        if let Some(run) = self.runs().get(id) {
+            run.nudge.notify_one();
+        }
+        self.wake.notify_one();
         self.announce(id);
     }
 
@@ -202,14 +272,18 @@ pub(crate) struct Watcher {
 }
 
 impl Watcher {
-    /// Waits until the job may have changed. Returns `false` if the server is stopping.
-    pub async fn changed(&mut self) -> bool {
+    /// Waits until a job with this status may have changed. Returns `false` if the server is stopping.
+    pub async fn changed_from(&mut self, status: Status) -> bool {
+        self.changed(if status == Status::Running { RUNNING_INTERVAL } else { IDLE_INTERVAL }).await
+    }
+
+    async fn changed(&mut self, interval: Duration) -> bool {
         let announced = async { while self.changes.recv().await.is_ok_and(|id| id != self.id) {} };
-        let changed = tokio::time::timeout(WATCH_INTERVAL, announced);
+        let changed = tokio::time::timeout(interval, announced);
         self.queue.shutdown.run_until_cancelled(changed).await.is_some()
     }
 }
 
-fn not_found(id: &str) -> Box<Problem> {
+pub(crate) fn not_found(id: &str) -> Box<Problem> {
     Problem::new(Cause::NotFound, format!("there is no job {}", quoted(id)))
 }

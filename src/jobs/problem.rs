@@ -11,12 +11,18 @@ pub(crate) enum Cause {
     Invalid,
     TooLarge,
     BodyTooLarge,
+    Unauthorized,
+    Forbidden,
     NotFound,
     MethodNotAllowed,
     NotAcceptable,
     NoSuite,
     AlreadyFinished,
+    TooSlow,
+    KeyReused,
+    Busy,
     TimedOut,
+    Crashed,
     Internal,
     Unavailable,
 }
@@ -26,15 +32,23 @@ impl Cause {
     fn describe(self) -> (&'static str, u16, &'static str) {
         match self {
             Self::Malformed => ("malformed", 400, "The input cannot be read"),
+            Self::Unauthorized => ("unauthorized", 401, "A token is needed"),
+            Self::Forbidden => ("forbidden", 403, "The request came by way of another site"),
             Self::NotFound => ("not-found", 404, "Not found"),
             Self::MethodNotAllowed => ("method-not-allowed", 405, "Method not allowed"),
             Self::NotAcceptable => ("not-acceptable", 406, "No acceptable format"),
+            Self::TooSlow => ("too-slow", 408, "The body came too slowly"),
             Self::NoSuite => ("no-suite", 409, "The job has no suite"),
             Self::AlreadyFinished => ("already-finished", 409, "The job has already finished"),
             Self::BodyTooLarge => ("body-too-large", 413, "The body is too large"),
             Self::Invalid => ("invalid", 422, "The request is not valid"),
             Self::TooLarge => ("too-large", 422, "The request asks for too much"),
             Self::TimedOut => ("timed-out", 422, "The timeout ran out"),
+            Self::KeyReused => {
+                ("key-reused", 422, "The idempotency key belongs to another request")
+            }
+            Self::Busy => ("busy", 429, "The server is busy"),
+            Self::Crashed => ("crashed", 500, "The job kept crashing its worker"),
             Self::Internal => ("internal", 500, "Internal error"),
             Self::Unavailable => ("unavailable", 503, "The server cannot do this now"),
         }

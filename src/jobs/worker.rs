@@ -1,129 +1,191 @@
-//! A worker: it claims a job, runs it on a blocking thread, and stores how it ended.
+//! One run of a job: it computes on a thread, keeps its lease, and stores how it ended.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use super::Queue;
+use super::dispatch::Seat;
 use super::job::Status;
+use super::plan::fingerprint;
 use super::store::{Claim, Ending};
+use super::threads::{Urgency, on_thread};
+use super::{Queue, Run};
 use crate::construct::StoppedBy;
 use crate::error::Error;
-use crate::lock::lock;
-use crate::model::{Choice, Request, Suite};
+use crate::model::{Algorithm, Budget, Choice, Request, Spec, Suite};
+use crate::outcome::Outcome;
 use crate::progress::{Observer, Progress};
-use crate::runner::{Outcome, Runner};
+use crate::runner::{Earlier, Runner};
 
-/// How often a running job saves its progress, and learns of a cancellation that it was not told of.
+/// How often a run renews its lease, and saves its progress and its best suite.
 const HEARTBEAT: Duration = Duration::from_millis(500);
-/// How long a worker rests when it finds no job, or when the database fails.
+/// How long it rests when the database fails.
 const REST: Duration = Duration::from_secs(1);
 
-/// The link between a blocking thread and the async side. Such a thread cannot be aborted, so it
-/// polls a flag.
-#[derive(Default)]
-pub(crate) struct Run {
-    stop: AtomicBool,
-    progress: Mutex<Option<Progress>>,
-    best: Mutex<Option<Arc<Suite>>>,
+struct Worker {
+    queue: Arc<Queue>,
+    claim: Claim,
+    run: Arc<Run>,
+    /// The size of the suite that this run has saved.
+    saved_rows: Option<usize>,
 }
 
-impl Run {
-    pub fn stop(&self) {
-        self.stop.store(true, Ordering::Relaxed);
-    }
+/// A suite, and the fingerprint of its request if that has one.
+type Built = Result<(Outcome, Option<String>), Error>;
 
-    pub(super) fn best(&self) -> Option<Arc<Suite>> {
-        lock(&self.best).clone()
-    }
-
-    pub(super) fn latest(&self) -> Option<Progress> {
-        lock(&self.progress).clone()
-    }
+pub(super) async fn see_through(queue: Arc<Queue>, claim: Claim, seat: Seat) {
+    let run = Arc::new(Run::default());
+    queue.runs().insert(claim.id.clone(), Arc::clone(&run));
+    queue.announce(&claim.id);
+    tracing::info!("started");
+    let mut worker = Worker { queue, claim, run, saved_rows: None };
+    worker.work(seat).await;
+    // A later attempt may have taken its place already.
+    worker.queue.runs().retain(|_, run| !Arc::ptr_eq(run, &worker.run));
+    worker.queue.announce(&worker.claim.id);
 }
 
-impl Observer for Run {
-    fn progress(&self, progress: &Progress) {
-        *lock(&self.progress) = Some(progress.clone());
-    }
+impl Worker {
+    async fn work(&mut self, mut seat: Seat) {
+        let earlier = match self.claim.earlier_progress.clone() {
+            Some(progress) => self
+                .persistently(|| self.queue.store.suite(&self.claim.id))
+                .await
+                .flatten()
+                .map(|suite| (suite, progress)),
+            None => None,
+        };
+        let (claim, threads, run) =
+            (self.claim.clone(), self.queue.settings.threads, Arc::clone(&self.run));
+        let urgency = if self.claim.small { Urgency::Brief } else { Urgency::Long };
+        let mut task =
+            std::pin::pin!(on_thread(urgency, move || build(&claim, earlier, threads, &run)));
 
-    fn improved(&self, suite: &Suite) {
-        *lock(&self.best) = Some(Arc::new(suite.clone()));
-    }
-
-    fn should_stop(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
-    }
-}
-
-/// Runs jobs, one at a time, until the queue shuts down.
-pub(crate) async fn work(queue: Arc<Queue>) {
-    while !queue.shutdown.is_cancelled() {
-        // Armed before the search, so that a job submitted during it still wakes a worker.
-        let mut submitted = std::pin::pin!(queue.submitted.notified());
-        submitted.as_mut().enable();
-        match queue.store.claim().await {
-            Ok(Some(claim)) => {
-                let run = Arc::new(Run::default());
-                queue.runs().insert(claim.id.clone(), Arc::clone(&run));
-                queue.announce(&claim.id);
-                see_through(&queue, &claim, &run).await;
-                queue.runs().remove(&claim.id);
-                queue.announce(&claim.id);
-                continue;
-            }
-            Ok(None) => {}
-            Err(error) => tracing::error!(%error, "cannot claim a job"),
-        }
-        queue.shutdown.run_until_cancelled(tokio::time::timeout(REST, submitted)).await;
-    }
-}
-
-async fn see_through(queue: &Queue, claim: &Claim, run: &Arc<Run>) {
-    tracing::info!(job = claim.id, "started");
-    let built = build(queue, claim, run).await;
-    let stopped = match &built {
-        Ok(outcome) => outcome.summary.stopped_by == StoppedBy::Cancelled,
-        Err(error) => *error == Error::Stopped,
-    };
-    let (status, outcome, error) = match built {
-        // It stays marked as running, and the next start queues it again.
-        _ if stopped && queue.shutdown.is_cancelled() => return,
-        built if stopped => (Status::Cancelled, built.ok(), None),
-        Ok(outcome) => (Status::Succeeded, Some(outcome), None),
-        Err(error @ Error::TimedOut(_)) => (Status::TimedOut, None, Some(error.into())),
-        Err(error) => (Status::Failed, None, Some(error.into())),
-    };
-    let progress = run.latest().map(|progress| Progress { remaining_s: None, ..progress });
-    let ending = Ending { status, progress, outcome, error };
-    // The result may be an hour's work, so it is kept until the database takes it.
-    while let Err(error) = queue.store.finish(claim, &ending).await {
-        tracing::error!(job = claim.id, %error, "cannot store the result; trying again");
-        if queue.shutdown.run_until_cancelled(tokio::time::sleep(REST)).await.is_none() {
-            return;
-        }
-    }
-    tracing::info!(job = claim.id, status = status.word(), "ended");
-}
-
-async fn build(queue: &Queue, claim: &Claim, run: &Arc<Run>) -> Result<Outcome, Error> {
-    let (request, threads, observer) = (claim.request.clone(), queue.threads, Arc::clone(run));
-    let mut task = tokio::task::spawn_blocking(move || {
-        Runner::new().threads(threads).observer(&*observer).generate(&Request::from_json(request)?)
-    });
-    loop {
-        tokio::select! {
-            joined = &mut task => {
-                return joined.unwrap_or_else(|panic| Err(Error::Internal(panic.to_string())));
-            }
-            () = queue.shutdown.cancelled(), if !run.should_stop() => run.stop(),
-            () = tokio::time::sleep(HEARTBEAT) => {
-                match queue.store.heartbeat(claim, run.latest().as_ref()).await {
-                    Ok(true) => {}
-                    Ok(false) => run.stop(),
-                    Err(error) => tracing::warn!(job = claim.id, %error, "cannot save progress"),
+        let (started, shutdown, run) =
+            (Instant::now(), self.queue.shutdown.clone(), Arc::clone(&self.run));
+        let mut overstayed = false;
+        let built = loop {
+            tokio::select! {
+                built = &mut task => break built,
+                () = shutdown.cancelled(), if !run.should_stop() => run.stop(),
+                _ = tokio::time::timeout(HEARTBEAT, run.nudge.notified()) => {
+                    overstayed |= !run.should_stop() && !seat.may_stay(&self.claim, started.elapsed());
+                    if !self.heartbeat().await || overstayed {
+                        run.stop();
+                    }
                 }
             }
+        };
+
+        let stopped = match &built {
+            Ok((outcome, _)) => outcome.summary.stopped_by == StoppedBy::Cancelled,
+            Err(error) => *error == Error::Stopped,
+        };
+        if stopped && (overstayed || shutdown.is_cancelled()) {
+            self.heartbeat().await;
+            let release = || self.queue.store.release(&self.claim, self.claim.small && !overstayed);
+            if self.persistently(release).await.is_some() {
+                tracing::info!(overstayed, "given back to the queue");
+            }
+        } else {
+            self.finish(built, stopped).await;
         }
     }
+
+    /// Returns whether the run is still wanted. While the database is away, it is taken to be.
+    async fn heartbeat(&mut self) -> bool {
+        // In this order, the saved progress shows no suite that is not saved.
+        let progress = self.progress();
+        let better = self.run.best().filter(|best| Some(best.suite.row_count()) != self.saved_rows);
+        let Queue { store, settings, .. } = &*self.queue;
+        match store
+            .heartbeat(
+                &self.claim,
+                settings.lease,
+                progress.as_ref(),
+                better.as_ref().map(|held| (&*held.suite, &held.summary)),
+            )
+            .await
+        {
+            Ok(wanted) => {
+                self.saved_rows = better.map(|better| better.suite.row_count()).or(self.saved_rows);
+                wanted
+            }
+            Err(error) => {
+                tracing::warn!(%error, "cannot save progress");
+                true
+            }
+        }
+    }
+
+    fn progress(&self) -> Option<Progress> {
+        let remaining_s =
+            |progress: &Progress| progress.remaining_s.filter(|_| !self.run.should_stop());
+        self.run
+            .latest()
+            .map(|progress| Progress { remaining_s: remaining_s(&progress), ..progress })
+    }
+
+    async fn finish(&self, built: Built, stopped: bool) {
+        let (status, outcome, error) = match built {
+            built if stopped => (Status::Cancelled, built.ok(), None),
+            Ok(outcome) => (Status::Succeeded, Some(outcome), None),
+            Err(error @ Error::TimedOut(_)) => (Status::TimedOut, None, Some(error.into())),
+            Err(error) => (Status::Failed, None, Some(error.into())),
+        };
+        let (outcome, fingerprint) = outcome.unzip();
+        let repeats = |outcome: &Outcome| {
+            matches!(
+                outcome.summary.stopped_by,
+                StoppedBy::Completed | StoppedBy::LowerBound | StoppedBy::Effort
+            )
+        };
+        let fingerprint = fingerprint.flatten().filter(|_| outcome.as_ref().is_some_and(repeats));
+        self.run.stop();
+        let ending = Ending { status, progress: self.progress(), outcome, error, fingerprint };
+        // The result may be an hour's work, so it is kept until the database takes it.
+        match self.persistently(|| self.queue.store.finish(&self.claim, &ending)).await {
+            Some(true) => tracing::info!(status = status.word(), "ended"),
+            Some(false) => {
+                tracing::info!("dropped: the job was deleted, or given to another worker")
+            }
+            None => {}
+        }
+    }
+
+    /// Tries until the database answers, or the process stops.
+    async fn persistently<T, Try: Future<Output = Result<T, sqlx::Error>>>(
+        &self,
+        attempt: impl Fn() -> Try,
+    ) -> Option<T> {
+        loop {
+            match attempt().await {
+                Ok(answer) => return Some(answer),
+                Err(error @ (sqlx::Error::Decode(_) | sqlx::Error::ColumnDecode { .. })) => {
+                    tracing::error!(%error, "what is stored is damaged");
+                    return None;
+                }
+                Err(error) => tracing::error!(%error, "the database failed; trying again"),
+            }
+            self.queue.shutdown.run_until_cancelled(tokio::time::sleep(REST)).await?;
+        }
+    }
+}
+
+/// A job bound by time goes on from an earlier run's suite. Any other starts afresh, and so comes
+/// to the same rows.
+fn build(claim: &Claim, earlier: Option<(Suite, Progress)>, threads: usize, run: &Run) -> Built {
+    let request = Request::from_json(&claim.request)?;
+    #[cfg(test)]
+    assert_ne!(request.name.as_deref(), Some(super::tests::FAILURE_POINT));
+    let spec = Spec::new(&request)?;
+    let earlier = earlier.filter(|_| {
+        spec.algorithm == Algorithm::Search && matches!(spec.budget, Budget::Seconds(_))
+    });
+    let earlier =
+        earlier.map(|(suite, progress)| Earlier { rows: spec.model.narrow(&suite.rows), progress });
+    let runner = Runner::new().threads(threads).observer(run);
+    Ok((
+        runner.resume(&spec, earlier, &|outcome| run.hold(outcome))?,
+        fingerprint(&request, &claim.warnings),
+    ))
 }

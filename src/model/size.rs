@@ -347,6 +347,13 @@ pub(crate) fn search_bytes(shape: &Shape, rows: u64) -> u64 {
     rows.saturating_mul(shape.setting_count() as u64 * 2 * 4)
 }
 
+/// The memory of the search's watch lists, over all its lines. It is fitted to the peaks in
+/// `docs/scale.md`: it grows with the settings, and levels off where each list is at its limit.
+pub(crate) fn watch_bytes(shape: &Shape, guarantee: Guarantee) -> f64 {
+    let mebibytes = (shape.setting_count() * guarantee.strength * guarantee.faults.pow(2)) as f64;
+    mebibytes.min(384.0) * f64::from(1 << 20)
+}
+
 /// Refuses a model for which the search's table of costs is too large.
 pub(crate) fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
     let bytes = search_bytes(spec.model.shape(), rows);

@@ -210,8 +210,7 @@ fn a_server_gives_the_command_what_it_would_build_itself() {
 
     let refused = run(&["generate", "--levels", "3^500", "-t", "5", "--server", &url], "");
     assert!(refused.status == 2 && refused.stderr.contains("answered 422"), "{}", refused.stderr);
-    server.process.kill().unwrap();
-    server.process.wait().unwrap();
+    server.process.kill();
     let away = run(&["generate", "--levels", "2^3", "--server", &url], "");
     assert!(away.status == 1 && away.stderr.contains("cannot reach"), "{}", away.stderr);
 }

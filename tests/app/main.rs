@@ -1,11 +1,17 @@
 //! The real binary, as a server and as a command.
 
+mod access;
+#[cfg(unix)]
+mod cluster;
 mod commands;
 mod diagnosis;
 mod events;
+mod fairness;
 mod jobs;
 mod models;
 mod openapi;
+mod operating;
 mod restart;
 mod server;
+mod stores;
 mod verify;

@@ -1,7 +1,9 @@
 //! A server of its own for each test: the real binary, on a free port, with a fresh database.
 
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use reqwest::Method;
@@ -41,34 +43,108 @@ pub fn locarray() -> Command {
     command
 }
 
+/// A process that is killed when this is dropped.
+pub struct Process {
+    pub child: Child,
+    log: Arc<Mutex<String>>,
+}
+
+impl Process {
+    /// Returns once the process has logged `sign`, with the rest of that line.
+    pub fn start(command: &mut Command, sign: &str) -> (Self, String) {
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let log = Arc::new(Mutex::new(String::new()));
+        let (lines, kept) =
+            (BufReader::new(child.stderr.take().unwrap()).lines(), Arc::clone(&log));
+        let mut lines = lines
+            .map_while(Result::ok)
+            .inspect(move |line| *kept.lock().unwrap() += &format!("{line}\n"));
+        let rest = lines.find_map(|line| Some(line.split_once(sign)?.1.to_owned()));
+        std::thread::spawn(move || lines.for_each(drop));
+        let process = Self { child, log };
+        let rest = rest.unwrap_or_else(|| panic!("it did not start: {}", process.log()));
+        (process, rest)
+    }
+
+    pub fn log(&self) -> String {
+        self.log.lock().unwrap().clone()
+    }
+
+    pub fn kill(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.kill();
+    }
+}
+
+/// Waits until `look` gives something.
+#[track_caller]
+pub fn eventually<T>(mut look: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(seen) = look() {
+            return seen;
+        }
+        assert!(started.elapsed() < PATIENCE, "it never happened");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// Settings by the names of their variables, less `LOCARRAY_`.
+pub type Settings<'a> = &'a [(&'a str, &'a str)];
+
 pub struct Server {
-    pub process: Child,
+    pub process: Process,
     pub address: String,
     pub folder: TempDir,
+    settings: Vec<(String, String)>,
     client: Client,
 }
 
 impl Server {
-    /// With one worker, so that a second job must wait.
+    /// With one worker and no quick one, so that a second job must wait.
     pub fn start() -> Self {
-        Self::start_in(TempDir::new().unwrap())
+        Self::with(&[])
     }
 
-    pub fn start_in(folder: TempDir) -> Self {
-        let (process, address) = spawn(&folder);
-        let client = Client::builder().no_proxy().timeout(PATIENCE).build().unwrap();
-        Self { process, address, folder, client }
+    pub fn with(settings: Settings) -> Self {
+        Self::start_in(TempDir::new().unwrap(), settings, locarray())
+    }
+
+    pub fn start_in(folder: TempDir, settings: Settings, command: Command) -> Self {
+        let usual = [("BIND", "127.0.0.1:0"), ("WORKERS", "1"), ("QUICK_WORKERS", "0")];
+        let settings: Vec<_> = usual
+            .iter()
+            .chain(settings)
+            .map(|(name, value)| (format!("LOCARRAY_{name}"), (*value).to_owned()))
+            .collect();
+        let (process, address) = spawn(command, folder.path(), &settings);
+        let client = Client::builder()
+            .no_proxy()
+            .timeout(PATIENCE)
+            .pool_max_idle_per_host(0)
+            .build()
+            .unwrap();
+        Self { process, address, folder, settings, client }
     }
 
     /// Kills the server, if it still runs, and starts another on the same database.
     pub fn restart(&mut self) {
-        self.kill();
-        (self.process, self.address) = spawn(&self.folder);
+        self.process.kill();
+        (self.process, self.address) = spawn(locarray(), self.folder.path(), &self.settings);
     }
 
-    fn kill(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
+    pub fn json(&self, path: &str) -> Value {
+        self.get(path).json().unwrap()
+    }
+
+    pub fn suite(&self, path: &str) -> String {
+        self.get(&format!("{path}/array?format=csv")).error_for_status().unwrap().text().unwrap()
     }
 
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
@@ -116,20 +192,12 @@ impl Server {
     }
 }
 
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.kill();
-    }
-}
-
-fn spawn(folder: &TempDir) -> (Child, String) {
-    let mut command = locarray();
-    command.current_dir(folder).env("LOCARRAY_BIND", "127.0.0.1:0").args(["--workers", "1"]);
-    let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
-    let mut log = BufReader::new(process.stderr.take().unwrap()).lines().map_while(Result::ok);
-    let address = log.find_map(|line| Some(line.split_once("listening on http://")?.1.to_owned()));
-    std::thread::spawn(move || log.for_each(drop));
-    (process, address.expect("the server did not start"))
+fn spawn(mut command: Command, folder: &Path, settings: &[(String, String)]) -> (Process, String) {
+    let (process, rest) = Process::start(
+        command.current_dir(folder).envs(settings.iter().cloned()),
+        "listening on http://",
+    );
+    (process, rest.split('"').next().unwrap().to_owned())
 }
 
 /// Checks that a response is a problem of this status and type, and returns it.

@@ -12,7 +12,7 @@ test("a running job is cancelled and keeps its best suite, and is then deleted",
     await page.goto("");
     await page.getByLabel("Model", { exact: true }).fill("3^30");
     await page.getByText("More options").click();
-    await page.getByLabel("this many seconds").fill("3000");
+    await page.getByLabel("a time, in seconds").fill("3000");
     await page.getByRole("button", { name: "Build the suite" }).click();
     await page.getByText("This is the best suite so far").waitFor();
     await page.getByText(/about \d+ min.* left/).waitFor();

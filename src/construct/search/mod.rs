@@ -37,10 +37,12 @@ use crate::model::{Spec, size};
 use crate::outlook::Outlook;
 
 /// Offers ever smaller arrays to `keeper`, until the budget is spent or the lower bound is met.
+/// If the keeper has a suite already, the search goes on from that.
 pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<StoppedBy, Error> {
     let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
     let mut random = Random::new(spec.seed);
-    let first = control.stage(StageKind::FirstSuite, 0, || {
+    let started_s = control.elapsed().as_secs_f64();
+    let mut first = control.stage(StageKind::FirstSuite, 0, || {
         let first = match Guard::is_needed(spec) {
             true => completion::first_array(spec, &mut random, control)?,
             false => first::first_array(spec, &mut random, control)?,
@@ -49,11 +51,14 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
         Ok(first)
     })?;
     let allowance = Allowance::new(spec.budget, shape, guarantee, &first);
+    if let Some(rows) = keeper.rows().filter(|rows| rows.len() < first.rows.len()) {
+        (first.rows, first.lead) = (rows, None);
+    }
     let (first_s, first_rows) = (control.elapsed().as_secs_f64(), first.rows.len());
     control.foresee(match allowance {
         Allowance::Work(_) if first.work == 0 => None,
         Allowance::Work(work) => {
-            let seconds = work as f64 * first_s / first.work as f64;
+            let seconds = work as f64 * (first_s - started_s) / first.work as f64;
             Some(Outlook { seconds, until_s: 0.0, repeats: true })
         }
         Allowance::Time(time) => {

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use crate::formats::{Format, Measurements, TestResults};
 use crate::jobs::Problem;
 use crate::model::{Request, Spec};
-use crate::runner::{Outcome, Runner};
+use crate::outcome::Outcome;
+use crate::runner::Runner;
 
 pub(crate) const EVENTS: &str = "\
 event: progress

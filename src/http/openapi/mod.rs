@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 use axum::http::header;
 use axum::response::IntoResponse;
 use utoipa::OpenApi;
+use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{ContentBuilder, Ref, RefOr, Response};
 
 pub(super) use schemas::{
@@ -24,6 +25,7 @@ pub(super) const PROBLEM_JSON: &str = "application/problem+json";
 #[openapi(
     info(license(name = "MIT", identifier = "MIT")),
     servers((url = "/")),
+    security((), ("token" = [])),
     tags(
         (name = "jobs", description = "Build a suite."),
         (name = "suites", description = "Work with any suite."),
@@ -45,15 +47,41 @@ pub(crate) fn specification() -> std::result::Result<String, String> {
 
 /// Every error response gets the one body that all errors have.
 fn document() -> utoipa::openapi::OpenApi {
-    let mut document = super::routes().into_openapi();
+    let mut document = super::guarded_routes().merge(super::open_routes()).into_openapi();
     document.info.contact = None;
+    let token = HttpBuilder::new()
+        .scheme(HttpAuthScheme::Bearer)
+        .description(Some("Needed if the server has tokens."));
+    document
+        .components
+        .get_or_insert_default()
+        .add_security_scheme("token", SecurityScheme::Http(token.build()));
     let paths = document.paths.paths.values_mut();
     for operation in
         paths.flat_map(|path| [&mut path.get, &mut path.post, &mut path.delete]).flatten()
     {
+        let (is_guarded, has_body) =
+            (operation.security.is_none(), operation.request_body.is_some());
+        let is_stream = operation.operation_id.as_deref() == Some("get_events");
         let responses = &mut operation.responses.responses;
-        let unavailable = Response::new("The database failed, or the server is stopping.");
-        responses.insert("503".to_owned(), unavailable.into());
+        for (applies, status, description) in [
+            (is_guarded, "401", "The server has tokens, and none of them was given."),
+            (
+                is_guarded,
+                "403",
+                "The server has no tokens, and `Host` or `Origin` is another site's.",
+            ),
+            (has_body, "408", "The body came too slowly."),
+            (
+                has_body || is_stream,
+                "429",
+                "The server is busy. `Retry-After` says when to try again.",
+            ),
+            (true, "503", "The database failed, or the server is stopping."),
+        ] {
+            responses
+                .extend(applies.then(|| (status.to_owned(), Response::new(description).into())));
+        }
         for (status, response) in
             responses.iter_mut().filter(|(status, _)| status.as_str() >= "400")
         {
@@ -69,7 +97,7 @@ fn document() -> utoipa::openapi::OpenApi {
 }
 
 /// Get this document.
-#[utoipa::path(get, path = "/openapi.yaml", tag = "server", operation_id = "get_openapi", responses(
+#[utoipa::path(get, path = "/openapi.yaml", tag = "server", operation_id = "get_openapi", security(()), responses(
     (status = 200, description = "The OpenAPI document.", body = Object, content_type = "application/yaml"),
 ))]
 pub(super) async fn serve() -> Result<impl IntoResponse> {
@@ -79,7 +107,7 @@ pub(super) async fn serve() -> Result<impl IntoResponse> {
 }
 
 /// Get this document as JSON.
-#[utoipa::path(get, path = "/openapi.json", tag = "server", operation_id = "get_openapi_json", responses(
+#[utoipa::path(get, path = "/openapi.json", tag = "server", operation_id = "get_openapi_json", security(()), responses(
     (status = 200, description = "The OpenAPI document.", body = Object),
 ))]
 pub(super) async fn serve_json() -> impl IntoResponse {

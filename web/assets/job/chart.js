@@ -111,7 +111,8 @@ function draw(points, end, bound, width) {
  * @returns {{ element: HTMLElement, update: (job: Job) => void }}
  */
 export function sizeChart(signal) {
-  const element = h("div", { class: "plot" });
+  // With no content it would be hidden, and have no width to draw in.
+  const element = h("div", { class: "plot" }, " ");
   let redraw = () => {};
   window.addEventListener("resize", () => redraw(), { signal });
   return {

@@ -13,7 +13,8 @@ import { card, chips, empty, loading, note } from "../parts/pieces.js";
 /** @import { Screening, Suite } from "../lib/types.js" */
 
 const TYPING_PAUSE_MS = 500;
-const MOST_FACTORS = 20;
+/** Shown after the significant factors, for comparison. */
+const LESSER_FACTORS = 5;
 
 /** @type {(value: number) => string} */
 const rounded = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
@@ -62,7 +63,7 @@ function findings({ factors, significant_model, log, measurement_count, warnings
   const summary = significant.length
     ? `${counted(significant.length, "factor")} ${significant.length === 1 ? "matters, and explains" : "matter, and explain"} ${explained}% of the variation in ${measured}.`
     : `No factor stands out from the noise in ${measured}.`;
-  const ranked = factors.slice(0, Math.max(MOST_FACTORS, significant.length)).map((factor) => ({
+  const ranked = factors.slice(0, significant.length + LESSER_FACTORS).map((factor) => ({
     name: h(
       "span",
       {},
@@ -120,11 +121,9 @@ function findings({ factors, significant_model, log, measurement_count, warnings
  */
 function withGapsMarked(text, count) {
   const lines = text.replace(/\n$/, "").split("\n");
-  const filled = lines.filter((line) => line.trim());
-  const isColumn = filled.slice(1).every((line) => /^\s*[-+\d.,eE]+\s*$/.test(line));
-  return isColumn && filled.length < count
-    ? lines.map((line) => line.trim() || "NA").join("\n")
-    : text;
+  const cells = lines.slice(/\p{L}{3}/u.test(lines[0]) ? 1 : 0);
+  const isColumn = cells.every((cell) => /^\s*([-+\d.,eE]*|NA)\s*$/.test(cell));
+  return isColumn && cells.length === count ? lines.map((line) => line.trim() || "NA").join("\n") : text;
 }
 
 /**

@@ -104,7 +104,7 @@ export function jobView(id, tab, signal) {
     refill(about, job.request, () => [
       promise(job.request),
       " ",
-      h("small", {}, `(${symbols(job.request)})`),
+      h("small", { class: "whole" }, `(${symbols(job.request)})`),
     ]);
     keepingFocus(actions, () =>
       refill(actions, job.finished_at, () => jobActions(job, changed, false)),

@@ -78,7 +78,7 @@ export const MORE = [
   },
   {
     field: "time_budget_s",
-    label: "Or search for this many seconds",
+    label: "Or a time, in seconds",
     hint: "In place of an effort. You can stop early and keep the best suite.",
   },
   {

@@ -1,38 +1,44 @@
 //! How jobs and suites are laid out in the rows of the database.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use sqlx::sqlite::SqliteRow;
-use sqlx::{Error, Row};
+use sqlx::Error;
 
-use super::job::{Job, Status};
+use super::database::Record;
+use crate::jobs::job::{Job, Status};
 use crate::model::{Choice, Factor, LevelId, Model, Rows, Suite};
 
-pub(super) fn job(row: &SqliteRow) -> Result<Job, Error> {
+/// The columns that [`job`] reads.
+pub(super) const JOB: &str = "id, name, status, request, timeout_s, progress, result, warnings, error, \
+    created_at, started_at, finished_at, reused_from";
+
+pub(super) fn job(row: &Record) -> Result<Job, Error> {
     Ok(Job {
-        id: row.try_get("id")?,
-        name: row.try_get("name")?,
-        status: Status::parse("status", row.try_get("status")?)
+        id: row.get("id")?,
+        name: row.get("name")?,
+        status: Status::parse("status", row.get("status")?)
             .map_err(|error| Error::Decode(error.into()))?,
-        request: from_json(row.try_get("request")?)?,
-        timeout_s: row.try_get("timeout_s")?,
+        request: from_json(row.get("request")?)?,
+        timeout_s: row.get::<i64>("timeout_s")? as u64,
         progress: optional_json(row, "progress")?,
         result: optional_json(row, "result")?,
-        warnings: from_json(row.try_get("warnings")?)?,
+        warnings: from_json(row.get("warnings")?)?,
         error: optional_json(row, "error")?,
-        created_at: row.try_get("created_at")?,
-        started_at: row.try_get("started_at")?,
-        finished_at: row.try_get("finished_at")?,
+        created_at: row.get("created_at")?,
+        started_at: row.get("started_at")?,
+        finished_at: row.get("finished_at")?,
+        reused_from: row.get("reused_from")?,
     })
 }
 
 /// The suite as it is written out. Its rules are there as text, and have not been read.
-pub(super) fn suite(row: &SqliteRow) -> Result<Suite, Error> {
-    let mut suite = unpack(from_json(row.try_get("factors")?)?, row.try_get("cells")?)?;
-    suite.model.origin = Arc::new(from_json(row.try_get("origin")?)?);
-    suite.kept_rows = row.try_get::<u32, _>("kept_rows")? as usize;
+pub(super) fn suite(row: &Record) -> Result<Suite, Error> {
+    let mut suite = unpack(from_json(row.get("factors")?)?, row.get("cells")?)?;
+    suite.model.origin = Arc::new(from_json(row.get("origin")?)?);
+    suite.kept_rows = row.get::<i64>("kept_rows")? as usize;
     suite.ids = optional_json(row, "ids")?;
     if suite.ids.as_ref().is_some_and(|ids| ids.len() != suite.row_count()) {
         return Err(Error::Decode("a stored suite does not fit its ids".into()));
@@ -69,8 +75,21 @@ pub(super) fn from_json<T: DeserializeOwned>(json: &str) -> Result<T, Error> {
     serde_json::from_str(json).map_err(|error| Error::Decode(error.into()))
 }
 
-fn optional_json<T: DeserializeOwned>(row: &SqliteRow, column: &str) -> Result<Option<T>, Error> {
-    row.try_get::<Option<&str>, _>(column)?.map(from_json).transpose()
+pub(super) fn optional_json<T: DeserializeOwned>(
+    row: &Record,
+    column: &str,
+) -> Result<Option<T>, Error> {
+    row.get::<Option<&str>>(column)?.map(from_json).transpose()
+}
+
+/// Always the same length, so that times sort as text.
+pub(super) fn time_ago(age: Duration) -> Result<String, Error> {
+    let format = time::macros::format_description!(
+        "[year]-[month]-[day]T[hour]:[minute]:[second].[subsecond digits:3]Z"
+    );
+    (time::OffsetDateTime::now_utc() - age)
+        .format(format)
+        .map_err(|error| Error::Encode(error.into()))
 }
 
 #[cfg(test)]

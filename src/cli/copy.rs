@@ -1,0 +1,39 @@
+//! `locarray copy-store`.
+
+use super::service::failed;
+use super::{Failure, note};
+use crate::jobs::{Location, copy};
+use crate::words::counted;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The SQLite store, whose server must be stopped
+    #[arg(long, default_value = "sqlite://locarray.db", value_name = "URL")]
+    from: String,
+    /// The store that gets its jobs, such as postgres://…
+    #[arg(long, env = "LOCARRAY_DATABASE_URL", hide_env_values = true, value_name = "URL")]
+    to: String,
+}
+
+pub(super) fn run(args: &Args) -> Result<(), Failure> {
+    let (from, to): (Location, Location) = (
+        args.from.parse().map_err(Failure::BadInput)?,
+        args.to.parse().map_err(Failure::BadInput)?,
+    );
+    if !matches!(&from, Location::Sqlite(_, Some(path)) if path.is_file()) {
+        return Err(Failure::BadInput(format!(
+            "--from must be a SQLite file, and there is none at {from}"
+        )));
+    }
+    let action = format!("copy {from} to {to}");
+    let runtime = tokio::runtime::Runtime::new().map_err(|error| failed("start", error))?;
+    let (copied, skipped) =
+        runtime.block_on(copy(from, to)).map_err(|error| failed(&action, error))?;
+    let already = if skipped > 0 {
+        format!(", and left {skipped} that had been copied before")
+    } else {
+        String::new()
+    };
+    note(&format!("copied {}{already}", counted(copied, "job")));
+    Ok(())
+}

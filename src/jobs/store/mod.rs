@@ -1,0 +1,219 @@
+//! Jobs and suites in a database. This file has what clients do with them; `runs` has the workers' side.
+
+mod copy;
+mod database;
+mod open;
+mod records;
+mod runs;
+
+#[cfg(test)]
+pub(super) mod tests;
+
+use std::time::Duration;
+
+use sqlx::Error;
+use sqlx::postgres::PgListener;
+
+pub(crate) use copy::copy;
+use database::{Database, Engine, sql};
+pub(crate) use open::Location;
+use open::SqliteFile;
+use records::{JOB, job, time_ago, to_json};
+pub(super) use runs::{Claim, Ending, Wanted};
+
+use super::job::{Job, JobPage, Status};
+use super::plan::Plan;
+use crate::model::{Choice, Suite};
+
+/// The most jobs that one statement expires, so that other writes get their turn.
+const EXPIRY_BATCH: i64 = 200;
+
+pub(super) struct Store(Database);
+
+/// What became of a submission.
+pub(super) enum Admission {
+    /// It is a new job, or the one that its idempotency key already has.
+    Stored(Box<Job>),
+    /// Its key belongs to another request.
+    KeyTaken,
+    QueueFull,
+}
+
+impl Store {
+    pub async fn open(location: Location) -> Result<Self, Error> {
+        Ok(Self(Database::new(match location {
+            Location::Sqlite(options, path) => {
+                Engine::Sqlite(SqliteFile::open(*options, path).await?)
+            }
+            Location::Postgres(options) => Engine::Postgres(open::postgres(*options).await?),
+        })))
+    }
+
+    pub async fn close(&self) {
+        self.0.close().await;
+    }
+
+    /// Whether other processes may be using it too.
+    pub fn is_shared(&self) -> bool {
+        matches!(self.0.engine, Engine::Postgres(_))
+    }
+
+    /// In a shared store, a source of the ids of jobs that any process has changed.
+    pub async fn listen(&self) -> Result<Option<PgListener>, Error> {
+        let Engine::Postgres(pool) = &self.0.engine else { return Ok(None) };
+        let mut listener = PgListener::connect_with(pool).await?;
+        listener.listen("locarray").await?;
+        Ok(Some(listener))
+    }
+
+    pub async fn check_readable(&self) -> Result<(), Error> {
+        self.0.read(sql("SELECT seq FROM jobs LIMIT 1")).await.map(drop)
+    }
+
+    pub async fn check_writable(&self) -> Result<(), Error> {
+        self.0.check_writable().await
+    }
+
+    /// Gives the job the result of an equal one if it `may_reuse` one, or else queues it, unless
+    /// `most_queued` of its size are waiting.
+    pub async fn admit(
+        &self,
+        plan: &Plan,
+        key: Option<&str>,
+        may_reuse: bool,
+        most_queued: u32,
+    ) -> Result<Admission, Error> {
+        let (id, now) = (uuid::Uuid::new_v4().to_string(), time_ago(Duration::ZERO)?);
+        let insert = |text: String| {
+            let statement =
+                sql(text).bind(&*id).bind(plan.name.clone()).bind(plan.timeout_s as i64);
+            statement.bind(&*now).bind(&*plan.request).bind(key.map(str::to_owned))
+        };
+        const COLUMNS: &str =
+            "id, name, timeout_s, created_at, request, idempotency_key, status, warnings";
+        let ending = format!("ON CONFLICT (idempotency_key) DO NOTHING RETURNING {JOB}");
+
+        let mut rows = Vec::new();
+        if let Some(fingerprint) = plan.fingerprint.as_deref().filter(|_| may_reuse) {
+            // The lock keeps the earlier job until its suite has been copied.
+            let reuse = insert(format!(
+                "INSERT INTO jobs ({COLUMNS}, started_at, finished_at, progress, result, fingerprint, reused_from)
+                 SELECT $1, $2, $3, $4, $5, $6, status, warnings, $4, $4, progress, result, fingerprint, id
+                 FROM jobs WHERE seq = (SELECT seq FROM jobs WHERE fingerprint = $7 LIMIT 1 {{unless locked}})
+                 {ending}"
+            ));
+            let suite = sql("INSERT INTO suites (job_id, factors, cells, ids, kept_rows, origin)
+                 SELECT $1, factors, cells, ids, kept_rows, origin FROM suites
+                 WHERE job_id = (SELECT reused_from FROM jobs WHERE id = $1)");
+            rows = self.0.write_then(reuse.bind(fingerprint), vec![suite.bind(&*id)]).await?;
+        }
+        if rows.is_empty() {
+            let queue = insert(format!(
+                "INSERT INTO jobs ({COLUMNS}, small, memory_bytes)
+                 SELECT $1, $2, $3, $4, $5, $6, 'queued', $7, $8, $9
+                 WHERE (SELECT count(*) FROM jobs WHERE status = 'queued' AND small = $8) < $10
+                 {ending}"
+            ));
+            let queue = queue
+                .bind(to_json(&plan.warnings)?)
+                .bind(plan.small)
+                .bind(plan.memory_bytes as i64);
+            rows = self.0.write(queue.bind(i64::from(most_queued))).await?;
+        }
+        if let Some(key) = key.filter(|_| rows.is_empty()) {
+            rows = self
+                .0
+                .read(sql(format!("SELECT {JOB} FROM jobs WHERE idempotency_key = $1")).bind(key))
+                .await?;
+        }
+        Ok(match rows.first().map(job).transpose()? {
+            Some(job) if job.request.get() == plan.request => Admission::Stored(Box::new(job)),
+            Some(_) => Admission::KeyTaken,
+            None => Admission::QueueFull,
+        })
+    }
+
+    pub async fn get(&self, id: &str) -> Result<Option<Job>, Error> {
+        let rows =
+            self.0.read(sql(format!("SELECT {JOB} FROM jobs WHERE id = $1")).bind(id)).await?;
+        rows.first().map(job).transpose()
+    }
+
+    /// Up to `limit` jobs that were submitted before the one at `cursor`.
+    pub async fn list(
+        &self,
+        status: Option<Status>,
+        limit: usize,
+        cursor: i64,
+    ) -> Result<JobPage, Error> {
+        let filter =
+            status.map_or(String::new(), |status| format!("AND status = '{}'", status.word()));
+        let page = sql(format!(
+            "SELECT seq, {JOB} FROM jobs WHERE seq < $1 {filter} ORDER BY seq DESC LIMIT $2"
+        ));
+        let mut rows = self.0.read(page.bind(cursor).bind(limit as i64 + 1)).await?;
+        let more = rows.len() > limit;
+        rows.truncate(limit);
+        let next = rows.last().filter(|_| more).map(|row| row.get::<i64>("seq")).transpose()?;
+        Ok(JobPage {
+            jobs: rows.iter().map(job).collect::<Result<_, _>>()?,
+            next: next.map(|seq| seq.to_string()),
+        })
+    }
+
+    pub async fn suite(&self, id: &str) -> Result<Option<Suite>, Error> {
+        let Some(row) =
+            self.0.read(sql("SELECT * FROM suites WHERE job_id = $1").bind(id)).await?.pop()
+        else {
+            return Ok(None);
+        };
+        // It may have ten million cells.
+        let unpacked = tokio::task::spawn_blocking(move || records::suite(&row)).await;
+        unpacked.map_err(|error| Error::Decode(error.into()))?.map(Some)
+    }
+
+    /// The number of jobs with each status that any has.
+    pub async fn counts(&self) -> Result<Vec<(String, i64)>, Error> {
+        let rows =
+            self.0.read(sql("SELECT status, count(*) AS jobs FROM jobs GROUP BY status")).await?;
+        rows.iter().map(|row| Ok((row.get("status")?, row.get("jobs")?))).collect()
+    }
+
+    /// Cancels a queued job, which keeps any suite of an earlier run, and marks a running one for
+    /// its worker to end.
+    pub async fn request_cancel(&self, id: &str) -> Result<(), Error> {
+        let cancel = sql(
+            "UPDATE jobs SET cancel_requested = 1,
+                 finished_at = CASE status WHEN 'queued' THEN $2 END,
+                 result = CASE status WHEN 'queued' THEN (SELECT summary FROM suites WHERE job_id = $1) END,
+                 progress = CASE status WHEN 'queued' THEN earlier_progress ELSE progress END,
+                 status = CASE status WHEN 'queued' THEN 'cancelled' ELSE status END
+             WHERE id = $1 AND status IN ('queued', 'running')",
+        );
+        self.0.write(cancel.bind(id).bind(time_ago(Duration::ZERO)?)).await.map(drop)
+    }
+
+    /// Returns whether there was such a job.
+    pub async fn delete(&self, id: &str) -> Result<bool, Error> {
+        Ok(!self
+            .0
+            .write(sql("DELETE FROM jobs WHERE id = $1 RETURNING seq").bind(id))
+            .await?
+            .is_empty())
+    }
+
+    /// Deletes the jobs that ended more than `age` ago, and counts them.
+    pub async fn expire(&self, age: Duration) -> Result<usize, Error> {
+        let mut count = 0;
+        loop {
+            let batch = sql(
+                "DELETE FROM jobs WHERE seq IN (SELECT seq FROM jobs WHERE finished_at < $1 LIMIT $2 {unless locked})
+                 RETURNING seq",
+            );
+            match self.0.write(batch.bind(time_ago(age)?).bind(EXPIRY_BATCH)).await?.len() {
+                0 => return Ok(count),
+                more => count += more,
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Opens a database, creating it and bringing its tables up to date as needed.
+//!
+//! SQLite keeps a write-ahead log with `synchronous=FULL`, so a job that was accepted is on disk.
+//! One connection writes, which spares writers SQLite's lock; a pool of others reads.
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::time::Duration;
+
+use sqlx::migrate::MigrateError;
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection, Error, Executor, PgPool, SqlitePool};
+
+const READERS: u32 = 4;
+const POSTGRES_CONNECTIONS: u32 = 10;
+/// How long a statement waits for a connection to PostgreSQL, and so a client for its 503.
+const CONNECTION_WAIT: Duration = Duration::from_secs(3);
+/// A process that freezes inside a transaction must not keep its job's row from the others.
+const POSTGRES_SESSION: &str = "SET idle_in_transaction_session_timeout = '10s'";
+
+/// Where jobs are kept.
+#[derive(Clone)]
+pub(crate) enum Location {
+    Sqlite(Box<SqliteConnectOptions>, Option<PathBuf>),
+    Postgres(Box<PgConnectOptions>),
+}
+
+impl FromStr for Location {
+    type Err = String;
+
+    /// The error does not repeat the URL, because it may hold a password.
+    fn from_str(url: &str) -> Result<Self, String> {
+        let invalid = |error: Error| format!("the database URL cannot be read: {error}");
+        match url.split_once(':').map(|(scheme, _)| scheme) {
+            Some("sqlite") => {
+                let options = SqliteConnectOptions::from_str(url).map_err(invalid)?;
+                let in_memory = url.contains(":memory:") || url.contains("mode=memory");
+                let path = (!in_memory).then(|| options.get_filename().to_owned());
+                Ok(Self::Sqlite(Box::new(options), path))
+            }
+            Some("postgres" | "postgresql") => {
+                Ok(Self::Postgres(Box::new(url.parse().map_err(invalid)?)))
+            }
+            _ => Err(
+                "the database URL must start with sqlite: or postgres:, as in sqlite://locarray.db"
+                    .to_owned(),
+            ),
+        }
+    }
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Sqlite(_, Some(path)) => write!(f, "sqlite://{}", path.display()),
+            Self::Sqlite(_, None) => f.write_str("sqlite::memory:"),
+            Self::Postgres(options) => {
+                let (host, port) = (options.get_host(), options.get_port());
+                write!(f, "postgres://{host}:{port}/{}", options.get_database().unwrap_or_default())
+            }
+        }
+    }
+}
+
+pub(super) struct SqliteFile {
+    writer: SqlitePool,
+    pub readers: SqlitePool,
+    /// Its path and what was there at the start, unless it is in memory.
+    place: Option<(PathBuf, Option<u64>)>,
+    _lock: Option<File>,
+}
+
+impl SqliteFile {
+    pub async fn open(options: SqliteConnectOptions, path: Option<PathBuf>) -> Result<Self, Error> {
+        let options = options.create_if_missing(true).journal_mode(SqliteJournalMode::Wal);
+        let options = options.synchronous(SqliteSynchronous::Full).disable_statement_logging();
+        let lock = path
+            .as_deref()
+            .map(lock)
+            .transpose()
+            .map_err(|error| Error::InvalidArgument(error.to_string()))?;
+        // A database in memory lasts only while a connection does, so these never expire.
+        let pool = |size| {
+            let options = SqlitePoolOptions::new().max_connections(size).test_before_acquire(false);
+            options.idle_timeout(None).max_lifetime(None)
+        };
+        let writer = pool(1).connect_with(options.clone()).await?;
+        if let Err(error) = sqlx::migrate!().run(&writer).await {
+            writer.close().await;
+            return Err(explained(error));
+        }
+        let readers = pool(READERS)
+            .min_connections(READERS)
+            .connect_with(options.pragma("query_only", "ON"))
+            .await?;
+        let place = path.map(|path| (path.clone(), identity(&path)));
+        Ok(Self { writer, readers, place, _lock: lock })
+    }
+
+    /// SQLite would go on writing to a file that has been deleted, and all of that would be lost.
+    pub fn writer(&self) -> Result<&SqlitePool, Error> {
+        match &self.place {
+            Some((path, opened)) if identity(path) != *opened => Err(Error::InvalidArgument(
+                "its file has been moved, replaced or deleted".to_owned(),
+            )),
+            _ => Ok(&self.writer),
+        }
+    }
+
+    pub async fn close(&self) {
+        self.readers.close().await;
+        self.writer.close().await;
+    }
+}
+
+fn identity(path: &Path) -> Option<u64> {
+    #[cfg(unix)]
+    return path.metadata().ok().map(|metadata| std::os::unix::fs::MetadataExt::ino(&metadata));
+    #[cfg(not(unix))]
+    return path.exists().then_some(0);
+}
+
+/// Keeps out a second server, which would take this one's running jobs for interrupted ones. The
+/// lock is on a file of its own, where it cannot disturb SQLite's, and it ends with the process.
+fn lock(database: &Path) -> std::io::Result<File> {
+    let mut path = database.as_os_str().to_owned();
+    path.push("-lock");
+    let file = File::create(path)?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(std::io::Error::other(
+            "another server is using it; stop that, or choose another database",
+        )),
+        // A file system without locks is no reason not to serve.
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
+    }
+}
+
+pub(super) async fn postgres(options: PgConnectOptions) -> Result<PgPool, Error> {
+    let options = options.application_name("locarray").disable_statement_logging();
+    // A pool would say only that it timed out, and not why.
+    let mut first = options.connect().await?;
+    let encoding: String = sqlx::query_scalar("SHOW server_encoding").fetch_one(&mut first).await?;
+    if encoding != "UTF8" {
+        let message = format!(
+            "its encoding is {encoding}, which cannot hold all users' text; create it with UTF8"
+        );
+        return Err(Error::InvalidArgument(message));
+    }
+    sqlx::migrate!("migrations/postgres").run(&mut first).await.map_err(explained)?;
+    first.close().await?;
+    let pool =
+        PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS).acquire_timeout(CONNECTION_WAIT);
+    let pool = pool.after_connect(|connection, _| {
+        Box::pin(async move { connection.execute(POSTGRES_SESSION).await.map(drop) })
+    });
+    pool.connect_with(options).await
+}
+
+fn explained(error: MigrateError) -> Error {
+    match error {
+        MigrateError::VersionMissing(format) => Error::InvalidArgument(format!(
+            "it has format {format}, from a newer version of locarray, and was left as it is; upgrade, or choose another database"
+        )),
+        error => error.into(),
+    }
+}

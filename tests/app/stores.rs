@@ -1,0 +1,70 @@
+//! Databases as released versions wrote them. Every later version must open each of them whole.
+
+use serde_json::Value;
+
+use crate::server::{Server, locarray};
+
+fn opened(database: &[u8]) -> Server {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("locarray.db"), database).unwrap();
+    Server::start_in(folder, &[], locarray())
+}
+
+#[test]
+fn a_database_in_the_first_format_opens_whole() {
+    let server = opened(include_bytes!("stores/format-1.db"));
+    let job = &server.json("/jobs")["jobs"][0];
+    assert_eq!([&job["name"], &job["status"]], ["first format", "succeeded"]);
+    assert_eq!(
+        server.suite(&format!("/jobs/{}", job["id"].as_str().unwrap())),
+        "test_id,os,n,one\nt001,linux,1.50,true\nt002,é,1.50,true\nt003,linux,2,true\nt004,é,2,true\n"
+    );
+}
+
+#[test]
+fn a_database_in_the_third_format_opens_whole() {
+    assert_has_the_third_formats_jobs(&opened(include_bytes!("stores/format-3.db")));
+}
+
+/// Whether `now` has all that `then` had. A later version may add members.
+fn keeps(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            then.iter().all(|(name, then)| now.get(name).is_some_and(|now| keeps(now, then)))
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| keeps(now, then))
+        }
+        _ => now == then,
+    }
+}
+
+/// `format-3.json` has each job and its suite, as the version that wrote the database served them.
+/// One job was killed while it ran, and one was waiting behind it.
+pub fn assert_has_the_third_formats_jobs(server: &Server) {
+    let recorded: Vec<Value> = serde_json::from_str(include_str!("stores/format-3.json")).unwrap();
+    assert_eq!(server.json("/jobs")["jobs"].as_array().unwrap().len(), recorded.len());
+    for record in &recorded {
+        let (then, path) =
+            (&record["job"], format!("/jobs/{}", record["job"]["id"].as_str().unwrap()));
+        let now = server.finished(&path);
+        if then["finished_at"].is_null() {
+            assert_eq!(
+                (&now["request"], now["status"].as_str()),
+                (&then["request"], Some("succeeded"))
+            );
+        } else {
+            assert!(keeps(&now, then), "{now}");
+            let suite = server.get(&format!("{path}/array")).error_for_status().ok();
+            assert_eq!(
+                suite.map(|suite| suite.text().unwrap()).as_deref(),
+                record["suite"].as_str()
+            );
+        }
+    }
+    let keyed =
+        server.request(reqwest::Method::POST, "/jobs").header("idempotency-key", "build-17");
+    let again: Value =
+        keyed.body(recorded[0]["job"]["request"].to_string()).send().unwrap().json().unwrap();
+    assert_eq!(again["id"], recorded[0]["job"]["id"]);
+}
