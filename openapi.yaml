@@ -78,6 +78,18 @@ paths:
                   started_at: null
                   finished_at: null
                 next: null
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
           description: A parameter is wrong.
           content:
@@ -113,6 +125,22 @@ paths:
         schema:
           type: string
         example: wait=30
+      - name: Idempotency-Key
+        in: header
+        description: Sending the same request with the same key again gives the first job, and starts none.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+      - name: Cache-Control
+        in: header
+        description: '`no-cache` runs the job even if an equal one has a result.'
+        required: false
+        schema:
+          type: string
+        example: no-cache
       requestBody:
         content:
           application/json:
@@ -319,8 +347,26 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: The job was deleted during the wait.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
           content:
             application/problem+json:
               schema:
@@ -332,7 +378,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: A field is wrong, or the request is too large.
+          description: A field is wrong, the request is too large, or the key belongs to another request.
           content:
             application/problem+json:
               schema:
@@ -344,6 +390,12 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -479,6 +531,18 @@ paths:
                 created_at: 2026-01-05T09:30:00.000Z
                 started_at: 2026-01-05T09:30:00.002Z
                 finished_at: 2026-01-05T09:30:00.009Z
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: There is no such job.
           content:
@@ -506,6 +570,18 @@ paths:
       responses:
         '204':
           description: It is gone.
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: There is no such job.
           content:
@@ -552,8 +628,26 @@ paths:
 
         '204':
           description: '`Last-Event-ID` shows that the client already has the result.'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
           content:
             application/problem+json:
               schema:
@@ -664,6 +758,18 @@ paths:
             application/yaml:
               schema:
                 type: object
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: There is no such job.
           content:
@@ -721,6 +827,18 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: There is no such job.
           content:
@@ -800,7 +918,7 @@ paths:
                   truncated: false
                 fault_sets: 19
                 lower_bound: 4
-                memory_bytes: 1163
+                memory_bytes: 12584075
                 kind: locating
                 strength: 2
                 faults: 1
@@ -808,6 +926,24 @@ paths:
                 warnings: []
         '400':
           description: The body is neither a JSON object nor a model file.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
           content:
             application/problem+json:
               schema:
@@ -831,6 +967,12 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -964,6 +1106,24 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           description: The body is larger than 16 MiB.
           content:
@@ -983,6 +1143,12 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -1106,8 +1272,26 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
           content:
             application/problem+json:
               schema:
@@ -1137,6 +1321,12 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -1252,6 +1442,24 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           description: The body is larger than 16 MiB.
           content:
@@ -1271,6 +1479,12 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -1372,8 +1586,26 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '404':
           description: There is no such job.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
           content:
             application/problem+json:
               schema:
@@ -1403,6 +1635,12 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -1524,6 +1762,24 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           description: The body is larger than 16 MiB.
           content:
@@ -1543,6 +1799,43 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /metrics:
+    get:
+      tags:
+      - server
+      summary: Get metrics for Prometheus.
+      operationId: metrics
+      responses:
+        '200':
+          description: The metrics, even while the database is away.
+          content:
+            application/openmetrics-text:
+              schema:
+                type: string
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -1568,6 +1861,8 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+      security:
+      - {}
   /openapi.json:
     get:
       tags:
@@ -1587,6 +1882,8 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+      security:
+      - {}
   /healthz:
     get:
       tags:
@@ -1608,6 +1905,31 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+  /readyz:
+    get:
+      tags:
+      - server
+      summary: Check that the server can accept jobs.
+      operationId: ready
+      responses:
+        '200':
+          description: It can.
+          content:
+            text/plain:
+              schema:
+                type: string
+              example: |
+                ok
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
 components:
   schemas:
     Algorithm:
@@ -2149,6 +2471,10 @@ components:
           - string
           - 'null'
           format: date-time
+        reused_from:
+          type: string
+          format: uuid
+          description: The earlier job with the same request whose result this one was given, without running.
     JobPage:
       type: object
       description: One page of jobs, newest first.
@@ -3084,6 +3410,14 @@ components:
             The number of rows that one fails and the other does not. For a detecting array, the rows
             that `second` fails and `first` does not.
           minimum: 0
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: Needed if the server has tokens.
+security:
+- {}
+- token: []
 tags:
 - name: jobs
   description: Build a suite.

@@ -35,7 +35,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    if matches!(args.service.location()?, Location::Sqlite(..)) && args.service.workers == 0 {
+    let location = args.service.location()?;
+    if matches!(location, Location::Sqlite(..)) && args.service.workers == 0 {
         return Err(Failure::BadInput(
             "with SQLite no other process can run the jobs, so --workers must be at least 1"
                 .to_owned(),
@@ -45,10 +46,10 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let hosts = args.allowed_hosts.iter().map(|host| host.trim().to_owned()).collect();
     let access = Access::new(&tokens.to_string_lossy(), hosts)
         .map_err(|message| Failure::BadInput(message.to_owned()))?;
-    args.service.run(serve(args, access))
+    args.service.run(serve(args, location, access))
 }
 
-async fn serve(args: &Args, access: Access) -> Result<(), Failure> {
+async fn serve(args: &Args, location: Location, access: Access) -> Result<(), Failure> {
     let cannot_listen = |error: std::io::Error| {
         let message =
             format!("cannot listen on {}: {error}; choose another address with --bind", args.bind);
@@ -75,7 +76,7 @@ async fn serve(args: &Args, access: Access) -> Result<(), Failure> {
     let listener = TcpListener::bind(&addresses[..]).await.map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(|error| failed("listen", error))?;
 
-    let mut service = args.service.start(args.max_queued).await?;
+    let mut service = args.service.start(location, args.max_queued).await?;
     let checks = args.checks.unwrap_or(args.service.workers.max(2)).into();
     let patience = Duration::from_secs(args.client_seconds.into());
     let router = http::router(Arc::clone(&service.queue), access, checks, patience);

@@ -93,6 +93,7 @@ pub(super) struct Service {
 }
 
 impl Args {
+    /// Call it before the log starts: the parser would log a parameter that it does not know, secret or not.
     pub fn location(&self) -> Result<Location, Failure> {
         self.database_url.parse().map_err(Failure::BadInput)
     }
@@ -116,8 +117,8 @@ impl Args {
         outcome
     }
 
-    pub async fn start(&self, most_queued: u32) -> Result<Service, Failure> {
-        let (location, workers) = (self.location()?, usize::from(self.workers));
+    pub async fn start(&self, location: Location, most_queued: u32) -> Result<Service, Failure> {
+        let workers = usize::from(self.workers);
         let settings = Settings {
             threads: self.threads.map_or(0, usize::from),
             lease: Duration::from_secs(self.lease_seconds.into()),
@@ -166,11 +167,12 @@ impl Service {
 
 /// `locarray worker`.
 pub(super) fn work(args: &Args) -> Result<(), Failure> {
-    if !matches!(args.location()?, Location::Postgres(_)) {
+    let location = args.location()?;
+    if !matches!(location, Location::Postgres(_)) {
         let message = "a worker shares its database with servers, so --database-url must be postgres://…; with SQLite, `locarray serve` runs the jobs";
         return Err(Failure::BadInput(message.to_owned()));
     }
-    args.run(async { args.start(0).await?.until_signal().await })
+    args.run(async { args.start(location, 0).await?.until_signal().await })
 }
 
 pub(super) fn failed(action: &str, error: impl std::fmt::Display) -> Failure {

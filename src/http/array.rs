@@ -8,6 +8,7 @@ use axum::http::{HeaderMap, header};
 use axum::response::{AppendHeaders, IntoResponse};
 
 use super::App;
+use super::compute::Work;
 use super::input::{JobId, Query};
 use super::openapi::{SuiteOrMatrix, examples};
 use crate::formats::{Format, matrix_jobs};
@@ -54,7 +55,6 @@ pub(super) async fn array(
         None => accepted(headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok()))?,
     };
     let jobs = matrix_jobs(format, jobs)?;
-    let (job, suite) = app.queue.with_suite(&id).await?;
 
     let (media_type, extension) = match format {
         Format::Json | Format::Github => ("application/json", "json"),
@@ -64,12 +64,14 @@ pub(super) async fn array(
     };
     let headers = [
         (header::CONTENT_TYPE, media_type.to_owned()),
-        (header::CONTENT_DISPOSITION, format!("inline; filename=\"{}.{extension}\"", job.id)),
+        (header::CONTENT_DISPOSITION, format!("inline; filename=\"{id}.{extension}\"")),
         (header::VARY, "Accept".to_owned()),
     ];
-    let body = tokio::task::spawn_blocking(move || match suite.matrix(format, jobs) {
-        Some(matrix) => (Body::from(matrix.text), matrix.warnings),
-        None => (streamed(suite, format), Vec::new()),
+    let body = app.compute_on(Work::Exporting, app.queue.with_suite(&id), move |_, (_, suite)| {
+        Ok(match suite.matrix(format, jobs) {
+            Some(matrix) => (Body::from(matrix.text), matrix.warnings),
+            None => (streamed(suite, format), Vec::new()),
+        })
     });
     let (body, warnings) = body.await?;
     // A header is ASCII.

@@ -20,6 +20,7 @@ pub(super) enum Work {
     Locating,
     Screening,
     Verifying,
+    Exporting,
 }
 
 struct Gate {
@@ -27,11 +28,11 @@ struct Gate {
     places: Semaphore,
 }
 
-pub(super) struct Gates([Gate; 5]);
+pub(super) struct Gates([Gate; 6]);
 
 impl Gates {
     pub fn new(turns: usize) -> Self {
-        Self([(); 5].map(|()| Gate {
+        Self([(); 6].map(|()| Gate {
             turns: Arc::new(Semaphore::new(turns)),
             places: Semaphore::new(turns + MOST_WAITING),
         }))
@@ -54,6 +55,16 @@ impl App {
         kind: Work,
         work: impl FnOnce(Runner) -> std::result::Result<T, Error> + Send + 'static,
     ) -> Result<T> {
+        self.compute_on(kind, async { Ok(()) }, |runner, ()| work(runner)).await
+    }
+
+    /// The same for work on something stored, which is not loaded while it waits.
+    pub(super) async fn compute_on<Input: Send + 'static, T: Send + 'static>(
+        &self,
+        kind: Work,
+        input: impl Future<Output = Result<Input>>,
+        work: impl FnOnce(Runner, Input) -> std::result::Result<T, Error> + Send + 'static,
+    ) -> Result<T> {
         let gate = &self.gates.0[kind as usize];
         let busy =
             |_| Problem::new(Cause::Busy, "too many such requests are waiting; try again later");
@@ -62,12 +73,13 @@ impl App {
         let (run, threads) = (Arc::clone(&guard.0), self.queue.settings.threads);
         let computed = async {
             let turn = Arc::clone(&gate.turns).acquire_owned().await;
-            on_thread(Urgency::Brief, move || {
+            let input = input.await?;
+            let computed = on_thread(Urgency::Brief, move || {
                 let _turn = turn;
-                work(Runner::new().threads(threads).observer(&*run))
-            })
-            .await
+                work(Runner::new().threads(threads).observer(&*run), input)
+            });
+            Ok(computed.await?)
         };
-        Ok(self.queue.shutdown.run_until_cancelled(computed).await.ok_or(Error::Stopped)??)
+        self.queue.shutdown.run_until_cancelled(computed).await.ok_or(Error::Stopped)?
     }
 }

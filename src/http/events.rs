@@ -54,8 +54,7 @@ pub(super) struct ResultEvent {
 #[utoipa::path(get, path = "/jobs/{id}/events", tag = "jobs", operation_id = "get_events",
     params(("id" = String, Path, description = "The job's id.")),
     responses(
-        (status = 200, description = "The stream.", body = String, content_type = "text/event-stream",
-            example = json!(examples::EVENTS)),
+        (status = 200, description = "The stream.", content(("text/event-stream", example = json!(examples::EVENTS)))),
         (status = 204, description = "`Last-Event-ID` shows that the client already has the result."),
         (status = 404, description = "There is no such job."),
     ),
@@ -116,25 +115,25 @@ impl Stream {
     /// Reads the job, and readies the events that bring the client up to date.
     async fn look(&mut self) -> Result<()> {
         let Watcher { queue, id, .. } = &self.watcher;
-        let job = queue.get(id).await?;
+        let (status, progress) = queue.state(id).await?;
         let waiting = || Progress { stage: "queued".to_owned(), ..Progress::default() };
-        let progress = job.progress.clone().unwrap_or_else(waiting);
+        let progress = progress.unwrap_or_else(waiting);
 
         let seen = self.last.as_ref().map_or(0, |last| last.progress.stages.len());
         let over = (seen.max(1)..progress.stages.len()).map(|count| ProgressEvent {
             status: Status::Running,
             progress: as_of_stage(&progress, count),
         });
-        for update in over.chain([ProgressEvent { status: job.status, progress: progress.clone() }])
-        {
+        for update in over.chain([ProgressEvent { status, progress: progress.clone() }]) {
             if self.last.as_ref() != Some(&update) {
                 self.ready.push_back(event("progress", &update)?);
                 self.last = Some(update);
             }
         }
 
-        if job.status.is_final() {
-            let suite = queue.suite(id).await?;
+        if status.is_final() {
+            let job = queue.get(id).await?;
+            let suite = queue.suite(&job).await?;
             let result = tokio::task::spawn_blocking(move || {
                 let array = suite.as_deref().map(one_line).transpose();
                 event(

@@ -54,8 +54,7 @@ pub(super) async fn in_job(
     if !body.is_empty() {
         results = results.file(body);
     }
-    let (suite, own) = app.queue.final_suite(&id).await?;
-    app.compute(Work::Locating, move |runner| {
+    app.compute_on(Work::Locating, app.queue.final_suite(&id), move |runner, (suite, own)| {
         runner.locate_in(GivenSuite::Stored(&suite, &own), &results, &request)
     })
     .await

@@ -51,8 +51,7 @@ pub(super) async fn in_job(
     if !body.is_empty() {
         measurements = measurements.file(body);
     }
-    let (suite, own) = app.queue.final_suite(&id).await?;
-    app.compute(Work::Screening, move |runner| {
+    app.compute_on(Work::Screening, app.queue.final_suite(&id), move |runner, (suite, own)| {
         runner.screen_in(GivenSuite::Stored(&suite, &own), &measurements, &request)
     })
     .await

@@ -119,7 +119,7 @@ pub(crate) async fn dispatch(queue: Arc<Queue>, capacity: Capacity) {
         // A wake-up that came during the search is kept for this wait.
         tokio::select! {
             () = queue.wake.notified() => {}
-            Some(_) = running.join_next() => {}
+            Some(ended) = running.join_next() => ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic.into_panic())),
             () = tokio::time::sleep(REST) => {}
             () = queue.shutdown.cancelled() => {}
         }

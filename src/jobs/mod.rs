@@ -32,6 +32,7 @@ pub(crate) use upkeep::upkeep;
 
 use crate::lock::lock;
 use crate::model::{Choice, Request, Suite};
+use crate::progress::Progress;
 use crate::words::{grouped, quoted};
 
 /// How often a watcher looks at a job unprompted: a running one for its progress, and any other in
@@ -148,10 +149,16 @@ impl Queue {
         Ok(page)
     }
 
+    /// The job's status and progress, which are cheap to read however large its request.
+    pub async fn state(&self, id: &str) -> Result<(Status, Option<Progress>)> {
+        let (status, progress) = self.store.state(id).await?.ok_or_else(|| not_found(id))?;
+        Ok((status, self.run_of(id, status).and_then(|run| run.latest()).or(progress)))
+    }
+
     /// The job's best verified suite, if it has one.
-    pub async fn suite(&self, id: &str) -> Result<Option<Arc<Suite>>> {
+    pub async fn suite(&self, Job { id, status, .. }: &Job) -> Result<Option<Arc<Suite>>> {
         // A run is forgotten only after its suite is stored, so this order cannot miss one.
-        let running = self.runs().get(id).and_then(|run| run.best());
+        let running = self.run_of(id, *status).and_then(|run| run.best());
         match running {
             Some(best) => Ok(Some(Arc::clone(&best.suite))),
             None => Ok(self.store.suite(id).await?.map(Arc::new)),
@@ -162,7 +169,7 @@ impl Queue {
     pub async fn with_suite(&self, id: &str) -> Result<(Job, Arc<Suite>)> {
         // A suite is stored with the status that brings it, so reading in this order cannot miss one.
         let job = self.get(id).await?;
-        let Some(suite) = self.suite(id).await? else {
+        let Some(suite) = self.suite(&job).await? else {
             let (status, advice) =
                 (job.status.word(), if job.status.is_final() { "" } else { " yet" });
             let detail =
@@ -209,15 +216,11 @@ impl Queue {
     pub async fn wait(self: &Arc<Self>, id: &str, patience: Duration) -> Result<Job> {
         let mut watcher = self.watch(id);
         let deadline = tokio::time::Instant::now() + patience;
-        loop {
-            let job = self.get(id).await?;
-            if job.status.is_final()
-                || tokio::time::timeout_at(deadline, watcher.changed(IDLE_INTERVAL)).await
-                    != Ok(true)
-            {
-                return Ok(job);
-            }
+        while !self.state(id).await?.0.is_final()
+            && tokio::time::timeout_at(deadline, watcher.changed(IDLE_INTERVAL)).await == Ok(true)
+        {
         }
+        self.get(id).await
     }
 
     /// Call this before reading the job, so that no change falls between the two.
@@ -227,9 +230,13 @@ impl Queue {
 
     /// Progress in memory is newer than the stored one.
     fn freshen(&self, job: &mut Job) {
-        if let Some(run) = self.runs().get(&job.id).filter(|_| job.status == Status::Running) {
-            job.progress = run.latest().or(job.progress.take());
-        }
+        let latest = self.run_of(&job.id, job.status).and_then(|run| run.latest());
+        job.progress = latest.or(job.progress.take());
+    }
+
+    /// A run that outlives its job's status was superseded, and what it holds is not the job's.
+    fn run_of(&self, id: &str, status: Status) -> Option<Arc<Run>> {
+        self.runs().get(id).filter(|_| status == Status::Running).cloned()
     }
 
     fn interrupt(&self, id: &str) {

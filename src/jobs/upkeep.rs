@@ -16,7 +16,9 @@ const REST: Duration = Duration::from_secs(1);
 pub(crate) async fn upkeep(queue: Arc<Queue>) {
     queue
         .shutdown
-        .run_until_cancelled(async { tokio::join!(listen(&queue), reap(&queue), expire(&queue)) })
+        .run_until_cancelled(async {
+            tokio::join!(listen(&queue), reap(&queue), expire(&queue), std::future::pending::<()>())
+        })
         .await;
 }
 

@@ -18,6 +18,8 @@ use crate::runner::{Earlier, Runner};
 
 /// How often a run renews its lease, and saves its progress and its best suite.
 const HEARTBEAT: Duration = Duration::from_millis(500);
+/// How long a shutdown waits for its thread. Reading a request cannot be broken off.
+const STOP_TIME: Duration = Duration::from_secs(1);
 /// How long it rests when the database fails.
 const REST: Duration = Duration::from_secs(1);
 
@@ -62,20 +64,27 @@ impl Worker {
 
         let (started, shutdown, run) =
             (Instant::now(), self.queue.shutdown.clone(), Arc::clone(&self.run));
-        let mut overstayed = false;
+        // The dispatcher holds a free worker for a moment as it looks for a job, so one miss is not enough.
+        let mut misses = 0;
+        let mut abandoned = std::pin::pin!(async {
+            shutdown.cancelled().await;
+            run.stop();
+            tokio::time::sleep(STOP_TIME).await;
+        });
         let built = loop {
             tokio::select! {
                 built = &mut task => break built,
-                () = shutdown.cancelled(), if !run.should_stop() => run.stop(),
+                () = &mut abandoned => break Err(Error::Stopped),
                 _ = tokio::time::timeout(HEARTBEAT, run.nudge.notified()) => {
-                    overstayed |= !run.should_stop() && !seat.may_stay(&self.claim, started.elapsed());
-                    if !self.heartbeat().await || overstayed {
+                    misses = if seat.may_stay(&self.claim, started.elapsed()) && misses < 2 { 0 } else { misses + 1 };
+                    if !self.heartbeat().await || misses >= 2 {
                         run.stop();
                     }
                 }
             }
         };
 
+        let overstayed = misses >= 2;
         let stopped = match &built {
             Ok((outcome, _)) => outcome.summary.stopped_by == StoppedBy::Cancelled,
             Err(error) => *error == Error::Stopped,
@@ -97,15 +106,14 @@ impl Worker {
         let progress = self.progress();
         let better = self.run.best().filter(|best| Some(best.suite.row_count()) != self.saved_rows);
         let Queue { store, settings, .. } = &*self.queue;
-        match store
-            .heartbeat(
-                &self.claim,
-                settings.lease,
-                progress.as_ref(),
-                better.as_ref().map(|held| (&*held.suite, &held.summary)),
-            )
-            .await
-        {
+        let held = better.as_ref().map(|held| (&*held.suite, &held.summary));
+        // If one connection has gone silent, there is time to try another.
+        let patience = if held.is_some() { Duration::MAX } else { settings.lease / 3 };
+        let beat = tokio::time::timeout(
+            patience,
+            store.heartbeat(&self.claim, settings.lease, progress.as_ref(), held),
+        );
+        match beat.await.unwrap_or(Err(sqlx::Error::PoolTimedOut)) {
             Ok(wanted) => {
                 self.saved_rows = better.map(|better| better.suite.row_count()).or(self.saved_rows);
                 wanted

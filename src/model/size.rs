@@ -22,8 +22,6 @@ const SMALL_TABLE_BYTES: f64 = (128 << 20) as f64;
 pub(crate) const MANY_INTERACTIONS: f64 = 100_000.0;
 /// The same for several faults, whose scans cost far more for each interaction.
 const MANY_FOR_SEVERAL_FAULTS: f64 = 3_000.0;
-/// Up to here, the check for several faults without a table needs few passes.
-pub(crate) const MOST_HASHED_SEPARATION: usize = 4;
 /// With more settings than this, a table that fits is the quicker way.
 const FEW_SETTINGS: usize = 1_024;
 
@@ -228,10 +226,10 @@ pub(crate) fn table_fits(shape: &Shape, guarantee: Guarantee, rows: u64) -> bool
 }
 
 /// Whether a locating array is checked without a table. That cannot list twins, so it is only for
-/// models that have none. With several faults and a wide separation it is the search's own scan,
+/// models that have none. Unless several faults hash well, it is the search's own scan,
 /// and so the last resort.
 pub(crate) fn is_streamed(model: &Model, guarantee: Guarantee, rows: u64) -> bool {
-    let (shape, Guarantee { kind, strength, faults, separation }) = (model.shape(), guarantee);
+    let (shape, Guarantee { kind, strength, faults, .. }) = (model.shape(), guarantee);
     kind == Kind::Locating
         && model.rules().is_empty()
         && match faults {
@@ -244,9 +242,12 @@ pub(crate) fn is_streamed(model: &Model, guarantee: Guarantee, rows: u64) -> boo
             _ if shape.factors().any(|factor| shape.level_count(factor) <= faults) => false,
             _ if table_fits(shape, guarantee, rows) => {
                 scan_bytes(shape, guarantee, rows) > SMALL_TABLE_BYTES
-                    && separation <= MOST_HASHED_SEPARATION
+                    && hashes_well(shape, guarantee)
             }
-            2 => strength <= 3 && interactions(shape, strength) <= TWO_FAULT_INTERACTIONS as f64,
+            2 => {
+                (strength <= 2 || hashes_well(shape, guarantee))
+                    && interactions(shape, strength) <= TWO_FAULT_INTERACTIONS as f64
+            }
             _ => false,
         }
 }
@@ -265,6 +266,12 @@ pub(crate) fn largest_table_bytes(
     with_table.max().map_or(0.0, |rows| scan_bytes(model.shape(), guarantee, rows))
 }
 
+/// Whether the check for several faults that hashes them is quick. It needs many passes at a wide
+/// separation, and long patterns where an interaction has a small share of the rows.
+pub(crate) fn hashes_well(shape: &Shape, guarantee: Guarantee) -> bool {
+    guarantee.separation <= 4 && largest_block(shape, guarantee.strength) <= 32.0
+}
+
 /// Whether a few of an interaction's rows rule out nearly all other settings. If not, a scan counts
 /// the rows of each.
 fn sifts_well(shape: &Shape, guarantee: Guarantee) -> bool {
@@ -275,7 +282,7 @@ fn sifts_well(shape: &Shape, guarantee: Guarantee) -> bool {
 fn scan_seconds(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 {
     let (settings, rows) = (shape.setting_count() as f64, rows as f64);
     let sifting = settings * if sifts_well(shape, guarantee) { 0.1 } else { 2.0 + rows / 128.0 };
-    interactions(shape, guarantee.strength) * (40.0 + rows / 12.0 + sifting) / 1e9
+    interactions(shape, guarantee.strength) * (40.0 + rows / 24.0 + sifting) / 1e9
 }
 
 /// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which

@@ -134,7 +134,7 @@ impl Check<'_> {
     fn several_faults(&self) -> Result<Vec<NearPair>, Error> {
         let Self { model, ref rows, guarantee, control, .. } = *self;
         let shape = model.shape();
-        if guarantee.separation <= size::MOST_HASHED_SEPARATION {
+        if size::hashes_well(shape, guarantee) {
             match unions::check(shape, rows, guarantee, control)? {
                 None => return Ok(Vec::new()),
                 Some(Finding::Violations(pairs)) => return Ok(pairs),

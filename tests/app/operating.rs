@@ -73,7 +73,10 @@ fn the_dashboard_is_served_and_revalidated_and_nothing_beside_it() {
 fn a_setting_that_cannot_work_is_refused_and_no_password_is_shown() {
     let folder = tempfile::tempdir().unwrap();
     // A socket that does not exist.
-    let unreachable = format!("postgres:///jobs?host={}&password=hunter2", folder.path().display());
+    let unreachable = format!(
+        "postgres:///jobs?host={}&password=hunter2&sslpassword=hunter2",
+        folder.path().display()
+    );
     for (arguments, status, cause) in [
         (&["worker"][..], 2, "must be postgres://"),
         (&["serve", "--workers", "0"], 2, "at least 1"),

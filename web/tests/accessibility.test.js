@@ -15,7 +15,11 @@ test("every view passes axe and fits the window, in both themes and at both widt
         if (!["phone-dark", "wide-light"].includes(look)) continue;
         const own = await accessibilityFindings(page);
         const excess = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-        findings.push(...[...own, ...(excess > 0 ? [`${excess} px too wide`] : [])].map((finding) => `${scene} ${look}: ${finding}`));
+        findings.push(
+          ...[...own, ...(excess > 0 ? [`${excess} px too wide`] : [])].map(
+            (finding) => `${scene} ${look}: ${finding}`,
+          ),
+        );
       }
     }
     assert.deepEqual(findings, []);
@@ -25,7 +29,11 @@ test("the keyboard alone goes from a model to a diagnosis", () =>
   withPage(browser, {}, async (page) => {
     async function tabTo(target) {
       await target.waitFor();
-      for (let presses = 0; !(await target.evaluate((own) => own === document.activeElement)); presses += 1) {
+      for (
+        let presses = 0;
+        !(await target.evaluate((own) => own === document.activeElement));
+        presses += 1
+      ) {
         assert.ok(presses < 60, "the Tab key does not reach it");
         await page.keyboard.press("Tab");
       }

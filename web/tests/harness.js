@@ -11,7 +11,8 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 const ROOT = resolve(import.meta.dirname, "../..");
-const BINARY = process.env.LOCARRAY ?? resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/locarray");
+const BINARY =
+  process.env.LOCARRAY ?? resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/locarray");
 /** Only there to end a test that would hang. */
 const PATIENCE_MS = 30_000;
 
@@ -33,7 +34,11 @@ export class Server {
   /** A second start is on the same port and database. */
   async start() {
     const env = { PATH: process.env.PATH, ...this.settings };
-    this.process = spawn(BINARY, ["--bind", this.address], { cwd: this.folder, env, stdio: ["ignore", "ignore", "pipe"] });
+    this.process = spawn(BINARY, ["--bind", this.address], {
+      cwd: this.folder,
+      env,
+      stdio: ["ignore", "ignore", "pipe"],
+    });
     for await (const line of createInterface(this.process.stderr)) {
       const address = line.match(/listening on http:\/\/(\S+)/)?.[1];
       if (!address) continue;
@@ -57,7 +62,11 @@ export class Server {
   /** Submits a request, which is an object or a text, and waits this many seconds for its end. */
   async submit(request, wait = 60) {
     const body = typeof request === "string" ? request : JSON.stringify(request);
-    const response = await fetch(`${this.url}jobs`, { method: "POST", body, headers: { prefer: `wait=${wait}` } });
+    const response = await fetch(`${this.url}jobs`, {
+      method: "POST",
+      body,
+      headers: { prefer: `wait=${wait}` },
+    });
     assert.ok(response.ok, await response.clone().text());
     return response.json();
   }
@@ -69,7 +78,9 @@ export class Server {
 
 export function launch() {
   const names = ["chromium", "chromium-browser", "google-chrome"];
-  const places = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
+  const places = process.env.PATH.split(delimiter).flatMap((folder) =>
+    names.map((name) => join(folder, name)),
+  );
   const executablePath = process.env.CHROMIUM ?? places.find(existsSync);
   assert.ok(executablePath, "install Chromium, or give its path in CHROMIUM");
   return chromium.launch({ executablePath });
@@ -87,11 +98,19 @@ export async function openPage(browser, server, { expected, ...options } = {}) {
   page.on("pageerror", (error) => page.troubles.push(error.stack));
   page.on("dialog", (dialog) => page.troubles.push(`a dialog: ${dialog.message()}`));
   page.on("console", (message) => {
-    const isExpected = message.text().startsWith("Failed to load resource") && expected?.test(message.text());
-    if (["error", "warning"].includes(message.type()) && !isExpected) page.troubles.push(message.text());
+    const isExpected =
+      message.text().startsWith("Failed to load resource") && expected?.test(message.text());
+    if (["error", "warning"].includes(message.type()) && !isExpected)
+      page.troubles.push(message.text());
   });
   context.on("request", (request) => {
-    if (!request.url().replace(/^blob:/, "").startsWith(server.url)) page.troubles.push(`a request to ${request.url()}`);
+    if (
+      !request
+        .url()
+        .replace(/^blob:/, "")
+        .startsWith(server.url)
+    )
+      page.troubles.push(`a request to ${request.url()}`);
   });
   return page;
 }
@@ -113,14 +132,21 @@ export async function withPage(browser, { settings, ...options }, run) {
 export async function accessibilityFindings(page) {
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));
-  return violations.flatMap(({ id, impact, nodes }) => nodes.map((node) => `${impact} ${id}: ${node.html.slice(0, 160)} ${node.any[0]?.message ?? ""}`));
+  return violations.flatMap(({ id, impact, nodes }) =>
+    nodes.map(
+      (node) => `${impact} ${id}: ${node.html.slice(0, 160)} ${node.any[0]?.message ?? ""}`,
+    ),
+  );
 }
 
 /** Drops files, given by name as lists of bytes or as text, as a person would. */
 export async function drop(target, files) {
   const dataTransfer = await target.page().evaluateHandle((all) => {
     const transfer = new DataTransfer();
-    for (const [name, content] of all) transfer.items.add(new File([Array.isArray(content) ? new Uint8Array(content) : content], name));
+    for (const [name, content] of all)
+      transfer.items.add(
+        new File([Array.isArray(content) ? new Uint8Array(content) : content], name),
+      );
     return transfer;
   }, Object.entries(files));
   await target.dispatchEvent("drop", { dataTransfer });

@@ -32,7 +32,8 @@ test("the list is live, and has a filter and pages", () =>
     await page.getByText("No jobs yet").waitFor();
     await server.submit({ name: "long", levels: "3^30", time_budget_s: 3000 }, 0);
     await page.getByRole("button", { name: "Cancel: long" }).click();
-    for (let number = 1; number <= 21; number += 1) await server.submit({ name: `job ${number}`, levels: "2^2" });
+    for (let number = 1; number <= 21; number += 1)
+      await server.submit({ name: `job ${number}`, levels: "2^2" });
     await page.getByRole("link", { name: "job 21" }).waitFor();
     assert.equal((await names(page)).length, 20);
 
@@ -92,29 +93,41 @@ test("polling rests in a hidden tab, backs off while the server is away, and rec
   }));
 
 test("it asks for a token when the server wants one, and again if that is wrong", () =>
-  withPage(browser, { settings: { LOCARRAY_TOKENS: "first-secret,second-secret" }, expected: /401/ }, async (page) => {
-    await page.goto("#/jobs");
-    await page.getByRole("button", { name: "Not now" }).click();
-    await page.getByRole("button", { name: "Enter a token" }).click();
-    await page.getByLabel("Access token").fill("wrong");
-    await page.keyboard.press("Enter");
-    await page.getByText("did not accept that token").waitFor();
-    assert.deepEqual(await accessibilityFindings(page), []);
-    await page.getByLabel("Access token").fill("second-secret");
-    await page.keyboard.press("Enter");
-    await page.getByRole("link", { name: "Build a suite" }).click();
+  withPage(
+    browser,
+    { settings: { LOCARRAY_TOKENS: "first-secret,second-secret" }, expected: /401/ },
+    async (page) => {
+      await page.goto("#/jobs");
+      await page.getByRole("button", { name: "Not now" }).click();
+      await page.getByRole("button", { name: "Enter a token" }).click();
+      await page.getByLabel("Access token").fill("wrong");
+      await page.keyboard.press("Enter");
+      await page.getByText("did not accept that token").waitFor();
+      assert.deepEqual(await accessibilityFindings(page), []);
+      await page.getByLabel("Access token").fill("second-secret");
+      await page.keyboard.press("Enter");
+      await page.getByRole("link", { name: "Build a suite" }).click();
 
-    await page.getByLabel("Model", { exact: true }).fill("2^3");
-    const command = await page.getByLabel("the curl command", { exact: true }).textContent();
-    assert.ok(command.includes("Bearer $LOCARRAY_TOKEN") && !command.includes("secret"));
-    await page.getByRole("button", { name: "Build the suite" }).click();
-    await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "CSV" }).click()]);
-  }));
+      await page.getByLabel("Model", { exact: true }).fill("2^3");
+      const command = await page.getByLabel("the curl command", { exact: true }).textContent();
+      assert.ok(command.includes("Bearer $LOCARRAY_TOKEN") && !command.includes("secret"));
+      await page.getByRole("button", { name: "Build the suite" }).click();
+      await Promise.all([
+        page.waitForEvent("download"),
+        page.getByRole("button", { name: "CSV" }).click(),
+      ]);
+    },
+  ));
 
 test("the page's policy lets in no inline script and no markup from a string", () =>
   withPage(browser, {}, async (page) => {
     const policy = (await page.goto("docs")).headers()["content-security-policy"];
-    assert.ok(policy.startsWith("default-src 'none'; script-src 'self';") && !policy.includes("unsafe"));
-    await assert.rejects(page.evaluate(() => document.createRange().createContextualFragment("<b>bold</b>")), /TrustedHTML/);
+    assert.ok(
+      policy.startsWith("default-src 'none'; script-src 'self';") && !policy.includes("unsafe"),
+    );
+    await assert.rejects(
+      page.evaluate(() => document.createRange().createContextualFragment("<b>bold</b>")),
+      /TrustedHTML/,
+    );
     page.troubles.length = 0;
   }));

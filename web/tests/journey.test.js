@@ -10,8 +10,10 @@ after(() => browser.close());
 
 const CHECKOUT = readFileSync(new URL("../../examples/checkout.pict", import.meta.url), "utf8");
 const model = (page) => page.getByLabel("Model", { exact: true });
-const settled = (page, verdict) => page.locator(`:not([aria-busy]) > .verdict.${verdict}`).waitFor();
-const culprit = async (page) => (await page.locator(".explanation.only .chip").allTextContents()).sort();
+const settled = (page, verdict) =>
+  page.locator(`:not([aria-busy]) > .verdict.${verdict}`).waitFor();
+const culprit = async (page) =>
+  (await page.locator(".explanation.only .chip").allTextContents()).sort();
 
 /** Presses the button, and returns the job's id once it has its suite. */
 async function build(page) {
@@ -21,7 +23,10 @@ async function build(page) {
 }
 
 async function download(page, name) {
-  const [file] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name }).click()]);
+  const [file] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name }).click(),
+  ]);
   return readFileSync(await file.path(), "utf8");
 }
 
@@ -33,9 +38,21 @@ test("a pasted model becomes a suite, and ticked rows a located fault that more 
     const id = await build(page);
     const rows = await server.rows(id);
     assert.equal(await page.locator(".suite tbody th").count(), rows.length);
-    assert.match(await page.locator(".chart").getAttribute("aria-label"), new RegExp(`to ${rows.length} in .* lower bound is \\d+`));
-    for (const [name, format] of Object.entries({ CSV: "csv", TSV: "tsv", JSON: "json", GitHub: "github", GitLab: "gitlab" })) {
-      assert.equal(await download(page, name), await (await fetch(`${server.url}jobs/${id}/array?format=${format}`)).text());
+    assert.match(
+      await page.locator(".chart").getAttribute("aria-label"),
+      new RegExp(`to ${rows.length} in .* lower bound is \\d+`),
+    );
+    for (const [name, format] of Object.entries({
+      CSV: "csv",
+      TSV: "tsv",
+      JSON: "json",
+      GitHub: "github",
+      GitLab: "gitlab",
+    })) {
+      assert.equal(
+        await download(page, name),
+        await (await fetch(`${server.url}jobs/${id}/array?format=${format}`)).text(),
+      );
     }
 
     await page.getByRole("link", { name: "Find the fault", exact: true }).click();
@@ -43,31 +60,59 @@ test("a pasted model becomes a suite, and ticked rows a located fault that more 
     for (const row of failed) await page.getByLabel(`${row.test_id} failed`).check();
     await settled(page, "located");
     assert.deepEqual(await culprit(page), ["currency = JPY", "payment = wallet"]);
-    assert.deepEqual(await page.locator(".culprit").allTextContents(), failed.flatMap(() => ["wallet", "JPY"]));
+    assert.deepEqual(
+      await page.locator(".culprit").allTextContents(),
+      failed.flatMap(() => ["wallet", "JPY"]),
+    );
 
-    const [head, ...next] = (await download(page, "Download TSV")).trim().split("\n").map((line) => line.split("\t"));
-    await page.getByRole("button", { name: "Add to the table" }).click();
+    const [head, ...next] = (await download(page, "Download TSV"))
+      .trim()
+      .split("\n")
+      .map((line) => line.split("\t"));
+    await page.getByText(`${next.length} not run`).waitFor();
+    await settled(page, "located");
+    assert.deepEqual(
+      await page
+        .getByRole("table", { name: "Next tests" })
+        .getByRole("rowheader")
+        .allTextContents(),
+      next.map(([test]) => test),
+    );
     for (const cells of next) {
       const values = Object.fromEntries(head.map((name, place) => [name, cells[place]]));
-      await (isBroken({ values }) ? page.getByLabel(`${cells[0]} failed`).check() : page.getByLabel(`${cells[0]} not run`).uncheck());
+      await (isBroken({ values })
+        ? page.getByLabel(`${cells[0]} failed`).check()
+        : page.getByLabel(`${cells[0]} not run`).uncheck());
     }
     await page.reload();
     await settled(page, "located");
     await page.getByText(`${failed.length + 1} failed, 0 not run`).waitFor();
   }));
 
-test("dropped JUnit reports tick the rows, and a bad one changes nothing", () =>
+test("dropped JUnit reports add up, and a bad one changes nothing", () =>
   withPage(browser, { expected: /400|422/ }, async (page, server) => {
     const { id } = await server.submit({ model: CHECKOUT, effort: "quick" });
     const rows = await server.rows(id);
-    const report = (part) => `<testsuite>${part.map((row) => `<testcase name="test_row[${row.test_id}]">${isBroken(row) ? "<failure/>" : ""}</testcase>`).join("")}</testsuite>`;
+    const report = (part) =>
+      `<testsuite>${part.map((row) => `<testcase name="test_row[${row.test_id}]">${isBroken(row) ? "<failure/>" : ""}</testcase>`).join("")}</testsuite>`;
     await page.goto(`#/jobs/${id}/fault`);
-    await drop(page.locator(".scroller"), { "a.xml": report(rows.slice(0, 9)), "b.xml": report(rows.slice(9)) });
+    await drop(page.locator(".scroller"), {
+      "a.xml": report(rows.slice(0, 5)),
+      "b.xml": report(rows.slice(5, 14)),
+    });
+    await page.getByText(`${rows.length - 14} not run`).waitFor();
+    await drop(page.locator(".scroller").first(), { "c.xml": report(rows.slice(14)) });
+    await page.getByText(", 0 not run").waitFor();
     await settled(page, "located");
-    await drop(page.locator(".scroller").first(), { "c.xml": "<testsuite><testcase name='other'/></testsuite>" });
+    await drop(page.locator(".scroller").first(), {
+      "c.xml": "<testsuite><testcase name='other'/></testsuite>",
+    });
     await page.getByText("The reports were not used").waitFor();
     assert.deepEqual(await culprit(page), ["currency = JPY", "payment = wallet"]);
-    assert.equal(await page.locator("input[name=failed]:checked").count(), rows.filter(isBroken).length);
+    assert.equal(
+      await page.locator("input[name=failed]:checked").count(),
+      rows.filter(isBroken).length,
+    );
   }));
 
 test("markup in a name stays text, and a level keeps its spelling, in every view", () =>
@@ -80,17 +125,39 @@ test("markup in a name stays text, and a level keeps its spelling, in every view
     const command = await page.getByLabel("the curl command", { exact: true }).textContent();
     const id = await build(page);
     assert.equal(await page.locator("h1").textContent(), "<script>alert(1)</script>");
-    assert.deepEqual(await page.locator(".suite thead th").allTextContents(), ["Test", "<script>", "9", "__proto__"]);
+    assert.deepEqual(await page.locator(".suite thead th").allTextContents(), [
+      "Test",
+      "<script>",
+      "9",
+      "__proto__",
+    ]);
 
     const requestOf = (job) => job.match(/"request":.*,"timeout_s"/)[0];
     const stored = async (own) => requestOf(await (await fetch(`${server.url}jobs/${own}`)).text());
-    assert.equal(requestOf(execFileSync("sh", ["-c", command], { encoding: "utf8", stdio: "pipe", env: { ...process.env, no_proxy: "*" } })), await stored(id));
+    assert.equal(
+      requestOf(
+        execFileSync("sh", ["-c", command], {
+          encoding: "utf8",
+          stdio: "pipe",
+          env: { ...process.env, no_proxy: "*" },
+        }),
+      ),
+      await stored(id),
+    );
 
     await page.getByRole("link", { name: "Find the fault", exact: true }).click();
-    for (const box of await page.locator("tr", { hasText: image }).filter({ hasText: "1.50" }).getByLabel("failed").all()) await box.check();
+    for (const box of await page
+      .locator("tr", { hasText: image })
+      .filter({ hasText: "1.50" })
+      .getByLabel("failed")
+      .all())
+      await box.check();
     await settled(page, "located");
     assert.deepEqual(await culprit(page), ["9 = 1.50", `<script> = ${image}`]);
-    assert.deepEqual([...new Set(await page.locator(".culprit").allTextContents())], [image, "1.50"]);
+    assert.deepEqual(
+      [...new Set(await page.locator(".culprit").allTextContents())],
+      [image, "1.50"],
+    );
 
     await page.getByRole("button", { name: "Edit a copy" }).click();
     assert.equal(await stored(await build(page)), await stored(id));
@@ -106,9 +173,16 @@ test("an error shows its line while typing, and a dropped file is read in its ow
     await page.goto("");
     await model(page).fill('os: linux, macos\ntls: on, off\nIF [os] = "linux" THEN [tsl] = "on";');
     await page.getByRole("button", { name: "Show line 3" }).click();
-    assert.match(await model(page).evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd)), /^IF .*;$/);
+    assert.match(
+      await model(page).evaluate((area) =>
+        area.value.slice(area.selectionStart, area.selectionEnd),
+      ),
+      /^IF .*;$/,
+    );
 
-    await drop(model(page), { "model.txt": [...Buffer.from("\ufeffgröße: klein, groß\r\ntls: on, off\r\n", "utf16le")] });
+    await drop(model(page), {
+      "model.txt": [...Buffer.from("\ufeffgröße: klein, groß\r\ntls: on, off\r\n", "utf16le")],
+    });
     await page.getByText("the failed tests tell which").waitFor();
     assert.equal(await model(page).inputValue(), "größe: klein, groß\ntls: on, off\n");
     await page.getByLabel("Settings in one fault").selectOption("3");
@@ -116,15 +190,20 @@ test("an error shows its line while typing, and a dropped file is read in its ow
     assert.equal(await page.locator("[aria-invalid]").getAttribute("name"), "strength");
   }));
 
-test("a pasted column, with a header and a gap, ranks the factor behind it first", () =>
+test("a pasted column, with a header, a gap and decimal commas, ranks the factor behind it first", () =>
   withPage(browser, {}, async (page, server) => {
     const { id } = await server.submit({ levels: "3^8", lambda: 2, effort: "quick" });
-    const column = (await server.rows(id)).map(({ values }, place) => (place === 4 ? "" : 10 + 30 * (values.F5 === 2) + (place % 3) / 10));
+    const column = (await server.rows(id)).map(({ values }, place) =>
+      place === 4 ? "" : `${10 + 30 * (values.F5 === 2)},${place % 3}`,
+    );
     await page.goto(`#/jobs/${id}/screening`);
     await page.getByLabel("Measurements").fill(["seconds", ...column].join("\n"));
     await page.getByText(`in ${column.length - 1} measurements`).waitFor();
     assert.match(await page.locator(".bars tbody th").first().textContent(), /^F5 significant/);
-    assert.match(await page.locator(".bars").last().locator("tbody tr").first().textContent(), /^F5 = 2\+(30|29\.9|30\.1)$/);
+    assert.match(
+      await page.locator(".bars").last().locator("tbody tr").first().textContent(),
+      /^F5 = 2\+(30|29\.9|30\.1)$/,
+    );
   }));
 
 test("a suite of thousands of rows, or of hundreds of factors, builds only what is in view", () =>
@@ -138,8 +217,25 @@ test("a suite of thousands of rows, or of hundreds of factors, builds only what 
       await page.locator(".scroller").evaluate((own) => own.scrollTo(1e7, 1e7));
       const cell = page.locator("tr", { hasText: last.test_id }).getByTitle(`${factor} = ${level}`);
       await cell.waitFor();
-      const [inner, outer] = [await cell.boundingBox(), await page.locator(".scroller").boundingBox()];
-      assert.ok(Math.abs(inner.x + inner.width - outer.x - outer.width) < 20 && Math.abs(inner.y + inner.height - outer.y - outer.height) < 20);
+      const [inner, outer] = [
+        await cell.boundingBox(),
+        await page.locator(".scroller").boundingBox(),
+      ];
+      assert.ok(
+        Math.abs(inner.x + inner.width - outer.x - outer.width) < 20 &&
+          Math.abs(inner.y + inner.height - outer.y - outer.height) < 20,
+      );
       assert.ok((await page.locator(".suite td").count()) < 1500);
     }
+  }));
+
+test("the options show what the model asks for, and overrule it once chosen", () =>
+  withPage(browser, {}, async (page) => {
+    await page.goto("");
+    await model(page).fill('{"levels": "2^5", "t": 3, "effort": "quick"}');
+    await page.getByText("of 3 settings").waitFor();
+    assert.equal(await page.getByLabel("Settings in one fault").inputValue(), "3");
+    await page.getByLabel("Settings in one fault").selectOption("2");
+    await build(page);
+    await page.getByText("t = 2").waitFor();
   }));

@@ -21,16 +21,26 @@ export async function* scenes(page, server) {
   await page.getByRole("button", { name: "A shop's checkout" }).click();
   await page.getByText("1,056").waitFor();
   yield "new";
-  await page.getByLabel("Model", { exact: true }).fill(CHECKOUT.replace('[os] <>', '[oss] <>'));
+  await page.getByLabel("Model", { exact: true }).fill(CHECKOUT.replace("[os] <>", "[oss] <>"));
   await page.getByText("More options").click();
   await page.getByRole("button", { name: "Show line" }).waitFor();
   yield "new-error";
 
   const shop = await server.submit({ name: "Shop checkout", model: CHECKOUT });
-  const covering = await server.submit({ name: "Pairwise only", model: CHECKOUT, kind: "covering" });
-  const twins = await server.submit({ factors: { a: [0, 1], b: [0, 1], "=c": [0, 1] }, constraints: ["[a] = [b];"] });
+  const covering = await server.submit({
+    name: "Pairwise only",
+    model: CHECKOUT,
+    kind: "covering",
+  });
+  const twins = await server.submit({
+    factors: { a: [0, 1], b: [0, 1], "=c": [0, 1] },
+    constraints: ["[a] = [b];"],
+  });
   const wide = await server.submit({ levels: "3^40", lambda: 3, effort: "quick" });
-  const running = await server.submit({ name: "Nightly", levels: "3^30 4^3", time_budget_s: 600 }, 1);
+  const running = await server.submit(
+    { name: "Nightly", levels: "3^30 4^3", time_budget_s: 600 },
+    1,
+  );
   await visit(`#/jobs/${running.id}`, "This is the best suite so far");
   yield "job-running";
   await visit("#/jobs", "Nightly");
@@ -51,7 +61,8 @@ export async function* scenes(page, server) {
 
   await visit(`#/jobs/${shop.id}/fault`, "Which tests failed?");
   yield "fault-empty";
-  for (const row of (await server.rows(shop.id)).filter(isBroken)) await page.getByLabel(`${row.test_id} failed`).check();
+  for (const row of (await server.rows(shop.id)).filter(isBroken))
+    await page.getByLabel(`${row.test_id} failed`).check();
   await page.locator(":not([aria-busy]) > .verdict.located").waitFor();
   yield "fault";
   await visit(`#/jobs/${covering.id}/fault`, "Which tests failed?");
@@ -61,7 +72,12 @@ export async function* scenes(page, server) {
 
   await visit(`#/jobs/${wide.id}/screening`, "What moves your measurement?");
   yield "screening-empty";
-  const seconds = ({ values }, place) => 20 + 9 * (values.F3 === 1) - 5 * (values.F7 === 2) + 7 * (values.F11 === 0 && values.F20 === 2) + ((place * 7) % 5) / 4;
+  const seconds = ({ values }, place) =>
+    20 +
+    9 * (values.F3 === 1) -
+    5 * (values.F7 === 2) +
+    7 * (values.F11 === 0 && values.F20 === 2) +
+    ((place * 7) % 5) / 4;
   await page.getByLabel("Measurements").fill((await server.rows(wide.id)).map(seconds).join("\n"));
   await page.getByText("What their settings do").waitFor();
   yield "screening";

@@ -222,7 +222,9 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         } else if self.rows() >= ceiling && self.scans > 0 {
             self.shrink(ceiling - 1, control)?;
         } else if ceiling == usize::MAX && (self.hopeless || self.idle_scans > TRIVIAL_SCANS) {
-            let mut rows = self.symmetry.random_rows(self.rows().div_ceil(5), &mut self.random);
+            // Whole orbits, since constant rows must stay at the end.
+            let more = self.rows().div_ceil(5).next_multiple_of(self.order());
+            let mut rows = self.symmetry.random_rows(more, &mut self.random);
             rows.append(&self.watch.grid.to_rows());
             self.resize(&rows, control)?;
         } else if self.idle_scans > PATIENCE

@@ -26,7 +26,7 @@ use std::sync::{Mutex, MutexGuard};
 use budget::Allowance;
 pub(crate) use guard::Guard;
 use portfolio::Portfolio;
-use tuning::{CHECK_SHARE, SCANS_FOR_SEPARATE_LINES};
+use tuning::{CHECK_SHARE, HASHING_GAIN, SCANS_FOR_SEPARATE_LINES};
 
 use super::keeper::{Keeper, StoppedBy};
 use super::random::Random;
@@ -80,7 +80,8 @@ pub(crate) fn search(spec: &Spec, keeper: &Keeper, control: &Control) -> Result<
         portfolio: Mutex::new(Portfolio::new(spec, first, random)),
         checked_at: Mutex::new(0),
         check_work: match size::is_streamed(&spec.model, guarantee, first_rows as u64) {
-            true => scan_work,
+            true if guarantee.faults == 1 => scan_work,
+            true => scan_work.max(size::check_work(shape, guarantee) / HASHING_GAIN),
             false => size::check_work(shape, guarantee),
         },
         allowance,

@@ -253,7 +253,7 @@ impl<'a> Portfolio<'a> {
     fn adopt(&mut self, symmetry: &Symmetry, rows: Rows) {
         self.best = (symmetry.clone(), rows);
         // Plans made for the old best array may not fit this one's symmetry.
-        let subgroups = symmetry.group.subgroups();
+        let subgroups = if self.has_room() { symmetry.group.subgroups() } else { Vec::new() };
         self.waiting.retain(|other| match other.start {
             Start::Best(group) => other.line.is_some() && !subgroups.contains(&group),
             _ => true,

@@ -265,3 +265,22 @@ fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
         assert!(seen * factor_cycle < 2 * all, "{seen} of {all} under {:?}", symmetry.group);
     }
 }
+
+#[test]
+fn a_line_that_starts_far_too_short_grows_and_keeps_its_symmetry() {
+    let (shape, guarantee, control) =
+        (Shape::new([3; 8]), Guarantee::locating(2, 1, 2), Control::unwatched());
+    for seed in 0..10 {
+        let (symmetry, mut random) =
+            (Symmetry::new(&shape, Group { factor_cycle: 4, level_cycle: 1 }), Random::new(seed));
+        let rows = symmetry.random_rows(7, &mut random);
+        let mut line =
+            super::descent::line(symmetry, guarantee, Method::default(), None, &rows, random);
+        line.run(u64::MAX, usize::MAX, &control).unwrap();
+        let solution = line.take_solution().unwrap();
+        assert_eq!(
+            naive::judge(&shape, &line.symmetry().to_model(&solution), guarantee).violations,
+            0
+        );
+    }
+}

@@ -86,6 +86,8 @@ pub(super) const NEAR: f64 = 0.003;
 pub(super) const FAR: f64 = 3.0;
 /// While the search runs, final checks get about one part of the work in this many.
 pub(super) const CHECK_SHARE: u64 = 12;
+/// A check for several faults takes this many times less work without a table than with one.
+pub(super) const HASHING_GAIN: u64 = 8;
 /// With fewer scans by table than this in a time budget, threads share one table and one line.
 pub(super) const SCANS_FOR_SEPARATE_LINES: u64 = 200;
 /// Only the plain line runs if a line's table of costs would have more entries than this.

@@ -62,7 +62,8 @@ fn document() -> utoipa::openapi::OpenApi {
     {
         let (is_guarded, has_body) =
             (operation.security.is_none(), operation.request_body.is_some());
-        let is_stream = operation.operation_id.as_deref() == Some("get_events");
+        let is_stream =
+            matches!(operation.operation_id.as_deref(), Some("get_events" | "get_array"));
         let responses = &mut operation.responses.responses;
         for (applies, status, description) in [
             (is_guarded, "401", "The server has tokens, and none of them was given."),

@@ -5,9 +5,9 @@ use sqlx::Error;
 use super::database::{Record, Statement, sql};
 use super::{Location, Store};
 
-/// Every column but the place in the order and the lease, which mean nothing in another store.
+/// Every column but the key, and the place in the order and the lease, which mean nothing in another store.
 const JOB_TEXTS: &str = "id, name, status, created_at, started_at, finished_at, request, warnings, progress, \
-    result, error, idempotency_key, fingerprint, reused_from, earlier_progress";
+    result, error, fingerprint, reused_from, earlier_progress";
 const JOB_INTEGERS: &str = "attempt, cancel_requested, timeout_s, crashes, small, memory_bytes";
 const SUITE_TEXTS: &str = "job_id, factors, ids, origin, summary";
 
@@ -26,21 +26,28 @@ pub(super) async fn copy_jobs(from: &Store, to: &Store) -> Result<(u64, u64), Er
     let next = "SELECT * FROM jobs WHERE seq > $1 ORDER BY seq LIMIT 1";
     while let Some(job) = from.0.read(sql(next).bind(last)).await?.pop() {
         last = job.get("seq")?;
-        let mut suites = Vec::new();
+        let mut rest = Vec::new();
         for suite in from
             .0
             .read(sql("SELECT * FROM suites WHERE job_id = $1").bind(job.get::<&str>("id")?))
             .await?
         {
-            suites.push(insertion("suites", &suite, [SUITE_TEXTS, "kept_rows", "cells"], "")?);
+            rest.push(insertion("suites", &suite, [SUITE_TEXTS, "kept_rows", "cells"], "")?);
         }
+        // A client may have used the same key for a job of the other store, which then keeps it.
+        let key = sql(
+            "UPDATE jobs SET idempotency_key = $2 WHERE id = $1 AND NOT EXISTS (SELECT seq FROM jobs WHERE idempotency_key = $2)",
+        );
+        rest.push(
+            key.bind(job.get::<&str>("id")?).bind(job.get::<Option<String>>("idempotency_key")?),
+        );
         let job = insertion(
             "jobs",
             &job,
             [JOB_TEXTS, JOB_INTEGERS, ""],
             "ON CONFLICT (id) DO NOTHING RETURNING seq",
         )?;
-        match to.0.write_then(job, suites).await?.is_empty() {
+        match to.0.write_then(job, rest).await?.is_empty() {
             false => counts.0 += 1,
             true => counts.1 += 1,
         }

@@ -1,7 +1,8 @@
 //! SQLite and PostgreSQL behind one way to run a statement, so that each statement is written once.
 //!
-//! A statement numbers its values `$1`, `$2`, …, and may hold two things that the dialects spell
-//! differently: `{now}`, the database's clock in milliseconds, and `{unless locked}`.
+//! A statement numbers its values `$1`, `$2`, …, and may hold what the dialects spell differently:
+//! `{now}` is the database's clock in milliseconds, and `{unless locked}` and `{and keep it}` end a
+//! `SELECT`. SQLite has one writer, and so needs neither of those.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -50,13 +51,14 @@ pub(super) fn sql(text: impl Into<String>) -> Statement {
 }
 
 macro_rules! dialect {
-    ($name:ident, $database:ident, $now:literal, $unless_locked:literal) => {
+    ($name:ident, $database:ident, $now:literal, $unless_locked:literal, $keep:literal) => {
         // `fetch_all` runs a statement to its end, so a write has been committed on return.
         async fn $name(
             self,
             executor: impl Executor<'_, Database = $database>,
         ) -> Result<Vec<Record>, Error> {
             let text = self.text.replace("{now}", $now).replace("{unless locked}", $unless_locked);
+            let text = text.replace("{and keep it}", $keep);
             let bind = |query: sqlx::query::Query<'static, $database, _>, value| match value {
                 Value::Integer(integer) => query.bind(integer),
                 Value::Text(text) => query.bind(text),
@@ -74,12 +76,13 @@ impl Statement {
         self
     }
 
-    dialect!(on_sqlite, Sqlite, "CAST(unixepoch('subsec') * 1000 AS INTEGER)", "");
+    dialect!(on_sqlite, Sqlite, "CAST(unixepoch('subsec') * 1000 AS INTEGER)", "", "");
     dialect!(
         on_postgres,
         Postgres,
         "CAST(extract(epoch FROM clock_timestamp()) * 1000 AS BIGINT)",
-        "FOR UPDATE SKIP LOCKED"
+        "FOR UPDATE SKIP LOCKED",
+        "FOR KEY SHARE"
     );
 }
 

@@ -24,6 +24,7 @@ pub(super) use runs::{Claim, Ending, Wanted};
 use super::job::{Job, JobPage, Status};
 use super::plan::Plan;
 use crate::model::{Choice, Suite};
+use crate::progress::Progress;
 
 /// The most jobs that one statement expires, so that other writes get their turn.
 const EXPIRY_BATCH: i64 = 200;
@@ -99,7 +100,7 @@ impl Store {
             let reuse = insert(format!(
                 "INSERT INTO jobs ({COLUMNS}, started_at, finished_at, progress, result, fingerprint, reused_from)
                  SELECT $1, $2, $3, $4, $5, $6, status, warnings, $4, $4, progress, result, fingerprint, id
-                 FROM jobs WHERE seq = (SELECT seq FROM jobs WHERE fingerprint = $7 LIMIT 1 {{unless locked}})
+                 FROM jobs WHERE seq = (SELECT seq FROM jobs WHERE fingerprint = $7 LIMIT 1 {{and keep it}})
                  {ending}"
             ));
             let suite = sql("INSERT INTO suites (job_id, factors, cells, ids, kept_rows, origin)
@@ -139,6 +140,14 @@ impl Store {
         rows.first().map(job).transpose()
     }
 
+    pub async fn state(&self, id: &str) -> Result<Option<(Status, Option<Progress>)>, Error> {
+        let rows =
+            self.0.read(sql("SELECT status, progress FROM jobs WHERE id = $1").bind(id)).await?;
+        rows.first()
+            .map(|row| Ok((records::status(row)?, records::optional_json(row, "progress")?)))
+            .transpose()
+    }
+
     /// Up to `limit` jobs that were submitted before the one at `cursor`.
     pub async fn list(
         &self,
@@ -155,10 +164,8 @@ impl Store {
         let more = rows.len() > limit;
         rows.truncate(limit);
         let next = rows.last().filter(|_| more).map(|row| row.get::<i64>("seq")).transpose()?;
-        Ok(JobPage {
-            jobs: rows.iter().map(job).collect::<Result<_, _>>()?,
-            next: next.map(|seq| seq.to_string()),
-        })
+        let jobs = aside(move || rows.iter().map(job).collect()).await?;
+        Ok(JobPage { jobs, next: next.map(|seq| seq.to_string()) })
     }
 
     pub async fn suite(&self, id: &str) -> Result<Option<Suite>, Error> {
@@ -167,9 +174,7 @@ impl Store {
         else {
             return Ok(None);
         };
-        // It may have ten million cells.
-        let unpacked = tokio::task::spawn_blocking(move || records::suite(&row)).await;
-        unpacked.map_err(|error| Error::Decode(error.into()))?.map(Some)
+        aside(move || records::suite(&row)).await.map(Some)
     }
 
     /// The number of jobs with each status that any has.
@@ -216,4 +221,11 @@ impl Store {
             }
         }
     }
+}
+
+/// Decodes off the async threads. A page may hold hundreds of large requests, and a suite ten million cells.
+async fn aside<T: Send + 'static>(
+    decode: impl FnOnce() -> Result<T, Error> + Send + 'static,
+) -> Result<T, Error> {
+    tokio::task::spawn_blocking(decode).await.map_err(|error| Error::Decode(error.into()))?
 }

@@ -19,8 +19,7 @@ pub(super) fn job(row: &Record) -> Result<Job, Error> {
     Ok(Job {
         id: row.get("id")?,
         name: row.get("name")?,
-        status: Status::parse("status", row.get("status")?)
-            .map_err(|error| Error::Decode(error.into()))?,
+        status: status(row)?,
         request: from_json(row.get("request")?)?,
         timeout_s: row.get::<i64>("timeout_s")? as u64,
         progress: optional_json(row, "progress")?,
@@ -32,6 +31,10 @@ pub(super) fn job(row: &Record) -> Result<Job, Error> {
         finished_at: row.get("finished_at")?,
         reused_from: row.get("reused_from")?,
     })
+}
+
+pub(super) fn status(row: &Record) -> Result<Status, Error> {
+    Status::parse("status", row.get("status")?).map_err(|error| Error::Decode(error.into()))
 }
 
 /// The suite as it is written out. Its rules are there as text, and have not been read.

@@ -17,7 +17,8 @@ use crate::progress::Progress;
 
 /// A job fails once this many of its runs have been lost with their worker.
 const MOST_CRASHES: i64 = 5;
-/// After this many it runs alone, so that it neither takes others with it nor is blamed for them.
+/// After this many it runs with no other long job, so that it neither takes one with it nor is
+/// blamed for one. Small jobs still run beside it, since they must not wait for an hour.
 const CRASHES_BEFORE_ALONE: i64 = 3;
 /// As a job's memory, more than any budget.
 const ALL_MEMORY: i64 = 1 << 62;
@@ -31,6 +32,10 @@ const REQUEUE: &str = "status = CASE cancel_requested WHEN 1 THEN 'cancelled' EL
     started_at = CASE cancel_requested WHEN 1 THEN started_at END,
     earlier_progress = coalesce(progress, earlier_progress),
     progress = CASE cancel_requested WHEN 1 THEN progress END";
+
+/// Another process may have the first job locked just to find that it has no room for it.
+const UNLESS_FIRST_WAITS: &str =
+    "AND (SELECT memory_bytes FROM jobs WHERE status = 'queued' ORDER BY seq LIMIT 1) < $3";
 
 /// Which job a worker has room for.
 #[derive(Debug, Clone, Copy)]
@@ -93,7 +98,9 @@ impl Claim {
 impl Store {
     pub async fn claim(&self, wanted: Wanted, lease: Duration) -> Result<Option<Claim>, Error> {
         let (filter, free_bytes) = match wanted {
-            Wanted::Next { free_bytes } => ("", i64::try_from(free_bytes).unwrap_or(i64::MAX)),
+            Wanted::Next { free_bytes } => {
+                (UNLESS_FIRST_WAITS, i64::try_from(free_bytes).unwrap_or(i64::MAX))
+            }
             Wanted::Small => ("AND small = 1", i64::MAX),
         };
         let claim = sql(format!(

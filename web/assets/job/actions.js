@@ -4,11 +4,24 @@ import { call, jobPath, post, refusal } from "../lib/api.js";
 import { button, h } from "../lib/dom.js";
 import { members } from "../lib/json.js";
 import { title } from "../lib/words.js";
-import { draftOf, saveDraft } from "../new/draft.js";
+import { draftOf, saveDraft, savedDraft } from "../new/draft.js";
 import { ask } from "../parts/dialog.js";
 import { announce } from "../parts/shell.js";
 
 /** @import { Job } from "../lib/types.js" */
+
+/**
+ * Starts a job, and shows it unless the user has gone on to another page.
+ * @param {string} query
+ * @param {string} body
+ * @returns {Promise<void>}
+ */
+export async function submit(query, body) {
+  const page = location.hash;
+  const { id } = JSON.parse(await post(`jobs${query}`, body));
+  if (location.hash === page) location.hash = `#/jobs/${id}`;
+  else announce("The job was started, and is among the jobs.");
+}
 
 /**
  * @param {Job} job
@@ -21,15 +34,31 @@ export function jobActions(job, changed, inList) {
   const request = async () => members((await call(path)).text).get("request") ?? "";
 
   async function cancel() {
-    await post(`${path}/cancel`, "").finally(() => changed(false));
-    announce("The job was cancelled.");
+    const { status } = JSON.parse(await post(`${path}/cancel`, "").finally(() => changed(false)));
+    announce(status === "cancelled" ? "The job was cancelled." : "The job is stopping.");
   }
   async function runAgain() {
-    location.hash = `#/jobs/${JSON.parse(await post("jobs", await request())).id}`;
+    await submit("", await request());
   }
   async function edit() {
-    saveDraft(draftOf(await request()));
-    location.hash = "#/";
+    const [page, copy, { text, submitted }] = [
+      location.hash,
+      draftOf(await request()),
+      savedDraft(),
+    ];
+    if (text.trim() && !submitted && text !== copy.text) {
+      const warning = h("p", {}, "The form holds a model that you have not built.");
+      if (
+        !(await ask("Replace your draft?", [warning], {
+          yes: "Replace",
+          no: "Keep it",
+          danger: true,
+        }))
+      )
+        return;
+    }
+    saveDraft(copy);
+    if (location.hash === page) location.hash = "#/";
   }
   async function remove() {
     const text = h(
@@ -59,13 +88,16 @@ export function jobActions(job, changed, inList) {
 }
 
 /**
- * Keeps the focus in a group of buttons that `change` replaces.
+ * Keeps the focus on a group whose buttons `change` replaces. On one of the new buttons, a key
+ * that was meant for "Cancel" could run the job again.
  * @param {HTMLElement} group
  * @param {() => void} change
  * @returns {void}
  */
 export function keepingFocus(group, change) {
-  const place = [...group.children].findIndex((child) => child === document.activeElement);
+  const hadFocus = group.contains(document.activeElement);
   change();
-  /** @type {HTMLElement | undefined} */ (group.children[place])?.focus({ preventScroll: true });
+  if (!hadFocus || group.contains(document.activeElement)) return;
+  group.tabIndex = -1;
+  group.focus({ preventScroll: true });
 }

@@ -7,7 +7,8 @@ import { card, chips, note } from "../parts/pieces.js";
 import { suiteTable } from "./table.js";
 
 /** @import { Child } from "../lib/dom.js" */
-/** @import { Diagnosis, Explanation, Interaction, Suite } from "../lib/types.js" */
+/** @import { Diagnosis, Explanation, Interaction } from "../lib/types.js" */
+/** @import { Outcomes } from "./outcomes.js" */
 
 const MOST_LISTED = 30;
 const VERDICTS = {
@@ -41,11 +42,12 @@ function explained({ faults, mismatches, indistinguishable }) {
  * @returns {Child[]}
  */
 export function verdictOf({ verdict, summary, explanations, warnings }, highlight) {
+  const isSettled = verdict === "located";
   const choices = explanations.slice(0, MOST_LISTED).map((explanation, place) => {
     const choice = h("input", {
       type: "radio",
       name: "suspect",
-      checked: place === 0,
+      checked: place === 0 && verdict !== "unexplained",
       onchange: () => highlight(explanation.faults),
     });
     return h(
@@ -62,10 +64,10 @@ export function verdictOf({ verdict, summary, explanations, warnings }, highligh
   });
   return [
     h("h3", { class: `verdict ${verdict}` }, VERDICTS[verdict].heading),
-    explanations.length === 1 &&
-      h("div", { class: "explanation only" }, explained(explanations[0])),
+    isSettled && h("div", { class: "explanation only" }, explained(explanations[0])),
     h("p", { class: "quiet" }, summary),
-    explanations.length > 1 &&
+    !isSettled &&
+      explanations.length > 0 &&
       h(
         "div",
         { class: "suspects", role: "radiogroup", "aria-label": "The suspect to highlight" },
@@ -79,23 +81,21 @@ export function verdictOf({ verdict, summary, explanations, warnings }, highligh
 
 /**
  * @param {Diagnosis} diagnosis
- * @param {Suite} suite
- * @param {string[][]} added The next tests that are in the table already.
+ * @param {Outcomes} outcomes
  * @param {(rows: string[][]) => void} add
  * @returns {Child}
  */
-export function nextTests({ verdict, next_tests }, suite, added, add) {
+export function nextTests({ verdict, next_tests }, outcomes, add) {
   if (!next_tests.length) return null;
-  const rows = next_tests.map(({ test_id, values }) => [
-    test_id,
-    ...suite.factors.map((name) => values[name]),
-  ]);
-  const known = new Set([...suite.rows, ...added].map(([id]) => id));
-  const fresh = rows.filter(([id]) => !known.has(id));
+  const { suite } = outcomes;
+  const rows = next_tests.map(({ test_id, values }) =>
+    outcomes.asAdded([test_id, ...suite.factors.map((name) => values[name])]),
+  );
+  const known = new Set(outcomes.rows.map(([id]) => id));
   /** @param {string[]} row */
   function expected(row) {
     const under = next_tests[rows.indexOf(row)].fails_under.map((place) => Number(place) + 1);
-    if (verdict !== "ambiguous") return under.includes(1) ? "To fail" : "To pass";
+    if (verdict !== "ambiguous" || !under.length) return under.includes(1) ? "To fail" : "To pass";
     return h("span", { title: `Suspects ${under.join(", ")}` }, `To fail if ${under.join(", ")}`);
   }
   const table = suiteTable(
@@ -110,8 +110,12 @@ export function nextTests({ verdict, next_tests }, suite, added, add) {
   const actions = h(
     "div",
     { class: "actions" },
-    fresh.length > 0 && button("Add to the table", () => add(fresh)),
-    button("Download TSV", () => save("next-tests.tsv", tsv)),
+    rows.some(([id]) => !known.has(id)) && button("Add to the table", () => add(rows)),
+    // Their report can be read only once the table has them.
+    button("Download TSV", () => {
+      save("next-tests.tsv", tsv);
+      add(rows);
+    }),
   );
   return card(
     "Next tests to run",

@@ -1,21 +1,35 @@
 // Find the fault: outcomes are ticked or dropped in, and the culprit lights up in the table.
 
-import { jobPath, post } from "../lib/api.js";
+import { jobPath, post, refusal } from "../lib/api.js";
 import { button, fill, h } from "../lib/dom.js";
 import { fileButton } from "../lib/files.js";
 import { parseAsText } from "../lib/json.js";
-import { recall, remember } from "../lib/memory.js";
 import { latest } from "../lib/poll.js";
 import { counted } from "../lib/words.js";
 import { empty, note } from "../parts/pieces.js";
 import { announce } from "../parts/shell.js";
 import { nextTests, verdictOf } from "./diagnosis.js";
+import { Outcomes } from "./outcomes.js";
 import { suiteTable } from "./table.js";
 
+/** @import { TextFile } from "../lib/files.js" */
 /** @import { Diagnosis, Interaction, Suite } from "../lib/types.js" */
-/** @typedef {{ failed: string[], unknown: string[], added: string[][] }} Saved `added` are next tests. */
 
 const TICKING_PAUSE_MS = 200;
+
+/**
+ * The factors of a row that some faults blame.
+ * @param {string[]} row
+ * @param {Interaction[]} faults
+ * @param {string[]} factors
+ * @returns {number[]}
+ */
+function blamed(row, faults, factors) {
+  return faults.flatMap((fault) => {
+    const places = Object.keys(fault).map((name) => factors.indexOf(name));
+    return places.every((place) => row[place + 1] === fault[factors[place]]) ? places : [];
+  });
+}
 
 /**
  * @param {string} id
@@ -24,14 +38,11 @@ const TICKING_PAUSE_MS = 200;
  * @returns {HTMLElement}
  */
 export function faultTab(id, suite, signal) {
-  const saved = /** @type {Saved | null} */ (recall(`outcomes.${id}`));
-  const marks = { failed: new Set(saved?.failed), unknown: new Set(saved?.unknown) };
-  const places = new Map(suite.factors.map((name, factor) => [name, factor]));
-  let added = saved?.added ?? [];
-  /** @type {string[] | null} Reports that the server has yet to read. */
-  let reports = null;
+  const outcomes = new Outcomes(id, suite);
   /** @type {Interaction[]} */
   let culprits = [];
+  /** What reading the last reports warned of, until the outcomes are changed by hand. */
+  let reportWarnings = /** @type {string[] | null} */ (null);
   const [verdict, following, tablePlace] = [
     h("div", { class: "stack", "aria-live": "polite" }),
     h("div"),
@@ -39,16 +50,9 @@ export function faultTab(id, suite, signal) {
   ];
   const [tally, reportError] = [h("p", { class: "quiet" }), h("div", { role: "alert" })];
 
-  /** @type {(row: string[]) => number[]} The factors at fault in a row. */
-  const blamed = (row) =>
-    culprits
-      .map((fault) =>
-        Object.entries(fault).map(
-          ([name, level]) => /** @type {const} */ ([places.get(name) ?? -1, level]),
-        ),
-      )
-      .filter((settings) => settings.every(([factor, level]) => row[factor + 1] === level))
-      .flatMap((settings) => settings.map(([factor]) => factor));
+  /** @type {(body: string, until: AbortSignal) => Promise<Diagnosis>} */
+  const diagnose = async (body, until) =>
+    /** @type {Diagnosis} */ (parseAsText(await post(`${jobPath(id)}/locate`, body, until)));
 
   /** @type {(mark: "failed" | "unknown", head: string) => { head: string, width: number, cell: (row: string[]) => HTMLElement }} */
   const column = (mark, head) => ({
@@ -61,147 +65,135 @@ export function faultTab(id, suite, signal) {
         "aria-label": `${test} ${head.toLowerCase()}`,
       });
       box.addEventListener("change", () => {
-        Object.values(marks).forEach((tests) => tests.delete(test));
-        if (box.checked) marks[mark].add(test);
+        outcomes.set(test, box.checked ? mark : "passed");
         changed(TICKING_PAUSE_MS);
       });
       return h("label", {}, box);
     },
   });
 
+  /** @type {(line: HTMLTableRowElement, row: string[]) => void} */
+  function paint(line, row) {
+    for (const box of line.querySelectorAll("input"))
+      box.checked = outcomes[box.name === "failed" ? "failed" : "unknown"].has(row[0]);
+    line.classList.toggle("failed", outcomes.failed.has(row[0]));
+    const factors = blamed(row, culprits, suite.factors);
+    for (const cell of line.cells)
+      cell.classList.toggle("culprit", factors.includes(Number(cell.dataset.factor)));
+  }
+
   function buildTable() {
+    const extras = [column("failed", "Failed"), column("unknown", "Not run")];
     const built = suiteTable(
-      { ...suite, rows: [...suite.rows, ...added] },
-      {
-        label: "Outcomes",
-        extras: [column("failed", "Failed"), column("unknown", "Not run")],
-        paint(line, row) {
-          for (const box of line.querySelectorAll("input"))
-            box.checked = marks[box.name === "failed" ? "failed" : "unknown"].has(row[0]);
-          line.classList.toggle("failed", marks.failed.has(row[0]));
-          const factors = blamed(row);
-          for (const cell of line.cells)
-            cell.classList.toggle("culprit", factors.includes(Number(cell.dataset.factor)));
-        },
-      },
+      { ...suite, rows: outcomes.rows },
+      { label: "Outcomes", extras, paint },
     );
     fill(tablePlace, built.element);
     return built;
   }
   let table = buildTable();
 
-  function repaint() {
-    const passed = suite.rows.length + added.length - marks.failed.size - marks.unknown.size;
-    fill(
-      tally,
-      `${marks.failed.size} failed, ${marks.unknown.size} not run, and the other ${counted(passed, "test")} passed.`,
-    );
-    tablePlace.classList.toggle("blaming", culprits.length > 0);
-    table.repaint();
-    remember(`outcomes.${id}`, { failed: [...marks.failed], unknown: [...marks.unknown], added });
-  }
-
-  /** @type {(faults: Interaction[], reveal: boolean) => void} */
-  function highlight(faults, reveal) {
+  /** @type {(faults: Interaction[], reveal?: boolean) => void} */
+  function highlight(faults, reveal = false) {
     culprits = faults;
-    repaint();
-    const rows = [...suite.rows, ...added];
-    const first = reveal ? rows.findIndex((row) => blamed(row).length > 0) : -1;
-    if (first >= 0) table.reveal(first, Math.min(...blamed(rows[first])));
+    tablePlace.classList.toggle("blaming", faults.length > 0);
+    table.repaint();
+    const places = reveal ? outcomes.rows.map((row) => blamed(row, faults, suite.factors)) : [];
+    const first = places.findIndex((own) => own.length > 0);
+    if (first >= 0) table.reveal(first, Math.min(...places[first]));
   }
 
   /** @param {string[][]} rows */
   function add(rows) {
-    added = [...added, ...rows];
-    rows.forEach(([test]) => marks.unknown.add(test));
+    const first = outcomes.rows.length;
+    outcomes.add(rows);
+    if (outcomes.rows.length === first) return;
     table = buildTable();
-    table.reveal(suite.rows.length + added.length - rows.length, 0);
+    table.reveal(first, 0);
     table.element.focus();
-    announce("They are at the end of the table, as not run. Set their outcomes there.");
+    announce(
+      "They are at the end of the table, as not run. Tick them there, or drop their report.",
+    );
     changed(0);
+  }
+
+  /** @type {(answer: Parameters<typeof fill>[1], next?: Parameters<typeof fill>[1]) => void} */
+  function show(answer, next) {
+    fill(verdict, answer);
+    fill(following, next);
+    verdict.ariaBusy = following.ariaBusy = null;
   }
 
   const locate = latest(
     async (own) => {
-      if (!reports && marks.failed.size === 0) {
-        fill(
-          verdict,
+      if (!outcomes.begun) {
+        return show(
           empty(
             "Which tests failed?",
             "Tick them in the table, or drop your JUnit reports on it. The culprit is named here.",
           ),
         );
-        fill(following);
-        verdict.ariaBusy = null;
-        return highlight([], false);
       }
-      const tests = added.map(([test_id, ...levels]) => ({
-        test_id,
-        values: Object.fromEntries(levels.map((level, factor) => [suite.factors[factor], level])),
-      }));
-      const outcomes = reports
-        ? { outcomes: reports }
-        : { failed: [...marks.failed], unknown: [...marks.unknown] };
-      const body = JSON.stringify({ ...outcomes, tests: tests.length ? tests : undefined });
-      const diagnosis = /** @type {Diagnosis} */ (
-        parseAsText(await post(`${jobPath(id)}/locate`, body, own))
+      const diagnosis = await diagnose(outcomes.body(), own);
+      // The nearest explanation is only a guess, so it lights up only when it is asked for.
+      if (diagnosis.verdict !== "unexplained")
+        highlight(diagnosis.explanations[0]?.faults ?? [], reportWarnings !== null);
+      const warnings = [...new Set([...(reportWarnings ?? []), ...diagnosis.warnings])];
+      show(
+        verdictOf({ ...diagnosis, warnings }, (faults) => highlight(faults, true)),
+        nextTests(diagnosis, outcomes, add),
       );
-      [marks.failed, marks.unknown] = [new Set(diagnosis.failed), new Set(diagnosis.unknown)];
-      highlight(diagnosis.explanations[0]?.faults ?? [], reports !== null);
-      reports = null;
-      verdict.ariaBusy = null;
-      fill(
-        verdict,
-        verdictOf(diagnosis, (faults) => highlight(faults, true)),
-      );
-      fill(following, nextTests(diagnosis, suite, added, add));
     },
-    (refused) => {
-      verdict.ariaBusy = null;
-      if (reports) fill(reportError, note("bad", `The reports were not used: ${refused.message}`));
-      else {
-        fill(verdict, note("bad", refused.message));
-        fill(following);
-        highlight([], false);
-      }
-    },
+    (refused) => show(note("bad", refused.message)),
     signal,
   );
 
-  /**
-   * @param {number} pauseMs
-   * @param {string[] | null} [dropped]
-   */
-  function changed(pauseMs, dropped = null) {
-    reports = dropped;
-    verdict.ariaBusy = "true";
+  /** @type {(pauseMs: number, warnings?: string[]) => void} */
+  function changed(pauseMs, warnings) {
+    const { failed, unknown, rows } = outcomes;
+    reportWarnings = warnings ?? null;
+    outcomes.save();
+    fill(
+      tally,
+      outcomes.begun
+        ? `${failed.size} failed, ${unknown.size} not run, and the other ${counted(rows.length - failed.size - unknown.size, "test")} passed.`
+        : "A test that you do not tick counts as passed.",
+    );
     fill(reportError);
-    repaint();
+    highlight([]);
+    verdict.ariaBusy = following.ariaBusy = "true";
     locate(pauseMs);
   }
 
+  /** @param {TextFile[]} files */
+  async function read(files) {
+    try {
+      const diagnosis = await diagnose(outcomes.body(files.map(({ text }) => text)), signal);
+      const wereFirst = !outcomes.begun;
+      outcomes.merge(diagnosis);
+      // Of later reports it would warn that they lack the tests of earlier ones.
+      changed(0, wereFirst ? diagnosis.warnings : []);
+    } catch (error) {
+      fill(reportError, note("bad", `The reports were not used: ${refusal(error)?.message}`));
+    }
+  }
+
   function clear() {
-    Object.values(marks).forEach((tests) => tests.clear());
-    added = [];
+    outcomes.clear();
     table = buildTable();
     changed(0);
   }
 
-  const outcomes = h("section", { class: "card stack" });
-  const open = fileButton(outcomes, "Open JUnit reports", (files) =>
-    changed(
-      0,
-      files.map(({ text }) => text),
-    ),
+  const entry = h("section", { class: "card stack" });
+  const actions = h(
+    "div",
+    { class: "actions" },
+    fileButton(entry, "Open JUnit reports", read),
+    button("Clear", clear),
   );
   fill(
-    outcomes,
-    h(
-      "div",
-      { class: "spread" },
-      h("h2", {}, "Outcomes"),
-      h("div", { class: "actions" }, open, button("Clear", clear)),
-    ),
+    entry,
+    h("div", { class: "spread" }, h("h2", {}, "Outcomes"), actions),
     reportError,
     tally,
     tablePlace,
@@ -210,12 +202,8 @@ export function faultTab(id, suite, signal) {
   return h(
     "div",
     { class: "columns diagnosing" },
-    outcomes,
-    h(
-      "div",
-      { class: "stack" },
-      h("section", { class: "card stack" }, h("h2", { class: "unseen" }, "Diagnosis"), verdict),
-    ),
+    entry,
+    h("section", { class: "card" }, h("h2", { class: "unseen" }, "Diagnosis"), verdict),
     following,
   );
 }

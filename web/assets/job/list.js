@@ -1,7 +1,7 @@
 // Jobs: a live list. The filter and the page are in the URL.
 
 import { call } from "../lib/api.js";
-import { fill, h, refill } from "../lib/dom.js";
+import { byId, fill, h, refill } from "../lib/dom.js";
 import { poll } from "../lib/poll.js";
 import { ago, duration, figure, symbols, title } from "../lib/words.js";
 import { STATUSES, empty, failure, loading, statusPill } from "../parts/pieces.js";
@@ -50,7 +50,7 @@ function jobRow(first, changed) {
   return {
     element: h("tr", {}, name, status, tests, time, created, h("td", {}, actions)),
     update(job) {
-      const rows = job.result?.row_count ?? job.progress?.best_rows;
+      const rows = job.finished_at ? job.result?.row_count : job.progress?.best_rows;
       refill(status, job.status, () => statusPill(job.status));
       fill(tests, rows ? figure(rows) : null);
       fill(time, job.progress && duration(job.progress.elapsed_s));
@@ -101,7 +101,14 @@ export function jobListView(query, signal) {
   function show(jobs) {
     const before = rows;
     rows = new Map(jobs.map((job) => [job.id, before.get(job.id) ?? jobRow(job, () => refresh())]));
-    before.forEach((row, id) => rows.has(id) || row.element.remove());
+    for (const [id, { element }] of before) {
+      if (rows.has(id)) continue;
+      const neighbour = (
+        element.nextElementSibling ?? element.previousElementSibling
+      )?.querySelector("a");
+      if (element.contains(document.activeElement)) (neighbour ?? byId("view")).focus();
+      element.remove();
+    }
     [...rows.values()].forEach((row, place) => {
       row.update(jobs[place]);
       if (body.children[place] !== row.element)

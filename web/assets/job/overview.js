@@ -37,7 +37,7 @@ const ENDINGS = {
  */
 function headline({ result, progress, finished_at }) {
   const [rows, bound] = [
-    result?.row_count ?? progress?.best_rows,
+    finished_at ? result?.row_count : progress?.best_rows,
     result?.lower_bound ?? progress?.lower_bound,
   ];
   const kept = result?.kept_row_count ? `, ${figure(result.kept_row_count)} of them yours` : "";
@@ -241,7 +241,20 @@ export function overviewTab(id, signal) {
             ? empty("No suite", "The job ended before it had one.")
             : empty("No suite yet", "The first one shows here once it is verified."),
         );
-      else if (suite !== shown) fill(table, suiteTable(suite, { label: "The suite" }).element);
+      else if (suite !== shown) {
+        const [old, { element }] = [
+          table.firstElementChild,
+          suiteTable(suite, { label: "The suite" }),
+        ];
+        const [hadFocus, left, top] = [
+          old === document.activeElement,
+          old?.scrollLeft ?? 0,
+          old?.scrollTop ?? 0,
+        ];
+        fill(table, element);
+        element.scrollTo(left, top);
+        if (hadFocus) element.focus({ preventScroll: true });
+      }
       shown = suite;
     },
   };

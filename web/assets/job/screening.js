@@ -114,16 +114,21 @@ function findings({ factors, significant_model, log, measurement_count, warnings
 }
 
 /**
- * In a bare column, an empty line is a missing measurement. The server would skip it.
+ * A bare column goes as a list. As a table, its empty lines would be skipped, and its decimal
+ * commas be taken to part two columns.
  * @param {string} text
  * @param {number} count The tests.
  * @returns {string}
  */
-function withGapsMarked(text, count) {
-  const lines = text.replace(/\n$/, "").split("\n");
-  const cells = lines.slice(/\p{L}{3}/u.test(lines[0]) ? 1 : 0);
-  const isColumn = cells.every((cell) => /^\s*([-+\d.,eE]*|NA)\s*$/.test(cell));
-  return isColumn && cells.length === count ? lines.map((line) => line.trim() || "NA").join("\n") : text;
+function bodyOf(text, count) {
+  const lines = text.split("\n").map((line) => line.trim());
+  const isValue = (/** @type {string} */ line) =>
+    /^(NA|NaN|[-+]?[\d.,]+(e[-+]?\d+)?)?$/i.test(line);
+  const cells = lines.slice(isValue(lines[0]) || /[,;\t]/.test(lines[0]) ? 0 : 1);
+  while (cells.length > count && cells.at(-1) === "") cells.pop();
+  return cells.length === count && cells.every(isValue)
+    ? JSON.stringify({ responses: cells.map((cell) => cell || null) })
+    : text;
 }
 
 /**
@@ -179,7 +184,7 @@ export function screeningTab(id, suite, signal) {
       });
       const answer = await post(
         `${jobPath(id)}/screen?${query}`,
-        withGapsMarked(area.value, suite.rows.length),
+        bodyOf(area.value, suite.rows.length),
         own,
       );
       fill(results, findings(/** @type {Screening} */ (parseAsText(answer))));

@@ -72,8 +72,8 @@ export function jobView(id, tab, signal) {
 
   /** @param {boolean} deleted */
   function changed(deleted) {
-    if (deleted) location.hash = "#/jobs";
-    else refresh();
+    if (!deleted) refresh();
+    else if (!signal.aborted) location.hash = "#/jobs";
   }
 
   /** @param {Job} job */
@@ -101,8 +101,14 @@ export function jobView(id, tab, signal) {
     refill(view, "job", () => page);
     refill(heading, title(job), () => title(job));
     refill(status, job.status, () => statusPill(job.status));
-    refill(about, job.request, () => [
-      promise(job.request),
+    const { faults, model, constraints } = job.request;
+    const mayHaveTwins =
+      faults > 1 ||
+      (job.result?.indistinguishable
+        ? job.result.indistinguishable.group_count > 0
+        : !!(model ?? constraints));
+    refill(about, job.finished_at, () => [
+      (!job.finished_at || job.result) && promise(job.request, mayHaveTwins),
       " ",
       h("small", { class: "whole" }, `(${symbols(job.request)})`),
     ]);

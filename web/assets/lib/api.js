@@ -4,6 +4,8 @@ import { askForToken, token } from "../parts/token.js";
 
 /** @import { Problem } from "./types.js" */
 
+const ANSWER_MS = 20_000;
+
 /** The server refused a call, or with status 0, could not be reached. */
 export class Refusal extends Error {
   /**
@@ -32,9 +34,15 @@ export async function send(path, options = {}) {
   for (;;) {
     const [headers, sent] = [new Headers(options.headers), token()];
     if (sent) headers.set("authorization", `Bearer ${sent}`);
+    // A call that only reads is answered at once, unless the connection has hung.
+    const [hung, isReading] = [new AbortController(), !options.method];
+    const timer = setTimeout(() => isReading && hung.abort(), ANSWER_MS);
+    const signal = AbortSignal.any([hung.signal, options.signal ?? hung.signal]);
     let response, text;
     try {
-      response = await fetch(path, { ...options, headers, cache: "no-store" });
+      response = await fetch(path, { ...options, headers, signal, cache: "no-store" }).finally(() =>
+        clearTimeout(timer),
+      );
       text = await response.text();
     } catch {
       options.signal?.throwIfAborted();

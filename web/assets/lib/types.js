@@ -33,7 +33,7 @@
  * @property {string} id
  * @property {string | null} name
  * @property {Status} status
- * @property {Guarantee & { levels?: string | number[], k?: number, v?: number, factors?: object, model?: string }} request
+ * @property {Guarantee & { levels?: string | number[], k?: number, v?: number, factors?: object, model?: string, constraints?: string[] }} request
  * @property {Progress | null} progress
  * @property {Summary | null} result
  * @property {string[]} warnings

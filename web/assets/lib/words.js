@@ -56,9 +56,10 @@ export function sentence(message) {
 
 /**
  * @param {Guarantee} guarantee
+ * @param {boolean} mayHaveTwins Whether some faults may fail the same tests in any suite.
  * @returns {string}
  */
-export function promise({ kind, strength, faults, separation }) {
+export function promise({ kind, strength, faults, separation }, mayHaveTwins) {
   const settings = counted(strength, "setting");
   if (kind === "covering") {
     const times = separation === 1 ? "once" : `${separation} times`;
@@ -69,8 +70,9 @@ export function promise({ kind, strength, faults, separation }) {
   const missing = `${counted(separation - 1, "result")} missing`;
   const wrong = flaky ? `${counted(flaky, "flaky result")}, or ` : "";
   const tolerance = separation > 1 ? `, even with ${wrong}${missing}` : "";
+  const twins = mayHaveTwins ? " Faults that no test could tell apart are named together." : "";
   const size = kind === "detecting" || strength === 1 ? settings : `up to ${settings}`;
-  return `If ${cause} of ${size} ${faults === 1 ? "breaks" : "break"} your system, the failed tests tell which${tolerance}.`;
+  return `If ${cause} of ${size} ${faults === 1 ? "breaks" : "break"} your system, the failed tests tell which${tolerance}.${twins}`;
 }
 
 /**

@@ -4,9 +4,17 @@ import { members, objectOf } from "../lib/json.js";
 import { recall, remember } from "../lib/memory.js";
 import { OPTIONS } from "./options.js";
 
-/** @typedef {Record<string, string>} Draft The options by field, and `text`: the model. */
+/** @typedef {Record<string, string>} Draft `text` is the model, and `submitted` is set once it was built. The rest are the options that were chosen. */
 /** @typedef {{ query: string, body: string }} Request */
 
+/** @type {Record<string, string[] | undefined>} What a request cannot have beside each field. */
+const RIVALS = {
+  strength: ["t"],
+  faults: ["d"],
+  separation: ["lambda"],
+  effort: ["time_budget_s"],
+  time_budget_s: ["effort"],
+};
 const LEVEL_COUNTS = /^\s*\d+\^\d+(?:[ ,]+\d+(?:\^\d+)?)*\s*$/;
 
 /** @returns {Draft} */
@@ -32,8 +40,10 @@ export function draftOf(json) {
   /** @type {Draft} */
   const draft = {};
   for (const { field } of OPTIONS) {
-    const value = rest.get(field);
-    // A list stays in the JSON, where it loses nothing.
+    const stored = rest.get(field);
+    const rules = field === "constraints" && stored && JSON.parse(stored);
+    const value = rules?.length === 1 ? JSON.stringify(rules[0]) : stored;
+    // Any other list stays in the JSON, where it loses nothing.
     if (value === undefined || /^[[{]/.test(value)) continue;
     draft[field] = value.startsWith('"') ? JSON.parse(value) : value;
     rest.delete(field);
@@ -45,20 +55,42 @@ export function draftOf(json) {
 }
 
 /**
+ * A request in JSON, less the members that these options overrule.
+ * @param {string} text
+ * @param {string[]} fields
+ * @returns {string}
+ */
+function without(text, fields) {
+  try {
+    JSON.parse(text);
+  } catch {
+    return text;
+  }
+  const [all, names] = [
+    [...members(text)],
+    fields.flatMap((field) => [field, ...(RIVALS[field] ?? [])]),
+  ];
+  const kept = all.filter(([name]) => !names.includes(name));
+  return kept.length < all.length ? objectOf(kept) : text;
+}
+
+/**
  * The model is the body where it can be, so that errors give its own lines.
  * @param {Draft} draft
  * @returns {Request}
  */
 export function requestOf(draft) {
-  const given = OPTIONS.filter(
-    ({ field, usual }) => draft[field]?.trim() && draft[field] !== usual,
-  );
+  const chosen = OPTIONS.filter(({ field }) => draft[field]?.trim());
+  const given = chosen.filter(({ field }) => field !== "effort" || !draft.time_budget_s?.trim());
   const short = given.filter(({ long }) => !long).map(({ field }) => [field, draft[field].trim()]);
   const long = given
     .filter(({ long }) => long)
     .map(({ field }) => `"${field}": ${JSON.stringify(draft[field])}`);
 
-  let body = draft.text;
+  let body = without(
+    draft.text,
+    chosen.filter(({ long }) => !long).map(({ field }) => field),
+  );
   if (LEVEL_COUNTS.test(body)) body = `{"levels": ${JSON.stringify(body.trim())}}`;
   if (long.length) {
     if (!/^\s*\{\s*"/.test(body)) body = `{"model": ${JSON.stringify(body)}}`;

@@ -9,7 +9,7 @@ import { h } from "../lib/dom.js";
  * @property {string} [symbol] The paper's name for it.
  * @property {string} hint
  * @property {[value: string, text: string][]} [choices] Without them, it is typed.
- * @property {string} [usual] What the server assumes, and so is not sent.
+ * @property {string} [usual] What the server assumes unless the model says otherwise.
  * @property {boolean} [long] Whether it takes several lines.
  */
 
@@ -123,21 +123,16 @@ export const OPTIONS = [...MAIN, NAME, ...MORE];
 export function optionField({ field, label, symbol, hint, choices, usual, long }, value) {
   const id = `option-${field}`;
   const attributes = { id, name: field, "aria-describedby": `${id}-hint` };
-  // A job that is being edited may have a value that the list lacks.
-  const listed =
-    choices && value && !choices.some(([own]) => own === value)
-      ? [...choices, [value, value]]
-      : choices;
-  const control = listed
+  const control = choices
     ? h(
         "select",
         attributes,
-        listed.map(([own, text]) => h("option", { value: own }, text)),
+        choices.map(([own, text]) => h("option", { value: own }, text)),
       )
     : long
       ? h("textarea", { ...attributes, rows: 3, spellcheck: "false" })
       : h("input", { ...attributes, type: "text", autocomplete: "off" });
-  control.value = value ?? usual ?? "";
+  showValue(control, value ?? usual ?? "");
   return h(
     "div",
     { class: long ? "field wide" : "field" },
@@ -145,4 +140,19 @@ export function optionField({ field, label, symbol, hint, choices, usual, long }
     control,
     h("small", { id: `${id}-hint` }, hint),
   );
+}
+
+/**
+ * A model or an earlier job may have a value that a list lacks.
+ * @param {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} control
+ * @param {string} value
+ * @returns {void}
+ */
+export function showValue(control, value) {
+  if (
+    control instanceof HTMLSelectElement &&
+    ![...control.options].some((own) => own.value === value)
+  )
+    control.append(h("option", {}, value));
+  control.value = value;
 }

@@ -8,9 +8,10 @@ import { counted, figure, promise } from "../lib/words.js";
 import { card, codeBlock, figures, note } from "../parts/pieces.js";
 import { announce } from "../parts/shell.js";
 import { token } from "../parts/token.js";
+import { submit } from "../job/actions.js";
 import { curlOf, requestOf, saveDraft, savedDraft } from "./draft.js";
 import { editor } from "./editor.js";
-import { MAIN, MORE, NAME, optionField } from "./options.js";
+import { MAIN, MORE, NAME, optionField, showValue } from "./options.js";
 
 /** @import { Refusal } from "../lib/api.js" */
 /** @import { Child } from "../lib/dom.js" */
@@ -32,7 +33,9 @@ function estimateOf(estimate) {
   const { factor_count, rule_count, valid_tests, lower_bound, memory_bytes } = estimate;
   const combinations = estimate.valid_interactions ?? estimate.interactions;
   return [
-    estimate.refusal ? note("bad", estimate.refusal) : h("p", {}, promise(estimate)),
+    estimate.refusal
+      ? note("bad", estimate.refusal)
+      : h("p", {}, promise(estimate, rule_count > 0 || estimate.faults > 1)),
     figures([
       ["Factors", figure(factor_count), rule_count > 0 && counted(rule_count, "rule")],
       ["Possible tests", valid_tests === null ? "Too many to count" : figure(valid_tests)],
@@ -52,7 +55,7 @@ function estimateOf(estimate) {
  * @returns {HTMLElement}
  */
 export function newSuiteView(signal) {
-  let draft = savedDraft();
+  const draft = savedDraft();
   const model = editor(draft.text);
   const modelError = h("div", { id: "model-error", role: "alert" });
   const [estimate, curl] = [h("div", { class: "stack", "aria-live": "polite" }), h("div")];
@@ -93,6 +96,16 @@ export function newSuiteView(signal) {
       const { query, body } = requestOf(draft);
       const answer = draft.text.trim() && JSON.parse(await post(`estimate${query}`, body, own));
       showError();
+      showCommand();
+      // An option that was not chosen shows what the model and the server make of it.
+      for (const field of ["kind", "strength", "faults", "separation"].filter(
+        (own) => answer && !draft[own],
+      )) {
+        showValue(
+          /** @type {HTMLSelectElement} */ (form.elements.namedItem(field)),
+          String(answer[field]),
+        );
+      }
       fill(
         estimate,
         answer
@@ -104,9 +117,7 @@ export function newSuiteView(signal) {
     signal,
   );
 
-  function changed() {
-    draft = /** @type {Record<string, string>} */ (Object.fromEntries(new FormData(form)));
-    saveDraft(draft);
+  function showCommand() {
     const command = draft.text.trim() && curlOf(requestOf(draft), token() !== "");
     fill(
       curl,
@@ -114,6 +125,13 @@ export function newSuiteView(signal) {
         ? codeBlock("the curl command", command)
         : h("p", { class: "quiet" }, "The same request shows here, for a terminal or for CI."),
     );
+  }
+
+  /** @param {Event} [event] */
+  function changed(event) {
+    const { name, value } = /** @type {HTMLInputElement | undefined} */ (event?.target) ?? {};
+    if (name) saveDraft(Object.assign(draft, { [name]: value, submitted: "" }));
+    showCommand();
     estimate.ariaBusy = "true";
     estimateSoon(draft.text.trim() ? TYPING_PAUSE_MS : 0);
   }
@@ -146,14 +164,15 @@ export function newSuiteView(signal) {
     ),
   );
 
-  async function submit() {
+  async function start() {
     if (!draft.text.trim()) {
       model.area.focus();
       return announce("Type a model first, or pick an example.");
     }
     const { query, body } = requestOf(draft);
     try {
-      location.hash = `#/jobs/${JSON.parse(await post(`jobs${query}`, body)).id}`;
+      await submit(query, body);
+      saveDraft(Object.assign(draft, { submitted: "yes" }));
     } catch (error) {
       const refused = refusal(error);
       if (refused) showError(refused);
@@ -192,7 +211,7 @@ export function newSuiteView(signal) {
     );
   const unusual = MORE.some(({ field, usual }) => draft[field] && draft[field] !== (usual ?? "0"));
   const more = h("details", { open: unusual }, h("summary", {}, "More options"), fields(MORE));
-  const build = button("Build the suite", submit, { class: "primary large" });
+  const build = button("Build the suite", start, { class: "primary large" });
   const form = h(
     "form",
     { class: "columns", oninput: changed, onsubmit: (event) => event.preventDefault() },

@@ -1,0 +1,199 @@
+//! The server under load, on loopback: `cargo bench --bench load`.
+//!
+//! It fills a store with 100,000 jobs and times the listing. Then, with every worker busy and 200
+//! streams open, it polls 1,000 times a second and sends small jobs. It exits with 1 if a target is
+//! missed. The store is SQLite, or the empty database that `LOCARRAY_TEST_POSTGRES` names.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, ExitCode, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use reqwest::Client;
+use serde_json::{Value, json};
+use sqlx::{AssertSqlSafe, Connection, Executor};
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep, sleep_until};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+const STORED_JOBS: u32 = 100_000;
+const STREAMS: usize = 200;
+const POLLERS: u32 = 50;
+const POLL_INTERVAL: Duration = Duration::from_millis(1);
+const SECONDS: u32 = 20;
+
+struct Server {
+    process: Child,
+    url: String,
+    client: Client,
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.process.kill().and_then(|()| self.process.wait());
+    }
+}
+
+impl Server {
+    fn start(database: &str) -> Result<Self> {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_locarray"));
+        let mut process = command
+            .args(["--bind", "127.0.0.1:0", "--database-url", database])
+            .stderr(Stdio::piped())
+            .spawn()?;
+        let mut log = BufReader::new(process.stderr.take().ok_or("no log")?)
+            .lines()
+            .map_while(std::result::Result::ok);
+        let url = log.find_map(|line| Some(line.split_once("listening on ")?.1.to_owned()));
+        std::thread::spawn(move || log.for_each(drop));
+        Ok(Self {
+            process,
+            url: url.ok_or("the server did not start")?,
+            client: Client::builder().no_proxy().build()?,
+        })
+    }
+
+    async fn submit(&self, request: Value, wait: u32) -> Result<Value> {
+        let call =
+            self.client.post(format!("{}/jobs", self.url)).header("prefer", format!("wait={wait}"));
+        Ok(call.json(&request).send().await?.error_for_status()?.json().await?)
+    }
+
+    /// The milliseconds from when a call was `due`, so that a stall counts for every call it delays.
+    async fn time(&self, path: &str, due: Instant) -> Result<f64> {
+        self.client
+            .get(format!("{}{path}", self.url))
+            .send()
+            .await?
+            .error_for_status()?
+            .bytes()
+            .await?;
+        Ok(due.elapsed().as_secs_f64() * 1e3)
+    }
+}
+
+fn percentile(mut times: Vec<f64>, percent: usize) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[(times.len() * percent).div_ceil(100) - 1]
+}
+
+/// Copies the store's one job, and makes every thousandth copy a failed one.
+async fn fill(database: &str) -> Result<()> {
+    const COLUMNS: &str =
+        "timeout_s, created_at, started_at, finished_at, request, warnings, progress, result";
+    let copies = AssertSqlSafe(format!(
+        "WITH RECURSIVE copies (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM copies WHERE n < {STORED_JOBS})
+         INSERT INTO jobs (id, status, {COLUMNS})
+         SELECT 'copy-' || n, CASE n % 1000 WHEN 0 THEN 'failed' ELSE status END, {COLUMNS} FROM copies, jobs"
+    ));
+    if database.starts_with("sqlite:") {
+        sqlx::SqliteConnection::connect(database).await?.execute(copies).await?;
+    } else {
+        let mut connection = sqlx::PgConnection::connect(database).await?;
+        connection.execute(copies).await?;
+        connection.execute("ANALYZE").await?;
+    }
+    Ok(())
+}
+
+/// The 99th percentile of the slowest kind of page.
+async fn listing(server: &Server) -> Result<f64> {
+    let mut worst = 0.0f64;
+    for query in
+        ["", "?cursor=50000", "?status=failed", "?status=succeeded&cursor=100", "?status=timed_out"]
+    {
+        let mut times = Vec::new();
+        for _ in 0..200 {
+            times.push(server.time(&format!("/jobs{query}"), Instant::now()).await?);
+        }
+        worst = worst.max(percentile(times, 99));
+    }
+    Ok(worst)
+}
+
+/// The times of the polls, the seconds of the slowest small job, and the chunks of events received.
+async fn under_load(server: &Arc<Server>) -> Result<(Vec<f64>, f64, u64)> {
+    // Two run, and two wait.
+    let mut paths = Vec::new();
+    for seed in 0..4 {
+        let job = server
+            .submit(json!({"levels": "3^50", "time_budget_s": 3000, "seed": seed}), 0)
+            .await?;
+        paths.push(format!("/jobs/{}", job["id"].as_str().ok_or("no id")?));
+    }
+    let (chunks, mut streams) = (Arc::new(AtomicU64::new(0)), JoinSet::new());
+    for path in paths[..2].iter().cycle().take(STREAMS) {
+        let mut stream = server
+            .client
+            .get(format!("{}{path}/events", server.url))
+            .send()
+            .await?
+            .error_for_status()?;
+        let chunks = Arc::clone(&chunks);
+        streams.spawn(async move {
+            while let Ok(Some(_)) = stream.chunk().await {
+                chunks.fetch_add(1, Ordering::Relaxed);
+            }
+        });
+    }
+    sleep(Duration::from_secs(1)).await;
+
+    let (started, mut pollers) = (Instant::now(), JoinSet::<Result<Vec<f64>>>::new());
+    for poller in 0..POLLERS {
+        let (server, path) = (Arc::clone(server), paths[poller as usize % paths.len()].clone());
+        pollers.spawn(async move {
+            let mut times = Vec::new();
+            for number in (poller..SECONDS * 1000).step_by(POLLERS as usize) {
+                let due = started + number * POLL_INTERVAL;
+                sleep_until(due).await;
+                times.push(server.time(&path, due).await?);
+            }
+            Ok(times)
+        });
+    }
+    let (mut slowest, mut seed) = (0.0f64, 0);
+    while started.elapsed().as_secs() + 3 < SECONDS.into() {
+        let sent = Instant::now();
+        if server.submit(json!({"levels": "3^20", "seed": seed}), 60).await?["status"]
+            != "succeeded"
+        {
+            return Err("a small job did not succeed".into());
+        }
+        (slowest, seed) = (slowest.max(sent.elapsed().as_secs_f64()), seed + 1);
+    }
+    let times = pollers.join_all().await.into_iter().collect::<Result<Vec<_>>>()?.concat();
+    if streams.try_join_next().is_some() {
+        return Err("a stream ended".into());
+    }
+    Ok((times, slowest, chunks.load(Ordering::Relaxed)))
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<ExitCode> {
+    let folder = tempfile::tempdir()?;
+    let sqlite = |_| format!("sqlite://{}/load.db", folder.path().display());
+    let database = std::env::var("LOCARRAY_TEST_POSTGRES").unwrap_or_else(sqlite);
+    let server = Arc::new(Server::start(&database)?);
+    server.submit(json!({"model": include_str!("../examples/checkout.pict")}), 60).await?;
+    fill(&database).await?;
+
+    let listing = listing(&server).await?;
+    let (polls, small_job, chunks) = under_load(&server).await?;
+    println!(
+        "{} polls, with a median of {:.1} ms; {chunks} events\n",
+        polls.len(),
+        percentile(polls.clone(), 50)
+    );
+    let figures = [
+        ("Listing, ms at the 99th percentile", listing, 20.0),
+        ("A poll, ms at the 99th percentile", percentile(polls, 99), 50.0),
+        ("The slowest small job, s", small_job, 5.0),
+    ];
+    println!("| figure | measured | target: under |\n|---|---|---|");
+    figures
+        .iter()
+        .for_each(|(what, measured, limit)| println!("| {what} | {measured:.1} | {limit} |"));
+    Ok(ExitCode::from(u8::from(figures.iter().any(|(_, measured, limit)| measured >= limit))))
+}

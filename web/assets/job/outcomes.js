@@ -1,0 +1,114 @@
+// What is known of a job's tests, and of the next tests that were added to them. It outlasts a reload.
+
+import { recall, remember } from "../lib/memory.js";
+
+/** @import { Diagnosis, Suite } from "../lib/types.js" */
+
+export class Outcomes {
+  /**
+   * @param {string} id The job's.
+   * @param {Suite} suite
+   */
+  constructor(id, suite) {
+    this.key = `outcomes.${id}`;
+    this.suite = suite;
+    const saved =
+      /** @type {{ failed: string[], unknown: string[], added: string[][], begun: boolean } | null} */ (
+        recall(this.key)
+      );
+    this.failed = new Set(saved?.failed);
+    this.unknown = new Set(saved?.unknown);
+    this.added = saved?.added ?? [];
+    /** Whether anything has been entered. From then on, a test with no mark has passed. */
+    this.begun = saved?.begun ?? false;
+  }
+
+  /** @returns {string[][]} */
+  get rows() {
+    return [...this.suite.rows, ...this.added];
+  }
+
+  /** @returns {void} */
+  save() {
+    const { failed, unknown, added, begun } = this;
+    remember(this.key, { failed: [...failed], unknown: [...unknown], added, begun });
+  }
+
+  /**
+   * @param {string} test
+   * @param {"failed" | "unknown" | "passed"} outcome
+   * @returns {void}
+   */
+  set(test, outcome) {
+    this.failed.delete(test);
+    this.unknown.delete(test);
+    if (outcome !== "passed") this[outcome].add(test);
+    this.begun = true;
+  }
+
+  /**
+   * Takes what the server read in some reports. A test that they say nothing of stays as it was.
+   * @param {Diagnosis} diagnosis
+   * @returns {void}
+   */
+  merge(diagnosis) {
+    const [failed, unknown, hadBegun] = [
+      new Set(diagnosis.failed),
+      new Set(diagnosis.unknown),
+      this.begun,
+    ];
+    for (const [test] of this.rows) {
+      if (!unknown.has(test)) this.set(test, failed.has(test) ? "failed" : "passed");
+      else if (!hadBegun) this.set(test, "unknown");
+    }
+  }
+
+  /**
+   * Adds the tests that it lacks, as not run.
+   * @param {string[][]} rows
+   * @returns {void}
+   */
+  add(rows) {
+    const known = new Set(this.rows.map(([test]) => test));
+    for (const row of rows.filter(([test]) => !known.has(test))) {
+      this.added.push(row);
+      this.set(row[0], "unknown");
+    }
+  }
+
+  /**
+   * The server proposes a test again until it has an outcome, under a new id. This gives it its first.
+   * @param {string[]} row
+   * @returns {string[]}
+   */
+  asAdded(row) {
+    const isSame = (/** @type {string[]} */ own) =>
+      own.every((level, place) => place === 0 || level === row[place]);
+    return this.added.find((own) => this.unknown.has(own[0]) && isSame(own)) ?? row;
+  }
+
+  /** @returns {void} */
+  clear() {
+    this.failed.clear();
+    this.unknown.clear();
+    [this.added, this.begun] = [[], false];
+  }
+
+  /**
+   * The body that asks for a diagnosis of these outcomes, or of some reports instead.
+   * @param {string[]} [reports]
+   * @returns {string}
+   */
+  body(reports) {
+    const tests = this.added.map(([test_id, ...levels]) => ({
+      test_id,
+      values: Object.fromEntries(
+        levels.map((level, factor) => [this.suite.factors[factor], level]),
+      ),
+    }));
+    const outcomes = reports
+      ? { outcomes: reports }
+      : { failed: [...this.failed], unknown: [...this.unknown] };
+    return JSON.stringify({ ...outcomes, tests: tests.length ? tests : undefined });
+  }
+}
