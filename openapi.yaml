@@ -616,8 +616,6 @@ paths:
           description: The stream.
           content:
             text/event-stream:
-              schema:
-                type: string
               example: |+
                 event: progress
                 data: {"status":"running","stage":"first_suite","elapsed_s":0.001,"best_rows":null,"stages":[…]}
@@ -801,6 +799,12 @@ paths:
                 detail: '`strength` must be a whole number from 1 to 6, not 9'
                 field: strength
                 limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '503':
           description: The database failed, or the server is stopping.
           content:

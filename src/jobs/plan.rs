@@ -9,7 +9,7 @@ use crate::model::{Algorithm, Budget, Effort, Request, Spec, size};
 
 /// A small job is expected to take at most this many seconds, and this much memory.
 const SMALL_SECONDS: u64 = 10;
-const SMALL_BYTES: u64 = 512 << 20;
+const SMALL_BYTES: u64 = 1 << 30;
 /// The most counted work of one final check in a small search. LocAG's may have a tenth of it.
 const SMALL_CHECK_WORK: u64 = 200_000_000;
 

@@ -282,7 +282,7 @@ fn sifts_well(shape: &Shape, guarantee: Guarantee) -> bool {
 fn scan_seconds(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 {
     let (settings, rows) = (shape.setting_count() as f64, rows as f64);
     let sifting = settings * if sifts_well(shape, guarantee) { 0.1 } else { 2.0 + rows / 128.0 };
-    interactions(shape, guarantee.strength) * (40.0 + rows / 24.0 + sifting) / 1e9
+    interactions(shape, guarantee.strength) * (40.0 + rows / 12.0 + sifting) / 1e9
 }
 
 /// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which
@@ -355,10 +355,10 @@ pub(crate) fn search_bytes(shape: &Shape, rows: u64) -> u64 {
 }
 
 /// The memory of the search's watch lists, over all its lines. It is fitted to the peaks in
-/// `docs/scale.md`: it grows with the settings, and levels off where each list is at its limit.
+/// `docs/scale.md`, and levels off because a larger model has time for fewer lines.
 pub(crate) fn watch_bytes(shape: &Shape, guarantee: Guarantee) -> f64 {
-    let mebibytes = (shape.setting_count() * guarantee.strength * guarantee.faults.pow(2)) as f64;
-    mebibytes.min(384.0) * f64::from(1 << 20)
+    let (entries, mebibyte) = (scan_entries(shape, guarantee), f64::from(1 << 20));
+    ((entries * 32_768.0).min(96.0 * mebibyte) + entries * 512.0).min(768.0 * mebibyte)
 }
 
 /// Refuses a model for which the search's table of costs is too large.

@@ -44,18 +44,9 @@ fn with_tokens_every_route_to_data_needs_one_and_none_is_logged() {
             problem(response, 401, "unauthorized");
         }
         for token in ["first-secret", "second-secret"] {
-            assert_ne!(
-                call()
-                    .bearer_auth(token)
-                    .header("host", "ci.example.com")
-                    .send()
-                    .unwrap()
-                    .status()
-                    .as_u16()
-                    / 2,
-                200,
-                "{path}"
-            );
+            let admitted =
+                call().bearer_auth(token).header("host", "ci.example.com").send().unwrap();
+            assert!(![401, 403].contains(&admitted.status().as_u16()), "{path}");
         }
     }
     for path in OPEN.into_iter().chain(["/", "/docs", "/assets/main.js"]) {

@@ -146,6 +146,7 @@ test("markup in a name stays text, and a level keeps its spelling, in every view
     );
 
     await page.getByRole("link", { name: "Find the fault", exact: true }).click();
+    await page.getByText("Which tests failed?").waitFor();
     for (const box of await page
       .locator("tr", { hasText: image })
       .filter({ hasText: "1.50" })
