@@ -1,5 +1,5 @@
 //! How soon a run can be stopped, in each stage of requests near the size limits:
-//! `cargo bench --bench stop`.
+//! `cargo bench --bench stop -- [TEXT]`, where the text chooses the requests that have it.
 //!
 //! A stop takes effect at the next poll of the observer, and then the run's memory is freed. So the
 //! worst case for a stage is its longest gap between polls, plus that freeing. The benchmark prints
@@ -17,7 +17,8 @@ const RUN_TIME: Duration = Duration::from_secs(20);
 
 const PROXY: &str = include_str!("../examples/proxy.pict");
 
-const REQUESTS: [&str; 16] = [
+const REQUESTS: [&str; 17] = [
+    r#"{"levels": "2^40", "t": 5, "lambda": 4, "time_budget_s": 60}"#,
     r#"{"levels": "3^100", "t": 4, "time_budget_s": 60}"#,
     r#"{"levels": "2^80", "t": 4, "lambda": 3, "time_budget_s": 60}"#,
     r#"{"levels": "3^100", "d": 2, "time_budget_s": 60}"#,
@@ -63,6 +64,7 @@ impl Observer for Gaps {
 }
 
 fn main() -> Result<ExitCode, Error> {
+    let chosen = std::env::args().skip(1).find(|text| text != "--bench").unwrap_or_default();
     let mut worst = Duration::ZERO;
     let constrained = [Request::new().faults(2), Request::new().strength(4)]
         .map(|request| Ok(("examples/proxy.pict", request.model(PROXY))));
@@ -71,6 +73,9 @@ fn main() -> Result<ExitCode, Error> {
         .chain(REQUESTS.map(|json| Request::from_json(json).map(|request| (json, request))))
     {
         let (name, request) = case?;
+        if !name.contains(&chosen) {
+            continue;
+        }
         let state =
             State { stage: String::new(), polled: Instant::now(), longest: BTreeMap::new() };
         let gaps = Gaps { deadline: Instant::now() + RUN_TIME, state: Mutex::new(state) };

@@ -2,16 +2,17 @@
 //! a target is missed.
 //!
 //! ```text
-//! cargo bench --bench scale -- (table | more | check) [WORD…] [--jobs 1] [--fresh]
+//! cargo bench --bench scale -- (table | more | check | damage) [WORD…] [--jobs 1] [--fresh]
 //! ```
 //!
-//! `table` is the paper's cases, `more` those past it, and `check` the speed of the final check and
-//! its eye for damage. Words choose the cases that have them all, such as `3^20 t=5`. Figures and
+//! `table` is the paper's cases, `more` those past it, `check` the speed of the final check, and
+//! `damage` its eye for broken suites. Words choose the cases that have them all, such as `3^20 t=5`. Figures and
 //! suites are kept in the target folder, and a second run makes only those that are missing, unless
 //! it is `--fresh`.
 
 mod cases;
 mod check;
+mod damage;
 mod report;
 mod runs;
 
@@ -51,7 +52,8 @@ fn main() -> Result<ExitCode> {
         "table" => report::table(&run(cases::paper()?)?, &mut targets),
         "more" => report::more(&run(cases::more())?, &mut targets),
         "check" => check::report(&mut targets)?,
-        other => return Err(format!("start with table, more or check, not {other}").into()),
+        "damage" => damage::report(&mut targets)?,
+        other => return Err(format!("start with table, more, check or damage, not {other}").into()),
     }
     Ok(if targets.print()? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

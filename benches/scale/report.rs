@@ -43,7 +43,17 @@ impl Targets {
 }
 
 pub fn millions(count: f64) -> String {
-    format!("{:.*}", if count < 1e6 { 3 } else { 1 }, count / 1e6)
+    format!(
+        "{:.*}",
+        if count < 1e4 {
+            4
+        } else if count < 1e6 {
+            2
+        } else {
+            1
+        },
+        count / 1e6
+    )
 }
 
 fn seconds(figures: &Figures) -> String {

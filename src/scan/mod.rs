@@ -9,6 +9,7 @@ mod masking;
 mod method;
 mod near_masks;
 mod near_pairs;
+mod near_sets;
 mod partition;
 mod query;
 mod ranking;

@@ -3,11 +3,7 @@
 //! Take two fault sets within distance R, and call *first* the one with fewer rows of its own. At
 //! most ⌊R/2⌋ of its rows are missed by the second. So each interaction in turn is an *anchor*, a
 //! member of the first set, and a [`Query`] finds what could cover it. With one fault that is all.
-//! With more, each side's uncovered rows are the target of a further query, and one of the members
-//! still to come must cover its share of them. A set against a part of itself is found apart.
-//!
-//! A pair that is too close is not extended by further members, since it must be mended anyway. So
-//! the scan finds a violation whenever there is one, but not every violation.
+//! [`super::near_sets`] goes on from there for several, and [`super::sweep`] is a quicker way for large models.
 
 use fearless_simd::{Simd, dispatch};
 use rayon::prelude::*;
@@ -20,7 +16,7 @@ use super::query::{MOST_ANSWERS, Query, Wanted};
 use super::sweep::{self, Sweep};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Kind, Setting, are_nested, size};
+use crate::model::{Guarantee, Kind, Setting, size};
 
 /// Counted work between two checks for a stop.
 const CHECK_WORK: u64 = 1 << 20;
@@ -30,7 +26,6 @@ const PARALLEL_WORK: u64 = 200_000;
 const WAVE_WORK: u64 = 100_000_000;
 /// The counted work of a question about constraints, whose answer is nearly always remembered.
 const QUESTION_WORK: u64 = 150;
-const UNLIMITED: usize = usize::MAX;
 
 /// Two distinguishable fault sets that differ in at most λ rows.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -187,10 +182,10 @@ pub(super) struct Scanner<'a> {
     /// A stack of the queries' answers.
     pub answers: Vec<Settings>,
     pub sweep: Sweep,
-    found: NearPairs,
+    pub found: NearPairs,
     /// The query's work when the control was last told of it.
     reported: u64,
-    stopped: Option<Error>,
+    pub stopped: Option<Error>,
 }
 
 impl<'a> Scanner<'a> {
@@ -354,7 +349,7 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline(always)]
-    fn rows_of(&self, interaction: &Settings, word: usize) -> u64 {
+    pub fn rows_of(&self, interaction: &Settings, word: usize) -> u64 {
         interaction
             .iter()
             .fold(u64::MAX, |rows, &setting| rows & self.grid.rows_with(setting)[word])
@@ -367,122 +362,4 @@ impl<'a> Scanner<'a> {
             self.found.push(pair, self.guarantee, self.most_pairs);
         }
     }
-
-    fn several_faults(&mut self, anchor: &Settings, rows: &[u64]) {
-        self.sides = [FaultSet::from_iter([anchor.clone()]), FaultSet::new()];
-        self.frames[..rows.len()].copy_from_slice(rows);
-        self.frames[rows.len()..2 * rows.len()].fill(0);
-        self.extend(Growth::Shared, 0, self.guarantee.separation);
-        self.extend(Growth::Apart, 0, self.guarantee.separation);
-    }
-
-    /// Reports the pair in `sides` if it is within `radius`, and tries each member that could
-    /// bring it within, or closer. `depth` is its frame.
-    fn extend(&mut self, growth: Growth, depth: usize, mut radius: usize) {
-        let Guarantee { faults, separation, .. } = self.guarantee;
-        let words = self.grid.words();
-        let (first, second) = self.frames[4 * depth * words..][..2 * words].split_at(words);
-        let only = |own: &[u64], other: &[u64]| {
-            own.iter()
-                .zip(other)
-                .map(|(own, other)| (own & !other).count_ones() as usize)
-                .sum::<usize>()
-        };
-        let own = [only(first, second), only(second, first)];
-        let distance = own[0] + own[1];
-        self.query.work += 20 + 6 * words as u64;
-        if distance <= radius {
-            self.report(NearPair::new(self.sides.clone(), distance));
-            if distance < separation {
-                return;
-            }
-            radius = distance - 1;
-        }
-
-        let free = [faults - self.sides[0].len(), faults - self.sides[1].len()];
-        // A member for `side` that covers its share of the other's rows, of which `spare` may stay.
-        let mut add = |side: usize, spare: usize, slots: usize| {
-            let target = own[1 - side];
-            if slots > 0 && target > spare {
-                let last = free == [1 - side, side] && growth == Growth::Apart;
-                let strays = if last { radius.saturating_sub(own[side]) } else { UNLIMITED };
-                self.add_member(
-                    growth,
-                    depth,
-                    radius,
-                    side,
-                    target - (target - spare).div_ceil(slots),
-                    strays,
-                );
-            }
-        };
-        match growth {
-            Growth::Shared => add(1, radius, free[0]),
-            Growth::Apart if own[0] > radius / 2 && free[0] == 0 && own[1] > radius => {}
-            Growth::Apart if own[0] > radius / 2 => add(1, radius / 2, free[1]),
-            Growth::Apart if free[1] == 0 => add(0, radius - own[0], free[0]),
-            Growth::Apart if own[1] > radius => add(0, radius, free[0]),
-            Growth::Apart => {
-                add(0, own[1].saturating_sub(1), free[0]);
-                add(1, own[0].saturating_sub(1), free[1]);
-            }
-        }
-    }
-
-    fn add_member(
-        &mut self,
-        growth: Growth,
-        depth: usize,
-        radius: usize,
-        side: usize,
-        misses: usize,
-        strays: usize,
-    ) {
-        let words = self.grid.words();
-        let frame = 4 * depth * words;
-        let (unions, scratch) = self.frames[frame..][..4 * words].split_at_mut(2 * words);
-        let (target, inside) = scratch.split_at_mut(words);
-        for word in 0..words {
-            let (own, other) = (unions[side * words + word], unions[(1 - side) * words + word]);
-            (target[word], inside[word]) = (other & !own, other | own);
-        }
-        let wanted = Wanted { target, misses, inside, strays };
-        let earlier = self.answers.len();
-        dispatch!(self.control.vector_path, simd => if self.query.sift(simd, wanted.target, misses) > 0 {
-            self.query.combine(simd, &wanted, &mut self.answers);
-        });
-
-        self.found.gave_up |= self.answers.len() > MOST_ANSWERS;
-
-        let gaining: &[usize] = if growth == Growth::Shared { &[0, 1] } else { &[side] };
-        while self.answers.len() > earlier
-            && let Some(member) = self.answers.pop()
-        {
-            if member == self.sides[0][0]
-                || self.sides[gaining[0]].iter().any(|own| are_nested(own, &member))
-                || !self.is_distinct(&member)
-                || self.must_end()
-            {
-                continue;
-            }
-            let next = frame + 4 * words;
-            self.frames.copy_within(frame..frame + 2 * words, next);
-            for &side in gaining {
-                for word in 0..words {
-                    self.frames[next + side * words + word] |= self.rows_of(&member, word);
-                }
-                self.sides[side].push(member.clone());
-            }
-            self.extend(growth, depth + 1, radius);
-            gaining.iter().for_each(|&side| drop(self.sides[side].pop()));
-        }
-    }
-}
-
-/// How the two sides of a pair gain members.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Growth {
-    /// Together, so that the first is the second plus the anchor.
-    Shared,
-    Apart,
 }

@@ -11,7 +11,12 @@ use super::fault_sets::Settings;
 use super::grid::{BLOCK_WORDS, Block, Grid};
 use super::kernel::{MOST_LANES, bits};
 use super::query::MOST_ANSWERS;
+use crate::control::Control;
+use crate::error::Error;
 use crate::model::{Guarantee, Setting};
+
+/// Steps between two checks for a stop. In a poor array one anchor can take seconds.
+const CHECK_STEPS: usize = 1 << 17;
 
 /// A setting that may be part of a rival.
 #[derive(Clone, Copy)]
@@ -76,7 +81,8 @@ impl Rivals {
         Guarantee { strength, separation, .. }: Guarantee,
         rows: &[u32],
         found: &mut Vec<Settings>,
-    ) -> u64 {
+        control: &Control,
+    ) -> Result<u64, Error> {
         let (count, blocks) = (self.candidates.len(), grid.words().div_ceil(BLOCK_WORDS));
         self.columns.clear();
         self.columns.resize(count * blocks, [0; BLOCK_WORDS]);
@@ -98,7 +104,12 @@ impl Rivals {
         // For each depth, the next candidate to try and the end of its list.
         let (mut places, mut depth) = ([(0, 0); 6], 0);
         places[0].1 = count;
+        let mut checked_at = 0;
         while found.len() <= MOST_ANSWERS {
+            if steps > checked_at + CHECK_STEPS {
+                control.update(|_| ())?;
+                checked_at = steps;
+            }
             let (place, end) = places[depth];
             if place + strength - depth > end {
                 let Some(parent) = depth.checked_sub(1) else { break };
@@ -158,7 +169,7 @@ impl Rivals {
             }
             steps += rest.len() / 4;
         }
-        (steps * (8 + blocks) / 3) as u64
+        Ok((steps * (8 + blocks) / 3) as u64)
     }
 }
 

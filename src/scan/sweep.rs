@@ -199,8 +199,17 @@ impl Scanner<'_> {
                 survivors.extend(anchor);
                 survivors.sort_unstable();
                 rivals.load(grid, rows, survivors);
-                self.query.work +=
-                    rivals.combine(simd, grid, self.guarantee, rows, &mut self.answers);
+                match rivals.combine(
+                    simd,
+                    grid,
+                    self.guarantee,
+                    rows,
+                    &mut self.answers,
+                    self.control,
+                ) {
+                    Ok(work) => self.query.work += work,
+                    Err(error) => self.stopped = Some(error),
+                }
                 return self.report_answers(anchor);
             }
         }

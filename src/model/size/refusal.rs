@@ -1,0 +1,95 @@
+//! Refuses what is too large, with the estimate and what to lower.
+
+use super::cost::scan_seconds;
+use super::{interactions, is_streamed, scan_bytes, scan_entries, search_bytes};
+use crate::error::InputError;
+use crate::model::limits::{CELLS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES};
+use crate::model::{Algorithm, Factor, Guarantee, Spec};
+use crate::words::grouped;
+
+/// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which
+/// always needs the table, that is sooner.
+pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), InputError> {
+    let (field, model, guarantee) = (spec.model_field, &spec.model, spec.guarantee);
+    let streamed = algorithm == Algorithm::Search && is_streamed(model, guarantee, rows);
+    let refuse = |limit: u64, cause: String| {
+        let Guarantee { strength, faults, separation, .. } = guarantee;
+        let mut remedies = format!("use fewer factors or levels in `{field}`");
+        for (name, value) in
+            [("strength", strength), ("faults", faults), ("separation", separation)]
+        {
+            if value > 1 {
+                remedies += &format!(", or lower `{name}` from {value}");
+            }
+        }
+        Err(InputError::too_large(field, limit, format!("too large: {cause}; {remedies}")))
+    };
+    let bytes = scan_bytes(model.shape(), guarantee, rows);
+    let cells = rows.saturating_mul(model.factors().len() as u64);
+    let longest =
+        |factor: &Factor| factor.levels.iter().map(|level| level.text.len()).max().unwrap_or(0);
+    let row_bytes: usize =
+        model.factors().iter().map(|factor| factor.name.len() + longest(factor) + 6).sum();
+    if rows > ROWS {
+        let (rows, limit) = (roughly(rows as f64), grouped(ROWS));
+        refuse(ROWS, format!("the suite would have about {rows} rows, and the limit is {limit}"))
+    } else if streamed
+        && guarantee.faults == 1
+        && bytes > MEMORY_BYTES as f64
+        && let seconds = scan_seconds(model.shape(), guarantee, rows)
+        && seconds > SCAN_SECONDS as f64
+    {
+        let (count, seconds) =
+            (roughly(interactions(model.shape(), guarantee.strength)), roughly(seconds));
+        refuse(
+            SCAN_SECONDS,
+            format!(
+                "one pass over {count} interactions would take about {seconds} s, and the limit is {SCAN_SECONDS} s"
+            ),
+        )
+    } else if bytes > MEMORY_BYTES as f64 && !streamed {
+        let fault_sets = roughly(scan_entries(model.shape(), guarantee));
+        let (needed, limit) = (roughly((bytes / f64::from(1 << 30)).ceil()), MEMORY_BYTES >> 30);
+        let cause = format!(
+            "{fault_sets} fault sets need about {needed} GiB of memory, and the limit is {limit} GiB"
+        );
+        refuse(MEMORY_BYTES, cause)
+    } else if cells > CELLS {
+        let (cells, limit) = (grouped(cells), grouped(CELLS));
+        refuse(CELLS, format!("the suite would have about {cells} cells, and the limit is {limit}"))
+    } else if rows * row_bytes as u64 > SUITE_BYTES {
+        let (needed, limit) = (grouped((rows * row_bytes as u64) >> 20), SUITE_BYTES >> 20);
+        refuse(
+            SUITE_BYTES,
+            format!(
+                "with these names the suite would take about {needed} MiB, and the limit is {limit} MiB"
+            ),
+        )
+    } else {
+        Ok(())
+    }
+}
+
+/// Refuses a model for which the search's table of costs is too large.
+pub(crate) fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
+    let bytes = search_bytes(spec.model.shape(), rows);
+    if bytes <= MEMORY_BYTES {
+        return Ok(());
+    }
+    let (field, needed, limit) = (spec.model_field, bytes.div_ceil(1 << 30), MEMORY_BYTES >> 30);
+    let message = format!(
+        "too large: the search needs about {needed} GiB of memory, and the limit is {limit} GiB; \
+         use fewer levels in `{field}`, or the algorithm locag"
+    );
+    Err(InputError::too_large(field, MEMORY_BYTES, message))
+}
+
+/// Stops a construction that has outgrown its estimate so far that a scan could exhaust memory.
+pub(crate) fn check_grown(spec: &Spec, rows: usize) -> Result<(), InputError> {
+    const ALLOWANCE: u64 = 2;
+    check(spec, spec.algorithm, rows as u64 / ALLOWANCE)
+}
+
+fn roughly(count: f64) -> String {
+    if count < 1e12 { grouped(count as u64) } else { format!("{count:.1e}") }
+}

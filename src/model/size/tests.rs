@@ -1,0 +1,62 @@
+use super::*;
+use crate::model::Model;
+
+fn uniform(levels: usize, factors: usize) -> Shape {
+    Shape::new(vec![levels; factors])
+}
+
+#[test]
+fn the_local_lemma_size_is_the_papers() {
+    let rows = |shape, strength, separation| {
+        local_lemma_rows(&shape, Guarantee::locating(strength, 1, separation))
+    };
+    assert_eq!(rows(uniform(3, 100), 2, 2), 94);
+    assert_eq!(rows(uniform(3, 15), 4, 1), 994);
+    let table: Vec<u64> = (10..=16).map(|factors| rows(uniform(3, factors), 2, 2)).collect();
+    assert_eq!(table, [71, 72, 73, 74, 75, 75, 76]);
+}
+
+#[test]
+fn the_local_lemma_size_holds_at_the_limits() {
+    let rows = |shape, strength| local_lemma_rows(&shape, Guarantee::locating(strength, 1, 32));
+    assert_eq!(rows(uniform(5, 3), 1), 198);
+    assert_eq!(rows(uniform(2, 0), 1), 32);
+    assert!(rows(uniform(1000, 60), 6) >= 1 << 53);
+}
+
+#[test]
+fn a_few_large_factors_do_not_set_the_starting_size() {
+    let (guarantee, mixed) =
+        (Guarantee::locating(3, 1, 1), Shape::new([vec![2; 160], vec![4, 5, 6]].concat()));
+    let (start, binary) =
+        (starting_rows(&mixed, guarantee), starting_rows(&uniform(2, 163), guarantee));
+    assert_eq!(binary, local_lemma_rows(&uniform(2, 163), guarantee));
+    assert!(3 * binary < start && 3 * start < local_lemma_rows(&mixed, guarantee), "{start}");
+}
+
+#[test]
+fn the_lower_bound_is_met_by_the_papers_seven_row_array() {
+    assert_eq!(lower_bound(&uniform(2, 4), Guarantee::locating(2, 1, 1)), 7);
+}
+
+#[test]
+fn the_lower_bound_counts_the_largest_factors() {
+    assert_eq!(lower_bound(&Shape::new([2, 7, 3, 5]), Guarantee::locating(2, 1, 3)), 105);
+}
+
+#[test]
+fn a_table_that_a_smaller_suite_makes_room_for_is_counted() {
+    let gibibytes = |levels, factors, strength, sizes| {
+        let model = Model::unnamed("levels", &vec![levels; factors]).unwrap();
+        largest_table_bytes(&model, Guarantee::locating(strength, 1, 1), sizes) / f64::from(1 << 30)
+    };
+    assert!((3.9..=4.0).contains(&gibibytes(6, 67, 3, 216..=3_258)));
+    assert_eq!(gibibytes(2, 100, 4, 32..=265), 0.0);
+}
+
+#[test]
+fn entries_count_all_sets_of_interactions() {
+    // 3^4 has 12 settings and 54 pairs.
+    let entries = scan_entries(&uniform(3, 4), Guarantee::locating(2, 2, 1));
+    assert_eq!(entries, f64::from(1 + 66 + 66 * 65 / 2));
+}
