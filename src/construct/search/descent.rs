@@ -294,7 +294,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             let id = violated[self.random.below(violated.len())];
             let Self { mover, watch, random, .. } = self;
             let cost = match &mut self.guard {
-                None => mover.free_move(watch, id, &self.symmetry, random),
+                None => mover.free_move(watch, id, &self.symmetry, random, control)?,
                 Some(guard) => {
                     let cost = mover.guarded_move(watch, id, guard, random, control)?;
                     watch.work += std::mem::take(&mut guard.work);

@@ -9,6 +9,9 @@ use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, LevelId, Setting};
 
+/// Counted work between two checks for a stop.
+const CHECK_WORK: u64 = 1 << 20;
+
 /// A setting for a starter row, and what it adds to the cost.
 #[derive(Clone, Copy)]
 struct Change {
@@ -63,7 +66,8 @@ impl Mover {
         id: PairId,
         symmetry: &Symmetry,
         random: &mut Random,
-    ) -> i32 {
+        control: &Control,
+    ) -> Result<i32, Error> {
         let (grid, pair) = (&watch.grid, watch.pair(id));
         let free_rows = grid.row_count() - grid.row_count() % symmetry.group.order();
         let (mut cheapest, mut tried) = (Cheapest::default(), 0);
@@ -83,14 +87,17 @@ impl Mover {
         });
         watch.work += (50 + tried * (30 + 2 * symmetry.group.order())) as u64;
         if cost <= 0 {
-            symmetry
-                .images(setting)
-                .iter()
-                .zip(row..)
-                .for_each(|(&image, row)| watch.set(row, image));
+            for (&image, row) in symmetry.images(setting).iter().zip(row..) {
+                let before = watch.work;
+                watch.set(row, image);
+                // With a long watch list and a large group, one move can take a second.
+                if watch.work / CHECK_WORK > before / CHECK_WORK {
+                    control.update(|_| ())?;
+                }
+            }
             self.note(row, symmetry.shape.factor_of(setting), 1);
         }
-        cost
+        Ok(cost)
     }
 
     fn note(&mut self, row: usize, factor: FactorId, changes: usize) {
