@@ -24,9 +24,10 @@ use crate::error::{Error, InputError};
 
 /// Builds locating arrays: test suites whose failures tell which settings are at fault.
 ///
-/// With no command, it serves.
+/// With no command, it serves, and takes the flags of `locarray serve --help`.
 #[derive(Parser)]
 #[command(name = "locarray", version, args_conflicts_with_subcommands = true)]
+#[command(mut_args(|flag| flag.hide(true)))]
 #[command(
     after_help = "Exit status: 0 done, 1 the check failed or nothing was built, 2 bad input."
 )]

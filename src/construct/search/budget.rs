@@ -25,9 +25,9 @@ impl Allowance {
         let size =
             size::interactions(shape, guarantee.strength) * guarantee.faults as f64 / FULL_SIZE;
         let share = (size * size * size).clamp(LEAST_SHARE, 1.0);
-        let scan_work = first.scan_work;
-        let cheapest = first.lead.as_ref().map_or(scan_work, |(line, _)| 2 * line.scan_work());
-        let most = most.max(fewest_scans.saturating_mul(cheapest));
-        Self::Work(((usual as f64 * share) as u64).max(scans.saturating_mul(scan_work)).min(most))
+        let most = most.max(fewest_scans.saturating_mul(first.unit_work));
+        Self::Work(
+            ((usual as f64 * share) as u64).max(scans.saturating_mul(first.scan_work)).min(most),
+        )
     }
 }

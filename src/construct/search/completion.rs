@@ -47,7 +47,14 @@ pub(super) fn first_array(
         completion.method = method.or_cheaper(&grid, guarantee, control)?;
     }
     let scan_work = completion.complete(guarantee)?;
-    Ok(First { rows: completion.rows, method: completion.method, scan_work, work: 0, lead: None })
+    Ok(First {
+        rows: completion.rows,
+        method: completion.method,
+        scan_work,
+        unit_work: scan_work,
+        work: 0,
+        lead: None,
+    })
 }
 
 struct Completion<'a> {

@@ -20,6 +20,9 @@ pub(super) struct First {
     pub method: Method,
     /// What one plain scan costs.
     pub scan_work: u64,
+    /// The scan that an effort's fewest are counted in: a plain one, or two under the lead's symmetry.
+    /// It is scaled to the local-lemma size, so that a better start does not shrink the effort.
+    pub unit_work: u64,
     /// The work of finding it.
     pub work: u64,
     /// The line that found it, if that has a symmetry, and the array on that symmetry's shape.
@@ -34,7 +37,14 @@ pub(super) fn first_array(
     let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
     if shape.factor_count() == 0 {
         let rows = random.rows(shape, guarantee.separation);
-        return Ok(First { rows, method: Method::default(), scan_work: 0, work: 0, lead: None });
+        return Ok(First {
+            rows,
+            method: Method::default(),
+            scan_work: 0,
+            unit_work: 0,
+            work: 0,
+            lead: None,
+        });
     }
     let mut symmetry = Symmetry::new(shape, Group::TRIVIAL);
     let expected = size::expected_rows(shape, guarantee) as usize;
@@ -48,8 +58,9 @@ pub(super) fn first_array(
     };
     let method =
         Method::default().or_cheaper(&Grid::new(&symmetry.shape, &rows), guarantee, control)?;
+    let mut count = expected;
     if size::is_large(shape, guarantee) && !exhaustive && !method.is_table() {
-        let count = size::starting_rows(shape, guarantee) as usize;
+        count = size::starting_rows(shape, guarantee) as usize;
         symmetry = Symmetry::new(shape, cheapest_group(shape, guarantee, count));
         rows = symmetry.random_rows(count, random);
     }
@@ -72,13 +83,14 @@ pub(super) fn first_array(
             break;
         }
     }
-    let solution = solution.unwrap_or(rows);
+    let (solution, is_plain) = (solution.unwrap_or(rows), line.symmetry().group == Group::TRIVIAL);
     Ok(First {
         rows: line.symmetry().to_model(&solution),
         method,
         scan_work: (scan_work as f64 / share) as u64,
+        unit_work: scan_work * if is_plain { 1 } else { 2 } * expected as u64 / count as u64,
         work,
-        lead: (line.symmetry().group != Group::TRIVIAL).then_some((line, solution)),
+        lead: (!is_plain).then_some((line, solution)),
     })
 }
 
