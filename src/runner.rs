@@ -52,7 +52,7 @@ impl<'a> Runner<'a> {
     /// Builds a suite and checks it. Blocks until that is done.
     ///
     /// A run that is stopped or times out gives the best suite that it has verified, if it has one;
-    /// [`Summary::stopped_by`] then says so.
+    /// [`Summary::stopped_by`](crate::Summary::stopped_by) then says so.
     pub fn generate(&self, request: &Request) -> Result<Outcome, Error> {
         self.build(&Spec::new(request)?)
     }
