@@ -922,7 +922,7 @@ paths:
                   truncated: false
                 fault_sets: 19
                 lower_bound: 4
-                memory_bytes: 12584075
+                memory_bytes: 633483
                 kind: locating
                 strength: 2
                 faults: 1
