@@ -1,6 +1,6 @@
 //! LocAG here against the paper's own program, on one thread: `cargo bench --bench paper`.
 //!
-//! It prints the table of `docs/benchmarks.md`, and exits with 1 if a target is missed.
+//! It prints the table of `docs/internals/benchmarks.md`, and exits with 1 if a target is missed.
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -13,7 +13,7 @@ const LEAST_SPEED_UP: f64 = 100.0;
 const MOST_ROW_RATIO: f64 = 1.05;
 
 /// Levels, t, d, λ and first stage; then the rows and seconds of the paper's program in the
-/// reference run, and its seconds in a second run. `docs/benchmarks.md` says how both were made.
+/// reference run, and its seconds in a second run. `docs/internals/benchmarks.md` says how both were made.
 type Run = (&'static str, u32, u32, u32, Initial, f64, f64, f64);
 
 const RUNS: [Run; 12] = [

@@ -39,32 +39,31 @@ mod http;
 #[cfg(feature = "app")]
 mod jobs;
 
+mod check;
 mod construct;
 mod control;
 mod diagnose;
 mod error;
-mod estimate;
 mod formats;
 mod lock;
 mod model;
-mod outcome;
-mod outlook;
-mod progress;
+mod near;
+mod rows;
 mod runner;
-mod scan;
 mod solve;
 mod words;
 
+#[cfg(test)]
+mod testing;
+
+pub use check::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
 pub use construct::StoppedBy;
+pub use control::{Improvement, Observer, PartitionSize, Progress, Stage};
 pub use diagnose::{
     Conclusion, Diagnosis, Effect, Explanation, FittedModel, NextTest, RankedFactor, Screening,
     Tolerance,
 };
 pub use error::{Error, InputError};
-pub use estimate::Estimate;
 pub use formats::{Format, Measurements, TestResults};
 pub use model::{Algorithm, Effort, Initial, Interaction, Kind, Request, Suite};
-pub use outcome::{Outcome, Summary};
-pub use progress::{Improvement, Observer, PartitionSize, Progress, Stage};
-pub use runner::Runner;
-pub use scan::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
+pub use runner::{Estimate, Outcome, Runner, Summary};

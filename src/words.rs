@@ -1,4 +1,4 @@
-//! Small pieces of wording that messages share.
+//! Small pieces of text that messages and headers share.
 
 /// The most characters of a user's text that a message repeats.
 const EXCERPT_CHARS: usize = 60;
@@ -71,6 +71,16 @@ pub(crate) fn grouped(number: u64) -> String {
 /// `1 row`, `2 rows`.
 pub(crate) fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+/// Whether text can travel in a header as it is: ASCII letters, digits and punctuation only.
+pub(crate) fn is_printable_ascii(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_graphic())
+}
+
+/// Two lower-case digits for each byte.
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[cfg(test)]

@@ -67,7 +67,7 @@ impl Case {
         self.column_sets(self.factors) * f64::from(self.levels.pow(self.strength))
     }
 
-    /// By the formula of `docs/locag.md`.
+    /// By the formula of `docs/internals/locag.md`.
     pub fn local_lemma_rows(&self) -> u32 {
         let block = f64::from(self.levels.pow(self.strength));
         let dependent =

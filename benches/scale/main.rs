@@ -1,4 +1,4 @@
-//! Large models at the default effort. It prints the tables of `docs/scale.md`, and exits with 1 if
+//! Large models at the default effort. It prints the figures behind `docs/internals/scale.md`, and exits with 1 if
 //! a target is missed.
 //!
 //! ```text

@@ -1,4 +1,4 @@
-//! The tables of `docs/sizes.md`, and the targets that they are held to.
+//! The tables of sizes, and the targets that they are held to.
 
 use locarray::Effort;
 

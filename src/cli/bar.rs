@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::progress::{Observer, Progress, Stage};
+use super::messages::note;
+use crate::control::{Observer, Progress, Stage};
 use crate::words::{counted, grouped};
 
 const STEPS: u64 = 1000;
@@ -58,7 +59,7 @@ impl Observer for Bar {
                 let interval = progress.elapsed_s as u64 / LOG_INTERVAL_S;
                 if logged.fetch_max(interval, Ordering::Relaxed) < interval {
                     let (seconds, percent) = (progress.elapsed_s, stage.done * 100.0);
-                    super::note(&format!(
+                    note(&format!(
                         "{seconds:.0} s: {}, {percent:.0}%: {}",
                         stage.title,
                         figures(stage, progress.remaining_s)

@@ -1,7 +1,7 @@
 //! `locarray copy-store`.
 
-use super::service::failed;
-use super::{Failure, note};
+use super::failure::{Failure, failed};
+use super::messages::note;
 use crate::jobs::{Location, copy};
 use crate::words::counted;
 

@@ -3,9 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::failure::Failure;
+use super::files;
+use super::messages::warn;
 use super::options::{Inputs, Options};
-use super::{Failure, files, warn};
-use crate::estimate::Estimate;
+use crate::runner::Estimate;
 use crate::words::{counted, grouped, listed};
 
 #[derive(clap::Args)]

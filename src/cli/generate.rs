@@ -5,14 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bar::Bar;
+use super::built::Built;
+use super::failure::Failure;
+use super::interrupt;
+use super::messages::{note, warn};
 use super::options::{Inputs, Options};
 use super::output::Output;
 use super::remote::Server;
-use super::{Failure, interrupt, note, warn};
-use crate::construct::StoppedBy;
+use crate::control::{Observer, Progress};
 use crate::model::{Choice, Spec, Suite};
-use crate::outcome::Outcome;
-use crate::progress::{Observer, Progress};
 use crate::words::counted;
 
 #[derive(clap::Args)]
@@ -54,29 +55,6 @@ pub(super) struct Args {
     output: Option<PathBuf>,
 }
 
-/// A suite from here or from a server.
-pub(super) struct Built {
-    pub suite: Suite,
-    pub lower_bound: u64,
-    pub elapsed_s: f64,
-    pub cancelled: bool,
-    pub timed_out: bool,
-    pub warnings: Vec<String>,
-}
-
-impl From<Outcome> for Built {
-    fn from(Outcome { suite, summary, warnings }: Outcome) -> Self {
-        Self {
-            suite,
-            lower_bound: summary.lower_bound,
-            elapsed_s: summary.elapsed_s,
-            cancelled: summary.stopped_by == StoppedBy::Cancelled,
-            timed_out: summary.stopped_by == StoppedBy::Timeout,
-            warnings,
-        }
-    }
-}
-
 struct Interruptible {
     bar: Bar,
     stop: Arc<AtomicBool>,
@@ -113,12 +91,12 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
 
     let stop = interrupt::stop_flag()
         .map_err(|error| Failure::NotDone(format!("cannot listen for signals: {error}")))?;
-    let watcher = Interruptible { bar: Bar::new(args.options.quiet), stop };
+    let observer = Interruptible { bar: Bar::new(args.options.quiet), stop };
     let built = match server {
-        Some(server) => server.build(&request, &watcher)?,
-        None => args.options.runner().observer(&watcher).build(&spec)?.into(),
+        Some(server) => server.build(&request, &observer)?,
+        None => args.options.runner().observer(&observer).build(&spec)?.into(),
     };
-    drop(watcher);
+    drop(observer);
 
     let Built { suite, lower_bound, elapsed_s, cancelled, timed_out, mut warnings } = built;
     warnings.extend(output.write(&suite)?);

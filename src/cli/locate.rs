@@ -3,9 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::failure::Failure;
+use super::files;
+use super::messages::warn;
 use super::options::{Inputs, Options};
 use super::output::Output;
-use super::{Failure, files, warn};
 use crate::diagnose::{Conclusion, Diagnosis, Explanation, Tolerance};
 use crate::formats::TestResults;
 use crate::model::Interaction;

@@ -1,12 +1,17 @@
 //! The command line. Results go to standard output; progress and warnings go to standard error.
+//!
+//! This is the highest room: it may import any other.
 
 mod bar;
+mod built;
 mod copy;
 mod estimate;
+mod failure;
 mod files;
 mod generate;
 mod interrupt;
 mod locate;
+mod messages;
 mod options;
 mod output;
 mod remote;
@@ -15,12 +20,12 @@ mod serve;
 mod service;
 mod verify;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{Error, InputError};
+use failure::Failure;
+use messages::note;
 
 /// Builds locating arrays: test suites whose failures tell which settings are at fault.
 ///
@@ -61,29 +66,6 @@ enum Command {
     Openapi,
 }
 
-/// Why a command did not end with status 0.
-enum Failure {
-    /// The verdict, already printed, is that the guarantee does not hold.
-    CheckFailed,
-    NotDone(String),
-    BadInput(String),
-}
-
-impl From<InputError> for Failure {
-    fn from(error: InputError) -> Self {
-        Self::BadInput(error.to_string())
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Input(error) => error.into(),
-            error => Self::NotDone(error.to_string()),
-        }
-    }
-}
-
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
@@ -108,13 +90,4 @@ pub fn main() -> ExitCode {
     };
     message.inspect(|message| note(&format!("error: {message}")));
     ExitCode::from(status)
-}
-
-/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
-fn note(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{line}");
-}
-
-fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
 }

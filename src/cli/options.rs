@@ -5,7 +5,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Failure, files};
+use super::failure::Failure;
+use super::files;
 use crate::error::Error;
 use crate::model::{Include, Request};
 use crate::runner::Runner;

@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Failure, files};
+use super::failure::Failure;
+use super::files;
 use crate::formats::{Format, formula_warning, matrix_jobs};
 use crate::model::{Choice, Suite};
 

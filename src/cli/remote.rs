@@ -8,13 +8,13 @@ use ureq::http::{Response, Uri};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Body, RequestBuilder};
 
-use super::Failure;
-use super::generate::Built;
+use super::built::Built;
+use super::failure::Failure;
+use crate::control::{Observer, Progress};
 use crate::formats::{formula_warning, read_suite};
 use crate::model::limits::SUITE_BYTES;
 use crate::model::{Request, Suite};
-use crate::progress::{Observer, Progress};
-use crate::words::{excerpt, quoted};
+use crate::words::{excerpt, is_printable_ascii, quoted};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(120);
@@ -135,7 +135,7 @@ impl Server {
             .ok()
             .map(|token| token.trim().to_owned())
             .filter(|token| !token.is_empty());
-        if token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
+        if token.as_ref().is_some_and(|token| !is_printable_ascii(token)) {
             return Err(Failure::BadInput(
                 "LOCARRAY_TOKEN may hold only ASCII letters, digits and punctuation".to_owned(),
             ));

@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::failure::Failure;
+use super::files;
+use super::messages::warn;
 use super::options::{Inputs, Options};
-use super::{Failure, files, warn};
 use crate::diagnose::{FittedModel, Screening};
 use crate::formats::Measurements;
 use crate::words::counted;

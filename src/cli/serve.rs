@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use tokio::net::TcpListener;
 
-use super::Failure;
-use super::service::{self, failed};
+use super::failure::{Failure, failed};
+use super::service;
 use crate::http::{self, Access};
 use crate::jobs::Location;
 

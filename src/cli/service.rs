@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::task::JoinSet;
 use tracing_subscriber::EnvFilter;
 
-use super::Failure;
+use super::failure::{Failure, failed};
 use super::interrupt::Signals;
 use super::options::thread_count;
 use crate::jobs::{Capacity, Location, Queue, Settings, dispatch, upkeep};
@@ -173,8 +173,4 @@ pub(super) fn work(args: &Args) -> Result<(), Failure> {
         return Err(Failure::BadInput(message.to_owned()));
     }
     args.run(async { args.start(location, 0).await?.until_signal().await })
-}
-
-pub(super) fn failed(action: &str, error: impl std::fmt::Display) -> Failure {
-    Failure::NotDone(format!("cannot {action}: {error}"))
 }

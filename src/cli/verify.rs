@@ -4,10 +4,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::bar::Bar;
+use super::failure::Failure;
+use super::files;
+use super::messages::warn;
 use super::options::{Inputs, Options};
-use super::{Failure, files, warn};
+use crate::check::Verdict;
 use crate::model::{Choice, Interaction, Kind};
-use crate::scan::Verdict;
 use crate::words::counted;
 
 #[derive(clap::Args)]

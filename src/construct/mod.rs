@@ -1,16 +1,13 @@
 //! Builds arrays. Nothing built here is trusted until the final check has passed it.
+//!
+//! It may import `check`, `near`, and the rooms below them.
 
-mod fitness;
-mod genetic;
-mod ipog;
-mod keeper;
-mod lll;
+mod algebra;
+mod best_suite;
 mod locag;
-mod random;
 mod search;
 
-pub(crate) use keeper::Keeper;
-pub use keeper::StoppedBy;
+pub(crate) use best_suite::BestSuite;
+pub use best_suite::StoppedBy;
 pub(crate) use locag::locag;
-pub(crate) use random::Random;
 pub(crate) use search::{Guard, search};

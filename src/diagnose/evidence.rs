@@ -1,13 +1,20 @@
 //! The rows with their outcomes, as bitsets.
 
-use super::Mark;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Rows, Setting, Shape};
-use crate::scan::{Grid, Settings, bits};
+use crate::rows::kernel::bits;
+use crate::rows::{Grid, Settings};
 
 /// Interactions that are visited between two checks for a stop.
 const CHECK_VISITS: usize = 1 << 14;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mark {
+    Passed,
+    Failed,
+    Unknown,
+}
 
 pub(super) struct Evidence {
     pub grid: Grid,

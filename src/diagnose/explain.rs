@@ -10,7 +10,7 @@ use super::evidence::{Evidence, complexity, count, shared};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, are_nested};
-use crate::scan::{FaultSet, Settings};
+use crate::rows::{FaultSet, Settings};
 use crate::solve::Oracle;
 
 /// The search is cut short past these: words in the suspects' rows, classes, and steps of combining.

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::evidence::{Evidence, members, shared};
-use crate::construct::{Guard, Random};
+use crate::construct::Guard;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{LevelId, Rows, Spec};
-use crate::scan::FaultSet;
+use crate::model::{LevelId, Random, Rows, Spec};
+use crate::rows::FaultSet;
 use crate::solve::Oracle;
 
 const MOST_TESTS: usize = 10;

@@ -6,28 +6,23 @@
 
 use std::sync::Arc;
 
-use super::evidence::{Evidence, count, members};
+use super::diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance};
+use super::evidence::{Evidence, Mark, count, members};
 use super::explain::{Fits, fits};
 use super::follow_up::{Planner, Test};
+use super::partial;
 use super::summary::summary;
-use super::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance, partial};
 use crate::control::Control;
 use crate::error::{Error, InputError};
 use crate::model::limits::SEPARATION;
 use crate::model::{Guarantee, Kind, Rows, Spec, Suite, continued_ids};
-use crate::scan::{FaultSet, Settings, separation};
+use crate::near::separation;
+use crate::rows::{FaultSet, Settings};
 use crate::solve::Oracle;
 use crate::words::listed;
 
 /// With at most this many mismatches, the nearest explanation is worth running them again.
 const MOST_RERUNS: usize = 5;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mark {
-    Passed,
-    Failed,
-    Unknown,
-}
 
 /// Tests and their outcomes.
 pub(crate) struct Run {

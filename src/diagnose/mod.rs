@@ -1,4 +1,6 @@
 //! Reads what a suite's tests did: which faults make them fail, or which factors move a measurement.
+//!
+//! It may import `construct` and the rooms below it.
 
 mod diagnosis;
 mod evidence;
@@ -13,6 +15,7 @@ mod summary;
 mod tests;
 
 pub use diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance};
-pub(crate) use locate::{Mark, Run, locate};
+pub(crate) use evidence::Mark;
+pub(crate) use locate::{Run, locate};
 pub use screen::{Effect, FittedModel, RankedFactor, Screening};
 pub(crate) use screen::{Experiment, Tuning, screen};

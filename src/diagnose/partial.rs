@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::error::Error;
 use crate::model::limits::STRENGTH;
 use crate::model::{Guarantee, are_nested};
-use crate::scan::Settings;
+use crate::rows::Settings;
 
 /// Fault sets that are kept of each size, and that are reported within the assumptions.
 const BEAM: usize = 3;

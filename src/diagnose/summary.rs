@@ -1,6 +1,6 @@
 //! A diagnosis in words.
 
-use super::{Conclusion, Diagnosis, Explanation};
+use super::diagnosis::{Conclusion, Diagnosis, Explanation};
 use crate::model::Interaction;
 use crate::words::{counted, listed};
 

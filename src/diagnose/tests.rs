@@ -3,15 +3,14 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Mark;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Mark};
 use super::explain::fits;
-use crate::construct::Random;
 use crate::control::Control;
-use crate::model::{Guarantee, Model, Rows};
-use crate::scan::{naive, separation};
+use crate::model::{Guarantee, Model, Random, Rows};
+use crate::near::separation;
 use crate::solve::Oracle;
-use crate::solve::tests::Case;
+use crate::testing::naive;
+use crate::testing::rules::Case;
 
 const MODELS: [(&[usize], usize, usize); 6] = [
     (&[3, 2, 4, 3], 2, 1),
@@ -36,7 +35,7 @@ fn sample(counts: &[usize], rows: usize, random: &mut Random) -> (Model, Rows, R
 
 #[test]
 fn every_fault_set_that_fits_is_found_once_and_in_its_class() {
-    let (mut random, control, mut several) = (Random::new(1), Control::unwatched(), 0);
+    let (mut random, control, mut several) = (Random::new(1), Control::unobserved(), 0);
     for (counts, strength, faults) in MODELS.into_iter().cycle().take(300) {
         let (model, tests, rows) = sample(counts, [6, 20, 70][random.below(3)], &mut random);
         let (shape, guarantee, wrong) =
@@ -81,7 +80,7 @@ fn every_fault_set_that_fits_is_found_once_and_in_its_class() {
 
 #[test]
 fn the_measured_separation_is_the_largest_that_the_definition_passes() {
-    let (mut random, control, mut seen) = (Random::new(2), Control::unwatched(), BTreeSet::new());
+    let (mut random, control, mut seen) = (Random::new(2), Control::unobserved(), BTreeSet::new());
     for (counts, strength, faults) in MODELS.into_iter().cycle().take(90) {
         let (model, tests, rows) = sample(counts, [20, 70, 150][random.below(3)], &mut random);
         let (shape, at) =

@@ -1,30 +1,18 @@
 //! Readers of requests, models, suites, outcomes and measurements, and writers of suites.
+//!
+//! It may import `diagnose` and the rooms below it.
 
-mod columns;
-mod decode;
-mod ids;
-mod include;
-mod json;
-mod keyed;
-mod lookup;
-mod matrix;
 mod measurements;
 mod models;
-mod request;
+mod requests;
 mod results;
-mod spec;
-mod suite_json;
-mod suite_reader;
-mod suite_writer;
-mod table;
-mod xml;
+mod suites;
+mod text;
 
-pub(crate) use decode::decode;
-pub(crate) use matrix::matrix_jobs;
 pub use measurements::Measurements;
 pub(crate) use measurements::read_experiment;
 pub use results::TestResults;
 pub(crate) use results::read_run;
-pub(crate) use suite_reader::{GivenSuite, read_suite};
-pub use suite_writer::Format;
-pub(crate) use suite_writer::formula_warning;
+pub use suites::Format;
+pub(crate) use suites::{GivenSuite, formula_warning, matrix_jobs, read_suite};
+pub(crate) use text::decode;

@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 use subtle::{Choice, ConstantTimeEq};
 
 use crate::jobs::{Cause, Problem, Result};
-use crate::words::quoted;
+use crate::words::{is_printable_ascii, quoted};
 
 pub(crate) struct Access {
     /// Hashes, so that comparing takes the same time whatever a token's length.
@@ -33,7 +33,7 @@ impl Access {
     /// `tokens` has commas between them.
     pub fn new(tokens: &str, hosts: Vec<String>) -> std::result::Result<Self, &'static str> {
         let tokens = tokens.split(',').map(str::trim).filter(|token| !token.is_empty());
-        if !tokens.clone().all(|token| token.bytes().all(|byte| byte.is_ascii_graphic())) {
+        if !tokens.clone().all(is_printable_ascii) {
             return Err(
                 "a token in LOCARRAY_TOKENS may hold only ASCII letters, digits and punctuation",
             );

@@ -7,8 +7,8 @@ use axum::extract::State;
 use axum::http::{HeaderMap, header};
 use axum::response::{AppendHeaders, IntoResponse};
 
-use super::App;
-use super::compute::Work;
+use super::app::App;
+use super::gates::Work;
 use super::input::{JobId, Query};
 use super::openapi::{SuiteOrMatrix, examples};
 use crate::formats::{Format, matrix_jobs};

@@ -7,7 +7,7 @@ use axum::response::Response;
 use futures_util::StreamExt;
 use tokio::sync::SemaphorePermit;
 
-use super::App;
+use super::app::App;
 use crate::error::{Flaw, InputError};
 use crate::jobs::{Cause, Problem, Result};
 

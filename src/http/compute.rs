@@ -2,42 +2,11 @@
 
 use std::sync::Arc;
 
-use tokio::sync::Semaphore;
-
-use super::App;
+use super::app::App;
+use super::gates::Work;
 use crate::error::Error;
 use crate::jobs::{Cause, Problem, Result, Run, Urgency, on_thread};
 use crate::runner::Runner;
-
-/// The requests that may wait at one gate. Each holds its body.
-const MOST_WAITING: usize = 256;
-
-/// Each kind of work has its own turns, so that an hour's check holds up no submission.
-#[derive(Clone, Copy)]
-pub(super) enum Work {
-    Reading,
-    Estimating,
-    Locating,
-    Screening,
-    Verifying,
-    Exporting,
-}
-
-struct Gate {
-    turns: Arc<Semaphore>,
-    places: Semaphore,
-}
-
-pub(super) struct Gates([Gate; 6]);
-
-impl Gates {
-    pub fn new(turns: usize) -> Self {
-        Self([(); 6].map(|()| Gate {
-            turns: Arc::new(Semaphore::new(turns)),
-            places: Semaphore::new(turns + MOST_WAITING),
-        }))
-    }
-}
 
 /// Stops work whose client has gone away.
 struct StopOnDrop(Arc<Run>);

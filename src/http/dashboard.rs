@@ -10,7 +10,7 @@ use axum::routing::get;
 use rust_embed::{Embed, EmbeddedFile};
 
 use crate::jobs::{Cause, Problem, Result};
-use crate::words::quoted;
+use crate::words::{hex, quoted};
 
 /// Only this server's own scripts and styles, none inline, and no markup made from strings.
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -54,8 +54,7 @@ fn file(path: &str, headers: &HeaderMap) -> Result<Response> {
         _ => "application/octet-stream",
     };
     // A browser asks each time whether its copy is current, so an upgrade never mixes two versions.
-    let hash: String =
-        metadata.sha256_hash()[..12].iter().map(|byte| format!("{byte:02x}")).collect();
+    let hash = hex(&metadata.sha256_hash()[..12]);
     let tag = format!("\"{hash}\"");
     let is_current = headers.get(header::IF_NONE_MATCH).is_some_and(|known| *known == tag);
     let (status, data) = if is_current {

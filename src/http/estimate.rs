@@ -3,12 +3,12 @@
 use axum::Json;
 use axum::extract::State;
 
-use super::App;
-use super::compute::Work;
+use super::app::App;
+use super::gates::Work;
 use super::input::{Body, Query};
 use super::openapi::{JobRequest, examples};
-use crate::estimate::Estimate;
 use crate::jobs::Result;
+use crate::runner::Estimate;
 
 /// Size a request without running it.
 ///

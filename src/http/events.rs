@@ -16,14 +16,14 @@ use serde_json::value::RawValue;
 use tokio::sync::OwnedSemaphorePermit;
 use utoipa::ToSchema;
 
-use super::App;
+use super::app::App;
 use super::input::JobId;
 use super::openapi::{SuiteJson, examples};
+use crate::control::{Improvement, Progress};
 use crate::error::Error;
 use crate::formats::Format;
 use crate::jobs::{Cause, Job, Problem, Result, Status, Watcher};
 use crate::model::Suite;
-use crate::progress::{Improvement, Progress};
 
 /// The name and the id of the last event.
 const RESULT: &str = "result";

@@ -7,15 +7,15 @@ use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::IntoResponse;
 
-use super::App;
-use super::compute::Work;
+use super::app::App;
+use super::gates::Work;
 use super::input::{Body, JobId, Query};
 use super::openapi::{JobRequest, examples};
 use crate::error::InputError;
 use crate::jobs::{Job, JobPage, Plan, Result, Status};
 use crate::model::Choice;
 use crate::model::limits::{self, Bounds};
-use crate::words::quoted;
+use crate::words::{is_printable_ascii, quoted};
 
 const PAGE: Bounds = Bounds { least: 1, most: 500 };
 const DEFAULT_PAGE: u64 = 50;
@@ -78,9 +78,7 @@ pub(super) async fn submit(
 
 fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>> {
     let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
-    let is_plain = |key: &&str| {
-        (1..=255).contains(&key.len()) && key.bytes().all(|byte| byte.is_ascii_graphic())
-    };
+    let is_plain = |key: &&str| (1..=255).contains(&key.len()) && is_printable_ascii(key);
     let message = "`Idempotency-Key` must be 1 to 255 ASCII letters, digits and punctuation";
     Ok(Some(
         key.to_str()

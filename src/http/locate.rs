@@ -3,8 +3,8 @@
 use axum::Json;
 use axum::extract::State;
 
-use super::App;
-use super::compute::Work;
+use super::app::App;
+use super::gates::Work;
 use super::input::{Body, JobId, Query};
 use super::openapi::{LocateRequest, ResultsJson, examples};
 use crate::diagnose::Diagnosis;

@@ -1,6 +1,9 @@
 //! The REST API. The router and the OpenAPI document are built together, from the same handlers.
+//!
+//! It may import every room but `cli`.
 
 mod access;
+mod app;
 mod array;
 mod bodies;
 mod compute;
@@ -8,11 +11,14 @@ mod connections;
 mod dashboard;
 mod estimate;
 mod events;
+mod gates;
 mod input;
 mod jobs;
 mod locate;
+mod metrics;
 mod observe;
 mod openapi;
+mod routes;
 mod screen;
 mod verify;
 
@@ -26,54 +32,16 @@ use axum::{Json, Router};
 use tokio::sync::Semaphore;
 use tower::ServiceBuilder;
 use tower_http::catch_panic::CatchPanicLayer;
-use utoipa_axum::router::OpenApiRouter;
-use utoipa_axum::routes;
 
 pub(crate) use access::Access;
 pub(crate) use connections::serve;
-pub(crate) use openapi::specification;
+pub(crate) use routes::specification;
 
 use crate::jobs::{Cause, Problem, Queue};
 use crate::words::excerpt;
+use app::{App, MOST_STREAMS};
 
-/// Event streams and waits, which leave the other connections for everything else.
-const MOST_STREAMS: usize = 600;
 const RETRY_AFTER_S: &str = "5";
-
-#[derive(Clone)]
-struct App {
-    queue: Arc<Queue>,
-    gates: Arc<compute::Gates>,
-    streams: Arc<Semaphore>,
-    body_bytes: Arc<Semaphore>,
-    patience: Duration,
-    metrics: Arc<observe::Metrics>,
-}
-
-/// The routes that show or change users' data.
-fn guarded_routes() -> OpenApiRouter<App> {
-    OpenApiRouter::with_openapi(openapi::base())
-        .routes(routes!(jobs::submit, jobs::list))
-        .routes(routes!(jobs::get, jobs::delete))
-        .routes(routes!(events::events))
-        .routes(routes!(array::array))
-        .routes(routes!(jobs::cancel))
-        .routes(routes!(estimate::estimate))
-        .routes(routes!(verify::verify))
-        .routes(routes!(locate::in_job))
-        .routes(routes!(locate::in_body))
-        .routes(routes!(screen::in_job))
-        .routes(routes!(screen::in_body))
-        .routes(routes!(observe::metrics))
-}
-
-fn open_routes() -> OpenApiRouter<App> {
-    OpenApiRouter::new()
-        .routes(routes!(openapi::serve))
-        .routes(routes!(openapi::serve_json))
-        .routes(routes!(observe::health))
-        .routes(routes!(observe::ready))
-}
 
 /// `checks` of each kind of work may run at once.
 pub(crate) fn router(
@@ -84,7 +52,7 @@ pub(crate) fn router(
 ) -> Router {
     let app = App {
         queue,
-        gates: Arc::new(compute::Gates::new(checks)),
+        gates: Arc::new(gates::Gates::new(checks)),
         streams: Arc::new(Semaphore::new(MOST_STREAMS)),
         body_bytes: Arc::new(Semaphore::new(bodies::MOST_HELD_BYTES)),
         patience,
@@ -95,9 +63,9 @@ pub(crate) fn router(
     let guards = ServiceBuilder::new()
         .layer(from_fn_with_state(Arc::new(access), access::admit))
         .layer(from_fn_with_state(app.clone(), bodies::read));
-    Router::from(guarded_routes())
+    Router::from(routes::guarded())
         .route_layer(guards)
-        .merge(open_routes())
+        .merge(routes::open())
         .merge(dashboard::routes())
         .fallback(async |uri: Uri| {
             let detail = format!("there is no route {}; /docs lists them", excerpt(uri.path()));

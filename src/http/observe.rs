@@ -6,34 +6,19 @@ use axum::extract::{MatchedPath, Request, State};
 use axum::http::{HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
-use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 use tracing::Instrument;
 
-use super::{App, MOST_STREAMS};
+use super::app::{App, MOST_STREAMS};
+use super::metrics::Labels;
 use crate::jobs::{Cause, Problem, Result, Status};
 use crate::model::Choice;
 use crate::words::excerpt;
 
 const REQUEST_ID: &str = "x-request-id";
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-
-type Labels = Vec<(&'static str, String)>;
-
-pub(super) struct Metrics {
-    requests: Family<Labels, Counter>,
-    seconds: Family<Labels, Histogram, fn() -> Histogram>,
-}
-
-impl Default for Metrics {
-    fn default() -> Self {
-        let histogram: fn() -> Histogram = || Histogram::new(exponential_buckets(0.001, 4.0, 9));
-        Self { requests: Family::default(), seconds: Family::new_with_constructor(histogram) }
-    }
-}
 
 /// The query and the headers are not logged: they may hold a model, or a token.
 pub(super) async fn record(State(app): State<App>, request: Request, next: Next) -> Response {

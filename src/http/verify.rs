@@ -3,14 +3,14 @@
 use axum::Json;
 use axum::extract::State;
 
-use super::App;
-use super::compute::Work;
+use super::app::App;
+use super::gates::Work;
 use super::input::{Body, Query};
 use super::openapi::{VerifyRequest, examples};
+use crate::check::Verdict;
 use crate::formats::Format;
 use crate::jobs::Result;
 use crate::model::Request;
-use crate::scan::Verdict;
 
 /// Check a suite.
 ///

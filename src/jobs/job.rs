@@ -4,8 +4,8 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+use crate::control::Progress;
 use crate::model::Choice;
-use crate::progress::Progress;
 
 /// Where a job is in its life. The last four are final.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]

@@ -3,9 +3,10 @@
 use sha2::{Digest, Sha256};
 
 use crate::error::Error;
-use crate::estimate::memory_bytes;
 use crate::formats::formula_warning;
 use crate::model::{Algorithm, Budget, Effort, Request, Spec, size};
+use crate::runner::memory_bytes;
+use crate::words::hex;
 
 /// A small job is expected to take at most this many seconds, and this much memory.
 const SMALL_SECONDS: u64 = 10;
@@ -59,10 +60,7 @@ pub(super) fn fingerprint(resolved: &Request, warnings: &[String]) -> Option<Str
     let unnamed =
         serde_json::to_vec(&(Request { name: None, ..resolved.clone() }, warnings)).ok()?;
     let hash = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION")).chain_update(unnamed).finalize();
-    resolved
-        .time_budget_s
-        .is_none()
-        .then(|| hash.iter().map(|byte| format!("{byte:02x}")).collect())
+    resolved.time_budget_s.is_none().then(|| hex(&hash))
 }
 
 #[cfg(test)]

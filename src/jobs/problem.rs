@@ -5,6 +5,8 @@ use utoipa::ToSchema;
 
 use crate::error::{Error, Flaw, InputError};
 
+pub(crate) type Result<T> = std::result::Result<T, Box<Problem>>;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
     Malformed,
@@ -28,7 +30,7 @@ pub(crate) enum Cause {
 }
 
 impl Cause {
-    /// The stable name, the status and the title. `docs/http.md` lists them.
+    /// The stable name, the status and the title. `docs/reference/http.md` lists them.
     fn describe(self) -> (&'static str, u16, &'static str) {
         match self {
             Self::Malformed => ("malformed", 400, "The input cannot be read"),

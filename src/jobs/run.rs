@@ -6,10 +6,10 @@ use std::sync::{Arc, Mutex};
 
 use tokio::sync::Notify;
 
+use crate::control::{Observer, Progress};
 use crate::lock::lock;
 use crate::model::Suite;
-use crate::outcome::{Outcome, Summary};
-use crate::progress::{Observer, Progress};
+use crate::runner::{Outcome, Summary};
 
 /// A suite, and the result that its job has if it is cancelled with it.
 pub(super) struct Held {

@@ -1,6 +1,10 @@
 //! What only a failure from within can show.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use super::*;
+use crate::model::Request;
 
 /// A job of this name panics on its thread.
 pub(super) const FAILURE_POINT: &str = "failure point";

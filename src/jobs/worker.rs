@@ -3,18 +3,18 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::dispatch::Seat;
 use super::job::Status;
 use super::plan::fingerprint;
+use super::queue::Queue;
+use super::run::Run;
+use super::seats::Seat;
 use super::store::{Claim, Ending};
 use super::threads::{Urgency, on_thread};
-use super::{Queue, Run};
 use crate::construct::StoppedBy;
+use crate::control::{Observer, Progress};
 use crate::error::Error;
 use crate::model::{Algorithm, Budget, Choice, Request, Spec, Suite};
-use crate::outcome::Outcome;
-use crate::progress::{Observer, Progress};
-use crate::runner::{Earlier, Runner};
+use crate::runner::{Earlier, Outcome, Runner};
 
 /// How often a run renews its lease, and saves its progress and its best suite.
 const HEARTBEAT: Duration = Duration::from_millis(500);

@@ -1,4 +1,4 @@
-//! Every limit on a request. `docs/limits.md` lists them for users.
+//! Every limit on a request. `docs/reference/limits.md` lists them for users.
 
 use crate::error::InputError;
 use crate::words::{excerpt, grouped};

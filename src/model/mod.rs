@@ -1,9 +1,12 @@
-//! Factors and rules, the request and its checked form, and the suite.
+//! Factors and rules, the request and its checked form, limits, and the suite.
+//!
+//! This is the lowest room: it imports no other.
 
 mod factor;
 mod kept;
 mod level_counts;
 pub(crate) mod limits;
+mod random;
 mod request;
 mod rules;
 mod shape;
@@ -15,6 +18,7 @@ pub use factor::Interaction;
 pub(crate) use factor::{Factor, ID_COLUMN, Level, Model, Origin, check_totals};
 pub(crate) use kept::{Kept, KeptRow};
 pub(crate) use level_counts::LevelCounts;
+pub(crate) use random::Random;
 pub use request::{Algorithm, Effort, Initial, Kind, Request};
 pub(crate) use request::{Choice, Include};
 pub(crate) use rules::{Gate, GateId, Rule, RuleSource, Rules};

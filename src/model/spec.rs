@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::factor::Model;
+use super::kept::Kept;
 use super::limits::{self, FAULTS, SEPARATION, STRENGTH};
-use super::{Algorithm, Choice, Effort, Initial, Kept, Kind, Model, Request, size};
+use super::request::{Algorithm, Choice, Effort, Initial, Kind, Request};
 use crate::error::InputError;
 use crate::words::counted;
 
@@ -96,13 +98,6 @@ impl Spec {
             ));
         }
         Ok(spec)
-    }
-
-    /// Refuses a request for a suite that is past a limit.
-    pub fn check_size(&self) -> Result<(), InputError> {
-        let rows = size::planned_rows(self);
-        size::check(self, self.algorithm, rows)?;
-        if self.algorithm == Algorithm::Search { size::check_search(self, rows) } else { Ok(()) }
     }
 
     /// Checks what a request to verify has too.

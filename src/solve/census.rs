@@ -53,7 +53,7 @@ impl Census {
                 shape,
                 factors: &cluster.factors,
                 solver: Solver::new(shape, rules, index),
-                evidence: Evidence::new(shape, &cluster.factors, known),
+                known_tests: KnownTests::new(shape, &cluster.factors, known),
                 census: Self::of_nothing(strength),
                 lines: 0,
                 control,
@@ -116,18 +116,20 @@ impl Census {
 }
 
 /// Valid tests on one cluster, as the set of them that has each setting.
-struct Evidence {
+struct KnownTests {
     /// For each of the cluster's factors and each of its levels.
     tests_with: Vec<Vec<Vec<u64>>>,
     count: usize,
 }
 
-impl Evidence {
+impl KnownTests {
     fn new(shape: &Shape, factors: &[FactorId], known: &Rows) -> Self {
         let sets = |&factor: &FactorId| vec![Vec::new(); shape.level_count(factor)];
-        let mut evidence = Self { tests_with: factors.iter().map(sets).collect(), count: 0 };
-        known.iter().for_each(|row| evidence.add(factors.iter().map(|factor| row[factor.index()])));
-        evidence
+        let mut known_tests = Self { tests_with: factors.iter().map(sets).collect(), count: 0 };
+        known
+            .iter()
+            .for_each(|row| known_tests.add(factors.iter().map(|factor| row[factor.index()])));
+        known_tests
     }
 
     fn add(&mut self, test: impl Iterator<Item = LevelId>) {
@@ -155,7 +157,7 @@ struct Survey<'a> {
     shape: &'a Shape,
     factors: &'a [FactorId],
     solver: Solver,
-    evidence: Evidence,
+    known_tests: KnownTests,
     census: Census,
     lines: usize,
     control: &'a Control<'a>,
@@ -217,7 +219,7 @@ impl Survey<'_> {
         let (mut valid, mut open) = (0, Vec::new());
         for level in 0..shape.level_count(factor) {
             levels[varied] = level;
-            if self.evidence.covers(places, levels) {
+            if self.known_tests.covers(places, levels) {
                 valid += 1;
             } else {
                 open.extend(
@@ -239,7 +241,7 @@ impl Survey<'_> {
             }
             let test: Vec<LevelId> = self.solver.test().map(|(_, level)| level).collect();
             open.retain(|open| shape.level_of(open[varied]) != test[places[varied]]);
-            self.evidence.add(test.into_iter());
+            self.known_tests.add(test.into_iter());
             valid += 1;
         }
         Ok(valid)

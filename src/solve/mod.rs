@@ -1,4 +1,6 @@
-//! Questions about constraints: which tests exist, and which rules contradict each other.
+//! Which tests the rules allow, and which rules contradict each other.
+//!
+//! It may import `control` and `model`.
 
 mod census;
 mod conflict;
@@ -6,7 +8,7 @@ mod oracle;
 mod solver;
 
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 
 pub(crate) use census::{Census, count_tests};
 pub(crate) use conflict::Referee;

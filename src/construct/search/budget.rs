@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::first::First;
+use super::first_suite::First;
 use super::tuning::{EFFORTS, EffortScale, FULL_SIZE, LEAST_SHARE};
 use crate::model::{Budget, Guarantee, Shape, size};
 

@@ -2,11 +2,12 @@
 //!
 //! A move picks a violated pair at random, and makes the cheapest change that parts it in one more
 //! row, unless that raises the cost. If the cost does not fall, the pair's weight rises, which in
-//! time pushes the search out of any local minimum. Moves see only the watch list, so the array is
+//! time pushes the search out of any local minimum. Moves see only the tracked list, so the array is
 //! scanned again before they have changed too much of it.
 
 use std::cmp::Reverse;
 
+use super::costs::{CHECK_PAIRS, Costs, PairId};
 use super::guard::Guard;
 use super::moves::Mover;
 use super::symmetry::Symmetry;
@@ -14,12 +15,11 @@ use super::tuning::{
     CHANGES_PERCENT, DECAY_PERCENT, EASY_SCANS, FEWEST_PAIRS, HEAVIEST, MOST_PAIRS, PAIRS_PER_CELL,
     PATIENCE, SAMPLE_PAIRS, STEP_DIVISOR, TRIES_PER_CHANGE, TRIVIAL_SCANS, TRIVIAL_STEP_DIVISOR,
 };
-use super::watch::{CHECK_PAIRS, PairId, Watch};
-use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Rows, size};
-use crate::scan::{Grid, Method};
+use crate::model::{Guarantee, Random, Rows, size};
+use crate::near::Method;
+use crate::rows::Grid;
 
 /// A line of search, whatever its number of faults.
 pub(super) trait Line: Send {
@@ -63,7 +63,7 @@ struct Descent<const FAULTS: usize> {
     method: Method,
     guard: Option<Guard>,
     mover: Mover,
-    watch: Watch<FAULTS>,
+    costs: Costs<FAULTS>,
     random: Random,
     /// Its last solution, on the symmetry's shape.
     solution: Option<Rows>,
@@ -83,7 +83,7 @@ struct Descent<const FAULTS: usize> {
 
 impl<const FAULTS: usize> Line for Descent<FAULTS> {
     fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
-        while self.watch.work < work && !self.solution_is_new {
+        while self.costs.work < work && !self.solution_is_new {
             self.choose_size(ceiling, control)?;
             if self.scan(control)? {
                 self.record(ceiling);
@@ -91,19 +91,19 @@ impl<const FAULTS: usize> Line for Descent<FAULTS> {
                 self.mend(control)?;
             }
         }
-        self.idle_work += self.watch.work;
-        Ok(std::mem::take(&mut self.watch.work))
+        self.idle_work += self.costs.work;
+        Ok(std::mem::take(&mut self.costs.work))
     }
 
     fn sample(&mut self, control: &Control) -> Result<u64, Error> {
-        let Self { watch, symmetry, guarantee, method, .. } = self;
+        let Self { costs, symmetry, guarantee, method, .. } = self;
         let most =
             if size::is_large(&symmetry.shape, *guarantee) { SAMPLE_PAIRS } else { FEWEST_PAIRS };
-        let found = method.scan(&watch.grid, *guarantee, &symmetry.leaders[..1], most, control)?;
+        let found = method.scan(&costs.grid, *guarantee, &symmetry.leaders[..1], most, control)?;
         let violations = if found.gave_up { FEWEST_PAIRS } else { found.violations };
         self.fewest_violations =
             violations * symmetry.shape.setting_count().div_ceil(guarantee.strength);
-        Ok(found.work + std::mem::take(&mut watch.work))
+        Ok(found.work + std::mem::take(&mut costs.work))
     }
 
     fn take_solution(&mut self) -> Option<Rows> {
@@ -124,7 +124,7 @@ impl<const FAULTS: usize> Line for Descent<FAULTS> {
     }
 
     fn rows(&self) -> usize {
-        self.watch.grid.row_count()
+        self.costs.grid.row_count()
     }
 
     fn scan_work(&self) -> u64 {
@@ -143,7 +143,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
     ) -> Self {
         method.factor_cycle = symmetry.group.factor_cycle;
         Self {
-            watch: Watch::new(Grid::new(&symmetry.shape, rows), guarantee.separation),
+            costs: Costs::new(Grid::new(&symmetry.shape, rows), guarantee.separation),
             symmetry,
             guarantee,
             method,
@@ -170,28 +170,28 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         self.rows() / self.order()
     }
 
-    /// Brings the watch list up to date. Returns whether the array is a solution.
+    /// Brings the tracked list up to date. Returns whether the array is a solution.
     fn scan(&mut self, control: &Control) -> Result<bool, Error> {
         let cells = self.rows() * self.symmetry.shape.factor_count();
         let most_pairs = (PAIRS_PER_CELL * FAULTS * FAULTS * cells).clamp(FEWEST_PAIRS, MOST_PAIRS);
         let found = self.method.scan(
-            &self.watch.grid,
+            &self.costs.grid,
             self.guarantee,
             &self.symmetry.leaders,
             most_pairs,
             control,
         )?;
-        self.watch.prune();
+        self.costs.prune();
         for batch in found.pairs.chunks(CHECK_PAIRS) {
             control.check()?;
-            batch.iter().for_each(|pair| self.watch.add(pair, self.symmetry.key(pair)));
+            batch.iter().for_each(|pair| self.costs.add(pair, self.symmetry.key(pair)));
         }
         let key_work = 20 + 2 * self.order() * FAULTS * self.guarantee.strength;
-        self.watch.work += found.work + (found.pairs.len() * key_work) as u64;
+        self.costs.work += found.work + (found.pairs.len() * key_work) as u64;
         self.scan_work = found.work;
 
         self.hopeless = found.gave_up;
-        let violations = if found.gave_up { most_pairs } else { self.watch.violated().len() };
+        let violations = if found.gave_up { most_pairs } else { self.costs.violated().len() };
         if self.scans == 0 || violations < self.fewest_violations - self.fewest_violations / 8 {
             (self.fewest_violations, self.idle_scans, self.idle_work) = (violations, 0, 0);
         }
@@ -209,7 +209,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         };
         let divisor = if self.scans <= TRIVIAL_SCANS { TRIVIAL_STEP_DIVISOR } else { STEP_DIVISOR };
         self.step = self.step.min(self.rows() / divisor).max(1);
-        self.solution = Some(self.watch.grid.to_rows());
+        self.solution = Some(self.costs.grid.to_rows());
         self.solution_is_new = self.rows() < ceiling;
     }
 
@@ -225,7 +225,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             // Whole orbits, since constant rows must stay at the end.
             let more = self.rows().div_ceil(5).next_multiple_of(self.order());
             let mut rows = self.symmetry.random_rows(more, &mut self.random);
-            rows.append(&self.watch.grid.to_rows());
+            rows.append(&self.costs.grid.to_rows());
             self.resize(&rows, control)?;
         } else if self.idle_scans > PATIENCE
             && self.step > 1
@@ -247,12 +247,12 @@ impl<const FAULTS: usize> Descent<FAULTS> {
     fn shrink(&mut self, size: usize, control: &Control) -> Result<(), Error> {
         let given = self.guard.as_ref().map_or(0, |guard| guard.kept.len());
         let (order, (orbits, constants)) = (self.order(), self.symmetry.layout(size.max(given)));
-        let loads = self.watch.row_loads(control)?;
+        let loads = self.costs.row_loads(control)?;
         let mut kept: Vec<usize> = (0..self.orbits()).collect();
         self.random.shuffle(&mut kept[given..]);
         kept[given..]
             .sort_by_key(|orbit| Reverse(loads[orbit * order..][..order].iter().sum::<u64>()));
-        let all = self.watch.grid.to_rows();
+        let all = self.costs.grid.to_rows();
         let mut rows = Rows::new(self.symmetry.shape.factor_count());
         for row in kept.iter().take(orbits).flat_map(|orbit| orbit * order..(orbit + 1) * order) {
             rows.push(all.row(row).iter().copied());
@@ -262,17 +262,17 @@ impl<const FAULTS: usize> Descent<FAULTS> {
     }
 
     fn resize(&mut self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        self.watch = self.watch.moved_to(Grid::new(&self.symmetry.shape, rows), control)?;
+        self.costs = self.costs.moved_to(Grid::new(&self.symmetry.shape, rows), control)?;
         self.scans = 0;
         Ok(())
     }
 
-    /// Moves until nothing watched is violated, or until the watch list is too stale to trust.
+    /// Moves until nothing tracked is violated, or until the tracked list is too stale to trust.
     fn mend(&mut self, control: &Control) -> Result<(), Error> {
         let Guarantee { strength, separation, .. } = self.guarantee;
-        for id in 0..self.watch.len() as PairId {
-            if self.watch.pair(id).weight > 1 && self.random.percent(DECAY_PERCENT) {
-                self.watch.reweigh(id, -1);
+        for id in 0..self.costs.len() as PairId {
+            if self.costs.pair(id).weight > 1 && self.random.percent(DECAY_PERCENT) {
+                self.costs.reweigh(id, -1);
             }
         }
         // A pair hangs on about t·d·(λ + 2) cells, and must lose two of them to be violated unseen.
@@ -283,26 +283,26 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         let (last_move, mut steps) = (self.mover.changes + changes, 0);
         while self.mover.changes < last_move
             && steps < TRIES_PER_CHANGE * changes
-            && !self.watch.violated().is_empty()
+            && !self.costs.violated().is_empty()
             && self.orbits() > 0
         {
             if steps % 16 == 0 {
                 control.update(|_| ())?;
             }
             steps += 1;
-            let violated = self.watch.violated();
+            let violated = self.costs.violated();
             let id = violated[self.random.below(violated.len())];
-            let Self { mover, watch, random, .. } = self;
+            let Self { mover, costs, random, .. } = self;
             let cost = match &mut self.guard {
-                None => mover.free_move(watch, id, &self.symmetry, random, control)?,
+                None => mover.free_move(costs, id, &self.symmetry, random, control)?,
                 Some(guard) => {
-                    let cost = mover.guarded_move(watch, id, guard, random, control)?;
-                    watch.work += std::mem::take(&mut guard.work);
+                    let cost = mover.guarded_move(costs, id, guard, random, control)?;
+                    costs.work += std::mem::take(&mut guard.work);
                     cost
                 }
             };
-            if cost >= 0 && self.watch.pair(id).weight < HEAVIEST {
-                self.watch.reweigh(id, 1);
+            if cost >= 0 && self.costs.pair(id).weight < HEAVIEST {
+                self.costs.reweigh(id, 1);
             }
         }
         Ok(())

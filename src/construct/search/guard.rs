@@ -6,11 +6,10 @@
 
 use std::sync::Arc;
 
-use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{FactorId, Kept, LevelId, Rules, Setting, Shape, Spec};
-use crate::scan::{FaultSet, Grid, Settings};
+use crate::model::{FactorId, Kept, LevelId, Random, Rules, Setting, Shape, Spec};
+use crate::rows::{FaultSet, Grid, Settings};
 use crate::solve::{Demand, Oracle, Solver};
 
 /// Each line has its own, because the tests that a solver finds depend on what it was asked before.

@@ -1,13 +1,12 @@
 //! One move: the cheapest change that parts a violated pair in one more row.
 
+use super::costs::{Costs, PairId};
 use super::guard::Guard;
 use super::symmetry::Symmetry;
 use super::tuning::{ANY_ROW_PERCENT, REPAIR_PERCENT};
-use super::watch::{PairId, Watch};
-use crate::construct::random::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{FactorId, LevelId, Setting};
+use crate::model::{FactorId, LevelId, Random, Setting};
 
 /// Counted work between two checks for a stop.
 const CHECK_WORK: u64 = 1 << 20;
@@ -62,20 +61,20 @@ impl Mover {
     /// add. If there is none, it takes a random step towards one, as if that were free.
     pub fn free_move<const FAULTS: usize>(
         &mut self,
-        watch: &mut Watch<FAULTS>,
+        costs: &mut Costs<FAULTS>,
         id: PairId,
         symmetry: &Symmetry,
         random: &mut Random,
         control: &Control,
     ) -> Result<i32, Error> {
-        let (grid, pair) = (&watch.grid, watch.pair(id));
+        let (grid, pair) = (&costs.grid, costs.pair(id));
         let free_rows = grid.row_count() - grid.row_count() % symmetry.group.order();
         let (mut cheapest, mut tried) = (Cheapest::default(), 0);
         pair.parting_changes(grid, free_rows, |row, setting| {
             let (row, setting) = symmetry.in_starter(row, setting);
             if self.tabu != Some((row, grid.shape.factor_of(setting))) {
                 let images = symmetry.images(setting).iter().zip(row..);
-                let cost = images.map(|(&image, row)| watch.cost(row, image)).sum();
+                let cost = images.map(|(&image, row)| costs.cost(row, image)).sum();
                 cheapest.offer(Change { cost, row, setting }, random);
                 tried += 1;
             }
@@ -85,13 +84,13 @@ impl Mover {
             let (row, setting) = symmetry.in_starter(random.below(free_rows), setting);
             Change { cost: 0, row, setting }
         });
-        watch.work += (50 + tried * (30 + 2 * symmetry.group.order())) as u64;
+        costs.work += (50 + tried * (30 + 2 * symmetry.group.order())) as u64;
         if cost <= 0 {
             for (&image, row) in symmetry.images(setting).iter().zip(row..) {
-                let before = watch.work;
-                watch.set(row, image);
-                // With a long watch list and a large group, one move can take a second.
-                if watch.work / CHECK_WORK > before / CHECK_WORK {
+                let before = costs.work;
+                costs.set(row, image);
+                // With many tracked pairs and a large group, one move can take a second.
+                if costs.work / CHECK_WORK > before / CHECK_WORK {
                     control.update(|_| ())?;
                 }
             }
@@ -109,16 +108,16 @@ impl Mover {
     /// rules block, with its repair.
     pub fn guarded_move<const FAULTS: usize>(
         &mut self,
-        watch: &mut Watch<FAULTS>,
+        costs: &mut Costs<FAULTS>,
         id: PairId,
         guard: &mut Guard,
         random: &mut Random,
         control: &Control,
     ) -> Result<i32, Error> {
-        let grid = &watch.grid;
+        let grid = &costs.grid;
         let (mut allowed, mut blocked, mut tried) = (Cheapest::default(), Cheapest::default(), 0);
-        watch.pair(id).parting_changes(grid, grid.row_count(), |row, setting| {
-            let (factor, cost) = (grid.shape.factor_of(setting), watch.cost(row, setting));
+        costs.pair(id).parting_changes(grid, grid.row_count(), |row, setting| {
+            let (factor, cost) = (grid.shape.factor_of(setting), costs.cost(row, setting));
             tried += 1;
             if cost <= allowed.cost()
                 && self.tabu != Some((row, factor))
@@ -129,20 +128,20 @@ impl Mover {
                 rank.offer(Change { cost, row, setting }, random);
             }
         });
-        watch.work += 50 + 32 * tried;
+        costs.work += 50 + 32 * tried;
 
         let cost = allowed.cost();
         if allowed.best.is_none()
             || cost >= 0 && blocked.best.is_some() && random.percent(REPAIR_PERCENT)
         {
             let start = blocked.best.filter(|_| !random.percent(ANY_ROW_PERCENT));
-            if let Some(cost) = self.repaired_move(watch, (id, start), guard, random, control)? {
+            if let Some(cost) = self.repaired_move(costs, (id, start), guard, random, control)? {
                 return Ok(cost);
             }
         }
         if let Some(Change { row, setting, .. }) = allowed.best.filter(|_| cost <= 0) {
-            watch.set(row, setting);
-            self.note(row, watch.grid.shape.factor_of(setting), 1);
+            costs.set(row, setting);
+            self.note(row, costs.grid.shape.factor_of(setting), 1);
         }
         Ok(cost)
     }
@@ -151,13 +150,13 @@ impl Mover {
     /// of several changes do not add up, so they are made, and taken back if the cost has risen.
     fn repaired_move<const FAULTS: usize>(
         &mut self,
-        watch: &mut Watch<FAULTS>,
+        costs: &mut Costs<FAULTS>,
         (id, start): (PairId, Option<Change>),
         guard: &mut Guard,
         random: &mut Random,
         control: &Control,
     ) -> Result<Option<i32>, Error> {
-        let (grid, shape, pair) = (&watch.grid, &watch.grid.shape, watch.pair(id));
+        let (grid, shape, pair) = (&costs.grid, &costs.grid.shape, costs.pair(id));
         let row = start.map_or_else(|| random.below(grid.row_count()), |start| start.row);
         let before: Vec<LevelId> =
             shape.factors().map(|factor| shape.level_of(grid.cell(row, factor))).collect();
@@ -169,33 +168,33 @@ impl Mover {
         let parted =
             guard.part((row, &levels, changed), (&pair.sides(), pair.one_way), random, control)?;
         let Some(after) = parted else { return Ok(None) };
-        let (cost, factors) = rewrite(watch, row, &after);
+        let (cost, factors) = rewrite(costs, row, &after);
         if cost <= 0
             && let Some(&first) = factors.first()
         {
             self.note(row, changed.unwrap_or(first), factors.len());
             return Ok(Some(cost));
         }
-        rewrite(watch, row, &before);
+        rewrite(costs, row, &before);
         Ok(None)
     }
 }
 
 /// Gives a row these levels. Returns what that adds to the cost, and the factors that changed.
 fn rewrite<const FAULTS: usize>(
-    watch: &mut Watch<FAULTS>,
+    costs: &mut Costs<FAULTS>,
     row: usize,
     levels: &[LevelId],
 ) -> (i32, Vec<FactorId>) {
     let (mut cost, mut changed) = (0, Vec::new());
-    for (factor, &level) in watch.grid.shape.factors().zip(levels) {
-        let setting = watch.grid.shape.setting(factor, level);
-        if watch.grid.cell(row, factor) != setting {
-            cost += watch.cost(row, setting);
-            watch.set(row, setting);
+    for (factor, &level) in costs.grid.shape.factors().zip(levels) {
+        let setting = costs.grid.shape.setting(factor, level);
+        if costs.grid.cell(row, factor) != setting {
+            cost += costs.cost(row, setting);
+            costs.set(row, setting);
             changed.push(factor);
         }
     }
-    watch.work += 5 * levels.len() as u64;
+    costs.work += 5 * levels.len() as u64;
     (cost, changed)
 }

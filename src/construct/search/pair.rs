@@ -1,7 +1,8 @@
-//! A watched pair of fault sets, in a form that is quick to evaluate on one row.
+//! A tracked pair of fault sets, in a form that is quick to evaluate on one row.
 
 use crate::model::Setting;
-use crate::scan::{FaultSet, Grid, NearPair, Settings, bits};
+use crate::rows::kernel::bits;
+use crate::rows::{FaultSet, Grid, NearPair, Settings};
 
 /// The settings of one member on each side.
 const SETTINGS_PER_FAULT: usize = 2 * crate::model::limits::STRENGTH.most as usize;

@@ -5,19 +5,18 @@
 //! array so far, and the next turn goes to the line that has spent least without getting closer,
 //! where a line that stays far from any solution is charged many times over.
 
-use super::algebra::{self, Design};
 use super::descent::{Line, line};
-use super::first::First;
+use super::first_suite::First;
 use super::guard::Guard;
 use super::symmetry::{Group, Symmetry};
 use super::tuning::{
     ENTRY_SCANS, FAR, LATE_ENTRY_SCANS, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUNT, TURN_WORK,
 };
-use crate::construct::random::Random;
+use crate::construct::algebra::{self, Design};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Rows, Shape, Spec, size};
-use crate::scan::Method;
+use crate::model::{Guarantee, Random, Rows, Shape, Spec, size};
+use crate::near::Method;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Start {

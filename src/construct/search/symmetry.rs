@@ -1,15 +1,14 @@
 //! Searching under a symmetry: the array is a few starter rows and all their images.
 //!
 //! The group turns factors with equal level counts in cycles, and turns each factor's levels in
-//! cycles too. Violations then come in whole orbits, so a scan needs one anchor from each, the watch
+//! cycles too. Violations then come in whole orbits, so a scan needs one anchor from each, the tracked
 //! list one pair, and a move mends them all. With fewer free cells the search also gets much closer
 //! to the best array of that form.
 
 use super::tuning::MOST_PADDING_PERCENT;
-use crate::construct::random::Random;
 use crate::model::limits::SETTINGS;
-use crate::model::{FactorId, Guarantee, LevelId, Rows, Setting, Shape, size};
-use crate::scan::NearPair;
+use crate::model::{FactorId, Guarantee, LevelId, Random, Rows, Setting, Shape, size};
+use crate::rows::NearPair;
 
 /// The product of two cyclic groups.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -298,7 +297,7 @@ impl Symmetry {
     }
 
     /// A hash that all pairs of one orbit share, whatever the order of their members, and of their
-    /// sides if that means nothing. A collision could only keep a pair off the watch list; the scans would still count it.
+    /// sides if that means nothing. A collision could only keep a pair off the tracked list; the scans would still count it.
     pub fn key(&self, NearPair { sides, one_way, .. }: &NearPair) -> u64 {
         fn mix(word: u64) -> u64 {
             let product = u128::from(word ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;

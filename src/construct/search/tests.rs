@@ -2,13 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use super::costs::Costs;
+use super::stages::search;
 use super::symmetry::{Group, Symmetry};
-use super::watch::Watch;
-use crate::construct::{Keeper, Random, search};
+use crate::construct::best_suite::BestSuite;
 use crate::control::Control;
-use crate::model::{Effort, Guarantee, Kind, Request, Rows, Setting, Shape, Spec, size};
-use crate::scan::{Grid, Method, NearPair, naive};
-use crate::solve::tests::Case;
+use crate::model::{Effort, Guarantee, Kind, Random, Request, Rows, Setting, Shape, Spec, size};
+use crate::near::Method;
+use crate::rows::{Grid, NearPair};
+use crate::testing::naive;
+use crate::testing::rules::Case;
 
 /// Σ weight × (λ − distance)⁺, from the rows alone.
 fn total_cost(shape: &Shape, rows: &Rows, pairs: &[(NearPair, i32)], separation: usize) -> i32 {
@@ -35,7 +38,7 @@ fn costs_stay_exact<const FAULTS: usize>(
     let leaders = Symmetry::new(&shape, Group::TRIVIAL).leaders;
     let guarantee = Guarantee { kind, strength, faults: FAULTS, separation };
     let mut found = Method::default()
-        .scan(&grid, guarantee, &leaders, 1 << 20, &Control::unwatched())
+        .scan(&grid, guarantee, &leaders, 1 << 20, &Control::unobserved())
         .unwrap()
         .pairs;
     random.shuffle(&mut found);
@@ -43,28 +46,28 @@ fn costs_stay_exact<const FAULTS: usize>(
         found.into_iter().take(60).map(|pair| (pair, 1)).collect();
     assert!(pairs.len() > 20);
 
-    let mut watch = Watch::<FAULTS>::new(grid, separation);
-    (0..).zip(&pairs).for_each(|(key, (pair, _))| watch.add(pair, key));
+    let mut costs = Costs::<FAULTS>::new(grid, separation);
+    (0..).zip(&pairs).for_each(|(key, (pair, _))| costs.add(pair, key));
     let mut nonzero = 0;
     for _ in 0..400 {
         let raised = random.below(pairs.len());
-        watch.reweigh(raised as u32, 1);
+        costs.reweigh(raised as u32, 1);
         pairs[raised].1 += 1;
 
         let (row, setting) =
             (random.below(rows), Setting(random.below(shape.setting_count()) as u16));
-        if watch.grid.cell(row, shape.factor_of(setting)) != setting {
+        if costs.grid.cell(row, shape.factor_of(setting)) != setting {
             let (before, predicted) = (
-                total_cost(&shape, &watch.grid.to_rows(), &pairs, separation),
-                watch.cost(row, setting),
+                total_cost(&shape, &costs.grid.to_rows(), &pairs, separation),
+                costs.cost(row, setting),
             );
-            watch.set(row, setting);
-            let after = total_cost(&shape, &watch.grid.to_rows(), &pairs, separation);
+            costs.set(row, setting);
+            let after = total_cost(&shape, &costs.grid.to_rows(), &pairs, separation);
             assert_eq!(after - before, predicted);
             let owed = |&id: &u32| {
-                watch.pair(id).weight * (separation as i32 - watch.pair(id).distance as i32)
+                costs.pair(id).weight * (separation as i32 - costs.pair(id).distance as i32)
             };
-            assert_eq!(watch.violated().iter().map(owed).sum::<i32>(), after);
+            assert_eq!(costs.violated().iter().map(owed).sum::<i32>(), after);
             nonzero += usize::from(predicted != 0);
         }
     }
@@ -82,9 +85,9 @@ fn the_cost_of_a_change_is_what_recomputing_gives() {
 }
 
 fn searched(spec: &Spec, control: &Control) -> Rows {
-    let keeper = Keeper::new(spec);
-    search(spec, &keeper, control).unwrap();
-    spec.model.narrow(&keeper.into_held().unwrap().0.rows)
+    let best_suite = BestSuite::new(spec);
+    search(spec, &best_suite, control).unwrap();
+    spec.model.narrow(&best_suite.into_held().unwrap().0.rows)
 }
 
 #[test]
@@ -104,7 +107,7 @@ fn suites_for_random_models_meet_the_definition_and_the_lower_bound() {
             request.kind(kind).separation(1 + random.below(3) as u32).effort(Effort::Quick);
         let spec = Spec::new(&request.seed(case as u64)).unwrap();
 
-        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unwatched()));
+        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unobserved()));
         assert_eq!(naive::uncovered(shape, &rows, spec.guarantee), 0, "{spec:?}");
         assert!(
             kind == Kind::Covering || naive::judge(shape, &rows, spec.guarantee).violations == 0,
@@ -141,7 +144,7 @@ fn suites_under_random_rules_and_kept_rows_meet_the_definition() {
             .separation(1 + random.below(2) as u32);
         let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
 
-        let rows = searched(&spec, &Control::unwatched());
+        let rows = searched(&spec, &Control::unobserved());
         assert_eq!(
             naive::violations_among(spec.model.shape(), &tests, &rows, spec.guarantee),
             0,
@@ -169,7 +172,7 @@ fn detecting_arrays_meet_the_definition_and_the_lower_bound() {
             .faults(faults)
             .separation(separation);
         let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
-        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unwatched()));
+        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unobserved()));
         assert_eq!(
             naive::violations_among(shape, &naive::every_test(shape), &rows, spec.guarantee),
             0,
@@ -184,7 +187,7 @@ fn constrained_rows_are_the_same_on_every_vector_path_and_thread_count() {
     for kind in [Kind::Locating, Kind::Detecting] {
         let request = Request::new().model(include_str!("../../../examples/checkout.pict"));
         let spec = Spec::new(&request.kind(kind).effort(Effort::Quick)).unwrap();
-        let rows = searched(&spec, &Control::unwatched());
+        let rows = searched(&spec, &Control::unobserved());
         naive::on_every_path(|control| assert_eq!(searched(&spec, control), rows));
     }
 }
@@ -194,7 +197,7 @@ fn rows_are_the_same_on_every_vector_path_and_thread_count() {
     for (levels, strength, faults) in [("3^5 2^3", 2, 1), ("2^24", 3, 1), ("3^5", 2, 2)] {
         let request = Request::new().levels(levels).strength(strength).faults(faults).separation(2);
         let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
-        let rows = searched(&spec, &Control::unwatched());
+        let rows = searched(&spec, &Control::unobserved());
         naive::on_every_path(|control| assert_eq!(searched(&spec, control), rows));
     }
 }
@@ -218,7 +221,7 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
             Shape::new(level_counts.iter().copied()),
             Guarantee { kind, strength, faults, separation },
         );
-        let tests = super::first::every_test(&shape, Guarantee { separation: 1, ..guarantee });
+        let tests = naive::every_test(&shape);
         let too_few = size::lower_bound(&shape, guarantee) as u32 - 1;
         for choice in 0..tests.len().pow(too_few) {
             let picks: Vec<usize> =
@@ -238,7 +241,7 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
 /// A sweep under a group looks at about one anchor of each orbit, and must not lose an orbit.
 #[test]
 fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
-    let (mut random, control) = (Random::new(5), Control::unwatched());
+    let (mut random, control) = (Random::new(5), Control::unobserved());
     let cases = [
         ([3; 8].to_vec(), 3, 8, 3, 72),
         ([2; 12].to_vec(), 4, 6, 1, 72),
@@ -269,7 +272,7 @@ fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
 #[test]
 fn a_line_that_starts_far_too_short_grows_and_keeps_its_symmetry() {
     let (shape, guarantee, control) =
-        (Shape::new([3; 8]), Guarantee::locating(2, 1, 2), Control::unwatched());
+        (Shape::new([3; 8]), Guarantee::locating(2, 1, 2), Control::unobserved());
     for seed in 0..10 {
         let (symmetry, mut random) =
             (Symmetry::new(&shape, Group { factor_cycle: 4, level_cycle: 1 }), Random::new(seed));

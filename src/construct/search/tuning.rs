@@ -37,7 +37,7 @@ pub(super) const ROUGH_SCAN_WORK: f64 = 50.0;
 
 // Moves.
 
-/// A pair stays watched until its distance is this far past λ.
+/// A pair stays tracked until its distance is this far past λ.
 pub(super) const SLACK: u32 = 1;
 /// The chance, after each scan, that a raised weight drops by one.
 pub(super) const DECAY_PERCENT: usize = 2;
@@ -94,7 +94,3 @@ pub(super) const SCANS_FOR_SEPARATE_LINES: u64 = 200;
 pub(super) const MOST_TABLE_ENTRIES: usize = 4_000_000;
 /// Spare factors may add this many percent to the settings, divided by the strength.
 pub(super) const MOST_PADDING_PERCENT: usize = 60;
-/// Field orders that are tried for each cyclotomic family.
-pub(super) const CYCLOTOMIC_ORDERS: usize = 32;
-/// The work that building a linear design may take.
-pub(super) const MOST_LINEAR_WORK: u64 = 50_000_000;

@@ -3,51 +3,33 @@
 //! The method is that of Seidel, Colbourn and Syrotiuk: a beam search over orthogonal matching
 //! pursuit, whose terms are single settings and pairs of them. With thousands of terms even noise
 //! fits well, so a permutation test decides how many of the terms are real.
+//!
+//! It imports nothing else of `diagnose`.
 
 mod beam;
+mod experiment;
 mod fit;
 mod permutation;
 mod report;
 mod terms;
 
+pub(crate) use experiment::{Experiment, Tuning};
 pub use report::{Effect, FittedModel, RankedFactor, Screening};
 
 use std::collections::HashSet;
 
-use fit::Fit;
-use terms::Terms;
-
-use crate::construct::Random;
 use crate::control::Control;
 use crate::error::{Error, InputError};
 use crate::model::limits::{SCREEN_CELLS, SCREEN_TERMS};
-use crate::model::{Model, Rows, size};
+use crate::model::{Random, size};
 use crate::words::{counted, grouped};
+use fit::Fit;
+use terms::Terms;
 
 const FEWEST_MEASUREMENTS: usize = 4;
 /// The terms of the largest model, unless there are too few measurements for so many.
 const USUAL_TERMS: usize = 12;
 const MEASUREMENTS_PER_TERM: usize = 3;
-
-/// Measurements, each with the test that gave it.
-pub(crate) struct Experiment {
-    pub model: Model,
-    /// On the model's shape. A test that was repeated comes once for each measurement.
-    pub rows: Rows,
-    pub values: Vec<f64>,
-    pub response: String,
-    pub log: bool,
-    pub missing: usize,
-    pub warnings: Vec<String>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Tuning {
-    pub terms: Option<usize>,
-    pub permutations: usize,
-    pub alpha: f64,
-    pub seed: u64,
-}
 
 pub(crate) fn screen(
     experiment: &Experiment,

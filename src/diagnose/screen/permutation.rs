@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::fit::Fit;
 use super::terms::{LANES, Terms};
-use crate::construct::Random;
 use crate::control::Control;
 use crate::error::Error;
+use crate::model::Random;
 
 const STEPS: usize = 4;
 /// A step is taken only while this many measurements are left for each term.

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
+use super::experiment::{Experiment, Tuning};
 use super::fit::Fit;
 use super::terms::{TermId, Terms};
-use super::{Experiment, Tuning};
 use crate::model::{FactorId, Interaction};
 use crate::words::listed;
 

@@ -7,11 +7,10 @@
 use fearless_simd::dispatch;
 use rustc_hash::FxHashMap;
 
-use crate::construct::Random;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{FactorId, LevelId, Rows, Shape};
-use crate::scan::Settings;
+use crate::model::{FactorId, LevelId, Random, Rows, Shape};
+use crate::rows::Settings;
 
 /// Residuals that are correlated in one pass.
 pub(super) const LANES: usize = 16;

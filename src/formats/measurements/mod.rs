@@ -1,4 +1,6 @@
 //! Reads an experiment: a suite, a number for each test, and how to screen them.
+//!
+//! In `formats`, it may import `suites` and `text`.
 
 mod numbers;
 mod options;
@@ -9,16 +11,11 @@ use serde_json::value::RawValue;
 
 pub use options::Measurements;
 
-use super::columns::Cells;
-use super::decode::decode;
-use super::ids::{IdFinder, RowIds};
-use super::json::{self, Object};
-use super::keyed::KeyedTable;
-use super::lookup::Lookup;
-use super::suite_reader::{GivenSuite, NO_MODEL, SuiteTable};
-use super::table::{Record, check_extent};
 use crate::diagnose::{Experiment, Tuning};
 use crate::error::InputError;
+use crate::formats::suites::{GivenSuite, IdFinder, KeyedTable, NO_MODEL, RowIds, SuiteTable};
+use crate::formats::text::json::{self, Object};
+use crate::formats::text::{Cells, Lookup, Record, check_extent, decode};
 use crate::model::{Level, Request, Rows, Spec, Suite};
 use crate::words::{counted, listed, quoted, suggest};
 use numbers::{Cell, are_mostly_numbers, is_measurement, is_missing, read_numbers};

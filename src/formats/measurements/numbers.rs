@@ -1,7 +1,7 @@
 //! A column of measurements, as people write them.
 
 use crate::error::InputError;
-use crate::formats::columns::LEFT_OUT;
+use crate::formats::text::LEFT_OUT;
 use crate::words::quoted;
 
 const MISSING: [&str; 9] = ["", LEFT_OUT, "na", "n/a", "#n/a", "nan", "null", "-", "?"];

@@ -2,8 +2,8 @@
 
 use crate::diagnose::Tuning;
 use crate::error::InputError;
-use crate::formats::decode::decode;
-use crate::formats::json::{self, Object};
+use crate::formats::text::decode;
+use crate::formats::text::json::{self, Object};
 use crate::model::Request;
 use crate::model::limits::{PERMUTATIONS, TERMS};
 use crate::words::excerpt;

@@ -5,7 +5,7 @@ use super::factor_list::FactorList;
 use super::pict::ONE_STRENGTH;
 use super::source::{Notes, Source};
 use crate::error::InputError;
-use crate::formats::xml::{Node, walk};
+use crate::formats::text::{Node, walk};
 use crate::model::{Factor, Level, Model};
 use crate::words::quoted;
 

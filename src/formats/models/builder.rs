@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::source::{Notes, Source};
 use super::values::{Literal, Number, Relation, is_like};
 use crate::error::InputError;
-use crate::formats::lookup::Lookup;
+use crate::formats::text::Lookup;
 use crate::model::limits::{RULE_STEPS, RULES};
 use crate::model::{Factor, Gate, GateId, Level, LevelId, Model, Rule, RuleSource};
 use crate::words::{grouped, quoted, suggest};

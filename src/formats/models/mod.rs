@@ -1,4 +1,6 @@
 //! Reads a request's model and its rules. Model files are told apart by content.
+//!
+//! In `formats`, it may import `text`.
 
 mod acts;
 mod acts_rules;
@@ -12,15 +14,13 @@ mod pict_rules;
 mod source;
 mod values;
 
-use builder::{Builder, Typing};
-use source::{Notes, Source};
-
-use super::decode::with_line_feeds;
-use super::xml::is_xml;
 use crate::error::InputError;
+use crate::formats::text::{is_xml, with_line_feeds};
 use crate::model::limits::{FACTORS, LEVELS, MODEL_BYTES};
 use crate::model::{Model, Origin, Reading, Request};
 use crate::solve::Referee;
+use builder::{Builder, Typing};
+use source::{Notes, Source};
 
 /// The checked model, if the request gives one.
 pub(super) fn read_model(request: &Request) -> Result<Option<Reading>, InputError> {

@@ -2,11 +2,12 @@
 
 use serde_json::value::RawValue;
 
-use super::{within, words};
+use super::column;
+use super::file_names::within;
 use crate::diagnose::Mark;
 use crate::error::InputError;
-use crate::formats::decode::decode;
-use crate::formats::json::{self, Object};
+use crate::formats::text::decode;
+use crate::formats::text::json::{self, Object};
 use crate::model::{Level, Request};
 use crate::words::{excerpt, quoted};
 
@@ -157,7 +158,7 @@ fn outcome_texts(outcomes: &RawValue) -> Result<Vec<String>, InputError> {
                         excerpt(value.get())
                     )
                 };
-                words::word(word).ok_or_else(|| InputError::invalid("outcomes", message()))?;
+                column::word(word).ok_or_else(|| InputError::invalid("outcomes", message()))?;
                 Ok(format!("\"{}\",{word}\n", id.replace('"', "\"\"")))
             };
             let members = json::read::<Object>("outcomes", EXPECTED, outcomes)?.0;

@@ -1,11 +1,11 @@
 //! Outcomes in JUnit XML, whose test names contain the ids.
 
+use super::column::word;
 use super::tally::{Tally, TestName};
-use super::words::word;
 use crate::diagnose::Mark;
 use crate::error::InputError;
-use crate::formats::ids::IdFinder;
-use crate::formats::xml::{Node, walk};
+use crate::formats::suites::IdFinder;
+use crate::formats::text::{Node, walk};
 use crate::words::{counted, listed, quoted};
 
 /// Values of a case's `status` or `result` that say nothing against it.

@@ -1,44 +1,26 @@
 //! Reads which tests passed and which failed: from lists of ids, tables and JUnit XML.
+//!
+//! In `formats`, it may import `suites` and `text`.
 
+mod column;
+mod file_names;
 mod given;
 mod junit;
 mod tally;
-mod words;
 
-use given::LISTS;
 pub use given::TestResults;
-use tally::{Tally, TestName};
 
-use super::columns::Cells;
-use super::decode::decode;
-use super::ids::{IdFinder, RowIds};
-use super::include::read_rows;
-use super::keyed::KeyedTable;
-use super::suite_reader::{GivenSuite, NO_MODEL, SuiteTable};
-use super::xml::is_xml;
 use crate::diagnose::{Mark, Run};
 use crate::error::{Flaw, InputError};
+use crate::formats::suites::{
+    GivenSuite, IdFinder, KeyedTable, NO_MODEL, RowIds, SuiteTable, read_rows,
+};
+use crate::formats::text::{Cells, decode, is_xml};
 use crate::model::{ID_COLUMN, Kind, Request, Spec, Suite, continued_ids};
 use crate::words::quoted;
-
-/// Runs the reader of one file, and puts the file's name on what it says.
-fn within<T>(
-    field: &str,
-    name: &str,
-    warnings: &mut Vec<String>,
-    read: impl FnOnce(&mut Vec<String>) -> Result<T, InputError>,
-) -> Result<T, InputError> {
-    let named = |message: &str| {
-        if name.is_empty() { message.to_owned() } else { format!("in {name}: {message}") }
-    };
-    let mut own = Vec::new();
-    let read = read(&mut own).map_err(|error| match error.field() {
-        Some(own) if name.is_empty() && !["suite", "include"].contains(&own) => error,
-        _ => InputError { message: named(&error.message), ..error }.in_field(field),
-    });
-    warnings.extend(own.iter().map(|warning| named(warning)));
-    read
-}
+use file_names::within;
+use given::LISTS;
+use tally::{Tally, TestName};
 
 /// A suite with its outcomes, and what to assume of the faults.
 pub(crate) fn read_run(
@@ -94,16 +76,16 @@ fn take_outcomes(
     warnings: &mut Vec<String>,
 ) -> Result<Option<Vec<Mark>>, InputError> {
     let mut columns = table.other_columns();
-    if !needed || columns.iter().any(|(_, name)| words::surely_names_outcomes(name)) {
-        columns.retain(|(_, name)| words::surely_names_outcomes(name));
+    if !needed || columns.iter().any(|(_, name)| column::surely_names_outcomes(name)) {
+        columns.retain(|(_, name)| column::surely_names_outcomes(name));
     }
-    let (column, marks) = match words::read_column(&columns, table.tests.iter()) {
+    let (column, marks) = match column::read_column(&columns, table.tests.iter()) {
         Ok(found) => found,
         Err(error) if needed && error.line.is_some() => return Err(error.in_field("suite")),
         Err(_) => return Ok(None),
     };
     let name = &table.header.cells[column];
-    if !needed || !words::surely_names_outcomes(name) {
+    if !needed || !column::surely_names_outcomes(name) {
         warnings.push(format!("the suite's column {} was read as outcomes", quoted(name)));
     }
     table.take_column(column);
@@ -177,11 +159,11 @@ fn read_marks(
                 return Err(InputError::new(Flaw::Malformed, message).in_field("outcomes"));
             }
             let table =
-                KeyedTable::read(&text, (tests, &finder), words::starts_with_outcome, warnings)?;
+                KeyedTable::read(&text, (tests, &finder), column::starts_with_outcome, warnings)?;
             let columns: Vec<(usize, &str)> =
                 table.names.iter().map(String::as_str).enumerate().collect();
             let (_, marks) =
-                words::read_column(&columns, table.records.iter().map(|(_, record)| record))?;
+                column::read_column(&columns, table.records.iter().map(|(_, record)| record))?;
             table
                 .records
                 .iter()

@@ -6,8 +6,7 @@ use serde_json::{Value, json};
 use crate::formats::{Format, Measurements, TestResults};
 use crate::jobs::Problem;
 use crate::model::{Request, Spec};
-use crate::outcome::Outcome;
-use crate::runner::Runner;
+use crate::runner::{Outcome, Runner};
 
 pub(crate) const EVENTS: &str = "\
 event: progress

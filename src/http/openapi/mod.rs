@@ -1,12 +1,10 @@
 //! The OpenAPI document: its frame, and the schemas of the bodies that are read or written by hand.
+//!
+//! It may import the types of bodies, but no route.
 
 pub(super) mod examples;
 mod schemas;
 
-use std::sync::LazyLock;
-
-use axum::http::header;
-use axum::response::IntoResponse;
 use utoipa::OpenApi;
 use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{ContentBuilder, Ref, RefOr, Response};
@@ -16,8 +14,8 @@ pub(super) use schemas::{
     SuiteOrMatrix, VerifyRequest,
 };
 
-use super::events::{ProgressEvent, ResultEvent};
-use crate::jobs::{Cause, Problem, Result};
+use crate::http::events::{ProgressEvent, ResultEvent};
+use crate::jobs::Problem;
 
 pub(super) const PROBLEM_JSON: &str = "application/problem+json";
 
@@ -40,14 +38,8 @@ pub(super) fn base() -> utoipa::openapi::OpenApi {
     Frame::openapi()
 }
 
-/// The document as YAML.
-pub(crate) fn specification() -> std::result::Result<String, String> {
-    document().to_yaml().map_err(|error| error.to_string())
-}
-
 /// Every error response gets the one body that all errors have.
-fn document() -> utoipa::openapi::OpenApi {
-    let mut document = super::guarded_routes().merge(super::open_routes()).into_openapi();
+pub(super) fn completed(mut document: utoipa::openapi::OpenApi) -> utoipa::openapi::OpenApi {
     document.info.contact = None;
     let token = HttpBuilder::new()
         .scheme(HttpAuthScheme::Bearer)
@@ -95,23 +87,4 @@ fn document() -> utoipa::openapi::OpenApi {
         }
     }
     document
-}
-
-/// Get this document.
-#[utoipa::path(get, path = "/openapi.yaml", tag = "server", operation_id = "get_openapi", security(()), responses(
-    (status = 200, description = "The OpenAPI document.", body = Object, content_type = "application/yaml"),
-))]
-pub(super) async fn serve() -> Result<impl IntoResponse> {
-    static YAML: LazyLock<std::result::Result<String, String>> = LazyLock::new(specification);
-    let yaml = YAML.as_deref().map_err(|error| Problem::new(Cause::Internal, error))?;
-    Ok(([(header::CONTENT_TYPE, "application/yaml")], yaml))
-}
-
-/// Get this document as JSON.
-#[utoipa::path(get, path = "/openapi.json", tag = "server", operation_id = "get_openapi_json", security(()), responses(
-    (status = 200, description = "The OpenAPI document.", body = Object),
-))]
-pub(super) async fn serve_json() -> impl IntoResponse {
-    static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> = LazyLock::new(document);
-    axum::Json(&*DOCUMENT)
 }

@@ -2,8 +2,9 @@
 
 use sqlx::Error;
 
+use super::Store;
 use super::database::{Record, Statement, sql};
-use super::{Location, Store};
+use super::open::Location;
 
 /// Every column but the key, and the place in the order and the lease, which mean nothing in another store.
 const JOB_TEXTS: &str = "id, name, status, created_at, started_at, finished_at, request, warnings, progress, \

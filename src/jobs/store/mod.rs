@@ -1,4 +1,6 @@
 //! Jobs and suites in a database. This file has what clients do with them; `runs` has the workers' side.
+//!
+//! In `jobs`, it may import the types of a job, but not the queue or the workers.
 
 mod copy;
 mod database;
@@ -15,16 +17,16 @@ use sqlx::Error;
 use sqlx::postgres::PgListener;
 
 pub(crate) use copy::copy;
-use database::{Database, Engine, sql};
 pub(crate) use open::Location;
-use open::SqliteFile;
-use records::{JOB, job, time_ago, to_json};
 pub(super) use runs::{Claim, Ending, Wanted};
 
-use super::job::{Job, JobPage, Status};
-use super::plan::Plan;
+use crate::control::Progress;
+use crate::jobs::job::{Job, JobPage, Status};
+use crate::jobs::plan::Plan;
 use crate::model::{Choice, Suite};
-use crate::progress::Progress;
+use database::{Database, Engine, sql};
+use open::SqliteFile;
+use records::{JOB, job, time_ago, to_json};
 
 /// The most jobs that one statement expires, so that other writes get their turn.
 const EXPIRY_BATCH: i64 = 200;

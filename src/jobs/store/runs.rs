@@ -9,11 +9,11 @@ use sqlx::Error;
 use super::Store;
 use super::database::{Statement, sql};
 use super::records::{from_json, optional_json, pack, time_ago, to_json};
+use crate::control::Progress;
 use crate::jobs::job::Status;
 use crate::jobs::problem::{Cause, Problem};
 use crate::model::{Choice, Suite};
-use crate::outcome::{Outcome, Summary};
-use crate::progress::Progress;
+use crate::runner::{Outcome, Summary};
 
 /// A job fails once this many of its runs have been lost with their worker.
 const MOST_CRASHES: i64 = 5;

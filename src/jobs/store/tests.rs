@@ -6,11 +6,10 @@ use sqlx::{AssertSqlSafe, ConnectOptions, Executor};
 use tempfile::TempDir;
 
 use super::*;
+use crate::control::Progress;
 use crate::jobs::plan::fingerprint;
 use crate::model::Request;
-use crate::outcome::Outcome;
-use crate::progress::Progress;
-use crate::runner::Runner;
+use crate::runner::{Outcome, Runner};
 
 const LEASE: Duration = Duration::from_secs(600);
 /// As a margin, one that every lease has ended within.

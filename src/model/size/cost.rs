@@ -2,9 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::{binomial, interactions, interactions_by_size, largest_block};
+use super::counts::{binomial, interactions, interactions_by_size, largest_block};
+use crate::model::factor::Model;
 use crate::model::limits::{MEMORY_BYTES, ROWS, TWO_FAULT_INTERACTIONS};
-use crate::model::{Guarantee, Kind, Model, Shape};
+use crate::model::request::Kind;
+use crate::model::shape::Shape;
+use crate::model::spec::Guarantee;
 
 /// What a scan keeps for a fault set beside its rows: two entries of the partition, and a flag.
 const ENTRY_BYTES: f64 = 33.0;
@@ -43,7 +46,7 @@ pub(crate) fn table_fits(shape: &Shape, guarantee: Guarantee, rows: u64) -> bool
 /// Whether a locating array is checked without a table. That cannot list twins, so it is only for
 /// models that have none. Unless several faults hash well, it is the search's own scan,
 /// and so the last resort.
-pub(crate) fn is_streamed(model: &Model, guarantee: Guarantee, rows: u64) -> bool {
+pub(crate) fn needs_no_table(model: &Model, guarantee: Guarantee, rows: u64) -> bool {
     let (shape, Guarantee { kind, strength, faults, .. }) = (model.shape(), guarantee);
     kind == Kind::Locating
         && model.rules().is_empty()
@@ -77,7 +80,7 @@ pub(crate) fn largest_table_bytes(
     // A table grows only with each word of rows.
     let (least, most) = sizes.into_inner();
     let steps = (least.div_ceil(64)..=most.min(ROWS).div_ceil(64)).map(|words| 64 * words);
-    let with_table = steps.chain([most]).filter(|&rows| !is_streamed(model, guarantee, rows));
+    let with_table = steps.chain([most]).filter(|&rows| !needs_no_table(model, guarantee, rows));
     with_table.max().map_or(0.0, |rows| scan_bytes(model.shape(), guarantee, rows))
 }
 
@@ -106,9 +109,9 @@ pub(crate) fn search_bytes(shape: &Shape, rows: u64) -> u64 {
     rows.saturating_mul(shape.setting_count() as u64 * 2 * 4)
 }
 
-/// The memory of the search's watch lists, over all its lines. It is fitted to the peaks in
-/// `docs/scale.md`, and levels off because a larger model has time for fewer lines.
-pub(crate) fn watch_bytes(shape: &Shape, guarantee: Guarantee) -> f64 {
+/// The memory of the pairs that the search tracks, over all its lines. It is fitted to the peaks of
+/// `benches/scale`, and levels off because a larger model has time for fewer lines.
+pub(crate) fn tracked_pair_bytes(shape: &Shape, guarantee: Guarantee) -> f64 {
     let (entries, mebibyte) = (scan_entries(shape, guarantee), f64::from(1 << 20));
     ((entries * 32_768.0).min(96.0 * mebibyte) + entries * 512.0).min(768.0 * mebibyte)
 }

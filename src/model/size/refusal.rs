@@ -1,17 +1,19 @@
 //! Refuses what is too large, with the estimate and what to lower.
 
-use super::cost::scan_seconds;
-use super::{interactions, is_streamed, scan_bytes, scan_entries, search_bytes};
+use super::cost::{needs_no_table, scan_bytes, scan_entries, scan_seconds, search_bytes};
+use super::counts::{interactions, planned_rows};
 use crate::error::InputError;
+use crate::model::factor::Factor;
 use crate::model::limits::{CELLS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES};
-use crate::model::{Algorithm, Factor, Guarantee, Spec};
+use crate::model::request::Algorithm;
+use crate::model::spec::{Guarantee, Spec};
 use crate::words::grouped;
 
 /// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which
 /// always needs the table, that is sooner.
 pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), InputError> {
     let (field, model, guarantee) = (spec.model_field, &spec.model, spec.guarantee);
-    let streamed = algorithm == Algorithm::Search && is_streamed(model, guarantee, rows);
+    let without_table = algorithm == Algorithm::Search && needs_no_table(model, guarantee, rows);
     let refuse = |limit: u64, cause: String| {
         let Guarantee { strength, faults, separation, .. } = guarantee;
         let mut remedies = format!("use fewer factors or levels in `{field}`");
@@ -33,7 +35,7 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
     if rows > ROWS {
         let (rows, limit) = (roughly(rows as f64), grouped(ROWS));
         refuse(ROWS, format!("the suite would have about {rows} rows, and the limit is {limit}"))
-    } else if streamed
+    } else if without_table
         && guarantee.faults == 1
         && bytes > MEMORY_BYTES as f64
         && let seconds = scan_seconds(model.shape(), guarantee, rows)
@@ -47,7 +49,7 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
                 "one pass over {count} interactions would take about {seconds} s, and the limit is {SCAN_SECONDS} s"
             ),
         )
-    } else if bytes > MEMORY_BYTES as f64 && !streamed {
+    } else if bytes > MEMORY_BYTES as f64 && !without_table {
         let fault_sets = roughly(scan_entries(model.shape(), guarantee));
         let (needed, limit) = (roughly((bytes / f64::from(1 << 30)).ceil()), MEMORY_BYTES >> 30);
         let cause = format!(
@@ -70,8 +72,15 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
     }
 }
 
+/// Refuses a request for a suite that is past a limit.
+pub(crate) fn check_request(spec: &Spec) -> Result<(), InputError> {
+    let rows = planned_rows(spec);
+    check(spec, spec.algorithm, rows)?;
+    if spec.algorithm == Algorithm::Search { check_search(spec, rows) } else { Ok(()) }
+}
+
 /// Refuses a model for which the search's table of costs is too large.
-pub(crate) fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
+fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
     let bytes = search_bytes(spec.model.shape(), rows);
     if bytes <= MEMORY_BYTES {
         return Ok(());

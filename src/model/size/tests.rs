@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::Model;
+use crate::model::{Guarantee, Model, Shape};
 
 fn uniform(levels: usize, factors: usize) -> Shape {
     Shape::new(vec![levels; factors])

@@ -1,0 +1,21 @@
+//! The final check, which every suite must pass before anyone sees it.
+//!
+//! It is given the finished rows and nothing else. It may import `rows`, `solve`, `control` and
+//! `model`, and never `near`: a search exploits any blind spot of its own scan, so a suite is
+//! trusted because a second method agrees.
+
+mod covers;
+mod detecting;
+mod one_fault;
+mod several_faults;
+mod tasks;
+mod verdict;
+mod verify;
+
+#[cfg(test)]
+mod rule_tests;
+#[cfg(test)]
+mod tests;
+
+pub use verdict::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
+pub(crate) use verify::verify;

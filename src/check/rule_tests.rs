@@ -1,0 +1,57 @@
+//! Seeded property tests of the final check against the definition: under constraints, and for
+//! detecting arrays.
+
+use crate::model::{Guarantee, Kind};
+use crate::testing::naive;
+use crate::testing::samples::Sample;
+
+#[test]
+fn the_final_check_counts_what_the_definition_does() {
+    let mut twins = 0;
+    for sample in Sample::all(1, Kind::Locating).chain(Sample::all(2, Kind::Detecting)) {
+        let (shape, guarantee, enough) = (sample.model.shape(), sample.guarantee, sample.enough());
+        for rows in [enough / 3, enough - 1, enough].map(|count| sample.first(count)) {
+            let (verdict, case) =
+                (sample.verdict(&rows), format!("{guarantee:?} {:?}", sample.model.origin));
+            assert_eq!(verdict.violations, sample.violations(&rows), "{case}");
+            assert_eq!(verdict.verified, verdict.violations == 0, "{case}");
+            assert_eq!(verdict.witnesses.is_empty(), verdict.verified, "{case}");
+            assert_eq!(
+                verdict.uncovered,
+                naive::uncovered_among(shape, &sample.tests, &rows, guarantee),
+                "{case}"
+            );
+            let faults = if guarantee.kind == Kind::Locating { guarantee.faults } else { 1 };
+            let judgement =
+                naive::judge_among(shape, &sample.tests, &rows, Guarantee { faults, ..guarantee });
+            assert_eq!(
+                verdict.indistinguishable.pair_count, judgement.indistinguishable_pairs,
+                "{case}"
+            );
+            twins += judgement.indistinguishable_pairs;
+        }
+    }
+    assert!(twins > 10_000);
+}
+
+#[test]
+fn a_row_that_breaks_a_rule_fails_the_suite_and_covers_nothing() {
+    for sample in Sample::all(5, Kind::Locating).filter(|sample| !sample.model.rules().is_empty()) {
+        let every_test = naive::every_test(sample.model.shape());
+        let invalid: Vec<_> = every_test
+            .iter()
+            .filter(|test| !sample.tests.iter().any(|valid| valid == *test))
+            .collect();
+        for count in [sample.enough() - 1, sample.rows.len()] {
+            let mut rows = sample.first(count);
+            invalid.iter().for_each(|test| rows.push(test.iter().copied()));
+            let verdict = sample.verdict(&rows);
+            assert!(!verdict.verified);
+            assert_eq!(
+                (verdict.invalid_row_count, verdict.invalid_rows[0].row),
+                (invalid.len() as u64, count as u64 + 1)
+            );
+            assert_eq!(verdict.violations, sample.verdict(&sample.first(count)).violations);
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! What the final check reports.
+
+use serde::Serialize;
+
+use crate::model::{Guarantee, Interaction, Kind, Model, size};
+use crate::rows::FaultSets;
+use crate::solve::Census;
+use crate::words::{counted, listed};
+
+pub(super) const MOST_WITNESSES: usize = 20;
+/// Combinations in the list of impossible ones, and fault sets in all listed groups together.
+const MOST_LISTED: usize = 1_000;
+const MOST_IN_GROUP: usize = 50;
+
+/// Whether a suite keeps a guarantee, and if not, why.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Whether the guarantee holds.
+    pub verified: bool,
+    /// Pairs of distinguishable fault sets that are too close. For a covering array, interactions
+    /// that are in too few rows; for a detecting array, those and the ones that others can mask.
+    pub violations: u64,
+    /// Whether counting was cut short, so that `violations` and `uncovered` may be too low.
+    pub violations_truncated: bool,
+    /// Up to 20 of the violations, interactions in too few rows first.
+    pub witnesses: Vec<Witness>,
+    /// Valid interactions of full strength that are in fewer than `separation` rows.
+    pub uncovered: u64,
+    /// Rows that break a constraint. They fail the suite, and the rest is checked without them.
+    pub invalid_row_count: u64,
+    /// Up to 20 of those rows.
+    pub invalid_rows: Vec<InvalidRow>,
+    /// Interactions of full strength that some valid test covers.
+    pub valid_interactions: u64,
+    /// What no suite could cover. It does not count against this one.
+    pub impossible: Impossible,
+    /// What no suite could tell apart. It does not count against this one.
+    pub indistinguishable: Indistinguishable,
+    /// The suite's rows.
+    pub row_count: u64,
+    /// The kind of guarantee that was checked.
+    pub kind: Kind,
+    /// The `t` that was checked.
+    pub strength: u32,
+    /// The `d` that was checked.
+    pub faults: u32,
+    /// The λ that was checked.
+    pub separation: u32,
+    /// What was assumed or ignored on the way.
+    pub warnings: Vec<String>,
+    /// The most valid interactions on one set of factors.
+    #[serde(skip)]
+    pub(crate) largest_block: u64,
+}
+
+/// Two fault sets that fail nearly the same rows.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Witness {
+    /// One fault set. If it is empty, `second` is in too few rows to be told from no fault at all.
+    pub first: Vec<Interaction>,
+    /// The other fault set.
+    pub second: Vec<Interaction>,
+    /// The number of rows that one fails and the other does not. For a detecting array, the rows
+    /// that `second` fails and `first` does not.
+    pub distance: u32,
+}
+
+/// Groups of fault sets that fail the same tests, whatever the suite.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Indistinguishable {
+    /// The number of groups.
+    pub group_count: u64,
+    /// The number of pairs of fault sets within groups.
+    pub pair_count: u64,
+    /// Single interactions of full strength that share a group with another such.
+    pub interaction_count: u64,
+    /// The pairs of those within groups.
+    pub interaction_pair_count: u64,
+    /// The first groups, each with up to 50 of its fault sets, and up to 1,000 in all.
+    pub groups: Vec<Vec<Vec<Interaction>>>,
+    /// Whether `groups` leaves any out.
+    pub truncated: bool,
+}
+
+/// The combinations of levels that the constraints rule out.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Impossible {
+    /// Interactions of full strength that no valid test covers.
+    pub interaction_count: u64,
+    /// The combinations that account for them: those that contain no shorter impossible one.
+    pub combination_count: u64,
+    /// Up to 1,000 of the combinations, the shortest first.
+    pub combinations: Vec<Interaction>,
+    /// Whether `combinations` leaves any out.
+    pub truncated: bool,
+}
+
+/// A row that breaks a constraint.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct InvalidRow {
+    /// Its place among the rows, from 1.
+    pub row: u64,
+    /// The first rule that it breaks.
+    pub rule: String,
+}
+
+impl Impossible {
+    pub(crate) fn new(model: &Model, guarantee: Guarantee, census: &Census) -> Self {
+        if census.impossible.is_empty() {
+            return Self::default();
+        }
+        let all = size::interactions(model.shape(), guarantee.strength) as u64;
+        let listed = census.impossible.iter().take(MOST_LISTED);
+        Self {
+            interaction_count: all - census.valid(),
+            combination_count: census.impossible.len() as u64,
+            combinations: listed.map(|settings| model.name(settings)).collect(),
+            truncated: census.impossible.len() > MOST_LISTED,
+        }
+    }
+
+    /// A level that can never be used is more often a slip in the rules than their purpose.
+    pub(crate) fn warning(&self) -> Option<String> {
+        let alone =
+            self.combinations.iter().filter(|combination| combination.settings().count() == 1);
+        let levels: Vec<String> = alone.map(Interaction::to_string).collect();
+        (!levels.is_empty())
+            .then(|| format!("the constraints allow no test with {}", listed(levels)))
+    }
+}
+
+impl Indistinguishable {
+    pub(super) fn new(model: &Model, fault_sets: &FaultSets, cut_short: bool) -> Self {
+        let pairs = |count: usize| (count * count.saturating_sub(1) / 2) as u64;
+        let ranking = &fault_sets.interactions.ranking;
+        let full_size = ranking.layer(ranking.most());
+        let (mut twins, mut room) = (Self { truncated: cut_short, ..Self::default() }, MOST_LISTED);
+        for (size, ids) in fault_sets.twin_groups() {
+            let interactions = ids.clone().filter(|&id| full_size.contains(&(id as usize))).count();
+            twins.group_count += 1;
+            twins.pair_count += pairs(size);
+            twins.interaction_count += if interactions > 1 { interactions as u64 } else { 0 };
+            twins.interaction_pair_count += pairs(interactions);
+            let shown = size.min(MOST_IN_GROUP);
+            twins.truncated |= shown < size || shown > room;
+            if shown <= room {
+                twins.groups.push(ids.take(shown).map(|id| name(model, fault_sets, id)).collect());
+            }
+            room = room.saturating_sub(shown);
+        }
+        twins
+    }
+
+    pub(crate) fn warning(&self, model: &Model, guarantee: Guarantee) -> Option<String> {
+        let cause = match model.rules().is_empty() {
+            true => format!("{} faults can cover every level of a factor", guarantee.faults),
+            false => "under the constraints they fail the same tests".to_owned(),
+        };
+        self.groups.first().map(|group| {
+            format!(
+                "no test can tell apart the fault sets within {}, such as {} and {}: {cause}",
+                counted(self.group_count, "group"),
+                Interaction::show_set(&group[0]),
+                Interaction::show_set(&group[1]),
+            )
+        })
+    }
+}
+
+/// A fault set under the user's names.
+pub(super) fn name(model: &Model, fault_sets: &FaultSets, id: u32) -> Vec<Interaction> {
+    fault_sets.members(id).iter().map(|member| model.name(member)).collect()
+}

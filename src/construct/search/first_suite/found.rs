@@ -1,0 +1,27 @@
+//! A first suite, with what the rest of the search needs to know of it.
+
+use crate::construct::search::descent::Line;
+use crate::model::Rows;
+use crate::near::Method;
+
+/// Any array that keeps the guarantee, and what finding it showed about scanning this model.
+pub(crate) struct First {
+    pub rows: Rows,
+    pub method: Method,
+    /// What one plain scan costs.
+    pub scan_work: u64,
+    /// The scan that an effort's fewest are counted in: a plain one, or two under the lead's symmetry.
+    /// It is scaled to the local-lemma size, so that a better start does not shrink the effort.
+    pub unit_work: u64,
+    /// The work of finding it.
+    pub work: u64,
+    /// The line that found it, if that has a symmetry, and the array on that symmetry's shape.
+    pub lead: Option<(Box<dyn Line>, Rows)>,
+}
+
+impl First {
+    /// One that no line leads, and whose effort is counted in plain scans.
+    pub(super) fn plain(rows: Rows, method: Method, scan_work: u64) -> Self {
+        Self { rows, method, scan_work, unit_work: scan_work, work: 0, lead: None }
+    }
+}

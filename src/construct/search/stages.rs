@@ -1,0 +1,155 @@
+//! The stages of the search, in order: a first suite, its check, and then ever smaller ones.
+
+use std::sync::{Mutex, MutexGuard};
+
+use super::budget::Allowance;
+use super::first_suite::first_suite;
+use super::portfolio::Portfolio;
+use super::tuning::{CHECK_SHARE, HASHING_GAIN, SCANS_FOR_SEPARATE_LINES};
+use crate::construct::best_suite::{BestSuite, StoppedBy};
+use crate::control::{Control, StageKind, WorkAhead};
+use crate::error::Error;
+use crate::lock::lock;
+use crate::model::{Random, Spec, size};
+
+/// Offers ever smaller arrays to `best_suite`, until the budget is spent or the lower bound is met.
+/// If that holds a suite already, the search goes on from that.
+pub(crate) fn search(
+    spec: &Spec,
+    best_suite: &BestSuite,
+    control: &Control,
+) -> Result<StoppedBy, Error> {
+    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+    let mut random = Random::new(spec.seed);
+    let started_s = control.elapsed().as_secs_f64();
+    let mut first = control.stage(StageKind::FirstSuite, 0, || {
+        let first = first_suite(spec, &mut random, control)?;
+        control.update(|stage| stage.rows = first.rows.len() as u64)?;
+        Ok(first)
+    })?;
+    let allowance = Allowance::new(spec.budget, shape, guarantee, &first);
+    if let Some(rows) = best_suite.rows().filter(|rows| rows.len() < first.rows.len()) {
+        (first.rows, first.lead) = (rows, None);
+    }
+    let (first_s, first_rows) = (control.elapsed().as_secs_f64(), first.rows.len());
+    control.foresee(match allowance {
+        Allowance::Work(_) if first.work == 0 => None,
+        Allowance::Work(work) => {
+            let seconds = work as f64 * (first_s - started_s) / first.work as f64;
+            Some(WorkAhead { seconds, until_s: 0.0, repeats: true })
+        }
+        Allowance::Time(time) => {
+            Some(WorkAhead { seconds: 0.0, until_s: time.as_secs_f64(), repeats: true })
+        }
+    });
+    best_suite.offer(&first.rows, control)?;
+    let lower_bound = best_suite.lower_bound() as usize;
+    if first_rows <= lower_bound {
+        return Ok(StoppedBy::LowerBound);
+    }
+    control.foresee(Some(WorkAhead {
+        seconds: control.elapsed().as_secs_f64() - first_s,
+        ..WorkAhead::default()
+    }));
+
+    let (scan_work, by_table) = (first.scan_work, first.method.is_table());
+    let race = Race {
+        portfolio: Mutex::new(Portfolio::new(spec, first, random)),
+        checked_at: Mutex::new(0),
+        check_work: match size::needs_no_table(&spec.model, guarantee, first_rows as u64) {
+            true if guarantee.faults == 1 => scan_work,
+            true => scan_work.max(size::check_work(shape, guarantee) / HASHING_GAIN),
+            false => size::check_work(shape, guarantee),
+        },
+        allowance,
+        lower_bound,
+        best_suite,
+    };
+    control.stage(StageKind::Search, first_rows, || match allowance {
+        // One line at a time keeps the order of turns fixed; large scans still use every thread.
+        Allowance::Work(_) => race.run(control),
+        Allowance::Time(time) => {
+            // A scan under symmetry has too few leaders to share, so each thread takes whole lines,
+            // unless there is no memory for that.
+            let small = time.as_nanos() as u64 / SCANS_FOR_SEPARATE_LINES > scan_work;
+            let separate = (small || !by_table) && race.portfolio().has_room();
+            // One thread's error ends the others.
+            let run = || race.run(control).inspect_err(|_| control.pause());
+            control.until(time, || {
+                let outcomes = if separate { rayon::broadcast(|_| run()) } else { vec![run()] };
+                outcomes
+                    .into_iter()
+                    .filter_map(Result::err)
+                    .max_by_key(|error| *error != Error::Stopped)
+                    .map_or(Ok(()), Err)
+            })
+        }
+    })?;
+
+    let best = race.portfolio().best();
+    control.foresee(Some(WorkAhead::default()));
+    best_suite.offer(&best, control)?;
+    Ok(match allowance {
+        _ if best.len() <= lower_bound => StoppedBy::LowerBound,
+        Allowance::Work(_) => StoppedBy::Effort,
+        Allowance::Time(_) => StoppedBy::TimeBudget,
+    })
+}
+
+/// What the threads of the search stage share.
+struct Race<'a> {
+    portfolio: Mutex<Portfolio<'a>>,
+    /// The work done when the last check began. It is held during a check, so there is one at a time.
+    checked_at: Mutex<u64>,
+    check_work: u64,
+    allowance: Allowance,
+    lower_bound: usize,
+    best_suite: &'a BestSuite<'a>,
+}
+
+impl<'a> Race<'a> {
+    fn portfolio(&self) -> MutexGuard<'_, Portfolio<'a>> {
+        lock(&self.portfolio)
+    }
+
+    fn run(&self, control: &Control) -> Result<(), Error> {
+        loop {
+            let mut portfolio = self.portfolio();
+            let (work, rows) = (portfolio.work, portfolio.best_rows());
+            let (done, total) = match self.allowance {
+                Allowance::Work(total) => (work, total),
+                Allowance::Time(time) => {
+                    (control.elapsed().as_nanos() as u64, time.as_nanos() as u64)
+                }
+            };
+            if done >= total || rows <= self.lower_bound {
+                return Ok(());
+            }
+            let mut turn = portfolio.next_turn();
+            drop(portfolio);
+
+            match self.allowance {
+                Allowance::Work(_) => control.plan_work(done, total)?,
+                Allowance::Time(_) => control.update(|_| ())?,
+            }
+            turn.run(control)?;
+            self.portfolio().end_turn(turn);
+            self.check_when_due(control)?;
+        }
+    }
+
+    /// Offers the best array to the final check, but not so often that the checks crowd out the search.
+    fn check_when_due(&self, control: &Control) -> Result<(), Error> {
+        let Ok(mut checked_at) = self.checked_at.try_lock() else { return Ok(()) };
+        let portfolio = self.portfolio();
+        if portfolio.work - *checked_at < CHECK_SHARE * self.check_work
+            || !self.best_suite.wants(portfolio.best_rows())
+        {
+            return Ok(());
+        }
+        *checked_at = portfolio.work;
+        let best = portfolio.best();
+        drop(portfolio);
+        self.best_suite.offer_within_stage(&best, control)
+    }
+}

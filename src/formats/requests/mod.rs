@@ -1,0 +1,8 @@
+//! Reads a request's fields, and turns it into its checked form.
+//!
+//! In `formats`, it may import `suites`, `models` and `text`.
+
+mod fields;
+mod spec;
+
+pub(crate) use fields::FIELDS;

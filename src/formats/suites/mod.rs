@@ -1,0 +1,21 @@
+//! Reads anyone's suite and the rows of `include`, and writes suites in every format.
+//!
+//! In `formats`, it may import `models` and `text`.
+
+mod columns;
+mod format;
+mod ids;
+mod include;
+mod json_rows;
+mod keyed;
+mod matrix;
+mod reader;
+mod writer;
+
+pub use format::Format;
+pub(crate) use ids::{IdFinder, RowIds};
+pub(crate) use include::{read_kept, read_rows};
+pub(crate) use keyed::{KeyedTable, plain_header};
+pub(crate) use matrix::matrix_jobs;
+pub(crate) use reader::{GivenSuite, NO_MODEL, SuiteTable, read_suite};
+pub(crate) use writer::formula_warning;

@@ -1,0 +1,96 @@
+//! Writes a suite, a line at a time so that a server can stream it.
+
+use std::io::{self, Write};
+
+use super::format::Format;
+use crate::formats::text::{needs_guard, with_formula_guard};
+use crate::model::{ID_COLUMN, Model, Origin, Suite};
+use crate::words::quoted;
+
+impl Suite {
+    /// Writes the suite as UTF-8.
+    pub fn write(&self, format: Format, mut output: impl Write) -> io::Result<()> {
+        if let Some(matrix) = self.matrix(format, None) {
+            return output.write_all(matrix.text.as_bytes());
+        }
+        (0..self.piece_count()).try_for_each(|piece| self.write_piece(format, piece, &mut output))
+    }
+
+    /// The header, each row, and the end. A matrix does not come in pieces.
+    pub(crate) fn piece_count(&self) -> usize {
+        self.row_count() + 2
+    }
+
+    pub(crate) fn write_piece(
+        &self,
+        format: Format,
+        piece: usize,
+        output: &mut impl Write,
+    ) -> io::Result<()> {
+        let ended = piece > self.row_count();
+        match (format, piece.checked_sub(1)) {
+            (Format::Json, None) => {
+                output.write_all(b"{\"factors\":")?;
+                serde_json::to_writer(&mut *output, self.model.factors())?;
+                let Origin { model, constraints } = &*self.model.origin;
+                if let Some(model) = model {
+                    write!(output, ",\"model\":{}", serde_json::to_string(model)?)?;
+                }
+                if !constraints.is_empty() {
+                    write!(output, ",\"constraints\":{}", serde_json::to_string(constraints)?)?;
+                }
+                output.write_all(b",\"rows\":[")
+            }
+            (Format::Json, Some(_)) if ended => output.write_all(b"\n]}\n"),
+            (Format::Json, Some(row)) => {
+                let comma = if row > 0 { "," } else { "" };
+                let id = serde_json::to_string(&self.test_id(row))?;
+                let mark = if (1..=row).contains(&self.kept_rows) { "\"new\":true," } else { "" };
+                write!(output, "{comma}\n{{\"test_id\":{id},{mark}\"values\":")?;
+                let values = self.factor_names().zip(self.levels(row));
+                serde::Serializer::collect_map(
+                    &mut serde_json::Serializer::new(&mut *output),
+                    values,
+                )?;
+                output.write_all(b"}")
+            }
+            (_, None) => write_line(format, ID_COLUMN, self.factor_names(), output),
+            (_, Some(_)) if ended => Ok(()),
+            (_, Some(row)) => {
+                let cells = self.levels(row).map(|level| level.text.as_str());
+                write_line(format, &self.test_id(row), cells, output)
+            }
+        }
+    }
+}
+
+fn write_line<'a>(
+    format: Format,
+    id: &'a str,
+    cells: impl Iterator<Item = &'a str>,
+    output: &mut impl Write,
+) -> io::Result<()> {
+    let cells = [id].into_iter().chain(cells);
+    if format == Format::Tsv {
+        // Names and levels hold no tab or line break; the model refuses them.
+        return writeln!(output, "{}", cells.collect::<Vec<_>>().join("\t"));
+    }
+    let mut line = csv::Writer::from_writer(Vec::new());
+    line.write_record(cells.map(|cell| with_formula_guard(cell).into_owned()))?;
+    line.flush()?;
+    output.write_all(line.get_ref())
+}
+
+/// The warning to give if CSV will not show this model's text exactly.
+pub(crate) fn formula_warning(model: &Model) -> Option<String> {
+    let mut texts = model.factors().iter().flat_map(|factor| {
+        [&factor.name].into_iter().chain(factor.levels.iter().map(|level| &level.text))
+    });
+    texts.find(|text| needs_guard(text)).map(|text| {
+        format!(
+            "in CSV, a cell such as {} gets a leading ' so that no spreadsheet runs it as a formula; \
+             TSV and JSON have the exact values",
+            quoted(text)
+        )
+    })
+}

@@ -1,0 +1,114 @@
+//! Walks an XML document without building it. No entity is defined but the five of the standard,
+//! so nothing can expand or be fetched.
+
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use crate::error::{Flaw, InputError};
+use crate::model::limits::NESTING;
+use crate::words::{excerpt, quoted};
+
+/// An element that has been read to its end.
+pub(crate) struct Node<'a> {
+    /// The document from its opening tag on.
+    pub at: &'a str,
+    /// In lower case, without a namespace.
+    name: String,
+    attributes: Vec<(String, String)>,
+    /// The text directly inside it.
+    pub text: String,
+}
+
+impl<'a> Node<'a> {
+    fn new(at: &'a str, tag: &BytesStart) -> Result<Self, String> {
+        let mut attributes = Vec::new();
+        // The check for repeated attributes takes quadratic time, and the first one serves.
+        for attribute in tag.attributes().with_checks(false) {
+            let attribute = attribute.map_err(|error| error.to_string())?;
+            let value = attribute
+                .normalized_value(XmlVersion::Implicit1_0)
+                .map_err(|error| error.to_string())?;
+            attributes.push((attribute.key.into_inner().to_owned(), value.into_owned()));
+        }
+        let name = tag.local_name().into_inner().to_lowercase();
+        Ok(Self { at, name, attributes, text: String::new() })
+    }
+
+    /// The value of an attribute, whatever the case of its name.
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        let found = self.attributes.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        found.map(|(_, value)| value.as_str())
+    }
+}
+
+pub(crate) fn is_xml(text: &str) -> bool {
+    text.trim_start().starts_with('<')
+}
+
+/// Shows `visit` each element as it ends, with the lower-case names from the root down to it.
+pub(crate) fn walk<'a>(
+    text: &'a str,
+    mut visit: impl FnMut(&[&str], &Node<'a>) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    let refuse = |offset: u64, cause: &str| {
+        let before = &text[..text.floor_char_boundary(offset as usize)];
+        let (line, column) =
+            (before.split('\n').count(), before.chars().rev().take_while(|&c| c != '\n').count());
+        InputError::new(Flaw::Malformed, format!("not valid XML: {cause}"))
+            .at(Some(line as u64), Some(1 + column as u64))
+    };
+    let mut reader = Reader::from_str(text);
+    reader.config_mut().expand_empty_elements = true;
+    // curl puts an ampersand between the files that it is given.
+    reader.config_mut().allow_dangling_amp = true;
+    let mut open: Vec<Node> = Vec::new();
+    loop {
+        let offset = reader.buffer_position();
+        let event = reader
+            .read_event()
+            .map_err(|error| refuse(reader.error_position(), &excerpt(&error.to_string())))?;
+        let inner = match event {
+            Event::Start(_) if open.len() as u64 == NESTING => {
+                let error = refuse(
+                    offset,
+                    &format!("elements are nested deeper than the limit of {NESTING}"),
+                );
+                return Err(InputError { flaw: Flaw::TooLarge, ..error.with_limit(NESTING) });
+            }
+            Event::Start(tag) => {
+                let at = &text[text.floor_char_boundary(offset as usize)..];
+                open.push(Node::new(at, &tag).map_err(|cause| refuse(offset, &excerpt(&cause)))?);
+                continue;
+            }
+            Event::End(_) => {
+                let path: Vec<&str> = open.iter().map(|node| node.name.as_str()).collect();
+                open.last().map_or(Ok(()), |node| visit(&path, node))?;
+                open.pop();
+                continue;
+            }
+            Event::Text(inner) => inner.xml10_content(),
+            Event::CData(inner) => inner.xml10_content(),
+            Event::GeneralRef(reference) => {
+                let name = reference.xml10_content();
+                let character = reference.resolve_char_ref().ok().flatten().map(String::from);
+                let known = character.or_else(|| resolve_xml_entity(&name).map(str::to_owned));
+                known
+                    .ok_or_else(|| {
+                        refuse(offset, &format!("the entity {} is unknown", quoted(&name)))
+                    })?
+                    .into()
+            }
+            Event::Eof => {
+                let unclosed = |node: &Node| {
+                    refuse(offset, &format!("the element {} is never closed", quoted(&node.name)))
+                };
+                return open.last().map_or(Ok(()), |node| Err(unclosed(node)));
+            }
+            _ => continue,
+        };
+        if let Some(node) = open.last_mut() {
+            node.text.push_str(&inner);
+        }
+    }
+}

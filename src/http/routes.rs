@@ -1,0 +1,65 @@
+//! Every route of the API, and the OpenAPI document that is built from them.
+
+use std::sync::LazyLock;
+
+use axum::http::header;
+use axum::response::IntoResponse;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::app::App;
+use super::{array, estimate, events, jobs, locate, observe, openapi, screen, verify};
+use crate::jobs::{Cause, Problem, Result};
+
+/// The routes that show or change users' data.
+pub(super) fn guarded() -> OpenApiRouter<App> {
+    OpenApiRouter::with_openapi(openapi::base())
+        .routes(routes!(jobs::submit, jobs::list))
+        .routes(routes!(jobs::get, jobs::delete))
+        .routes(routes!(events::events))
+        .routes(routes!(array::array))
+        .routes(routes!(jobs::cancel))
+        .routes(routes!(estimate::estimate))
+        .routes(routes!(verify::verify))
+        .routes(routes!(locate::in_job))
+        .routes(routes!(locate::in_body))
+        .routes(routes!(screen::in_job))
+        .routes(routes!(screen::in_body))
+        .routes(routes!(observe::metrics))
+}
+
+pub(super) fn open() -> OpenApiRouter<App> {
+    OpenApiRouter::new()
+        .routes(routes!(serve))
+        .routes(routes!(serve_json))
+        .routes(routes!(observe::health))
+        .routes(routes!(observe::ready))
+}
+
+fn document() -> utoipa::openapi::OpenApi {
+    openapi::completed(guarded().merge(open()).into_openapi())
+}
+
+/// The document as YAML.
+pub(crate) fn specification() -> std::result::Result<String, String> {
+    document().to_yaml().map_err(|error| error.to_string())
+}
+
+/// Get this document.
+#[utoipa::path(get, path = "/openapi.yaml", tag = "server", operation_id = "get_openapi", security(()), responses(
+    (status = 200, description = "The OpenAPI document.", body = Object, content_type = "application/yaml"),
+))]
+async fn serve() -> Result<impl IntoResponse> {
+    static YAML: LazyLock<std::result::Result<String, String>> = LazyLock::new(specification);
+    let yaml = YAML.as_deref().map_err(|error| Problem::new(Cause::Internal, error))?;
+    Ok(([(header::CONTENT_TYPE, "application/yaml")], yaml))
+}
+
+/// Get this document as JSON.
+#[utoipa::path(get, path = "/openapi.json", tag = "server", operation_id = "get_openapi_json", security(()), responses(
+    (status = 200, description = "The OpenAPI document.", body = Object),
+))]
+async fn serve_json() -> impl IntoResponse {
+    static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> = LazyLock::new(document);
+    axum::Json(&*DOCUMENT)
+}

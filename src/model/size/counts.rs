@@ -1,0 +1,185 @@
+//! Counts of interactions, and bounds on the rows of a suite.
+
+use std::collections::BTreeMap;
+
+use crate::model::request::{Algorithm, Initial, Kind};
+use crate::model::shape::Shape;
+use crate::model::spec::{Guarantee, Spec};
+
+/// From here on a model is large: its scans cost more than its moves.
+pub(crate) const MANY_INTERACTIONS: f64 = 100_000.0;
+/// The same for several faults, whose scans cost far more for each interaction.
+const MANY_FOR_SEVERAL_FAULTS: f64 = 3_000.0;
+
+pub(super) fn binomial(n: f64, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n - i as f64).max(0.0) / (i + 1) as f64)
+}
+
+pub(crate) fn power(base: f64, exponent: u64) -> f64 {
+    (0..u64::BITS).rev().fold(1.0, |result, bit| {
+        result * result * if exponent >> bit & 1 == 1 { base } else { 1.0 }
+    })
+}
+
+/// The number of interactions of each size, from 0 to `strength` factors.
+pub(super) fn interactions_by_size(shape: &Shape, strength: usize) -> Vec<f64> {
+    let mut counts = vec![0.0; strength + 1];
+    counts[0] = 1.0;
+    for factor in shape.factors() {
+        for size in (1..=strength).rev() {
+            counts[size] += counts[size - 1] * shape.level_count(factor) as f64;
+        }
+    }
+    counts
+}
+
+/// The number of interactions of exactly `strength` factors.
+pub(crate) fn interactions(shape: &Shape, strength: usize) -> f64 {
+    interactions_by_size(shape, strength)[strength]
+}
+
+/// Whether this is a locating array whose search is mostly scans.
+pub(crate) fn is_large(shape: &Shape, guarantee: Guarantee) -> bool {
+    let many = if guarantee.faults == 1 { MANY_INTERACTIONS } else { MANY_FOR_SEVERAL_FAULTS };
+    guarantee.kind == Kind::Locating && interactions(shape, guarantee.strength) >= many
+}
+
+fn descending_level_counts(shape: &Shape) -> Vec<usize> {
+    let mut counts: Vec<usize> = shape.factors().map(|factor| shape.level_count(factor)).collect();
+    counts.sort_unstable_by(|a, b| b.cmp(a));
+    counts
+}
+
+/// The most interactions on one set of `strength` factors.
+pub(crate) fn largest_block(shape: &Shape, strength: usize) -> f64 {
+    descending_level_counts(shape).iter().take(strength).map(|&levels| levels as f64).product()
+}
+
+/// Without constraints, no suite with this guarantee has fewer rows.
+///
+/// The interactions on one set of factors share no row, and each needs λ. Also, a row covers
+/// C = C(k,t) of the I interactions, and in a locating array it is the only row of at most one of
+/// them, so N·C ≥ 2·I − N. Tang, Colbourn and Yin give this bound for uniform arrays.
+///
+/// In a detecting array an interaction keeps λ rows when any d levels of another factor are taken
+/// away, or all but one if it has no more. So it is in λ + d rows, or in λ with each level.
+pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let Guarantee { kind, strength, faults, separation } = guarantee;
+    let block = largest_block(shape, strength);
+    let covering = separation as f64 * block;
+    let locating = 2.0 * interactions(shape, strength)
+        / (1.0 + binomial(shape.factor_count() as f64, strength));
+    let beside = |&levels: &usize| {
+        if levels > faults + 1 { separation + faults } else { separation * levels }
+    };
+    match kind {
+        Kind::Locating => covering.max(locating.ceil()) as u64,
+        Kind::Covering => covering as u64,
+        Kind::Detecting => {
+            let each = descending_level_counts(shape).iter().skip(strength).map(beside).max();
+            (block * each.unwrap_or(separation) as f64) as u64
+        }
+    }
+}
+
+/// No suite for this request has fewer rows. `valid_block` is the most valid interactions on one
+/// set of factors, which is all that counts under constraints.
+pub(crate) fn least_rows(spec: &Spec, valid_block: u64) -> u64 {
+    let bound = if spec.model.rules().is_empty() {
+        lower_bound(spec.model.shape(), spec.guarantee)
+    } else {
+        valid_block.saturating_mul(spec.guarantee.separation as u64)
+    };
+    bound.max(spec.kept.len() as u64)
+}
+
+/// The Lovász-local-lemma size: the least N with e·(C(k,t) − C(k−t,t))·V·P[Bin(N, 1/V) < λ] ≤ 1.
+/// V is v^t, or with mixed levels the largest such product, which is the hardest to cover.
+pub(crate) fn local_lemma_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let Guarantee { strength, separation, .. } = guarantee;
+    let block = largest_block(shape, strength);
+    let factors = shape.factor_count() as f64;
+    let dependent = binomial(factors, strength) - binomial(factors - strength as f64, strength);
+    least_sufficient(separation, |rows| {
+        std::f64::consts::E * dependent * block * too_rare(rows, block, separation) <= 1.0
+    })
+}
+
+/// The chance that an interaction which has one row in `block` gets fewer than λ of `rows`.
+fn too_rare(rows: u64, block: f64, separation: usize) -> f64 {
+    // Each probability comes from the one before: a binomial coefficient alone could overflow.
+    let (mut exactly, mut too_rare) = (power(1.0 - 1.0 / block, rows), 0.0);
+    for hits in 0..separation as u64 {
+        too_rare += exactly;
+        exactly *= (rows - hits) as f64 / (hits + 1) as f64 / (block - 1.0).max(1.0);
+    }
+    too_rare
+}
+
+/// Past 2^53, `1 − 1/V` rounds to 1 and nothing suffices; any answer that large is refused.
+fn least_sufficient(separation: usize, suffices: impl Fn(u64) -> bool) -> u64 {
+    let (mut too_few, mut enough) = (separation as u64 - 1, 1 << 53);
+    while enough - too_few > 1 {
+        let middle = too_few.midpoint(enough);
+        if suffices(middle) {
+            enough = middle;
+        } else {
+            too_few = middle;
+        }
+    }
+    enough
+}
+
+/// The rows that a large search starts from. The local-lemma size takes every set of factors to be
+/// as hard as the hardest, which with mixed levels is far too many. This is the size at which random
+/// rows leave as few interactions short as they do there with equal levels: about k ÷ (e·t).
+pub(crate) fn starting_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let (Guarantee { strength, faults, separation, .. }, counts) =
+        (guarantee, descending_level_counts(shape));
+    let expected = expected_rows(shape, guarantee);
+    if counts.first() == counts.last() {
+        return expected;
+    }
+    // For each number of factors: how many sets of them have each product of level counts.
+    let mut sets = vec![BTreeMap::<u64, f64>::new(); strength + 1];
+    sets[0].insert(1, 1.0);
+    for levels in counts {
+        for size in (1..=strength).rev() {
+            let (smaller, larger) = sets.split_at_mut(size);
+            for (&block, &count) in &smaller[size - 1] {
+                *larger[0].entry(block * levels as u64).or_default() += count;
+            }
+        }
+    }
+    let tolerated = shape.factor_count() as f64 / (std::f64::consts::E * strength as f64);
+    let short = |rows: u64| -> f64 {
+        let blocks = sets[strength].iter().map(|(&block, count)| (block as f64, count));
+        blocks.map(|(block, count)| count * block * too_rare(rows, block, separation)).sum()
+    };
+    expected.min(faults as u64 * least_sufficient(separation, |rows| short(rows) <= tolerated))
+}
+
+/// The rows of λ copies of every possible test, which keep any guarantee.
+pub(crate) fn exhaustive_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let counts = shape.factors().map(|factor| shape.level_count(factor) as u64);
+    counts.fold(guarantee.separation as u64, u64::saturating_mul)
+}
+
+/// The rows that a suite is expected to stay within.
+pub(crate) fn expected_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
+    let copies = guarantee.faults as u64 + u64::from(guarantee.kind == Kind::Detecting);
+    (local_lemma_rows(shape, guarantee) * copies).min(exhaustive_rows(shape, guarantee))
+}
+
+/// The rows that a request is held to the limits with. Constraints can leave few of a factor's
+/// levels to combine, so a factor that they name counts as having two.
+pub(crate) fn planned_rows(spec: &Spec) -> u64 {
+    let (shape, rules) = (spec.model.shape(), spec.model.rules());
+    let levels =
+        |factor| if rules.cluster_of(factor).is_some() { 2 } else { shape.level_count(factor) };
+    let mut rows = expected_rows(&Shape::new(shape.factors().map(levels)), spec.guarantee);
+    if (spec.algorithm, spec.initial) == (Algorithm::Locag, Initial::Lll) {
+        rows = rows.max(local_lemma_rows(shape, spec.guarantee));
+    }
+    rows.max(spec.kept.len() as u64)
+}

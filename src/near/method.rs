@@ -1,0 +1,86 @@
+//! The choice between the two ways to find near pairs.
+//!
+//! A scan by queries is quick while row sets are sparse. With several faults on few levels they are
+//! not: almost any interaction covers its share of the rows, and the queries multiply. LocAG's
+//! table of all row sets is then the cheaper way.
+
+use std::sync::Arc;
+
+use super::distinct::Distinct;
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{Guarantee, Kind, size};
+use crate::rows::{FaultSets, Grid, twin_classes};
+use crate::solve::Oracle;
+
+/// The default is queries, for a model without constraints.
+#[derive(Clone)]
+pub(crate) struct Method {
+    pub oracle: Arc<Oracle>,
+    pub(super) distinct: Option<Arc<Distinct>>,
+    /// Only for grids of the shape that it was chosen on.
+    pub(super) table: Option<Arc<FaultSets>>,
+    /// From this many interactions on, queries for one fault are made a [sweep](super::sweep) at a time.
+    pub sweeps_from: f64,
+    /// The grid stays the same when its factors turn in cycles of this length.
+    pub factor_cycle: usize,
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self {
+            oracle: Arc::default(),
+            distinct: None,
+            table: None,
+            sweeps_from: size::MANY_INTERACTIONS,
+            factor_cycle: 1,
+        }
+    }
+}
+
+impl Method {
+    pub fn queries(oracle: impl Into<Arc<Oracle>>) -> Self {
+        Self { oracle: oracle.into(), ..Self::default() }
+    }
+
+    /// This method, sparing itself the invalid interactions and the twins. The array should locate
+    /// one fault, or finding those is slow.
+    pub fn without_twins(
+        self,
+        grid: &Grid,
+        guarantee: Guarantee,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        if !self.oracle.has_rules() || guarantee.kind == Kind::Covering {
+            return Ok(self);
+        }
+        let least = smallest_size(guarantee);
+        let distinct = control
+            .aside(|control| Distinct::new(grid, &self.oracle, guarantee, least, control))?;
+        Ok(Self { distinct: distinct.map(Arc::new), ..self })
+    }
+
+    /// A table, unless the array is too poor to find the twins with.
+    pub(super) fn by_table(
+        self,
+        grid: &Grid,
+        guarantee: Guarantee,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let classes = control.aside(|control| {
+            twin_classes::sort_out(&grid.shape, &self.oracle, guarantee, &grid.to_rows(), control)
+        })?;
+        Ok(Self { table: (!classes.cut_short).then(|| Arc::new(classes.fault_sets)), ..self })
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.table.is_some()
+    }
+}
+
+/// With one fault, the full-size interactions are enough. A test that parts a smaller one from
+/// another extends it to a valid one of full size, which is covered λ times; and a smaller one
+/// that implies the other has a twin of full size.
+pub(super) fn smallest_size(guarantee: Guarantee) -> usize {
+    if guarantee.faults == 1 || guarantee.kind == Kind::Detecting { guarantee.strength } else { 1 }
+}

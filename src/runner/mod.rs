@@ -1,0 +1,13 @@
+//! What the library does, and what it returns. The command line and the server both start here.
+//!
+//! It may import every room but `jobs`, `http` and `cli`.
+
+mod api;
+mod estimate;
+mod outcome;
+
+pub(crate) use api::Earlier;
+pub use api::Runner;
+pub use estimate::Estimate;
+pub(crate) use estimate::memory_bytes;
+pub use outcome::{Outcome, Summary};
