@@ -5,7 +5,7 @@ info:
   license:
     name: MIT
     identifier: MIT
-  version: 0.3.0
+  version: 0.4.0
 servers:
 - url: /
 paths:
@@ -707,6 +707,10 @@ paths:
                   - false
                 constraints:
                 - IF [os] = "linux" THEN [browser] <> "safari";
+                kind: locating
+                strength: 2
+                faults: 1
+                separation: 1
                 rows:
                 - test_id: t001
                   values:
@@ -1240,7 +1244,17 @@ paths:
                 $ref: '#/components/schemas/Diagnosis'
               example:
                 verdict: located
-                summary: The failures come from tls=off, assuming at most 1 fault of up to 1 setting.
+                summary: The suspect is tls=off, assuming at most 1 fault of up to 1 setting. Run the next tests to settle it.
+                causes:
+                - settings:
+                    tls: off
+                  confirmed: false
+                  evidence: 'Both runs with this setting failed (t002, t004). A run without it passed (t001). That does not settle it: other settings may be involved, or be the real cause.'
+                  tests:
+                  - t002
+                  - t004
+                  indistinguishable: []
+                finished: false
                 explanations:
                 - faults:
                   - tls: off
@@ -1251,11 +1265,30 @@ paths:
                 next_tests:
                 - test_id: t005
                   values:
+                    os: macos
+                    tls: off
+                    cache: cold
+                  fails_under:
+                  - 0
+                - test_id: t006
+                  values:
                     os: linux
                     tls: off
                     cache: warm
                   fails_under:
                   - 0
+                - test_id: t007
+                  values:
+                    os: linux
+                    tls: on
+                    cache: cold
+                  fails_under: []
+                - test_id: t008
+                  values:
+                    os: macos
+                    tls: on
+                    cache: warm
+                  fails_under: []
                 tolerance:
                   separation: 2
                   verified: true
@@ -1264,6 +1297,8 @@ paths:
                 failed:
                 - t002
                 - t004
+                flaky: []
+                unexplained: []
                 unknown: []
                 passed_count: 2
                 strength: 1
@@ -1410,7 +1445,17 @@ paths:
                 $ref: '#/components/schemas/Diagnosis'
               example:
                 verdict: located
-                summary: The failures come from tls=off, assuming at most 1 fault of up to 1 setting.
+                summary: The suspect is tls=off, assuming at most 1 fault of up to 1 setting. Run the next tests to settle it.
+                causes:
+                - settings:
+                    tls: off
+                  confirmed: false
+                  evidence: 'Both runs with this setting failed (t002, t004). A run without it passed (t001). That does not settle it: other settings may be involved, or be the real cause.'
+                  tests:
+                  - t002
+                  - t004
+                  indistinguishable: []
+                finished: false
                 explanations:
                 - faults:
                   - tls: off
@@ -1421,11 +1466,30 @@ paths:
                 next_tests:
                 - test_id: t005
                   values:
+                    os: macos
+                    tls: off
+                    cache: cold
+                  fails_under:
+                  - 0
+                - test_id: t006
+                  values:
                     os: linux
                     tls: off
                     cache: warm
                   fails_under:
                   - 0
+                - test_id: t007
+                  values:
+                    os: linux
+                    tls: on
+                    cache: cold
+                  fails_under: []
+                - test_id: t008
+                  values:
+                    os: macos
+                    tls: on
+                    cache: warm
+                  fails_under: []
                 tolerance:
                   separation: 2
                   verified: true
@@ -1434,6 +1498,8 @@ paths:
                 failed:
                 - t002
                 - t004
+                flaky: []
+                unexplained: []
                 unknown: []
                 passed_count: 2
                 strength: 1
@@ -1971,6 +2037,35 @@ components:
       - type: array
         items:
           $ref: '#/components/schemas/AnyRow'
+    Cause:
+      type: object
+      description: Settings that make tests fail, or that are suspected to.
+      required:
+      - settings
+      - confirmed
+      - evidence
+      - tests
+      - indistinguishable
+      properties:
+        settings:
+          $ref: '#/components/schemas/Interaction'
+          description: No test with all of these has passed.
+        confirmed:
+          type: boolean
+          description: Whether tests that could have refuted it did not. Otherwise it is only a suspect.
+        evidence:
+          type: string
+          description: What the tests show of it, in a few sentences.
+        tests:
+          type: array
+          items:
+            type: string
+          description: The tests that have its settings, and went wrong.
+        indistinguishable:
+          type: array
+          items:
+            $ref: '#/components/schemas/Interaction'
+          description: Other settings that no test can tell from these, because of the rules or the other causes.
     Cell:
       oneOf:
       - $ref: '#/components/schemas/Level'
@@ -2002,11 +2097,15 @@ components:
       required:
       - verdict
       - summary
+      - causes
+      - finished
       - explanations
       - truncated
       - next_tests
       - tolerance
       - failed
+      - flaky
+      - unexplained
       - unknown
       - passed_count
       - strength
@@ -2015,10 +2114,18 @@ components:
       properties:
         verdict:
           $ref: '#/components/schemas/Conclusion'
-          description: How far the outcomes settle the matter.
+          description: How far the outcomes settle the matter, if `faults` and `strength` are not exceeded.
         summary:
           type: string
           description: The answer in a sentence or two, with what it assumes.
+        causes:
+          type: array
+          items:
+            $ref: '#/components/schemas/Cause'
+          description: The likeliest causes, of any number and size. Each is a suspect until it is `confirmed`.
+        finished:
+          type: boolean
+          description: 'Whether no further test is needed: every cause is confirmed, and none can hide behind another.'
         explanations:
           type: array
           items:
@@ -2031,7 +2138,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/NextTest'
-          description: Valid tests that would confirm or settle the answer.
+          description: Valid tests to run next. There are none once it is `finished`.
         tolerance:
           $ref: '#/components/schemas/Tolerance'
           description: How many wrong and missing outcomes the suite can take.
@@ -2040,6 +2147,16 @@ components:
           items:
             type: string
           description: The tests that failed.
+        flaky:
+          type: array
+          items:
+            type: string
+          description: Those of them that passed under another id, with the same settings.
+        unexplained:
+          type: array
+          items:
+            type: string
+          description: The others that have the settings of no cause.
         unknown:
           type: array
           items:
@@ -3144,6 +3261,24 @@ components:
           items:
             type: string
           description: The request's constraints, if it had any.
+        kind:
+          $ref: '#/components/schemas/Kind'
+          description: This and the next three say what the suite was built for. They are the defaults when it is read.
+        strength:
+          type: integer
+          format: int32
+          maximum: 6
+          minimum: 1
+        faults:
+          type: integer
+          format: int32
+          maximum: 3
+          minimum: 1
+        separation:
+          type: integer
+          format: int32
+          maximum: 32
+          minimum: 1
         rows:
           type: array
           items:

@@ -60,8 +60,8 @@ pub use check::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
 pub use construct::StoppedBy;
 pub use control::{Improvement, Observer, PartitionSize, Progress, Stage};
 pub use diagnose::{
-    Conclusion, Diagnosis, Effect, Explanation, FittedModel, NextTest, RankedFactor, Screening,
-    Tolerance,
+    Cause, Conclusion, Diagnosis, Effect, Explanation, FittedModel, NextTest, RankedFactor,
+    Screening, Tolerance,
 };
 pub use error::{Error, InputError};
 pub use formats::{Format, Measurements, TestResults};

@@ -41,6 +41,14 @@ fn names(diagnosis: &Diagnosis, planted: &Faults) -> bool {
     })
 }
 
+/// The confirmed causes, or the suspects.
+fn causes(diagnosis: &Diagnosis, confirmed: bool) -> Faults {
+    let own = diagnosis.causes.iter().filter(|cause| cause.confirmed == confirmed);
+    let mut causes: Faults = own.map(|cause| settings(&cause.settings)).collect();
+    causes.sort();
+    causes
+}
+
 struct Lab {
     /// The model and the faults to assume, and no separation.
     request: Request,
@@ -96,6 +104,17 @@ impl Lab {
             }
         }
         faults
+    }
+
+    /// Every answer, until one is finished.
+    fn hunt(&self, mut results: TestResults, truth: &[Test]) -> Vec<Diagnosis> {
+        let mut answers = vec![self.locate(&results)];
+        while let Some(last) = answers.last().filter(|last| !last.finished) {
+            assert!(answers.len() < 10 && !last.next_tests.is_empty());
+            results = self.follow_up(results, last, truth);
+            answers.push(self.locate(&results));
+        }
+        answers
     }
 
     /// Runs the proposed tests, and sends their outcomes back.
@@ -187,7 +206,7 @@ fn a_pairwise_suite_shows_its_ambiguity_and_the_next_tests_settle_it() {
         assert!(names(&diagnosis, &planted) && diagnosis.tolerance.separation == 0);
         if diagnosis.verdict == Conclusion::Ambiguous {
             ambiguous += 1;
-            assert!((1..=6).contains(&diagnosis.next_tests.len()), "{diagnosis:?}");
+            assert!((1..=10).contains(&diagnosis.next_tests.len()), "{diagnosis:?}");
             results = lab.follow_up(results, &diagnosis, &planted);
             diagnosis = lab.locate(&results);
         }
@@ -200,18 +219,27 @@ fn a_pairwise_suite_shows_its_ambiguity_and_the_next_tests_settle_it() {
 }
 
 #[test]
-fn confirming_tests_uphold_a_true_answer_and_expose_an_imitation() {
+fn a_suspect_is_confirmed_once_the_next_tests_come_back() {
     let lab = Lab::checkout();
     let planted = faults(&[&[("payment", "wallet"), ("currency", "JPY")]]);
     let results = TestResults::new().failed(lab.failing(&planted));
     let first = lab.locate(&results);
-    let expected: Vec<&[u64]> = first.next_tests.iter().map(|test| &test.fails_under[..]).collect();
-    assert_eq!(expected, [&[0][..], &[], &[]]);
+    assert!(first.summary.starts_with("The suspect is payment=wallet & currency=JPY, assuming"));
+    assert_eq!((causes(&first, false), first.finished), (planted.clone(), false));
     assert_eq!(first.next_tests[0].test_id, format!("t{:03}", lab.tests.len() + 1));
+    assert!(
+        first
+            .next_tests
+            .iter()
+            .all(|test| fails(&settings(&test.values), &planted) == (test.fails_under == [0]))
+    );
     let upheld = lab.locate(&lab.follow_up(results.clone(), &first, &planted));
+    assert_eq!((upheld.verdict, causes(&upheld, true)), (Conclusion::Located, planted.clone()));
+    assert!(upheld.summary.starts_with("The confirmed cause is payment=wallet & currency=JPY."));
+    // Rules tie this setting to a wallet.
     assert_eq!(
-        (upheld.verdict, upheld.passed_count),
-        (Conclusion::Located, first.passed_count + 2)
+        upheld.causes[0].indistinguishable[0].to_string(),
+        "payment=wallet & currency=JPY & tls=true"
     );
 
     // Faults as narrow as the failed tests themselves fail the same rows.
@@ -221,10 +249,89 @@ fn confirming_tests_uphold_a_true_answer_and_expose_an_imitation() {
         .map(|(_, test)| test.clone())
         .filter(|test| fails(test, &planted))
         .collect();
-    assert_eq!(
-        lab.locate(&lab.follow_up(results, &first, &narrow)).verdict,
-        Conclusion::Unexplained
-    );
+    let exposed = lab.locate(&lab.follow_up(results, &first, &narrow));
+    assert_eq!((exposed.verdict, causes(&exposed, true)), (Conclusion::Unexplained, vec![]));
+}
+
+#[test]
+fn one_flaky_failure_is_never_more_than_a_suspect() {
+    let (lab, mut imitations) = (Lab::checkout(), 0);
+    for (id, _) in &lab.tests {
+        let answers = lab.hunt(TestResults::new().failed([id]), &[]);
+        imitations += usize::from(answers[0].verdict == Conclusion::Located);
+        assert!(
+            answers
+                .iter()
+                .all(|answer| causes(answer, true).is_empty()
+                    && !answer.summary.contains("confirmed"))
+        );
+        let last = answers.last().unwrap();
+        assert!(
+            last.causes.is_empty()
+                && last.flaky == [id.clone()]
+                && last.summary.contains("is flaky"),
+            "{last:?}"
+        );
+    }
+    assert!(imitations > 0);
+}
+
+#[test]
+fn a_bug_of_three_settings_is_not_pinned_on_an_innocent_one() {
+    let lab = Lab::new(Request::new().levels("3^5 2^2"), |request| request);
+    let (mut below, mut imitations) = (dice(3), 0);
+    for _ in 0..20 {
+        let mut bug = lab.tests[below(lab.tests.len())].1.clone();
+        while bug.len() > 3 {
+            bug.remove(&bug.keys().nth(below(bug.len())).unwrap().clone());
+        }
+        let planted = vec![bug];
+        let answers = lab.hunt(TestResults::new().failed(lab.failing(&planted)), &planted);
+        imitations += usize::from(answers[0].verdict == Conclusion::Located);
+        assert!(
+            answers.iter().all(|answer| causes(answer, true).iter().all(|own| *own == planted[0]))
+        );
+        assert_eq!(causes(answers.last().unwrap(), true), planted);
+    }
+    assert!(imitations > 5);
+}
+
+#[test]
+fn two_bugs_are_no_dead_end() {
+    let (lab, mut unexplained) = (Lab::checkout(), 0);
+    for os in ["linux", "macos", "windows", "android", "ios"] {
+        let planted =
+            faults(&[&[("browser", "edge"), ("items", "2")], &[("currency", "USD"), ("os", os)]]);
+        let answers = lab.hunt(TestResults::new().failed(lab.failing(&planted)), &planted);
+        unexplained += usize::from(answers[0].verdict == Conclusion::Unexplained);
+        assert!(answers[0].summary.contains("suspect"));
+        assert_eq!(causes(answers.last().unwrap(), true), planted);
+    }
+    assert!(unexplained > 1);
+}
+
+#[test]
+fn a_suite_in_json_remembers_what_it_was_built_for_unless_that_is_overruled() {
+    let built = |request: Request| {
+        let mut json = Vec::new();
+        Runner::new()
+            .generate(&request.levels("2^5").effort(Effort::Quick))
+            .unwrap()
+            .suite
+            .write(Format::Json, &mut json)
+            .unwrap();
+        json
+    };
+    let (json, results) =
+        (built(Request::new().strength(3).faults(2)), TestResults::new().failed([1]));
+    let assumed = |request| {
+        Runner::new().locate(&json, &results, &request).map(|own| (own.strength, own.faults))
+    };
+    assert_eq!(assumed(Request::new()), Ok((3, 2)));
+    assert_eq!(assumed(Request::new().levels("2^5").strength(2)), Ok((2, 2)));
+    let covering = built(Request::new().kind(locarray::Kind::Covering).strength(3));
+    let verified = |request| Runner::new().verify(&covering, &request).unwrap().verified;
+    assert!(verified(Request::new()) && !verified(Request::new().kind(locarray::Kind::Locating)));
 }
 
 #[test]
@@ -249,8 +356,7 @@ fn when_nothing_fits_it_says_so_and_gives_the_nearest() {
     let two = faults(&[&[("F1", "0"), ("F2", "1")], &[("F5", "2"), ("F6", "0")]]);
     let diagnosis = lab.locate(&TestResults::new().failed(lab.failing(&two)));
     assert!(
-        diagnosis.verdict == Conclusion::Unexplained
-            && diagnosis.summary.contains("2 faults together would"),
+        diagnosis.verdict == Conclusion::Unexplained && causes(&diagnosis, false) == two,
         "{diagnosis:?}"
     );
     assert!(names(&diagnosis, &two) && diagnosis.explanations[0].mismatches.is_empty());
@@ -273,11 +379,13 @@ fn when_nothing_fits_it_says_so_and_gives_the_nearest() {
     );
     let flaky = lab.locate(&TestResults::new().failed(["t005"]));
     assert_eq!(
-        (flaky.verdict, &flaky.explanations[0].mismatches[0][..], &flaky.next_tests[0].test_id[..]),
-        (Conclusion::Unexplained, "t005", "t005")
+        (flaky.verdict, &flaky.explanations[0].mismatches[0][..]),
+        (Conclusion::Unexplained, "t005")
     );
+    assert_eq!(settings(&flaky.next_tests[0].values), lab.tests[4].1);
     let blind = lab.locate(&TestResults::new().unknown(1..=4));
     assert!(blind.summary.contains("a fault could hide"), "{}", blind.summary);
+    assert!(none.finished && !all.finished && blind.finished == blind.next_tests.is_empty());
 }
 
 const SUITE: &str =
@@ -382,7 +490,7 @@ fn outcomes_read_the_same_in_every_form() {
         Runner::new().locate(with_column, &TestResults::new(), &Request::new()).unwrap();
     assert_eq!(
         diagnosis.summary,
-        "The failures come from os=linux & tls=off, assuming at most 1 fault of up to 2 settings."
+        "The suspect is os=linux & tls=off, assuming at most 1 fault of up to 2 settings. Run the next tests to settle it."
     );
 }
 

@@ -89,8 +89,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         ((args.format.as_deref(), args.jobs.as_deref()), args.options.rule_files(&inputs));
     let output = Output::new(args.output.as_deref(), format, args.model.iter().chain(&rule_files))?;
 
-    let stop = interrupt::stop_flag()
-        .map_err(|error| Failure::NotDone(format!("cannot listen for signals: {error}")))?;
+    let stop = interrupt::stop_flag(|| ())?;
     let observer = Interruptible { bar: Bar::new(args.options.quiet), stop };
     let built = match server {
         Some(server) => server.build(&request, &observer)?,
@@ -99,6 +98,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     drop(observer);
 
     let Built { suite, lower_bound, elapsed_s, cancelled, timed_out, mut warnings } = built;
+    let suite = Suite { guarantee: Some(spec.guarantee), ..suite };
     warnings.extend(output.write(&suite)?);
     warnings.extend(cancelled.then(|| "interrupted; this is the best suite so far".to_owned()));
     warnings

@@ -4,8 +4,10 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::failure::{Failure, failed};
+
 /// The status of a process that a shell sees ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
+pub(super) const STATUS: u8 = 130;
 
 /// Ctrl-C, or the signal with which a container or a CI job is stopped. Must be made inside a runtime.
 #[cfg(unix)]
@@ -41,18 +43,24 @@ impl Signals {
     }
 }
 
-/// A flag that the first signal raises, so that a run can end with what it has. The second ends
-/// the process.
-pub(super) fn stop_flag() -> io::Result<Arc<AtomicBool>> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-    let mut signals = runtime.block_on(async { Signals::listen() })?;
-    let flag = Arc::new(AtomicBool::new(false));
-    let raised = Arc::clone(&flag);
-    std::thread::Builder::new().spawn(move || {
-        runtime.block_on(signals.next());
-        raised.store(true, Ordering::Relaxed);
-        runtime.block_on(signals.next());
-        std::process::exit(INTERRUPTED);
-    })?;
-    Ok(flag)
+/// A flag that the first signal raises, so that a run can end with what it has. The second calls
+/// `last_words`, and ends the process.
+pub(super) fn stop_flag(
+    last_words: impl FnOnce() + Send + 'static,
+) -> Result<Arc<AtomicBool>, Failure> {
+    let listen = || -> io::Result<_> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+        let mut signals = runtime.block_on(async { Signals::listen() })?;
+        let flag = Arc::new(AtomicBool::new(false));
+        let raised = Arc::clone(&flag);
+        std::thread::Builder::new().spawn(move || {
+            runtime.block_on(signals.next());
+            raised.store(true, Ordering::Relaxed);
+            runtime.block_on(signals.next());
+            last_words();
+            std::process::exit(STATUS.into());
+        })?;
+        Ok(flag)
+    };
+    listen().map_err(|error| failed("listen for signals", error))
 }

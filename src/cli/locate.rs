@@ -9,7 +9,7 @@ use super::messages::warn;
 use super::options::{Inputs, Options};
 use super::output::Output;
 use crate::diagnose::{Conclusion, Diagnosis, Explanation, Tolerance};
-use crate::formats::TestResults;
+use crate::formats::{TestResults, describe_cause};
 use crate::model::Interaction;
 use crate::words::{counted, listed};
 
@@ -88,11 +88,18 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
     let Diagnosis {
         verdict, summary, explanations, next_tests, failed, unknown, passed_count, ..
     } = diagnosis;
-    let (word, heading) = match verdict {
+    let (verdict_word, heading) = match verdict {
         Conclusion::NoFailures => ("no failures", "explanation"),
-        Conclusion::Located => ("located", "explanation"),
+        Conclusion::Located => ("suspect", "explanation"),
         Conclusion::Ambiguous => ("ambiguous", "explanations"),
         Conclusion::Unexplained => ("unexplained", "nearest explanations"),
+    };
+    let is_settled =
+        diagnosis.causes.iter().all(|cause| cause.confirmed) && diagnosis.unexplained.is_empty();
+    let word = match (is_settled, diagnosis.causes.is_empty()) {
+        (true, false) => "confirmed",
+        (true, true) if !failed.is_empty() => "flaky",
+        _ => verdict_word,
     };
     writeln!(output, "{word}: {summary}")?;
     let Tolerance { separation, missing_outcomes, wrong_outcomes, .. } = diagnosis.tolerance;
@@ -115,6 +122,20 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         )?;
     }
 
+    for cause in &diagnosis.causes {
+        writeln!(output)?;
+        describe_cause(cause, output)?;
+    }
+    // The explanations add nothing once the causes are settled, or if they are just those.
+    let is_named = |own: &Explanation| {
+        own.mismatches.is_empty()
+            && own
+                .faults
+                .iter()
+                .all(|fault| diagnosis.causes.iter().any(|cause| cause.settings == *fault))
+    };
+    let explanations =
+        if is_settled || explanations.iter().all(is_named) { &[][..] } else { explanations };
     if !explanations.is_empty() {
         writeln!(output, "\n{heading}:")?;
     }
@@ -126,16 +147,12 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         writeln!(output, "  and {} more, which --json lists", explanations.len() - SHOWN)?;
     }
     if !next_tests.is_empty() {
-        writeln!(
-            output,
-            "\nnext tests, to {} it:",
-            if *verdict == Conclusion::Located { "confirm" } else { "settle" }
-        )?;
+        writeln!(output, "\nnext tests:")?;
     }
     next_tests.iter().try_for_each(|test| {
         let expected = match (verdict, &test.fails_under[..]) {
             (Conclusion::Ambiguous, under) => {
-                format!("fails under {} of {}", under.len(), explanations.len())
+                format!("fails under {} of {}", under.len(), diagnosis.explanations.len())
             }
             (_, [0, ..]) => "should fail".to_owned(),
             _ => "should pass".to_owned(),

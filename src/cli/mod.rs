@@ -15,6 +15,7 @@ mod messages;
 mod options;
 mod output;
 mod remote;
+mod run;
 mod screen;
 mod serve;
 mod service;
@@ -45,6 +46,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a command under many settings, and find the settings that make it fail
+    Run(run::Args),
     /// Run the job server and its dashboard
     #[command(after_help = "API tokens are in LOCARRAY_TOKENS, with commas between them.")]
     Serve(serve::Args),
@@ -70,6 +73,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let outcome = match cli.command.unwrap_or(Command::Serve(cli.serve)) {
+        Command::Run(args) => run::run(&args).map_err(Failure::into_bad_input),
         Command::Serve(args) => serve::run(&args),
         Command::Worker(args) => service::work(&args),
         Command::CopyStore(args) => copy::run(&args),
@@ -85,6 +89,7 @@ pub fn main() -> ExitCode {
     let (status, message) = match outcome {
         Ok(()) => (0, None),
         Err(Failure::CheckFailed) => (1, None),
+        Err(Failure::Interrupted) => (interrupt::STATUS, None),
         Err(Failure::NotDone(message)) => (1, Some(message)),
         Err(Failure::BadInput(message)) => (2, Some(message)),
     };

@@ -14,7 +14,7 @@ use crate::runner::Runner;
 /// More threads than this only cost memory.
 const MOST_THREADS: i64 = 1024;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(super) struct Options {
     /// The model as level counts: "2^13 4^5" is 13 factors of 2 levels and 5 of 4
     #[arg(long, conflicts_with = "model")]
@@ -58,6 +58,11 @@ pub(super) struct Inputs<'a> {
 }
 
 impl Options {
+    /// Those of a command that has only these flags.
+    pub fn of_rules(constraints: Option<PathBuf>) -> Self {
+        Self { constraints, ..Self::default() }
+    }
+
     pub fn runner(&self) -> Runner<'static> {
         Runner::new().threads(self.threads.map_or(0, usize::from))
     }

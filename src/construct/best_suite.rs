@@ -86,7 +86,9 @@ impl<'a> BestSuite<'a> {
         }
         let Spec { model, kept, .. } = self.spec;
         let (ids, kept_rows) = (kept.ids(rows.len()), kept.len());
-        let suite = Suite { ids, kept_rows, ..Suite::new(model.clone(), model.widen(rows)) };
+        let guarantee = Some(self.spec.guarantee);
+        let suite =
+            Suite { ids, kept_rows, guarantee, ..Suite::new(model.clone(), model.widen(rows)) };
         let verdict = check(&suite)?;
         let flaws = verdict.violations + verdict.invalid_row_count + u64::from(!kept.open(rows));
         if !verdict.verified || flaws > 0 {

@@ -10,4 +10,4 @@ mod search;
 pub(crate) use best_suite::BestSuite;
 pub use best_suite::StoppedBy;
 pub(crate) use locag::locag;
-pub(crate) use search::{Guard, search};
+pub(crate) use search::search;

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::cause::Cause;
 use crate::model::{Interaction, Suite};
 
 /// Which faults explain a suite's outcomes, and what to run next.
@@ -9,20 +10,28 @@ use crate::model::{Interaction, Suite};
 #[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Diagnosis {
-    /// How far the outcomes settle the matter.
+    /// How far the outcomes settle the matter, if `faults` and `strength` are not exceeded.
     pub verdict: Conclusion,
     /// The answer in a sentence or two, with what it assumes.
     pub summary: String,
+    /// The likeliest causes, of any number and size. Each is a suspect until it is `confirmed`.
+    pub causes: Vec<Cause>,
+    /// Whether no further test is needed: every cause is confirmed, and none can hide behind another.
+    pub finished: bool,
     /// The fault sets that fit, the likeliest first. If none does, the nearest ones.
     pub explanations: Vec<Explanation>,
     /// Whether more fault sets may fit than are listed.
     pub truncated: bool,
-    /// Valid tests that would confirm or settle the answer.
+    /// Valid tests to run next. There are none once it is `finished`.
     pub next_tests: Vec<NextTest>,
     /// How many wrong and missing outcomes the suite can take.
     pub tolerance: Tolerance,
     /// The tests that failed.
     pub failed: Vec<String>,
+    /// Those of them that passed under another id, with the same settings.
+    pub flaky: Vec<String>,
+    /// The others that have the settings of no cause.
+    pub unexplained: Vec<String>,
     /// The tests with no outcome.
     pub unknown: Vec<String>,
     /// The number of tests that passed.

@@ -6,23 +6,23 @@
 
 use std::sync::Arc;
 
+use super::cause::Cause;
+use super::causes::evidence::{Evidence, both, count, members};
+use super::causes::{Finding, Hunt, Mark, Runs};
 use super::diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance};
-use super::evidence::{Evidence, Mark, count, members};
-use super::explain::{Fits, fits};
-use super::follow_up::{Planner, Test};
-use super::partial;
+use super::fits::{Fits, fits};
 use super::summary::summary;
 use crate::control::Control;
 use crate::error::{Error, InputError};
 use crate::model::limits::SEPARATION;
-use crate::model::{Guarantee, Kind, Rows, Spec, Suite, continued_ids};
+use crate::model::{Guarantee, Kind, Rows, Setting, Spec, Suite, continued_ids};
 use crate::near::separation;
-use crate::rows::{FaultSet, Settings};
+use crate::rows::FaultSet;
 use crate::solve::Oracle;
 use crate::words::listed;
 
-/// With at most this many mismatches, the nearest explanation is worth running them again.
-const MOST_RERUNS: usize = 5;
+/// The new tests that one answer proposes.
+const MOST_TESTS: usize = 10;
 
 /// Tests and their outcomes.
 pub(crate) struct Run {
@@ -90,35 +90,36 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     };
 
     let evidence = Evidence::new(shape, &rows, &run.marks);
-    let case = Case {
-        spec,
-        run: &run,
-        rows: &rows,
-        evidence: &evidence,
-        oracle: &oracle,
-        guarantee,
-        control,
+    // In a suite that holds every interaction, passes alone leave nothing to hunt.
+    let is_clear = count(&evidence.failed) == 0 && known.is_some_and(|least| missing < least);
+    let runs = Runs { tests: rows, marks: run.marks.clone(), messages: vec![0; run.marks.len()] };
+    let hunt = Hunt::new(spec, oracle.census.clone(), Rows::new(runs.tests.width()));
+    let finding =
+        if is_clear { Finding::default() } else { hunt.step(&runs, MOST_TESTS, control)? };
+
+    let case = Case { spec, run: &run, rows: &runs.tests, evidence: &evidence, finding: &finding };
+    let fits = match count(&evidence.failed) {
+        0 => Fits { classes: Vec::new(), cut_short: false },
+        _ => fits(&evidence, &oracle, guarantee, tolerance.wrong_outcomes as usize, control)?,
     };
-    let finding = case.finding(tolerance.wrong_outcomes as usize)?;
-    let (next_suite, next_tests) = case.next_tests(&finding);
+    let (verdict, classes) = (case.verdict(&fits), case.classes(&fits));
+    let (next_suite, next_tests) = case.next_tests(verdict, &classes);
+    let id = |row: usize| run.tests.test_id(row);
     let marked = |wanted: Mark| {
-        (0..rows.len())
-            .filter(|&row| run.marks[row] == wanted)
-            .map(|row| run.tests.test_id(row))
-            .collect()
+        (0..run.marks.len()).filter(|&row| run.marks[row] == wanted).map(id).collect()
     };
     let mut diagnosis = Diagnosis {
-        verdict: finding.verdict,
+        verdict,
         summary: String::new(),
-        explanations: finding
-            .classes
-            .iter()
-            .map(|(sets, size)| case.explanation(sets, *size))
-            .collect(),
-        truncated: finding.cut_short,
+        causes: finding.causes.iter().map(|found| Cause::new(found, model, "failed", id)).collect(),
+        finished: finding.next.is_empty(),
+        explanations: classes.iter().map(|class| case.explanation(class)).collect(),
+        truncated: fits.cut_short,
         next_tests,
         tolerance,
         failed: marked(Mark::Failed),
+        flaky: finding.flaky.iter().copied().map(id).collect(),
+        unexplained: finding.unexplained.iter().copied().map(id).collect(),
         unknown: marked(Mark::Unknown),
         passed_count: count(&evidence.passed) as u64,
         strength: guarantee.strength as u32,
@@ -130,94 +131,84 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     Ok(diagnosis)
 }
 
-struct Finding {
-    verdict: Conclusion,
-    /// The simplest fault sets of each class, and its size.
-    classes: Vec<(Vec<Vec<Settings>>, usize)>,
-    cut_short: bool,
-    new_tests: Vec<Test>,
-}
+/// The simplest of some fault sets that no test tells apart, and the number of them all.
+type Class = (Vec<Vec<Vec<Setting>>>, usize);
 
 struct Case<'a> {
     spec: &'a Spec,
     run: &'a Run,
     rows: &'a Rows,
     evidence: &'a Evidence,
-    oracle: &'a Arc<Oracle>,
-    guarantee: Guarantee,
-    control: &'a Control<'a>,
+    finding: &'a Finding,
 }
 
 impl Case<'_> {
-    fn finding(&self, wrong: usize) -> Result<Finding, Error> {
-        let Self { spec, rows, evidence, oracle, guarantee, control, .. } = *self;
-        if count(&evidence.failed) == 0 {
-            return Ok(Finding {
-                verdict: Conclusion::NoFailures,
-                classes: Vec::new(),
-                cut_short: false,
-                new_tests: Vec::new(),
-            });
+    fn verdict(&self, Fits { classes, cut_short }: &Fits) -> Conclusion {
+        match &classes[..] {
+            _ if count(&self.evidence.failed) == 0 => Conclusion::NoFailures,
+            _ if classes.is_empty() || count(&self.evidence.passed) == 0 => Conclusion::Unexplained,
+            [only] if only.sets[0].is_empty() => Conclusion::Unexplained,
+            [_] if !cut_short => Conclusion::Located,
+            _ => Conclusion::Ambiguous,
         }
-        let Fits { classes, cut_short } = fits(evidence, oracle, guarantee, wrong, control)?;
-        let simplest: Vec<&FaultSet> = classes.iter().map(|class| &class.sets[0]).collect();
-        let mut planner = Planner::new(spec, oracle, (evidence, rows), control);
-        let (verdict, new_tests) = match simplest[..] {
-            _ if simplest.is_empty() || count(&evidence.passed) == 0 => {
-                (Conclusion::Unexplained, Vec::new())
-            }
-            [none] if none.is_empty() => (Conclusion::Unexplained, Vec::new()),
-            [only] if !cut_short => (Conclusion::Located, planner.confirm(only)?),
-            [only] => (Conclusion::Ambiguous, planner.confirm(only)?),
-            _ => (Conclusion::Ambiguous, planner.settle(&simplest)?),
-        };
-        // If only the empty set fits, the failures are flaky or else the work of a wider fault.
-        let nearest = match simplest.iter().all(|set| set.is_empty()) {
-            true => partial::nearest(evidence, guarantee, control)?,
-            false => Vec::new(),
-        };
-        let fitting = classes
-            .iter()
-            .map(|class| (class.sets.iter().map(|set| set.to_vec()).collect(), class.size));
-        let classes = fitting.chain(nearest.into_iter().map(|set| (vec![set], 1))).collect();
-        Ok(Finding { verdict, classes, cut_short, new_tests })
     }
 
-    fn explanation(&self, sets: &[Vec<Settings>], size: usize) -> Explanation {
+    /// Those that fit. If no fault does, then the hunt's causes: all of them, and as many as were
+    /// assumed.
+    fn classes(&self, fits: &Fits) -> Vec<Class> {
+        let plain = |set: &FaultSet| set.iter().map(|fault| fault.to_vec()).collect();
+        let fitting =
+            fits.classes.iter().map(|own| (own.sets.iter().map(plain).collect(), own.size));
+        let mut classes: Vec<Class> = fitting.collect();
+        if count(&self.evidence.failed) > 0 && classes.iter().all(|(sets, _)| sets[0].is_empty()) {
+            let causes = &self.finding.causes;
+            for size in [causes.len(), causes.len().min(self.spec.guarantee.faults)] {
+                let mut set: Vec<_> =
+                    causes[..size].iter().map(|own| own.settings.clone()).collect();
+                set.sort_unstable();
+                if classes.iter().all(|(sets, _)| sets[0] != set) {
+                    classes.push((vec![set], 1));
+                }
+            }
+        }
+        classes
+    }
+
+    fn explanation(&self, (sets, size): &Class) -> Explanation {
         let name =
-            |set: &Vec<Settings>| set.iter().map(|fault| self.spec.model.name(fault)).collect();
+            |set: &Vec<Vec<Setting>>| set.iter().map(|fault| self.spec.model.name(fault)).collect();
         Explanation {
             faults: name(&sets[0]),
             mismatches: members(&self.evidence.mismatches(&sets[0]))
                 .map(|row| self.run.tests.test_id(row))
                 .collect(),
             indistinguishable: sets[1..].iter().map(name).collect(),
-            indistinguishable_count: size as u64 - 1,
+            indistinguishable_count: *size as u64 - 1,
         }
     }
 
-    /// The new tests, and then those that disagree with the best explanation, to be run again.
-    fn next_tests(&self, finding: &Finding) -> (Suite, Vec<NextTest>) {
+    /// The hunt's tests under new ids. It takes every pass for true, so a pass that the verdict takes
+    /// for wrong follows under its own id, to be run again.
+    fn next_tests(&self, verdict: Conclusion, classes: &[Class]) -> (Suite, Vec<NextTest>) {
         let (model, known) = (&self.spec.model, self.run.tests.test_ids().collect::<Vec<_>>());
         let given: Vec<Option<&str>> = known.iter().map(|id| Some(id.as_str())).collect();
         let mut ids =
-            continued_ids(&given, known.len() + finding.new_tests.len()).split_off(known.len());
+            continued_ids(&given, known.len() + self.finding.next.len()).split_off(known.len());
         let mut rows = Rows::new(self.rows.width());
-        finding.new_tests.iter().for_each(|test| rows.push(test.iter().copied()));
-        let doubted = match finding.classes.first() {
-            Some((sets, _)) => self.evidence.mismatches(&sets[0]),
-            None => self.evidence.failed.clone(),
-        };
-        for row in members(&doubted).filter(|_| count(&doubted) <= MOST_RERUNS) {
-            rows.push(self.rows.row(row).iter().copied());
-            ids.push(known[row].clone());
+        self.finding.next.iter().for_each(|test| rows.push(test.iter().copied()));
+        if verdict == Conclusion::Located && rows.len() > 0 {
+            for row in
+                members(&both(&self.evidence.mismatches(&classes[0].0[0]), &self.evidence.passed))
+            {
+                rows.push(self.rows.row(row).iter().copied());
+                ids.push(known[row].clone());
+            }
         }
 
         let suite = Suite { ids: Some(ids), ..Suite::new(model.clone(), model.widen(&rows)) };
         let next_test = |(row, test): (usize, &[_])| {
-            let failing = (0..)
-                .zip(&finding.classes)
-                .filter(|(_, (sets, _))| model.shape().fails(test, &sets[0]));
+            let failing =
+                (0..).zip(classes).filter(|(_, (sets, _))| model.shape().fails(test, &sets[0]));
             NextTest {
                 test_id: suite.test_id(row),
                 values: suite.values(row),

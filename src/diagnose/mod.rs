@@ -2,20 +2,21 @@
 //!
 //! It may import `construct` and the rooms below it.
 
+mod cause;
+mod causes;
 mod diagnosis;
-mod evidence;
-mod explain;
-mod follow_up;
+mod fits;
 mod locate;
-mod partial;
 mod screen;
 mod summary;
 
 #[cfg(test)]
 mod tests;
 
+pub use cause::Cause;
+pub(crate) use cause::causes_in_words;
+pub(crate) use causes::{Finding, FoundCause, Hunt, Mark, Runs, Test};
 pub use diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance};
-pub(crate) use evidence::Mark;
 pub(crate) use locate::{Run, locate};
 pub use screen::{Effect, FittedModel, RankedFactor, Screening};
 pub(crate) use screen::{Experiment, Tuning, screen};

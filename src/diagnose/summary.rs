@@ -1,12 +1,13 @@
 //! A diagnosis in words.
 
-use super::diagnosis::{Conclusion, Diagnosis, Explanation};
+use super::cause::causes_in_words;
+use super::diagnosis::{Conclusion, Diagnosis};
 use crate::model::Interaction;
 use crate::words::{counted, listed};
 
 /// `missing` counts the suite's own rows that have no outcome.
 pub(super) fn summary(diagnosis: &Diagnosis, missing: usize) -> String {
-    let Diagnosis { explanations, tolerance, strength, faults, truncated, .. } = diagnosis;
+    let Diagnosis { causes, explanations, tolerance, strength, faults, truncated, .. } = diagnosis;
     let (most_faults, most_settings) =
         (counted((*faults).into(), "fault"), counted((*strength).into(), "setting"));
     let assumed = format!("at most {most_faults} of up to {most_settings}");
@@ -19,53 +20,68 @@ pub(super) fn summary(diagnosis: &Diagnosis, missing: usize) -> String {
     };
     let note = blind_spot.as_ref().map_or(String::new(), |cause| format!(" Note that {cause}."));
 
-    match (diagnosis.verdict, explanations.first()) {
+    let named = causes_in_words(causes.iter());
+    let mut sentences = match (diagnosis.verdict, explanations.first()) {
         (Conclusion::NoFailures, _) if blind_spot.is_some() => {
-            format!("No test failed, but a fault could hide.{note}")
+            return format!("No test failed, but a fault could hide.{note}");
         }
-        (Conclusion::NoFailures, _) => "No test failed.".to_owned(),
+        (Conclusion::NoFailures, _) => return "No test failed.".to_owned(),
+        _ if diagnosis.passed_count == 0 => {
+            return "Every test failed, so the cause probably lies outside the model.".to_owned();
+        }
+        _ if diagnosis.finished || causes.iter().any(|cause| cause.confirmed) => named,
         (Conclusion::Located, Some(only)) => {
             let faults: Vec<String> = only.faults.iter().map(Interaction::to_string).collect();
             let wrong = (!only.mismatches.is_empty())
                 .then(|| format!(", and a wrong outcome for {}", listed(only.mismatches.clone())));
-            format!(
-                "The failures come from {}, assuming {assumed}{}.",
-                faults.join(", and from "),
+            let subject = if faults.len() == 1 { "The suspect is" } else { "The suspects are" };
+            vec![format!(
+                "{subject} {}, assuming {assumed}{}.",
+                faults.join(", and "),
                 wrong.unwrap_or_default()
-            )
+            )]
         }
         (Conclusion::Ambiguous, _) => {
             let at_least = if *truncated { "At least " } else { "" };
-            format!(
-                "{at_least}{} fit, assuming {assumed}.{note}",
-                counted(explanations.len() as u64, "explanation")
-            )
+            let fitting = counted(explanations.len() as u64, "explanation");
+            vec![format!("{at_least}{fitting} fit, assuming {assumed}.{note}")]
         }
-        _ if diagnosis.passed_count == 0 => {
-            "Every test failed, so the cause probably lies outside the model.".to_owned()
+        (_, Some(none))
+            if none.faults.is_empty()
+                && none.mismatches.len() <= tolerance.wrong_outcomes as usize =>
+        {
+            let failed = listed(none.mismatches.clone());
+            [
+                vec![format!(
+                    "Any fault of up to {most_settings} would fail more tests than {failed}."
+                )],
+                named,
+            ]
+            .concat()
         }
-        (_, Some(none)) if none.faults.is_empty() => format!(
-            "Any fault of up to {most_settings} would fail more tests than {}. They are flaky, or the fault is wider; run them again.",
-            listed(none.mismatches.clone())
-        ),
-        (_, nearest) => {
+        _ => {
             let found =
                 if *truncated { "was found before the search was cut short" } else { "fits" };
-            format!("No explanation with {assumed} {found}. {}", advice(diagnosis, nearest))
+            [vec![format!("No explanation with {assumed} {found}.")], named].concat()
         }
+    };
+    for (ids, [one, several]) in [
+        (
+            &diagnosis.flaky,
+            ["is flaky: the same test also passed", "are flaky: the same tests also passed"],
+        ),
+        (&diagnosis.unexplained, ["may be flaky", "may be flaky"]),
+    ] {
+        let what = if ids.len() == 1 { one } else { several };
+        sentences.extend((!ids.is_empty()).then(|| format!("{} {what}.", listed(ids.clone()))));
     }
-}
-
-fn advice(diagnosis: &Diagnosis, nearest: Option<&Explanation>) -> String {
-    let exact = nearest
-        .filter(|nearest| nearest.mismatches.is_empty())
-        .map_or(&[][..], |exact| &exact.faults);
-    let widest = exact.iter().map(|fault| fault.settings().count()).max().unwrap_or(0);
-    if widest > diagnosis.strength as usize {
-        format!("A fault of {widest} settings would; try a `strength` of {widest}.")
-    } else if exact.len() > diagnosis.faults as usize {
-        format!("{} faults together would; try more `faults`.", exact.len())
-    } else {
-        "There may be more faults or wider ones, or flaky tests.".to_owned()
-    }
+    sentences.push(
+        match (diagnosis.finished, causes.is_empty(), causes.iter().all(|cause| cause.confirmed)) {
+            (true, ..) => "No further test is needed.",
+            (false, false, true) => "Run the next tests to look for other causes.",
+            _ => "Run the next tests to settle it.",
+        }
+        .to_owned(),
+    );
+    sentences.join(" ")
 }

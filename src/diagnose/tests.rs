@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::evidence::{Evidence, Mark};
-use super::explain::fits;
+use super::causes::evidence::{Evidence, Mark};
+use super::fits::fits;
 use crate::control::Control;
 use crate::model::{Guarantee, Model, Random, Rows};
 use crate::near::separation;

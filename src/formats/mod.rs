@@ -1,9 +1,10 @@
-//! Readers of requests, models, suites, outcomes and measurements, and writers of suites.
+//! Readers of requests, models, suites, outcomes and measurements, and writers of suites and reports.
 //!
 //! It may import `diagnose` and the rooms below it.
 
 mod measurements;
 mod models;
+mod reports;
 mod requests;
 mod results;
 mod suites;
@@ -11,8 +12,12 @@ mod text;
 
 pub use measurements::Measurements;
 pub(crate) use measurements::read_experiment;
+pub(crate) use models::exclusion;
+pub(crate) use reports::{
+    CauseReport, HuntReport, PlannedTest, ReportFormat, RunReport, describe_cause,
+};
 pub use results::TestResults;
 pub(crate) use results::read_run;
 pub use suites::Format;
-pub(crate) use suites::{GivenSuite, formula_warning, matrix_jobs, read_suite};
+pub(crate) use suites::{GivenSuite, formula_warning, matrix_jobs, read_suite, variable_names};
 pub(crate) use text::decode;

@@ -4,7 +4,9 @@ use sha2::{Digest, Sha256};
 
 use crate::error::Error;
 use crate::formats::formula_warning;
-use crate::model::{Algorithm, Budget, Effort, Request, Spec, size};
+use crate::model::{
+    Algorithm, Budget, Choice, Effort, Guarantee, Kind, Model, Request, Spec, size,
+};
 use crate::runner::memory_bytes;
 use crate::words::hex;
 
@@ -53,6 +55,27 @@ impl Plan {
             warnings,
         })
     }
+}
+
+/// What a stored request, whose defaults are written out, promises of a suite for this model.
+pub(super) fn guarantee_of(request: &str, model: &Model) -> Option<Guarantee> {
+    #[derive(serde::Deserialize)]
+    struct Asked {
+        kind: String,
+        strength: usize,
+        faults: usize,
+        separation: usize,
+    }
+
+    let Asked { kind, strength, faults, separation } = serde_json::from_str(request).ok()?;
+    let kind = Kind::parse("kind", &kind).ok()?;
+    let strength = strength.min(model.shape().factor_count().max(1));
+    Some(Guarantee {
+        kind,
+        strength,
+        faults: if kind == Kind::Covering { 1 } else { faults },
+        separation,
+    })
 }
 
 /// The same for two requests only if this version gives them the same rows and the same warnings.

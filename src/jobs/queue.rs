@@ -8,7 +8,7 @@ use tokio::sync::{Notify, broadcast};
 use tokio_util::sync::CancellationToken;
 
 use super::job::{Job, JobPage, Status};
-use super::plan::Plan;
+use super::plan::{Plan, guarantee_of};
 use super::problem::{Cause, Problem, Result};
 use super::run::Run;
 use super::store::{Admission, Location, Store};
@@ -136,12 +136,14 @@ impl Queue {
     }
 
     /// The job's best verified suite, if it has one.
-    pub async fn suite(&self, Job { id, status, .. }: &Job) -> Result<Option<Arc<Suite>>> {
+    pub async fn suite(&self, Job { id, status, request, .. }: &Job) -> Result<Option<Arc<Suite>>> {
         // A run is forgotten only after its suite is stored, so this order cannot miss one.
         let running = self.run_of(id, *status).and_then(|run| run.best());
         match running {
             Some(best) => Ok(Some(Arc::clone(&best.suite))),
-            None => Ok(self.store.suite(id).await?.map(Arc::new)),
+            None => Ok(self.store.suite(id).await?.map(|suite| {
+                Arc::new(Suite { guarantee: guarantee_of(request.get(), &suite.model), ..suite })
+            })),
         }
     }
 

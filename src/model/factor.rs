@@ -234,12 +234,24 @@ impl Model {
         narrow
     }
 
+    pub fn factor_and_level(&self, setting: Setting) -> (&Factor, &Level) {
+        let factor = &self.factors[self.varying[self.shape.factor_of(setting).index()]];
+        (factor, &factor.levels[self.shape.level_of(setting).index()])
+    }
+
     pub fn name(&self, settings: &[Setting]) -> Interaction {
-        let name = |&setting: &Setting| {
-            let factor = &self.factors[self.varying[self.shape.factor_of(setting).index()]];
-            (factor.name.clone(), factor.levels[self.shape.level_of(setting).index()].clone())
-        };
-        Interaction(settings.iter().map(name).collect())
+        let named = settings.iter().map(|&setting| self.factor_and_level(setting));
+        Interaction(named.map(|(factor, level)| (factor.name.clone(), level.clone())).collect())
+    }
+
+    /// Every factor's level in a test of the shape.
+    pub fn values(&self, test: &[LevelId]) -> Interaction {
+        let cells = self.factors.iter().zip(self.widen_row(test.iter().copied()));
+        Interaction(
+            cells
+                .map(|(own, level)| (own.name.clone(), own.levels[level.index()].clone()))
+                .collect(),
+        )
     }
 }
 

@@ -23,6 +23,22 @@ impl Random {
         self.0.next_u64()
     }
 
+    /// Uniform above 0 and up to 1.
+    #[inline]
+    pub fn fraction(&mut self) -> f64 {
+        ((self.0.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64
+    }
+
+    /// A place in `weights`, each as likely as its weight. `None` if they are all 0.
+    pub fn weighted(&mut self, weights: &[f64]) -> Option<usize> {
+        let mut left = self.fraction() * weights.iter().sum::<f64>();
+        let reached = weights.iter().position(|weight| {
+            left -= weight;
+            left <= 0.0 && *weight > 0.0
+        });
+        reached.or_else(|| weights.iter().rposition(|weight| *weight > 0.0))
+    }
+
     /// A generator of its own, for work that may run on another thread.
     pub fn fork(&mut self) -> Self {
         Self::new(self.0.next_u64())

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// A factor's place in a [`Shape`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FactorId(pub u16);
 
 /// A level's place among the levels of its factor.
@@ -82,6 +82,11 @@ impl Shape {
 
     pub fn factor_of(&self, setting: Setting) -> FactorId {
         self.owners[setting.index()]
+    }
+
+    /// A test's setting for each factor.
+    pub fn settings_of<'a>(&'a self, test: &'a [LevelId]) -> impl Iterator<Item = Setting> + 'a {
+        self.factors().zip(test).map(|(factor, &level)| self.setting(factor, level))
     }
 
     /// Whether a test has all these settings.

@@ -3,31 +3,12 @@
 use std::sync::Arc;
 
 use super::factor::Model;
+use super::guarantee::Guarantee;
 use super::kept::Kept;
 use super::limits::{self, FAULTS, SEPARATION, STRENGTH};
 use super::request::{Algorithm, Choice, Effort, Initial, Kind, Request};
 use crate::error::InputError;
 use crate::words::counted;
-
-const DEFAULT_STRENGTH: u64 = 2;
-
-/// What is promised of a suite, in the terms the algorithms use.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Guarantee {
-    pub kind: Kind,
-    /// At most the number of factors that vary, unless none does.
-    pub strength: usize,
-    /// Always 1 for a covering array.
-    pub faults: usize,
-    pub separation: usize,
-}
-
-#[cfg(test)]
-impl Guarantee {
-    pub fn locating(strength: usize, faults: usize, separation: usize) -> Self {
-        Self { kind: Kind::Locating, strength, faults, separation }
-    }
-}
 
 /// How long the search goes on.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -177,8 +158,10 @@ fn strength(
     warnings: &mut Vec<String>,
 ) -> Result<usize, InputError> {
     let varying = model.shape().factor_count() as u64;
-    let strength =
-        STRENGTH.check("strength", request.strength.or(default).unwrap_or(DEFAULT_STRENGTH))?;
+    let strength = STRENGTH.check(
+        "strength",
+        request.strength.or(default).unwrap_or(Guarantee::DEFAULT.strength as u64),
+    )?;
     // In a suite without a model, a column that never varies may be one that should have.
     let (most, shortage) = if request.model_fields().is_empty() {
         (

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::factor::{Interaction, Level, Model};
+use super::guarantee::Guarantee;
 use super::shape::Rows;
 
 /// A table of tests: each row gives every factor a level.
@@ -15,11 +16,13 @@ pub struct Suite {
     pub(crate) ids: Option<Vec<String>>,
     /// The rows at its start that `include` gave.
     pub(crate) kept_rows: usize,
+    /// What it was built for, if it was built here.
+    pub(crate) guarantee: Option<Guarantee>,
 }
 
 impl Suite {
     pub(crate) fn new(model: Model, rows: Rows) -> Self {
-        Self { model, rows, ids: None, kept_rows: 0 }
+        Self { model, rows, ids: None, kept_rows: 0, guarantee: None }
     }
 
     /// The number of tests.

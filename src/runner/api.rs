@@ -5,10 +5,12 @@ use super::outcome::{Outcome, warnings};
 use crate::check::{self, Verdict};
 use crate::construct::{self, BestSuite, StoppedBy};
 use crate::control::{Control, Observer, Progress, WorkAhead, vector_path};
-use crate::diagnose::{self, Diagnosis, Screening};
+use crate::diagnose::{self, Diagnosis, Finding, Hunt, Runs, Screening};
 use crate::error::Error;
 use crate::formats::{self, GivenSuite, Measurements, TestResults};
-use crate::model::{Algorithm, Request, Rows, Spec, Suite, size};
+use crate::model::limits::LONGEST_TIMEOUT_S;
+use crate::model::{Algorithm, Effort, Kind, Request, Rows, Spec, Suite, size};
+use crate::solve::Census;
 
 /// What is left of a run that was broken off: its best rows, on the model's shape, and its progress.
 pub(crate) struct Earlier {
@@ -173,6 +175,32 @@ impl<'a> Runner<'a> {
     ) -> Result<Diagnosis, Error> {
         let (spec, run) = formats::read_run(suite, results, request)?;
         self.run(&spec, |control| diagnose::locate(&spec, run, control))
+    }
+
+    /// Prepares a hunt for a request's model, which opens with a covering suite. Of the request's
+    /// guarantee, only the strength counts.
+    pub(crate) fn hunt(&self, request: &Request) -> Result<(Hunt, Vec<String>), Error> {
+        let is_timed = request.time_budget_s.is_some();
+        let spec = Spec::new(&Request {
+            kind: Some(Kind::Covering),
+            faults: None,
+            separation: None,
+            algorithm: None,
+            initial: None,
+            effort: request.effort.or((!is_timed).then_some(Effort::Quick)),
+            ..request.clone()
+        })?;
+        let Outcome { suite, warnings, .. } = self.build(&spec)?;
+        let opening = spec.model.narrow(&suite.rows);
+        let census = self.run(&spec, |control| {
+            Census::new(&spec.model, spec.guarantee.strength, &opening, control)
+        })?;
+        Ok((Hunt::new(&spec, census, opening), warnings))
+    }
+
+    /// What a hunt makes of its runs so far, with up to `size` tests to run next.
+    pub(crate) fn step(&self, hunt: &Hunt, runs: &Runs, size: usize) -> Result<Finding, Error> {
+        hunt.step(runs, size, &Control::new(self.observer, LONGEST_TIMEOUT_S, vector_path()))
     }
 
     /// Ranks the factors and pairs of settings that move a measurement. `table` is a suite, with

@@ -4,6 +4,7 @@
 
 mod census;
 mod conflict;
+mod finder;
 mod oracle;
 mod solver;
 
@@ -12,5 +13,6 @@ mod tests;
 
 pub(crate) use census::{Census, count_tests};
 pub(crate) use conflict::Referee;
+pub(crate) use finder::{Ban, Finder};
 pub(crate) use oracle::Oracle;
 pub(crate) use solver::{Demand, Solver};

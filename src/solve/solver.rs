@@ -8,7 +8,7 @@ use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{FactorId, Gate, LevelId, Rule, Rules, Setting, Shape};
+use crate::model::{Cluster, FactorId, Gate, LevelId, Rule, Rules, Setting, Shape};
 
 /// Up to this many levels exclude each other pair by pair; more go through a ladder.
 const PAIRWISE_LEVELS: usize = 12;
@@ -60,15 +60,32 @@ pub(crate) struct Solver {
 
 impl Solver {
     pub fn new(shape: &Shape, rules: &Rules, cluster: usize) -> Self {
-        Self::encoding(shape, rules, cluster, false)
+        Self::encoding(shape, rules, &rules.clusters()[cluster], false)
     }
 
     /// One in which a rule holds only in the questions that name it.
     pub(super) fn with_switches(shape: &Shape, rules: &Rules, cluster: usize) -> Self {
-        Self::encoding(shape, rules, cluster, true)
+        Self::encoding(shape, rules, &rules.clusters()[cluster], true)
     }
 
-    fn encoding(shape: &Shape, rules: &Rules, cluster: usize, switched: bool) -> Self {
+    /// One whose cluster is all factors with all rules.
+    pub(super) fn of_whole_model(shape: &Shape, rules: &Rules) -> Self {
+        let whole =
+            Cluster { factors: shape.factors().collect(), rules: (0..rules.all().len()).collect() };
+        Self::encoding(shape, rules, &whole, false)
+    }
+
+    /// Adds a rule against having all these settings, and returns the place of its switch.
+    pub(super) fn forbid(&mut self, settings: &[Setting]) -> usize {
+        let switch = self.fresh();
+        let lacks: Vec<Lit> =
+            settings.iter().map(|&own| self.literal(Demand::without(own))).collect();
+        self.clause(lacks.into_iter().chain([!switch]));
+        self.switches.push(switch);
+        self.switches.len() - 1
+    }
+
+    fn encoding(shape: &Shape, rules: &Rules, cluster: &Cluster, switched: bool) -> Self {
         // Without random choices, every test that it finds would be much like the last.
         let options = SolverOpts { rnd_pol: true, ..SolverOpts::default() };
         let mut solver = Self {
@@ -77,7 +94,6 @@ impl Solver {
             switches: Vec::new(),
             assumptions: Vec::new(),
         };
-        let cluster = &rules.clusters()[cluster];
         for &factor in &cluster.factors {
             let levels = solver.one_of(shape.level_count(factor));
             solver.factors.push((factor, shape.settings(factor).start, levels));
@@ -172,16 +188,25 @@ impl Solver {
 
     /// Whether the rules allow a test with these demands, which are all on the cluster's factors.
     pub fn allows(&mut self, demands: &[Demand], control: &Control) -> Result<bool, Error> {
+        self.allows_under(demands, &[], control)
+    }
+
+    /// The same under the rules at the places `switched_on`.
+    pub(super) fn allows_under(
+        &mut self,
+        demands: &[Demand],
+        switched_on: &[usize],
+        control: &Control,
+    ) -> Result<bool, Error> {
         loop {
-            match self.try_for_a_slice(demands, &[]) {
+            match self.try_for_a_slice(demands, switched_on) {
                 Some(answer) => return Ok(answer),
                 None => control.update(|_| ())?,
             }
         }
     }
 
-    /// The same under the cluster's rules at the places `switched_on`, or `None` if a slice of
-    /// conflicts did not settle it.
+    /// The same, or `None` if a slice of conflicts did not settle it.
     pub(super) fn try_for_a_slice(
         &mut self,
         demands: &[Demand],

@@ -49,12 +49,14 @@ fn a_jobs_report_names_the_culprit_and_its_next_tests_come_back() {
 
     let reports = [first_report.clone(), report(first["next_tests"].as_array().unwrap())];
     let second = locate(json!({"outcomes": reports, "tests": first["next_tests"]}).to_string());
+    assert_eq!([&first["causes"][0]["confirmed"], &first["finished"]], [false, false]);
     assert_eq!(
-        (&second["verdict"], second["passed_count"].as_u64()),
-        (&json!("located"), first["passed_count"].as_u64().map(|count| count + 2))
+        (&second["verdict"], &second["causes"][0]["settings"], &second["causes"][0]["confirmed"]),
+        (&json!("located"), &json!({"payment": "wallet", "currency": "JPY"}), &json!(true))
     );
 
-    // The suite alone carries its rules, and its separation is measured.
+    // The suite alone carries its rules, and what it was built for.
+    assert_eq!([&suite["strength"], &suite["faults"], &suite["separation"]], [2, 1, 3]);
     suite["outcomes"] = json!(first_report);
     let alone: Value = server.post("/locate", suite.to_string()).json().unwrap();
     assert_eq!(
@@ -147,9 +149,7 @@ fn the_command_reads_a_folder_of_reports_and_writes_the_next_tests() {
     );
     assert!(
         first.status == 0
-            && first
-                .stdout
-                .starts_with("located: The failures come from payment=wallet & currency=JPY"),
+            && first.stdout.starts_with("suspect: The suspect is payment=wallet & currency=JPY"),
         "{}",
         first.stderr
     );

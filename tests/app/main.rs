@@ -7,6 +7,8 @@ mod commands;
 mod diagnosis;
 mod events;
 mod fairness;
+#[cfg(unix)]
+mod hunt;
 mod jobs;
 mod models;
 mod openapi;

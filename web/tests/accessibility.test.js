@@ -47,6 +47,6 @@ test("the keyboard alone goes from a model to a diagnosis", () =>
     await page.keyboard.press("Enter");
     await tabTo(page.getByLabel("t002 failed"));
     await page.keyboard.press("Space");
-    await page.getByText("Fault located").waitFor();
+    await page.getByText("One suspect fits").waitFor();
     assert.equal(await page.evaluate(() => document.activeElement.ariaLabel), "t002 failed");
   }));

@@ -30,7 +30,7 @@ async function download(page, name) {
   return readFileSync(await file.path(), "utf8");
 }
 
-test("a pasted model becomes a suite, and ticked rows a located fault that more tests confirm", () =>
+test("a pasted model becomes a suite, and ticked rows a suspect that more tests confirm", () =>
   withPage(browser, {}, async (page, server) => {
     await page.goto("");
     await model(page).fill(CHECKOUT);
@@ -78,15 +78,21 @@ test("a pasted model becomes a suite, and ticked rows a located fault that more 
         .allTextContents(),
       next.map(([test]) => test),
     );
+    let failures = failed.length;
     for (const cells of next) {
       const values = Object.fromEntries(head.map((name, place) => [name, cells[place]]));
+      if (isBroken({ values })) failures += 1;
       await (isBroken({ values })
         ? page.getByLabel(`${cells[0]} failed`).check()
         : page.getByLabel(`${cells[0]} not run`).uncheck());
     }
     await page.reload();
-    await settled(page, "located");
-    await page.getByText(`${failed.length + 1} failed, 0 not run`).waitFor();
+    await settled(page, "confirmed");
+    assert.deepEqual(await culprit(page).then((chips) => [...new Set(chips)].slice(0, 2)), [
+      "currency = JPY",
+      "payment = wallet",
+    ]);
+    await page.getByText(`${failures} failed, 0 not run`).waitFor();
   }));
 
 test("dropped JUnit reports add up, and a bad one changes nothing", () =>

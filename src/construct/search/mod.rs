@@ -20,5 +20,4 @@ mod tuning;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use guard::Guard;
 pub(crate) use stages::search;

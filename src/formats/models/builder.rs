@@ -32,7 +32,7 @@ struct Column {
 }
 
 /// A level without the mark of an invalid value.
-fn plain(level: &Level) -> &str {
+pub(super) fn plain(level: &Level) -> &str {
     level.text.strip_prefix('~').filter(|_| level.negative).unwrap_or(&level.text)
 }
 

@@ -9,7 +9,7 @@ use crate::model::{Gate, Model};
 use crate::words::grouped;
 
 /// Whether the text is only numbers and signs, but for comment lines.
-pub(super) fn is_casa(text: &str) -> bool {
+pub(crate) fn is_casa(text: &str) -> bool {
     let mut characters =
         text.lines().filter(|line| !line.trim_start().starts_with('#')).flat_map(str::chars);
     let fits = |character: char| {

@@ -8,6 +8,7 @@ mod acts_xml;
 mod builder;
 mod casa;
 mod cursor;
+mod exclusion;
 mod factor_list;
 mod pict;
 mod pict_rules;
@@ -17,9 +18,10 @@ mod values;
 use crate::error::InputError;
 use crate::formats::text::{is_xml, with_line_feeds};
 use crate::model::limits::{FACTORS, LEVELS, MODEL_BYTES};
-use crate::model::{Model, Origin, Reading, Request};
+use crate::model::{Model, Origin, Reading, Request, Setting};
 use crate::solve::Referee;
 use builder::{Builder, Typing};
+pub(super) use casa::is_casa;
 use source::{Notes, Source};
 
 /// The checked model, if the request gives one.
@@ -49,6 +51,14 @@ pub(super) fn read_model(request: &Request) -> Result<Option<Reading>, InputErro
         (None, None, None, None) => return Ok(None),
     };
     with_constraints(model?, request).map(Some)
+}
+
+/// A rule in PICT's syntax that forbids just these settings together, if that syntax can say it.
+/// `model` is that of `request`.
+pub(crate) fn exclusion(request: &Request, model: &Model, settings: &[Setting]) -> Option<String> {
+    let rule = exclusion::rule_against(model, settings);
+    let with_rule = read_model(&request.clone().constraint(&rule)).ok()??.model;
+    exclusion::is_exact(with_rule.rules().all().last()?).then_some(rule)
 }
 
 /// Factors that come from no model file, under the request's `constraints`.

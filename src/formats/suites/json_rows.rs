@@ -9,7 +9,7 @@ use super::columns::default_header;
 use crate::error::InputError;
 use crate::formats::text::json::{self, Object};
 use crate::formats::text::{Cells, LEFT_OUT, Record, check_extent};
-use crate::model::{Factor, ID_COLUMN, Level, Model, Request};
+use crate::model::{Factor, ID_COLUMN, Kind, Level, Model, Request};
 use crate::words::{counted, quoted};
 
 /// The part of a document that holds the tests.
@@ -27,6 +27,14 @@ pub(crate) fn read_document<'a>(
     outermost: bool,
 ) -> Result<Body<'a>, InputError> {
     let suite = if outermost { object.take("suite") } else { None }.or_else(|| object.take("rows"));
+    // What a suite was built for is the default, and gives way to what is asked of it now.
+    let is_own_suite =
+        object.0.iter().any(|(name, value)| name == "factors" && value.get().starts_with('['));
+    let built_for =
+        ["kind", "strength", "faults", "separation"].into_iter().filter(|_| is_own_suite);
+    let built_for = built_for.filter_map(|field| Some((field.to_owned(), object.take(field)?)));
+    let mut defaults = Request::new();
+    defaults.set_members(Object(built_for.collect()))?;
     let overruled = !request.model_fields().is_empty();
     let mut own = Request::new();
     if suite.is_some_and(|suite| suite.get().starts_with('['))
@@ -48,6 +56,14 @@ pub(crate) fn read_document<'a>(
         ));
     }
     request.set_members(object)?;
+    request.kind = request.kind.or(defaults.kind);
+    request.strength = request.strength.or(defaults.strength);
+    if defaults.kind.is_none_or(|kind| request.kind == Some(kind)) {
+        request.separation = request.separation.or(defaults.separation);
+    }
+    if request.kind != Some(Kind::Covering) {
+        request.faults = request.faults.or(defaults.faults);
+    }
     let Some(suite) = suite else {
         return Err(InputError::invalid("suite", "the suite is missing: give `suite` or `rows`"));
     };

@@ -3,12 +3,12 @@
 //! Each job gets one test and its values while the system's limits allow. Past them, or if a number
 //! of jobs is asked for, each gets a run of rows.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use serde_json::Value;
 
 use super::format::Format;
+use super::variables::{unique_keys, variable_name};
 use crate::error::InputError;
 use crate::model::limits::MATRIX_JOBS;
 use crate::model::{ID_COLUMN, Level, Suite};
@@ -20,10 +20,6 @@ const GITHUB_UNITS: usize = 490_000;
 const GITLAB_JOBS: usize = 200;
 /// An entry's values go into the job's name, of 255 characters. This leaves room for its own part.
 const GITLAB_VALUE_CHARS: usize = 200;
-/// Variables that a shell or the runner needs, by name or by the start of it.
-const RESERVED_NAMES: [&str; 10] =
-    ["PATH", "HOME", "SHELL", "USER", "PWD", "IFS", "ENV", "BASH_ENV", "CI", "TMPDIR"];
-const RESERVED_STARTS: [&str; 5] = ["CI_", "GITLAB_", "GIT_", "FF_", "LD_"];
 
 const NO_IDS: &str =
     "`test_ids` would be too long, so each job has only `first_row` and `last_row`";
@@ -198,40 +194,18 @@ impl Suite {
         (0..count).map(|job| job * rows / count..(job + 1) * rows / count).collect()
     }
 
-    /// The factors' names as keys, which must differ in more than case.
+    /// The factors' names as keys, with a warning about those that had to change.
     fn unique_names(
         &self,
         allowed: impl Fn(&str) -> String,
         warnings: &mut Vec<String>,
     ) -> Vec<String> {
-        let (mut taken, mut changed) = (HashSet::from([ID_COLUMN.to_owned()]), Vec::new());
-        let key = |name: &str| {
-            let (base, mut copy) = (allowed(name), 1);
-            let mut key = base.clone();
-            while !taken.insert(key.to_lowercase()) {
-                copy += 1;
-                key = format!("{base}_{copy}");
-            }
-            changed.extend((key != name).then(|| format!("{} is {key}", quoted(name))));
-            key
-        };
-        let names = self.factor_names().map(key).collect();
+        let keys = unique_keys(&self.model, allowed);
+        let changed = self.factor_names().zip(&keys).filter(|(name, key)| name != key);
+        let changed: Vec<String> =
+            changed.map(|(name, key)| format!("{} is {key}", quoted(name))).collect();
         warnings
             .extend((!changed.is_empty()).then(|| format!("in the matrix, {}", listed(changed))));
-        names
-    }
-}
-
-/// Letters, digits and underscores, and nothing that would break the job's shell.
-fn variable_name(name: &str) -> String {
-    let name: String =
-        name.chars().map(|own| if own.is_ascii_alphanumeric() { own } else { '_' }).collect();
-    let upper = name.to_uppercase();
-    let reserved = RESERVED_NAMES.contains(&upper.as_str())
-        || RESERVED_STARTS.iter().any(|start| upper.starts_with(start));
-    if reserved || !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
-        format!("f_{name}")
-    } else {
-        name
+        keys
     }
 }

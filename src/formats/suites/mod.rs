@@ -10,6 +10,7 @@ mod json_rows;
 mod keyed;
 mod matrix;
 mod reader;
+mod variables;
 mod writer;
 
 pub use format::Format;
@@ -18,4 +19,5 @@ pub(crate) use include::{read_kept, read_rows};
 pub(crate) use keyed::{KeyedTable, plain_header};
 pub(crate) use matrix::matrix_jobs;
 pub(crate) use reader::{GivenSuite, NO_MODEL, SuiteTable, read_suite};
+pub(crate) use variables::variable_names;
 pub(crate) use writer::formula_warning;

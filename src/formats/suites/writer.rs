@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use super::format::Format;
+use crate::formats::models::is_casa;
 use crate::formats::text::{needs_guard, with_formula_guard};
-use crate::model::{ID_COLUMN, Model, Origin, Suite};
+use crate::model::{Choice, Guarantee, ID_COLUMN, Model, Origin, Suite};
 use crate::words::quoted;
 
 impl Suite {
@@ -38,6 +39,16 @@ impl Suite {
                 }
                 if !constraints.is_empty() {
                     write!(output, ",\"constraints\":{}", serde_json::to_string(constraints)?)?;
+                }
+                // A CASA model has a default strength of its own.
+                let is_implied = |own: &Guarantee| {
+                    *own == Guarantee::DEFAULT && !model.as_deref().is_some_and(is_casa)
+                };
+                if let Some(Guarantee { kind, strength, faults, separation }) =
+                    self.guarantee.filter(|own| !is_implied(own))
+                {
+                    write!(output, ",\"kind\":\"{}\",\"strength\":{strength}", kind.word())?;
+                    write!(output, ",\"faults\":{faults},\"separation\":{separation}")?;
                 }
                 output.write_all(b",\"rows\":[")
             }

@@ -139,6 +139,15 @@ pub(crate) struct SuiteJson {
     /// The request's constraints, if it had any.
     #[schema(nullable = false)]
     constraints: Option<Vec<String>>,
+    /// This and the next three say what the suite was built for, unless all four are the defaults.
+    #[schema(nullable = false)]
+    kind: Option<Kind>,
+    #[schema(nullable = false, minimum = 1, maximum = 6)]
+    strength: Option<u32>,
+    #[schema(nullable = false, minimum = 1, maximum = 3)]
+    faults: Option<u32>,
+    #[schema(nullable = false, minimum = 1, maximum = 32)]
+    separation: Option<u32>,
     rows: Vec<Row>,
 }
 

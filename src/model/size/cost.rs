@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::counts::{binomial, interactions, interactions_by_size, largest_block};
 use crate::model::factor::Model;
+use crate::model::guarantee::Guarantee;
 use crate::model::limits::{MEMORY_BYTES, ROWS, TWO_FAULT_INTERACTIONS};
 use crate::model::request::Kind;
 use crate::model::shape::Shape;
-use crate::model::spec::Guarantee;
 
 /// What a scan keeps for a fault set beside its rows: two entries of the partition, and a flag.
 const ENTRY_BYTES: f64 = 33.0;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::guarantee::Guarantee;
 use crate::model::request::{Algorithm, Initial, Kind};
 use crate::model::shape::Shape;
-use crate::model::spec::{Guarantee, Spec};
+use crate::model::spec::Spec;
 
 /// From here on a model is large: its scans cost more than its moves.
 pub(crate) const MANY_INTERACTIONS: f64 = 100_000.0;

@@ -4,9 +4,10 @@ use super::cost::{needs_no_table, scan_bytes, scan_entries, scan_seconds, search
 use super::counts::{interactions, planned_rows};
 use crate::error::InputError;
 use crate::model::factor::Factor;
+use crate::model::guarantee::Guarantee;
 use crate::model::limits::{CELLS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES};
 use crate::model::request::Algorithm;
-use crate::model::spec::{Guarantee, Spec};
+use crate::model::spec::Spec;
 use crate::words::grouped;
 
 /// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which

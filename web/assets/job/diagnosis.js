@@ -12,14 +12,38 @@ import { suiteTable } from "./table.js";
 
 const MOST_LISTED = 30;
 const VERDICTS = {
-  no_failures: { heading: "No test failed", advice: "" },
-  located: { heading: "Fault located", advice: "These would confirm it." },
+  no_failures: { heading: "No test failed", advice: "These stand in for the tests that were not run." },
+  located: { heading: "One suspect fits", advice: "These put the suspect to the test." },
   ambiguous: { heading: "Several faults fit", advice: "These tell the suspects apart." },
   unexplained: {
-    heading: "No fault fits exactly",
-    advice: "These disagree with the nearest explanation, so they may be flaky. Run them again.",
+    heading: "No single suspect fits",
+    advice: "These show whether there are several causes, or flaky tests.",
   },
+  confirmed: { heading: "Cause confirmed", advice: "These look for any further cause." },
+  flaky: { heading: "Only flaky failures", advice: "These look for a cause that could still hide." },
 };
+
+/**
+ * The verdict, unless later tests have settled more than it says.
+ * @param {Diagnosis} diagnosis
+ * @returns {keyof typeof VERDICTS}
+ */
+function standing({ verdict, causes, flaky, unexplained }) {
+  if (unexplained.length > 0 || causes.some(({ confirmed }) => confirmed !== "true")) return verdict;
+  if (causes.length > 0) return "confirmed";
+  return flaky.length > 0 ? "flaky" : verdict;
+}
+
+/**
+ * What to light up at first. The nearest explanation is only a guess, so it waits to be asked for.
+ * @param {Diagnosis} diagnosis
+ * @returns {Interaction[]}
+ */
+export function likeliest(diagnosis) {
+  const state = standing(diagnosis);
+  if (state === "confirmed" || state === "flaky") return diagnosis.causes.map(({ settings }) => settings);
+  return state === "unexplained" ? [] : (diagnosis.explanations[0]?.faults ?? []);
+}
 
 /**
  * @param {Explanation} explanation
@@ -41,8 +65,17 @@ function explained({ faults, mismatches, indistinguishable }) {
  * @param {(faults: Interaction[]) => void} highlight
  * @returns {Child[]}
  */
-export function verdictOf({ verdict, summary, explanations, warnings }, highlight) {
-  const isSettled = verdict === "located";
+export function verdictOf(diagnosis, highlight) {
+  const { summary, causes, explanations, warnings } = diagnosis;
+  const verdict = standing(diagnosis);
+  const isSettled = ["located", "confirmed", "flaky"].includes(verdict);
+  const confirmed = causes.flatMap(({ settings, indistinguishable }) =>
+    explained({
+      faults: [settings],
+      mismatches: [],
+      indistinguishable: indistinguishable.map((twin) => [twin]),
+    }),
+  );
   const choices = explanations.slice(0, MOST_LISTED).map((explanation, place) => {
     const choice = h("input", {
       type: "radio",
@@ -64,7 +97,8 @@ export function verdictOf({ verdict, summary, explanations, warnings }, highligh
   });
   return [
     h("h3", { class: `verdict ${verdict}` }, VERDICTS[verdict].heading),
-    isSettled && h("div", { class: "explanation only" }, explained(explanations[0])),
+    verdict === "located" && h("div", { class: "explanation only" }, explained(explanations[0])),
+    verdict === "confirmed" && h("div", { class: "explanation only" }, confirmed),
     h("p", { class: "quiet" }, summary),
     !isSettled &&
       explanations.length > 0 &&
@@ -85,7 +119,8 @@ export function verdictOf({ verdict, summary, explanations, warnings }, highligh
  * @param {(rows: string[][]) => void} add
  * @returns {Child}
  */
-export function nextTests({ verdict, next_tests }, outcomes, add) {
+export function nextTests(diagnosis, outcomes, add) {
+  const { verdict, next_tests } = diagnosis;
   if (!next_tests.length) return null;
   const { suite } = outcomes;
   const rows = next_tests.map(({ test_id, values }) =>
@@ -119,7 +154,7 @@ export function nextTests({ verdict, next_tests }, outcomes, add) {
   );
   return card(
     "Next tests to run",
-    h("div", { class: "spread" }, h("p", { class: "quiet" }, VERDICTS[verdict].advice), actions),
+    h("div", { class: "spread" }, h("p", { class: "quiet" }, VERDICTS[standing(diagnosis)].advice), actions),
     table.element,
   );
 }

@@ -8,7 +8,7 @@ import { latest } from "../lib/poll.js";
 import { counted } from "../lib/words.js";
 import { empty, note } from "../parts/pieces.js";
 import { announce } from "../parts/shell.js";
-import { nextTests, verdictOf } from "./diagnosis.js";
+import { likeliest, nextTests, verdictOf } from "./diagnosis.js";
 import { Outcomes } from "./outcomes.js";
 import { suiteTable } from "./table.js";
 
@@ -135,9 +135,7 @@ export function faultTab(id, suite, signal) {
         );
       }
       const diagnosis = await diagnose(outcomes.body(), own);
-      // The nearest explanation is only a guess, so it lights up only when it is asked for.
-      if (diagnosis.verdict !== "unexplained")
-        highlight(diagnosis.explanations[0]?.faults ?? [], reportWarnings !== null);
+      highlight(likeliest(diagnosis), reportWarnings !== null);
       const warnings = [...new Set([...(reportWarnings ?? []), ...diagnosis.warnings])];
       show(
         verdictOf({ ...diagnosis, warnings }, (faults) => highlight(faults, true)),

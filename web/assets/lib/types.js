@@ -69,9 +69,12 @@
  * @typedef {object} Diagnosis Read with `parseAsText`.
  * @property {"no_failures" | "located" | "ambiguous" | "unexplained"} verdict
  * @property {string} summary
+ * @property {{ settings: Interaction, confirmed: string, indistinguishable: Interaction[] }[]} causes
  * @property {Explanation[]} explanations
  * @property {NextTest[]} next_tests
  * @property {string[]} failed
+ * @property {string[]} flaky
+ * @property {string[]} unexplained
  * @property {string[]} unknown
  * @property {string[]} warnings
  */

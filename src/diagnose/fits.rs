@@ -1,4 +1,5 @@
-//! Finds every fault set that fits the outcomes, but for a few that may be wrong.
+//! Finds every fault set within a suite's guarantee that fits the outcomes, but for a few that may
+//! be wrong. That decides the verdict of `locate`; the causes and the next tests are the hunt's.
 //!
 //! A member of such a set is in few rows that passed, which leaves a short list of suspects. They
 //! are combined in order of the failed rows that they cover, so a choice can be dropped as soon as
@@ -6,7 +7,7 @@
 
 use std::cmp::Reverse;
 
-use super::evidence::{Evidence, complexity, count, shared};
+use super::causes::evidence::{Evidence, count, shared};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, are_nested};
@@ -69,7 +70,7 @@ pub(super) fn fits(
             });
         }
         cut_short = suspects.len() * rows.len() > MOST_SUSPECT_WORDS;
-        (!cut_short).then_some(least)
+        !cut_short
     })?;
     suspects.sort_by_key(|suspect| (Reverse(suspect.failed), suspect.settings.len()));
 
@@ -92,6 +93,11 @@ pub(super) fn fits(
         (count(&evidence.mismatches(&class.sets[0])), complexity(&class.sets[0]))
     });
     Ok(Fits { classes, cut_short })
+}
+
+/// Orders fault sets from the simplest.
+fn complexity(faults: &[Settings]) -> (usize, usize, Vec<Settings>) {
+    (faults.len(), faults.iter().map(Settings::len).sum(), faults.to_vec())
 }
 
 struct Search<'a> {

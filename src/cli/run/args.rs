@@ -1,0 +1,69 @@
+//! The flags of `locarray run`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const MOST_JOBS: i64 = 1024;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  locarray run app.pict -- ./test --os {os} --tls={tls}
+
+A test passes with exit status 0, is skipped with 125, and fails with any other.
+126 and 127 mean that the command cannot run, and stop the hunt.
+
+Exit status: 0 nothing failed but flaky tests, 1 there are failures, 2 bad input, 130 interrupted.")]
+pub(in crate::cli) struct Args {
+    /// A PICT, ACTS or CASA model, or a request in JSON
+    pub(super) model: PathBuf,
+    /// The command to test. {name} becomes that factor's level, which is also in the environment
+    #[arg(last = true, required = true)]
+    pub(super) command: Vec<OsString>,
+    /// Run this many tests side by side
+    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MOST_JOBS))]
+    pub(super) jobs: u16,
+    /// Stop after this many runs, with those that --state holds [default: 1000 more than it takes if all pass]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) max_runs: Option<u32>,
+    /// A test that takes longer than this is ended, and has failed
+    #[arg(long, value_name = "SECONDS", default_value = "3600", value_parser = seconds, allow_negative_numbers = true)]
+    pub(super) test_timeout: Duration,
+    /// Save the hunt here after every run, and go on from it if it exists
+    #[arg(long, value_name = "FILE")]
+    pub(super) state: Option<PathBuf>,
+    /// Keep the output of each run in this folder [default: beside the state, or a temporary one]
+    #[arg(long, value_name = "DIR")]
+    pub(super) output_dir: Option<PathBuf>,
+    /// Tests to run first, whole or partial, such as settings that are known to work
+    #[arg(long, value_name = "FILE")]
+    pub(super) include: Option<PathBuf>,
+    /// A file of further rules, in PICT's syntax or CASA's
+    #[arg(long, value_name = "FILE")]
+    pub(super) constraints: Option<PathBuf>,
+    /// Try every combination of this many settings, 1 to 6 [default: 2]
+    #[arg(short = 't', long, value_name = "T", allow_negative_numbers = true)]
+    pub(super) strength: Option<String>,
+    /// Another seed gives other tests [default: 0]
+    #[arg(long, allow_negative_numbers = true)]
+    pub(super) seed: Option<String>,
+    /// Print the report as JSON
+    #[arg(long, conflicts_with = "format")]
+    pub(super) json: bool,
+    /// Print the report as text, json, junit or markdown [default: text]
+    #[arg(long)]
+    pub(super) format: Option<String>,
+    /// Also write the report to this file, as its extension says: .json, .xml, .md or .txt
+    #[arg(long, value_name = "FILE")]
+    pub(super) report: Vec<PathBuf>,
+    /// Show no progress
+    #[arg(short, long)]
+    pub(super) quiet: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero())
+        .ok_or("expected a number of seconds above 0, such as 90 or 0.5")
+}

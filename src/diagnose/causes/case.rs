@@ -1,0 +1,67 @@
+//! What one step of a hunt works with: the evidence, the causes that it names, and a way to find
+//! valid tests around them.
+
+use super::evidence::{Evidence, Test, count, members};
+use super::prior::Prior;
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{Model, Random, Setting};
+use crate::solve::{Ban, Demand, Finder};
+
+/// A cause of failures or of skips, as the likeliest explanation has it.
+pub(super) struct Named {
+    pub settings: Vec<Setting>,
+    pub is_skip: bool,
+    /// Whether most explanations have it.
+    pub is_firm: bool,
+    /// The runs that went wrong with it, and with no other cause of its kind.
+    pub alone: Vec<u64>,
+    pub ban: Ban,
+}
+
+pub(super) struct Case<'a> {
+    pub model: &'a Model,
+    pub evidence: &'a Evidence,
+    pub prior: &'a Prior<'a>,
+    pub named: &'a [Named],
+    pub finder: Finder<'a>,
+    pub random: Random,
+    pub control: &'a Control<'a>,
+}
+
+pub(super) fn having(settings: &[Setting]) -> Vec<Demand> {
+    settings.iter().copied().map(Demand::with).collect()
+}
+
+impl Case<'_> {
+    /// The bans on every named cause but the one at `except`.
+    pub fn bans(&self, except: Option<usize>) -> Vec<Ban> {
+        let others = self.named.iter().enumerate().filter(|(place, _)| Some(*place) != except);
+        others.map(|(_, cause)| cause.ban).collect()
+    }
+
+    /// A random test, which may break rules.
+    pub fn any_test(&mut self) -> Test {
+        let shape = self.model.shape();
+        shape.factors().map(|factor| self.random.level(shape, factor)).collect()
+    }
+
+    /// The test of one of these runs, or a random one if there is none.
+    pub fn test_among(&mut self, runs: &[u64]) -> Test {
+        let grid = &self.evidence.grid;
+        match members(runs).nth(self.random.below(count(runs))) {
+            Some(run) => grid.cells_of(run).iter().map(|&own| grid.shape.level_of(own)).collect(),
+            None => self.any_test(),
+        }
+    }
+
+    /// A valid test near `base` that meets the demands and the bans, if any does.
+    pub fn near(
+        &mut self,
+        base: &Test,
+        demands: &[Demand],
+        bans: &[Ban],
+    ) -> Result<Option<Test>, Error> {
+        self.finder.near(base, (demands, bans), &mut self.random)
+    }
+}

@@ -1,0 +1,184 @@
+//! The runs with their outcomes, as bitsets.
+
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{LevelId, Rows, Setting, Shape};
+use crate::rows::kernel::bits;
+use crate::rows::{Grid, Settings};
+
+/// Interactions that are visited between two checks for a stop.
+const CHECK_VISITS: usize = 1 << 14;
+
+/// A level for each factor of the shape.
+pub(crate) type Test = Vec<LevelId>;
+
+/// What a run of a test said.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mark {
+    Passed,
+    Failed,
+    /// The test cannot be judged, probably because of its settings.
+    Skipped,
+    /// Nothing: it counts as never run.
+    Unknown,
+}
+
+pub(crate) struct Evidence {
+    pub grid: Grid,
+    pub failed: Vec<u64>,
+    pub passed: Vec<u64>,
+    pub skipped: Vec<u64>,
+}
+
+/// The number of rows in both sets.
+#[inline]
+pub(crate) fn shared(a: &[u64], b: &[u64]) -> usize {
+    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
+}
+
+#[inline]
+pub(crate) fn meet(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).any(|(a, b)| a & b != 0)
+}
+
+#[inline]
+pub(crate) fn includes(whole: &[u64], part: &[u64]) -> bool {
+    whole.iter().zip(part).all(|(whole, part)| part & !whole == 0)
+}
+
+pub(crate) fn both(a: &[u64], b: &[u64]) -> Vec<u64> {
+    a.iter().zip(b).map(|(a, b)| a & b).collect()
+}
+
+/// Takes `others` out of `rows`.
+#[inline]
+pub(crate) fn remove(rows: &mut [u64], others: &[u64]) {
+    rows.iter_mut().zip(others).for_each(|(rows, others)| *rows &= !others);
+}
+
+#[inline]
+pub(crate) fn has(rows: &[u64], row: usize) -> bool {
+    rows[row / 64] >> (row % 64) & 1 == 1
+}
+
+#[inline]
+pub(crate) fn flip(rows: &mut [u64], row: usize) {
+    rows[row / 64] ^= 1 << (row % 64);
+}
+
+pub(crate) fn count(rows: &[u64]) -> usize {
+    shared(rows, rows)
+}
+
+pub(crate) fn members(rows: &[u64]) -> impl Iterator<Item = usize> {
+    rows.iter().enumerate().flat_map(|(word, &rows)| bits(rows).map(move |bit| 64 * word + bit))
+}
+
+impl Evidence {
+    pub fn new(shape: &Shape, rows: &Rows, marks: &[Mark]) -> Self {
+        let grid = Grid::new(shape, rows);
+        let [failed, passed, skipped] = [Mark::Failed, Mark::Passed, Mark::Skipped].map(|wanted| {
+            let mut set = vec![0; grid.words()];
+            (0..marks.len())
+                .filter(|&row| marks[row] == wanted)
+                .for_each(|row| flip(&mut set, row));
+            set
+        });
+        Self { grid, failed, passed, skipped }
+    }
+
+    /// Those of `among` that have all these settings.
+    pub fn holding(&self, settings: &[Setting], among: &[u64]) -> Vec<u64> {
+        (0..among.len()).map(|word| self.word_holding(settings, among, word)).collect()
+    }
+
+    /// Whether one of `among` has all these settings.
+    #[inline]
+    pub fn any_holds(&self, settings: &[Setting], among: &[u64]) -> bool {
+        (0..among.len()).any(|word| self.word_holding(settings, among, word) != 0)
+    }
+
+    #[inline]
+    fn word_holding(&self, settings: &[Setting], among: &[u64], word: usize) -> u64 {
+        settings.iter().fold(among[word], |rows, &own| rows & self.grid.rows_with(own)[word])
+    }
+
+    /// For each of some faults, those of `among` that hold it and none of the others.
+    pub fn alone(&self, faults: &[impl AsRef<[Setting]>], among: &[u64]) -> Vec<Vec<u64>> {
+        let held: Vec<_> = faults.iter().map(|own| self.holding(own.as_ref(), among)).collect();
+        let alone = |place: usize| {
+            let mut rows = held[place].clone();
+            (0..held.len())
+                .filter(|&own| own != place)
+                .for_each(|own| remove(&mut rows, &held[own]));
+            rows
+        };
+        (0..held.len()).map(alone).collect()
+    }
+
+    /// Those of `among` that hold none of some faults.
+    pub fn free_of(&self, faults: &[impl AsRef<[Setting]>], among: &[u64]) -> Vec<u64> {
+        let mut rows = among.to_vec();
+        faults.iter().for_each(|own| remove(&mut rows, &self.holding(own.as_ref(), among)));
+        rows
+    }
+
+    /// The rows whose outcome is not what some faults would make it.
+    pub fn mismatches(&self, faults: &[impl AsRef<[Setting]>]) -> Vec<u64> {
+        let (unexplained, rightly_passed) =
+            (self.free_of(faults, &self.failed), self.free_of(faults, &self.passed));
+        (0..self.passed.len())
+            .map(|word| unexplained[word] | self.passed[word] & !rightly_passed[word])
+            .collect()
+    }
+
+    /// Visits each interaction of up to `strength` factors that covers `least` rows of `target`,
+    /// with its rows. The visitor answers whether to go on.
+    pub fn walk(
+        &self,
+        (target, least): (&[u64], usize),
+        strength: usize,
+        control: &Control,
+        mut visit: impl FnMut(&Settings, &[u64]) -> bool,
+    ) -> Result<(), Error> {
+        let (grid, shape, words) = (&self.grid, &self.grid.shape, self.grid.words());
+        let is_enough = |rows: &[u64]| match least {
+            0 => true,
+            1 => meet(rows, target),
+            _ => shared(rows, target) >= least,
+        };
+        let settings = (0..shape.setting_count() as u16).map(Setting);
+        let usable: Vec<Setting> = settings.filter(|&own| is_enough(grid.rows_with(own))).collect();
+        // For each depth, the rows of the settings chosen so far; and their places in `usable`.
+        let mut prefixes = vec![u64::MAX; (strength + 1) * words];
+        let (mut chosen, mut places, mut next) = (Settings::new(), Vec::new(), 0);
+        for visits in 1usize.. {
+            if visits.is_multiple_of(CHECK_VISITS) {
+                control.check()?;
+            }
+            let Some(&setting) = usable.get(next).filter(|_| chosen.len() < strength) else {
+                let Some(place) = places.pop() else { break };
+                chosen.pop();
+                next = place + 1;
+                continue;
+            };
+            next += 1;
+            if chosen.last().is_some_and(|&last| shape.factor_of(last) == shape.factor_of(setting))
+            {
+                continue;
+            }
+            let (parent, rows) = prefixes[chosen.len() * words..][..2 * words].split_at_mut(words);
+            for ((row, parent), with) in rows.iter_mut().zip(parent).zip(grid.rows_with(setting)) {
+                *row = *parent & with;
+            }
+            if is_enough(rows) {
+                chosen.push(setting);
+                places.push(next - 1);
+                if !visit(&chosen, rows) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}

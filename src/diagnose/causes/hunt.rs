@@ -1,0 +1,125 @@
+//! One step of a hunt: from the runs so far to the causes and the next tests.
+
+use rustc_hash::FxHashSet;
+
+use super::belief::Belief;
+use super::candidates::Trouble;
+use super::case::{Case, Named};
+use super::choose::{Agenda, Round};
+use super::evidence::{Evidence, Mark, Test, count, has, members};
+use super::finding::{Finding, FoundCause, Runs};
+use super::forecast::Forecast;
+use super::ledger::Ledger;
+use super::prior::Prior;
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{LevelId, Model, Random, Rows, Spec};
+use crate::solve::{Census, Finder};
+
+/// All that a hunt depends on, beside its runs.
+pub(crate) struct Hunt {
+    pub model: Model,
+    /// Interactions of this many factors are owed a pass.
+    pub strength: usize,
+    seed: u64,
+    census: Census,
+    /// Valid tests to run in order for as long as all pass, best a covering suite.
+    pub opening: Rows,
+    /// The first so many of them, which `include` gave, are run whatever happens.
+    required: usize,
+}
+
+impl Hunt {
+    /// `census` is that of the request's model and strength.
+    pub fn new(spec: &Spec, census: Census, opening: Rows) -> Self {
+        let (model, strength) = (spec.model.clone(), spec.guarantee.strength);
+        Self { model, strength, seed: spec.seed, census, opening, required: spec.kept.len() }
+    }
+
+    /// Explains the runs, and chooses up to `size` tests. The same arguments give the same finding.
+    pub fn step(&self, runs: &Runs, size: usize, control: &Control) -> Result<Finding, Error> {
+        let (model, ledger) = (&self.model, Ledger::new(runs));
+        let evidence = &Evidence::new(model.shape(), &runs.tests, &ledger.marks);
+        let mut finding = Finding { flaky: ledger.overruled(Mark::Failed), ..Finding::default() };
+        let all_passed = count(&evidence.failed) + count(&evidence.skipped) == 0;
+        let mut chosen = FxHashSet::default();
+        let opening = self.opening.iter().take(if all_passed { usize::MAX } else { self.required });
+        let opening = opening.filter(|test| !ledger.was_run(test) && chosen.insert(*test));
+        finding.next = opening.take(size).map(<[_]>::to_vec).collect();
+        if all_passed && !finding.next.is_empty() {
+            return Ok(finding);
+        }
+
+        let mut random = Random::new(self.seed ^ (ledger.judged().count() as u64) << 32);
+        let (mut finder, prior) = (Finder::new(model, control), &Prior::new(model.shape()));
+        let (mut named, mut possible, mut unexplained) = (Vec::new(), Vec::new(), Vec::new());
+        let has_pass = count(&evidence.passed) > 0;
+        for (mark, rows) in [(Mark::Failed, &evidence.failed), (Mark::Skipped, &evidence.skipped)] {
+            let trouble =
+                Trouble { evidence, rows, messages: ledger.telling_messages(rows), prior };
+            let flakes = (ledger.overruled(mark).len(), &ledger.repeated[..]);
+            let belief = match has_pass {
+                true => Belief::new(trouble, flakes, &mut random, control)?,
+                false => Belief::default(),
+            };
+            unexplained.push(evidence.free_of(&belief.named, rows));
+            for (alone, settings) in
+                evidence.alone(&belief.named, rows).into_iter().zip(belief.named)
+            {
+                let (is_firm, ban) = (belief.firm.contains(&settings), finder.ban(&settings));
+                named.push(Named { settings, is_skip: mark == Mark::Skipped, is_firm, alone, ban });
+            }
+            possible.extend(belief.possible);
+        }
+        finding.unexplained = members(&unexplained[0]).collect();
+
+        let mut case = Case { model, evidence, prior, named: &named, finder, random, control };
+        let round = if has_pass {
+            let (mut seen, wrong) =
+                (FxHashSet::default(), members(&evidence.failed).chain(members(&evidence.skipped)));
+            let repeatable = wrong
+                .filter(|&run| !has(&ledger.repeated, run) && seen.insert(runs.tests.row(run)));
+            let is_unexplained = |run: usize| unexplained.iter().any(|rows| has(rows, run));
+            let agenda = Agenda {
+                uncleared: case.uncleared(self.strength, &self.census)?,
+                doubts: (0..named.len())
+                    .map(|place| case.doubts(place))
+                    .collect::<Result<_, _>>()?,
+                repeatable: repeatable
+                    .map(|run| (runs.tests.row(run).to_vec(), is_unexplained(run)))
+                    .collect(),
+                was_run: &|test: &Test| ledger.was_run(test) || finding.next.contains(test),
+            };
+            case.round(agenda, Forecast::new(possible), size)?
+        } else {
+            let tried = ledger.judged().map(|run| runs.tests.row(run));
+            let tried: Vec<&[LevelId]> =
+                tried.chain(finding.next.iter().map(Vec::as_slice)).collect();
+            Round { tests: case.seek_a_pass(&self.opening, &tried, size)?, settled: Vec::new() }
+        };
+        finding.next.extend(round.tests);
+        finding.next.truncate(size);
+        for (place, confirmed) in round.settled.into_iter().enumerate() {
+            let list = if named[place].is_skip { &mut finding.skips } else { &mut finding.causes };
+            list.push(found(&mut case, place, confirmed)?);
+        }
+        Ok(finding)
+    }
+}
+
+fn found(case: &mut Case, place: usize, confirmed: bool) -> Result<FoundCause, Error> {
+    let (evidence, Named { settings, is_skip, alone, .. }) = (case.evidence, &case.named[place]);
+    let wrong = if *is_skip { &evidence.skipped } else { &evidence.failed };
+    let pass_without = |left_out: usize| {
+        let rest = [&settings[..left_out], &settings[left_out + 1..]].concat();
+        members(&evidence.holding(&rest, &evidence.passed)).next()
+    };
+    Ok(FoundCause {
+        settings: settings.clone(),
+        confirmed,
+        runs: members(&evidence.holding(settings, wrong)).collect(),
+        alone: members(alone).collect(),
+        passes: (0..settings.len()).filter_map(pass_without).collect(),
+        twins: case.twins(place)?,
+    })
+}

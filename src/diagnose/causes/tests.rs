@@ -1,0 +1,286 @@
+//! Seeded hunts for planted faults, under rules, skips and flakes. The promises are checked by
+//! trying every valid test.
+
+use super::{Finding, FoundCause, Hunt, Mark, Runs};
+use crate::control::Control;
+use crate::model::{FactorId, LevelId, Random, Request, Rows, Setting, Shape, Spec};
+use crate::runner::Runner;
+use crate::testing::naive;
+use crate::testing::rules::Case;
+
+const MODELS: [&[usize]; 6] =
+    [&[2, 2, 2, 2, 2, 2], &[3, 2, 4, 3], &[2, 3, 2, 2, 3], &[2, 2, 2], &[5, 2, 1, 2, 2], &[4]];
+
+type Faults = Vec<Vec<Setting>>;
+
+/// A program with known faults.
+struct Subject {
+    hunt: Hunt,
+    valid: Rows,
+    faults: Faults,
+    skips: Faults,
+    flake_percent: usize,
+}
+
+fn levels(counts: &[usize]) -> Request {
+    Request::new().levels(&counts.iter().map(usize::to_string).collect::<Vec<_>>().join(" "))
+}
+
+fn settings(causes: &[FoundCause]) -> Faults {
+    causes.iter().map(|cause| cause.settings.clone()).collect()
+}
+
+impl Subject {
+    fn new(request: &Request, faults: &[&[(u16, u16)]]) -> Self {
+        let hunt = Runner::new().threads(1).hunt(request).unwrap().0;
+        let (shape, rules) = (hunt.model.shape(), hunt.model.rules());
+        let mut valid = Rows::new(shape.factor_count());
+        if shape.factor_count() <= 12 {
+            let all = naive::every_test(shape);
+            all.iter()
+                .filter(|test| rules.broken_by(test).is_none())
+                .for_each(|test| valid.push(test.to_vec()));
+        }
+        let setting =
+            |&(factor, level): &(u16, u16)| shape.setting(FactorId(factor), LevelId(level));
+        let faults = faults.iter().map(|fault| fault.iter().map(setting).collect()).collect();
+        Self { hunt, valid, faults, skips: Vec::new(), flake_percent: 0 }
+    }
+
+    fn random(counts: &[usize], random: &mut Random) -> Self {
+        let request = if random.percent(60) && counts.len() > 1 {
+            Case::satisfiable(counts, random).0
+        } else {
+            levels(counts)
+        };
+        let strength = [1, 2, 2, 2, 3][random.below(5)].min(counts.len() as u32);
+        let mut subject = Self::new(&request.strength(strength).seed(random.word()), &[]);
+        (subject.faults, subject.skips) =
+            (subject.plant(random.below(4), random), subject.plant(random.below(5) / 3, random));
+        subject.flake_percent = [0, 0, 5, 15][random.below(4)];
+        subject
+    }
+
+    fn shape(&self) -> &Shape {
+        self.hunt.model.shape()
+    }
+
+    /// Parts of valid tests, of up to four settings.
+    fn plant(&self, count: usize, random: &mut Random) -> Faults {
+        let fault = |_| {
+            let mut fault: Vec<_> =
+                self.shape().settings_of(self.valid.row(random.below(self.valid.len()))).collect();
+            random.shuffle(&mut fault);
+            fault.truncate([1, 2, 2, 3, 3, 4][random.below(6)]);
+            fault
+        };
+        (0..count).map(fault).collect()
+    }
+
+    /// Hunts to the end, and checks at each step what holds at any.
+    fn hunt(&self, size: usize, random: &mut Random) -> (Runs, Finding) {
+        let (shape, mut runs) = (self.shape(), Runs::new(self.shape().factor_count()));
+        loop {
+            let finding = self.hunt.step(&runs, size, &Control::unobserved()).unwrap();
+            self.check_every_failure_is_accounted_for(&runs, &finding);
+            self.check_the_evidence_of_confirmed_causes(&runs, &finding);
+            assert!(finding.next.len() <= size && runs.marks.len() < 600, "{:?}", self.faults);
+            if finding.next.is_empty() {
+                return (runs, finding);
+            }
+            for test in &finding.next {
+                assert!(self.hunt.model.rules().broken_by(test).is_none());
+                let fault = self.faults.iter().position(|fault| shape.covers(test, fault));
+                let mark = match (shape.fails(test, &self.skips), fault) {
+                    (true, _) => Mark::Skipped,
+                    (_, None) if !random.percent(self.flake_percent) => Mark::Passed,
+                    _ => Mark::Failed,
+                };
+                runs.push(test, mark, fault.map_or(9, |place| place as u64));
+            }
+        }
+    }
+
+    fn marked<'a>(&self, runs: &'a Runs, mark: Mark) -> Vec<&'a [LevelId]> {
+        runs.tests
+            .iter()
+            .zip(&runs.marks)
+            .filter(|(_, own)| **own == mark)
+            .map(|(test, _)| test)
+            .collect()
+    }
+
+    fn check_every_failure_is_accounted_for(&self, runs: &Runs, finding: &Finding) {
+        let (causes, passes) = (settings(&finding.causes), self.marked(runs, Mark::Passed));
+        for (run, test) in runs.tests.iter().enumerate() {
+            let places = [
+                self.shape().fails(test, &causes),
+                finding.flaky.contains(&run),
+                finding.unexplained.contains(&run),
+            ];
+            match runs.marks[run] {
+                Mark::Failed => assert_eq!(places.iter().filter(|&&own| own).count(), 1),
+                Mark::Passed => assert_eq!(places, [false; 3]),
+                _ => assert_eq!(places[1..], [false; 2]),
+            }
+            assert_eq!(places[1], runs.marks[run] == Mark::Failed && passes.contains(&test));
+        }
+    }
+
+    fn check_the_evidence_of_confirmed_causes(&self, runs: &Runs, finding: &Finding) {
+        let (shape, skips, passes) =
+            (self.shape(), settings(&finding.skips), self.marked(runs, Mark::Passed));
+        for cause in finding.causes.iter().filter(|cause| cause.confirmed) {
+            let others: Faults = settings(&finding.causes)
+                .into_iter()
+                .filter(|own| *own != cause.settings)
+                .collect();
+            let is_alone = |test: &&[LevelId]| {
+                shape.covers(test, &cause.settings) && !shape.fails(test, &others)
+            };
+            let failures: Vec<_> =
+                self.marked(runs, Mark::Failed).into_iter().filter(is_alone).collect();
+            assert!(failures.len() >= 2 && failures.len() == cause.alone.len());
+            let possible =
+                || self.valid.iter().filter(is_alone).filter(|test| !shape.fails(test, &skips));
+            for (factor, setting) in shape.settings_of(failures[0]).enumerate() {
+                let differs = |test: &[LevelId]| test[factor] != failures[0][factor];
+                if failures.iter().any(|test| differs(test)) || cause.settings.contains(&setting) {
+                    continue;
+                }
+                assert!(!possible().any(differs));
+                // What the cause ties to itself is named.
+                let is_free = self.valid.iter().any(|test| {
+                    differs(test) && !shape.fails(test, &others) && !shape.fails(test, &skips)
+                });
+                assert!(!is_free || cause.twins.iter().any(|twin| twin.contains(&setting)));
+            }
+            for left_out in &cause.settings {
+                let rest: Vec<Setting> =
+                    cause.settings.iter().copied().filter(|own| own != left_out).collect();
+                assert!(passes.iter().any(|test| shape.covers(test, &rest)));
+            }
+            for twin in &cause.twins {
+                let mut telling = self
+                    .valid
+                    .iter()
+                    .filter(|test| !shape.fails(test, &others) && !shape.fails(test, &skips));
+                assert!(telling.all(|test| shape.covers(test, twin) == shape.covers(test, &cause.settings)));
+            }
+        }
+    }
+
+    fn check_nothing_is_masked(&self, runs: &Runs, finding: &Finding) {
+        let (shape, passes) = (self.shape(), self.marked(runs, Mark::Passed));
+        if passes.is_empty() {
+            return assert!(self.valid.iter().all(|test| runs.tests.iter().any(|run| run == test)));
+        }
+        let named = [settings(&finding.causes), settings(&finding.skips)].concat();
+        let subsets = (0u32..1 << shape.factor_count())
+            .filter(|own| own.count_ones() as usize == self.hunt.strength);
+        for subset in subsets {
+            let agree = |a: &[LevelId], b: &[LevelId]| {
+                (0..a.len()).all(|factor| subset >> factor & 1 == 0 || a[factor] == b[factor])
+            };
+            for test in self.valid.iter().filter(|test| !shape.fails(test, &named)) {
+                assert!(passes.iter().any(|pass| agree(pass, test)));
+            }
+        }
+    }
+
+    /// Whether the causes fail just the tests that the faults do.
+    fn is_solved_by(&self, finding: &Finding) -> bool {
+        let mut judged = self.valid.iter().filter(|test| !self.shape().fails(test, &self.skips));
+        judged.all(|test| {
+            self.shape().fails(test, &self.faults)
+                == self.shape().fails(test, &settings(&finding.causes))
+        })
+    }
+}
+
+#[test]
+fn the_three_promises_hold_under_random_faults_rules_skips_and_flakes() {
+    let mut random = Random::new(1);
+    let [mut solved, mut several, mut flaky, mut skipping, mut tied] = [0; 5];
+    for counts in MODELS.into_iter().cycle().take(300) {
+        let subject = Subject::random(counts, &mut random);
+        let (runs, finding) = subject.hunt([1, 1, 3, 16][random.below(4)], &mut random);
+        subject.check_nothing_is_masked(&runs, &finding);
+        assert!(finding.causes.iter().chain(&finding.skips).all(|cause| cause.confirmed));
+        assert!(finding.unexplained.is_empty() || !runs.marks.contains(&Mark::Passed));
+        solved += usize::from(subject.is_solved_by(&finding));
+        several += usize::from(finding.causes.len() > 1);
+        flaky += usize::from(!finding.flaky.is_empty());
+        skipping += usize::from(!finding.skips.is_empty());
+        tied += usize::from(finding.causes.iter().any(|cause| !cause.twins.is_empty()));
+    }
+    let counts = [several, flaky, skipping, tied];
+    assert!(solved > 225 && counts.iter().all(|&count| count > 30), "{solved} {counts:?}");
+}
+
+#[test]
+fn a_fault_that_another_masks_and_siblings_of_three_settings_are_found() {
+    let faults: [&[_]; 4] =
+        [&[(0, 0)], &[(1, 1), (2, 0)], &[(3, 1), (6, 2), (7, 0)], &[(3, 1), (6, 3), (7, 0)]];
+    let solved = (0..10).filter(|&seed| {
+        let subject = Subject::new(&levels(&[2, 2, 2, 2, 2, 3, 4, 2]).seed(seed), &faults);
+        subject.is_solved_by(&subject.hunt(1, &mut Random::new(0)).1)
+    });
+    assert!(solved.count() >= 9);
+}
+
+#[test]
+fn a_cause_may_have_more_settings_than_any_strength() {
+    let request = Request::from_json(
+        r#"{"levels": "2^30", "include": [{"F1": 1, "F5": 1, "F9": 1, "F13": 1, "F17": 1, "F21": 1, "F25": 1, "F29": 1}]}"#,
+    );
+    let subject = Subject::new(
+        &request.unwrap(),
+        &[&[0, 4, 8, 12, 16, 20, 24, 28].map(|factor| (factor, 1))],
+    );
+    assert_eq!(settings(&subject.hunt(1, &mut Random::new(0)).1.causes), subject.faults);
+}
+
+#[test]
+fn with_no_failure_the_tests_are_those_of_the_covering_suite() {
+    let subject = Subject::new(&levels(&[3, 3, 2, 4, 2]), &[]);
+    for size in [1, 5] {
+        assert_eq!(subject.hunt(size, &mut Random::new(0)).0.tests, subject.hunt.opening);
+    }
+}
+
+#[test]
+fn flakes_alone_confirm_nothing() {
+    let (mut random, mut flakes) = (Random::new(2), 0);
+    let subject =
+        Subject { flake_percent: 5, ..Subject::new(&levels(&[3, 3, 2, 4, 2, 2, 2]), &[]) };
+    for _ in 0..60 {
+        let finding = subject.hunt(1, &mut random).1;
+        assert_eq!(finding.causes, []);
+        flakes += finding.flaky.len();
+    }
+    assert!(flakes > 30);
+}
+
+#[test]
+fn included_rows_come_first_though_they_fail_and_the_same_runs_give_the_same_finding() {
+    let request = Request::from_json(
+        r#"{"levels": "3^4", "include": [[0, 0, 0, 0], [0, 1, 2, 1], [2, 2, 2, 2]]}"#,
+    );
+    let subject = Subject::new(&request.unwrap(), &[&[(0, 0)]]);
+    let (runs, finding) = subject.hunt(1, &mut Random::new(0));
+    assert!(runs.tests.iter().take(3).eq(subject.hunt.opening.iter().take(3)));
+    assert_eq!(runs.marks[..3], [Mark::Failed, Mark::Failed, Mark::Passed]);
+    let (again, same) = subject.hunt(1, &mut Random::new(0));
+    assert_eq!((runs.tests, finding), (again.tests, same));
+}
+
+#[test]
+fn a_model_in_which_nothing_varies_has_one_test() {
+    let request = Request::new().factor("os", ["linux"]);
+    assert_eq!(Spec::new(&request).unwrap().model.shape().factor_count(), 0);
+    for faults in [&[][..], &[&[][..]]] {
+        let (runs, finding) = Subject::new(&request, faults).hunt(4, &mut Random::new(0));
+        assert_eq!((runs.marks.len(), finding.unexplained.len()), (1, faults.len()));
+    }
+}

@@ -1,0 +1,47 @@
+//! The choice of a report's format.
+
+use std::io::{self, Write};
+
+use super::report::HuntReport;
+use super::{junit, markdown, text};
+use crate::model::Choice;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ReportFormat {
+    Text,
+    Json,
+    Junit,
+    Markdown,
+}
+
+impl Choice for ReportFormat {
+    const WORDS: &[(&str, Self)] = &[
+        ("text", Self::Text),
+        ("json", Self::Json),
+        ("junit", Self::Junit),
+        ("markdown", Self::Markdown),
+    ];
+}
+
+impl ReportFormat {
+    pub fn of_extension(extension: &str) -> Self {
+        match &extension.to_lowercase()[..] {
+            "json" => Self::Json,
+            "xml" => Self::Junit,
+            "md" | "markdown" => Self::Markdown,
+            _ => Self::Text,
+        }
+    }
+
+    pub fn write(self, report: &HuntReport, output: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Text => text::write(report, output),
+            Self::Junit => junit::write(report, output),
+            Self::Markdown => markdown::write(report, output),
+            Self::Json => {
+                serde_json::to_writer_pretty(&mut *output, report)?;
+                writeln!(output)
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! A report for a pull request or the summary of a CI job.
+
+use std::io::{self, Write};
+
+use super::report::{HuntReport, RunReport, twins_in_words};
+
+/// The runs of one kind that are shown.
+const SHOWN_RUNS: usize = 20;
+
+/// Text that is shown as it is, whatever a level's name holds.
+fn escaped(text: &str) -> String {
+    let marked =
+        |own: char| r"\`*_[]<>#|~&$@".contains(own).then_some('\\').into_iter().chain([own]);
+    text.chars().flat_map(marked).collect()
+}
+
+fn block(text: &str, output: &mut dyn Write) -> io::Result<()> {
+    let longest = text.split(|own| own != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(longest.max(2) + 1);
+    writeln!(output, "\n{fence}\n{text}\n{fence}")
+}
+
+fn ending(run: &RunReport, output: &mut dyn Write) -> io::Result<()> {
+    let RunReport { test_id, ending, .. } = run;
+    if run.output.is_empty() {
+        return writeln!(output, "\n{test_id} ended with {ending}, and printed nothing.");
+    }
+    writeln!(output, "\n{test_id} ended with {ending}, and its last output was:")?;
+    block(&run.output, output)
+}
+
+pub(super) fn write(report: &HuntReport, output: &mut dyn Write) -> io::Result<()> {
+    writeln!(output, "## locarray\n\n{}", escaped(&report.summary))?;
+    for (heading, cause) in report.headed_causes() {
+        writeln!(output, "\n### {heading}: {}", escaped(&cause.cause.settings.to_string()))?;
+        for text in [cause.cause.evidence.clone()].into_iter().chain(twins_in_words(&cause.cause)) {
+            writeln!(output, "\n{}", escaped(&text))?;
+        }
+        ending(&cause.example, output)?;
+        for (label, text) in cause.facts() {
+            writeln!(output, "\n{label}:")?;
+            block(text, output)?;
+        }
+    }
+    for (heading, runs) in report.headed_runs() {
+        writeln!(output, "\n### {heading}")?;
+        let lines =
+            runs.iter().take(SHOWN_RUNS).map(|run| format!("{}  # {}", run.command, run.test_id));
+        block(&lines.collect::<Vec<_>>().join("\n"), output)?;
+        if runs.len() > SHOWN_RUNS {
+            writeln!(output, "\nThere are {} more.", runs.len() - SHOWN_RUNS)?;
+        }
+        ending(&runs[0], output)?;
+    }
+    Ok(())
+}

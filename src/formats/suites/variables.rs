@@ -1,0 +1,44 @@
+//! Factors' names as keys of a matrix, and as environment variables.
+
+use std::collections::HashSet;
+
+use crate::model::{ID_COLUMN, Model};
+
+/// Variables that a shell or the runner needs, by name or by the start of it.
+const RESERVED_NAMES: [&str; 10] =
+    ["PATH", "HOME", "SHELL", "USER", "PWD", "IFS", "ENV", "BASH_ENV", "CI", "TMPDIR"];
+const RESERVED_STARTS: [&str; 5] = ["CI_", "GITLAB_", "GIT_", "FF_", "LD_"];
+
+/// The environment variable of each factor.
+pub(crate) fn variable_names(model: &Model) -> Vec<String> {
+    unique_keys(model, variable_name)
+}
+
+/// What is `allowed` of each factor's name. The keys differ in more than case.
+pub(super) fn unique_keys(model: &Model, allowed: impl Fn(&str) -> String) -> Vec<String> {
+    let mut taken = HashSet::from([ID_COLUMN.to_owned()]);
+    let key = |name: &str| {
+        let (base, mut copy) = (allowed(name), 1);
+        let mut key = base.clone();
+        while !taken.insert(key.to_lowercase()) {
+            copy += 1;
+            key = format!("{base}_{copy}");
+        }
+        key
+    };
+    model.factor_names().map(key).collect()
+}
+
+/// Letters, digits and underscores, and nothing that would break the job's shell.
+pub(super) fn variable_name(name: &str) -> String {
+    let name: String =
+        name.chars().map(|own| if own.is_ascii_alphanumeric() { own } else { '_' }).collect();
+    let upper = name.to_uppercase();
+    let reserved = RESERVED_NAMES.contains(&upper.as_str())
+        || RESERVED_STARTS.iter().any(|start| upper.starts_with(start));
+    if reserved || !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        format!("f_{name}")
+    } else {
+        name
+    }
+}

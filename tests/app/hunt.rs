@@ -1,0 +1,437 @@
+//! `locarray run`, with shell scripts as the tested programs.
+
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::commands::Ran;
+use crate::server::locarray;
+
+const MODEL: &str = "os: linux, mac, bsd\ntls: on, off\ndb: pg, my, lite\nzip: yes, no\nsize: 1, 10\n\n\
+                     IF [os] = \"bsd\" THEN [db] <> \"my\";\n";
+/// Two bugs, one of three settings.
+const BUGS: &str = r#"
+    [ "$os $tls" = "mac off" ] && { echo 'error: no handshake <&>' >&2; exit 1; }
+    [ "$db $zip $size" = "lite yes 10" ] && { echo '``` bad block'; exit 3; }
+    exit 0"#;
+
+struct Lab(TempDir);
+
+impl Lab {
+    /// Each start of the script is a line in the file `starts`.
+    fn new(model: &str, script: &str) -> Self {
+        let lab = Self(TempDir::new().unwrap());
+        std::fs::write(lab.path("model"), model).unwrap();
+        std::fs::write(
+            lab.path("test.sh"),
+            format!("echo \"$os $tls $db $zip $size\" >> starts\n{script}"),
+        )
+        .unwrap();
+        lab
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    fn start(&self, flags: &str, command: &[&str]) -> Child {
+        let mut run = locarray();
+        run.args(["run", "model"]).args(flags.split_whitespace()).arg("--").args(command);
+        run.current_dir(self.0.path()).env("TMPDIR", self.0.path());
+        run.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    }
+
+    fn run_with(&self, flags: &str, command: &[&str]) -> Ran {
+        let mut child = self.start(flags, command);
+        // It stays open, so a test that shared it would wait for ever.
+        let _input = child.stdin.take();
+        Ran::from(child.wait_with_output().unwrap())
+    }
+
+    fn run(&self, flags: &str) -> Ran {
+        self.run_with(flags, &["sh", "test.sh"])
+    }
+
+    fn json(&self, flags: &str) -> (i32, Value) {
+        let ran = self.run(&format!("--json {flags}"));
+        (ran.status, serde_json::from_str(&ran.stdout).expect(&ran.stderr))
+    }
+
+    fn wait_for(&self, name: &str) -> String {
+        eventually(|| self.read(name).ends_with('\n'));
+        self.read(name).trim().to_owned()
+    }
+}
+
+fn eventually(holds: impl Fn() -> bool) {
+    assert!((0..3000).any(|_| holds() || {
+        std::thread::sleep(Duration::from_millis(10));
+        false
+    }));
+}
+
+fn signal(name: &str, process: &str) {
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {process}")])
+            .status()
+            .unwrap()
+            .success()
+    );
+}
+
+/// Whether a process has ended. It may still wait to be reaped.
+fn is_gone(process: &str) -> bool {
+    let is_zombie = std::fs::read_to_string(format!("/proc/{process}/stat"))
+        .is_ok_and(|stat| stat.contains(") Z "));
+    is_zombie
+        || !Command::new("sh")
+            .args(["-c", &format!("kill -0 {process} 2>/dev/null")])
+            .status()
+            .unwrap()
+            .success()
+}
+
+fn causes(report: &Value, member: &str) -> Vec<(String, bool)> {
+    let cause = |cause: &Value| (cause["settings"].to_string(), cause["confirmed"] == true);
+    let mut causes: Vec<_> = report[member].as_array().unwrap().iter().map(cause).collect();
+    causes.sort();
+    causes
+}
+
+fn both_bugs() -> Vec<(String, bool)> {
+    [r#"{"db":"lite","zip":"yes","size":"10"}"#, r#"{"os":"mac","tls":"off"}"#]
+        .map(|own| (own.to_owned(), true))
+        .into()
+}
+
+#[test]
+fn two_bugs_and_a_flake_are_told_apart_and_each_cause_can_be_seen_again_and_left_out() {
+    let lab = Lab::new(
+        MODEL,
+        &format!(
+            "{}\n{}",
+            BUGS.replace("exit 0", ""),
+            "[ -e flaked ] || { touch flaked; exit 1; }"
+        ),
+    );
+    let (status, report) = lab.json("");
+    assert_eq!((status, causes(&report, "causes")), (1, both_bugs()));
+    let starts = lab.read("starts");
+    assert!(!starts.lines().any(|line| line.starts_with("bsd") && line.contains("my")));
+    assert_eq!([&report["runs"], &report["rounds"]], [starts.lines().count(); 2]);
+    assert_eq!(
+        [&report["finished"], &report["unexplained"], &report["next_tests"]],
+        [&json!(true), &json!([]), &json!([])]
+    );
+    assert_eq!(report["flaky"].as_array().unwrap().len(), 1);
+    assert_eq!(
+        lab.path(report["output_dir"].as_str().unwrap()).read_dir().unwrap().count(),
+        report["runs"]
+    );
+
+    let mut model = MODEL.to_owned();
+    for cause in report["causes"].as_array().unwrap() {
+        let text = |member: &str| cause["example"][member].as_str().unwrap();
+        let again = Ran::from(
+            Command::new("sh")
+                .args(["-c", text("command")])
+                .current_dir(lab.path(""))
+                .output()
+                .unwrap(),
+        );
+        assert_eq!(format!("exit status {}", again.status), text("ending"));
+        assert_eq!(again.stdout + &again.stderr, lab.read(text("output_file")));
+        assert_eq!(lab.read(text("output_file")).trim_end(), text("output"));
+        model += cause["rule"].as_str().unwrap();
+    }
+    std::fs::write(lab.path("model"), model).unwrap();
+    let (status, report) = lab.json("--strength 5");
+    // Of the 64 valid tests, 12 have one bug, 6 the other, and 1 both.
+    assert_eq!((status, &report["runs"], &report["failed_count"]), (0, &json!(47), &json!(0)));
+}
+
+#[test]
+fn the_report_is_written_in_every_format() {
+    let lab = Lab::new(MODEL, BUGS);
+    let ran = lab.run("--quiet --report r.json --report r.xml --report r.md --report r.txt");
+    assert_eq!((ran.status, &ran.stderr[..], &ran.stdout), (1, "", &lab.read("r.txt")));
+    assert!(
+        ran.stdout.contains("Confirmed cause: os=mac & tls=off\n")
+            && ran.stdout.contains("| error: no handshake <&>")
+    );
+    assert!(ran.stdout.contains(r#"NOT ([db] = "lite" AND [zip] = "yes" AND [size] = 10);"#));
+    assert_eq!(causes(&serde_json::from_str(&lab.read("r.json")).unwrap(), "causes"), both_bugs());
+    assert!(
+        lab.read("r.md").contains("### Confirmed cause: os=mac \\& tls=off")
+            && lab.read("r.md").contains("````\n``` bad block\n````")
+    );
+
+    let xml = lab.read("r.xml");
+    let (mut reader, mut elements) = (quick_xml::Reader::from_str(&xml), Vec::new());
+    loop {
+        match reader.read_event().unwrap() {
+            quick_xml::events::Event::Start(tag) => elements.push(tag.name().as_ref().to_owned()),
+            quick_xml::events::Event::Eof => break,
+            _ => {}
+        }
+    }
+    assert_eq!(
+        elements,
+        [
+            "testsuites",
+            "testsuite",
+            "testcase",
+            "system-out",
+            "testcase",
+            "failure",
+            "testcase",
+            "failure"
+        ]
+    );
+    assert!(
+        xml.contains(r#"tests="3" failures="2""#) && xml.contains("no handshake &lt;&amp;&gt;")
+    );
+}
+
+#[test]
+fn a_hunt_with_only_a_flake_or_a_skip_ends_with_status_0() {
+    let (status, report) = Lab::new(MODEL, "[ $LOCARRAY_TEST_ID != t003 ]").json("");
+    assert_eq!(
+        (status, &report["causes"], &report["flaky"][0]["test_id"]),
+        (0, &json!([]), &json!("t003"))
+    );
+    let (status, report) = Lab::new(MODEL, "[ $db$tls = pgoff ] && exit 125; exit 0").json("");
+    assert_eq!((status, &report["finished"], &report["causes"]), (0, &json!(true), &json!([])));
+    assert_eq!(causes(&report, "skips"), [(r#"{"tls":"off","db":"pg"}"#.to_owned(), true)]);
+    let all_skipped = Lab::new("a: 1, 2\nb: 1, 2", "exit 125").run("");
+    assert!(all_skipped.status == 2 && all_skipped.stderr.contains("nothing was tested"));
+}
+
+#[test]
+fn tests_of_one_round_run_side_by_side() {
+    let meet = "touch $LOCARRAY_TEST_ID; until [ -e t001 -a -e t002 -a -e t003 -a -e t004 ]; do sleep 0.01; done";
+    let (_, report) =
+        Lab::new(MODEL, &format!("{meet}\n{BUGS}")).json("--jobs 4 --test-timeout 30");
+    assert_eq!((causes(&report, "causes"), &report["flaky"]), (both_bugs(), &json!([])));
+    assert!(3 * report["rounds"].as_u64().unwrap() < report["runs"].as_u64().unwrap());
+}
+
+#[test]
+fn at_the_limit_it_reports_suspects_and_its_state_goes_on_to_the_same_end() {
+    let (whole, parts) = (Lab::new(MODEL, BUGS), Lab::new(MODEL, BUGS));
+    whole.json("");
+    let (status, early) = parts.json("--state s.json --max-runs 9");
+    assert_eq!((status, &early["runs"], &early["finished"]), (1, &json!(9), &json!(false)));
+    assert!(
+        early["causes"][0]["confirmed"] == false && early["next_tests"][0]["test_id"] == "t010"
+    );
+    let words = parts.run("--state s.json --max-runs 9").stdout;
+    assert!(
+        words.starts_with("Suspect: ")
+            && words.contains("unfinished")
+            && !words.to_lowercase().contains("confirmed")
+    );
+    for _ in 0..2 {
+        assert_eq!(causes(&parts.json("--state s.json").1, "causes"), both_bugs());
+        assert_eq!(parts.read("starts"), whole.read("starts"));
+    }
+}
+
+#[test]
+fn a_signal_ends_the_tests_whole_group_and_the_hunt_goes_on_from_its_state() {
+    let hang =
+        "[ $LOCARRAY_TEST_ID = t007 ] && { trap '' TERM; sleep 600 & echo $! > child; wait; }";
+    for name in ["INT", "TERM", "KILL"] {
+        let lab = Lab::new(MODEL, &format!("{hang}\n{BUGS}"));
+        let running = lab.start("--state s.json --json", &["sh", "test.sh"]);
+        let child = lab.wait_for("child");
+        signal(name, &running.id().to_string());
+        let output = running.wait_with_output().unwrap();
+        if name == "KILL" {
+            signal(name, &child);
+        } else {
+            let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+            assert_eq!((output.status.code(), &report["finished"]), (Some(130), &json!(false)));
+        }
+        eventually(|| is_gone(&child));
+        let (_, report) = lab.json("--state s.json");
+        assert_eq!((causes(&report, "causes"), &report["flaky"]), (both_bugs(), &json!([])));
+        assert_eq!(report["runs"], lab.read("starts").lines().count());
+    }
+}
+
+#[test]
+fn a_state_that_does_not_fit_is_refused_and_left_as_it_is() {
+    let lab = Lab::new(MODEL, BUGS);
+    lab.run("--state s.json --max-runs 3");
+    let saved = lab.read("s.json");
+    let cases = [
+        (
+            MODEL.replace("1, 10", "1, 11"),
+            saved.clone(),
+            "the model has changed since this hunt was saved: the factor \"size\"",
+        ),
+        (MODEL.replace("<>", "="), saved.clone(), "its rules are not as they were"),
+        (
+            MODEL.to_owned(),
+            saved.replace("test.sh", "old.sh"),
+            "the command has changed since this hunt was saved: it was `sh old.sh`",
+        ),
+        (
+            MODEL.to_owned(),
+            saved.replace("\"version\":1", "\"version\":2"),
+            "version 2 of the format",
+        ),
+        (MODEL.to_owned(), saved[..saved.len() / 2].to_owned(), "damaged"),
+        (
+            MODEL.to_owned(),
+            saved.replace("{\"levels\":[", "{\"levels\":[9"),
+            "t001 is not a valid test",
+        ),
+        (MODEL.to_owned(), "my notes".to_owned(), "not a hunt that locarray saved"),
+    ];
+    for (model, state, cause) in cases {
+        std::fs::write(lab.path("model"), model)
+            .and(std::fs::write(lab.path("s.json"), &state))
+            .unwrap();
+        let ran = lab.run("--state s.json");
+        assert!(ran.status == 2 && ran.stderr.contains(cause), "{}", ran.stderr);
+        assert_eq!((lab.read("s.json"), lab.read("starts").lines().count()), (state, 3));
+    }
+    std::fs::write(lab.path("model"), format!("# A new comment\n{MODEL}"))
+        .and(std::fs::write(lab.path("s.json"), saved))
+        .unwrap();
+    assert_eq!(lab.json("--state s.json").1["finished"], true);
+}
+
+#[test]
+fn a_state_of_version_1_opens() {
+    let lab = Lab::new(MODEL, BUGS);
+    std::fs::write(lab.path("s.json"), include_str!("stores/hunt-1.json")).unwrap();
+    let (_, report) = lab.json("--state s.json --max-runs 12");
+    assert_eq!([&report["runs"], &report["rounds"]], [12, 12]);
+    assert!(lab.read("starts").is_empty() && report.to_string().contains("no handshake"));
+    assert_eq!(causes(&lab.json("--state s.json").1, "causes"), both_bugs());
+}
+
+#[test]
+fn a_test_that_hangs_floods_reads_or_dies_of_a_signal_just_fails() {
+    let script = "case $mode in
+        hangs) sleep 600 & echo $! > child; wait;;
+        floods) yes;;
+        reads) read line;;
+        dies) kill -SEGV $$;;
+        lingers) sleep 600 & echo $! > lingerer;;
+        esac";
+    let lab = Lab::new("mode: fine, hangs, floods, reads, dies, lingers", script);
+    let (_, report) = lab.json("--test-timeout 1 --jobs 6 --output-dir logs");
+    let ending = |cause: &Value| {
+        format!(
+            "{} {}",
+            cause["settings"]["mode"],
+            &cause["example"]["ending"].as_str().unwrap()[..9]
+        )
+    };
+    let endings: Vec<String> = report["causes"].as_array().unwrap().iter().map(ending).collect();
+    assert_eq!(
+        endings,
+        [
+            "\"hangs\" the timeo",
+            "\"floods\" the timeo",
+            "\"reads\" exit stat",
+            "\"dies\" signal 11"
+        ]
+    );
+    eventually(|| is_gone(&lab.wait_for("child")) && is_gone(&lab.wait_for("lingerer")));
+    assert!(
+        lab.path("logs")
+            .read_dir()
+            .unwrap()
+            .all(|file| file.unwrap().metadata().unwrap().len() < 600_000)
+    );
+}
+
+#[test]
+fn a_level_is_one_argument_and_no_shell_sees_it() {
+    let model =
+        json!({"factors": {"word": ["; rm model", "", "$(touch x) *"], "PATH": ["a", "b"]}});
+    let lab = Lab::new(
+        &model.to_string(),
+        r#"printf '%s|' "$@" "$word" "$f_PATH" >> seen; echo >> seen"#,
+    );
+    assert_eq!(lab.run_with("", &["sh", "test.sh", "{word}", "-w={word}", "{other}"]).status, 0);
+    let seen = lab.read("seen");
+    for line in [
+        "; rm model|-w=; rm model|{other}|; rm model|a|",
+        "-w=|{other}||b|",
+        "$(touch x) *|-w=$(touch x) *|{other}|$(touch x) *|a|",
+    ] {
+        assert!(seen.lines().any(|own| own == line), "{seen}");
+    }
+    assert!(lab.path("model").exists() && !lab.path("x").exists());
+}
+
+#[test]
+fn a_command_that_cannot_run_stops_the_hunt_with_status_2() {
+    let lab = Lab::new(MODEL, "no-such-tool");
+    for (flags, command, cause) in [
+        ("", &["./missing"][..], "cannot start \"./missing\""),
+        ("", &["sh test.sh"], "separate words"),
+        ("", &["test.sh"], "write ./test.sh"),
+        ("", &["./test.sh"], "Permission denied"),
+        ("", &["sh", "-c", "./test.sh"], "exit status 126"),
+        ("", &["sh", "test.sh"], "no-such-tool"),
+        ("--jobs 0", &["true"], "--jobs"),
+        ("--test-timeout -1", &["true"], "above 0"),
+        ("--report model", &["true"], "is an input"),
+        ("--state s --report s", &["true"], "named twice"),
+    ] {
+        let ran = lab.run_with(flags, command);
+        assert!(
+            ran.status == 2 && ran.stdout.is_empty() && ran.stderr.contains(cause),
+            "{}",
+            ran.stderr
+        );
+    }
+    assert_eq!(lab.read("starts").lines().count(), 1);
+}
+
+#[test]
+fn if_every_test_fails_alike_the_command_is_doubted_and_no_setting_is_blamed() {
+    let ran =
+        Lab::new(MODEL, "echo \"error: cannot reach /run/$$/db on $os\"; exit 1").run("--json");
+    assert_eq!(ran.stderr.matches("so the command may be broken").count(), 1);
+    assert!(ran.stderr.contains("| error: cannot reach /run/") && ran.stderr.contains("gave up"));
+    let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+    assert_eq!(
+        (ran.status, &report["causes"], &report["finished"]),
+        (1, &json!([]), &json!(false))
+    );
+    assert_eq!(report["unexplained"].as_array().unwrap().len(), report["runs"]);
+}
+
+#[test]
+fn the_rule_against_a_cause_is_exact_whatever_its_names_hold() {
+    let model =
+        json!({"factors": {"a]\\": ["say \"x\"", "y"], "v": ["1.1", "1.10"], "on": [true, false]}});
+    let lab = Lab::new(&model.to_string(), "[ \"$1 $v $on\" != 'say \"x\" 1.10 true' ]");
+    let rule = |lab: &Lab| {
+        let ran = lab.run_with("--json -t 3", &["sh", "test.sh", "{a]\\}"]);
+        serde_json::from_str::<Value>(&ran.stdout).unwrap()["causes"][0]["rule"].clone()
+    };
+    assert_eq!(rule(&lab), r#"NOT ([a\]\\] = "say \"x\"" AND [v] = "1.10" AND [on] = "true");"#);
+    // To PICT's rules, 1.1 and 1.10 are one number.
+    let (_, report) = Lab::new("v: 1.1, 1.10\nw: a, b", "[ $v = 1.1 ]").json("");
+    assert_eq!(
+        [&report["causes"][0]["settings"], &report["causes"][0]["rule"]],
+        [&json!({"v": "1.10"}), &Value::Null]
+    );
+}
