@@ -12,7 +12,10 @@ import { suiteTable } from "./table.js";
 
 const MOST_LISTED = 30;
 const VERDICTS = {
-  no_failures: { heading: "No test failed", advice: "These stand in for the tests that were not run." },
+  no_failures: {
+    heading: "No test failed",
+    advice: "These stand in for the tests that were not run.",
+  },
   located: { heading: "One suspect fits", advice: "These put the suspect to the test." },
   ambiguous: { heading: "Several faults fit", advice: "These tell the suspects apart." },
   unexplained: {
@@ -20,7 +23,10 @@ const VERDICTS = {
     advice: "These show whether there are several causes, or flaky tests.",
   },
   confirmed: { heading: "Cause confirmed", advice: "These look for any further cause." },
-  flaky: { heading: "Only flaky failures", advice: "These look for a cause that could still hide." },
+  flaky: {
+    heading: "Only flaky failures",
+    advice: "These look for a cause that could still hide.",
+  },
 };
 
 /**
@@ -29,7 +35,8 @@ const VERDICTS = {
  * @returns {keyof typeof VERDICTS}
  */
 function standing({ verdict, causes, flaky, unexplained }) {
-  if (unexplained.length > 0 || causes.some(({ confirmed }) => confirmed !== "true")) return verdict;
+  if (unexplained.length > 0 || causes.some(({ confirmed }) => confirmed !== "true"))
+    return verdict;
   if (causes.length > 0) return "confirmed";
   return flaky.length > 0 ? "flaky" : verdict;
 }
@@ -41,7 +48,8 @@ function standing({ verdict, causes, flaky, unexplained }) {
  */
 export function likeliest(diagnosis) {
   const state = standing(diagnosis);
-  if (state === "confirmed" || state === "flaky") return diagnosis.causes.map(({ settings }) => settings);
+  if (state === "confirmed" || state === "flaky")
+    return diagnosis.causes.map(({ settings }) => settings);
   return state === "unexplained" ? [] : (diagnosis.explanations[0]?.faults ?? []);
 }
 
@@ -154,7 +162,12 @@ export function nextTests(diagnosis, outcomes, add) {
   );
   return card(
     "Next tests to run",
-    h("div", { class: "spread" }, h("p", { class: "quiet" }, VERDICTS[standing(diagnosis)].advice), actions),
+    h(
+      "div",
+      { class: "spread" },
+      h("p", { class: "quiet" }, VERDICTS[standing(diagnosis)].advice),
+      actions,
+    ),
     table.element,
   );
 }
