@@ -114,7 +114,8 @@ paths:
       - jobs
       summary: Submit a job.
       description: |-
-        The body is a request in JSON, or a PICT, ACTS or CASA model file. They are told apart by
+        The body is a request in JSON or YAML, a PICT, ACTS or CASA model file, or a table of factors.
+        They are told apart by
         content, whatever the content type. Any field but `factors` may be given in the query instead.
       operationId: submit_job
       parameters:
@@ -174,6 +175,9 @@ paths:
                   t: 2
                   d: 1
                   lambda: 2
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
           text/plain:
             schema:
               type: string
@@ -707,10 +711,6 @@ paths:
                   - false
                 constraints:
                 - IF [os] = "linux" THEN [browser] <> "safari";
-                kind: locating
-                strength: 2
-                faults: 1
-                separation: 1
                 rows:
                 - test_id: t001
                   values:
@@ -760,6 +760,7 @@ paths:
             application/yaml:
               schema:
                 type: object
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         '401':
           description: The server has tokens, and none of them was given.
           content:
@@ -892,6 +893,9 @@ paths:
                 - false
               constraints:
               - IF [os] = "linux" THEN [browser] <> "safari";
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
           text/plain:
             schema:
               type: string
@@ -993,7 +997,7 @@ paths:
       - suites
       summary: Check a suite.
       description: |-
-        The body is a table (CSV or TSV), a suite in JSON, or a JSON object that holds either as `suite`.
+        The body is a table (CSV, TSV, xlsx or ods), a suite in JSON, or a JSON object that holds either as `suite`.
         They are told apart by content. The model and the guarantee are given by the fields of a job
         request, in the JSON or in the query. With no model, each factor's levels are the values in its
         column.
@@ -1052,6 +1056,9 @@ paths:
               - - 1
                 - 1
                 - 1
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
           text/csv:
             schema:
               type: string
@@ -1163,14 +1170,95 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /sheet:
+    post:
+      tags:
+      - suites
+      summary: Read a workbook as CSV.
+      description: |-
+        The other routes take workbooks as they are. This one shows what they would see, and lets a page
+        in a browser show it too.
+      operationId: read_sheet
+      requestBody:
+        description: An xlsx or ods workbook.
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+        required: true
+      responses:
+        '200':
+          description: The first sheet that has a column `test_id`, or else the first that is not empty.
+          content:
+            text/csv:
+              schema:
+                type: string
+              example: |
+                test_id,outcome
+                t001,pass
+        '400':
+          description: The body is no workbook.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The workbook is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                field: strength
+                limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /jobs/{id}/locate:
     post:
       tags:
       - diagnosis
       summary: Name the faults behind a job's failed tests.
       description: |-
-        The body is JSON, a table of outcomes, or one or more JUnit XML reports whose test names contain
-        the ids. They are told apart by content.
+        The body is JSON, a table of outcomes, or a report whose test names contain the ids: JUnit XML, TRX,
+        NUnit, xUnit.net, TAP, CTRF or `go test -json`. They are told apart by content.
       operationId: locate_in_job
       parameters:
       - name: id
@@ -1191,6 +1279,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: others_passed
+        in: query
+        description: A test that nothing mentions has passed.
+        required: false
+        schema:
+          type: boolean
       - name: strength
         in: query
         description: Overrules the job's.
@@ -1227,6 +1321,9 @@ paths:
                 <testcase name="test_row[t001]"/>
                 <testcase name="test_row[t002]"><failure/></testcase>
               </testsuite>
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
           text/csv:
             schema:
               type: string
@@ -1279,15 +1376,15 @@ paths:
                   - 0
                 - test_id: t007
                   values:
-                    os: linux
-                    tls: on
-                    cache: cold
-                  fails_under: []
-                - test_id: t008
-                  values:
                     os: macos
                     tls: on
                     cache: warm
+                  fails_under: []
+                - test_id: t008
+                  values:
+                    os: linux
+                    tls: on
+                    cache: cold
                   fails_under: []
                 tolerance:
                   separation: 2
@@ -1300,6 +1397,9 @@ paths:
                 flaky: []
                 unexplained: []
                 unknown: []
+                skipped: []
+                skips: []
+                uncounted: []
                 passed_count: 2
                 strength: 1
                 faults: 1
@@ -1394,6 +1494,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: others_passed
+        in: query
+        description: A test that nothing mentions has passed.
+        required: false
+        schema:
+          type: boolean
       - name: strength
         in: query
         required: false
@@ -1426,6 +1532,9 @@ paths:
               failed:
               - t002
               - t004
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
           text/csv:
             schema:
               type: string
@@ -1480,15 +1589,15 @@ paths:
                   - 0
                 - test_id: t007
                   values:
-                    os: linux
-                    tls: on
-                    cache: cold
-                  fails_under: []
-                - test_id: t008
-                  values:
                     os: macos
                     tls: on
                     cache: warm
+                  fails_under: []
+                - test_id: t008
+                  values:
+                    os: linux
+                    tls: on
+                    cache: cold
                   fails_under: []
                 tolerance:
                   separation: 2
@@ -1501,6 +1610,9 @@ paths:
                 flaky: []
                 unexplained: []
                 unknown: []
+                skipped: []
+                skips: []
+                uncounted: []
                 passed_count: 2
                 strength: 1
                 faults: 1
@@ -1583,6 +1695,13 @@ paths:
         required: false
         schema:
           type: string
+      - name: decimal
+        in: query
+        description: What stands before the decimals.
+        required: false
+        schema:
+          type: string
+          pattern: ^(point|comma)$
       - name: log
         in: query
         description: Fit their natural logarithm.
@@ -1600,6 +1719,9 @@ paths:
                 t002:
                 - 40.1
                 - 39.7
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
           text/csv:
             schema:
               type: string
@@ -1739,6 +1861,13 @@ paths:
         required: false
         schema:
           type: string
+      - name: decimal
+        in: query
+        description: What stands before the decimals.
+        required: false
+        schema:
+          type: string
+          pattern: ^(point|comma)$
       - name: log
         in: query
         description: Fit the natural logarithm of the measurements.
@@ -1766,6 +1895,9 @@ paths:
                 macos,warm,2
                 macos,cold,10
               response: seconds
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
           text/csv:
             schema:
               type: string
@@ -2107,6 +2239,9 @@ components:
       - flaky
       - unexplained
       - unknown
+      - skipped
+      - skips
+      - uncounted
       - passed_count
       - strength
       - faults
@@ -2125,7 +2260,9 @@ components:
           description: The likeliest causes, of any number and size. Each is a suspect until it is `confirmed`.
         finished:
           type: boolean
-          description: 'Whether no further test is needed: every cause is confirmed, and none can hide behind another.'
+          description: |-
+            Whether no further test is needed: every cause is confirmed, none can hide behind another,
+            and no failure is `uncounted`.
         explanations:
           type: array
           items:
@@ -2151,17 +2288,32 @@ components:
           type: array
           items:
             type: string
-          description: Those of them that passed under another id, with the same settings.
+          description: The tests that both failed and passed, under one id or under two.
         unexplained:
           type: array
           items:
             type: string
-          description: The others that have the settings of no cause.
+          description: The other failed tests that have the settings of no cause.
         unknown:
           type: array
           items:
             type: string
           description: The tests with no outcome.
+        skipped:
+          type: array
+          items:
+            $ref: '#/components/schemas/SkippedTest'
+          description: Those of them that were skipped.
+        skips:
+          type: array
+          items:
+            $ref: '#/components/schemas/Cause'
+          description: The settings with which tests are skipped, as far as that is known.
+        uncounted:
+          type: array
+          items:
+            type: string
+          description: Up to 100 failures in the reports that count for no test of the suite, each in a few words.
         passed_count:
           type: integer
           format: int64
@@ -2391,6 +2543,33 @@ components:
           items:
             $ref: '#/components/schemas/Effect'
           description: Its terms, the largest share first.
+    Form:
+      type: object
+      description: Files, each under the field that it is for, as with `curl -F`. Any parameter may be a field too.
+      properties:
+        model:
+          type: string
+          format: binary
+        constraints:
+          type: string
+          format: binary
+        include:
+          type: string
+          format: binary
+        suite:
+          type: string
+          format: binary
+        outcomes:
+          type: string
+          format: binary
+          description: A report or a table. It may be repeated.
+        tests:
+          type: string
+          format: binary
+          description: Tests that were run beside the suite. It may be repeated.
+        responses:
+          type: string
+          format: binary
     Format:
       type: string
       description: 'A way to write a suite. Each gives every row an id: `t001`, `t002`, ….'
@@ -2400,6 +2579,7 @@ components:
       - tsv
       - github
       - gitlab
+      - xlsx
     GithubMatrix:
       type: object
       description: A job matrix for GitHub Actions.
@@ -2849,6 +3029,12 @@ components:
           description: 'The shuffles behind each p-value: 399 by default, or more if `alpha` needs them.'
           maximum: 100000
           minimum: 1
+        decimal:
+          type:
+          - string
+          - 'null'
+          description: What stands before the decimals of a measurement in a table.
+          pattern: ^(point|comma)$
     NextTest:
       type: object
       description: A test that is worth running.
@@ -3122,6 +3308,19 @@ components:
           items:
             type: string
           description: What was assumed or ignored on the way.
+    SkippedTest:
+      type: object
+      description: A test that was skipped.
+      required:
+      - test_id
+      - reason
+      properties:
+        test_id:
+          type: string
+          description: Its id.
+        reason:
+          type: string
+          description: The reason that its report gives, which may be empty.
     Stage:
       type: object
       description: One stage of a run. A figure is present only in the stages that measure it.
@@ -3263,7 +3462,7 @@ components:
           description: The request's constraints, if it had any.
         kind:
           $ref: '#/components/schemas/Kind'
-          description: This and the next three say what the suite was built for. They are the defaults when it is read.
+          description: This and the next three say what the suite was built for, unless all four are the defaults.
         strength:
           type: integer
           format: int32
@@ -3379,8 +3578,13 @@ components:
         outcomes:
           oneOf:
           - $ref: '#/components/schemas/AnyOutcomes'
-            description: A JUnit report or a table, a list of them, or each id's outcome in a word.
+            description: A test runner's report or a table, a list of them, or each id's outcome in a word.
           - type: 'null'
+        others_passed:
+          type:
+          - boolean
+          - 'null'
+          description: Whether a test that nothing mentions has passed.
         tests:
           oneOf:
           - $ref: '#/components/schemas/AnySuite'

@@ -109,6 +109,30 @@ fn screen(folder: &Path, random: &mut Xoshiro256PlusPlus) -> Result<bool> {
         && alarms as f64 <= 0.05 * SHUFFLES as f64 + 2.0 * (0.05 * 0.95 * SHUFFLES as f64).sqrt())
 }
 
+/// Seconds to read a JUnit report of so many cases, spread over a small suite, and to answer.
+fn read_report(cases: usize) -> Result<f64> {
+    let suite = "os,tls\nlinux,on\nlinux,off\nmacos,on\nmacos,off\n";
+    let case = |number: usize| {
+        let inner = if number.is_multiple_of(4) {
+            "<failure message=\"no\">at line 7</failure>"
+        } else {
+            ""
+        };
+        format!(
+            "<testcase classname=\"shop\" name=\"test_{}[t00{}]\" time=\"0.1\">{inner}</testcase>\n",
+            number / 4,
+            1 + number % 4
+        )
+    };
+    let report = format!("<testsuite>{}</testsuite>", (0..cases).map(case).collect::<String>());
+    let (results, started) = (TestResults::new().file(report), Instant::now());
+    let diagnosis = runner().locate(suite, &results, &Request::new())?;
+    if diagnosis.failed != ["t001"] {
+        return Err(diagnosis.summary.into());
+    }
+    Ok(started.elapsed().as_secs_f64())
+}
+
 fn main() -> Result<ExitCode> {
     let (random, mut met) = (&mut Xoshiro256PlusPlus::seed_from_u64(0), true);
     println!("| levels | d | λ | rows | slowest ms |\n|---|---|---|---|---|");
@@ -116,6 +140,12 @@ fn main() -> Result<ExitCode> {
         for (levels, separation) in [(2, 1), (3, 1), (3, 3), (5, 1)] {
             met &= locate(&format!("{levels}^{factors}"), faults, separation, random)? < target;
         }
+    }
+    println!("\n| cases in a report | seconds |\n|---|---|");
+    for cases in [25_000, 100_000, 400_000] {
+        let seconds = read_report(cases)?;
+        println!("| {cases} | {seconds:.2} |");
+        met &= seconds < 2e-5 * cases as f64;
     }
     if let Some(folder) = std::env::args().skip(1).find(|argument| argument != "--bench") {
         met &= screen(Path::new(&folder), random)?;

@@ -61,7 +61,7 @@ pub use construct::StoppedBy;
 pub use control::{Improvement, Observer, PartitionSize, Progress, Stage};
 pub use diagnose::{
     Cause, Conclusion, Diagnosis, Effect, Explanation, FittedModel, NextTest, RankedFactor,
-    Screening, Tolerance,
+    Screening, SkippedTest, Tolerance,
 };
 pub use error::{Error, InputError};
 pub use formats::{Format, Measurements, TestResults};

@@ -1,10 +1,15 @@
 //! Damaged files never make a reader panic. For a long run, set `FUZZ_ROUNDS` and `FUZZ_SEED`.
 
-use locarray::{Error, Measurements, Request, Runner, TestResults};
+mod workbooks;
+
+use locarray::{Error, Format, Measurements, Request, Runner, TestResults};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-const MODELS: [&str; 7] = [
+const MODELS: [&str; 10] = [
+    "---\nos: &a [linux, \"1.10\"] # c\nb: *a\nc:\n  - 007\n  - {x: 1}\nconstraints:\n  - '[os] <> [b]'\n",
+    "factors:\n  - name: v\n    levels: [1.9, 1.10]\n  - {name: w, levels: [a, b]}\nstrength: 2\nrules: |\n  [v] < 1.10;\n",
+    "Title\nos,\"b,c\",tls\nlinux,1,on\nmacos,2,off\nwindows,,\n",
     include_str!("../examples/checkout.pict"),
     include_str!("../examples/cluster.acts"),
     include_str!("../examples/browsers.json"),
@@ -140,6 +145,56 @@ fn damaged_outcomes_are_read_or_refused() {
     fuzz(&samples, |bytes| {
         runner().locate(FULL_SUITE, &TestResults::new().file(bytes), &Request::new()).map(drop)
     });
+}
+
+#[test]
+fn a_damaged_report_is_read_or_refused() {
+    let samples = [
+        "TAP version 14\n1..3\n    ok 1 - a # SKIP é\n    not ok 2\n      ---\n      ok: 1\n      ...\n    1..2\nnot ok 1 - t001\nok 2 t002 # TODO\nok 3 - T003\nBail out!\n",
+        "{\"Action\":\"run\",\"Test\":\"A/t001\"}\n{\"Action\":\"pass\",\"Test\":\"A/é/x\"}\n{\"Action\":\"skip\",\"Test\":\"A/t002\"}\n{\"Action\":\"fail\",\"Package\":\"p\"}\n",
+        r#"{"results": {"summary": {"failed": 2}, "tests": [{"name": "t001", "status": "failed", "suite": ["a"]}, {"name": "t002", "status": "passed", "retries": 1}]}}"#,
+        r#"<TestRun><Results><UnitTestResult testName="a" outcome="Failed"><InnerResults><UnitTestResult testName="t001" outcome="Passed"/></InnerResults></UnitTestResult></Results><ResultSummary outcome="Failed"><Counters failed="18446744073709551615"/></ResultSummary></TestRun>"#,
+        r#"<test-run failed="1"><test-suite name="t002" result="Failed" site="SetUp"><test-case name="a" fullname="x.a" result="Failed" site="Parent"/></test-suite></test-run>"#,
+        r#"<assemblies><assembly failed="1"><errors><error type="fatal"/></errors><collection><test name="t001" result="Pass"/></collection></assembly></assemblies>"#,
+        r#"<testsuites><testsuite name="pytest t001" errors="2"><error/><testcase name="a"/><testcase name="a"><odd/></testcase></testsuite><testcase name="t002"/></testsuites>"#,
+    ];
+    fuzz(&samples, |bytes| {
+        runner().locate(FULL_SUITE, &TestResults::new().file(bytes), &Request::new()).map(drop)
+    });
+}
+
+#[test]
+fn rewritten_levels_are_read_or_refused() {
+    let model =
+        Request::new().factor("v", ["1.10", "007", "50%"]).factor("d", ["1-2", "mär 3", "13:30"]);
+    let samples = [
+        "v;d\n1,1;02. Jan\n7;3-Mar\n0,5;1:30:00 PM\n7.00E+00;2026-01-02T00:00:00\n",
+        "v,d\n7,1-2\n",
+    ];
+    fuzz(&samples, |bytes| runner().verify(bytes, &model).map(drop));
+}
+
+#[test]
+fn a_workbook_with_a_damaged_part_is_read_or_refused() {
+    let sheet = r#"<worksheet><sheetData><row r="1"><c r="A1" t="inlineStr"><is><t>os</t></is></c><c r="B1" t="s"><v>1</v></c></row><row r="2"><c r="A2"><v>1.5</v></c><c r="B2" t="b"><v>1</v></c></row><row><c t="d"><v>2026-01-02</v></c><c t="e"><v>#N/A</v></c></row></sheetData></worksheet>"#;
+    let mut written = Vec::new();
+    runner()
+        .generate(&Request::new().levels("2^2"))
+        .unwrap()
+        .suite
+        .write(Format::Xlsx, &mut written)
+        .unwrap();
+    fuzz(&[sheet], |bytes| {
+        runner()
+            .verify(
+                workbooks::with_part(&written, "xl/worksheets/sheet1.xml", bytes),
+                &Request::new(),
+            )
+            .map(drop)
+    });
+    let content =
+        workbooks::ods_content(&[&["os", "tls"], &["=1.5", "on"], &["@2026-01-02", "off"]]);
+    fuzz(&[&content], |bytes| runner().verify(workbooks::ods(bytes), &Request::new()).map(drop));
 }
 
 #[test]

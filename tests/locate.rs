@@ -456,8 +456,8 @@ fn outcomes_read_the_same_in_every_form() {
         report(&[
             pass("a_t001"),
             case("a_t002", "<error/>"),
-            pass("a_t003"),
             fail("a_t003"),
+            pass("a_t003"),
             pass("a_t004"),
             pass("a_é 5"),
         ]),

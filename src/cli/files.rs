@@ -32,11 +32,8 @@ pub(super) fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<Strin
     Ok(text.into_owned())
 }
 
-/// The path itself, or for a folder, the files in it and below it that have this extension.
-pub(super) fn with_extension(path: &Path, extension: &str) -> Result<Vec<PathBuf>, Failure> {
-    if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
-    }
+/// The plain files in a folder and below it.
+pub(super) fn in_folder(path: &Path) -> Result<Vec<PathBuf>, Failure> {
     let refuse =
         |cause: String| Failure::BadInput(format!("cannot read {}: {cause}", path.display()));
     let (mut found, mut folders) = (Vec::new(), vec![path.to_owned()]);
@@ -49,17 +46,13 @@ pub(super) fn with_extension(path: &Path, extension: &str) -> Result<Vec<PathBuf
             // A link to a folder is not followed, since it may lead in a circle.
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 folders.push(entry.path());
-            } else if entry
-                .path()
-                .extension()
-                .is_some_and(|own| own.eq_ignore_ascii_case(extension))
-            {
+            } else if entry.path().is_file() {
                 found.push(entry.path());
             }
         }
     }
     found.sort();
-    if found.is_empty() { Err(refuse(format!("it holds no .{extension} file"))) } else { Ok(found) }
+    if found.is_empty() { Err(refuse("it holds no file".to_owned())) } else { Ok(found) }
 }
 
 pub(super) fn in_file(path: &Path, error: &InputError) -> Failure {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::bar::Bar;
 use super::built::Built;
 use super::failure::Failure;
-use super::interrupt;
+use super::interrupt::{self, Hangup};
 use super::messages::{note, warn};
 use super::options::{Inputs, Options};
 use super::output::Output;
@@ -18,7 +18,7 @@ use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A PICT, ACTS or CASA model, or a request in JSON; - for standard input
+    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table; - for standard input
     #[arg(required_unless_present = "levels")]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -41,7 +41,7 @@ pub(super) struct Args {
     /// The same request, seed and version give the same rows [default: 0]
     #[arg(long, allow_negative_numbers = true)]
     seed: Option<String>,
-    /// csv, tsv, json, or a CI matrix: github or gitlab [default: the output file's extension, or csv]
+    /// csv, tsv, json, xlsx, or a CI matrix: github or gitlab [default: the output file's extension, or csv]
     #[arg(long)]
     format: Option<String>,
     /// For a CI matrix: share the rows among this many jobs [default: one job a row, if that fits]
@@ -89,7 +89,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         ((args.format.as_deref(), args.jobs.as_deref()), args.options.rule_files(&inputs));
     let output = Output::new(args.output.as_deref(), format, args.model.iter().chain(&rule_files))?;
 
-    let stop = interrupt::stop_flag(|| ())?;
+    let stop = interrupt::stop_flag(Hangup::AsUsual, || ())?;
     let observer = Interruptible { bar: Bar::new(args.options.quiet), stop };
     let built = match server {
         Some(server) => server.build(&request, &observer)?,

@@ -9,24 +9,40 @@ use super::failure::{Failure, failed};
 /// The status of a process that a shell sees ended by Ctrl-C.
 pub(super) const STATUS: u8 = 130;
 
+/// What the end of the terminal does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hangup {
+    AsUsual,
+    /// It is one more signal to stop, unless the process was started to ignore it, as by `nohup`.
+    Stops,
+}
+
 /// Ctrl-C, or the signal with which a container or a CI job is stopped. Must be made inside a runtime.
 #[cfg(unix)]
-pub(super) struct Signals([tokio::signal::unix::Signal; 2]);
+pub(super) struct Signals(Vec<tokio::signal::unix::Signal>);
 
 #[cfg(unix)]
 impl Signals {
-    pub fn listen() -> io::Result<Self> {
+    pub fn listen(hangup: Hangup) -> io::Result<Self> {
         use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]))
+        let hangup = (hangup == Hangup::Stops && !ignores_hangups()).then(SignalKind::hangup);
+        let kinds = [SignalKind::interrupt(), SignalKind::terminate()].into_iter().chain(hangup);
+        kinds.map(signal).collect::<io::Result<_>>().map(Self)
     }
 
     pub async fn next(&mut self) {
-        let [interrupt, terminate] = &mut self.0;
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
+        futures_util::future::select_all(self.0.iter_mut().map(|own| Box::pin(own.recv()))).await;
     }
+}
+
+/// Linux says so. Elsewhere, `nohup` shows in that it has taken the terminal away.
+#[cfg(unix)]
+fn ignores_hangups() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.map_or(!io::IsTerminal::is_terminal(&io::stderr()), |signals| signals & 1 == 1)
 }
 
 #[cfg(not(unix))]
@@ -34,7 +50,7 @@ pub(super) struct Signals;
 
 #[cfg(not(unix))]
 impl Signals {
-    pub fn listen() -> io::Result<Self> {
+    pub fn listen(_: Hangup) -> io::Result<Self> {
         Ok(Self)
     }
 
@@ -46,11 +62,12 @@ impl Signals {
 /// A flag that the first signal raises, so that a run can end with what it has. The second calls
 /// `last_words`, and ends the process.
 pub(super) fn stop_flag(
+    hangup: Hangup,
     last_words: impl FnOnce() + Send + 'static,
 ) -> Result<Arc<AtomicBool>, Failure> {
     let listen = || -> io::Result<_> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-        let mut signals = runtime.block_on(async { Signals::listen() })?;
+        let mut signals = runtime.block_on(async { Signals::listen(hangup) })?;
         let flag = Arc::new(AtomicBool::new(false));
         let raised = Arc::clone(&flag);
         std::thread::Builder::new().spawn(move || {

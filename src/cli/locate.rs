@@ -15,12 +15,15 @@ use crate::words::{counted, listed};
 
 /// Explanations, and twins of one, that the text shows.
 const SHOWN: usize = 10;
+/// The files of a folder that may be reports.
+const REPORT_EXTENSIONS: [&str; 10] =
+    ["xml", "trx", "tap", "json", "jsonl", "ndjson", "txt", "log", "out", ""];
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A suite in CSV, TSV or JSON; - for standard input. It may have a column of outcomes
+    /// A suite in CSV, TSV, JSON, xlsx or ods; - for standard input. It may have a column of outcomes
     suite: PathBuf,
-    /// JUnit XML reports, tables of outcomes, or folders of reports
+    /// Reports (JUnit XML, TRX, NUnit, xUnit.net, TAP, CTRF, go test -json), tables of outcomes, or folders of reports
     outcomes: Vec<PathBuf>,
     /// The tests that failed. Without OUTCOMES or --passed, all others passed
     #[arg(long, value_name = "IDS")]
@@ -31,7 +34,10 @@ pub(super) struct Args {
     /// The tests with no outcome
     #[arg(long, value_name = "IDS")]
     unknown: Vec<String>,
-    /// A PICT, ACTS or CASA model, or a request in JSON [default: the values in each column]
+    /// A test that nothing mentions has passed, as with a table that lists only failures
+    #[arg(long)]
+    others_passed: bool,
+    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table [default: the values in each column]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -50,15 +56,21 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let inputs = Inputs { model: args.model.as_deref(), include: None, suite: Some(&args.suite) };
     let (request, suite) = (args.options.request(&inputs, &[])?, files::read(&args.suite)?);
-    let mut results = TestResults::new();
+    let mut results = TestResults::new().others_passed(args.others_passed);
     for (field, lists) in
         [("failed", &args.failed), ("passed", &args.passed), ("unknown", &args.unknown)]
     {
-        lists.iter().for_each(|ids| _ = results.set_text(field, ids));
+        lists.iter().try_for_each(|ids| results.set_text(field, ids).map(drop))?;
     }
     for path in &args.outcomes {
-        for file in files::with_extension(path, "xml")? {
-            results = results.named_file(file.display().to_string(), files::read(&file)?);
+        if !path.is_dir() {
+            results = results.named_file(path.display().to_string(), files::read(path)?);
+            continue;
+        }
+        for file in files::in_folder(path)? {
+            let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+            let bytes = REPORT_EXTENSIONS.contains(&&extension[..]).then(|| files::read(&file));
+            results = results.file_of_folder(file.display().to_string(), bytes.transpose()?);
         }
     }
     for path in &args.tests {
@@ -98,7 +110,7 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         diagnosis.causes.iter().all(|cause| cause.confirmed) && diagnosis.unexplained.is_empty();
     let word = match (is_settled, diagnosis.causes.is_empty()) {
         (true, false) => "confirmed",
-        (true, true) if !failed.is_empty() => "flaky",
+        (true, true) if !diagnosis.flaky.is_empty() && diagnosis.uncounted.is_empty() => "flaky",
         _ => verdict_word,
     };
     writeln!(output, "{word}: {summary}")?;
@@ -122,6 +134,13 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         )?;
     }
 
+    if diagnosis.uncounted.len() > 1 {
+        writeln!(output, "\nfailures that were not counted:")?;
+        diagnosis.uncounted.iter().take(SHOWN).try_for_each(|own| writeln!(output, "  {own}"))?;
+    }
+    for skip in diagnosis.skips.iter().filter(|skip| skip.confirmed) {
+        writeln!(output, "skipped with: {}", skip.settings)?;
+    }
     for cause in &diagnosis.causes {
         writeln!(output)?;
         describe_cause(cause, output)?;
@@ -134,8 +153,11 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
                 .iter()
                 .all(|fault| diagnosis.causes.iter().any(|cause| cause.settings == *fault))
     };
-    let explanations =
-        if is_settled || explanations.iter().all(is_named) { &[][..] } else { explanations };
+    let explanations = if is_settled || *passed_count == 0 || explanations.iter().all(is_named) {
+        &[][..]
+    } else {
+        explanations
+    };
     if !explanations.is_empty() {
         writeln!(output, "\n{heading}:")?;
     }
@@ -151,6 +173,7 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
     }
     next_tests.iter().try_for_each(|test| {
         let expected = match (verdict, &test.fails_under[..]) {
+            _ if *passed_count == 0 => "may pass".to_owned(),
             (Conclusion::Ambiguous, under) => {
                 format!("fails under {} of {}", under.len(), diagnosis.explanations.len())
             }

@@ -1,6 +1,6 @@
 //! Where a suite is written, and in which format.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
@@ -30,6 +30,16 @@ impl<'a> Output<'a> {
             Some(format) => Format::parse("format", format)?,
             None => by_extension().unwrap_or(Format::Csv),
         };
+        if format == Format::Xlsx && path.is_none() && std::io::stdout().is_terminal() {
+            return Err(Failure::BadInput(
+                "a workbook is not text; name a file for it, as in --output suite.xlsx".to_owned(),
+            ));
+        }
+        if path.and_then(Path::extension).is_some_and(|own| own == "ods" || own == "xls") {
+            return Err(Failure::BadInput(
+                "of workbooks, only xlsx is written; name the file so".to_owned(),
+            ));
+        }
         path.map_or(Ok(()), |path| files::check_writable(path, inputs))?;
         Ok(Self { path, format, jobs: matrix_jobs(format, jobs)? })
     }
@@ -37,9 +47,11 @@ impl<'a> Output<'a> {
     /// Returns the warnings about how the format shows this suite.
     pub fn write(&self, suite: &Suite) -> Result<Vec<String>, Failure> {
         let matrix = suite.matrix(self.format, self.jobs);
-        let write = |output: &mut dyn Write| match &matrix {
-            Some(matrix) => output.write_all(matrix.text.as_bytes()),
-            None => suite.write(self.format, output),
+        let workbook = (self.format == Format::Xlsx).then(|| suite.workbook()).transpose()?;
+        let write = |output: &mut dyn Write| match (&matrix, &workbook) {
+            (Some(matrix), _) => output.write_all(matrix.text.as_bytes()),
+            (_, Some(workbook)) => output.write_all(workbook),
+            _ => suite.write(self.format, output),
         };
         match self.path {
             Some(path) => files::save(path, write)?,

@@ -20,7 +20,7 @@ const SHOWN: usize = 5;
     arg.hide(unused)
 })]
 pub(super) struct Args {
-    /// A suite in CSV, TSV or JSON, with a column of measurements; - for standard input
+    /// A suite in CSV, TSV, JSON, xlsx or ods, with a column of measurements; - for standard input
     table: PathBuf,
     /// The column of measurements. Each further one holds repeats
     #[arg(long, value_name = "COLUMN")]
@@ -31,6 +31,9 @@ pub(super) struct Args {
     /// Fit the natural logarithm of the measurements
     #[arg(long)]
     log: bool,
+    /// What stands before the decimals of a measurement: point or comma [default: what the column shows]
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<String>,
     /// The measurements, by test_id, if they are not in TABLE
     #[arg(long, value_name = "FILE")]
     responses: Option<PathBuf>,
@@ -46,7 +49,7 @@ pub(super) struct Args {
     /// For the shuffles [default: 0]
     #[arg(long)]
     seed: Option<String>,
-    /// A PICT, ACTS or CASA model, or a request in JSON [default: every other column is a factor]
+    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table [default: every other column is a factor]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -64,9 +67,12 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         .iter()
         .fold(Measurements::new().log(args.log), |all, column| all.response(column));
     measurements = args.ignore.iter().fold(measurements, |all, column| all.ignore(column));
-    for (field, text) in
-        [("terms", &args.terms), ("alpha", &args.alpha), ("permutations", &args.permutations)]
-    {
+    for (field, text) in [
+        ("terms", &args.terms),
+        ("alpha", &args.alpha),
+        ("permutations", &args.permutations),
+        ("decimal", &args.decimal),
+    ] {
         text.iter().try_for_each(|text| measurements.set_text(field, text).map(drop))?;
     }
     if let Some(path) = &args.responses {

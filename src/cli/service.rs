@@ -8,7 +8,7 @@ use tokio::task::JoinSet;
 use tracing_subscriber::EnvFilter;
 
 use super::failure::{Failure, failed};
-use super::interrupt::Signals;
+use super::interrupt::{Hangup, Signals};
 use super::options::thread_count;
 use crate::jobs::{Capacity, Location, Queue, Settings, dispatch, upkeep};
 
@@ -127,7 +127,8 @@ impl Args {
         };
         let queue = Queue::open(location.clone(), settings).await;
         let queue = Arc::new(queue.map_err(|error| failed(&format!("open {location}"), error))?);
-        let signals = Signals::listen().map_err(|error| failed("listen for signals", error))?;
+        let signals = Signals::listen(Hangup::AsUsual)
+            .map_err(|error| failed("listen for signals", error))?;
         let usual_memory =
             || machine_memory().map_or(USUAL_MEMORY_BYTES, |bytes| (bytes / 2).max(1));
         let capacity = Capacity {

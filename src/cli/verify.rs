@@ -14,9 +14,9 @@ use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A suite in CSV, TSV or JSON, or - for standard input
+    /// A suite in CSV, TSV, JSON, xlsx or ods, or - for standard input
     suite: PathBuf,
-    /// A PICT, ACTS or CASA model, or a request in JSON [default: the values in each column]
+    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table [default: the values in each column]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]

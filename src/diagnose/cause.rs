@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::causes::FoundCause;
 use crate::model::{Interaction, Model};
-use crate::words::{counted, listed};
+use crate::words::listed;
 
 /// Settings that make tests fail, or that are suspected to.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -24,39 +24,41 @@ pub struct Cause {
 }
 
 impl Cause {
-    /// `verb` says what its tests did, and `id` names a run.
+    /// `id` names a run.
     pub(crate) fn new(
         found: &FoundCause,
         model: &Model,
-        verb: &str,
+        is_skip: bool,
         id: impl Fn(usize) -> String,
     ) -> Self {
         let ids = |runs: &[usize]| runs.iter().map(|&run| id(run)).collect::<Vec<_>>();
-        let tests = ids(&found.runs);
+        let (verb, opposite) =
+            if is_skip { ("asked to be skipped", "did not") } else { ("failed", "passed") };
+        let (tests, passes) = (ids(&found.runs), listed(ids(&found.passes)));
         let these = if found.settings.len() == 1 { "this setting" } else { "these settings" };
-        let mut evidence = match &tests[..] {
-            [only] => format!("The only run with {these} {verb} ({only})."),
-            [first, second] => format!("Both runs with {these} {verb} ({first}, {second})."),
-            all => format!(
-                "All {} with {these} {verb} ({}).",
-                counted(all.len() as u64, "run"),
-                listed(tests.clone())
-            ),
+        let aside = match found.skipped {
+            0 => String::new(),
+            1 => ", apart from one that was skipped".to_owned(),
+            skipped => format!(", apart from {skipped} that were skipped"),
         };
+        let subject = match tests.len() {
+            1 => "The only run".to_owned(),
+            2 => "Both runs".to_owned(),
+            count => format!("All {count} runs"),
+        };
+        let mut evidence =
+            format!("{subject} with {these} {verb} ({}){aside}.", listed(tests.clone()));
         if found.alone.len() < found.runs.len() {
             evidence += &format!(" In {} of them no other cause was present.", found.alone.len());
         }
         if found.confirmed {
             evidence += " Among them, every other factor that could differ did.";
         }
-        let passes = listed(ids(&found.passes));
         evidence += &match found.settings.len() {
-            1 => format!(" A run without it passed ({passes})."),
-            _ => {
-                format!(
-                    " For each of the settings, a run that lacked only that one passed ({passes})."
-                )
-            }
+            1 => format!(" A run without it {opposite} ({passes})."),
+            _ => format!(
+                " For each setting, a run with the others but not that one {opposite} ({passes})."
+            ),
         };
         if !found.confirmed {
             evidence +=

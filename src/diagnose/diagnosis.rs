@@ -16,7 +16,8 @@ pub struct Diagnosis {
     pub summary: String,
     /// The likeliest causes, of any number and size. Each is a suspect until it is `confirmed`.
     pub causes: Vec<Cause>,
-    /// Whether no further test is needed: every cause is confirmed, and none can hide behind another.
+    /// Whether no further test is needed: every cause is confirmed, none can hide behind another,
+    /// and no failure is `uncounted`.
     pub finished: bool,
     /// The fault sets that fit, the likeliest first. If none does, the nearest ones.
     pub explanations: Vec<Explanation>,
@@ -28,12 +29,18 @@ pub struct Diagnosis {
     pub tolerance: Tolerance,
     /// The tests that failed.
     pub failed: Vec<String>,
-    /// Those of them that passed under another id, with the same settings.
+    /// The tests that both failed and passed, under one id or under two.
     pub flaky: Vec<String>,
-    /// The others that have the settings of no cause.
+    /// The other failed tests that have the settings of no cause.
     pub unexplained: Vec<String>,
     /// The tests with no outcome.
     pub unknown: Vec<String>,
+    /// Those of them that were skipped.
+    pub skipped: Vec<SkippedTest>,
+    /// The settings with which tests are skipped, as far as that is known.
+    pub skips: Vec<Cause>,
+    /// Up to 100 failures in the reports that count for no test of the suite, each in a few words.
+    pub uncounted: Vec<String>,
     /// The number of tests that passed.
     pub passed_count: u64,
     /// The most settings in one fault that were assumed.
@@ -59,7 +66,7 @@ pub enum Conclusion {
     Located,
     /// Several fit, and other tests could tell them apart.
     Ambiguous,
-    /// No fault fits, or every test failed.
+    /// No fault fits, every test failed, or the only failures belong to no test of the suite.
     Unexplained,
 }
 
@@ -89,6 +96,17 @@ pub struct NextTest {
     pub values: Interaction,
     /// The places in `explanations`, from 0, of those under which it fails.
     pub fails_under: Vec<u64>,
+}
+
+/// A test that was skipped.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct SkippedTest {
+    /// Its id.
+    pub test_id: String,
+    /// The reason that its report gives, which may be empty.
+    pub reason: String,
 }
 
 /// What a suite's separation allows. Each wrong outcome uses up as much as two missing ones.

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use super::cause::Cause;
 use super::causes::evidence::{Evidence, both, count, members};
-use super::causes::{Finding, Hunt, Mark, Runs};
-use super::diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance};
+use super::causes::{Finding, FoundCause, Hunt, Mark, Runs};
+use super::diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, SkippedTest, Tolerance};
 use super::fits::{Fits, fits};
-use super::summary::summary;
+use super::outcomes::{RowOutcome, Run};
+use super::summary::{skips_in_words, summary, uncounted_in_words};
 use crate::control::Control;
 use crate::error::{Error, InputError};
 use crate::model::limits::SEPARATION;
@@ -23,17 +24,8 @@ use crate::words::listed;
 
 /// The new tests that one answer proposes.
 const MOST_TESTS: usize = 10;
-
-/// Tests and their outcomes.
-pub(crate) struct Run {
-    /// The suite's own rows, and then any that were run besides.
-    pub tests: Suite,
-    pub own_rows: usize,
-    pub marks: Vec<Mark>,
-    /// Whether the request gives a separation, and whether the suite is known to have it.
-    pub separation_given: bool,
-    pub verified: bool,
-}
+/// The failures outside the suite that it lists.
+const MOST_UNCOUNTED: usize = 100;
 
 pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Diagnosis, Error> {
     let (model, shape) = (&spec.model, spec.model.shape());
@@ -44,11 +36,17 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     for (index, row) in rows.iter().enumerate() {
         control.check()?;
         if model.rules().broken_by(row).is_some() {
-            run.marks[index] = Mark::Unknown;
+            if run.outcomes[index] == RowOutcome::Failed {
+                run.uncounted.push(format!(
+                    "{} failed, and breaks the constraints",
+                    run.tests.test_id(index)
+                ));
+            }
+            run.outcomes[index] = RowOutcome::Unknown;
             invalid.push(run.tests.test_id(index));
         } else if index < run.own_rows {
             valid.push(row.iter().copied());
-            missing += usize::from(run.marks[index] == Mark::Unknown);
+            missing += usize::from(!run.outcomes[index].is_known());
         }
     }
     if !invalid.is_empty() {
@@ -57,12 +55,21 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
             listed(invalid)
         ));
     }
-    if run.marks.iter().all(|&mark| mark == Mark::Unknown) {
-        return Err(InputError::invalid(
-            "outcomes",
-            "no test has an outcome: all were skipped or are missing",
-        )
-        .into());
+    let id = |row: usize| run.tests.test_id(row);
+    let skipped = run.outcomes.iter().enumerate().filter_map(|(row, outcome)| match outcome {
+        RowOutcome::Skipped(reason) => {
+            Some(SkippedTest { test_id: id(row), reason: reason.clone() })
+        }
+        _ => None,
+    });
+    let skipped: Vec<SkippedTest> = skipped.collect();
+    if !run.outcomes.iter().any(RowOutcome::is_known) {
+        let more = uncounted_in_words(&run.uncounted).into_iter().chain(skips_in_words(&skipped));
+        let message = more.fold(
+            "no test has an outcome: all were skipped or are missing.".to_owned(),
+            |all, more| all + " " + &more,
+        );
+        return Err(InputError::invalid("outcomes", message.trim_end_matches('.')).into());
     }
 
     let oracle = Arc::new(Oracle::new(model, guarantee.strength, &valid, control)?);
@@ -89,10 +96,11 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
         wrong_outcomes: (least.saturating_sub(1 + missing) / 2) as u32,
     };
 
-    let evidence = Evidence::new(shape, &rows, &run.marks);
+    let marks: Vec<Mark> = run.outcomes.iter().map(RowOutcome::mark).collect();
+    let evidence = Evidence::new(shape, &rows, &marks);
     // In a suite that holds every interaction, passes alone leave nothing to hunt.
     let is_clear = count(&evidence.failed) == 0 && known.is_some_and(|least| missing < least);
-    let runs = Runs { tests: rows, marks: run.marks.clone(), messages: vec![0; run.marks.len()] };
+    let runs = Runs { tests: rows, messages: vec![0; marks.len()], marks };
     let hunt = Hunt::new(spec, oracle.census.clone(), Rows::new(runs.tests.width()));
     let finding =
         if is_clear { Finding::default() } else { hunt.step(&runs, MOST_TESTS, control)? };
@@ -104,30 +112,42 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     };
     let (verdict, classes) = (case.verdict(&fits), case.classes(&fits));
     let (next_suite, next_tests) = case.next_tests(verdict, &classes);
-    let id = |row: usize| run.tests.test_id(row);
-    let marked = |wanted: Mark| {
-        (0..run.marks.len()).filter(|&row| run.marks[row] == wanted).map(id).collect()
+    let rows_that = |wanted: &dyn Fn(usize, &RowOutcome) -> bool| -> Vec<String> {
+        run.outcomes
+            .iter()
+            .enumerate()
+            .filter(|&(row, own)| wanted(row, own))
+            .map(|(row, _)| id(row))
+            .collect()
+    };
+    let causes = |found: &[FoundCause], is_skip: bool| {
+        found.iter().map(|own| Cause::new(own, model, is_skip, id)).collect()
     };
     let mut diagnosis = Diagnosis {
         verdict,
         summary: String::new(),
-        causes: finding.causes.iter().map(|found| Cause::new(found, model, "failed", id)).collect(),
-        finished: finding.next.is_empty(),
+        causes: causes(&finding.causes, false),
+        finished: finding.next.is_empty() && run.uncounted.is_empty(),
         explanations: classes.iter().map(|class| case.explanation(class)).collect(),
         truncated: fits.cut_short,
         next_tests,
         tolerance,
-        failed: marked(Mark::Failed),
-        flaky: finding.flaky.iter().copied().map(id).collect(),
+        failed: rows_that(&|_, own| *own == RowOutcome::Failed),
+        flaky: rows_that(&|row, own| {
+            *own == RowOutcome::Flaky || finding.flaky.binary_search(&row).is_ok()
+        }),
         unexplained: finding.unexplained.iter().copied().map(id).collect(),
-        unknown: marked(Mark::Unknown),
+        unknown: rows_that(&|_, own| !own.is_known()),
+        skipped,
+        skips: causes(&finding.skips, true),
+        uncounted: run.uncounted.iter().take(MOST_UNCOUNTED).cloned().collect(),
         passed_count: count(&evidence.passed) as u64,
         strength: guarantee.strength as u32,
         faults: guarantee.faults as u32,
         warnings,
         next_suite,
     };
-    diagnosis.summary = summary(&diagnosis, missing);
+    diagnosis.summary = summary(&diagnosis, &run, missing);
     Ok(diagnosis)
 }
 
@@ -145,7 +165,9 @@ struct Case<'a> {
 impl Case<'_> {
     fn verdict(&self, Fits { classes, cut_short }: &Fits) -> Conclusion {
         match &classes[..] {
-            _ if count(&self.evidence.failed) == 0 => Conclusion::NoFailures,
+            _ if count(&self.evidence.failed) == 0 && self.run.uncounted.is_empty() => {
+                Conclusion::NoFailures
+            }
             _ if classes.is_empty() || count(&self.evidence.passed) == 0 => Conclusion::Unexplained,
             [only] if only.sets[0].is_empty() => Conclusion::Unexplained,
             [_] if !cut_short => Conclusion::Located,

@@ -7,6 +7,7 @@ mod causes;
 mod diagnosis;
 mod fits;
 mod locate;
+mod outcomes;
 mod screen;
 mod summary;
 
@@ -16,7 +17,8 @@ mod tests;
 pub use cause::Cause;
 pub(crate) use cause::causes_in_words;
 pub(crate) use causes::{Finding, FoundCause, Hunt, Mark, Runs, Test};
-pub use diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, Tolerance};
-pub(crate) use locate::{Run, locate};
+pub use diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, SkippedTest, Tolerance};
+pub(crate) use locate::locate;
+pub(crate) use outcomes::{RowOutcome, Run};
 pub use screen::{Effect, FittedModel, RankedFactor, Screening};
 pub(crate) use screen::{Experiment, Tuning, screen};

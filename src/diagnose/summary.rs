@@ -1,12 +1,58 @@
 //! A diagnosis in words.
 
 use super::cause::causes_in_words;
-use super::diagnosis::{Conclusion, Diagnosis};
+use super::diagnosis::{Conclusion, Diagnosis, SkippedTest};
+use super::outcomes::{RowOutcome, Run};
 use crate::model::Interaction;
-use crate::words::{counted, listed};
+use crate::words::{counted, listed, quoted};
 
-/// `missing` counts the suite's own rows that have no outcome.
-pub(super) fn summary(diagnosis: &Diagnosis, missing: usize) -> String {
+/// The reasons for skips that a summary gives.
+const MOST_REASONS: usize = 3;
+
+/// `missing` counts the suite's own rows that have no outcome. What was not counted comes first.
+pub(super) fn summary(diagnosis: &Diagnosis, run: &Run, missing: usize) -> String {
+    let unmentioned = run.outcomes.iter().filter(|own| **own == RowOutcome::Unmentioned).count();
+    let gap = (unmentioned > 0).then(|| {
+        let (tests, have) = (counted(unmentioned as u64, "test"), if unmentioned == 1 { "has" } else { "have" });
+        format!("{tests} {have} no outcome. If you listed only the failures, say that the others passed with --others-passed, or others_passed=true over HTTP.")
+    });
+    let parts = uncounted_in_words(&run.uncounted).into_iter().chain([answer(diagnosis, missing)]);
+    parts.chain(skips_in_words(&diagnosis.skipped)).chain(gap).collect::<Vec<_>>().join(" ")
+}
+
+pub(super) fn uncounted_in_words(uncounted: &[String]) -> Option<String> {
+    let first = uncounted.first()?;
+    Some(match uncounted.len() {
+        1 => format!("A failure was not counted: {first}."),
+        count => {
+            format!("{} were not counted, among them: {first}.", counted(count as u64, "failure"))
+        }
+    })
+}
+
+/// A sentence for each of the first few reasons.
+pub(super) fn skips_in_words(skipped: &[SkippedTest]) -> Vec<String> {
+    let mut reasons: Vec<(&str, Vec<String>)> = Vec::new();
+    for SkippedTest { test_id, reason } in skipped {
+        let is_shown = reasons.len() < MOST_REASONS || reasons.iter().any(|(own, _)| own == reason);
+        let reason = if is_shown { reason } else { "" };
+        match reasons.iter_mut().find(|(own, _)| *own == reason) {
+            Some((_, ids)) => ids.push(test_id.clone()),
+            None => reasons.push((reason, vec![test_id.clone()])),
+        }
+    }
+    let sentence = |(reason, ids): (&str, Vec<String>)| {
+        let (verb, ids) = (if ids.len() == 1 { "was" } else { "were" }, listed(ids));
+        if reason.is_empty() {
+            format!("{ids} {verb} skipped.")
+        } else {
+            format!("{ids} {verb} skipped: {}.", quoted(reason))
+        }
+    };
+    reasons.into_iter().map(sentence).collect()
+}
+
+fn answer(diagnosis: &Diagnosis, missing: usize) -> String {
     let Diagnosis { causes, explanations, tolerance, strength, faults, truncated, .. } = diagnosis;
     let (most_faults, most_settings) =
         (counted((*faults).into(), "fault"), counted((*strength).into(), "setting"));
@@ -22,14 +68,28 @@ pub(super) fn summary(diagnosis: &Diagnosis, missing: usize) -> String {
 
     let named = causes_in_words(causes.iter());
     let mut sentences = match (diagnosis.verdict, explanations.first()) {
-        (Conclusion::NoFailures, _) if blind_spot.is_some() => {
-            return format!("No test failed, but a fault could hide.{note}");
+        _ if diagnosis.failed.is_empty() => {
+            let opening = match (diagnosis.verdict, &diagnosis.flaky[..]) {
+                (Conclusion::NoFailures, []) => "No test failed".to_owned(),
+                (Conclusion::NoFailures, flaky) => {
+                    format!("Only flaky tests failed ({})", listed(flaky.to_vec()))
+                }
+                _ => "Every row with an outcome passed".to_owned(),
+            };
+            let hides = blind_spot.is_some() && (missing > 0 || !diagnosis.next_tests.is_empty());
+            return if hides {
+                format!("{opening}, but a fault could hide.{note}")
+            } else {
+                format!("{opening}.")
+            };
         }
-        (Conclusion::NoFailures, _) => return "No test failed.".to_owned(),
+        _ if diagnosis.passed_count == 0 && !diagnosis.unknown.is_empty() => {
+            return "No test is known to have passed, so no setting can be blamed yet.".to_owned();
+        }
         _ if diagnosis.passed_count == 0 => {
-            return "Every test failed, so the cause probably lies outside the model.".to_owned();
+            return "Every test failed, so the cause probably lies outside the model. If not, the next tests look for one that passes.".to_owned();
         }
-        _ if diagnosis.finished || causes.iter().any(|cause| cause.confirmed) => named,
+        _ if diagnosis.next_tests.is_empty() || causes.iter().any(|cause| cause.confirmed) => named,
         (Conclusion::Located, Some(only)) => {
             let faults: Vec<String> = only.faults.iter().map(Interaction::to_string).collect();
             let wrong = (!only.mismatches.is_empty())
@@ -76,7 +136,11 @@ pub(super) fn summary(diagnosis: &Diagnosis, missing: usize) -> String {
         sentences.extend((!ids.is_empty()).then(|| format!("{} {what}.", listed(ids.clone()))));
     }
     sentences.push(
-        match (diagnosis.finished, causes.is_empty(), causes.iter().all(|cause| cause.confirmed)) {
+        match (
+            diagnosis.next_tests.is_empty(),
+            causes.is_empty(),
+            causes.iter().all(|cause| cause.confirmed),
+        ) {
             (true, ..) => "No further test is needed.",
             (false, false, true) => "Run the next tests to look for other causes.",
             _ => "Run the next tests to settle it.",

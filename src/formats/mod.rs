@@ -20,4 +20,4 @@ pub use results::TestResults;
 pub(crate) use results::read_run;
 pub use suites::Format;
 pub(crate) use suites::{GivenSuite, formula_warning, matrix_jobs, read_suite, variable_names};
-pub(crate) use text::decode;
+pub(crate) use text::{decode, sheet_as_csv};

@@ -16,10 +16,12 @@ use crate::jobs::{Cause, Problem, Result};
 use crate::model::{Choice, Suite};
 
 const CHUNK_BYTES: usize = 1 << 16;
-const MEDIA_TYPES: [(Format, &str); 3] = [
+const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+const MEDIA_TYPES: [(Format, &str); 4] = [
     (Format::Json, "application/json"),
     (Format::Csv, "text/csv"),
     (Format::Tsv, "text/tab-separated-values"),
+    (Format::Xlsx, XLSX),
 ];
 
 /// Download a job's suite.
@@ -36,6 +38,7 @@ const MEDIA_TYPES: [(Format, &str); 3] = [
             (String = "text/csv", example = json!(examples::suite_text(Format::Csv))),
             (String = "text/tab-separated-values", example = json!(examples::suite_text(Format::Tsv))),
             (Object = "application/yaml"),
+            ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
         )),
         (status = 404, description = "There is no such job."),
         (status = 406, description = "`Accept` allows none of the formats."),
@@ -61,6 +64,7 @@ pub(super) async fn array(
         Format::Csv => ("text/csv; charset=utf-8", "csv"),
         Format::Tsv => ("text/tab-separated-values; charset=utf-8", "tsv"),
         Format::Gitlab => ("application/yaml", "yml"),
+        Format::Xlsx => (XLSX, "xlsx"),
     };
     let headers = [
         (header::CONTENT_TYPE, media_type.to_owned()),
@@ -70,6 +74,7 @@ pub(super) async fn array(
     let body = app.compute_on(Work::Exporting, app.queue.with_suite(&id), move |_, (_, suite)| {
         Ok(match suite.matrix(format, jobs) {
             Some(matrix) => (Body::from(matrix.text), matrix.warnings),
+            None if format == Format::Xlsx => (Body::from(suite.workbook()?), Vec::new()),
             None => (streamed(suite, format), Vec::new()),
         })
     });

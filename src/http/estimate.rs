@@ -4,9 +4,9 @@ use axum::Json;
 use axum::extract::State;
 
 use super::app::App;
+use super::form::Form;
 use super::gates::Work;
-use super::input::{Body, Query};
-use super::openapi::{JobRequest, examples};
+use super::openapi::{FormParts, JobRequest, examples};
 use crate::jobs::Result;
 use crate::runner::Estimate;
 
@@ -18,6 +18,7 @@ use crate::runner::Estimate;
     request_body(content(
         (JobRequest = "application/json", example = json!(examples::request())),
         (String = "text/plain", example = json!(examples::MODEL_FILE)),
+        (FormParts = "multipart/form-data"),
     )),
     responses(
         (status = 200, description = "The estimate.", body = Estimate, example = json!(examples::estimate())),
@@ -26,12 +27,8 @@ use crate::runner::Estimate;
         (status = 422, description = "A field or a rule is wrong."),
     ),
 )]
-pub(super) async fn estimate(
-    State(app): State<App>,
-    query: Query,
-    Body(body): Body,
-) -> Result<Json<Estimate>> {
-    app.compute(Work::Estimating, move |runner| runner.estimate(&query.request_with(body)?))
+pub(super) async fn estimate(State(app): State<App>, form: Form) -> Result<Json<Estimate>> {
+    app.compute(Work::Estimating, move |runner| runner.estimate(&form.job_request()?))
         .await
         .map(Json)
 }

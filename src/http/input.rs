@@ -1,26 +1,11 @@
 //! Extractors whose every rejection is a problem response.
 
-use axum::body::Bytes;
 use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
-use super::bodies::Whole;
 use crate::error::InputError;
 use crate::jobs::{Cause, Problem, Result, not_found};
-use crate::model::Request;
 use crate::words::{excerpt, quoted, suggest};
-
-/// The body, whatever its content type: `curl -d` calls JSON a form.
-pub(super) struct Body(pub Bytes);
-
-impl<S: Send + Sync> FromRequestParts<S> for Body {
-    type Rejection = Box<Problem>;
-
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let whole = parts.extensions.remove().map(|Whole(bytes)| Self(bytes));
-        whole.ok_or_else(|| Problem::new(Cause::Internal, "the body was not read"))
-    }
-}
 
 pub(super) struct JobId(pub String);
 
@@ -70,31 +55,15 @@ impl Query {
         Ok(values)
     }
 
-    /// Reads each parameter as a field of the request.
-    pub fn add_to(&self, mut request: Request) -> std::result::Result<Request, InputError> {
-        self.0.iter().try_for_each(|(field, text)| request.set_text(field, text))?;
-        Ok(request)
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
-    /// A request from the parameters that `take` does not claim.
-    pub fn request_beside(
-        &self,
-        mut take: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
-    ) -> Result<Request> {
-        let mut request = Request::new();
-        for (field, text) in &self.0 {
-            if !take(field, text)? {
-                request.set_text(field, text)?;
-            }
-        }
-        Ok(request)
+    pub fn push(&mut self, name: String, value: String) {
+        self.0.push((name, value));
     }
 
-    /// The request of a body, which is JSON or a model file, with the parameters as further fields.
-    pub fn request_with(&self, body: Bytes) -> std::result::Result<Request, InputError> {
-        if body.is_empty() && !self.0.is_empty() {
-            return self.add_to(Request::new());
-        }
-        self.add_to(Request::from_file(body)?)
+    pub fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 }

@@ -8,9 +8,10 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::IntoResponse;
 
 use super::app::App;
+use super::form::Form;
 use super::gates::Work;
-use super::input::{Body, JobId, Query};
-use super::openapi::{JobRequest, examples};
+use super::input::{JobId, Query};
+use super::openapi::{FormParts, JobRequest, examples};
 use crate::error::InputError;
 use crate::jobs::{Job, JobPage, Plan, Result, Status};
 use crate::model::Choice;
@@ -22,7 +23,8 @@ const DEFAULT_PAGE: u64 = 50;
 
 /// Submit a job.
 ///
-/// The body is a request in JSON, or a PICT, ACTS or CASA model file. They are told apart by
+/// The body is a request in JSON or YAML, a PICT, ACTS or CASA model file, or a table of factors.
+/// They are told apart by
 /// content, whatever the content type. Any field but `factors` may be given in the query instead.
 #[utoipa::path(post, path = "/jobs", tag = "jobs", operation_id = "submit_job",
     params(("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
@@ -38,6 +40,7 @@ const DEFAULT_PAGE: u64 = 50;
             ("named" = (summary = "Named factors and a constraint", value = json!(examples::request()))),
         )),
         (String = "text/plain", example = json!(examples::MODEL_FILE)),
+        (FormParts = "multipart/form-data"),
     )),
     responses(
         (status = 200, description = "The job ended within the wait.", body = Job,
@@ -52,9 +55,8 @@ const DEFAULT_PAGE: u64 = 50;
 )]
 pub(super) async fn submit(
     State(app): State<App>,
-    query: Query,
     headers: HeaderMap,
-    Body(body): Body,
+    form: Form,
 ) -> Result<impl IntoResponse> {
     let key = idempotency_key(&headers)?;
     let directives =
@@ -62,7 +64,7 @@ pub(super) async fn submit(
     let may_reuse = !directives
         .flat_map(|list| list.split(','))
         .any(|own| own.trim().eq_ignore_ascii_case("no-cache"));
-    let plan = app.compute(Work::Reading, move |_| Plan::new(&query.request_with(body)?)).await?;
+    let plan = app.compute(Work::Reading, move |_| Plan::new(&form.job_request()?)).await?;
     let mut job = app.queue.submit(&plan, key, may_reuse).await?;
     let mut status = StatusCode::ACCEPTED;
     if let Some(patience) = preferred_wait(&headers) {

@@ -4,29 +4,39 @@ use axum::Json;
 use axum::extract::State;
 
 use super::app::App;
+use super::form::Form;
 use super::gates::Work;
-use super::input::{Body, JobId, Query};
-use super::openapi::{LocateRequest, ResultsJson, examples};
+use super::input::JobId;
+use super::openapi::{FormParts, LocateRequest, ResultsJson, examples};
 use crate::diagnose::Diagnosis;
+use crate::error::InputError;
 use crate::formats::{GivenSuite, TestResults};
 use crate::jobs::Result;
 use crate::model::Request;
 
-fn parameters(query: &Query) -> Result<(TestResults, Request)> {
+/// Every file that names no other field holds outcomes.
+fn parameters(mut form: Form) -> std::result::Result<(TestResults, Request), InputError> {
     let mut results = TestResults::new();
-    let request = query.request_beside(|field, text| Ok(results.set_text(field, text)))?;
+    for file in form.take_with_the_rest("outcomes") {
+        results = results.named_file(file.name, file.bytes.into());
+    }
+    for file in form.take("tests") {
+        results = results.named_tests(file.name, file.bytes.into());
+    }
+    let request = form.request(|field, text| results.set_text(field, text))?;
     Ok((results, request))
 }
 
 /// Name the faults behind a job's failed tests.
 ///
-/// The body is JSON, a table of outcomes, or one or more JUnit XML reports whose test names contain
-/// the ids. They are told apart by content.
+/// The body is JSON, a table of outcomes, or a report whose test names contain the ids: JUnit XML, TRX,
+/// NUnit, xUnit.net, TAP, CTRF or `go test -json`. They are told apart by content.
 #[utoipa::path(post, path = "/jobs/{id}/locate", tag = "diagnosis", operation_id = "locate_in_job",
     params(
         ("id" = String, Path, description = "The job's id."),
         ("failed" = Option<String>, Query, nullable = false, description = "Ids with commas between, in place of a body."),
         ("unknown" = Option<String>, Query, nullable = false, description = "Ids of tests with no outcome."),
+        ("others_passed" = Option<bool>, Query, nullable = false, description = "A test that nothing mentions has passed."),
         ("strength" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 6, description = "Overrules the job's."),
         ("faults" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 3, description = "Overrules the job's."),
     ),
@@ -34,6 +44,7 @@ fn parameters(query: &Query) -> Result<(TestResults, Request)> {
         (ResultsJson = "application/json", example = json!({"failed": ["t003"], "unknown": ["t005"]})),
         (String = "text/csv", example = "test_id,outcome\nt001,pass\nt002,fail\n"),
         (String = "application/xml", example = json!(examples::JUNIT)),
+        (FormParts = "multipart/form-data"),
     )),
     responses(
         (status = 200, description = "The diagnosis, whatever its verdict.", body = Diagnosis, example = json!(examples::diagnosis())),
@@ -47,14 +58,10 @@ fn parameters(query: &Query) -> Result<(TestResults, Request)> {
 pub(super) async fn in_job(
     State(app): State<App>,
     JobId(id): JobId,
-    query: Query,
-    Body(body): Body,
+    form: Form,
 ) -> Result<Json<Diagnosis>> {
-    let (mut results, request) = parameters(&query)?;
-    if !body.is_empty() {
-        results = results.file(body);
-    }
     app.compute_on(Work::Locating, app.queue.final_suite(&id), move |runner, (suite, own)| {
+        let (results, request) = parameters(form)?;
         runner.locate_in(GivenSuite::Stored(&suite, &own), &results, &request)
     })
     .await
@@ -69,12 +76,14 @@ pub(super) async fn in_job(
     params(
         ("failed" = Option<String>, Query, nullable = false, description = "Ids with commas between."),
         ("unknown" = Option<String>, Query, nullable = false, description = "Ids of tests with no outcome."),
+        ("others_passed" = Option<bool>, Query, nullable = false, description = "A test that nothing mentions has passed."),
         ("strength" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 6),
         ("faults" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 3),
     ),
     request_body(content(
         (LocateRequest = "application/json", example = json!(examples::locate_request())),
         (String = "text/csv", example = "os,tls,outcome\nlinux,on,pass\nlinux,off,fail\nmacos,on,pass\nmacos,off,pass\n"),
+        (FormParts = "multipart/form-data"),
     )),
     responses(
         (status = 200, description = "The diagnosis, whatever its verdict.", body = Diagnosis, example = json!(examples::diagnosis())),
@@ -83,13 +92,12 @@ pub(super) async fn in_job(
         (status = 422, description = "A field, an id or an outcome is wrong."),
     ),
 )]
-pub(super) async fn in_body(
-    State(app): State<App>,
-    query: Query,
-    Body(body): Body,
-) -> Result<Json<Diagnosis>> {
-    let (results, request) = parameters(&query)?;
-    app.compute(Work::Locating, move |runner| runner.locate(body, &results, &request))
-        .await
-        .map(Json)
+pub(super) async fn in_body(State(app): State<App>, mut form: Form) -> Result<Json<Diagnosis>> {
+    let suite = form.take_one("suite").unwrap_or_default();
+    app.compute(Work::Locating, move |runner| {
+        let (results, request) = parameters(form)?;
+        runner.locate(suite, &results, &request)
+    })
+    .await
+    .map(Json)
 }

@@ -11,6 +11,7 @@ mod connections;
 mod dashboard;
 mod estimate;
 mod events;
+mod form;
 mod gates;
 mod input;
 mod jobs;
@@ -20,6 +21,7 @@ mod observe;
 mod openapi;
 mod routes;
 mod screen;
+mod sheet;
 mod verify;
 
 use std::sync::Arc;

@@ -8,7 +8,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::app::App;
-use super::{array, estimate, events, jobs, locate, observe, openapi, screen, verify};
+use super::{array, estimate, events, jobs, locate, observe, openapi, screen, sheet, verify};
 use crate::jobs::{Cause, Problem, Result};
 
 /// The routes that show or change users' data.
@@ -21,6 +21,7 @@ pub(super) fn guarded() -> OpenApiRouter<App> {
         .routes(routes!(jobs::cancel))
         .routes(routes!(estimate::estimate))
         .routes(routes!(verify::verify))
+        .routes(routes!(sheet::sheet))
         .routes(routes!(locate::in_job))
         .routes(routes!(locate::in_body))
         .routes(routes!(screen::in_job))

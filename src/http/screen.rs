@@ -4,18 +4,21 @@ use axum::Json;
 use axum::extract::State;
 
 use super::app::App;
+use super::form::Form;
 use super::gates::Work;
-use super::input::{Body, JobId, Query};
-use super::openapi::{MeasurementsJson, ScreenRequest, examples};
+use super::input::JobId;
+use super::openapi::{FormParts, MeasurementsJson, ScreenRequest, examples};
 use crate::diagnose::Screening;
+use crate::error::InputError;
 use crate::formats::{GivenSuite, Measurements};
 use crate::jobs::Result;
 use crate::model::Request;
 
-fn parameters(query: &Query) -> Result<(Measurements, Request)> {
+fn parameters(mut form: Form) -> std::result::Result<(Measurements, Request), InputError> {
+    let file = form.take_one("responses");
     let mut measurements = Measurements::new();
-    let request = query.request_beside(|field, text| measurements.set_text(field, text))?;
-    Ok((measurements, request))
+    let request = form.request(|field, text| measurements.set_text(field, text))?;
+    Ok((file.into_iter().fold(measurements, Measurements::file), request))
 }
 
 /// Rank the factors behind the measurements of a job's tests.
@@ -26,11 +29,13 @@ fn parameters(query: &Query) -> Result<(Measurements, Request)> {
     params(
         ("id" = String, Path, description = "The job's id."),
         ("response" = Option<String>, Query, nullable = false, description = "The column of measurements, if there are several."),
+        ("decimal" = Option<String>, Query, nullable = false, pattern = "^(point|comma)$", description = "What stands before the decimals."),
         ("log" = Option<bool>, Query, nullable = false, description = "Fit their natural logarithm."),
     ),
     request_body(content(
         (MeasurementsJson = "application/json", example = json!({"responses": {"t001": 12.5, "t002": [40.1, 39.7]}})),
         (String = "text/csv", example = "test_id,seconds\nt001,12.5\nt002,40.1\n"),
+        (FormParts = "multipart/form-data"),
     )),
     responses(
         (status = 200, description = "The ranking and the fitted models.", body = Screening, example = json!(examples::screening())),
@@ -44,14 +49,10 @@ fn parameters(query: &Query) -> Result<(Measurements, Request)> {
 pub(super) async fn in_job(
     State(app): State<App>,
     JobId(id): JobId,
-    query: Query,
-    Body(body): Body,
+    form: Form,
 ) -> Result<Json<Screening>> {
-    let (mut measurements, request) = parameters(&query)?;
-    if !body.is_empty() {
-        measurements = measurements.file(body);
-    }
     app.compute_on(Work::Screening, app.queue.final_suite(&id), move |runner, (suite, own)| {
+        let (measurements, request) = parameters(form)?;
         runner.screen_in(GivenSuite::Stored(&suite, &own), &measurements, &request)
     })
     .await
@@ -66,11 +67,13 @@ pub(super) async fn in_job(
     params(
         ("response" = Option<String>, Query, nullable = false, description = "The column of measurements. Repeat it for repeats."),
         ("ignore" = Option<String>, Query, nullable = false, description = "A column that is not a factor. It may be repeated."),
+        ("decimal" = Option<String>, Query, nullable = false, pattern = "^(point|comma)$", description = "What stands before the decimals."),
         ("log" = Option<bool>, Query, nullable = false, description = "Fit the natural logarithm of the measurements."),
     ),
     request_body(content(
         (ScreenRequest = "application/json", example = json!(examples::screen_request())),
         (String = "text/csv", example = json!(examples::screen_request()["suite"])),
+        (FormParts = "multipart/form-data"),
     )),
     responses(
         (status = 200, description = "The ranking and the fitted models.", body = Screening, example = json!(examples::screening())),
@@ -79,13 +82,12 @@ pub(super) async fn in_job(
         (status = 422, description = "A field or a measurement is wrong, or there are too few."),
     ),
 )]
-pub(super) async fn in_body(
-    State(app): State<App>,
-    query: Query,
-    Body(body): Body,
-) -> Result<Json<Screening>> {
-    let (measurements, request) = parameters(&query)?;
-    app.compute(Work::Screening, move |runner| runner.screen(body, &measurements, &request))
-        .await
-        .map(Json)
+pub(super) async fn in_body(State(app): State<App>, mut form: Form) -> Result<Json<Screening>> {
+    let suite = form.take_one("suite").unwrap_or_default();
+    app.compute(Work::Screening, move |runner| {
+        let (measurements, request) = parameters(form)?;
+        runner.screen(suite, &measurements, &request)
+    })
+    .await
+    .map(Json)
 }

@@ -4,17 +4,16 @@ use axum::Json;
 use axum::extract::State;
 
 use super::app::App;
+use super::form::Form;
 use super::gates::Work;
-use super::input::{Body, Query};
-use super::openapi::{VerifyRequest, examples};
+use super::openapi::{FormParts, VerifyRequest, examples};
 use crate::check::Verdict;
 use crate::formats::Format;
 use crate::jobs::Result;
-use crate::model::Request;
 
 /// Check a suite.
 ///
-/// The body is a table (CSV or TSV), a suite in JSON, or a JSON object that holds either as `suite`.
+/// The body is a table (CSV, TSV, xlsx or ods), a suite in JSON, or a JSON object that holds either as `suite`.
 /// They are told apart by content. The model and the guarantee are given by the fields of a job
 /// request, in the JSON or in the query. With no model, each factor's levels are the values in its
 /// column.
@@ -29,6 +28,7 @@ use crate::model::Request;
     request_body(content(
         (VerifyRequest = "application/json", example = json!(examples::verify_request())),
         (String = "text/csv", example = json!(examples::suite_text(Format::Csv))),
+        (FormParts = "multipart/form-data"),
     )),
     responses(
         (status = 200, description = "The verdict, whether or not the guarantee holds.", body = Verdict,
@@ -38,11 +38,11 @@ use crate::model::Request;
         (status = 422, description = "A field or a cell is wrong, or the check is too large."),
     ),
 )]
-pub(super) async fn verify(
-    State(app): State<App>,
-    query: Query,
-    Body(body): Body,
-) -> Result<Json<Verdict>> {
-    let request = query.add_to(Request::new())?;
-    app.compute(Work::Verifying, move |runner| runner.verify(body, &request)).await.map(Json)
+pub(super) async fn verify(State(app): State<App>, mut form: Form) -> Result<Json<Verdict>> {
+    let suite = form.take_one("suite").unwrap_or_default();
+    app.compute(Work::Verifying, move |runner| {
+        runner.verify(suite, &form.request(|_, _| Ok(false))?)
+    })
+    .await
+    .map(Json)
 }

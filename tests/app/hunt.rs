@@ -249,7 +249,7 @@ fn at_the_limit_it_reports_suspects_and_its_state_goes_on_to_the_same_end() {
 fn a_signal_ends_the_tests_whole_group_and_the_hunt_goes_on_from_its_state() {
     let hang =
         "[ $LOCARRAY_TEST_ID = t007 ] && { trap '' TERM; sleep 600 & echo $! > child; wait; }";
-    for name in ["INT", "TERM", "KILL"] {
+    for name in ["INT", "TERM", "HUP", "KILL"] {
         let lab = Lab::new(MODEL, &format!("{hang}\n{BUGS}"));
         let running = lab.start("--state s.json --json", &["sh", "test.sh"]);
         let child = lab.wait_for("child");
@@ -392,7 +392,8 @@ fn a_command_that_cannot_run_stops_the_hunt_with_status_2() {
         ("--jobs 0", &["true"], "--jobs"),
         ("--test-timeout -1", &["true"], "above 0"),
         ("--report model", &["true"], "is an input"),
-        ("--state s --report s", &["true"], "named twice"),
+        ("--report r.html", &["true"], "must end in .json"),
+        ("--state s --report ./s", &["true"], "named twice"),
     ] {
         let ran = lab.run_with(flags, command);
         assert!(
@@ -416,6 +417,39 @@ fn if_every_test_fails_alike_the_command_is_doubted_and_no_setting_is_blamed() {
         (1, &json!([]), &json!(false))
     );
     assert_eq!(report["unexplained"].as_array().unwrap().len(), report["runs"]);
+}
+
+#[test]
+fn when_the_surroundings_break_the_hunt_stops_and_can_go_on_once_they_are_mended() {
+    let lab = Lab::new(
+        MODEL,
+        &format!(
+            "[ $LOCARRAY_TEST_ID = t006 ] && touch full; [ -e full ] && echo disk full && exit 1\n{BUGS}"
+        ),
+    );
+    let ran = lab.run("--state s.json --report r.json");
+    assert!(
+        ran.status == 2
+            && ran.stderr.contains("outside the model has broken")
+            && ran.stderr.contains("| disk full"),
+        "{}",
+        ran.stderr
+    );
+    assert!(
+        !ran.stdout.contains("Confirmed") && lab.read("r.json").contains("\"finished\": false")
+    );
+    std::fs::remove_file(lab.path("full")).unwrap();
+    assert_eq!(causes(&lab.json("--state s.json").1, "causes"), both_bugs());
+}
+
+#[test]
+fn a_longer_timeout_takes_back_what_ran_out_of_time_and_a_lost_folder_is_made_again() {
+    let lab =
+        Lab::new("a: 1, 2\nb: 1, 2", "rm -r logs; [ $a = 1 -a ! -e quick ] && sleep 600; exit 0");
+    assert_eq!(lab.json("--state s.json --output-dir logs --test-timeout 0.5 --jobs 4").0, 1);
+    std::fs::write(lab.path("quick"), "").unwrap();
+    let (status, report) = lab.json("--state s.json --output-dir logs");
+    assert_eq!((status, &report["failed_count"]), (0, &json!(0)));
 }
 
 #[test]

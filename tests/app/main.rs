@@ -7,6 +7,7 @@ mod commands;
 mod diagnosis;
 mod events;
 mod fairness;
+mod forms;
 #[cfg(unix)]
 mod hunt;
 mod jobs;

@@ -121,6 +121,41 @@ test("dropped JUnit reports add up, and a bad one changes nothing", () =>
     );
   }));
 
+test("the downloaded workbook, a YAML model and a TAP report with a stray failure are all read", () =>
+  withPage(browser, {}, async (page, server) => {
+    await page.goto("");
+    await drop(model(page), {
+      "m.yaml": "os: [linux, mac, win]\nv:\n  - 1.10\n  - 2.0\ntls: [on, off]\n",
+    });
+    const id = await build(page);
+    const rows = await server.rows(id);
+    assert.deepEqual([...new Set(rows.map(({ values }) => values.v))].sort(), ["1.10", "2.0"]);
+    const [file] = await Promise.all([
+      page.waitForEvent("download"),
+      page.getByRole("button", { name: "Excel" }).click(),
+    ]);
+    const workbook = [...readFileSync(await file.path())];
+
+    await page.goto(`#/jobs/${id}/fault`);
+    const points = rows.map(
+      ({ test_id }, place) => `ok ${test_id}${place ? "" : " # SKIP no disk"}`,
+    );
+    await drop(page.locator(".scroller"), {
+      "run.tap": `1..${rows.length + 1}\n${points.join("\n")}\nnot ok set-up\n`,
+    });
+    await settled(page, "uncounted");
+    await page.getByText('Not counted: the test "set-up" failed').waitFor();
+    await page.getByText("Skipped: t001 (no disk)").waitFor();
+
+    await page.goto(`#/jobs/${id}/screening`);
+    await drop(page.getByLabel("Measurements"), { "suite.xlsx": workbook });
+    await page.waitForFunction(() => document.querySelector("#measurements").value !== "");
+    assert.match(
+      await page.getByLabel("Measurements").inputValue(),
+      /^test_id,os,v,tls,outcome\nt001,/,
+    );
+  }));
+
 test("markup in a name stays text, and a level keeps its spelling, in every view", () =>
   withPage(browser, {}, async (page, server) => {
     const image = "<img src=x onerror=alert(1)>";

@@ -16,7 +16,7 @@ A test passes with exit status 0, is skipped with 125, and fails with any other.
 
 Exit status: 0 nothing failed but flaky tests, 1 there are failures, 2 bad input, 130 interrupted.")]
 pub(in crate::cli) struct Args {
-    /// A PICT, ACTS or CASA model, or a request in JSON
+    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table
     pub(super) model: PathBuf,
     /// The command to test. {name} becomes that factor's level, which is also in the environment
     #[arg(last = true, required = true)]

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use crate::formats::variable_names;
 use crate::model::{Interaction, Model};
-use crate::words::{is_near, quoted};
+use crate::words::{is_near, quoted, suggest};
 
 enum Piece {
     Text(OsString),
@@ -54,6 +54,17 @@ fn pieces(mut rest: &str, model: &Model, warnings: &mut Vec<String>) -> Vec<Piec
     pieces
 }
 
+/// What looks like a placeholder, and not like a part of a shell's or another program's syntax.
+fn word_in_braces(argument: &str) -> Option<&str> {
+    let opened =
+        argument.match_indices('{').filter(|&(at, _)| !argument[..at].ends_with(['$', '%']));
+    let mut words = opened.filter_map(|(at, _)| Some(argument[at + 1..].split_once('}')?.0));
+    words.find(|word| {
+        word.starts_with(char::is_alphabetic)
+            && word.chars().all(|own| own.is_alphanumeric() || "_-".contains(own))
+    })
+}
+
 /// A word as a POSIX shell reads it back.
 fn shell_word(word: &str) -> String {
     let is_plain = |own: char| own.is_alphanumeric() || "_-+=.,:/@%".contains(own);
@@ -73,6 +84,17 @@ impl Template {
             arguments: command.iter().map(split).collect(),
             variables: variable_names(model),
         };
+        if !(0..model.factors().len()).any(|place| template.places(place))
+            && let Some(word) =
+                command.iter().filter_map(|own| own.to_str()).find_map(word_in_braces)
+            && !warnings.iter().any(|warning| warning.contains(&quoted(word)))
+        {
+            let advice = suggest(word, model.factor_names());
+            warnings.push(format!(
+                "the command has no placeholder, since there is no factor {}; {advice}",
+                quoted(word)
+            ));
+        }
         for (place, (name, variable)) in model.factor_names().zip(&template.variables).enumerate() {
             if name != variable && !template.places(place) {
                 warnings.push(format!(
@@ -116,8 +138,8 @@ impl Template {
         }
     }
 
-    /// A test as a line for a POSIX shell. It sets the variables of the factors that have no
-    /// placeholder, and of those that an argument mentions.
+    /// A test as a line for a POSIX shell. It sets the variables too, unless every factor has a
+    /// placeholder and no argument mentions a variable.
     pub fn shell_line(&self, values: &Interaction) -> String {
         let Invocation { arguments, environment } = self.fill(values);
         let arguments: Vec<_> =
@@ -126,8 +148,9 @@ impl Template {
             !self.places(*place)
                 || arguments.iter().any(|argument| argument.contains(&format!("${name}")))
         };
-        let variables = environment.iter().enumerate().filter(is_needed);
-        let variables = variables.map(|(_, (name, level))| format!("{name}={}", shell_word(level)));
+        let are_needed = environment.iter().enumerate().any(|own| is_needed(&own));
+        let variables = environment.iter().filter(|_| are_needed);
+        let variables = variables.map(|(name, level)| format!("{name}={}", shell_word(level)));
         // Unquoted, a program's name with = in it would be read as one more variable.
         let word = |(place, word): (usize, &str)| match shell_word(word) {
             plain if place == 0 && plain == word && word.contains('=') => format!("'{word}'"),
@@ -172,7 +195,7 @@ mod tests {
     #[test]
     fn a_line_for_the_shell_quotes_levels_and_sets_what_the_command_reads() {
         let (line, warnings) = filled(&["x=y", "{os}"], [2, 0]);
-        assert_eq!(line, r"a_b=1 'x=y' '; rm '\''x'\'''");
+        assert_eq!(line, r"os='; rm '\''x'\''' a_b=1 'x=y' '; rm '\''x'\'''");
         assert_eq!(warnings, ["the factor \"a b\" is in the environment as a_b"]);
     }
 
@@ -183,6 +206,9 @@ mod tests {
             warnings.len() == 2
                 && warnings[0].ends_with("did you mean {os}?")
                 && warnings[1].contains("the $ stays")
+        );
+        assert!(
+            filled(&["t", "{system}"], [0, 0]).1[0].starts_with("the command has no placeholder")
         );
     }
 }

@@ -13,16 +13,16 @@ mod report;
 mod session;
 mod state;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use args::Args;
 
 use super::failure::Failure;
 use super::files;
-use super::interrupt;
+use super::interrupt::{self, Hangup};
 use super::messages::{note, warn};
 use super::options::{Inputs, Options};
-use crate::formats::{HuntReport, ReportFormat};
+use crate::formats::ReportFormat;
 use crate::model::Choice;
 use command::Template;
 use group::Groups;
@@ -45,15 +45,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         Vec::from_iter(args.include.clone()),
     ]
     .concat();
-    for (place, path) in args.state.iter().chain(&args.report).enumerate() {
-        if args.state.iter().chain(&args.report).take(place).any(|other| other == path) {
-            return Err(Failure::BadInput(format!(
-                "{} is named twice; give each output its own file",
-                path.display()
-            )));
-        }
-        files::check_writable(path, read.iter())?;
-    }
+    let reports = report_files(args, &read)?;
 
     let (hunt, mut warnings) =
         options.runner().hunt(&request).map_err(|error| options.blame(&inputs, error))?;
@@ -62,20 +54,26 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     warn(&warnings);
     let groups = Groups::default();
     let running = groups.clone();
-    let stop = interrupt::stop_flag(move || running.kill_all())?;
+    let stop = interrupt::stop_flag(Hangup::Stops, move || running.kill_all())?;
 
     let mut session =
         Session { args, hunt: &hunt, template: &template, state, groups, stop: &stop };
     let (finding, ending) = session.hunt()?;
     let report = report::of(&session, &request, &finding, warnings);
-    files::print(|output| format.write(&report, output))?;
-    args.report.iter().try_for_each(|path| save(&report, path))?;
+    let has_outcomes = report.passed_count + report.failed_count + report.skipped_count > 0;
+    if has_outcomes || !matches!(ending, Ending::Broken(_)) {
+        let saved = reports
+            .iter()
+            .try_for_each(|(path, format)| files::save(path, |file| format.write(&report, file)));
+        files::print(|output| format.write(&report, output)).and(saved)?;
+    }
 
     let again = match args.state {
         Some(_) => "The same command goes on from here",
         None => "With --state FILE, a hunt can be continued",
     };
     match ending {
+        Ending::Broken(failure) => return Err(failure),
         Ending::Finished => {}
         Ending::Interrupted => note(&format!("Interrupted. {again}.")),
         Ending::OutOfRuns => {
@@ -96,8 +94,35 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
 }
 
-fn save(report: &HuntReport, path: &Path) -> Result<(), Failure> {
-    let format =
-        ReportFormat::of_extension(&path.extension().unwrap_or_default().to_string_lossy());
-    files::save(path, |output| format.write(report, output))
+/// Each file of `--report` with its format, once it is sure that they and the state can be written.
+fn report_files<'a>(
+    args: &'a Args,
+    inputs: &[PathBuf],
+) -> Result<Vec<(&'a Path, ReportFormat)>, Failure> {
+    let mut seen = Vec::new();
+    for path in args.state.iter().chain(&args.report) {
+        files::check_writable(path, inputs.iter())?;
+        let folder =
+            std::path::absolute(path).ok().and_then(|own| own.parent()?.canonicalize().ok());
+        let place = path.canonicalize().ok().or_else(|| Some(folder?.join(path.file_name()?)));
+        if seen.contains(&place) {
+            return Err(Failure::BadInput(format!(
+                "{} is named twice; give each output its own file",
+                path.display()
+            )));
+        }
+        seen.push(place);
+    }
+    let with_format = |path: &'a PathBuf| {
+        let format =
+            ReportFormat::of_extension(&path.extension().unwrap_or_default().to_string_lossy());
+        let refusal = || {
+            Failure::BadInput(format!(
+                "{}: a report's name must end in .json, .xml, .md or .txt",
+                path.display()
+            ))
+        };
+        Ok((path.as_path(), format.ok_or_else(refusal)?))
+    };
+    args.report.iter().map(with_format).collect()
 }

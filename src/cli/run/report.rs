@@ -22,9 +22,9 @@ pub(super) fn of(
             (template.shell_line(&values), run.ending.clone(), run.output.clone());
         RunReport { test_id: run_id(place), values, ending, command, output, output_file }
     };
-    let causes = |found: &[FoundCause], verb: &str| {
+    let causes = |found: &[FoundCause], is_skip: bool| {
         let cause = |found: &FoundCause| CauseReport {
-            cause: Cause::new(found, model, verb, run_id),
+            cause: Cause::new(found, model, is_skip, run_id),
             rule: exclusion(request, model, &found.settings),
             example: run(&found.alone[0]),
         };
@@ -36,8 +36,8 @@ pub(super) fn of(
         rounds: state.rounds,
         finished: finding.next.is_empty(),
         summary: String::new(),
-        causes: causes(&finding.causes, "failed"),
-        skips: causes(&finding.skips, "asked to be skipped"),
+        causes: causes(&finding.causes, false),
+        skips: causes(&finding.skips, true),
         flaky: finding.flaky.iter().map(run).collect(),
         unexplained: finding.unexplained.iter().map(run).collect(),
         next_tests: planned

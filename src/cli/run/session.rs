@@ -1,8 +1,8 @@
 //! The loop of a hunt: ask the engine for tests, run them, and write down what they did.
 
-use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
+use std::{fs, io};
 
 use super::args::Args;
 use super::capture::last_lines;
@@ -13,7 +13,6 @@ use super::process::{End, execute};
 use super::progress::Progress;
 use super::state::{Outcome, Run, State, run_id};
 use crate::cli::failure::Failure;
-use crate::cli::files;
 use crate::diagnose::{Finding, Hunt, Mark, Runs, Test};
 use crate::runner::Runner;
 use crate::words::{counted, quoted};
@@ -24,8 +23,14 @@ const MOST_RUNS_WITHOUT_A_PASS: usize = 50;
 /// If this many runs fail alike and none passes, the command may be broken.
 const ALIKE_FAILURES: usize = 4;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// After this many failures that no suspect foretold, with no pass between, a test that passed is
+/// run again, up to so many times. If it fails them all, something outside the model has broken.
+const MOST_SURPRISES: usize = 6;
+const CONTROL_RUNS: usize = 3;
+
 pub(super) enum Ending {
+    /// The hunt cannot go on.
+    Broken(Failure),
     Finished,
     Interrupted,
     OutOfRuns,
@@ -43,53 +48,108 @@ pub(super) struct Session<'a> {
 
 impl Session<'_> {
     pub fn hunt(&mut self) -> Result<(Finding, Ending), Failure> {
-        let (model, mut progress, mut warned) =
-            (&self.hunt.model, Progress::new(self.args.quiet), false);
-        if !self.state.runs.is_empty() && !self.args.quiet {
-            progress.note(&format!(
-                "Going on from {} that the state holds.",
-                counted(self.state.runs.len() as u64, "run")
-            ));
-        }
-        let opening = self.hunt.opening.len();
-        let most = self.args.max_runs.map_or(opening + MOST_FURTHER_RUNS, |most| most as usize);
-        let (mut runs, messages) = (Runs::new(model.shape().factor_count()), Messages::new(model));
+        let (model, mut progress) = (&self.hunt.model, Progress::new(self.args.quiet));
+        self.take_up(&progress);
+        let most = self
+            .args
+            .max_runs
+            .map_or(self.hunt.opening.len() + MOST_FURTHER_RUNS, |most| most as usize);
+        let (messages, mut numbers) = (Messages::new(model), Vec::new());
+        let (mut warned, mut surprises, mut broken) = (false, 0, None);
         loop {
-            for run in &self.state.runs[runs.marks.len()..] {
-                runs.push(
-                    &run.test(model),
-                    mark(run.outcome),
-                    messages.number(&run.ending, &run.output),
-                );
+            let new_runs = &self.state.runs[numbers.len()..];
+            numbers.extend(new_runs.iter().map(|run| messages.number(&run.ending, &run.output)));
+            let mut runs = Runs::new(model.shape().factor_count());
+            for (run, &number) in self.state.runs.iter().zip(&numbers) {
+                runs.push(&run.test(model), mark(run.outcome), number);
             }
             let finding = Runner::new().step(self.hunt, &runs, self.args.jobs.into())?;
             progress.learn(&finding, model);
             progress.show(&self.state);
 
-            let (started, has_pass) = (self.state.runs.len(), runs.marks.contains(&Mark::Passed));
-            let gives_up =
-                !has_pass && self.args.max_runs.is_none() && started >= MOST_RUNS_WITHOUT_A_PASS;
-            let ending = [
+            let (started, last_pass) =
+                (runs.marks.len(), runs.marks.iter().rposition(|&mark| mark == Mark::Passed));
+            let gives_up = last_pass.is_none()
+                && self.args.max_runs.is_none()
+                && started >= MOST_RUNS_WITHOUT_A_PASS;
+            let endings = [
                 (finding.next.is_empty(), Ending::Finished),
                 (self.stop.load(Ordering::Relaxed), Ending::Interrupted),
                 (started >= most, Ending::OutOfRuns),
                 (gives_up, Ending::NothingPasses),
             ];
-            let ending = ending.into_iter().find_map(|(applies, ending)| applies.then_some(ending));
-            if !has_pass
+            let ending = broken.take().map(Ending::Broken);
+            let ending = ending
+                .or_else(|| endings.into_iter().find_map(|(applies, own)| applies.then_some(own)));
+            if last_pass.is_none()
                 && !warned
                 && (finding.unexplained.len() >= ALIKE_FAILURES || ending.is_some())
             {
                 warned = self.warn_of_a_broken_command(&runs, &finding.unexplained, &progress);
             }
-            match ending {
-                Some(ending) => return Ok((finding, ending)),
-                None => self.round(
-                    &finding.next[..finding.next.len().min(most - started)],
-                    &mut progress,
-                )?,
+            if let Some(ending) = ending {
+                return Ok((finding, ending));
+            } else if let Some(pass) = last_pass.filter(|_| surprises >= MOST_SURPRISES) {
+                (broken, surprises) =
+                    (self.check_the_surroundings(pass, most, &mut progress).err(), 0);
+                continue;
+            }
+            let tests = &finding.next[..finding.next.len().min(most - started)];
+            broken = self.round(tests, &mut progress).err();
+            let (outcomes, causes) =
+                (self.state.runs[started..].iter().map(|run| run.outcome), &finding.causes);
+            let is_surprise = |(test, outcome): &(&Test, Outcome)| {
+                *outcome == Outcome::Fail
+                    && !causes.iter().any(|own| model.shape().covers(test, &own.settings))
+            };
+            surprises += tests.iter().zip(outcomes.clone()).filter(is_surprise).count();
+            if outcomes.into_iter().any(|outcome| outcome == Outcome::Pass) {
+                surprises = 0;
             }
         }
+    }
+
+    /// Goes on from a saved hunt. A test that ran out of time may pass with more.
+    fn take_up(&mut self, progress: &Progress) {
+        let (saved, timeout_s) =
+            (self.state.runs.len() as u64, self.args.test_timeout.as_secs_f64());
+        if saved > 0 && !self.args.quiet {
+            progress
+                .note(&format!("Going on from {} that the state holds.", counted(saved, "run")));
+        }
+        let void = self.state.discard(|_, run| run.timeout_s.is_some_and(|own| own < timeout_s));
+        if void > 0 {
+            progress.note(&format!(
+                "warning: set aside {} that ran into a shorter timeout",
+                counted(void as u64, "run")
+            ));
+        }
+    }
+
+    /// Runs the test of an earlier pass again. If that fails, so will any, whatever its settings.
+    fn check_the_surroundings(
+        &mut self,
+        pass: usize,
+        most: usize,
+        progress: &mut Progress,
+    ) -> Result<(), Failure> {
+        let test = [self.state.runs[pass].test(&self.hunt.model)];
+        for _ in 0..CONTROL_RUNS {
+            if self.state.runs.len() >= most {
+                return Ok(());
+            }
+            self.round(&test, progress)?;
+            if self.state.runs.last().is_none_or(|run| run.outcome != Outcome::Fail) {
+                return Ok(());
+            }
+        }
+        let void = self.state.discard(|place, _| place > pass);
+        self.state.save()?;
+        Err(Failure::BadInput(format!(
+            "the test that passed as {} now fails every time, so something outside the model has broken, and the {void} failures since then were set aside. {}",
+            run_id(pass),
+            self.account(self.state.runs.len() - 1)
+        )))
     }
 
     /// Returns whether it did, which is if several runs failed, and all alike.
@@ -142,7 +202,7 @@ impl Session<'_> {
             // The first error stops the other tests, and those that end anyway are still recorded.
             let mut outcome = Ok(());
             for (place, result) in ended {
-                outcome = outcome.and(self.record(place, result));
+                outcome = outcome.and(self.record(place, result, progress));
                 stop.fetch_or(outcome.is_err(), Ordering::Relaxed);
                 progress.show(&self.state);
             }
@@ -150,7 +210,12 @@ impl Session<'_> {
         })
     }
 
-    fn record(&mut self, place: usize, result: io::Result<(End, Vec<u8>)>) -> Result<(), Failure> {
+    fn record(
+        &mut self,
+        place: usize,
+        result: io::Result<(End, Vec<u8>)>,
+        progress: &Progress,
+    ) -> Result<(), Failure> {
         let (end, output) = result.map_err(|error| self.cannot_start(place, &error))?;
         let (outcome, ending) = match &end {
             End::Exited(status) => match status.code() {
@@ -172,8 +237,17 @@ impl Session<'_> {
         let run = &mut self.state.runs[place];
         run.output = if outcome == Outcome::Pass { String::new() } else { last_lines(&output) };
         (run.outcome, run.ending) = (outcome, ending);
+        run.timeout_s =
+            matches!(end, End::TimedOut).then_some(self.args.test_timeout.as_secs_f64());
         self.state.save()?;
-        files::save(&self.state.output_file(place), |file| file.write_all(&output))?;
+        // The test may have cleaned the folder away.
+        let file = self.state.output_file(place);
+        if let Err(error) =
+            fs::create_dir_all(&self.state.output_dir).and_then(|()| fs::write(&file, output))
+        {
+            progress
+                .note(&format!("warning: cannot keep the output in {}: {error}", file.display()));
+        }
         match (outcome, end) {
             (Outcome::Unfinished, End::Exited(_)) => {
                 Err(Failure::BadInput(format!("the command cannot run. {}", self.account(place))))

@@ -24,7 +24,7 @@ pub(super) enum Outcome {
     Pass,
     Fail,
     Skip,
-    /// The command was started, and the hunt was stopped before it had an outcome.
+    /// The command was started, but it gave no outcome that counts.
     Unfinished,
 }
 
@@ -38,6 +38,9 @@ pub(super) struct Run {
     pub ending: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub output: String,
+    /// If it ran into the timeout: that, in seconds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timeout_s: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,7 +65,13 @@ pub(super) fn run_id(place: usize) -> String {
 impl Run {
     pub fn started(test: &Test, model: &Model) -> Self {
         let levels = model.widen_row(test.iter().copied()).iter().map(|level| level.0).collect();
-        Self { levels, outcome: Outcome::Unfinished, ending: String::new(), output: String::new() }
+        Self {
+            levels,
+            outcome: Outcome::Unfinished,
+            ending: String::new(),
+            output: String::new(),
+            timeout_s: None,
+        }
     }
 
     pub fn test(&self, model: &Model) -> Test {
@@ -116,6 +125,10 @@ impl State {
         state.output_dir = output_dir(args).map_err(|error| {
             Failure::BadInput(format!("cannot make a folder for the runs' output: {error}"))
         })?;
+        if state.runs.is_empty() && args.output_dir.is_none() {
+            // What an earlier hunt with this state file left would pass for ours.
+            let _ = (0..).try_for_each(|run| std::fs::remove_file(state.output_file(run)));
+        }
         state.save()?;
         Ok(state)
     }
@@ -174,6 +187,19 @@ impl State {
             }
             None => Ok(()),
         }
+    }
+
+    /// Takes back the outcomes of some runs, and gives their number.
+    pub fn discard(&mut self, is_void: impl Fn(usize, &Run) -> bool) -> usize {
+        let void = self
+            .runs
+            .iter_mut()
+            .enumerate()
+            .filter(|(place, run)| run.outcome == Outcome::Fail && is_void(*place, run));
+        void.fold(0, |count, (_, run)| {
+            run.outcome = Outcome::Unfinished;
+            count + 1
+        })
     }
 
     pub fn output_file(&self, run: usize) -> PathBuf {

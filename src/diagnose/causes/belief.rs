@@ -42,7 +42,7 @@ impl Belief {
         if count(trouble.rows) == 0 {
             return Ok(Self::default());
         }
-        let good = flakes + count(&trouble.evidence.passed);
+        let good = flakes + count(trouble.cleared);
         let flake = (flakes as f64 + FLAKES_ASSUMED.0) / (good as f64 + FLAKES_ASSUMED.1);
         // Which causes are firm is learnt first, since their neighbours are then likelier.
         let mut belief = Self::default();

@@ -28,6 +28,8 @@ const LEAST_DRAWN_RATE: f64 = 1e-9;
 pub(super) struct Trouble<'a> {
     pub evidence: &'a Evidence,
     pub rows: &'a [u64],
+    /// The runs that no cause of it can be in: for failures the passes, and for skips the failures too.
+    pub cleared: &'a [u64],
     /// For each run, a number for its error message. Empty if they tell nothing.
     pub messages: &'a [u64],
     pub prior: &'a Prior<'a>,
@@ -55,7 +57,7 @@ impl Trouble<'_> {
         random: &mut Random,
         control: &Control,
     ) -> Result<Vec<Class>, Error> {
-        let Self { evidence, rows: failed, prior, .. } = *self;
+        let Self { evidence, rows: failed, cleared, prior, .. } = *self;
         let (alone, open) = (evidence.alone(known, failed), evidence.free_of(known, failed));
         // A candidate that would take a known cause's place, or a part of it, gains nothing from
         // resembling it.
@@ -70,7 +72,7 @@ impl Trouble<'_> {
         let depth = prior.depth(CANDIDATE_VISITS, Some(count(failed)));
         let mut sample = Sample::new(MOST_CANDIDATES);
         evidence.walk((failed, 1), depth, control, |settings, rows| {
-            if !meet(rows, &evidence.passed) {
+            if !meet(rows, cleared) {
                 let replaced = alone.iter().filter(|alone| includes(rows, alone)).count();
                 let gains = (shared(rows, &open) + 3 * replaced).min(MOST_GAINS);
                 let importance = rate(settings, rows) * GAIN.powi(gains as i32);
@@ -84,7 +86,7 @@ impl Trouble<'_> {
         for cause in known.iter().filter(|cause| cause.len() >= depth) {
             prior.visit_neighbours(cause, |settings| {
                 if settings.len() > depth
-                    && !evidence.any_holds(settings, &evidence.passed)
+                    && !evidence.any_holds(settings, cleared)
                     && evidence.any_holds(settings, failed)
                 {
                     certain.push(settings.to_vec());
@@ -137,7 +139,7 @@ impl Trouble<'_> {
     fn needless(&self, settings: &[Setting]) -> Option<usize> {
         (0..settings.len()).find(|&place| {
             let rest = [&settings[..place], &settings[place + 1..]].concat();
-            !self.evidence.any_holds(&rest, &self.evidence.passed)
+            !self.evidence.any_holds(&rest, self.cleared)
         })
     }
 
@@ -145,7 +147,7 @@ impl Trouble<'_> {
     /// shed many passes and few of the `open` failures.
     fn draw(&self, row: usize, open: &[u64], random: &mut Random) -> Vec<Setting> {
         let grid = &self.evidence.grid;
-        let (mut passes, mut failures) = (self.evidence.passed.clone(), open.to_vec());
+        let (mut passes, mut failures) = (self.cleared.to_vec(), open.to_vec());
         let mut settings = Vec::new();
         while let left @ 1.. = count(&passes) {
             let scored = grid.cells_of(row).iter().map(|&setting| {

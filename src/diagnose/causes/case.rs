@@ -16,6 +16,8 @@ pub(super) struct Named {
     pub is_firm: bool,
     /// The runs that went wrong with it, and with no other cause of its kind.
     pub alone: Vec<u64>,
+    /// How many of those it takes to confirm it.
+    pub needed: usize,
     pub ban: Ban,
 }
 
@@ -34,10 +36,16 @@ pub(super) fn having(settings: &[Setting]) -> Vec<Demand> {
 }
 
 impl Case<'_> {
-    /// The bans on every named cause but the one at `except`.
-    pub fn bans(&self, except: Option<usize>) -> Vec<Ban> {
-        let others = self.named.iter().enumerate().filter(|(place, _)| Some(*place) != except);
-        others.map(|(_, cause)| cause.ban).collect()
+    /// The causes that tests of the one at `place` must avoid: every other, though a skip comes
+    /// whatever would have failed. With no place, that is all of them.
+    pub fn rivals(&self, place: Option<usize>) -> impl Iterator<Item = &Named> {
+        let only_skips = place.is_some_and(|place| self.named[place].is_skip);
+        let others = self.named.iter().enumerate().filter(move |(own, _)| Some(*own) != place);
+        others.map(|(_, cause)| cause).filter(move |cause| cause.is_skip || !only_skips)
+    }
+
+    pub fn bans(&self, place: Option<usize>) -> Vec<Ban> {
+        self.rivals(place).map(|cause| cause.ban).collect()
     }
 
     /// A random test, which may break rules.

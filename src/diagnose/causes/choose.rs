@@ -11,7 +11,7 @@ use super::evidence::Test;
 use super::forecast::{Forecast, chance};
 use super::tuning::{
     CLEARING_STARTS, CLEARING_WORTH, CONFIRMING_STARTS, LEAST_WORTH, LEAST_WORTH_IN_ROUND,
-    RERUN_CHANCE,
+    LONG_CLEARING, RERUN_CHANCE,
 };
 use crate::error::Error;
 
@@ -54,6 +54,7 @@ impl Case<'_> {
         let mut round = Round { tests: Vec::new(), settled: Vec::new() };
         // A cause's offer can only get worse as the round grows, so a poor one is not asked again.
         let mut bounds = vec![f64::MAX; agenda.doubts.len()];
+        let is_long = agenda.uncleared.least_tests >= LONG_CLEARING;
         while round.tests.len() < size {
             let is_new = |test: &Test| !(agenda.was_run)(test) && !round.tests.contains(test);
             let mut best = self.clearing_offer(&mut agenda.uncleared, &mut climber, &is_new)?;
@@ -70,11 +71,14 @@ impl Case<'_> {
                 }
             }
             for (place, doubts) in agenda.doubts.iter_mut().enumerate() {
+                let is_urgent = is_long && self.named[place].is_firm;
                 if best.as_ref().is_none_or(|(worth, _)| *worth < bounds[place]) {
                     let offer =
                         self.confirming_offer(place, &mut doubts.goal, &mut climber, &is_new)?;
                     bounds[place] = offer.as_ref().map_or(0.0, |(worth, _)| *worth);
-                    best = better(best, offer);
+                    let is_open = bounds[place] >= LEAST_WORTH || doubts.due.is_some();
+                    let urgency = if is_urgent && is_open { 2.0 * CLEARING_WORTH } else { 0.0 };
+                    best = better(best, offer.map(|(worth, test)| (worth + urgency, test)));
                 }
             }
             if round.tests.is_empty() {

@@ -30,6 +30,8 @@ pub(super) struct Uncleared<'a> {
     pub owed: Vec<Settings>,
     /// Whether all were looked at, so that none is owed if none is listed.
     pub is_whole: bool,
+    /// At least so many more tests must pass.
+    pub least_tests: f64,
     strength: usize,
     census: &'a Census,
     /// For each setting, whether a test without a named cause can have it. Most interactions that
@@ -49,8 +51,15 @@ impl Case<'_> {
                 || self.finder.allows(&[Demand::with(setting)], &bans)?)
         });
         let (is_open, goal) = (is_open.collect::<Result<_, Error>>()?, Goal::new(shape, None));
-        let mut uncleared =
-            Uncleared { goal, owed: Vec::new(), is_whole: true, strength, census, is_open };
+        let mut uncleared = Uncleared {
+            goal,
+            owed: Vec::new(),
+            is_whole: true,
+            least_tests: 0.0,
+            strength,
+            census,
+            is_open,
+        };
 
         let (mut sample, mut visits) = (Sample::new(MOST_OWED), 0);
         evidence.walk((&[], 0), strength, self.control, |settings, rows| {
@@ -77,6 +86,7 @@ impl Case<'_> {
             |settings: &Settings| settings.iter().map(|&own| shape.factor_of(own)).collect();
         let mut left: FxHashMap<Block, f64> = FxHashMap::default();
         listed.iter().for_each(|settings| *left.entry(block(settings)).or_default() += 1.0);
+        uncleared.least_tests = left.values().copied().fold(0.0, f64::max);
         for settings in &listed {
             uncleared.goal.wish(settings, Reward { due: left[&block(settings)], surprise: 0.0 });
         }
@@ -121,9 +131,7 @@ impl Case<'_> {
         let known: Vec<&[Setting]> =
             causes().filter(|cause| cause.is_firm).map(|cause| &cause.settings[..]).collect();
         // While new failures keep coming, more causes are about than the explanations have.
-        let judged: Vec<u64> =
-            evidence.failed.iter().zip(&evidence.passed).map(|(a, b)| a | b).collect();
-        let judged: Vec<usize> = members(&evidence.free_of(&known, &judged)).collect();
+        let judged: Vec<usize> = members(&evidence.free_of(&known, &evidence.judged())).collect();
         let recent = &judged[judged.len().saturating_sub(RECENT_RUNS)..];
         let failures = recent.iter().filter(|&&run| has(&evidence.failed, run)).count();
         let alarm = (failures as f64 / (recent.len() - failures + 1) as f64).max(1.0);

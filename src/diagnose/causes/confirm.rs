@@ -10,7 +10,7 @@ use super::climb::{Goal, Reward};
 use super::evidence::{Test, count, includes, meet, members};
 use super::sample::Sample;
 use super::tuning::{
-    CONFIRMING_WORTH, MOST_WISHES, NEEDS_ONE_OF, NEEDS_SOME_LEVELS, SHARED_FACTOR,
+    CHANCE_ODDS, CONFIRMING_WORTH, MOST_WISHES, NEEDS_ONE_OF, NEEDS_SOME_LEVELS, SHARED_FACTOR,
 };
 use crate::error::Error;
 use crate::model::{FactorId, Setting};
@@ -24,6 +24,14 @@ pub(super) struct Doubts {
     pub goal: Goal,
     /// A test that the promise asks for. `None` if the cause has the evidence to be confirmed.
     pub due: Option<Test>,
+}
+
+/// Two, or once some runs are known to have failed by chance, so many that chance is far less
+/// likely than a cause with this rate.
+pub(super) fn failures_needed(rate: f64, flakes: usize, passes: usize) -> usize {
+    // Only the flakes that were run again are known.
+    let flake = (2.0 * flakes as f64 / (flakes + passes) as f64).min(0.7);
+    ((rate.max(1e-6) * CHANCE_ODDS).ln() / flake.ln()).ceil().max(2.0) as usize
 }
 
 impl Case<'_> {
@@ -41,8 +49,7 @@ impl Case<'_> {
         let (shape, named, bans) = (self.model.shape(), self.named, self.bans(Some(place)));
         let (cause, constant) = (&named[place], self.constant(place));
         let mut goal = Goal::new(shape, Some(cause.settings.clone()));
-        let others = named.iter().filter(|other| other.ban != cause.ban);
-        others.for_each(|other| goal.avoided.push(&other.settings));
+        self.rivals(Some(place)).for_each(|other| goal.avoided.push(&other.settings));
 
         let (mut varied, mut due) = (Vec::new(), None);
         for &setting in &constant {
@@ -62,8 +69,11 @@ impl Case<'_> {
             let levels = shape.settings(shape.factor_of(setting)).map(|own| Setting(own as u16));
             levels.filter(|&own| own != setting).for_each(|own| goal.wish(&[own], reward));
         }
-        if due.is_none() && count(&cause.alone) < 2 {
-            due = Some(self.test_among(&cause.alone));
+        if due.is_none() && count(&cause.alone) < cause.needed {
+            let base = self.any_test();
+            due = self
+                .near(&base, &having(&cause.settings), &bans)?
+                .or_else(|| Some(self.test_among(&cause.alone)));
         }
         self.doubt_the_unseen(place, &mut goal)?;
         Ok(Doubts { goal, due })
@@ -136,8 +146,8 @@ impl Case<'_> {
     /// Interactions that no test can tell from the cause at `place`, since the rules and the other
     /// causes tie further settings to it.
     pub fn twins(&mut self, place: usize) -> Result<Vec<Vec<Setting>>, Error> {
-        let (own, all, others) =
-            (&self.named[place].settings, self.bans(None), self.bans(Some(place)));
+        let (own, others) = (&self.named[place].settings, self.bans(Some(place)));
+        let all = [&others[..], &[self.named[place].ban]].concat();
         let mut twins: Vec<Vec<Setting>> = Vec::new();
         for setting in self.constant(place) {
             let lacking = [Demand::without(setting)];

@@ -87,6 +87,11 @@ impl Evidence {
         Self { grid, failed, passed, skipped }
     }
 
+    /// The runs that passed or failed.
+    pub fn judged(&self) -> Vec<u64> {
+        self.failed.iter().zip(&self.passed).map(|(failed, passed)| failed | passed).collect()
+    }
+
     /// Those of `among` that have all these settings.
     pub fn holding(&self, settings: &[Setting], among: &[u64]) -> Vec<u64> {
         (0..among.len()).map(|word| self.word_holding(settings, among, word)).collect()

@@ -24,7 +24,7 @@ impl Runs {
     }
 }
 
-/// A cause of failures or of skips. No pass holds it, and one holds every part of it.
+/// A cause of failures or of skips. No pass holds it, and no failure holds a cause of skips.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct FoundCause {
     pub settings: Vec<Setting>,
@@ -32,7 +32,9 @@ pub(crate) struct FoundCause {
     /// The runs that hold it and went wrong, and those of them that hold no other cause.
     pub runs: Vec<usize>,
     pub alone: Vec<usize>,
-    /// For each setting, a pass that has all the others.
+    /// The runs that hold a cause of failure, and were skipped.
+    pub skipped: usize,
+    /// For each setting, a run with all the others that did not go wrong so.
     pub passes: Vec<usize>,
     /// What no test can tell from it.
     pub twins: Vec<Vec<Setting>>,

@@ -6,6 +6,7 @@ use super::belief::Belief;
 use super::candidates::Trouble;
 use super::case::{Case, Named};
 use super::choose::{Agenda, Round};
+use super::confirm::failures_needed;
 use super::evidence::{Evidence, Mark, Test, count, has, members};
 use super::finding::{Finding, FoundCause, Runs};
 use super::forecast::Forecast;
@@ -54,9 +55,13 @@ impl Hunt {
         let (mut finder, prior) = (Finder::new(model, control), &Prior::new(model.shape()));
         let (mut named, mut possible, mut unexplained) = (Vec::new(), Vec::new(), Vec::new());
         let has_pass = count(&evidence.passed) > 0;
-        for (mark, rows) in [(Mark::Failed, &evidence.failed), (Mark::Skipped, &evidence.skipped)] {
+        let kinds = [
+            (Mark::Failed, &evidence.failed, &evidence.passed),
+            (Mark::Skipped, &evidence.skipped, &evidence.judged()),
+        ];
+        for (mark, rows, cleared) in kinds {
             let trouble =
-                Trouble { evidence, rows, messages: ledger.telling_messages(rows), prior };
+                Trouble { evidence, rows, cleared, messages: ledger.telling_messages(rows), prior };
             let flakes = (ledger.overruled(mark).len(), &ledger.repeated[..]);
             let belief = match has_pass {
                 true => Belief::new(trouble, flakes, &mut random, control)?,
@@ -67,7 +72,15 @@ impl Hunt {
                 evidence.alone(&belief.named, rows).into_iter().zip(belief.named)
             {
                 let (is_firm, ban) = (belief.firm.contains(&settings), finder.ban(&settings));
-                named.push(Named { settings, is_skip: mark == Mark::Skipped, is_firm, alone, ban });
+                let needed = failures_needed(prior.unrelated(&settings), flakes.0, count(cleared));
+                named.push(Named {
+                    settings,
+                    is_skip: mark == Mark::Skipped,
+                    is_firm,
+                    alone,
+                    needed,
+                    ban,
+                });
             }
             possible.extend(belief.possible);
         }
@@ -109,16 +122,21 @@ impl Hunt {
 
 fn found(case: &mut Case, place: usize, confirmed: bool) -> Result<FoundCause, Error> {
     let (evidence, Named { settings, is_skip, alone, .. }) = (case.evidence, &case.named[place]);
-    let wrong = if *is_skip { &evidence.skipped } else { &evidence.failed };
+    let (wrong, cleared) = if *is_skip {
+        (&evidence.skipped, &evidence.judged())
+    } else {
+        (&evidence.failed, &evidence.passed)
+    };
     let pass_without = |left_out: usize| {
         let rest = [&settings[..left_out], &settings[left_out + 1..]].concat();
-        members(&evidence.holding(&rest, &evidence.passed)).next()
+        members(&evidence.holding(&rest, cleared)).next()
     };
     Ok(FoundCause {
         settings: settings.clone(),
         confirmed,
         runs: members(&evidence.holding(settings, wrong)).collect(),
         alone: members(alone).collect(),
+        skipped: if *is_skip { 0 } else { count(&evidence.holding(settings, &evidence.skipped)) },
         passes: (0..settings.len()).filter_map(pass_without).collect(),
         twins: case.twins(place)?,
     })

@@ -208,6 +208,8 @@ fn the_three_promises_hold_under_random_faults_rules_skips_and_flakes() {
         subject.check_nothing_is_masked(&runs, &finding);
         assert!(finding.causes.iter().chain(&finding.skips).all(|cause| cause.confirmed));
         assert!(finding.unexplained.is_empty() || !runs.marks.contains(&Mark::Passed));
+        let judged = [Mark::Passed, Mark::Failed].map(|mark| subject.marked(&runs, mark)).concat();
+        assert!(!judged.iter().any(|test| subject.shape().fails(test, &settings(&finding.skips))));
         solved += usize::from(subject.is_solved_by(&finding));
         several += usize::from(finding.causes.len() > 1);
         flaky += usize::from(!finding.flaky.is_empty());
@@ -260,6 +262,35 @@ fn flakes_alone_confirm_nothing() {
         flakes += finding.flaky.len();
     }
     assert!(flakes > 30);
+}
+
+#[test]
+fn many_flakes_seldom_confirm_anything() {
+    let subject = Subject { flake_percent: 25, ..Subject::new(&levels(&[3, 2, 3, 2, 4, 2]), &[]) };
+    let mut random = Random::new(3);
+    assert!((0..20).filter(|_| !subject.hunt(1, &mut random).1.causes.is_empty()).count() <= 2);
+}
+
+#[test]
+fn a_skip_beside_a_failure_is_not_taken_for_its_cause() {
+    let mut subject = Subject::new(&levels(&[3, 2, 3, 2]), &[&[(0, 2), (1, 1)], &[(0, 2), (1, 0)]]);
+    subject.skips.extend(subject.faults.pop());
+    let finding = subject.hunt(1, &mut Random::new(0)).1;
+    assert_eq!(settings(&finding.skips), subject.skips);
+    assert!(finding.causes.len() == 1 && finding.causes[0].twins == subject.faults);
+}
+
+#[test]
+fn on_a_large_model_a_firm_suspect_is_confirmed_before_the_rest_is_cleared() {
+    let subject = Subject::new(&levels(&[25, 20, 2, 3, 2]), &[&[(2, 1), (3, 2)]]);
+    let (shape, mut runs) = (subject.shape(), Runs::new(5));
+    let is_confirmed = (0..100).any(|_| {
+        let finding = subject.hunt.step(&runs, 1, &Control::unobserved()).unwrap();
+        let fails = shape.fails(&finding.next[0], &subject.faults);
+        runs.push(&finding.next[0], if fails { Mark::Failed } else { Mark::Passed }, 0);
+        finding.causes.iter().any(|cause| cause.confirmed)
+    });
+    assert!(is_confirmed && subject.hunt.opening.len() == 500);
 }
 
 #[test]

@@ -26,6 +26,8 @@ pub(super) const MOST_REPEATS: usize = 3;
 pub(super) const RERUN_CHANCE: f64 = 0.25;
 /// It gets no suspect if it is this likely to be one.
 pub(super) const FLAKE_CHANCE: f64 = 0.9;
+/// A confirmed cause is at most this likely to be a run of flakes.
+pub(super) const CHANCE_ODDS: f64 = 0.05;
 /// Each further error message among a cause's failures multiplies its weight by this.
 pub(super) const OTHER_MESSAGE: f64 = 0.2;
 
@@ -45,6 +47,9 @@ pub(super) const LEAST_WORTH_IN_ROUND: f64 = 0.04;
 /// of one that does so toward confirming a cause.
 pub(super) const CLEARING_WORTH: f64 = 1.0;
 pub(super) const CONFIRMING_WORTH: f64 = 0.3;
+
+/// With this many passes still owed, a firm suspect is confirmed first, so that nobody waits for it.
+pub(super) const LONG_CLEARING: f64 = 20.0;
 
 /// Interactions that a walk may visit to reach 3 settings, and to reach 4.
 pub(super) const CANDIDATE_VISITS: [f64; 2] = [1.5e6, 4e4];

@@ -55,7 +55,7 @@ impl Measurements {
 }
 
 fn column_lookup<'a>(columns: &[(usize, &'a str)]) -> Lookup<'a> {
-    Lookup::new(columns.iter().map(|&(column, name)| (name, column)))
+    Lookup::of_headers(columns.iter().map(|&(column, name)| (name, column)))
 }
 
 fn find_column(
@@ -73,10 +73,10 @@ fn find_column(
     })
 }
 
-/// The name of what was measured, and each cell with its row and its line.
+/// The name of what was measured, and each cell with its row.
 struct Readings {
     name: String,
-    cells: Vec<(usize, String, Option<u64>)>,
+    cells: Vec<(usize, Cell)>,
 }
 
 impl Readings {
@@ -86,7 +86,7 @@ impl Readings {
         records: impl Iterator<Item = (usize, &'a Record)>,
     ) -> Self {
         let cells = records.flat_map(|(row, record)| {
-            columns.iter().map(move |&column| (row, record.cells[column].clone(), record.line))
+            columns.iter().map(move |&column| (row, Cell::of_table(record, column)))
         });
         let name = listed(columns.iter().map(|&column| names[column].trim().to_owned()).collect());
         Self {
@@ -134,20 +134,16 @@ pub(crate) fn read_experiment(
 
     // Each measurement gets its own copy of its row.
     check_extent(readings.cells.len(), readings.cells.len() * suite.model.factors().len())?;
-    let cells: Vec<Cell> =
-        readings.cells.iter().map(|(_, cell, line)| (cell.as_str(), *line)).collect();
-    let (tests, numbers) = (suite.model.narrow(&suite.rows), read_numbers(&cells, &mut warnings)?);
+    let (places, cells): (Vec<usize>, Vec<Cell>) = readings.cells.into_iter().unzip();
+    let (tests, numbers) =
+        (suite.model.narrow(&suite.rows), read_numbers(&cells, options.decimal, &mut warnings)?);
     let (mut rows, mut values, mut mentioned) =
         (Rows::new(tests.width()), Vec::new(), HashSet::new());
-    for ((row, cell, line), number) in readings.cells.iter().zip(&numbers) {
+    for ((row, cell), number) in places.iter().zip(&cells).zip(&numbers) {
         mentioned.insert(row);
         let Some(value) = *number else { continue };
         if options.log && value <= 0.0 {
-            return Err(InputError::invalid(
-                "log",
-                format!("the measurement {} has no logarithm", quoted(cell)),
-            )
-            .at(*line, None));
+            return Err(cell.refuse("log", "has no logarithm"));
         }
         rows.push(tests.row(*row).iter().copied());
         values.push(if options.log { value.ln() } else { value });
@@ -238,7 +234,8 @@ fn read_apart(
         )?;
         let mut columns: Vec<(usize, &str)> =
             table.names.iter().map(String::as_str).enumerate().collect();
-        columns.retain(|(_, name)| !options.ignore.iter().any(|ignored| ignored == name.trim()));
+        let ignored = Lookup::of_headers(options.ignore.iter().map(String::as_str).zip(0..));
+        columns.retain(|(_, name)| ignored.find(name).is_none());
         let numeric = |column: usize| {
             columns.len() == 1
                 || are_mostly_numbers(
@@ -258,8 +255,9 @@ fn read_apart(
         repeats.into_iter().map(move |value| {
             (
                 row,
-                Level::from_json(value).map_or_else(|_| value.get().to_owned(), |own| own.text),
-                None,
+                Cell::of_json(
+                    Level::from_json(value).map_or_else(|_| value.get().to_owned(), |own| own.text),
+                ),
             )
         })
     });

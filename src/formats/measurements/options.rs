@@ -1,15 +1,16 @@
 //! The options of a screening, from Rust, JSON, a query or flags.
 
+use super::numbers::Decimal;
 use crate::diagnose::Tuning;
 use crate::error::InputError;
-use crate::formats::text::decode;
 use crate::formats::text::json::{self, Object};
-use crate::model::Request;
+use crate::formats::text::{decode, flag, is_workbook};
 use crate::model::limits::{PERMUTATIONS, TERMS};
+use crate::model::{Choice, Request};
 use crate::words::excerpt;
 
-const FIELDS: [&str; 7] =
-    ["response", "responses", "ignore", "log", "terms", "alpha", "permutations"];
+const FIELDS: [&str; 8] =
+    ["response", "responses", "ignore", "log", "terms", "alpha", "permutations", "decimal"];
 const USUAL_ALPHA: f64 = 0.05;
 const USUAL_PERMUTATIONS: u64 = 399;
 
@@ -22,6 +23,7 @@ pub struct Measurements {
     /// Measurements that are not in the suite's own table.
     pub(super) file: Option<Vec<u8>>,
     pub(super) log: bool,
+    pub(super) decimal: Option<Decimal>,
     terms: Option<u64>,
     alpha: Option<f64>,
     permutations: Option<u64>,
@@ -56,6 +58,12 @@ impl Measurements {
         Self { log, ..self }
     }
 
+    /// Whether the decimals follow a comma, as in `1.234,5`, or a point. Unless this is said, the
+    /// measurements themselves must show it.
+    pub fn decimal_comma(self, is_comma: bool) -> Self {
+        Self { decimal: Some(if is_comma { Decimal::Comma } else { Decimal::Point }), ..self }
+    }
+
     /// Sets a field from text. Returns whether it is one of these fields.
     pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<bool, InputError> {
         let refuse = |expected: &str| {
@@ -68,8 +76,8 @@ impl Measurements {
             "response" => self.response.push(text.to_owned()),
             "ignore" => self.ignore.push(text.to_owned()),
             "responses" => self.file = Some(text.into()),
-            "log" if ["", "1", "0"].contains(&text) => self.log = text != "0",
-            "log" => self.log = text.parse().map_err(|_| refuse("true or false"))?,
+            "log" => self.log = flag(field, text)?,
+            "decimal" => self.decimal = Some(Decimal::parse(field, text)?),
             "terms" => self.terms = Some(TERMS.parse(field, text)?),
             "permutations" => self.permutations = Some(PERMUTATIONS.parse(field, text)?),
             "alpha" => {
@@ -99,7 +107,9 @@ impl Measurements {
 
     /// If the file is a JSON object with `responses`, takes in its members. The others join `request`.
     pub(super) fn open_json(&mut self, request: &mut Request) -> Result<(), InputError> {
-        let Some(bytes) = self.file.clone() else { return Ok(()) };
+        let Some(bytes) = self.file.clone().filter(|bytes| !is_workbook(bytes)) else {
+            return Ok(());
+        };
         let text = decode(&bytes, &mut Vec::new()).map_err(|error| error.in_field("responses"))?;
         if json::is_object(&text)
             && let mut object = Object::parse(&text)?

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::source::{Notes, Source};
 use super::values::{Literal, Number, Relation, is_like};
+use super::versions::misordered;
 use crate::error::InputError;
 use crate::formats::text::Lookup;
 use crate::model::limits::{RULE_STEPS, RULES};
@@ -29,6 +30,8 @@ struct Column {
     keeps_case: bool,
     takes_text: bool,
     numbers: Option<Vec<Number>>,
+    /// Whether a rule has put them in order.
+    is_ordered: bool,
 }
 
 /// A level without the mark of an invalid value.
@@ -49,6 +52,7 @@ impl Column {
             takes_text: numbers.is_none()
                 || declared && levels().any(|level| !level.bare && !level.numeric),
             numbers,
+            is_ordered: false,
         }
     }
 }
@@ -81,7 +85,7 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     pub fn new(model: &'a Model, typing: Typing, notes: &'a mut Notes) -> Self {
         let columns = model.factors().iter().map(|factor| Column::new(factor, typing)).collect();
-        let names = Lookup::of_factors(model);
+        let names = Lookup::new(model.factor_names().zip(0..));
         Self { model, names, columns, gates: Vec::new(), steps: 0, rules: Vec::new(), notes }
     }
 
@@ -192,6 +196,16 @@ impl<'a> Builder<'a> {
             }
         };
         let matches: Vec<bool> = orders.iter().map(|&order| relation.holds(order)).collect();
+        if relation.orders() {
+            let given = if let Literal::Text(text) = literal { text } else { place.1.trim() };
+            self.warn_of_versions(
+                &[factor],
+                Some(given),
+                matches!(literal, Literal::Number(_)),
+                place,
+            );
+        }
+        let name = || quoted(&self.model.factors()[factor].name);
         if !relation.orders() && !orders.contains(&Some(Ordering::Equal)) {
             let levels = self.model.factors()[factor].levels.iter().map(plain);
             let given = if let Literal::Text(text) = literal { text } else { place.1 };
@@ -205,6 +219,30 @@ impl<'a> Builder<'a> {
             });
         }
         Ok(matches)
+    }
+
+    /// Warns, once for a factor, if its levels look like versions and are ordered otherwise.
+    fn warn_of_versions(
+        &mut self,
+        factors: &[usize],
+        given: Option<&str>,
+        as_numbers: bool,
+        place: Place,
+    ) {
+        if std::mem::replace(&mut self.columns[factors[0]].is_ordered, true) {
+            return;
+        }
+        let levels = factors.iter().flat_map(|&factor| &self.model.factors()[factor].levels);
+        let texts: Vec<&str> = levels.map(plain).chain(given).collect();
+        let order = |a: &str, b: &str| {
+            if as_numbers { Number::parse(a)?.order(Number::parse(b)?) } else { Some(a.cmp(b)) }
+        };
+        if let Some([earlier, later]) = misordered(&texts, order) {
+            let (name, way) = (self.name(factors[0]), if as_numbers { "numbers" } else { "text" });
+            self.notes.warn(place.0, place.1, || {
+                format!("the levels of {name} look like versions, but this rule orders them as {way}, so {later} does not come after {earlier}; list the levels that you mean")
+            });
+        }
     }
 
     pub fn compare(
@@ -284,6 +322,9 @@ impl<'a> Builder<'a> {
             )));
         }
         let keep_case = a.keeps_case || b.keeps_case;
+        if relation.orders() {
+            self.warn_of_versions(&[first, second], None, as_numbers, place);
+        }
         let texts = |factor: usize| -> Vec<String> {
             self.model.factors()[factor]
                 .levels

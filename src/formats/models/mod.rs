@@ -13,16 +13,20 @@ mod factor_list;
 mod pict;
 mod pict_rules;
 mod source;
+mod table;
 mod values;
+mod versions;
+mod yaml;
 
 use crate::error::InputError;
 use crate::formats::text::{is_xml, with_line_feeds};
 use crate::model::limits::{FACTORS, LEVELS, MODEL_BYTES};
-use crate::model::{Model, Origin, Reading, Request, Setting};
+use crate::model::{Factor, Model, Origin, Reading, Request, Setting};
 use crate::solve::Referee;
 use builder::{Builder, Typing};
 pub(super) use casa::is_casa;
 use source::{Notes, Source};
+pub(super) use yaml::{is_yaml, read_yaml};
 
 /// The checked model, if the request gives one.
 pub(super) fn read_model(request: &Request) -> Result<Option<Reading>, InputError> {
@@ -93,12 +97,51 @@ fn read_file(text: &str, request: &Request) -> Result<Reading, InputError> {
             if rules.is_empty() { Ok(()) } else { casa::read_rules(source, rules, builder) }
         });
         Ok(Reading { strength: Some(strength), ..reading? })
+    } else if is_yaml(text) {
+        let Request { factors, constraints, strength, warnings, .. } = read_yaml(text)?;
+        let own = constraints.unwrap_or_default();
+        let reading = listed_model(factors.unwrap_or_default(), warnings, request, |builder| {
+            read_constraints(&own, builder)
+        });
+        Ok(Reading { strength, ..reading? })
     } else {
-        let (model, rules) = pict::read(source, &mut notes)?;
-        with_rules(model, Typing::Pict, request, notes, |builder| {
-            pict_rules::read(source, rules, true, builder)
+        let as_pict = || {
+            let (model, rules) = pict::read(source, &mut notes)?;
+            with_rules(model, Typing::Pict, request, notes, |builder| {
+                pict_rules::read(source, rules, true, builder)
+            })
+        };
+        let mut warnings = Vec::new();
+        let Some(factors) = table::read(text, &mut warnings)? else { return as_pict() };
+        // Rules that name the factors of a table's rows show that it goes that way round.
+        listed_model(factors, warnings, request, |_| Ok(())).or_else(|error| match error.field() {
+            Some("constraints") => as_pict().map_err(|_| error),
+            _ => Err(error),
         })
     }
+}
+
+/// A model whose factors YAML or a table has listed.
+fn listed_model(
+    factors: Vec<Factor>,
+    warnings: Vec<String>,
+    request: &Request,
+    read_own: impl FnOnce(&mut Builder) -> Result<(), InputError>,
+) -> Result<Reading, InputError> {
+    let mut notes = Notes::default();
+    warnings.into_iter().for_each(|warning| notes.warn_of_all(warning));
+    with_rules(Model::new("model", factors)?, Typing::Declared, request, notes, read_own)
+}
+
+fn read_constraints(constraints: &[String], builder: &mut Builder) -> Result<(), InputError> {
+    (1..).zip(constraints).try_for_each(|(entry, text)| {
+        let text = with_line_feeds(text);
+        let source = Source::constraint(&text, entry);
+        match casa::is_casa(&text) {
+            true => casa::read_rules(&source, &text, builder),
+            false => pict_rules::read(&source, &text, false, builder),
+        }
+    })
 }
 
 /// Adds the rules that `read_own` finds and the request's `constraints`, which some test must meet.
@@ -113,14 +156,7 @@ fn with_rules(
     check_length("constraints", constraints.iter().map(String::len).sum())?;
     let mut builder = Builder::new(&model, typing, &mut notes);
     read_own(&mut builder)?;
-    for (entry, text) in (1..).zip(&constraints) {
-        let text = with_line_feeds(text);
-        let source = Source::constraint(&text, entry);
-        match casa::is_casa(&text) {
-            true => casa::read_rules(&source, &text, &mut builder)?,
-            false => pict_rules::read(&source, &text, false, &mut builder)?,
-        }
-    }
+    read_constraints(&constraints, &mut builder)?;
     let rules = builder.into_rules();
     let model = match rules.is_empty() {
         true => model,

@@ -24,12 +24,13 @@ impl Choice for ReportFormat {
 }
 
 impl ReportFormat {
-    pub fn of_extension(extension: &str) -> Self {
+    pub fn of_extension(extension: &str) -> Option<Self> {
         match &extension.to_lowercase()[..] {
-            "json" => Self::Json,
-            "xml" => Self::Junit,
-            "md" | "markdown" => Self::Markdown,
-            _ => Self::Text,
+            "json" => Some(Self::Json),
+            "xml" => Some(Self::Junit),
+            "md" | "markdown" => Some(Self::Markdown),
+            "txt" | "log" | "" => Some(Self::Text),
+            _ => None,
         }
     }
 

@@ -18,7 +18,10 @@ struct TestCase {
 
 /// XML cannot hold every character, even as a reference.
 fn text(text: &str) -> String {
-    escape(text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")).into_owned()
+    let is_barred = |own: char| {
+        own.is_control() && !"\n\t".contains(own) || ['\u{fffe}', '\u{ffff}'].contains(&own)
+    };
+    escape(text.replace(is_barred, "\u{fffd}")).into_owned()
 }
 
 fn details(run: &RunReport, facts: &[(&str, &str)]) -> io::Result<String> {

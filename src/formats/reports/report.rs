@@ -120,6 +120,9 @@ impl HuntReport {
             let verb = if self.flaky.len() == 1 { "was" } else { "were" };
             sentences.push(format!("{} {verb} flaky.", tests(&self.flaky)));
         }
+        if 10 * self.flaky.len() > self.passed_count.max(20) && !self.causes.is_empty() {
+            sentences.push("With so many flaky runs, even a confirmed cause may be chance; let the command repeat its test.".to_owned());
+        }
         if self.finished && self.passed_count > 0 {
             let combination = match self.strength {
                 1 => "setting".to_owned(),

@@ -3,8 +3,9 @@
 use serde_json::value::RawValue;
 
 use crate::error::{Flaw, InputError};
-use crate::formats::text::decode;
+use crate::formats::models::{is_yaml, read_yaml};
 use crate::formats::text::json::{self, Object};
+use crate::formats::text::{decode, with_line_feeds};
 use crate::model::limits::{self, Bounds};
 use crate::model::{Choice, Factor, Include, Level, LevelCounts, Request};
 use crate::words::{excerpt, quoted, suggest};
@@ -69,7 +70,8 @@ impl Request {
         Ok(request)
     }
 
-    /// Reads a file in any encoding: a request in JSON, or a PICT, ACTS or CASA model. A model is
+    /// Reads a file in any encoding: a request in JSON or YAML, a PICT, ACTS or CASA model, or a table
+    /// of factors. A model is
     /// checked when the request is used.
     pub fn from_file(bytes: impl AsRef<[u8]>) -> Result<Self, InputError> {
         let mut request = Self::new();
@@ -79,6 +81,8 @@ impl Request {
             return Err(InputError::new(Flaw::Malformed, message));
         } else if json::is_object(&text) {
             request.set_members(Object::parse(&text)?)?;
+        } else if is_yaml(&with_line_feeds(&text)) {
+            request = read_yaml(&with_line_feeds(&text))?.overruled_by(request);
         } else {
             request.model = Some(text.into_owned());
         }

@@ -2,8 +2,7 @@
 
 use crate::diagnose::Mark;
 use crate::error::InputError;
-use crate::formats::suites::plain_header;
-use crate::formats::text::Record;
+use crate::formats::text::{Record, plain_header};
 use crate::words::{listed, quoted};
 
 const PASSED: [&str; 11] = [
@@ -39,10 +38,9 @@ const FAILED: [&str; 18] = [
     "✗",
     "❌",
 ];
-const UNKNOWN: [&str; 16] = [
+const SKIPPED: [&str; 2] = ["skip", "skipped"];
+const UNKNOWN: [&str; 14] = [
     "",
-    "skip",
-    "skipped",
     "unknown",
     "na",
     "n/a",
@@ -107,7 +105,12 @@ impl Header {
 /// A cell that means the same under any header.
 pub(super) fn word(cell: &str) -> Option<Mark> {
     let cell = cell.trim().to_lowercase().replace([' ', '-'], "_");
-    let lists = [(&PASSED[..], Mark::Passed), (&FAILED, Mark::Failed), (&UNKNOWN, Mark::Unknown)];
+    let lists = [
+        (&PASSED[..], Mark::Passed),
+        (&FAILED, Mark::Failed),
+        (&SKIPPED, Mark::Skipped),
+        (&UNKNOWN, Mark::Unknown),
+    ];
     lists.iter().find(|(words, _)| words.contains(&cell.as_str())).map(|&(_, mark)| mark)
 }
 
@@ -130,15 +133,15 @@ pub(super) fn starts_with_outcome(records: &[Record]) -> bool {
     truth(first).is_some() || word(first).is_some() && !has_truths
 }
 
-/// Among some `columns`, the one that holds outcomes, and each record's.
+/// Among some `columns`, the one that holds outcomes, and each record's unless its cell is empty.
 pub(super) fn read_column<'a>(
     columns: &[(usize, &str)],
     records: impl Iterator<Item = &'a Record> + Clone,
-) -> Result<(usize, Vec<Mark>), InputError> {
+) -> Result<(usize, Vec<Option<Mark>>), InputError> {
     let cells = |column: usize| records.clone().map(move |record| record.cells[column].as_str());
     let speaks = |column: usize| {
         cells(column).all(|cell| word(cell).is_some())
-            && cells(column).any(|cell| word(cell) != Some(Mark::Unknown))
+            && cells(column).any(|cell| matches!(word(cell), Some(Mark::Passed | Mark::Failed)))
     };
     // Under a neutral header a cell that cannot be read is an error; under `error` it is a message.
     let counts = |&(column, name): &(usize, &str)| match Header::of(name) {
@@ -188,5 +191,7 @@ pub(super) fn read_column<'a>(
             format!("the columns {names} give different outcomes; keep one"),
         ));
     }
-    Ok((column, marks))
+    let filled =
+        cells(column).zip(marks).map(|(cell, mark)| (!cell.trim().is_empty()).then_some(mark));
+    Ok((column, filled.collect()))
 }

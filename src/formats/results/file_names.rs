@@ -2,6 +2,10 @@
 
 use crate::error::InputError;
 
+pub(super) fn named(name: &str, message: &str) -> String {
+    if name.is_empty() { message.to_owned() } else { format!("in {name}: {message}") }
+}
+
 /// Runs the reader of one file, and puts the file's name on what it says.
 pub(super) fn within<T>(
     field: &str,
@@ -9,14 +13,11 @@ pub(super) fn within<T>(
     warnings: &mut Vec<String>,
     read: impl FnOnce(&mut Vec<String>) -> Result<T, InputError>,
 ) -> Result<T, InputError> {
-    let named = |message: &str| {
-        if name.is_empty() { message.to_owned() } else { format!("in {name}: {message}") }
-    };
     let mut own = Vec::new();
     let read = read(&mut own).map_err(|error| match error.field() {
         Some(own) if name.is_empty() && !["suite", "include"].contains(&own) => error,
-        _ => InputError { message: named(&error.message), ..error }.in_field(field),
+        _ => InputError { message: named(name, &error.message), ..error }.in_field(field),
     });
-    warnings.extend(own.iter().map(|warning| named(warning)));
+    warnings.extend(own.iter().map(|warning| named(name, warning)));
     read
 }

@@ -4,19 +4,35 @@ use serde_json::value::RawValue;
 
 use super::column;
 use super::file_names::within;
-use crate::diagnose::Mark;
+use super::runners::is_json_report;
+use crate::diagnose::RowOutcome;
 use crate::error::InputError;
-use crate::formats::text::decode;
 use crate::formats::text::json::{self, Object};
+use crate::formats::text::{decode, flag, is_workbook};
 use crate::model::{Level, Request};
 use crate::words::{excerpt, quoted};
 
 /// The fields that list ids, and what each says of them.
-pub(super) const LISTS: [(&str, Mark); 3] =
-    [("failed", Mark::Failed), ("passed", Mark::Passed), ("unknown", Mark::Unknown)];
+pub(super) const LISTS: [(&str, RowOutcome); 3] = [
+    ("failed", RowOutcome::Failed),
+    ("passed", RowOutcome::Passed),
+    ("unknown", RowOutcome::Unknown),
+];
+
+const OTHERS_PASSED: &str = "others_passed";
 
 /// The most reports and tables in the JSON member `outcomes`.
 const MOST_TEXTS: usize = 2_000;
+
+#[derive(Debug, Clone)]
+pub(super) struct File {
+    /// It may be empty.
+    pub name: String,
+    /// `None` for a file of a folder whose kind holds no report, so that it was not read.
+    pub bytes: Option<Vec<u8>>,
+    /// Then it counts only if it is a report.
+    pub from_folder: bool,
+}
 
 /// What happened when a suite was run.
 ///
@@ -27,9 +43,10 @@ const MOST_TEXTS: usize = 2_000;
 pub struct TestResults {
     /// In the order of `LISTS`.
     pub(super) lists: [Option<Vec<String>>; 3],
+    pub(super) files: Vec<File>,
     /// Each after its name, which may be empty.
-    pub(super) files: Vec<(String, Vec<u8>)>,
     pub(super) tests: Vec<(String, Vec<u8>)>,
+    pub(super) others_passed: bool,
 }
 
 impl TestResults {
@@ -53,7 +70,12 @@ impl TestResults {
         self.listing(2, ids)
     }
 
-    /// Adds a JUnit XML report, a table of outcomes, or the JSON that `POST /jobs/{id}/locate` takes.
+    /// Whether a test that nothing mentions has passed, as with a table that lists only failures.
+    pub fn others_passed(self, others_passed: bool) -> Self {
+        Self { others_passed, ..self }
+    }
+
+    /// Adds a test runner's report, a table of outcomes, or the JSON that `POST /jobs/{id}/locate` takes.
     pub fn file(self, bytes: impl Into<Vec<u8>>) -> Self {
         self.named_file(String::new(), bytes.into())
     }
@@ -64,7 +86,12 @@ impl TestResults {
     }
 
     pub(crate) fn named_file(mut self, name: String, bytes: Vec<u8>) -> Self {
-        self.files.push((name, bytes));
+        self.files.push(File { name, bytes: Some(bytes), from_folder: false });
+        self
+    }
+
+    pub(crate) fn file_of_folder(mut self, name: String, bytes: Option<Vec<u8>>) -> Self {
+        self.files.push(File { name, bytes, from_folder: true });
         self
     }
 
@@ -78,12 +105,19 @@ impl TestResults {
         self
     }
 
-    /// Adds to a list from text with commas between the ids. Returns whether `field` names a list.
-    pub(crate) fn set_text(&mut self, field: &str, text: &str) -> bool {
-        let Some(list) = LISTS.iter().position(|(name, _)| *name == field) else { return false };
+    /// Sets a field from text, which for a list has commas between the ids. Returns whether it is one
+    /// of these fields.
+    pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<bool, InputError> {
+        if field == OTHERS_PASSED {
+            self.others_passed = flag(field, text)?;
+            return Ok(true);
+        }
+        let Some(list) = LISTS.iter().position(|(name, _)| *name == field) else {
+            return Ok(false);
+        };
         let ids = text.split(',').map(str::trim).filter(|id| !id.is_empty());
         self.lists[list].get_or_insert_default().extend(ids.map(str::to_owned));
-        true
+        Ok(true)
     }
 
     /// Takes its own members out of a JSON object.
@@ -95,9 +129,15 @@ impl TestResults {
             }
         }
         if let Some(outcomes) = object.take("outcomes") {
-            self.files.extend(
-                outcome_texts(outcomes)?.into_iter().map(|text| (String::new(), text.into_bytes())),
-            );
+            let file = |text: String| File {
+                name: String::new(),
+                bytes: Some(text.into()),
+                from_folder: false,
+            };
+            self.files.extend(outcome_texts(outcomes)?.into_iter().map(file));
+        }
+        if let Some(value) = object.take(OTHERS_PASSED) {
+            self.others_passed = json::read(OTHERS_PASSED, "true or false", value)?;
         }
         for field in ["tests", "next_tests"] {
             let text = |tests: &RawValue| {
@@ -111,18 +151,21 @@ impl TestResults {
 
     /// Takes in the files that are JSON, whose other members join `request`.
     pub(super) fn open_json(&mut self, request: &mut Request) -> Result<(), InputError> {
-        for (name, bytes) in std::mem::take(&mut self.files) {
-            within("outcomes", &name, &mut Vec::new(), |warnings| {
-                let text = decode(&bytes, warnings)?;
-                if !json::is_object(&text) {
-                    self.files.push((name.clone(), bytes.clone()));
-                    return Ok(());
-                }
+        for file in std::mem::take(&mut self.files) {
+            let bytes =
+                file.bytes.as_deref().filter(|bytes| !file.from_folder && !is_workbook(bytes));
+            let text = bytes.and_then(|bytes| decode(bytes, &mut Vec::new()).ok());
+            let Some(text) = text.filter(|text| json::is_object(text) && !is_json_report(text))
+            else {
+                self.files.push(file);
+                continue;
+            };
+            within("outcomes", &file.name, &mut Vec::new(), |_| {
                 let mut object = Object::parse(&text)?;
                 self.take_from(&mut object)?;
                 request.set_members_beside(
                     object,
-                    &["failed", "passed", "unknown", "outcomes", "tests"],
+                    &["failed", "passed", "unknown", "outcomes", "tests", OTHERS_PASSED],
                 )
             })?;
         }
@@ -148,6 +191,7 @@ fn outcome_texts(outcomes: &RawValue) -> Result<Vec<String>, InputError> {
                 Ok(texts)
             }
         }
+        Some(b'{') if is_json_report(outcomes.get()) => Ok(vec![outcomes.get().to_owned()]),
         Some(b'{') => {
             let line = |(id, value): (String, &RawValue)| {
                 let word = value.get().trim_matches('"');

@@ -1,26 +1,26 @@
-//! Reads which tests passed and which failed: from lists of ids, tables and JUnit XML.
+//! Reads which tests passed and which failed: from lists of ids, tables and runners' reports.
 //!
 //! In `formats`, it may import `suites` and `text`.
 
+mod cases;
 mod column;
 mod file_names;
+mod files;
 mod given;
-mod junit;
+mod runners;
 mod tally;
 
 pub use given::TestResults;
 
-use crate::diagnose::{Mark, Run};
-use crate::error::{Flaw, InputError};
-use crate::formats::suites::{
-    GivenSuite, IdFinder, KeyedTable, NO_MODEL, RowIds, SuiteTable, read_rows,
-};
-use crate::formats::text::{Cells, decode, is_xml};
+use crate::diagnose::{Mark, RowOutcome, Run};
+use crate::error::InputError;
+use crate::formats::suites::{GivenSuite, IdFinder, NO_MODEL, RowIds, SuiteTable, read_rows};
+use crate::formats::text::{Cells, decode};
 use crate::model::{ID_COLUMN, Kind, Request, Spec, Suite, continued_ids};
 use crate::words::quoted;
 use file_names::within;
 use given::LISTS;
-use tally::{Tally, TestName};
+use tally::Tally;
 
 /// A suite with its outcomes, and what to assume of the faults.
 pub(crate) fn read_run(
@@ -65,8 +65,8 @@ pub(crate) fn read_run(
             add_tests(&mut tests, bytes, warnings)
         })?;
     }
-    let marks = read_marks(&tests, &results, inline, &mut spec.warnings)?;
-    Ok((spec, Run { tests, own_rows, marks, separation_given, verified }))
+    let (outcomes, uncounted) = read_outcomes(&tests, &results, inline, &mut spec.warnings)?;
+    Ok((spec, Run { tests, own_rows, outcomes, uncounted, separation_given, verified }))
 }
 
 /// Takes a column of outcomes out of a suite. Unless one is `needed`, its header must leave no doubt.
@@ -74,7 +74,7 @@ fn take_outcomes(
     table: &mut SuiteTable,
     needed: bool,
     warnings: &mut Vec<String>,
-) -> Result<Option<Vec<Mark>>, InputError> {
+) -> Result<Option<Vec<Option<Mark>>>, InputError> {
     let mut columns = table.other_columns();
     if !needed || columns.iter().any(|(_, name)| column::surely_names_outcomes(name)) {
         columns.retain(|(_, name)| column::surely_names_outcomes(name));
@@ -95,7 +95,7 @@ fn take_outcomes(
 fn no_outcomes() -> InputError {
     InputError::invalid(
         "failed",
-        "the outcomes are missing: give the ids that `failed`, a table of outcomes, or a JUnit report",
+        "the outcomes are missing: give the ids that `failed`, a table of outcomes, or a test runner's report",
     )
 }
 
@@ -107,7 +107,7 @@ fn add_tests(
 ) -> Result<(), InputError> {
     let text = decode(bytes, warnings)?;
     // An answer with no next tests is written as a header alone.
-    if text.starts_with(ID_COLUMN) && !text.trim().contains('\n') {
+    if text.trim_start_matches('"').starts_with(ID_COLUMN) && !text.trim().contains('\n') {
         return Ok(());
     }
     let added = read_rows(&text, &suite.model, Cells::All, warnings)?;
@@ -134,51 +134,31 @@ fn add_tests(
     Ok(())
 }
 
-fn read_marks(
+/// Each row's outcome, and the failures that count for no row.
+fn read_outcomes(
     tests: &Suite,
     results: &TestResults,
-    inline: Option<Vec<Mark>>,
+    inline: Option<Vec<Option<Mark>>>,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Mark>, InputError> {
+) -> Result<(Vec<RowOutcome>, Vec<String>), InputError> {
     let all_ids: Vec<String> = tests.test_ids().collect();
     let ids = RowIds::new(&all_ids)?;
     let (finder, mut tally) = (IdFinder::new(&ids), Tally::default());
-    inline
-        .iter()
-        .flatten()
-        .enumerate()
-        .for_each(|(row, &mark)| tally.add(row, TestName::default(), mark));
-    for (name, bytes) in &results.files {
-        within("outcomes", name, warnings, |warnings| {
-            let text = decode(bytes, warnings)?;
-            if is_xml(&text) {
-                return junit::read(&text, &finder, &mut tally, warnings);
-            }
-            if text.starts_with(['[', '-']) || text.starts_with("failed=") {
-                let message = "expected JUnit XML, a table, or JSON such as {\"failed\": [\"t003\"]}; send a file with curl --data-binary";
-                return Err(InputError::new(Flaw::Malformed, message).in_field("outcomes"));
-            }
-            let table =
-                KeyedTable::read(&text, (tests, &finder), column::starts_with_outcome, warnings)?;
-            let columns: Vec<(usize, &str)> =
-                table.names.iter().map(String::as_str).enumerate().collect();
-            let (_, marks) =
-                column::read_column(&columns, table.records.iter().map(|(_, record)| record))?;
-            table
-                .records
-                .iter()
-                .zip(marks)
-                .for_each(|((row, _), mark)| tally.add(*row, TestName::default(), mark));
-            Ok(())
-        })?;
-    }
+    inline.iter().flatten().enumerate().for_each(|(row, &mark)| tally.add_mark(row, mark));
+    let uncounted =
+        files::Reader::new(tests, &finder, &mut tally).read(&results.files, warnings)?;
 
-    let mut marks = tally.into_marks(&all_ids, warnings);
-    if results.files.is_empty() && inline.is_none() && results.lists[1].is_none() {
-        marks.fill(Mark::Passed);
+    let mut outcomes = tally.into_outcomes(&all_ids, warnings);
+    if results.others_passed
+        || results.files.is_empty() && inline.is_none() && results.lists[1].is_none()
+    {
+        outcomes
+            .iter_mut()
+            .filter(|own| **own == RowOutcome::Unmentioned)
+            .for_each(|own| *own = RowOutcome::Passed);
     }
-    let mut listed_in = vec![None; marks.len()];
-    for (&(field, mark), list) in LISTS.iter().zip(&results.lists) {
+    let mut listed_in = vec![None; outcomes.len()];
+    for ((field, outcome), list) in LISTS.into_iter().zip(&results.lists) {
         for id in list.iter().flatten() {
             let row = ids.require(field, id)?;
             if let Some(other) = listed_in[row].replace(field).filter(|other| *other != field) {
@@ -187,8 +167,8 @@ fn read_marks(
                     format!("{} is in both `{other}` and `{field}`", quoted(id)),
                 ));
             }
-            marks[row] = mark;
+            outcomes[row] = outcome.clone();
         }
     }
-    Ok(marks)
+    Ok((outcomes, uncounted))
 }

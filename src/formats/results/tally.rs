@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use crate::diagnose::Mark;
+use super::runners::Status;
+use crate::diagnose::{Mark, RowOutcome};
 use crate::words::listed;
 
 /// One test of a row. A table's are all unnamed.
@@ -14,39 +15,72 @@ pub(super) struct TestName {
     pub full: String,
 }
 
-/// For each row and test: whether it passed, and whether it failed.
+/// What was said of one test.
 #[derive(Default)]
-pub(super) struct Tally(BTreeMap<(usize, TestName), (bool, bool)>);
+struct Said {
+    passed: bool,
+    failed: bool,
+    /// The reason, if it was skipped.
+    skipped: Option<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Tally(BTreeMap<(usize, TestName), Said>);
 
 /// What the tests of one function did on one row, from the least telling to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Seen {
     Passed,
     Skipped,
+    Unclear,
     Flaky,
     Failed,
 }
 
 impl Tally {
-    pub fn add(&mut self, row: usize, test: TestName, mark: Mark) {
-        let (passed, failed) = self.0.entry((row, test)).or_default();
-        *passed |= mark == Mark::Passed;
-        *failed |= mark == Mark::Failed;
+    pub fn add(&mut self, row: usize, test: TestName, status: &Status) {
+        let said = self.0.entry((row, test)).or_default();
+        said.passed |= matches!(status, Status::Passed | Status::Flaky);
+        said.failed |= matches!(status, Status::Failed | Status::Flaky);
+        if let Status::Skipped(reason) = status {
+            said.skipped = Some(reason.lines().next().unwrap_or_default().to_owned());
+        }
+    }
+
+    /// Adds what a table says.
+    pub fn add_mark(&mut self, row: usize, mark: Option<Mark>) {
+        let status = match mark {
+            None => return,
+            Some(Mark::Passed) => Status::Passed,
+            Some(Mark::Failed) => Status::Failed,
+            Some(Mark::Skipped) => Status::Skipped(String::new()),
+            Some(Mark::Unknown) => Status::Unclear(String::new()),
+        };
+        self.add(row, TestName::default(), &status);
+    }
+
+    pub fn has_failure(&self) -> bool {
+        self.0.values().any(|said| said.failed)
     }
 
     /// A row fails if any of its tests does. It passes if one passes, and no function that fails on
     /// other rows was skipped or is missing. A test that both passed and failed says nothing.
-    pub fn into_marks(self, ids: &[String], warnings: &mut Vec<String>) -> Vec<Mark> {
+    pub fn into_outcomes(self, ids: &[String], warnings: &mut Vec<String>) -> Vec<RowOutcome> {
         let mut rows: Vec<BTreeMap<&str, Seen>> = vec![BTreeMap::new(); ids.len()];
-        for ((row, test), &outcomes) in &self.0 {
-            let seen = match outcomes {
-                (true, false) => Seen::Passed,
-                (false, false) => Seen::Skipped,
-                (true, true) => Seen::Flaky,
-                (false, true) => Seen::Failed,
+        let mut reasons: Vec<Option<&String>> = vec![None; ids.len()];
+        for ((row, test), said) in &self.0 {
+            let seen = match (said.passed, said.failed, &said.skipped) {
+                (true, false, _) => Seen::Passed,
+                (false, false, Some(_)) => Seen::Skipped,
+                (false, false, None) => Seen::Unclear,
+                (true, true, _) => Seen::Flaky,
+                (false, true, _) => Seen::Failed,
             };
             let worst = rows[*row].entry(&test.function).or_insert(seen);
             *worst = seen.max(*worst);
+            if seen == Seen::Skipped && reasons[*row].is_none_or(String::is_empty) {
+                reasons[*row] = said.skipped.as_ref();
+            }
         }
         let companions = companions(&rows);
         let mut expected: HashMap<&str, usize> = HashMap::new();
@@ -56,7 +90,7 @@ impl Tally {
             .for_each(|companion| *expected.entry(companion).or_default() += 1);
 
         let (mut flaky, mut incomplete) = (Vec::new(), Vec::new());
-        let mark = |(row, id): (&BTreeMap<&str, Seen>, &String)| {
+        let outcome = |((row, id), reason): ((&BTreeMap<&str, Seen>, &String), Option<&String>)| {
             let has = |wanted: Seen| row.values().any(|&seen| seen == wanted);
             let skipped = row.iter().any(|(function, &seen)| {
                 seen == Seen::Skipped && companions.contains_key(function)
@@ -69,18 +103,25 @@ impl Tally {
                     .is_some_and(|own| row.contains_key(own))
             });
             let due: usize = row.keys().filter_map(|function| expected.get(function)).sum();
+            let is_incomplete = has(Seen::Passed) && (skipped || present.count() < due);
             if has(Seen::Failed) {
-                return Mark::Failed;
+                RowOutcome::Failed
             } else if has(Seen::Flaky) {
                 flaky.push(id.clone());
-            } else if has(Seen::Passed) && (skipped || present.count() < due) {
-                incomplete.push(id.clone());
-            } else if has(Seen::Passed) {
-                return Mark::Passed;
+                RowOutcome::Flaky
+            } else if has(Seen::Unclear) {
+                RowOutcome::Unknown
+            } else if has(Seen::Passed) && !is_incomplete {
+                RowOutcome::Passed
+            } else if row.is_empty() {
+                RowOutcome::Unmentioned
+            } else {
+                incomplete.extend(is_incomplete.then(|| id.clone()));
+                let reason = reason.filter(|_| skipped || !is_incomplete);
+                reason.map_or(RowOutcome::Unknown, |reason| RowOutcome::Skipped(reason.clone()))
             }
-            Mark::Unknown
         };
-        let marks = rows.iter().zip(ids).map(mark).collect();
+        let outcomes = rows.iter().zip(ids).zip(reasons).map(outcome).collect();
         for (ids, cause) in [
             (flaky, "both passed and failed"),
             (incomplete, "lack a test function that fails on other rows"),
@@ -92,7 +133,7 @@ impl Tally {
                 ));
             }
         }
-        marks
+        outcomes
     }
 }
 

@@ -1,9 +1,14 @@
 //! Matches the columns and cells of a table to the factors and levels of a model.
 
+use std::collections::BTreeSet;
+
 use crate::error::InputError;
-use crate::formats::text::{Cells, LEFT_OUT, Lookup, Record};
+use crate::formats::text::{Cells, LEFT_OUT, Levels, Lookup, Record};
 use crate::model::{Factor, LevelId, Model};
 use crate::words::{counted, is_near, listed, quoted, suggest};
+
+/// The names that a written sheet may give its column of outcomes: the first that no factor has.
+pub(super) const OUTCOME_COLUMNS: [&str; 3] = ["outcome", "result", "test_result"];
 
 pub(crate) fn default_header(width: usize, model: Option<&Model>) -> Record {
     let factors = model.map(Model::factors).filter(|factors| factors.len() == width);
@@ -32,6 +37,16 @@ pub(crate) fn take_header(
                 .filter(|id| !id.is_empty() && id != LEFT_OUT)
                 .or(record.id.take());
         }
+    }
+    // A sheet's column of outcomes that nobody has filled in.
+    let is_unused = |column: &usize| {
+        let name = records[0].cells[*column].trim();
+        OUTCOME_COLUMNS.contains(&name)
+            && model.is_none_or(|model| model.factor_names().all(|own| own != name))
+            && records[1..].iter().all(|record| record.cells[*column].trim().is_empty())
+    };
+    if let Some(column) = (0..records[0].cells.len()).rfind(is_unused) {
+        records.iter_mut().for_each(|record| drop(record.cells.remove(column)));
     }
     let header = records.remove(0);
     if records.is_empty() {
@@ -70,14 +85,13 @@ fn lacks_header(records: &[Record], model: Option<&Model>, wanted: Cells) -> boo
 pub(crate) struct Columns<'a> {
     model: &'a Model,
     /// For each factor, its column and its levels.
-    places: Vec<Option<(usize, Lookup<'a>)>>,
+    places: Vec<Option<(usize, Levels<'a>)>>,
     cells: Cells,
 }
 
 impl<'a> Columns<'a> {
     fn new(model: &'a Model, columns: impl Iterator<Item = Option<usize>>, cells: Cells) -> Self {
-        let place =
-            |(column, factor): (Option<usize>, _)| Some((column?, Lookup::of_levels(factor)));
+        let place = |(column, factor): (Option<usize>, _)| Some((column?, Levels::new(factor)));
         Self { model, places: columns.zip(model.factors()).map(place).collect(), cells }
     }
 
@@ -134,29 +148,122 @@ impl<'a> Columns<'a> {
         Ok(Self::new(model, columns.into_iter(), cells))
     }
 
-    /// Each factor's level in a test, which is row `number`. In a partial row, a cell that is empty
-    /// or `*` gives none, unless that is a level.
-    pub fn levels(&self, test: &Record, number: usize) -> Result<Vec<Option<LevelId>>, InputError> {
-        let level = |(place, factor): (&Option<(usize, Lookup)>, &Factor)| {
-            let Some((column, lookup)) = place else { return Ok(None) };
-            let cell = &test.cells[*column];
-            match lookup.find(cell) {
-                Some(level) => Ok(Some(LevelId(level as u16))),
-                None if self.cells.leave_open(cell) => Ok(None),
-                None => {
-                    let (name, advice) =
-                        (quoted(&factor.name), suggest(cell, factor.level_texts()));
-                    Err(test.refuse(format!(
-                        "in row {number}, {} is not a level of {name}; {advice}",
-                        quoted(cell)
-                    )))
+    /// Each factor's level in each test. In a partial row, a cell that is empty or `*` gives none,
+    /// unless that is a level.
+    pub fn levels(
+        &self,
+        tests: &[Record],
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Vec<Option<LevelId>>>, InputError> {
+        let (mut rewritten, mut rows) = (BTreeSet::new(), Vec::new());
+        for (number, test) in (1..).zip(tests) {
+            let level = |(place, factor): (&Option<(usize, Levels)>, &'a Factor)| {
+                let Some((column, levels)) = place else { return Ok(None) };
+                let (cell, spelt) = (&test.cells[*column], levels.spelt(&test.cells[*column]));
+                if spelt.is_some() && !test.is_typed(*column)
+                    || spelt.is_none() && self.cells.leave_open(cell)
+                {
+                    return Ok(spelt.map(|level| LevelId(level as u16)));
+                }
+                let level = match levels.fitting(cell)[..] {
+                    [] => spelt.ok_or_else(|| {
+                        let (name, advice) =
+                            (quoted(&factor.name), suggest(cell.trim(), factor.level_texts()));
+                        test.refuse(format!(
+                            "in row {number}, {} is not a level of {name}; {advice}",
+                            quoted(cell.trim())
+                        ))
+                    })?,
+                    [only] => only,
+                    ref several => return Err(doubtful(test, (number, cell), factor, several)),
+                };
+                rewritten.extend(spelt.is_none().then(|| {
+                    format!("{} as {}", quoted(cell.trim()), quoted(&factor.levels[level].text))
+                }));
+                Ok(Some(LevelId(level as u16)))
+            };
+            rows.push(
+                self.places
+                    .iter()
+                    .zip(self.model.factors())
+                    .map(level)
+                    .collect::<Result<_, _>>()?,
+            );
+        }
+        self.check_for_merged_levels((tests, &rows), !rewritten.is_empty(), warnings)?;
+        if !rewritten.is_empty() {
+            warnings.push(format!(
+                "a spreadsheet seems to have rewritten some levels, so we read {}",
+                listed(rewritten.into_iter().collect())
+            ));
+        }
+        Ok(rows)
+    }
+
+    /// A spreadsheet turns the level 1.10 into the level 1.1. That shows only in that 1.10 is missing.
+    fn check_for_merged_levels(
+        &self,
+        (tests, rows): (&[Record], &Vec<Vec<Option<LevelId>>>),
+        is_rewritten: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), InputError> {
+        for (place, factor) in self.model.factors().iter().enumerate() {
+            let Some((column, levels)) = &self.places[place] else { continue };
+            let mut first_rows = vec![None; factor.levels.len()];
+            for (row, level) in
+                rows.iter().enumerate().rev().filter_map(|(row, own)| Some((row, own[place]?)))
+            {
+                first_rows[level.index()] = Some(row);
+            }
+            if !first_rows.contains(&None) {
+                continue;
+            }
+            for (level, row) in
+                first_rows.iter().enumerate().filter_map(|(level, row)| Some((level, (*row)?)))
+            {
+                let cell = tests[row].cells[*column].trim();
+                let is_shortest =
+                    cell.parse::<f64>().is_ok_and(|number| number.to_string() == cell);
+                let mut fitting = if is_shortest && tests[row].line.is_some() {
+                    levels.fitting(cell)
+                } else {
+                    Vec::new()
+                };
+                fitting.retain(|&other| other == level || first_rows[other].is_none());
+                if fitting.len() > 1 {
+                    let error = doubtful(&tests[row], (row + 1, cell), factor, &fitting);
+                    if is_rewritten {
+                        return Err(error);
+                    }
+                    // A few rows may well lack a level.
+                    warnings.extend(
+                        (tests.len() >= 2 * factor.levels.len() + FEW_ROWS)
+                            .then(|| error.to_string()),
+                    );
                 }
             }
-        };
-        self.places.iter().zip(self.model.factors()).map(level).collect()
+        }
+        Ok(())
     }
 }
 
+fn doubtful(
+    test: &Record,
+    (number, cell): (usize, &str),
+    factor: &Factor,
+    levels: &[usize],
+) -> InputError {
+    let levels: Vec<String> =
+        levels.iter().take(SUSPECTS).map(|&level| quoted(&factor.levels[level].text)).collect();
+    test.refuse(format!(
+        "in row {number}, {} under {} could be the level {}, since a spreadsheet makes the same of them; format the column as text, and enter it again",
+        quoted(cell.trim()),
+        quoted(&factor.name),
+        levels.join(" or ")
+    ))
+}
+
+const FEW_ROWS: usize = 4;
 /// The unknown columns that are compared with the names of missing factors.
 const SUSPECTS: usize = 20;
 

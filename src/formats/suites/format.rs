@@ -19,6 +19,8 @@ pub enum Format {
     /// A hidden job `.locarray` with a `parallel:matrix`, for GitLab. Past its limits, each job gets
     /// the numbers and ids of several rows.
     Gitlab,
+    /// A workbook with a column for outcomes, in which every level is text.
+    Xlsx,
 }
 
 impl Choice for Format {
@@ -28,5 +30,6 @@ impl Choice for Format {
         ("tsv", Self::Tsv),
         ("github", Self::Github),
         ("gitlab", Self::Gitlab),
+        ("xlsx", Self::Xlsx),
     ];
 }

@@ -45,7 +45,12 @@ impl<'a> RowIds<'a> {
                 .checked_sub(1)
                 .filter(|&row| self.by_number && row < self.ids.len())
         };
-        self.lookup.find(text).or_else(numbered)
+        // A spreadsheet takes the zeros off the front of 007.
+        let unpadded = || {
+            let padded = format!("{:0>1$}", text.trim(), self.ids.first()?.len());
+            self.lookup.find(&padded).filter(|_| !self.by_number)
+        };
+        self.lookup.find(text).or_else(numbered).or_else(unpadded)
     }
 
     pub fn require(&self, field: &str, text: &str) -> Result<usize, InputError> {
@@ -71,11 +76,13 @@ impl<'a> RowIds<'a> {
     }
 }
 
-/// Finds ids in names. An id counts only where no letter or digit touches it.
+/// Finds ids in names. An id counts only as a word of its own, as in `row_t001` or `testT001`.
 pub(crate) struct IdFinder<'a> {
     pub ids: &'a RowIds<'a>,
     /// Each id, and its form in pytest's reports.
     rows: HashMap<String, usize>,
+    /// The same in lower case, unless two rows would then have one id.
+    folded: HashMap<String, Option<usize>>,
     lengths: BTreeSet<usize>,
 }
 
@@ -96,24 +103,48 @@ impl<'a> IdFinder<'a> {
         let escaped = ids.ids.iter().map(|id| as_pytest_writes(id)).zip(0..);
         let rows: HashMap<String, usize> =
             escaped.chain(ids.ids.iter().cloned().zip(0..)).collect();
+        let mut folded = HashMap::new();
+        for (id, &row) in &rows {
+            let own = folded.entry(id.to_lowercase()).or_insert(Some(row));
+            *own = own.filter(|&own| own == row);
+        }
         Self {
             ids,
+            folded,
             lengths: rows.keys().map(String::len).filter(|&length| length <= ID_BYTES).collect(),
             rows,
         }
     }
 
-    /// The rows named in a text, each with the place of its id.
-    fn find_all(&self, text: &str) -> Vec<(usize, std::ops::Range<usize>)> {
-        let (mut found, mut next, mut in_word) =
-            (Vec::new(), text.len().saturating_sub(NAME_BYTES), false);
+    /// The rows named in a text, each with the place of its id. Only if `loosely` may an id be in
+    /// another case, or have a change of case as its bound.
+    fn find_all(&self, text: &str, loosely: bool) -> Vec<(usize, std::ops::Range<usize>)> {
+        let (mut found, mut next, mut last) =
+            (Vec::new(), text.len().saturating_sub(NAME_BYTES), ' ');
+        let ends_word = |after: &str| {
+            let mut after = after.chars();
+            after.next().is_none_or(|first| {
+                !first.is_alphanumeric()
+                    || loosely
+                        && first.is_uppercase()
+                        && after.next().is_some_and(char::is_lowercase)
+            })
+        };
         for (start, character) in text.char_indices() {
-            if !std::mem::replace(&mut in_word, character.is_alphanumeric()) && start >= next {
+            let before = std::mem::replace(&mut last, character);
+            let starts_word = !before.is_alphanumeric()
+                || loosely && before.is_lowercase() && character.is_uppercase();
+            if starts_word && start >= next {
                 let longest = self.lengths.iter().rev().find_map(|length| {
-                    let (id, after) = text[start..].split_at_checked(*length)?;
-                    let row =
-                        self.rows.get(id).filter(|_| !after.starts_with(char::is_alphanumeric))?;
-                    Some((*row, start..start + length))
+                    let (id, _) = text[start..]
+                        .split_at_checked(*length)
+                        .filter(|(_, after)| ends_word(after))?;
+                    let row = if loosely {
+                        *self.folded.get(&id.to_lowercase())?
+                    } else {
+                        self.rows.get(id).copied()
+                    };
+                    Some((row?, start..start + length))
                 });
                 next = longest.as_ref().map_or(next, |(_, place)| place.end);
                 found.extend(longest);
@@ -125,7 +156,10 @@ impl<'a> IdFinder<'a> {
     /// The row that a name is about, and the start of the name. Of several ids, one in the
     /// brackets that hold a test's parameters counts.
     pub fn find<'n>(&self, name: &'n str) -> Result<Option<(usize, &'n str)>, String> {
-        let mut found = self.find_all(name);
+        let mut found = self.find_all(name, false);
+        if found.is_empty() {
+            found = self.find_all(name, true);
+        }
         let bracket = name.find('[').unwrap_or(0);
         if found.iter().any(|(_, place)| place.start >= bracket) {
             found.retain(|(_, place)| place.start >= bracket);

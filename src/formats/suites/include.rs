@@ -71,8 +71,7 @@ pub(crate) fn read_rows(
         return Err(InputError::too_large("include", KEPT_GATES, message));
     }
     let (mut kept, mut ids, mut referee) = (Vec::new(), HashSet::new(), Referee::new(model));
-    for (number, test) in (1..).zip(&tests) {
-        let levels = columns.levels(test, number)?;
+    for ((number, test), levels) in (1..).zip(&tests).zip(columns.levels(&tests, warnings)?) {
         if let Some(id) = test.id.as_ref().filter(|_| levels.iter().all(Option::is_none)) {
             return Err(
                 test.refuse(format!("row {number} has the id {}, and no level", quoted(id)))

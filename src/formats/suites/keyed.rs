@@ -2,17 +2,12 @@
 
 use super::ids::IdFinder;
 use crate::error::{Flaw, InputError};
-use crate::formats::text::{Cells, Lookup, Record, read_table};
+use crate::formats::text::{Cells, Levels, Lookup, Record, plain_header, read_table};
 use crate::model::Suite;
 use crate::words::{counted, quoted};
 
 /// Headers of a column of ids, the surest first.
 const ID_HEADERS: [&str; 7] = ["test_id", "testid", "id", "test", "test_name", "name", "row"];
-
-/// A header in lower case, with underscores between its words.
-pub(crate) fn plain_header(name: &str) -> String {
-    name.trim().trim_end_matches(['?', ':']).to_lowercase().replace([' ', '-'], "_")
-}
 
 pub(crate) struct KeyedTable {
     /// The columns that are neither ids nor factors. Without a header, their names are empty.
@@ -89,7 +84,10 @@ impl KeyedTable {
         let others: Vec<usize> =
             (0..width).filter(is_other).filter(|&column| Some(column) != id_column).collect();
         let cut = |cells: &[String]| others.iter().map(|&column| cells[column].clone()).collect();
-        let records = records.iter().map(|record| Record::new(record.line, cut(&record.cells)));
+        let records = records.iter().map(|record| Record {
+            delimiter: record.delimiter,
+            ..Record::new(record.line, cut(&record.cells))
+        });
         Ok(Self { names: cut(&header), records: rows.into_iter().zip(records).collect() })
     }
 }
@@ -102,14 +100,17 @@ fn check_levels<'a>(
     mut records: impl Iterator<Item = (&'a usize, &'a Record)>,
 ) -> Result<(), InputError> {
     let own = &suite.model.factors()[factor];
-    let levels = Lookup::of_levels(own);
+    let levels = Levels::new(own);
     records.try_for_each(|(&row, record)| {
         let level = suite.rows.row(row)[factor].index();
-        if levels.find(&record.cells[column]).is_none_or(|given| given == level) {
+        let (cell, spelt) = (&record.cells[column], levels.spelt(&record.cells[column]));
+        if spelt == Some(level)
+            || levels.fitting(cell).contains(&level)
+            || spelt.is_none() && levels.fitting(cell).is_empty()
+        {
             return Ok(());
         }
-        let (name, given, id) =
-            (quoted(&own.name), quoted(&record.cells[column]), suite.test_id(row));
+        let (name, given, id) = (quoted(&own.name), quoted(cell.trim()), suite.test_id(row));
         Err(record.refuse(format!(
             "{name} is {given} here, but {} in the suite's test {id}",
             quoted(&own.levels[level].text)

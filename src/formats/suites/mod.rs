@@ -10,13 +10,14 @@ mod json_rows;
 mod keyed;
 mod matrix;
 mod reader;
+mod sheet;
 mod variables;
 mod writer;
 
 pub use format::Format;
 pub(crate) use ids::{IdFinder, RowIds};
 pub(crate) use include::{read_kept, read_rows};
-pub(crate) use keyed::{KeyedTable, plain_header};
+pub(crate) use keyed::KeyedTable;
 pub(crate) use matrix::matrix_jobs;
 pub(crate) use reader::{GivenSuite, NO_MODEL, SuiteTable, read_suite};
 pub(crate) use variables::variable_names;

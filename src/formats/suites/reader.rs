@@ -128,8 +128,8 @@ impl SuiteTable {
             false => Columns::matched(&header, &reading.model, Cells::All, &mut request.warnings)?,
         };
         let mut rows = Rows::new(reading.model.factors().len());
-        for (number, test) in (1..).zip(&tests) {
-            rows.push(columns.levels(test, number)?.into_iter().flatten());
+        for levels in columns.levels(&tests, &mut request.warnings)? {
+            rows.push(levels.into_iter().flatten());
         }
         let given: Vec<Option<&str>> = tests.iter().map(|test| test.id.as_deref()).collect();
         let ids = Some(continued_ids(&given, given.len()));

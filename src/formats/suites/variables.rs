@@ -8,6 +8,25 @@ use crate::model::{ID_COLUMN, Model};
 const RESERVED_NAMES: [&str; 10] =
     ["PATH", "HOME", "SHELL", "USER", "PWD", "IFS", "ENV", "BASH_ENV", "CI", "TMPDIR"];
 const RESERVED_STARTS: [&str; 5] = ["CI_", "GITLAB_", "GIT_", "FF_", "LD_"];
+/// Variables that bash, or `locarray run`, sets itself. Only this spelling collides.
+const OVERWRITTEN: [&str; 16] = [
+    "RANDOM",
+    "SRANDOM",
+    "UID",
+    "EUID",
+    "PPID",
+    "GROUPS",
+    "SECONDS",
+    "LINENO",
+    "OPTIND",
+    "OLDPWD",
+    "SHLVL",
+    "SHELLOPTS",
+    "BASH",
+    "BASHOPTS",
+    "BASHPID",
+    "LOCARRAY_TEST_ID",
+];
 
 /// The environment variable of each factor.
 pub(crate) fn variable_names(model: &Model) -> Vec<String> {
@@ -35,6 +54,7 @@ pub(super) fn variable_name(name: &str) -> String {
         name.chars().map(|own| if own.is_ascii_alphanumeric() { own } else { '_' }).collect();
     let upper = name.to_uppercase();
     let reserved = RESERVED_NAMES.contains(&upper.as_str())
+        || OVERWRITTEN.contains(&name.as_str())
         || RESERVED_STARTS.iter().any(|start| upper.starts_with(start));
     if reserved || !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
         format!("f_{name}")

@@ -9,15 +9,17 @@ use crate::model::{Choice, Guarantee, ID_COLUMN, Model, Origin, Suite};
 use crate::words::quoted;
 
 impl Suite {
-    /// Writes the suite as UTF-8.
+    /// Writes the suite, as UTF-8 unless it is a workbook.
     pub fn write(&self, format: Format, mut output: impl Write) -> io::Result<()> {
         if let Some(matrix) = self.matrix(format, None) {
             return output.write_all(matrix.text.as_bytes());
+        } else if format == Format::Xlsx {
+            return output.write_all(&self.workbook().map_err(io::Error::other)?);
         }
         (0..self.piece_count()).try_for_each(|piece| self.write_piece(format, piece, &mut output))
     }
 
-    /// The header, each row, and the end. A matrix does not come in pieces.
+    /// The header, each row, and the end. A matrix or a workbook does not come in pieces.
     pub(crate) fn piece_count(&self) -> usize {
         self.row_count() + 2
     }

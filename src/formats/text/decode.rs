@@ -4,10 +4,12 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::workbook;
 use crate::error::{Flaw, InputError};
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read as
-/// Windows-1252, with a warning, because the bytes do not say which code page they are in.
+/// Windows-1252, with a warning, because the bytes do not say which code page they are in. Of a
+/// workbook, it gives one sheet as a table.
 pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     warnings: &mut Vec<String>,
@@ -15,8 +17,13 @@ pub(crate) fn decode<'a>(
     let refuse = |message: &str| InputError::new(Flaw::Malformed, message);
     let (encoding, body) = match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
-        (None, [b'P', b'K', 3, 4, ..]) => {
-            return Err(refuse("this is a workbook or a zip archive, not text; save it as CSV"));
+        (None, _) if workbook::is_workbook(bytes) => {
+            return workbook::read(bytes, warnings).map(Cow::Owned);
+        }
+        (None, [0xd0, 0xcf, 0x11, 0xe0, ..]) => {
+            return Err(refuse(
+                "this is an old xls workbook, or one with a password; save it as xlsx, without one",
+            ));
         }
         (None, [1..=255, 0, ..]) => (UTF_16LE, bytes),
         (None, [0, 1..=255, ..]) => (UTF_16BE, bytes),

@@ -8,6 +8,13 @@ use crate::model::{Factor, Model};
 pub(crate) struct Lookup<'a> {
     exact: HashMap<&'a str, usize>,
     folded: HashMap<String, Option<usize>>,
+    /// For headers only: the same for their plain forms.
+    plain: HashMap<String, Option<usize>>,
+}
+
+/// A header in lower case, with underscores between its words.
+pub(crate) fn plain_header(name: &str) -> String {
+    name.trim().trim_end_matches(['?', ':']).to_lowercase().replace([' ', '-', '\u{a0}'], "_")
 }
 
 impl<'a> Lookup<'a> {
@@ -19,11 +26,21 @@ impl<'a> Lookup<'a> {
             let found = folded.entry(text.trim().to_lowercase()).or_insert(Some(index));
             *found = found.filter(|&found| found == index);
         }
-        Self { exact, folded }
+        Self { exact, folded, plain: HashMap::new() }
+    }
+
+    /// A header is also found as `Page size:` for `page_size`.
+    pub fn of_headers(names: impl Iterator<Item = (&'a str, usize)>) -> Self {
+        let mut lookup = Self::new(names);
+        for (name, &index) in &lookup.exact {
+            let found = lookup.plain.entry(plain_header(name)).or_insert(Some(index));
+            *found = found.filter(|&found| found == index);
+        }
+        lookup
     }
 
     pub fn of_factors(model: &'a Model) -> Self {
-        Self::new(model.factor_names().zip(0..))
+        Self::of_headers(model.factor_names().zip(0..))
     }
 
     /// A level is found by its aliases too.
@@ -36,7 +53,10 @@ impl<'a> Lookup<'a> {
 
     pub fn find(&self, text: &str) -> Option<usize> {
         let exact = self.exact.get(text).or_else(|| self.exact.get(text.trim())).copied();
-        exact.or_else(|| self.folded.get(&text.trim().to_lowercase()).copied().flatten())
+        let found = exact.or_else(|| *self.folded.get(&text.trim().to_lowercase())?);
+        found.or_else(|| {
+            if self.plain.is_empty() { None } else { *self.plain.get(&plain_header(text))? }
+        })
     }
 
     /// Whether two of the texts differ only in case.

@@ -1,16 +1,24 @@
-//! Users' bytes as text, and text as tables, JSON or XML. Every reader in `formats` starts here.
+//! Users' bytes as text, and text as tables, JSON, XML or YAML. Every reader in `formats` starts here.
 //!
 //! It imports nothing else of `formats`.
 
 mod decode;
+mod flag;
 mod formulas;
 pub(crate) mod json;
+mod levels;
 mod lookup;
 mod table;
+mod workbook;
 mod xml;
+mod yaml;
 
 pub(crate) use decode::{decode, with_line_feeds};
+pub(crate) use flag::flag;
 pub(crate) use formulas::{needs_guard, with_formula_guard};
-pub(crate) use lookup::Lookup;
-pub(crate) use table::{Cells, LEFT_OUT, Record, check_extent, read_table};
+pub(crate) use levels::Levels;
+pub(crate) use lookup::{Lookup, plain_header};
+pub(crate) use table::{Cells, LEFT_OUT, Record, check_extent, is_sheet, read_table, sheet_as_csv};
+pub(crate) use workbook::is_workbook;
 pub(crate) use xml::{Node, is_xml, walk};
+pub(crate) use yaml::yaml_as_json;

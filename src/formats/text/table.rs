@@ -2,7 +2,8 @@
 //! blank rows.
 
 use super::decode::with_line_feeds;
-use super::formulas::without_formula_guard;
+use super::formulas::{with_formula_guard, without_formula_guard};
+use super::workbook::{self, SHEET_DELIMITER, TYPED};
 use crate::error::{Flaw, InputError};
 use crate::model::limits::{CELLS, ROWS};
 use crate::words::{counted, grouped};
@@ -32,11 +33,18 @@ pub(crate) struct Record {
     pub line: Option<u64>,
     pub id: Option<String>,
     pub cells: Vec<String>,
+    /// What stood between them, or 0 if they came from JSON.
+    pub delimiter: u8,
 }
 
 impl Record {
     pub fn new(line: Option<u64>, cells: Vec<String>) -> Self {
-        Self { line, id: None, cells }
+        Self { line, id: None, cells, delimiter: 0 }
+    }
+
+    /// Whether a workbook holds a cell as a number, a truth value or a date, and not as text.
+    pub fn is_typed(&self, column: usize) -> bool {
+        self.delimiter == SHEET_DELIMITER && self.cells[column].starts_with(TYPED)
     }
 
     fn filled(&self) -> usize {
@@ -48,6 +56,28 @@ impl Record {
     }
 }
 
+/// Whether a text is what `decode` made of a workbook.
+pub(crate) fn is_sheet(text: &str) -> bool {
+    text.trim_end_matches('\n').ends_with(char::from(SHEET_DELIMITER))
+}
+
+/// The sheet of a workbook that is read, as CSV.
+pub(crate) fn sheet_as_csv(bytes: &[u8]) -> Result<Vec<u8>, InputError> {
+    let (text, mut csv) =
+        (workbook::read(bytes, &mut Vec::new())?, csv::Writer::from_writer(Vec::new()));
+    for mut record in records(&text, SHEET_DELIMITER) {
+        record.cells.pop();
+        // Writing records of one width to memory cannot fail.
+        let _ = csv.write_record(
+            record
+                .cells
+                .iter()
+                .map(|cell| with_formula_guard(cell.trim_start_matches(TYPED)).into_owned()),
+        );
+    }
+    Ok(csv.into_inner().unwrap_or_default())
+}
+
 /// The records of a table, header first and all of one width.
 pub(crate) fn read_table(
     text: &str,
@@ -57,7 +87,8 @@ pub(crate) fn read_table(
     // The csv crate counts only line feeds.
     let text = with_line_feeds(text);
     // Of delimiters that do equally well, `max_by_key` takes the last.
-    let delimiter = DELIMITERS.into_iter().rev().max_by_key(|&delimiter| {
+    let delimiters = if is_sheet(&text) { &[SHEET_DELIMITER][..] } else { &DELIMITERS };
+    let delimiter = delimiters.iter().copied().rev().max_by_key(|&delimiter| {
         let sample: Vec<Record> = records(&text, delimiter).take(SAMPLE).collect();
         let width = usual_width(&sample);
         let agreeing = sample.iter().filter(|record| record.cells.len() == width).count();
@@ -128,7 +159,8 @@ pub(crate) fn check_extent(records: usize, cells: usize) -> Result<(), InputErro
 /// The records that are not blank.
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
     // Our TSV holds exact values, so it has no formula guards, and its quotes are data, unless the header shows otherwise.
-    let quoting = delimiter != b'\t' || text.trim_start().starts_with('"');
+    let is_exact = [b'\t', SHEET_DELIMITER].contains(&delimiter);
+    let quoting = !is_exact || delimiter == b'\t' && text.trim_start().starts_with('"');
     let mut builder = csv::ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(delimiter).quoting(quoting);
     // Reading valid UTF-8 from memory, with records of any width, cannot fail.
@@ -141,8 +173,11 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
                     .take_while(|&&byte| byte == b'\n');
                 position.line() + blank.count() as u64
             });
-            let cell = |cell| if delimiter == b'\t' { cell } else { without_formula_guard(cell) };
-            Record::new(line, record.iter().map(cell).map(str::to_owned).collect())
+            let cell = |cell| if is_exact { cell } else { without_formula_guard(cell) };
+            Record {
+                delimiter,
+                ..Record::new(line, record.iter().map(cell).map(str::to_owned).collect())
+            }
         });
     records.filter(|record| record.filled() > 0)
 }

@@ -40,6 +40,11 @@ impl<'a> Node<'a> {
         let found = self.attributes.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
         found.map(|(_, value)| value.as_str())
     }
+
+    /// The whole number in an attribute, or 0.
+    pub fn count(&self, name: &str) -> u64 {
+        self.attribute(name).and_then(|count| count.trim().parse().ok()).unwrap_or(0)
+    }
 }
 
 pub(crate) fn is_xml(text: &str) -> bool {

@@ -10,7 +10,7 @@ use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{ContentBuilder, Ref, RefOr, Response};
 
 pub(super) use schemas::{
-    JobRequest, LocateRequest, MeasurementsJson, ResultsJson, ScreenRequest, SuiteJson,
+    FormParts, JobRequest, LocateRequest, MeasurementsJson, ResultsJson, ScreenRequest, SuiteJson,
     SuiteOrMatrix, VerifyRequest,
 };
 

@@ -218,8 +218,10 @@ pub(crate) struct ResultsJson {
     failed: Option<Vec<TestId>>,
     passed: Option<Vec<TestId>>,
     unknown: Option<Vec<TestId>>,
-    /// A JUnit report or a table, a list of them, or each id's outcome in a word.
+    /// A test runner's report or a table, a list of them, or each id's outcome in a word.
     outcomes: Option<AnyOutcomes>,
+    /// Whether a test that nothing mentions has passed.
+    others_passed: Option<bool>,
     /// Tests that were run beside the suite's own, such as the `next_tests` of an earlier answer.
     tests: Option<AnySuite>,
 }
@@ -278,6 +280,9 @@ pub(crate) struct MeasurementsJson {
     /// The shuffles behind each p-value: 399 by default, or more if `alpha` needs them.
     #[schema(minimum = 1, maximum = 100000)]
     permutations: Option<u32>,
+    /// What stands before the decimals of a measurement in a table.
+    #[schema(pattern = "^(point|comma)$")]
+    decimal: Option<String>,
 }
 
 /// A suite and its measurements.
@@ -287,4 +292,26 @@ pub(crate) struct ScreenRequest {
     suite: VerifyRequest,
     #[serde(flatten)]
     measurements: MeasurementsJson,
+}
+
+/// Files, each under the field that it is for, as with `curl -F`. Any parameter may be a field too.
+#[derive(ToSchema)]
+#[schema(as = Form)]
+pub(crate) struct FormParts {
+    #[schema(nullable = false, format = Binary)]
+    model: Option<String>,
+    #[schema(nullable = false, format = Binary)]
+    constraints: Option<String>,
+    #[schema(nullable = false, format = Binary)]
+    include: Option<String>,
+    #[schema(nullable = false, format = Binary)]
+    suite: Option<String>,
+    /// A report or a table. It may be repeated.
+    #[schema(nullable = false, format = Binary)]
+    outcomes: Option<String>,
+    /// Tests that were run beside the suite. It may be repeated.
+    #[schema(nullable = false, format = Binary)]
+    tests: Option<String>,
+    #[schema(nullable = false, format = Binary)]
+    responses: Option<String>,
 }

@@ -23,6 +23,7 @@ const VERDICTS = {
     advice: "These show whether there are several causes, or flaky tests.",
   },
   confirmed: { heading: "Cause confirmed", advice: "These look for any further cause." },
+  uncounted: { heading: "A failure belongs to no test here", advice: "" },
   flaky: {
     heading: "Only flaky failures",
     advice: "These look for a cause that could still hide.",
@@ -34,7 +35,8 @@ const VERDICTS = {
  * @param {Diagnosis} diagnosis
  * @returns {keyof typeof VERDICTS}
  */
-function standing({ verdict, causes, flaky, unexplained }) {
+function standing({ verdict, causes, flaky, unexplained, uncounted }) {
+  if (verdict === "no_failures" && uncounted.length > 0) return "uncounted";
   if (unexplained.length > 0 || causes.some(({ confirmed }) => confirmed !== "true"))
     return verdict;
   if (causes.length > 0) return "confirmed";
@@ -107,7 +109,10 @@ export function verdictOf(diagnosis, highlight) {
     h("h3", { class: `verdict ${verdict}` }, VERDICTS[verdict].heading),
     verdict === "located" && h("div", { class: "explanation only" }, explained(explanations[0])),
     verdict === "confirmed" && h("div", { class: "explanation only" }, confirmed),
-    h("p", { class: "quiet" }, summary),
+    verdict !== "uncounted" && h("p", { class: "quiet" }, summary),
+    ...diagnosis.uncounted
+      .slice(0, MOST_LISTED)
+      .map((text) => note("bad", `Not counted: ${text}.`)),
     !isSettled &&
       explanations.length > 0 &&
       h(

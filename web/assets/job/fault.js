@@ -130,7 +130,7 @@ export function faultTab(id, suite, signal) {
         return show(
           empty(
             "Which tests failed?",
-            "Tick them in the table, or drop your JUnit reports on it. The culprit is named here.",
+            "Tick them in the table, or drop your test reports or a filled-in sheet on it. The culprit is named here.",
           ),
         );
       }
@@ -138,7 +138,9 @@ export function faultTab(id, suite, signal) {
       highlight(likeliest(diagnosis), reportWarnings !== null);
       const warnings = [...new Set([...(reportWarnings ?? []), ...diagnosis.warnings])];
       show(
-        verdictOf({ ...diagnosis, warnings }, (faults) => highlight(faults, true)),
+        verdictOf(outcomes.withRemarks({ ...diagnosis, warnings }), (faults) =>
+          highlight(faults, true),
+        ),
         nextTests(diagnosis, outcomes, add),
       );
     },
@@ -186,7 +188,7 @@ export function faultTab(id, suite, signal) {
   const actions = h(
     "div",
     { class: "actions" },
-    fileButton(entry, "Open JUnit reports", read),
+    fileButton(entry, "Open reports", read),
     button("Clear", clear),
   );
   fill(

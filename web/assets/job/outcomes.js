@@ -13,12 +13,15 @@ export class Outcomes {
     this.key = `outcomes.${id}`;
     this.suite = suite;
     const saved =
-      /** @type {{ failed: string[], unknown: string[], added: string[][], begun: boolean } | null} */ (
+      /** @type {{ failed: string[], unknown: string[], added: string[][], begun: boolean, uncounted?: string[], skipped?: Diagnosis["skipped"] } | null} */ (
         recall(this.key)
       );
     this.failed = new Set(saved?.failed);
     this.unknown = new Set(saved?.unknown);
     this.added = saved?.added ?? [];
+    /** What reports said that the ticks cannot hold: failures of no row, and why tests were skipped. */
+    this.uncounted = saved?.uncounted ?? [];
+    this.skipped = saved?.skipped ?? [];
     /** Whether anything has been entered. From then on, a test with no mark has passed. */
     this.begun = saved?.begun ?? false;
   }
@@ -30,8 +33,15 @@ export class Outcomes {
 
   /** @returns {void} */
   save() {
-    const { failed, unknown, added, begun } = this;
-    remember(this.key, { failed: [...failed], unknown: [...unknown], added, begun });
+    const { failed, unknown, added, begun, uncounted, skipped } = this;
+    remember(this.key, {
+      failed: [...failed],
+      unknown: [...unknown],
+      added,
+      begun,
+      uncounted,
+      skipped,
+    });
   }
 
   /**
@@ -61,6 +71,22 @@ export class Outcomes {
       if (!unknown.has(test)) this.set(test, failed.has(test) ? "failed" : "passed");
       else if (!hadBegun) this.set(test, "unknown");
     }
+    this.uncounted = [...new Set([...this.uncounted, ...diagnosis.uncounted])];
+    this.skipped = [...this.skipped, ...diagnosis.skipped];
+  }
+
+  /**
+   * A diagnosis of the ticks, with what the reports said beside them.
+   * @param {Diagnosis} diagnosis
+   * @returns {Diagnosis}
+   */
+  withRemarks(diagnosis) {
+    const skipped = this.skipped.filter(({ test_id }) => this.unknown.has(test_id));
+    const notes = [...new Set(skipped.map(({ reason }) => reason))].map((reason) => {
+      const ids = new Set(skipped.filter((own) => own.reason === reason).map((own) => own.test_id));
+      return `Skipped: ${[...ids].join(", ")}${reason && ` (${reason})`}`;
+    });
+    return { ...diagnosis, uncounted: this.uncounted, warnings: [...notes, ...diagnosis.warnings] };
   }
 
   /**
@@ -91,7 +117,7 @@ export class Outcomes {
   clear() {
     this.failed.clear();
     this.unknown.clear();
-    [this.added, this.begun] = [[], false];
+    [this.added, this.uncounted, this.skipped, this.begun] = [[], [], [], false];
   }
 
   /**

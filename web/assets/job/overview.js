@@ -16,6 +16,7 @@ import { suiteTable } from "./table.js";
 const FORMATS = [
   ["csv", "CSV", "csv"],
   ["tsv", "TSV", "tsv"],
+  ["xlsx", "Excel", "xlsx"],
   ["json", "JSON", "json"],
   ["github", "GitHub matrix", "github.json"],
   ["gitlab", "GitLab matrix", "gitlab.yml"],
@@ -147,10 +148,10 @@ export function overviewTab(id, signal) {
       label,
       async () => {
         try {
-          const { response, text } = await call(`${jobPath(id)}/array?format=${format}`);
+          const { response, body } = await call(`${jobPath(id)}/array?format=${format}`);
           const warning = response.headers.get("locarray-warning");
           fill(downloadNotes, warning && note("warn", warning));
-          save(`${name}.${extension}`, text);
+          save(`${name}.${extension}`, body);
         } catch (error) {
           announce(refusal(error)?.message ?? "");
         }

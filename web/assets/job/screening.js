@@ -138,9 +138,10 @@ function bodyOf(text, count) {
  * @returns {HTMLElement}
  */
 export function screeningTab(id, suite, signal) {
-  const saved = /** @type {{ text: string, log: boolean, response: string } | null} */ (
-    recall(`measurements.${id}`)
-  );
+  const saved =
+    /** @type {{ text: string, log: boolean, response: string, decimal?: string } | null} */ (
+      recall(`measurements.${id}`)
+    );
   const area = h("textarea", {
     id: "measurements",
     rows: 12,
@@ -159,6 +160,14 @@ export function screeningTab(id, suite, signal) {
     h("span", {}, "Column to use"),
     response,
   );
+  const decimal = h(
+    "select",
+    {},
+    h("option", { value: "" }, "As the numbers show"),
+    h("option", { value: "point" }, "A point, as in 1,234.5"),
+    h("option", { value: "comma" }, "A comma, as in 1.234,5"),
+  );
+  decimal.value = saved?.decimal ?? "";
   const results = h("div", { class: "stack", "aria-live": "polite" });
   area.value = saved?.text ?? "";
 
@@ -181,6 +190,7 @@ export function screeningTab(id, suite, signal) {
       const query = new URLSearchParams({
         log: String(log.checked),
         ...(response.value && { response: response.value }),
+        ...(decimal.value && { decimal: decimal.value }),
       });
       const answer = await post(
         `${jobPath(id)}/screen?${query}`,
@@ -201,6 +211,7 @@ export function screeningTab(id, suite, signal) {
       text: area.value,
       log: log.checked,
       response: response.value,
+      decimal: decimal.value,
     });
     screen(area.value ? TYPING_PAUSE_MS : 0);
   }
@@ -224,6 +235,7 @@ export function screeningTab(id, suite, signal) {
     ),
     area,
     responseField,
+    h("label", { class: "field" }, h("span", {}, "Decimal mark"), decimal),
     h("label", { class: "check" }, log, "Effects multiply (fit the logarithm)"),
   );
   screen();

@@ -28,7 +28,7 @@ export class Refusal extends Error {
  * One call, with the token if there is one.
  * @param {string} path
  * @param {RequestInit} [options]
- * @returns {Promise<{ response: Response, text: string }>}
+ * @returns {Promise<{ response: Response, text: string, body: Blob }>}
  */
 export async function send(path, options = {}) {
   for (;;) {
@@ -38,17 +38,18 @@ export async function send(path, options = {}) {
     const [hung, isReading] = [new AbortController(), !options.method];
     const timer = setTimeout(() => isReading && hung.abort(), ANSWER_MS);
     const signal = AbortSignal.any([hung.signal, options.signal ?? hung.signal]);
-    let response, text;
+    let response, body;
     try {
       response = await fetch(path, { ...options, headers, signal, cache: "no-store" }).finally(() =>
         clearTimeout(timer),
       );
-      text = await response.text();
+      body = await response.blob();
     } catch {
       options.signal?.throwIfAborted();
       throw new Refusal(0, { detail: "The server cannot be reached." });
     }
-    if (response.status !== 401 || !(await askForToken(sent))) return { response, text };
+    if (response.status !== 401 || !(await askForToken(sent)))
+      return { response, text: await body.text(), body };
   }
 }
 
@@ -56,11 +57,11 @@ export async function send(path, options = {}) {
  * The same, but an error response is thrown.
  * @param {string} path
  * @param {RequestInit} [options]
- * @returns {Promise<{ response: Response, text: string }>}
+ * @returns {Promise<{ response: Response, text: string, body: Blob }>}
  */
 export async function call(path, options) {
-  const { response, text } = await send(path, options);
-  if (response.ok) return { response, text };
+  const { response, text, body } = await send(path, options);
+  if (response.ok) return { response, text, body };
   const isProblem = response.headers.get("content-type")?.includes("problem+json");
   const detail = `The server answered ${response.status} ${response.statusText}.`;
   throw new Refusal(response.status, isProblem ? JSON.parse(text) : { detail });
@@ -68,7 +69,7 @@ export async function call(path, options) {
 
 /**
  * @param {string} path
- * @param {string} body
+ * @param {string | Blob} body
  * @param {AbortSignal} [signal]
  * @returns {Promise<string>}
  */

@@ -1,6 +1,7 @@
 // Files in and out of the page.
 
 import { announce } from "../parts/shell.js";
+import { post, refusal } from "./api.js";
 import { h } from "./dom.js";
 
 /** The server's limit on a body. */
@@ -41,10 +42,21 @@ export function fileButton(zone, label, take) {
     }
     const texts = [];
     for (const file of files) {
+      let bytes;
       try {
-        texts.push({ name: file.name, text: decode(new Uint8Array(await file.arrayBuffer())) });
+        bytes = new Uint8Array(await file.arrayBuffer());
       } catch {
         return announce(`${file.name} cannot be read. If it is a folder, pick the files in it.`);
+      }
+      try {
+        // A workbook is a zip archive, which the server reads for us.
+        const isWorkbook = [0x50, 0x4b, 3, 4].every((byte, place) => bytes[place] === byte);
+        texts.push({
+          name: file.name,
+          text: isWorkbook ? await post("sheet", file) : decode(bytes),
+        });
+      } catch (error) {
+        return announce(`${file.name} cannot be read: ${refusal(error)?.message}`);
       }
     }
     if (texts.length) take(texts);
@@ -72,7 +84,7 @@ export function fileButton(zone, label, take) {
 
 /**
  * @param {string} name
- * @param {string} text
+ * @param {string | Blob} text
  * @returns {void}
  */
 export function save(name, text) {

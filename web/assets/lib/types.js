@@ -73,6 +73,8 @@
  * @property {Explanation[]} explanations
  * @property {NextTest[]} next_tests
  * @property {string[]} failed
+ * @property {{ test_id: string, reason: string }[]} skipped
+ * @property {string[]} uncounted
  * @property {string[]} flaky
  * @property {string[]} unexplained
  * @property {string[]} unknown

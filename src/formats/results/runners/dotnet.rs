@@ -1,0 +1,132 @@
+//! The reports of .NET: Visual Studio's TRX, NUnit 2 and 3, and xUnit.net.
+
+use super::report::{Case, Claims, Report, Status, status_of};
+use crate::formats::text::Node;
+use crate::words::quoted;
+
+#[derive(Default)]
+pub(super) struct Reader {
+    /// The last message, which is a skip's reason.
+    message: String,
+    /// What a TRX file's summary says.
+    claims: Claims,
+}
+
+impl Reader {
+    fn status(&mut self, word: &str) -> Status {
+        status_of(word, &std::mem::take(&mut self.message))
+    }
+
+    pub fn trx(&mut self, path: &[&str], node: &Node, position: usize, report: &mut Report) {
+        let text = |name: &str| node.attribute(name).unwrap_or_default();
+        match path {
+            [.., "errorinfo", "message"] | [.., "runinfo", "text"] => {
+                self.message.clone_from(&node.text)
+            }
+            // A test with rows of data has a result of its own for each.
+            [.., "results" | "innerresults", _] => {
+                // The schema's default outcome is Error.
+                let status = self.status(node.attribute("outcome").unwrap_or("Error"));
+                if report.has_inside(position) {
+                    report.enclose(
+                        position,
+                        text("testName"),
+                        Claims { failed: status == Status::Failed, ..Claims::default() },
+                    );
+                } else {
+                    report.add(position, Case::new(text("testName"), "", status), 0);
+                }
+            }
+            [.., "resultsummary", "counters"] => {
+                let counts = ["failed", "error", "timeout", "aborted"].map(|name| node.count(name));
+                self.claims.failures = counts.into_iter().fold(0, u64::saturating_add);
+            }
+            // xUnit.net also writes one of these for each test that failed.
+            [.., "runinfo"] => {
+                let message = std::mem::take(&mut self.message);
+                if text("outcome") == "Error" && message.contains("aborted") {
+                    report
+                        .troubles
+                        .push(format!("the run was broken off: {}", quoted(message.trim())));
+                }
+            }
+            [.., "resultsummary"] => {
+                self.claims.failed =
+                    ["Failed", "Error", "Aborted", "Timeout"].contains(&text("outcome"))
+            }
+            [_] => {
+                let mut claims = std::mem::take(&mut self.claims);
+                claims.failed &= report.troubles.is_empty();
+                // The counters take in the tests that only hold others.
+                claims.failures = claims.failures.saturating_sub(report.suites.len() as u64);
+                report.enclose(0, "", claims);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn nunit(&mut self, path: &[&str], node: &Node, position: usize, report: &mut Report) {
+        let text = |name: &str| node.attribute(name).unwrap_or_default();
+        // Older versions say only whether a test was executed, and whether it succeeded.
+        let result = match (text("result"), text("executed"), text("success")) {
+            ("", "False" | "false", _) => "skipped",
+            ("", _, "True" | "true") => "passed",
+            ("", _, "False" | "false") => "failed",
+            (result, ..) => result,
+        };
+        match path {
+            [.., "test-case", "reason", "message"] => self.message.clone_from(&node.text),
+            [.., "test-case"] => {
+                let status = match self.status(result) {
+                    // A failed set-up fails each test under it, and none of them has run.
+                    Status::Failed if text("site") == "Parent" => {
+                        Status::Skipped("the set-up of its suite failed".to_owned())
+                    }
+                    status => status,
+                };
+                let class = text("fullname").strip_suffix(text("name")).unwrap_or(text("fullname"));
+                report.add(
+                    position,
+                    Case::new(text("name"), class, status),
+                    u64::from(result == "Failed"),
+                );
+            }
+            [.., "test-suite" | "test-run" | "test-results"] => {
+                let failed = status_of(result, "") == Status::Failed;
+                let failed_itself = failed && ["SetUp", "TearDown"].contains(&text("site"));
+                let counts = ["failed", "failures", "errors"].map(|name| node.count(name));
+                let failures = counts.into_iter().fold(0, u64::saturating_add);
+                report.enclose(position, text("name"), Claims { failed, failed_itself, failures });
+            }
+            _ => {}
+        }
+    }
+
+    pub fn xunit(&mut self, path: &[&str], node: &Node, position: usize, report: &mut Report) {
+        let text = |name: &str| node.attribute(name).unwrap_or_default();
+        match path {
+            [.., "test", "reason"] | [.., "test", "reason", "message"] => {
+                self.message.push_str(&node.text)
+            }
+            [.., "test"] => report.add(
+                position,
+                Case::new(text("name"), text("type"), self.status(text("result"))),
+                0,
+            ),
+            [.., "errors", "error"] => {
+                let place = if text("name").is_empty() { text("type") } else { text("name") };
+                report
+                    .troubles
+                    .push(format!("there was an error outside any test, in {}", quoted(place)));
+            }
+            [.., "collection" | "class" | "assembly"] => {
+                report.enclose(
+                    position,
+                    text("name"),
+                    Claims { failures: node.count("failed"), ..Claims::default() },
+                );
+            }
+            _ => {}
+        }
+    }
+}

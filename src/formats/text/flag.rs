@@ -1,0 +1,16 @@
+//! A field that is on or off, given as text.
+
+use crate::error::InputError;
+use crate::words::excerpt;
+
+/// In a query, its name alone turns it on.
+pub(crate) fn flag(field: &str, text: &str) -> Result<bool, InputError> {
+    match text {
+        "" | "1" | "true" => Ok(true),
+        "0" | "false" => Ok(false),
+        _ => Err(InputError::invalid(
+            field,
+            format!("`{field}` must be true or false, not {}", excerpt(text)),
+        )),
+    }
+}

@@ -1,0 +1,161 @@
+//! What a request sends: a plain body or the files of a form (`curl -F`), with the query and the
+//! form's other fields.
+
+use axum::body::Bytes;
+use axum::extract::FromRequestParts;
+use axum::http::header;
+use axum::http::request::Parts;
+
+use super::bodies::Whole;
+use super::input::Query;
+use crate::error::{Flaw, InputError};
+use crate::formats::decode;
+use crate::jobs::{Cause, Problem, Result};
+use crate::model::Request;
+use crate::words::{excerpt, grouped, quoted};
+
+const MOST_PARTS: usize = 2_000;
+/// The fields that hold a file, even if a form gives it as text.
+const FILE_FIELDS: [&str; 7] =
+    ["model", "constraints", "include", "suite", "outcomes", "tests", "responses"];
+
+pub(super) struct File {
+    /// Empty for a plain body, and for a file under any other name.
+    field: &'static str,
+    pub name: String,
+    pub bytes: Bytes,
+}
+
+/// Unless it is a form, the body's content type does not matter: `curl -d` calls JSON a form too.
+pub(super) struct Form {
+    query: Query,
+    files: Vec<File>,
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for Form {
+    type Rejection = Box<Problem>;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        let Whole(bytes) = parts
+            .extensions
+            .remove()
+            .ok_or_else(|| Problem::new(Cause::Internal, "the body was not read"))?;
+        let Ok(query) = Query::from_request_parts(parts, state).await;
+        let mut form = Self { query, files: Vec::new() };
+        let content_type =
+            parts.headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
+        match content_type.and_then(|own| multer::parse_boundary(own).ok()) {
+            Some(boundary) => form.add_parts(bytes, boundary).await?,
+            None => form.files.extend((!bytes.is_empty()).then(|| File {
+                field: "",
+                name: String::new(),
+                bytes,
+            })),
+        }
+        Ok(form)
+    }
+}
+
+impl Form {
+    async fn add_parts(
+        &mut self,
+        body: Bytes,
+        boundary: String,
+    ) -> std::result::Result<(), InputError> {
+        let malformed = |error: multer::Error| {
+            InputError::new(
+                Flaw::Malformed,
+                format!("the form cannot be read: {}", excerpt(&error.to_string())),
+            )
+        };
+        let mut parts = multer::Multipart::new(
+            futures_util::stream::iter([std::io::Result::Ok(body)]),
+            boundary,
+        );
+        while let Some(part) = parts.next_field().await.map_err(malformed)? {
+            if part.index() == MOST_PARTS {
+                let message = format!(
+                    "the form has more than the limit of {} parts",
+                    grouped(MOST_PARTS as u64)
+                );
+                return Err(InputError::new(Flaw::TooLarge, message).with_limit(MOST_PARTS as u64));
+            }
+            let (given, name) = (
+                part.name().unwrap_or_default().trim_end_matches("[]").to_owned(),
+                part.file_name().map(excerpt),
+            );
+            let bytes = part.bytes().await.map_err(malformed)?;
+            match (FILE_FIELDS.into_iter().find(|field| *field == given), name) {
+                // A browser sends this for a file that was not chosen.
+                (_, Some(name)) if name.is_empty() && bytes.is_empty() => {}
+                (None, None) => {
+                    self.query.push(given, String::from_utf8_lossy(&bytes).into_owned())
+                }
+                (field, name) => self.files.push(File {
+                    field: field.unwrap_or_default(),
+                    name: name.unwrap_or_default(),
+                    bytes,
+                }),
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the files of a field.
+    pub fn take(&mut self, field: &str) -> Vec<File> {
+        self.files.extract_if(.., |file| file.field == field).collect()
+    }
+
+    /// The same, with those that name no field.
+    pub fn take_with_the_rest(&mut self, field: &str) -> Vec<File> {
+        self.files.extract_if(.., |file| file.field == field || file.field.is_empty()).collect()
+    }
+
+    /// Takes the first file of a field, or else the first that names no field.
+    pub fn take_one(&mut self, field: &str) -> Option<Bytes> {
+        let place = |field: &str| self.files.iter().position(|file| file.field == field);
+        place(field).or_else(|| place("")).map(|place| self.files.remove(place).bytes)
+    }
+
+    /// The request of a job, whose model may be the plain body.
+    pub fn job_request(mut self) -> std::result::Result<Request, InputError> {
+        let model = self.take_one("model").or_else(|| self.query.is_empty().then(Bytes::new));
+        self.request_on(model, |_, _| Ok(false))
+    }
+
+    /// A request from the files that are left, and from the fields that `claim` does not take.
+    pub fn request(
+        mut self,
+        claim: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
+    ) -> std::result::Result<Request, InputError> {
+        let place = self.files.iter().position(|file| file.field == "model");
+        let model = place.map(|place| self.files.remove(place).bytes);
+        self.request_on(model, claim)
+    }
+
+    fn request_on(
+        self,
+        model: Option<Bytes>,
+        mut claim: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
+    ) -> std::result::Result<Request, InputError> {
+        let mut request = model.map_or(Ok(Request::new()), Request::from_file)?;
+        for File { field, name, bytes } in self.files {
+            if !["constraints", "include"].contains(&field) {
+                let message = format!(
+                    "this route has no use for the file {}; name each file's field, as in -F model=@app.pict",
+                    quoted(if name.is_empty() { field } else { &name })
+                );
+                return Err(InputError::new(Flaw::Invalid, message));
+            }
+            let text =
+                decode(&bytes, &mut request.warnings).map_err(|error| error.in_field(field))?;
+            request.set_text(field, &text)?;
+        }
+        for (field, text) in self.query.pairs() {
+            if !claim(field, text)? {
+                request.set_text(field, text)?;
+            }
+        }
+        Ok(request)
+    }
+}

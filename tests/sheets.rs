@@ -1,0 +1,266 @@
+//! Workbooks, what spreadsheet programs do to a table, and models in YAML or as a table.
+
+mod workbooks;
+
+use locarray::{Effort, Error, Format, Kind, Measurements, Request, Runner, Suite, TestResults};
+use workbooks::{ods, ods_content, part, with_part};
+
+fn runner() -> Runner<'static> {
+    Runner::new().threads(1)
+}
+
+fn sheet(rows: &[&[&str]]) -> Vec<u8> {
+    ods(ods_content(rows).as_bytes())
+}
+
+fn written(suite: &Suite, format: Format) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    suite.write(format, &mut bytes).unwrap();
+    bytes
+}
+
+fn refusal<T: std::fmt::Debug>(outcome: Result<T, impl Into<Error>>) -> String {
+    outcome.map_err(Into::into).unwrap_err().to_string()
+}
+
+/// A model's factors in JSON, and its warnings.
+fn factors(model: impl AsRef<[u8]>) -> (String, String) {
+    let request = Request::from_file(model).unwrap().kind(Kind::Covering).effort(Effort::Quick);
+    let outcome = runner().generate(&request).unwrap();
+    let suite: serde_json::Value =
+        serde_json::from_slice(&written(&outcome.suite, Format::Json)).unwrap();
+    let factor = |own: &serde_json::Value| {
+        format!("{}:{}", own["name"].as_str().unwrap(), own["levels"]).replace('"', "'")
+    };
+    (
+        suite["factors"].as_array().unwrap().iter().map(factor).collect::<Vec<_>>().join(" "),
+        outcome.warnings.join("\n"),
+    )
+}
+
+#[test]
+fn a_written_workbook_holds_only_text_and_reads_back_exactly() {
+    let model = Request::new()
+        .factor("v", ["1.1", "1.10", "=1+1", " x"])
+        .factor("outcome", ["007", "TRUE", "true", ""]);
+    let suite = runner().generate(&model).unwrap().suite;
+    let workbook = written(&suite, Format::Xlsx);
+    assert_eq!(workbook, written(&suite, Format::Xlsx));
+    let cells = String::from_utf8(part(&workbook, "xl/worksheets/sheet1.xml")).unwrap();
+    assert!(
+        cells.contains("state=\"frozen\"")
+            && cells.contains("pass,fail,skip")
+            && !cells.contains("<f>")
+    );
+    assert_eq!(cells.matches("<v>").count(), cells.matches("t=\"s\"").count());
+    assert!(
+        String::from_utf8(part(&workbook, "xl/sharedStrings.xml"))
+            .unwrap()
+            .contains("<t>result</t>")
+    );
+
+    let verdict = runner().verify(&workbook, &model).unwrap();
+    assert!(verdict.verified && verdict.warnings.is_empty(), "{verdict:?}");
+    let located = |suite: &[u8]| {
+        runner().locate(suite, &TestResults::new().failed([5]), &model).unwrap().explanations
+    };
+    assert_eq!(located(&workbook), located(&written(&suite, Format::Json)));
+}
+
+const SUITE: &str = "test_id,Release No,range,zip\nt001,1.10,1-2,true\nt002,1.10,3-4,false\nt003,007,1-2,false\nt004,007,3-4,true\n";
+const MODEL: &str = "Release No: 1.10, 007\nrange: 1-2, 3-4\nzip: true, false";
+
+#[test]
+fn levels_that_a_spreadsheet_rewrote_are_matched_in_suites_outcomes_and_measurements() {
+    let typed: [&[&str]; 7] = [
+        &["Nightly run"],
+        &[],
+        &["", "Test ID", "release_no", "Range:", "zip", "Result", "Run time"],
+        &["", "t001", "=1.1", "@2026-01-02", "TRUE", "pass", "=2.125"],
+        &["", "t002", "=1.1", "@2026-03-04", "FALSE", "pass", "=2"],
+        &["", "t003", "=7", "@2026-01-02", "FALSE", "fail", "=9.5"],
+        &["", "t004", "=7", "@2026-03-04", "TRUE", "fail", "=9.25"],
+    ];
+    let german = "test_id;Release No;range;zip;result;run-time\nt001;1,1;01. Feb;WAHR;pass;2,125\nt002;1,1;03. Apr;FALSCH;pass;2\n\
+                  t003;7;01. Feb;FALSCH;fail;9,5\nt004;7;03. Apr;WAHR;fail;9,25\n";
+    let model = Request::new().model(MODEL);
+    for table in [sheet(&typed), german.into()] {
+        let whole = runner().locate(&table, &TestResults::new(), &model).unwrap();
+        assert!(
+            whole
+                .warnings
+                .iter()
+                .any(|own| own.contains("as \"1.10\"") && own.contains("\"7\" as \"007\"")),
+            "{whole:?}"
+        );
+        let apart =
+            runner().locate(SUITE, &TestResults::new().file(table.clone()), &model).unwrap();
+        assert!(
+            [whole, apart].iter().all(|own| own.causes[0].settings.to_string() == "Release No=007")
+        );
+
+        let response = Measurements::new().response("Run Time");
+        let screened = |table: &[u8], measurements| {
+            serde_json::json!(runner().screen(table, &measurements, &model).unwrap())["factors"]
+                .clone()
+        };
+        let plain = screened(SUITE.as_bytes(), Measurements::new().file("[2.125, 2, 9.5, 9.25]"));
+        assert_eq!(screened(&table, response.clone()), plain);
+        assert_eq!(screened(SUITE.as_bytes(), response.file(table)), plain);
+    }
+}
+
+#[test]
+fn a_cell_that_fits_two_levels_is_named() {
+    let model = Request::new().factor("v", ["1.1", "1.10", "2.0"]).factor("d", ["1-2", "2-1"]);
+    let cases = [
+        (
+            sheet(&[&["v", "d"], &["1.10", "1-2"], &["=1.1", "2-1"]]),
+            r#"line 3: in row 2, "1.1" under "v" could be the level "1.1" or "1.10""#,
+        ),
+        ("v,d\n2,1-2\n1.1,2-1\n".into(), r#"line 3: in row 2, "1.1" under "v" could be"#),
+        ("v,d\n2.0,2-Jan\n".into(), r#""2-Jan" under "d" could be the level "1-2" or "2-1""#),
+        ("v,d\n2.5,1-2\n".into(), r#""2.5" is not a level of "v""#),
+    ];
+    for (table, cause) in cases {
+        let refusal = refusal(runner().verify(table, &model));
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+    assert!(runner().verify("v,d\n1.1,1-2\n1.10,2-1\n2,1-2\n", &model).is_ok());
+}
+
+#[test]
+fn a_workbook_that_would_take_too_much_is_refused_with_the_limit() {
+    let content = ods_content(&[&["a"]]);
+    let repeated = |rows: &str, columns: &str| {
+        let wide =
+            content.replace("columns-repeated=\"1\"", &format!("columns-repeated=\"{columns}\""));
+        wide.replace("rows-repeated=\"1\"", &format!("rows-repeated=\"{rows}\""))
+    };
+    let xlsx =
+        written(&runner().generate(&Request::new().levels("2^2")).unwrap().suite, Format::Xlsx);
+    let mut oversized = ods(content.as_bytes());
+    let directory = oversized.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    oversized[directory + 24..][..4].copy_from_slice(&(200u32 << 20).to_le_bytes());
+    for (bytes, cause) in [
+        (ods(repeated("3000", "3000").as_bytes()), "limit of 2,000,000 cells"),
+        (
+            ods(repeated("1000", "1000")
+                .replace(">a<", &format!(">{}<", "a".repeat(999)))
+                .as_bytes()),
+            "limit of 128 MiB",
+        ),
+        (oversized, "limit of 128 MiB"),
+        (xlsx[..xlsx.len() / 2].to_vec(), "not a readable xlsx or ods workbook"),
+        (
+            with_part(&xlsx, "xl/worksheets/sheet1.xml", b"<worksheet><sheetData/></worksheet>"),
+            "the workbook is empty",
+        ),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1".to_vec(), "an old xls workbook"),
+    ] {
+        let refusal = refusal(runner().verify(bytes, &Request::new()));
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
+
+#[test]
+fn a_model_in_yaml_keeps_its_spelling_however_it_is_laid_out() {
+    let expected = "os:['linux','no'] v:['1.10',2.5,'007'] tls:[true,false]";
+    for yaml in [
+        "os: [linux, no]\nv: [1.10, 2.5, 007]\ntls: [true, false]\n",
+        "---\r\n# Ours\r\nos:\r\n- linux # first\r\n- 'no'\r\nv:\r\n  - 1.10\r\n  - 2.5\r\n  - 007\r\ntls: [true,\r\n  false]\r\n",
+        "factors:\n  os: [linux, no]\n  v: [1.10, 2.5, 007]\n  tls: [true, false]\nseed: 3\n",
+        "parameters:\n  - name: os\n    levels: [linux, no]\n  - {name: v, levels: [1.10, 2.5, 007]}\n  - {name: tls, levels: [true, false]}\n",
+    ] {
+        assert_eq!(factors(yaml), (expected.to_owned(), String::new()), "{yaml}");
+    }
+    let ruled = "a: &own [x, y]\nb: *own\nc: z\nconstraints:\n  - '[a] <> [b]'\n";
+    assert_eq!(factors(ruled).0, "a:['x','y'] b:['x','y'] c:['z']");
+    for request in [Request::from_file(ruled).unwrap(), Request::new().model(ruled)] {
+        let suite = runner().generate(&request).unwrap().suite;
+        assert!(
+            suite.row_count() == 2
+                && runner()
+                    .verify(written(&suite, Format::Json), &Request::new())
+                    .unwrap()
+                    .verified
+        );
+    }
+    assert_eq!(
+        factors("x: [0, 5], [6, 9]\ny: [a], [b]").0,
+        "x:['[0','5]','[6','9]'] y:['[a]','[b]']"
+    );
+}
+
+#[test]
+fn yaml_that_is_wrong_or_grows_without_bound_is_refused_with_the_cause() {
+    let doubling: String =
+        (1..40).map(|level| format!("k{level}: &k{level} [*k{0}, *k{0}]\n", level - 1)).collect();
+    for (yaml, cause) in [
+        ("os: [linux, mac]\ntls: [on, off\n".to_owned(), "not valid YAML"),
+        ("os: [linux, mac]\ntls:\n".to_owned(), "\"tls\" has no levels"),
+        ("os: [linux, mac]\nos: [a, b]\n".to_owned(), "appears twice"),
+        ("os:\n  linux: [a, b]\n".to_owned(), "must be a list"),
+        ("a: [1, 2]\n---\nb: [1, 2]\n".to_owned(), "a second document"),
+        (
+            format!("k0: &k0 [x, y]\n{doubling}"),
+            "with its aliases written out, the YAML is longer than the limit of 16 MiB",
+        ),
+        (format!("a:\n{}x\n", "- ".repeat(5_000)), "deeper than the limit of 200"),
+    ] {
+        let refusal = refusal(
+            Request::from_file(yaml).map_err(Error::from).and_then(|own| runner().estimate(&own)),
+        );
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
+
+#[test]
+fn a_table_of_factors_is_read_the_way_round_that_it_goes() {
+    let expected = "db:['pg','my','lite'] zip:['on','off'] size:['1','2']";
+    let tables = [
+        "db,zip,size\npg,on,1\nmy,off,2\nlite,,\n".into(),
+        "\u{feff}db;zip;size\r\npg;on;1\r\nmy;off;2\r\nlite\r\n".into(),
+        "db\tzip\tsize\npg\ton\t1\nmy\toff\t2\nlite\ton\t2\n".into(),
+        "db, pg, my, lite\nzip, on, off\nsize, 1, 2\n".into(),
+        "db,pg,my,lite\nzip,on,off\nsize,1,2\n".into(),
+        "Parameter,Values\ndb,\"pg, my, lite\"\nzip,\"on, off\"\nsize,\"1, 2\"\n".into(),
+        sheet(&[&["db", "zip", "size"], &["pg", "on", "=1"], &["my", "off", "=2"], &["lite"]]),
+        sheet(&[&["db", "pg", "my", "lite"], &["zip", "on", "off"], &["size", "=1", "=2"]]),
+    ];
+    for table in tables {
+        assert_eq!(factors(&table).0, expected, "{}", String::from_utf8_lossy(&table));
+    }
+    let either_way = "a,b,c\nx,y,z\np,q,r\n";
+    assert!(
+        factors(either_way)
+            .1
+            .contains("each column of the table was read as a factor: \"a\", \"b\", \"c\"")
+    );
+    let by_rows = runner()
+        .generate(&Request::new().model(either_way).constraint("[x] <> \"y\""))
+        .unwrap()
+        .suite;
+    assert_eq!(by_rows.factor_names().collect::<Vec<_>>(), ["a", "x", "p"]);
+}
+
+#[test]
+fn a_rule_that_would_misorder_versions_is_warned_of() {
+    let warned = |levels: &str, rule: &str| {
+        factors(format!("v: {levels}\nw: a, b\nIF {rule} THEN [w] = \"a\";"))
+            .1
+            .contains("look like versions")
+    };
+    assert!(
+        warned("1.8, 1.9, 1.10", "[v] >= 1.9")
+            && warned("3.9, 3.12", "[v] < 3.11")
+            && warned("0.9, 0.10", "[v] > 0.9")
+    );
+    assert!(warned("1.2.9, 1.2.10", "[v] > \"1.2.9\"") && warned("v9, v10.1", "[v] < \"v9\""));
+    assert!(
+        !warned("1.8, 1.9, 2.0", "[v] >= 1.9")
+            && !warned("0.25, 0.5, 1", "[v] < 0.5")
+            && !warned("9, 10", "[v] > 9")
+    );
+    assert!(!warned("1.9, 1.10", "[v] = 1.9"));
+}

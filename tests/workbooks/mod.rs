@@ -1,0 +1,77 @@
+//! Workbooks made by hand, for the tests that read them.
+
+use std::io::{Cursor, Read, Write};
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+fn archive<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in parts {
+        let method = if bytes.len() > 100_000 {
+            CompressionMethod::Deflated
+        } else {
+            CompressionMethod::Stored
+        };
+        archive.start_file(name, SimpleFileOptions::default().compression_method(method)).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+pub fn part(workbook: &[u8], name: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    ZipArchive::new(Cursor::new(workbook))
+        .unwrap()
+        .by_name(name)
+        .unwrap()
+        .read_to_end(&mut bytes)
+        .unwrap();
+    bytes
+}
+
+/// A workbook with one of its parts replaced, and without its theme.
+pub fn with_part(workbook: &[u8], name: &str, bytes: &[u8]) -> Vec<u8> {
+    let kept = [
+        "[Content_Types].xml",
+        "_rels/.rels",
+        "xl/workbook.xml",
+        "xl/_rels/workbook.xml.rels",
+        "xl/sharedStrings.xml",
+    ];
+    let kept = kept.map(|own| (own, part(workbook, own)));
+    archive(kept.iter().map(|(own, bytes)| (*own, &bytes[..])).chain([(name, bytes)]))
+}
+
+/// A cell is text, or after `=` a number, or after `@` a date.
+pub fn ods_content(rows: &[&[&str]]) -> String {
+    let cell = |text: &&str| {
+        let value = match text.split_at_checked(1) {
+            Some(("=", number)) => format!(r#"office:value-type="float" office:value="{number}""#),
+            Some(("@", date)) => format!(r#"office:value-type="date" office:date-value="{date}""#),
+            Some(_) => r#"office:value-type="string""#.to_owned(),
+            None => return "<table:table-cell/>".to_owned(),
+        };
+        format!(
+            r#"<table:table-cell table:number-columns-repeated="1" {value}><text:p>{text}</text:p></table:table-cell>"#
+        )
+    };
+    let row = |cells: &&[&str]| {
+        format!(
+            r#"<table:table-row table:number-rows-repeated="1">{}</table:table-row>"#,
+            cells.iter().map(cell).collect::<String>()
+        )
+    };
+    let rows: String = rows.iter().map(row).collect();
+    format!(
+        r#"<office:document-content><table:table table:name="One">{rows}</table:table></office:document-content>"#
+    )
+}
+
+pub fn ods(content: &[u8]) -> Vec<u8> {
+    archive([
+        ("mimetype", &b"application/vnd.oasis.opendocument.spreadsheet"[..]),
+        ("META-INF/manifest.xml", b"<manifest:manifest></manifest:manifest>"),
+        ("content.xml", content),
+    ])
+}
