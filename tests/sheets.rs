@@ -126,6 +126,9 @@ fn a_cell_that_fits_two_levels_is_named() {
         let refusal = refusal(runner().verify(table, &model));
         assert!(refusal.contains(cause), "{refusal}");
     }
+    let thousand =
+        refusal(runner().verify("n\n1\n1.000\n", &Request::new().factor("n", [1, 1000])));
+    assert!(thousand.contains(r#""1.000" under "n" could be the level "1" or "1000""#));
     assert!(runner().verify("v,d\n1.1,1-2\n1.10,2-1\n2,1-2\n", &model).is_ok());
 }
 
@@ -222,6 +225,7 @@ fn a_table_of_factors_is_read_the_way_round_that_it_goes() {
         "db,zip,size\npg,on,1\nmy,off,2\nlite,,\n".into(),
         "\u{feff}db;zip;size\r\npg;on;1\r\nmy;off;2\r\nlite\r\n".into(),
         "db\tzip\tsize\npg\ton\t1\nmy\toff\t2\nlite\ton\t2\n".into(),
+        "```csv\ndb,zip,size\npg,on,1\nmy,off,2\nlite,,\n```\n".into(),
         "db, pg, my, lite\nzip, on, off\nsize, 1, 2\n".into(),
         "db,pg,my,lite\nzip,on,off\nsize,1,2\n".into(),
         "Parameter,Values\ndb,\"pg, my, lite\"\nzip,\"on, off\"\nsize,\"1, 2\"\n".into(),

@@ -245,8 +245,10 @@ fn at_the_limit_it_reports_suspects_and_its_state_goes_on_to_the_same_end() {
     }
 }
 
-#[test]
-fn a_signal_ends_the_tests_whole_group_and_the_hunt_goes_on_from_its_state() {
+#[tokio::test]
+async fn a_signal_ends_the_tests_whole_group_and_the_hunt_goes_on_from_its_state() {
+    // Under `nohup` the hunt would rightly ignore a hangup, unless its parent handles them.
+    let _handler = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup()).unwrap();
     let hang =
         "[ $LOCARRAY_TEST_ID = t007 ] && { trap '' TERM; sleep 600 & echo $! > child; wait; }";
     for name in ["INT", "TERM", "HUP", "KILL"] {

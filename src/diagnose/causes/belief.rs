@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::candidates::{Candidate, Class, Trouble};
 use super::covers::Covers;
 use super::evidence::{count, flip, has, members, remove};
-use super::tuning::{CHAINS, FLAKE_CHANCE, FLAKES_ASSUMED, SAMPLE_WORDS};
+use super::tuning::{CANDIDATE_VISITS, CHAINS, FLAKE_CHANCE, FLAKES_ASSUMED, SAMPLE_WORDS};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Random, Setting};
@@ -46,10 +46,12 @@ impl Belief {
         let flake = (flakes as f64 + FLAKES_ASSUMED.0) / (good as f64 + FLAKES_ASSUMED.1);
         // Which causes are firm is learnt first, since their neighbours are then likelier.
         let mut belief = Self::default();
-        for _ in 0..2 {
-            let classes = trouble.candidates(&belief.firm, random, control)?;
+        let depths =
+            CANDIDATE_VISITS.map(|visits| trouble.prior.depth(visits, Some(count(trouble.rows))));
+        for depth in depths {
+            let classes = trouble.candidates(&belief.firm, depth, random, control)?;
             belief = Self::of(&classes, (trouble, flake, repeated), random, control)?;
-            if belief.firm.is_empty() {
+            if belief.firm.is_empty() && depth == depths[1] {
                 break;
             }
         }

@@ -10,9 +10,7 @@ use rustc_hash::FxHashSet;
 use super::evidence::{Evidence, both, count, includes, meet, members, remove, shared};
 use super::prior::Prior;
 use super::sample::Sample;
-use super::tuning::{
-    CANDIDATE_VISITS, DRAWN_CANDIDATES, MOST_CANDIDATES, MOST_CAUSES, OTHER_MESSAGE,
-};
+use super::tuning::{DRAWN_CANDIDATES, MOST_CANDIDATES, MOST_CAUSES, OTHER_MESSAGE};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Random, Setting, is_within};
@@ -50,10 +48,11 @@ pub(super) struct Class {
 }
 
 impl Trouble<'_> {
-    /// `known` are causes that are hardly in doubt.
+    /// `known` are causes that are hardly in doubt. Up to `depth` settings, every candidate is visited.
     pub fn candidates(
         &self,
         known: &[Vec<Setting>],
+        depth: usize,
         random: &mut Random,
         control: &Control,
     ) -> Result<Vec<Class>, Error> {
@@ -69,7 +68,6 @@ impl Trouble<'_> {
             prior.unrelated(settings)
                 + others.map(|(own, _)| prior.related(settings, own)).sum::<f64>()
         };
-        let depth = prior.depth(CANDIDATE_VISITS, Some(count(failed)));
         let mut sample = Sample::new(MOST_CANDIDATES);
         evidence.walk((failed, 1), depth, control, |settings, rows| {
             if !meet(rows, cleared) {

@@ -51,8 +51,9 @@ pub(super) const CONFIRMING_WORTH: f64 = 0.3;
 /// With this many passes still owed, a firm suspect is confirmed first, so that nobody waits for it.
 pub(super) const LONG_CLEARING: f64 = 20.0;
 
-/// Interactions that a walk may visit to reach 3 settings, and to reach 4.
-pub(super) const CANDIDATE_VISITS: [f64; 2] = [1.5e6, 4e4];
+/// Interactions that a walk may visit to reach 3 settings, and to reach 4. Candidates are walked
+/// twice, and the first time only has to show which causes are firm.
+pub(super) const CANDIDATE_VISITS: [[f64; 2]; 2] = [[3e5, 4e4], [1.5e6, 4e4]];
 pub(super) const HIDDEN_VISITS: [f64; 2] = [1.5e5, 2e4];
 /// The candidates, and the interactions of each kind, that stand for all of them.
 pub(super) const MOST_CANDIDATES: usize = 3_000;

@@ -105,9 +105,12 @@ fn is_same_number(level: &str, cell: &str) -> bool {
         cell.split_once("E+").map(|(mantissa, _)| mantissa.matches(char::is_numeric).count());
     let digits = mantissa.filter(|_| level.len() > 11).unwrap_or(15).clamp(1, 15) - 1;
     let rounded = |value: f64| format!("{value:.digits$e}");
-    // 1.000 is a thousand to some, but a cell that can be read as it stands is.
-    let as_written = |text| values(text).take(if text.contains(',') { 2 } else { 1 });
-    as_written(level).any(|own| as_written(cell).any(|other| rounded(own) == rounded(other)))
+    // The cell 1.000 is a thousand to some, but a level means what it says.
+    let mut own = values(level).take(if level.contains(',') { 2 } else { 1 });
+    own.any(|own| {
+        values(&cell.replace([' ', '\u{a0}', '\u{202f}'], ""))
+            .any(|other| rounded(own) == rounded(other))
+    })
 }
 
 /// The two or three numbers of a date, and whether its month is a word.
@@ -184,7 +187,7 @@ mod tests {
             ("1.10", &["1.1", "1,1"]),
             ("007", &["7"]),
             ("+5", &["5"]),
-            ("1000", &["1,000", "1.00E+03"]),
+            ("1000", &["1,000", "1.000", "1\u{a0}000", "1.00E+03"]),
             ("1e3", &["1000", "1.00E+03"]),
             ("50%", &["0.5", "50.00%"]),
             ("18446744073709551615", &["1.84467E+19", "18446744073709600000"]),
@@ -219,7 +222,7 @@ mod tests {
             ("true", "FALSCH"),
             ("true", "1"),
             ("11", "1,1"),
-            ("1000", "1.000"),
+            ("1.000", "1000"),
             ("inf", "infinity"),
             ("1:30", "1:31"),
         ] {

@@ -179,7 +179,8 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
                 ..Record::new(line, record.iter().map(cell).map(str::to_owned).collect())
             }
         });
-    records.filter(|record| record.filled() > 0)
+    // A table that was copied from a chat or a wiki may still have its fences.
+    records.filter(|record| record.filled() > usize::from(record.cells[0].starts_with("```")))
 }
 
 /// The median width.
