@@ -100,7 +100,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '503':
@@ -227,7 +227,7 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   best_rows: 6
                   stages:
                   - name: first_suite
@@ -249,13 +249,22 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
+                    pairs_compared: 29
+                    pairs_left: 0
                 result:
                   row_count: 6
                   kept_row_count: 0
                   lower_bound: 4
                   verified: true
+                  share_met: 1.0
                   stopped_by: effort
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   stages:
                   - name: first_suite
                     title: First suite
@@ -276,6 +285,14 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
+                    pairs_compared: 29
+                    pairs_left: 0
                   valid_interactions: 11
                   impossible:
                     interaction_count: 1
@@ -391,7 +408,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -460,7 +477,7 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   best_rows: 6
                   stages:
                   - name: first_suite
@@ -482,13 +499,22 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
+                    pairs_compared: 29
+                    pairs_left: 0
                 result:
                   row_count: 6
                   kept_row_count: 0
                   lower_bound: 4
                   verified: true
+                  share_met: 1.0
                   stopped_by: effort
-                  elapsed_s: 0.003
+                  elapsed_s: 0.004
                   stages:
                   - name: first_suite
                     title: First suite
@@ -509,6 +535,14 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
+                  - name: verification
+                    title: Final check
+                    elapsed_s: 0.001
+                    done: 1.0
+                    rows: 6
+                    best_rows: 6
+                    pairs_compared: 29
+                    pairs_left: 0
                   valid_interactions: 11
                   impossible:
                     interaction_count: 1
@@ -726,12 +760,12 @@ paths:
                   values:
                     os: macos
                     browser: safari
-                    tls: true
+                    tls: false
                 - test_id: t004
                   values:
                     os: macos
                     browser: safari
-                    tls: false
+                    tls: true
                 - test_id: t005
                   values:
                     os: linux
@@ -749,14 +783,14 @@ paths:
                 test_id,os,browser,tls
                 t001,linux,firefox,false
                 t002,macos,firefox,true
-                t003,macos,safari,true
-                t004,macos,safari,false
+                t003,macos,safari,false
+                t004,macos,safari,true
                 t005,linux,firefox,true
                 t006,macos,firefox,false
             text/tab-separated-values:
               schema:
                 type: string
-              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\tfalse\nt002\tmacos\tfirefox\ttrue\nt003\tmacos\tsafari\ttrue\nt004\tmacos\tsafari\tfalse\nt005\tlinux\tfirefox\ttrue\nt006\tmacos\tfirefox\tfalse\n"
+              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\tfalse\nt002\tmacos\tfirefox\ttrue\nt003\tmacos\tsafari\tfalse\nt004\tmacos\tsafari\ttrue\nt005\tlinux\tfirefox\ttrue\nt006\tmacos\tfirefox\tfalse\n"
             application/yaml:
               schema:
                 type: object
@@ -801,7 +835,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -976,7 +1010,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -1066,8 +1100,8 @@ paths:
               test_id,os,browser,tls
               t001,linux,firefox,false
               t002,macos,firefox,true
-              t003,macos,safari,true
-              t004,macos,safari,false
+              t003,macos,safari,false
+              t004,macos,safari,true
               t005,linux,firefox,true
               t006,macos,firefox,false
         required: true
@@ -1094,6 +1128,7 @@ paths:
                   - F3: 1
                   distance: 0
                 uncovered: 0
+                share_met: 0.3333333333333333
                 invalid_row_count: 0
                 invalid_rows: []
                 valid_interactions: 6
@@ -1155,7 +1190,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -1236,7 +1271,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -1457,7 +1492,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -1658,7 +1693,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -1824,7 +1859,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -1998,7 +2033,7 @@ paths:
                 type: urn:locarray:problem:invalid
                 title: The request is not valid
                 status: 422
-                detail: '`strength` must be a whole number from 1 to 6, not 9'
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
                 field: strength
                 limit: 6
         '429':
@@ -2181,7 +2216,7 @@ components:
       properties:
         settings:
           $ref: '#/components/schemas/Interaction'
-          description: No test with all of these has passed.
+          description: No test with all of these has passed, unless it had an invalid value beside them.
         confirmed:
           type: boolean
           description: Whether tests that could have refuted it did not. Otherwise it is only a suspect.
@@ -2590,6 +2625,32 @@ components:
           type: array
           items:
             type: object
+    Group:
+      type: object
+      description: A group as a request gives it.
+      required:
+      - factors
+      - strength
+      properties:
+        factors:
+          type: array
+          items:
+            type: string
+          description: The names of its factors.
+        strength:
+          type: integer
+          format: int64
+          description: Combinations of up to this many of them count too.
+          maximum: 16
+          minimum: 1
+      additionalProperties: false
+    Groups:
+      oneOf:
+      - type: array
+        items:
+          $ref: '#/components/schemas/Group'
+      - type: string
+      description: A list of groups, or text with one on each line, as in `os,db,tls@3`.
     Impossible:
       type: object
       description: The combinations of levels that the constraints rule out.
@@ -2850,21 +2911,32 @@ components:
             description: '`locating` by default.'
           - type: 'null'
         strength:
-          type:
-          - integer
-          - 'null'
-          format: int32
-          description: The most factors in one fault. The default is lowered for a model with too few.
-          default: 2
-          maximum: 6
-          minimum: 1
+          oneOf:
+          - $ref: '#/components/schemas/Strength'
+            description: The most factors in one fault, 2 by default. That is lowered for a model with too few.
+          - type: 'null'
         t:
+          oneOf:
+          - $ref: '#/components/schemas/Strength'
+            description: The same as `strength`.
+          - type: 'null'
+        groups:
+          oneOf:
+          - $ref: '#/components/schemas/Groups'
+            description: Factors with a strength of their own. They add to those of `model`.
+          - type: 'null'
+        group:
+          oneOf:
+          - $ref: '#/components/schemas/Groups'
+            description: The same as `groups`.
+          - type: 'null'
+        max_rows:
           type:
           - integer
           - 'null'
           format: int32
-          description: The same as `strength`.
-          maximum: 6
+          description: The most rows. If the promise needs more, the job still succeeds, but is not `verified`.
+          maximum: 1000000
           minimum: 1
         faults:
           type:
@@ -3441,6 +3513,16 @@ components:
       - timeout
       - cancelled
       - internal_error
+      - max_rows
+    Strength:
+      oneOf:
+      - type: integer
+        maximum: 6
+        minimum: 1
+      - type: string
+        enum:
+        - max
+      description: A number of factors, or `max` for every valid test.
     Suite:
       type: object
       description: A suite.
@@ -3454,20 +3536,35 @@ components:
             $ref: '#/components/schemas/Factor'
         model:
           type: string
-          description: The model file, if the model came from one and has rules.
+          description: The model file, if the model came from one that has more than plain levels.
         constraints:
           type: array
           items:
             type: string
           description: The request's constraints, if it had any.
+        groups:
+          type: array
+          items:
+            $ref: '#/components/schemas/Group'
+          description: The request's groups, if it had any.
+        aliases:
+          type: object
+          description: By factor and level, the other names that the rows show in turn.
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: array
+              items:
+                type: string
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
         kind:
           $ref: '#/components/schemas/Kind'
           description: This and the next three say what the suite was built for, unless all four are the defaults.
         strength:
-          type: integer
-          format: int32
-          maximum: 6
-          minimum: 1
+          $ref: '#/components/schemas/Strength'
         faults:
           type: integer
           format: int32
@@ -3519,8 +3616,14 @@ components:
         verified:
           type: boolean
           description: |-
-            Whether the final check, recomputed from the rows alone, passed. No suite is given out
-            without it.
+            Whether the final check, recomputed from the rows alone, passed. Only a suite that
+            `max_rows` cut short is given out without that.
+        share_met:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: How much of the promise is met, as in a [`Verdict`]. It is 1 if the suite is verified.
         stopped_by:
           $ref: '#/components/schemas/StoppedBy'
           description: Why the work ended.
@@ -3628,6 +3731,7 @@ components:
       - violations_truncated
       - witnesses
       - uncovered
+      - share_met
       - invalid_row_count
       - invalid_rows
       - valid_interactions
@@ -3661,8 +3765,19 @@ components:
         uncovered:
           type: integer
           format: int64
-          description: Valid interactions of full strength that are in fewer than `separation` rows.
+          description: |-
+            Valid interactions of full strength that are in fewer than `separation` rows. With invalid
+            values, this and `violations` add up the counts for all rows and for the rows that have none.
           minimum: 0
+        share_met:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            How much of the promise is met, from 0 to 1: the share of the valid interactions that are
+            covered or cannot be masked, or of the fault sets that are located. It is null if that was
+            too much to count.
         invalid_row_count:
           type: integer
           format: int64
@@ -3753,6 +3868,11 @@ components:
             The number of rows that one fails and the other does not. For a detecting array, the rows
             that `second` fails and `first` does not.
           minimum: 0
+        without_invalid_values:
+          type: boolean
+          description: |-
+            Present if only the rows without an invalid value were counted. They must keep the promise
+            by themselves, since a rejected input tests nothing else.
   securitySchemes:
     token:
       type: http

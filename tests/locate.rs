@@ -185,7 +185,11 @@ fn planted_faults_come_back_through_as_many_wrong_and_missing_outcomes_as_promis
                     || diagnosis.explanations[0].indistinguishable_count > 49,
                 "{planted:?} {diagnosis:?}"
             );
-            assert_eq!(diagnosis.explanations[0].mismatches, flipped);
+            // A pass with an invalid value disagrees with no fault that lacks that value.
+            let mismatches = &diagnosis.explanations[0].mismatches;
+            let may_be_excused = |id: &String| *model == models[3] && failing.contains(id);
+            assert!(mismatches.iter().all(|id| flipped.contains(id)));
+            assert!(flipped.iter().all(|id| mismatches.contains(id) || may_be_excused(id)));
             assert!(
                 diagnosis.tolerance.verified
                     && diagnosis.tolerance.separation as usize >= separation

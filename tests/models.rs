@@ -152,18 +152,8 @@ fn a_test_has_at_most_one_invalid_value() {
 #[test]
 fn what_is_not_honoured_gets_a_warning_that_says_what_was_done() {
     for (text, warning) in [
-        (
-            "a: x (3), y\nb: 1, 2",
-            "weights were taken off their values and have no effect: \"x (3)\"",
-        ),
-        ("a: x|z, y\nb: 1, 2", "shows by its first name: \"x|z\""),
-        (
-            "a: x, y\nb: 1, 2\n{a, b} @ 2",
-            "line 3, column 1: the sub-model {a, b} @ 2 was not applied",
-        ),
-        ("a @ 3: x, y\nb: 1, 2", "the order of \"a\" was not applied"),
-        ("a: x, y\n$r: 1, 2", "the result parameter \"$r\" was read as an ordinary factor"),
-        ("a: x, ~y\nb: 1, 2", "at most one invalid value"),
+        ("a: x, y\nb: 1, 2\n{a, b} @ 1", "the group of a, b asks for strength 1, and gets 2"),
+        ("a: x, ~y\nb: 1, 2\n[a] = \"y\";", "the rules allow no test without an invalid value"),
         ("a: x, y, x\nb: 1, 2", "has the level \"x\" again"),
         ("a: x, y,\nb: 1, 2", "has an empty level"),
         ("a: x; y\nb: 1; 2", "separated by semicolons"),
@@ -174,10 +164,6 @@ fn what_is_not_honoured_gets_a_warning_that_says_what_was_done() {
         ("a: x, y\nb: 1, 2\n[b] > 2 OR [b] > 0;", "no level of \"b\" passes this comparison"),
         ("a: x, y\nb: 1, 2\n[b] = 1;", "the constraints allow no test with b=2"),
         ("[Parameter]\na (enum) : [x], y\nb (int) : 1, 2", "base choices have no effect"),
-        (
-            "[Parameter]\na (enum) : x, y\nb (int) : 1, 2\n[Relation]\nR : (a, b, 2)",
-            "line 5, column 1: the relation R : (a, b, 2) was not applied",
-        ),
         ("k: 20\nlevels: 2, 3", "a request must be JSON"),
         ("2 2 3 3", "this CASA model has no constraints"),
     ] {

@@ -155,8 +155,8 @@ fn a_doubtful_reading_never_passes_a_suite() {
 #[test]
 fn reading_stops_at_the_limit_on_rows() {
     assert!(
-        error(&"a\n".repeat(200_000), &Request::new())
-            .contains("more than the limit of 100,000 rows")
+        error(&"a\n".repeat(1_100_000), &Request::new())
+            .contains("more than the limit of 1,000,000 rows")
     );
 }
 

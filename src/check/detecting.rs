@@ -35,7 +35,7 @@ pub(super) fn masked(
     guarantee: Guarantee,
     control: &Control,
 ) -> Result<(u64, Vec<Masked>), Error> {
-    let layer = interactions.ranking.layer(guarantee.strength);
+    let layer = interactions.full();
     let search = Search { interactions, sets, oracle, guarantee, control };
     let tasks = layer.clone().into_par_iter().step_by(CHUNK).map(|first| {
         control.advance(first - layer.start, layer.len())?;
@@ -85,6 +85,7 @@ impl Search<'_> {
                 rows > 0 || self.oracle.way(shape, interaction, masks, self.control)?.is_some();
             let at_full_strength = |&[setting]: &[Setting; 1]| {
                 let mut mask = interaction.clone();
+                mask.truncate(self.guarantee.strength);
                 mask[0] = setting;
                 mask.sort_unstable();
                 mask

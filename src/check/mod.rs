@@ -4,10 +4,13 @@
 //! `model`, and never `near`: a search exploits any blind spot of its own scan, so a suite is
 //! trusted because a second method agrees.
 
+mod coverage;
 mod covers;
 mod detecting;
+mod every_test;
 mod one_fault;
 mod several_faults;
+mod share;
 mod tasks;
 mod verdict;
 mod verify;
@@ -18,4 +21,4 @@ mod rule_tests;
 mod tests;
 
 pub use verdict::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
-pub(crate) use verify::verify;
+pub(crate) use verify::{Oracles, verify};

@@ -22,7 +22,7 @@ fn agrees_with_the_definition(suite: &Suite, guarantee: Guarantee) -> bool {
     let uncovered = naive::uncovered(shape, &rows, guarantee);
     let case = format!("{guarantee:?} on {} rows of {shape:?}", rows.len());
 
-    let verdict = verify(suite, guarantee, &mut None, &Control::unobserved()).unwrap();
+    let verdict = verify(suite, guarantee, &mut [None, None], &Control::unobserved()).unwrap();
     assert_eq!(verdict.violations, judgement.violations, "{case}");
     assert_eq!(verdict.verified, judgement.violations == 0, "{case}");
     assert_eq!(verdict.uncovered, uncovered, "{case}");
@@ -43,9 +43,13 @@ fn agrees_with_the_definition(suite: &Suite, guarantee: Guarantee) -> bool {
 
     let covering = Guarantee { kind: Kind::Covering, faults: 1, ..guarantee };
     naive::on_every_path(|control| {
-        assert_eq!(verify(suite, guarantee, &mut None, control).unwrap(), verdict, "{case}");
         assert_eq!(
-            verify(suite, covering, &mut None, control).unwrap().violations,
+            verify(suite, guarantee, &mut [None, None], control).unwrap(),
+            verdict,
+            "{case}"
+        );
+        assert_eq!(
+            verify(suite, covering, &mut [None, None], control).unwrap().violations,
             uncovered,
             "{case}"
         );
@@ -120,7 +124,8 @@ fn twins_agree_with_the_definition_when_consensus_takes_several_steps() {
 fn a_count_that_is_cut_short_says_so() {
     let suite = suite(&[3; 60], |shape| Random::new(5).rows(shape, 2));
     let verdict =
-        verify(&suite, Guarantee::locating(2, 1, 1), &mut None, &Control::unobserved()).unwrap();
+        verify(&suite, Guarantee::locating(2, 1, 1), &mut [None, None], &Control::unobserved())
+            .unwrap();
     assert_eq!(
         (verdict.verified, verdict.violations, verdict.violations_truncated),
         (false, 10_000_000, true)
@@ -150,9 +155,14 @@ fn the_check_without_a_table_notices_the_first_violation() {
             let (shape, all) = (model.shape(), random.rows(model.shape(), 2_500));
             let first = |count: usize| first_rows(&all, count);
             let passes = |count| {
-                verify(&Suite::new(model.clone(), first(count)), guarantee, &mut None, &control)
-                    .unwrap()
-                    .verified
+                verify(
+                    &Suite::new(model.clone(), first(count)),
+                    guarantee,
+                    &mut [None, None],
+                    &control,
+                )
+                .unwrap()
+                .verified
             };
             let enough =
                 (0..=all.len()).collect::<Vec<_>>().partition_point(|&count| !passes(count));
@@ -200,7 +210,8 @@ fn damage_is_found_in_suites_that_are_too_large_for_a_table() {
             rows
         });
         assert!(!size::table_fits(damaged.model.shape(), guarantee, rows as u64));
-        let verdict = verify(&damaged, guarantee, &mut None, &Control::unobserved()).unwrap();
+        let verdict =
+            verify(&damaged, guarantee, &mut [None, None], &Control::unobserved()).unwrap();
         assert!(
             !verdict.verified && verdict.violations_truncated && verdict.witnesses[0].distance < 2
         );
@@ -212,7 +223,7 @@ fn damage_is_found_in_suites_that_are_too_large_for_a_table() {
 fn a_large_suite_for_one_fault_is_not_passed_for_two() {
     let suite = suite(&[3; 64], |shape| Random::new(8).rows(shape, 110));
     let verdict = |faults| {
-        verify(&suite, Guarantee::locating(2, faults, 1), &mut None, &Control::unobserved())
+        verify(&suite, Guarantee::locating(2, faults, 1), &mut [None, None], &Control::unobserved())
             .unwrap()
     };
     let two = verdict(2);
@@ -257,7 +268,7 @@ fn the_check_of_unions_notices_the_first_violation() {
                 counts[counts.partition_point(|&count| !check(count, &control).is_empty())];
             let by_table = |count| {
                 let suite = Suite::new(model.clone(), first_rows(&all, count));
-                verify(&suite, guarantee, &mut None, &control).unwrap()
+                verify(&suite, guarantee, &mut [None, None], &control).unwrap()
             };
             let case = format!("{guarantee:?} on {enough} rows of {level_counts:?}");
             assert!(!size::needs_no_table(&model, guarantee, enough as u64));
@@ -298,7 +309,7 @@ fn rows_too_alike_for_the_check_of_unions_are_still_judged() {
         several_faults::check(shape, &rows, guarantee, &control),
         Ok(Some(Finding::Crowded))
     ));
-    assert!(verify(&suite, guarantee, &mut None, &control).unwrap().verified);
+    assert!(verify(&suite, guarantee, &mut [None, None], &control).unwrap().verified);
 }
 
 /// The same for the check that grows pairs, at the separations and level counts that hashing leaves to it.
@@ -326,7 +337,10 @@ fn the_check_by_covers_notices_the_first_violation() {
             if enough <= all.len() {
                 let suite = Suite::new(model.clone(), first_rows(&all, enough));
                 assert!(!size::needs_no_table(&model, guarantee, enough as u64));
-                assert!(verify(&suite, guarantee, &mut None, &control).unwrap().verified, "{case}");
+                assert!(
+                    verify(&suite, guarantee, &mut [None, None], &control).unwrap().verified,
+                    "{case}"
+                );
             }
             let (found, rows) = (check(enough - 1).unwrap(), first_rows(&all, enough - 1));
             let NearPair { sides, distance, .. } = &found[0];

@@ -26,8 +26,14 @@ pub struct Verdict {
     pub violations_truncated: bool,
     /// Up to 20 of the violations, interactions in too few rows first.
     pub witnesses: Vec<Witness>,
-    /// Valid interactions of full strength that are in fewer than `separation` rows.
+    /// Valid interactions of full strength that are in fewer than `separation` rows. With invalid
+    /// values, this and `violations` add up the counts for all rows and for the rows that have none.
     pub uncovered: u64,
+    /// How much of the promise is met, from 0 to 1: the share of the valid interactions that are
+    /// covered or cannot be masked, or of the fault sets that are located. It is null if that was
+    /// too much to count.
+    #[cfg_attr(feature = "app", schema(required))]
+    pub share_met: Option<f64>,
     /// Rows that break a constraint. They fail the suite, and the rest is checked without them.
     pub invalid_row_count: u64,
     /// Up to 20 of those rows.
@@ -53,6 +59,12 @@ pub struct Verdict {
     /// The most valid interactions on one set of factors.
     #[serde(skip)]
     pub(crate) largest_block: u64,
+    /// For a suite that was built here, the best lower bound that was found.
+    #[serde(skip)]
+    pub(crate) least_rows: u64,
+    /// The parts of the promise that are met, and all of them.
+    #[serde(skip)]
+    pub(crate) met: Option<[u64; 2]>,
 }
 
 /// Two fault sets that fail nearly the same rows.
@@ -67,6 +79,37 @@ pub struct Witness {
     /// The number of rows that one fails and the other does not. For a detecting array, the rows
     /// that `second` fails and `first` does not.
     pub distance: u32,
+    /// Present if only the rows without an invalid value were counted. They must keep the promise
+    /// by themselves, since a rejected input tests nothing else.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[cfg_attr(feature = "app", schema(required = false))]
+    pub without_invalid_values: bool,
+}
+
+impl Witness {
+    pub(super) fn new(first: Vec<Interaction>, second: Vec<Interaction>, distance: u32) -> Self {
+        Self { first, second, distance, without_invalid_values: false }
+    }
+}
+
+impl Verdict {
+    /// Takes in the verdict on the rows without an invalid value.
+    pub(super) fn add_clean(&mut self, clean: Self) {
+        self.violations += clean.violations;
+        self.violations_truncated |= clean.violations_truncated;
+        self.uncovered += clean.uncovered;
+        self.met =
+            self.met.zip(clean.met).map(|(own, other)| [own[0] + other[0], own[1] + other[1]]);
+        let is_new = |witness: &Witness| {
+            self.witnesses
+                .iter()
+                .all(|own| (&own.first, &own.second) != (&witness.first, &witness.second))
+        };
+        let new: Vec<Witness> = clean.witnesses.into_iter().filter(is_new).collect();
+        self.witnesses.truncate(MOST_WITNESSES - new.len().min(MOST_WITNESSES / 2));
+        self.witnesses
+            .extend(new.into_iter().map(|own| Witness { without_invalid_values: true, ..own }));
+    }
 }
 
 /// Groups of fault sets that fail the same tests, whatever the suite.
@@ -142,8 +185,7 @@ impl Impossible {
 impl Indistinguishable {
     pub(super) fn new(model: &Model, fault_sets: &FaultSets, cut_short: bool) -> Self {
         let pairs = |count: usize| (count * count.saturating_sub(1) / 2) as u64;
-        let ranking = &fault_sets.interactions.ranking;
-        let full_size = ranking.layer(ranking.most());
+        let full_size = fault_sets.interactions.full();
         let (mut twins, mut room) = (Self { truncated: cut_short, ..Self::default() }, MOST_LISTED);
         for (size, ids) in fault_sets.twin_groups() {
             let interactions = ids.clone().filter(|&id| full_size.contains(&(id as usize))).count();

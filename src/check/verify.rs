@@ -8,58 +8,72 @@ use super::several_faults::{self, Finding};
 use super::verdict::{
     Impossible, Indistinguishable, InvalidRow, MOST_WITNESSES, Verdict, Witness, name,
 };
-use super::{covers, detecting, one_fault};
+use super::{coverage, covers, detecting, every_test, one_fault, share};
 use crate::control::{Control, StageKind};
 use crate::error::Error;
-use crate::model::{Guarantee, Kind, Model, Rows, Suite, size};
-use crate::rows::twin_classes::{self, CHUNK, Classes, MOST_VIOLATIONS};
-use crate::rows::{ClosePair, Interactions, NearPair, Partition, RowSets, close_pairs, uncovered};
-use crate::solve::Oracle;
+use crate::model::{Clean, Guarantee, Kind, Model, Rows, Setting, Suite, size};
+use crate::rows::twin_classes::{self, Classes, MOST_VIOLATIONS};
+use crate::rows::{ClosePair, NearPair, Partition, RowSets, close_pairs};
+use crate::solve::{Oracle, count_tests};
+use crate::words::quoted;
 
-/// `oracle` keeps what checks of one model and guarantee have found out about its rules.
+/// What checks of one model and guarantee have found out about its rules: for all its levels, and
+/// for the valid ones.
+pub(crate) type Oracles = [Option<Oracle>; 2];
+
 pub(crate) fn verify(
     suite: &Suite,
     guarantee: Guarantee,
-    oracle: &mut Option<Oracle>,
+    [oracle, clean_oracle]: &mut Oracles,
     control: &Control,
 ) -> Result<Verdict, Error> {
     control.stage(StageKind::Verification, suite.row_count(), || {
         let model = &suite.model;
         let (mut rows, mut invalid_rows) = (Rows::new(model.shape().factor_count()), Vec::new());
-        for (row, levels) in (1..).zip(model.narrow(&suite.rows).iter()) {
+        for ((row, levels), whole) in
+            (1..).zip(model.narrow(&suite.rows).iter()).zip(suite.rows.iter())
+        {
             control.check()?;
-            match model.rules().broken_by(levels) {
+            let broken = model.rules().broken_by(levels).map(|rule| rule.source.label.clone());
+            let wrong = || {
+                model.wrong_result(whole).map(|own| format!("the rules on {}", quoted(&own.name)))
+            };
+            match broken.or_else(wrong) {
                 None => rows.push(levels.iter().copied()),
                 Some(rule) if invalid_rows.len() < MOST_WITNESSES => {
-                    invalid_rows.push(InvalidRow { row, rule: rule.source.label.clone() })
+                    invalid_rows.push(InvalidRow { row, rule })
                 }
                 Some(_) => {}
             }
         }
 
-        let oracle = match oracle {
-            Some(oracle) => oracle,
-            None => oracle.insert(Oracle::new(model, guarantee.strength, &rows, control)?),
-        };
-        let check = Check { model, rows, oracle, guarantee, control };
-        let row_count = check.rows.len() as u64;
-        let mut verdict = match size::needs_no_table(model, guarantee, row_count) {
-            false => check.by_table()?,
-            true => match check.without_table()? {
-                // Only a table counts the violations.
-                failed
-                    if failed.violations > 0
-                        && size::table_fits(model.shape(), guarantee, row_count) =>
-                {
-                    check.by_table()?
-                }
-                verdict => verdict,
-            },
-        };
+        let mut verdict = judge(model, &rows, guarantee, oracle, control)?;
+        if let Some(clean) = Clean::of(model, guarantee).filter(|_| !guarantee.is_exhaustive) {
+            let (rows, guarantee) = (clean.rows(&rows), clean.guarantee);
+            let mut own = control
+                .aside(|aside| judge(&clean.model, &rows, guarantee, clean_oracle, aside))?;
+            // Where every factor has one valid level, there is one clean test, and no interaction.
+            if rows.width() == 0 && rows.len() < guarantee.separation {
+                let test: Vec<Setting> =
+                    model.shape().settings_of(&clean.whole_test(&[])).collect();
+                own.witnesses.push(Witness::new(
+                    Vec::new(),
+                    vec![model.name(&test)],
+                    rows.len() as u32,
+                ));
+                (own.violations, own.uncovered, own.met) = (1, 1, Some([0, 1]));
+            }
+            verdict.add_clean(own);
+        }
         verdict.witnesses.truncate(MOST_WITNESSES);
-        let invalid_row_count = (suite.row_count() - check.rows.len()) as u64;
+        let invalid_row_count = (suite.row_count() - rows.len()) as u64;
+        let is_met = verdict.uncovered == 0 && verdict.violations == 0;
         Ok(Verdict {
-            verified: verdict.uncovered == 0 && verdict.violations == 0 && invalid_row_count == 0,
+            verified: is_met && invalid_row_count == 0,
+            share_met: match is_met {
+                true => Some(1.0),
+                false => verdict.met.map(|[met, all]| met as f64 / all.max(1) as f64),
+            },
             row_count: suite.row_count() as u64,
             invalid_row_count,
             invalid_rows,
@@ -68,10 +82,36 @@ pub(crate) fn verify(
     })
 }
 
+/// The verdict on valid rows, but for what is said of the rows themselves.
+fn judge(
+    model: &Model,
+    rows: &Rows,
+    guarantee: Guarantee,
+    oracle: &mut Option<Oracle>,
+    control: &Control,
+) -> Result<Verdict, Error> {
+    let oracle = match oracle {
+        Some(oracle) => oracle,
+        None => oracle.insert(Oracle::new(model, guarantee.strength, rows, control)?),
+    };
+    let (check, row_count) = (Check { model, rows, oracle, guarantee, control }, rows.len() as u64);
+    if guarantee.is_exhaustive {
+        return check.exhaustive();
+    } else if !size::needs_no_table(model, guarantee, row_count) {
+        return check.by_table();
+    }
+    let verdict = check.without_table()?;
+    // Only a table counts the violations.
+    match verdict.violations > 0 && size::table_fits(model.shape(), guarantee, row_count) {
+        true => check.by_table(),
+        false => Ok(verdict),
+    }
+}
+
 struct Check<'a> {
     model: &'a Model,
     /// The valid rows.
-    rows: Rows,
+    rows: &'a Rows,
     oracle: &'a Oracle,
     guarantee: Guarantee,
     control: &'a Control<'a>,
@@ -80,7 +120,7 @@ struct Check<'a> {
 impl Check<'_> {
     /// A verdict with what is known of the model, and nothing yet of the rows.
     fn blank(&self) -> Verdict {
-        let (census, Guarantee { kind, strength, faults, separation }) =
+        let (census, Guarantee { kind, faults, separation, .. }) =
             (&self.oracle.census, self.guarantee);
         Verdict {
             verified: false,
@@ -88,6 +128,9 @@ impl Check<'_> {
             violations_truncated: false,
             witnesses: Vec::new(),
             uncovered: 0,
+            share_met: None,
+            met: None,
+            least_rows: 0,
             invalid_row_count: 0,
             invalid_rows: Vec::new(),
             valid_interactions: census.valid(),
@@ -95,7 +138,7 @@ impl Check<'_> {
             indistinguishable: Indistinguishable::default(),
             row_count: 0,
             kind,
-            strength: strength as u32,
+            strength: self.guarantee.shown_strength(self.model.shape().factor_count()),
             faults: faults as u32,
             separation: separation as u32,
             warnings: Vec::new(),
@@ -105,7 +148,7 @@ impl Check<'_> {
 
     /// Ends at the first violations, so its counts are of those alone.
     fn without_table(&self) -> Result<Verdict, Error> {
-        let Self { model, ref rows, guarantee, control, .. } = *self;
+        let Self { model, rows, guarantee, control, .. } = *self;
         let shape = model.shape();
         control.narrow(0.0..if guarantee.faults > 1 { 0.0 } else { 1.0 });
         let mut pairs = one_fault::violations(shape, rows, guarantee, control)?;
@@ -118,13 +161,14 @@ impl Check<'_> {
             sides.sort_unstable();
             let [first, second] =
                 sides.map(|side| side.iter().map(|member| model.name(member)).collect());
-            let witness = Witness { first, second, distance: distance as u32 };
+            let witness = Witness::new(first, second, distance as u32);
             witnesses.extend((!witnesses.contains(&witness)).then_some(witness));
         }
         Ok(Verdict {
             violations: witnesses.len() as u64,
             violations_truncated: !witnesses.is_empty(),
             uncovered: witnesses.iter().filter(|witness| witness.first.is_empty()).count() as u64,
+            met: witnesses.is_empty().then_some([size::scan_entries(shape, guarantee) as u64; 2]),
             witnesses,
             ..self.blank()
         })
@@ -132,7 +176,7 @@ impl Check<'_> {
 
     /// The first violations in a suite that locates one fault.
     fn several_faults(&self) -> Result<Vec<NearPair>, Error> {
-        let Self { model, ref rows, guarantee, control, .. } = *self;
+        let Self { model, rows, guarantee, control, .. } = *self;
         let shape = model.shape();
         if size::hashes_well(shape, guarantee) {
             match several_faults::check(shape, rows, guarantee, control)? {
@@ -156,32 +200,43 @@ impl Check<'_> {
     }
 
     fn covering(&self) -> Result<Verdict, Error> {
-        let Self { model, ref rows, oracle, guarantee, control } = *self;
-        let Guarantee { strength, separation, .. } = guarantee;
-        let interactions = Interactions::new(model.shape(), strength);
-        let (mut count, mut witnesses) = (0, Vec::new());
-        for (index, short) in
-            uncovered(&interactions, rows, separation, control)?.iter().enumerate()
-        {
-            if index.is_multiple_of(CHUNK) {
-                control.update(|_| ())?;
-            }
-            let settings = || interactions.ranked(strength, short.rank as usize);
-            if short.rows == 0 && oracle.has_rules() && !oracle.census.is_valid(&settings()) {
-                continue;
-            }
-            count += 1;
-            if witnesses.len() < MOST_WITNESSES {
-                let second = vec![model.name(&settings())];
-                witnesses.push(Witness { first: Vec::new(), second, distance: short.rows });
-            }
+        let Self { model, rows, oracle, guarantee, control } = *self;
+        let short = coverage::shortfall(model.shape(), rows, &oracle.census, guarantee, control)?;
+        Ok(self.on_coverage(short.count, oracle.census.valid(), &short.first))
+    }
+
+    fn exhaustive(&self) -> Result<Verdict, Error> {
+        let listing =
+            every_test::listing(self.model, self.rows, self.guarantee.separation, self.control)?;
+        let tests =
+            if listing.short.is_empty() { Some(listing.held) } else { count_tests(self.model) };
+        let all = tests.unwrap_or(listing.held + listing.short.len() as u64);
+        let verdict = self.on_coverage(all - listing.held, all, &listing.short);
+        Ok(Verdict {
+            violations_truncated: tests.is_none(),
+            met: tests.and(verdict.met),
+            ..verdict
+        })
+    }
+
+    /// The verdict if `short` of `valid` interactions are in too few rows, such as the `first`.
+    fn on_coverage(&self, short: u64, valid: u64, first: &[(Vec<Setting>, u32)]) -> Verdict {
+        let witness = |(settings, rows): &(Vec<Setting>, u32)| {
+            Witness::new(Vec::new(), vec![self.model.name(settings)], *rows)
+        };
+        Verdict {
+            violations: short,
+            uncovered: short,
+            witnesses: first.iter().map(witness).collect(),
+            valid_interactions: valid,
+            met: Some([valid - short, valid]),
+            ..self.blank()
         }
-        Ok(Verdict { violations: count, witnesses, uncovered: count, ..self.blank() })
     }
 
     /// The sets of up to `faults` interactions, and their rows. The twins go into the verdict.
     fn classes(&self, faults: usize, verdict: &mut Verdict) -> Result<(Classes, RowSets), Error> {
-        let Self { model, ref rows, oracle, guarantee, control } = *self;
+        let Self { model, rows, oracle, guarantee, control } = *self;
         control.narrow(0.1..0.4);
         let guarantee = Guarantee { faults, ..guarantee };
         let mut classes = twin_classes::sort_out(model.shape(), oracle, guarantee, rows, control)?;
@@ -195,7 +250,7 @@ impl Check<'_> {
     /// Extends the verdict on coverage, whose violations are those with the empty fault set.
     fn locating(&self, verdict: &mut Verdict) -> Result<(), Error> {
         let Self { model, guarantee, control, .. } = *self;
-        let (Classes { fault_sets, cut_short, .. }, sets) =
+        let (Classes { fault_sets, cut_short, unsorted, .. }, sets) =
             self.classes(guarantee.faults, verdict)?;
         let partition = Partition::new(&fault_sets, &sets, control)?;
 
@@ -221,7 +276,7 @@ impl Check<'_> {
 
         for pair in simplest.into_sorted_vec() {
             let [first, second] = [pair.first, pair.second].map(|id| name(model, &fault_sets, id));
-            let witness = Witness { first, second, distance: pair.distance };
+            let witness = Witness::new(first, second, pair.distance);
             if !verdict.witnesses.contains(&witness) {
                 verdict.witnesses.push(witness);
             }
@@ -229,6 +284,16 @@ impl Check<'_> {
         verdict.violations_truncated = scan.cut_short || cut_short;
         verdict.violations =
             if verdict.violations_truncated { MOST_VIOLATIONS } else { violations };
+        verdict.met = match verdict.violations {
+            0 => Some([(fault_sets.scanned_count() + fault_sets.twins.len() - 1) as u64; 2]),
+            _ => {
+                drop(partition);
+                let met = control.aside(|aside| {
+                    share::located(fault_sets, &sets, guarantee.separation, aside)
+                })?;
+                met.map(|[met, all]| [met, all + unsorted])
+            }
+        };
         Ok(())
     }
 
@@ -240,10 +305,10 @@ impl Check<'_> {
         let (count, first) =
             detecting::masked(&fault_sets.interactions, &sets, oracle, guarantee, control)?;
         verdict.violations += count;
-        verdict.witnesses.extend(first.iter().map(|masked| Witness {
-            first: masked.masks.iter().map(|mask| model.name(mask)).collect(),
-            second: vec![model.name(&masked.interaction)],
-            distance: masked.rows as u32,
+        verdict.met = verdict.met.map(|[covered, all]| [covered - count, all]);
+        verdict.witnesses.extend(first.iter().map(|masked| {
+            let masks = masked.masks.iter().map(|mask| model.name(mask)).collect();
+            Witness::new(masks, vec![model.name(&masked.interaction)], masked.rows as u32)
         }));
         Ok(())
     }

@@ -7,6 +7,7 @@ use crate::runner::Outcome;
 /// A suite from here or from a server.
 pub(super) struct Built {
     pub suite: Suite,
+    pub verified: bool,
     pub lower_bound: u64,
     pub elapsed_s: f64,
     pub cancelled: bool,
@@ -18,6 +19,7 @@ impl From<Outcome> for Built {
     fn from(Outcome { suite, summary, warnings }: Outcome) -> Self {
         Self {
             suite,
+            verified: summary.verified,
             lower_bound: summary.lower_bound,
             elapsed_s: summary.elapsed_s,
             cancelled: summary.stopped_by == StoppedBy::Cancelled,

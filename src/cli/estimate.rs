@@ -20,6 +20,9 @@ pub(super) struct Args {
     /// Rows that must open the suite
     #[arg(long, value_name = "FILE")]
     include: Option<PathBuf>,
+    /// The most rows; if the promise needs more, the suite meets as much of it as it can
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    max_rows: Option<String>,
     /// search or locag [default: search]
     #[arg(long)]
     algorithm: Option<String>,
@@ -31,7 +34,9 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let inputs =
         Inputs { model: args.model.as_deref(), include: args.include.as_deref(), suite: None };
-    let request = args.options.request(&inputs, &[("algorithm", &args.algorithm)])?;
+    let request = args
+        .options
+        .request(&inputs, &[("algorithm", &args.algorithm), ("max_rows", &args.max_rows)])?;
     let estimate = args.options.runner().estimate(&request);
     let estimate = estimate.map_err(|error| args.options.blame(&inputs, error))?;
 

@@ -14,13 +14,16 @@ pub(super) fn is_standard(path: &Path) -> bool {
 
 /// Reads a file, or standard input for `-`.
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    read_bytes(path)
+        .map_err(|error| Failure::BadInput(format!("cannot read {}: {error}", path.display())))
+}
+
+pub(super) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = if is_standard(path) {
-        io::stdin().read_to_end(&mut bytes)
-    } else {
-        File::open(path).and_then(|mut file| file.read_to_end(&mut bytes))
-    };
-    read.map_err(|error| Failure::BadInput(format!("cannot read {}: {error}", path.display())))?;
+    match is_standard(path) {
+        true => io::stdin().read_to_end(&mut bytes),
+        false => File::open(path)?.read_to_end(&mut bytes),
+    }?;
     Ok(bytes)
 }
 

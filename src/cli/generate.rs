@@ -26,6 +26,9 @@ pub(super) struct Args {
     /// Rows, whole or partial, that must open the suite: an old suite, PICT's output or a seed file
     #[arg(long, value_name = "FILE")]
     include: Option<PathBuf>,
+    /// The most rows; if the promise needs more, the suite meets as much of it as it can
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    max_rows: Option<String>,
     /// search, or locag for the paper's two stages [default: search]
     #[arg(long)]
     algorithm: Option<String>,
@@ -73,6 +76,7 @@ impl Observer for Interruptible {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let own = [
         ("algorithm", &args.algorithm),
+        ("max_rows", &args.max_rows),
         ("initial", &args.initial),
         ("effort", &args.effort),
         ("time_budget_s", &args.time_budget),
@@ -97,7 +101,8 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     };
     drop(observer);
 
-    let Built { suite, lower_bound, elapsed_s, cancelled, timed_out, mut warnings } = built;
+    let Built { suite, verified, lower_bound, elapsed_s, cancelled, timed_out, mut warnings } =
+        built;
     let suite = Suite { guarantee: Some(spec.guarantee), ..suite };
     warnings.extend(output.write(&suite)?);
     warnings.extend(cancelled.then(|| "interrupted; this is the best suite so far".to_owned()));
@@ -106,8 +111,9 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     warn(&warnings);
     if !args.options.quiet {
         let (kind, rows) = (spec.guarantee.kind.word(), counted(suite.row_count() as u64, "row"));
+        let state = if verified { "verified" } else { "part of a" };
         note(&format!(
-            "verified {kind} array: {rows} (lower bound {lower_bound}) in {elapsed_s:.2} s"
+            "{state} {kind} array: {rows} (lower bound {lower_bound}) in {elapsed_s:.2} s"
         ));
         if suite.kept_rows > 0 {
             note(&format!(

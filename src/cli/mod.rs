@@ -14,6 +14,7 @@ mod locate;
 mod messages;
 mod options;
 mod output;
+mod pict;
 mod remote;
 mod run;
 mod screen;
@@ -57,6 +58,9 @@ enum Command {
     CopyStore(copy::Args),
     /// Build a suite, here or on a server
     Generate(generate::Args),
+    /// Stand in for PICT: take its options, and give its output
+    #[command(override_help = pict::USAGE)]
+    Pict,
     /// Check that a suite keeps a guarantee
     Verify(verify::Args),
     /// Name the settings that make a suite's tests fail
@@ -71,6 +75,9 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    if let Some(arguments) = pict::arguments() {
+        return pict::main(&arguments);
+    }
     let cli = Cli::parse();
     let outcome = match cli.command.unwrap_or(Command::Serve(cli.serve)) {
         Command::Run(args) => run::run(&args).map_err(Failure::into_bad_input),
@@ -78,6 +85,8 @@ pub fn main() -> ExitCode {
         Command::Worker(args) => service::work(&args),
         Command::CopyStore(args) => copy::run(&args),
         Command::Generate(args) => generate::run(&args),
+        // Only `locarray help pict` and the list of commands need clap to know of it.
+        Command::Pict => return pict::main(&[]),
         Command::Verify(args) => verify::run(&args),
         Command::Locate(args) => locate::run(&args),
         Command::Screen(args) => screen::run(&args),

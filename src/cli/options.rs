@@ -25,9 +25,12 @@ pub(super) struct Options {
     /// locating, detecting or covering [default: locating]
     #[arg(long)]
     kind: Option<String>,
-    /// The most factors in one fault, 1 to 6 [default: 2]
+    /// The most factors in one fault, 1 to 6, or max for every valid test [default: 2]
     #[arg(short = 't', long, value_name = "T", allow_negative_numbers = true)]
     strength: Option<String>,
+    /// Factors with a strength of their own, as in os,db,tls@3; it may be given several times
+    #[arg(long, value_name = "FACTORS@T")]
+    group: Vec<String>,
     /// The most faults at once, 1 to 3 [default: 1]
     #[arg(short = 'd', long, value_name = "D", allow_negative_numbers = true)]
     faults: Option<String>,
@@ -59,8 +62,8 @@ pub(super) struct Inputs<'a> {
 
 impl Options {
     /// Those of a command that has only these flags.
-    pub fn of_rules(constraints: Option<PathBuf>) -> Self {
-        Self { constraints, ..Self::default() }
+    pub fn of_rules(constraints: Option<PathBuf>, group: Vec<String>) -> Self {
+        Self { constraints, group, ..Self::default() }
     }
 
     pub fn runner(&self) -> Runner<'static> {
@@ -125,6 +128,7 @@ impl Options {
         for (field, text) in shared.iter().chain(own) {
             text.as_ref().map_or(Ok(()), |text| flags.set_text(field, text))?;
         }
+        self.group.iter().try_for_each(|text| flags.set_text("groups", text))?;
         for path in self.rule_files(inputs) {
             let text = files::read_text(&path, &mut flags.warnings)?;
             flags = flags.constraint(&text);

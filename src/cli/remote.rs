@@ -39,6 +39,7 @@ struct Job {
 struct JobResult {
     #[serde(default)]
     kept_row_count: usize,
+    verified: bool,
     lower_bound: u64,
     stopped_by: String,
     elapsed_s: f64,
@@ -188,7 +189,8 @@ impl Server {
             }
         }
 
-        let Some(JobResult { kept_row_count, lower_bound, stopped_by, elapsed_s }) = job.result
+        let Some(JobResult { kept_row_count, verified, lower_bound, stopped_by, elapsed_s }) =
+            job.result
         else {
             let cause = job.error.map_or(String::new(), |problem| format!(": {}", problem.detail));
             return Err(Failure::NotDone(format!(
@@ -205,6 +207,7 @@ impl Server {
         job.warnings.retain(|warning| Some(warning) != about_csv.as_ref());
         Ok(Built {
             suite: Suite { kept_rows: kept_row_count.min(suite.row_count()), ..suite },
+            verified,
             lower_bound,
             elapsed_s,
             cancelled: stopped_by == "cancelled",

@@ -10,7 +10,7 @@ use super::messages::warn;
 use super::options::{Inputs, Options};
 use crate::check::Verdict;
 use crate::model::{Choice, Interaction, Kind};
-use crate::words::counted;
+use crate::words::{counted, percent};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -52,6 +52,9 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
     }
     let at_least = if verdict.violations_truncated { "at least " } else { "" };
     writeln!(output, "not verified: not a {guarantee}")?;
+    if let Some(share) = verdict.share_met.filter(|&share| share < 1.0) {
+        writeln!(output, "it meets {} of that promise", percent(share))?;
+    }
     if verdict.invalid_row_count > 0 {
         writeln!(
             output,
@@ -69,19 +72,21 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
         let (first, second) =
             (Interaction::show_set(&witness.first), Interaction::show_set(&witness.second));
         match (witness.first.is_empty(), u64::from(witness.distance)) {
-            (true, 0) => writeln!(output, "  {second} is in no row"),
-            (true, rows) => writeln!(output, "  {second} is in only {}", counted(rows, "row")),
+            (true, 0) => write!(output, "  {second} is in no row"),
+            (true, rows) => write!(output, "  {second} is in only {}", counted(rows, "row")),
             (false, 0) if verdict.kind == Kind::Detecting => {
-                writeln!(output, "  {second} is in no row without {first}")
+                write!(output, "  {second} is in no row without {first}")
             }
             (false, rows) if verdict.kind == Kind::Detecting => {
-                writeln!(output, "  {second} is in only {} without {first}", counted(rows, "row"))
+                write!(output, "  {second} is in only {} without {first}", counted(rows, "row"))
             }
-            (false, 0) => writeln!(output, "  {first} and {second} fail the same rows"),
+            (false, 0) => write!(output, "  {first} and {second} fail the same rows"),
             (false, rows) => {
-                writeln!(output, "  {first} and {second} differ in only {}", counted(rows, "row"))
+                write!(output, "  {first} and {second} differ in only {}", counted(rows, "row"))
             }
         }?;
+        let aside = ", apart from rows with an invalid value";
+        writeln!(output, "{}", if witness.without_invalid_values { aside } else { "" })?;
     }
     Ok(())
 }

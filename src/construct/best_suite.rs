@@ -1,15 +1,16 @@
 //! The only way from an algorithm's rows to a suite: through the final check.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard};
 
 use serde::Serialize;
 
-use crate::check::{Verdict, verify};
+use super::order::best_first;
+use crate::check::{Oracles, Verdict, verify};
 use crate::control::Control;
 use crate::error::Error;
 use crate::lock::lock;
-use crate::model::{Rows, Spec, Suite, size};
-use crate::solve::Oracle;
+use crate::model::{Algorithm, Rows, Spec, Suite, size};
 use crate::words::counted;
 
 /// Why the work on a suite ended.
@@ -18,7 +19,7 @@ use crate::words::counted;
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum StoppedBy {
-    /// LocAG ran to its end.
+    /// LocAG ran to its end, or every valid test was listed.
     Completed,
     /// The suite is as small as the lower bound, so no suite is smaller.
     LowerBound,
@@ -32,89 +33,154 @@ pub enum StoppedBy {
     Cancelled,
     /// A fault in locarray, which a warning names. The suite is the best that was verified before it.
     InternalError,
+    /// No suite within `max_rows` was found to keep the promise, so this one meets as much as it can.
+    MaxRows,
 }
 
 /// Holds the smallest suite that has passed the final check.
 pub(crate) struct BestSuite<'a> {
     spec: &'a Spec,
     held: Mutex<Option<(Suite, Verdict)>>,
+    /// Rows past this many are no suite to give out, so they are only remembered, unchecked.
+    most_rows: usize,
+    draft: Mutex<Option<Rows>>,
+    lower_bound: AtomicU64,
     /// The final check's own, which the construction never sees.
-    oracle: Mutex<Option<Oracle>>,
+    oracles: Mutex<Oracles>,
     /// Is shown each suite that is kept, before the observer is.
     pub witness: &'a (dyn Fn(&Suite, &Verdict) + Sync),
 }
 
 impl<'a> BestSuite<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Self { spec, held: Mutex::default(), oracle: Mutex::default(), witness: &|_, _| () }
+        Self {
+            spec,
+            held: Mutex::default(),
+            most_rows: spec.max_rows.unwrap_or(usize::MAX),
+            draft: Mutex::default(),
+            lower_bound: AtomicU64::new(size::least_rows(spec, 1)),
+            oracles: Mutex::default(),
+            witness: &|_, _| (),
+        }
+    }
+
+    /// One for a part of a suite, which gives nothing out.
+    pub fn draft(spec: &'a Spec) -> Self {
+        Self { most_rows: 0, ..Self::new(spec) }
+    }
+
+    /// The size of the smallest rows that it has which keep the promise.
+    fn size(&self) -> usize {
+        let held = self.held().as_ref().filter(|own| own.1.verified).map(|own| own.0.row_count());
+        held.or(lock(&self.draft).as_ref().map(Rows::len)).unwrap_or(usize::MAX)
     }
 
     pub fn wants(&self, rows: usize) -> bool {
-        self.held().as_ref().is_none_or(|(suite, _)| rows < suite.row_count())
+        rows < self.size()
     }
 
-    /// No suite has fewer rows. Under constraints, this is known only once a suite is held.
+    /// No suite has fewer rows.
     pub fn lower_bound(&self) -> u64 {
-        size::least_rows(
-            self.spec,
-            self.held().as_ref().map_or(1, |(_, verdict)| verdict.largest_block),
-        )
+        self.lower_bound.load(Ordering::Relaxed)
+    }
+
+    pub fn raise_lower_bound(&self, rows: u64) {
+        self.lower_bound.fetch_max(rows, Ordering::Relaxed);
     }
 
     /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer.
     pub fn offer(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        self.keep(rows, control, |suite| self.verify(suite, control))
+        if self.wants(rows.len()) { self.keep(rows, false, control) } else { Ok(()) }
     }
 
     /// The same, without leaving the current stage.
     pub fn offer_within_stage(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        self.keep(rows, control, |suite| control.aside(|aside| self.verify(suite, aside)))
+        if self.wants(rows.len()) { self.keep(rows, true, control) } else { Ok(()) }
     }
 
-    fn verify(&self, suite: &Suite, control: &Control) -> Result<Verdict, Error> {
-        verify(suite, self.spec.guarantee, &mut lock(&self.oracle), control)
-    }
-
-    fn keep(
-        &self,
-        rows: &Rows,
-        control: &Control,
-        check: impl FnOnce(&Suite) -> Result<Verdict, Error>,
-    ) -> Result<(), Error> {
-        if !self.wants(rows.len()) {
-            return Ok(());
+    /// Checks rows that may be too few for the promise, and keeps them if they meet more of it. Unless
+    /// they keep all of it, nobody is told before the run ends.
+    pub fn offer_part(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
+        let (suite, verdict) = self.checked(rows, false, control)?;
+        if verdict.verified {
+            self.hold(suite, verdict, control);
+        } else if self.held().as_ref().is_none_or(|(_, own)| own.share_met <= verdict.share_met) {
+            self.raise_lower_bound(size::least_rows(self.spec, verdict.largest_block));
+            *self.held() = Some((suite, verdict));
         }
-        let Spec { model, kept, .. } = self.spec;
-        let (ids, kept_rows) = (kept.ids(rows.len()), kept.len());
-        let guarantee = Some(self.spec.guarantee);
-        let suite =
-            Suite { ids, kept_rows, guarantee, ..Suite::new(model.clone(), model.widen(rows)) };
-        let verdict = check(&suite)?;
-        let flaws = verdict.violations + verdict.invalid_row_count + u64::from(!kept.open(rows));
-        if !verdict.verified || flaws > 0 {
-            let violations = counted(flaws, "violation");
-            return Err(Error::Internal(format!(
-                "the final check found {violations}, so the suite was withheld"
-            )));
-        }
-        (self.witness)(&suite, &verdict);
-        control.hold(&suite, size::least_rows(self.spec, verdict.largest_block));
-        *self.held() = Some((suite, verdict));
         Ok(())
     }
 
-    /// The rows of the suite that it holds, on the model's shape.
+    fn keep(&self, rows: &Rows, within_stage: bool, control: &Control) -> Result<(), Error> {
+        if rows.len() > self.most_rows {
+            *lock(&self.draft) = Some(rows.clone());
+            return Ok(());
+        }
+        let (suite, verdict) = self.checked(rows, within_stage, control)?;
+        if !verdict.verified {
+            return Err(withheld(verdict.violations));
+        }
+        self.hold(suite, verdict, control);
+        Ok(())
+    }
+
+    /// Puts the rows in their best order. It is an error if a row is not valid, or a kept one has changed.
+    fn checked(
+        &self,
+        rows: &Rows,
+        within_stage: bool,
+        control: &Control,
+    ) -> Result<(Suite, Verdict), Error> {
+        let Spec { model, kept, guarantee, algorithm, .. } = self.spec;
+        // LocAG's rows stay in the order of its stages.
+        let ordered = (*algorithm == Algorithm::Search)
+            .then(|| best_first(self.spec, rows, control))
+            .transpose()?;
+        let rows = ordered.as_ref().unwrap_or(rows);
+        let (ids, kept_rows) = (kept.ids(rows.len()), kept.len());
+        let suite = Suite::new(model.clone(), model.widen(rows));
+        let suite = Suite { ids, kept_rows, guarantee: Some(*guarantee), ..suite };
+        let check =
+            |control: &Control| verify(&suite, *guarantee, &mut lock(&self.oracles), control);
+        let verdict = if within_stage { control.aside(check) } else { check(control) }?;
+        match verdict.invalid_row_count + u64::from(!kept.open(rows)) {
+            0 => Ok((suite, verdict)),
+            flaws => Err(withheld(flaws + verdict.violations)),
+        }
+    }
+
+    fn hold(&self, suite: Suite, mut verdict: Verdict, control: &Control) {
+        self.raise_lower_bound(size::least_rows(self.spec, verdict.largest_block));
+        verdict.least_rows = self.lower_bound();
+        (self.witness)(&suite, &verdict);
+        control.hold(&suite, verdict.least_rows);
+        *self.held() = Some((suite, verdict));
+    }
+
+    /// The smallest rows that it has which keep the promise, on the model's shape.
     pub fn rows(&self) -> Option<Rows> {
-        self.held().as_ref().map(|(suite, _)| self.spec.model.narrow(&suite.rows))
+        let held = self
+            .held()
+            .as_ref()
+            .filter(|own| own.1.verified)
+            .map(|own| self.spec.model.narrow(&own.0.rows));
+        held.or_else(|| lock(&self.draft).clone())
     }
 
     pub fn into_held(self) -> Option<(Suite, Verdict)> {
-        self.held().take()
+        let (suite, mut verdict) = self.held().take()?;
+        verdict.least_rows = self.lower_bound();
+        Some((suite, verdict))
     }
 
     fn held(&self) -> MutexGuard<'_, Option<(Suite, Verdict)>> {
         lock(&self.held)
     }
+}
+
+fn withheld(flaws: u64) -> Error {
+    let violations = counted(flaws, "violation");
+    Error::Internal(format!("the final check found {violations}, so the suite was withheld"))
 }
 
 #[cfg(test)]

@@ -3,11 +3,14 @@
 //! It may import `check`, `near`, and the rooms below them.
 
 mod algebra;
+mod algorithm;
 mod best_suite;
+mod invalid;
 mod locag;
+mod order;
+mod plan;
 mod search;
 
 pub(crate) use best_suite::BestSuite;
 pub use best_suite::StoppedBy;
-pub(crate) use locag::locag;
-pub(crate) use search::search;
+pub(crate) use plan::build;

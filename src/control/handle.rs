@@ -19,6 +19,7 @@ const MOST_IMPROVEMENTS: usize = 48;
 pub(crate) enum StageKind {
     FirstSuite,
     Search,
+    Capping,
     CoveringArray,
     RowSets,
     Partition,
@@ -33,6 +34,7 @@ impl StageKind {
         match self {
             Self::FirstSuite => ("first_suite", "First suite"),
             Self::Search => ("search", "Search for fewer rows"),
+            Self::Capping => ("capping", "Keep to the most rows"),
             Self::CoveringArray => ("covering_array", "FS1: covering array"),
             Self::RowSets => ("row_sets", "FS2: row sets"),
             Self::Partition => ("partition", "FS3: partition by size"),

@@ -4,14 +4,14 @@ use serde::Serialize;
 
 use super::causes::FoundCause;
 use crate::model::{Interaction, Model};
-use crate::words::listed;
+use crate::words::{counted, listed};
 
 /// Settings that make tests fail, or that are suspected to.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Cause {
-    /// No test with all of these has passed.
+    /// No test with all of these has passed, unless it had an invalid value beside them.
     pub settings: Interaction,
     /// Whether tests that could have refuted it did not. Otherwise it is only a suspect.
     pub confirmed: bool,
@@ -48,6 +48,12 @@ impl Cause {
         };
         let mut evidence =
             format!("{subject} with {these} {verb} ({}){aside}.", listed(tests.clone()));
+        if found.rejected > 0 {
+            evidence += &format!(
+                " That leaves out {} with an invalid value that passed, since a rejected input tests nothing else.",
+                counted(found.rejected as u64, "run")
+            );
+        }
         if found.alone.len() < found.runs.len() {
             evidence += &format!(" In {} of them no other cause was present.", found.alone.len());
         }

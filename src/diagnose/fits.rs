@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use super::causes::evidence::{Evidence, count, shared};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, are_nested};
+use crate::model::{Clean, Guarantee, Setting, are_nested};
 use crate::rows::{FaultSet, Settings};
 use crate::solve::Oracle;
 
@@ -50,15 +50,22 @@ pub(super) fn fits(
     evidence: &Evidence,
     oracle: &Oracle,
     guarantee: Guarantee,
-    wrong: usize,
+    (wrong, clean): (usize, Option<&Clean>),
     control: &Control,
 ) -> Result<Fits, Error> {
+    // A setting that every clean test has adds nothing to a fault.
+    let is_padded = |settings: &[Setting]| {
+        settings.len() > 1
+            && clean.is_some_and(|own| settings.iter().any(|&setting| own.always_has(setting)))
+    };
     let Evidence { failed, passed, .. } = evidence;
     // With several faults, one may hide in the rows of another, or in rows with no outcome.
     let least = if guarantee.faults == 1 { count(failed).saturating_sub(wrong) } else { 0 };
     let (mut suspects, mut cut_short) = (Vec::new(), false);
-    evidence.walk((failed, least), guarantee.strength, control, |settings, rows| {
-        if shared(rows, passed) <= wrong && oracle.census.is_valid(settings) {
+    evidence.walk_with_groups((failed, least), guarantee.strength, control, |settings, rows| {
+        let rows = &*evidence.excused(settings, rows);
+        if shared(rows, passed) <= wrong && oracle.census.is_valid(settings) && !is_padded(settings)
+        {
             let known = rows
                 .iter()
                 .zip(failed.iter().zip(passed))

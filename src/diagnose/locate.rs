@@ -16,7 +16,7 @@ use super::summary::{skips_in_words, summary, uncounted_in_words};
 use crate::control::Control;
 use crate::error::{Error, InputError};
 use crate::model::limits::SEPARATION;
-use crate::model::{Guarantee, Kind, Rows, Setting, Spec, Suite, continued_ids};
+use crate::model::{Clean, Guarantee, Kind, Rows, Setting, Spec, Suite, continued_ids};
 use crate::near::separation;
 use crate::rows::FaultSet;
 use crate::solve::Oracle;
@@ -29,7 +29,7 @@ const MOST_UNCOUNTED: usize = 100;
 
 pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Diagnosis, Error> {
     let (model, shape) = (&spec.model, spec.model.shape());
-    let guarantee = Guarantee { kind: Kind::Locating, ..spec.guarantee };
+    let guarantee = Guarantee { kind: Kind::Locating, is_exhaustive: false, ..spec.guarantee };
     let (rows, mut warnings) = (model.narrow(&run.tests.rows), spec.warnings.clone());
     let (mut valid, mut invalid) = (Rows::new(rows.width()), Vec::new());
     let mut missing = 0;
@@ -75,15 +75,19 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     let oracle = Arc::new(Oracle::new(model, guarantee.strength, &valid, control)?);
     let asked = guarantee.separation;
     let most = if run.separation_given { asked } else { SEPARATION.most as usize };
+    let clean = Clean::of(model, guarantee);
     let known = match run.verified {
         true => Some(asked),
-        false => separation(
-            shape,
-            &oracle,
-            &valid,
-            Guarantee { separation: most, ..guarantee },
-            control,
-        )?,
+        false => {
+            let whole = separation(
+                shape,
+                &oracle,
+                &valid,
+                Guarantee { separation: most, ..guarantee },
+                control,
+            )?;
+            clean_separation(clean.as_ref(), &valid, whole, control)?
+        }
     };
     let least = known.unwrap_or(if run.separation_given { asked } else { 1 });
     if run.separation_given && least < asked {
@@ -97,18 +101,24 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     };
 
     let marks: Vec<Mark> = run.outcomes.iter().map(RowOutcome::mark).collect();
-    let evidence = Evidence::new(shape, &rows, &marks);
+    let evidence = Evidence::new(shape, &rows, &marks).with_invalid(model);
     // In a suite that holds every interaction, passes alone leave nothing to hunt.
     let is_clear = count(&evidence.failed) == 0 && known.is_some_and(|least| missing < least);
     let runs = Runs { tests: rows, messages: vec![0; marks.len()], marks };
-    let hunt = Hunt::new(spec, oracle.census.clone(), Rows::new(runs.tests.width()));
+    let hunt = Hunt::new(spec, oracle.census.clone(), Rows::new(runs.tests.width()), control)?;
     let finding =
         if is_clear { Finding::default() } else { hunt.step(&runs, MOST_TESTS, control)? };
 
     let case = Case { spec, run: &run, rows: &runs.tests, evidence: &evidence, finding: &finding };
     let fits = match count(&evidence.failed) {
         0 => Fits { classes: Vec::new(), cut_short: false },
-        _ => fits(&evidence, &oracle, guarantee, tolerance.wrong_outcomes as usize, control)?,
+        _ => fits(
+            &evidence,
+            &oracle,
+            guarantee,
+            (tolerance.wrong_outcomes as usize, clean.as_ref()),
+            control,
+        )?,
     };
     let (verdict, classes) = (case.verdict(&fits), case.classes(&fits));
     let (next_suite, next_tests) = case.next_tests(verdict, &classes);
@@ -149,6 +159,22 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     };
     diagnosis.summary = summary(&diagnosis, &run, missing);
     Ok(diagnosis)
+}
+
+/// The lower of the `whole` suite's separation and that of its rows without an invalid value.
+fn clean_separation(
+    clean: Option<&Clean>,
+    rows: &Rows,
+    whole: Option<usize>,
+    control: &Control,
+) -> Result<Option<usize>, Error> {
+    let (Some(clean), Some(most @ 1..)) = (clean, whole) else { return Ok(whole) };
+    let (rows, guarantee) = (clean.rows(rows), Guarantee { separation: most, ..clean.guarantee });
+    if rows.width() == 0 {
+        return Ok(Some(most.min(rows.len())));
+    }
+    let oracle = Arc::new(Oracle::new(&clean.model, guarantee.strength, &rows, control)?);
+    separation(clean.model.shape(), &oracle, &rows, guarantee, control)
 }
 
 /// The simplest of some fault sets that no test tells apart, and the number of them all.

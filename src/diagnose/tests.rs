@@ -59,8 +59,9 @@ fn every_fault_set_that_fits_is_found_once_and_in_its_class() {
             fitting.map(|set| naive::failed_rows(shape, &tests, set)).collect();
 
         let oracle = Arc::new(Oracle::new(&model, strength, &rows, &control).unwrap());
-        let found = fits(&Evidence::new(shape, &rows, &marks), &oracle, guarantee, wrong, &control)
-            .unwrap();
+        let found =
+            fits(&Evidence::new(shape, &rows, &marks), &oracle, guarantee, (wrong, None), &control)
+                .unwrap();
         assert!(!found.cut_short);
         assert_eq!(
             found.classes.len(),

@@ -12,12 +12,14 @@ mod text;
 
 pub use measurements::Measurements;
 pub(crate) use measurements::read_experiment;
-pub(crate) use models::exclusion;
+pub(crate) use models::{Dialect, PictFlaw, exclusion, read_as_pict};
 pub(crate) use reports::{
     CauseReport, HuntReport, PlannedTest, ReportFormat, RunReport, describe_cause,
 };
 pub use results::TestResults;
 pub(crate) use results::read_run;
 pub use suites::Format;
-pub(crate) use suites::{GivenSuite, formula_warning, matrix_jobs, read_suite, variable_names};
+pub(crate) use suites::{
+    GivenSuite, formula_warning, matrix_jobs, read_seeds, read_suite, variable_names,
+};
 pub(crate) use text::{decode, sheet_as_csv};

@@ -62,17 +62,19 @@ pub(super) fn guarantee_of(request: &str, model: &Model) -> Option<Guarantee> {
     #[derive(serde::Deserialize)]
     struct Asked {
         kind: String,
-        strength: usize,
+        /// A number, or `max`.
+        strength: serde_json::Value,
         faults: usize,
         separation: usize,
     }
 
     let Asked { kind, strength, faults, separation } = serde_json::from_str(request).ok()?;
     let kind = Kind::parse("kind", &kind).ok()?;
-    let strength = strength.min(model.shape().factor_count().max(1));
     Some(Guarantee {
         kind,
-        strength,
+        strength: (strength.as_u64().unwrap_or(1) as usize)
+            .min(model.shape().factor_count().max(1)),
+        is_exhaustive: strength.is_string(),
         faults: if kind == Kind::Covering { 1 } else { faults },
         separation,
     })

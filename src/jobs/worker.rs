@@ -144,7 +144,10 @@ impl Worker {
         let repeats = |outcome: &Outcome| {
             matches!(
                 outcome.summary.stopped_by,
-                StoppedBy::Completed | StoppedBy::LowerBound | StoppedBy::Effort
+                StoppedBy::Completed
+                    | StoppedBy::LowerBound
+                    | StoppedBy::Effort
+                    | StoppedBy::MaxRows
             )
         };
         let fingerprint = fingerprint.flatten().filter(|_| outcome.as_ref().is_some_and(repeats));

@@ -2,14 +2,11 @@
 
 use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::value::RawValue;
 
 use super::limits::{self, FACTORS, LEVELS, SETTINGS};
-use super::rules::{Rule, Rules};
-use super::shape::{FactorId, LevelId, Rows, Setting, Shape};
 use crate::error::InputError;
 use crate::words::{excerpt, grouped, quoted};
 
@@ -24,6 +21,10 @@ pub(crate) struct Level {
     pub bare: bool,
     /// Other spellings that a suite may use. They are not stored with a suite.
     pub aliases: Vec<String>,
+    /// Those of them that a suite shows in turn with its first name.
+    pub other_names: Vec<String>,
+    /// How often it should come, beside its factor's other levels, where the promise leaves a choice.
+    pub weight: u32,
     /// Whether its model file marks it as an invalid value.
     pub negative: bool,
     /// Whether its model file declares it a number, though it is written out as a string.
@@ -36,6 +37,8 @@ impl Level {
             text: text.into(),
             bare: false,
             aliases: Vec::new(),
+            other_names: Vec::new(),
+            weight: 1,
             negative: false,
             numeric: false,
         }
@@ -123,135 +126,6 @@ impl Factor {
             }
         }
         Ok(())
-    }
-}
-
-/// The request fields that hold a model's rules, as they were given. A suite in JSON carries them,
-/// so that it can be verified alone.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Origin {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub model: Option<String>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub constraints: Vec<String>,
-}
-
-/// Checked factors, with the shape of those that have more than one level, and the rules on them.
-#[derive(Debug, Clone)]
-pub(crate) struct Model {
-    factors: Vec<Factor>,
-    rules: Arc<Rules>,
-    pub origin: Arc<Origin>,
-    /// For each factor of the shape, its place among all factors.
-    varying: Vec<usize>,
-    shape: Shape,
-}
-
-impl Model {
-    /// `field` is where the factors came from, for errors.
-    pub fn new(field: &str, factors: Vec<Factor>) -> Result<Self, InputError> {
-        let settings = factors.iter().map(|factor| factor.levels.len() as u64).sum();
-        check_totals(field, factors.len() as u64, settings)?;
-        let mut names = HashSet::new();
-        for factor in &factors {
-            factor.check(field)?;
-            if !names.insert(&factor.name) {
-                let message = format!("the factor {} appears twice", quoted(&factor.name));
-                return Err(InputError::invalid(field, message));
-            }
-        }
-        Ok(Self::trusted(factors))
-    }
-
-    /// Factors `F1`, `F2`, … with levels 0, 1, ….
-    pub fn unnamed(field: &str, level_counts: &[u64]) -> Result<Self, InputError> {
-        let settings = level_counts.iter().copied().fold(0, u64::saturating_add);
-        check_totals(field, level_counts.len() as u64, settings)?;
-        let factor = |(index, &count): (usize, &u64)| Factor {
-            name: Factor::default_name(index),
-            levels: (0..count)
-                .map(|level| Level { bare: true, ..Level::string(level.to_string()) })
-                .collect(),
-        };
-        Ok(Self::trusted(level_counts.iter().enumerate().map(factor).collect()))
-    }
-
-    /// For factors that were checked before, such as those of a stored suite.
-    pub fn trusted(factors: Vec<Factor>) -> Self {
-        let varying: Vec<usize> =
-            (0..factors.len()).filter(|&index| factors[index].levels.len() > 1).collect();
-        let shape = Shape::new(varying.iter().map(|&index| factors[index].levels.len()));
-        Self { factors, rules: Arc::default(), origin: Arc::default(), varying, shape }
-    }
-
-    pub fn with_rules(self, rules: Vec<Rule>, origin: Origin) -> Self {
-        Self { rules: Arc::new(Rules::new(&self.shape, rules)), origin: Arc::new(origin), ..self }
-    }
-
-    pub fn rules(&self) -> &Arc<Rules> {
-        &self.rules
-    }
-
-    /// The place in the shape of the factor at `index` among all, unless it has one level.
-    pub fn varying_id(&self, index: usize) -> Option<FactorId> {
-        self.varying.binary_search(&index).ok().map(|place| FactorId(place as u16))
-    }
-
-    pub fn factors(&self) -> &[Factor] {
-        &self.factors
-    }
-
-    pub fn factor_names(&self) -> impl Iterator<Item = &str> {
-        self.factors.iter().map(|factor| factor.name.as_str())
-    }
-
-    /// Whether the factors are `F1`, `F2`, ….
-    pub fn is_unnamed(&self) -> bool {
-        self.factor_names().enumerate().all(|(index, name)| name == Factor::default_name(index))
-    }
-
-    pub fn shape(&self) -> &Shape {
-        &self.shape
-    }
-
-    /// Puts the one-level factors back into rows of the shape.
-    pub fn widen(&self, rows: &Rows) -> Rows {
-        let mut wide = Rows::new(self.factors.len());
-        rows.iter().for_each(|row| wide.push(self.widen_row(row.iter().copied())));
-        wide
-    }
-
-    pub fn widen_row(&self, row: impl Iterator<Item = LevelId>) -> Vec<LevelId> {
-        let mut cells = vec![LevelId(0); self.factors.len()];
-        self.varying.iter().zip(row).for_each(|(&index, level)| cells[index] = level);
-        cells
-    }
-
-    /// Takes the one-level factors out of whole rows.
-    pub fn narrow(&self, rows: &Rows) -> Rows {
-        let mut narrow = Rows::new(self.varying.len());
-        rows.iter().for_each(|row| narrow.push(self.varying.iter().map(|&index| row[index])));
-        narrow
-    }
-
-    pub fn factor_and_level(&self, setting: Setting) -> (&Factor, &Level) {
-        let factor = &self.factors[self.varying[self.shape.factor_of(setting).index()]];
-        (factor, &factor.levels[self.shape.level_of(setting).index()])
-    }
-
-    pub fn name(&self, settings: &[Setting]) -> Interaction {
-        let named = settings.iter().map(|&setting| self.factor_and_level(setting));
-        Interaction(named.map(|(factor, level)| (factor.name.clone(), level.clone())).collect())
-    }
-
-    /// Every factor's level in a test of the shape.
-    pub fn values(&self, test: &[LevelId]) -> Interaction {
-        let cells = self.factors.iter().zip(self.widen_row(test.iter().copied()));
-        Interaction(
-            cells
-                .map(|(own, level)| (own.name.clone(), own.levels[level.index()].clone()))
-                .collect(),
-        )
     }
 }
 

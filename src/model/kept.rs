@@ -11,6 +11,12 @@ pub(crate) struct KeptRow {
     pub cells: Vec<Option<LevelId>>,
 }
 
+impl KeptRow {
+    pub fn agrees(&self, row: &[LevelId]) -> bool {
+        self.cells.iter().zip(row).all(|(cell, &level)| cell.is_none_or(|cell| cell == level))
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Kept(pub Vec<KeptRow>);
 
@@ -31,10 +37,8 @@ impl Kept {
 
     /// Whether `rows` start with the kept ones.
     pub fn open(&self, rows: &Rows) -> bool {
-        let agrees = |(kept, row): (&KeptRow, &[LevelId])| {
-            kept.cells.iter().zip(row).all(|(cell, &level)| cell.is_none_or(|cell| cell == level))
-        };
-        rows.len() >= self.len() && self.0.iter().zip(rows.iter()).all(agrees)
+        rows.len() >= self.len()
+            && self.0.iter().zip(rows.iter()).all(|(kept, row)| kept.agrees(row))
     }
 
     /// The ids of a suite of `row_count` rows, or `None` if no kept row has one.

@@ -11,6 +11,9 @@ pub(crate) struct Bounds {
 }
 
 pub(crate) const STRENGTH: Bounds = Bounds { least: 1, most: 6 };
+/// Past `STRENGTH`, only for a covering suite.
+pub(crate) const GROUP_STRENGTH: Bounds = Bounds { least: 1, most: 16 };
+pub(crate) const MAX_ROWS: Bounds = Bounds { least: 1, most: COVERING_ROWS };
 pub(crate) const FAULTS: Bounds = Bounds { least: 1, most: 3 };
 pub(crate) const SEPARATION: Bounds = Bounds { least: 1, most: 32 };
 pub(crate) const FACTORS: Bounds = Bounds { least: 1, most: 10_000 };
@@ -25,6 +28,12 @@ pub(crate) const SETTINGS: u64 = 60_000;
 /// Characters in a job's name, a factor's name or a level.
 pub(crate) const TEXT_CHARS: u64 = 1_000;
 pub(crate) const ROWS: u64 = 100_000;
+/// Enough for two factors with the most levels.
+pub(crate) const COVERING_ROWS: u64 = 1_000_000;
+/// The sets of factors that groups add.
+pub(crate) const GROUP_BLOCKS: u64 = 1_000_000;
+/// The gates of the rules on some connected results, times the combinations of their levels.
+pub(crate) const RESULT_GATES: u64 = 2_000_000;
 /// Rows times factors.
 pub(crate) const CELLS: u64 = 10_000_000;
 /// A suite written as JSON, where each row repeats every name.

@@ -4,9 +4,13 @@ use serde::{Serialize, Serializer, ser};
 use serde_json::value::RawValue;
 
 use super::factor::{Factor, Level};
+use super::groups::NamedGroup;
 use super::level_counts::LevelCounts;
 use crate::error::InputError;
 use crate::words::{quoted, suggest};
+
+/// The strength `max`, which asks for every valid test.
+pub(crate) const MAX_STRENGTH: u64 = u64::MAX;
 
 /// A field that holds one of a few words.
 pub(crate) trait Choice: Copy + PartialEq + 'static {
@@ -143,8 +147,12 @@ pub struct Request {
     pub(crate) include: Option<Include>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) kind: Option<Kind>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "number_or_max")]
     pub(crate) strength: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) groups: Option<Vec<NamedGroup>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) max_rows: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) faults: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -171,6 +179,13 @@ fn factors_by_name<S: Serializer>(
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     serializer.collect_map(factors.iter().flatten().map(|factor| (&factor.name, &factor.levels)))
+}
+
+fn number_or_max<S: Serializer>(strength: &Option<u64>, serializer: S) -> Result<S::Ok, S::Error> {
+    match strength {
+        Some(MAX_STRENGTH) => serializer.serialize_str("max"),
+        number => number.serialize(serializer),
+    }
 }
 
 impl Request {
@@ -217,6 +232,28 @@ impl Request {
         Self { strength: Some(strength.into()), ..self }
     }
 
+    /// In place of a strength: asks for every valid test.
+    pub fn max_strength(self) -> Self {
+        Self { strength: Some(MAX_STRENGTH), ..self }
+    }
+
+    /// Adds a group of factors, among which combinations of up to `strength` count too.
+    pub fn group(
+        mut self,
+        factors: impl IntoIterator<Item = impl ToString>,
+        strength: u32,
+    ) -> Self {
+        let factors = factors.into_iter().map(|name| name.to_string()).collect();
+        self.groups.get_or_insert_default().push(NamedGroup { factors, strength: strength.into() });
+        self
+    }
+
+    /// The most rows that the suite may have. If the promise does not fit, the suite meets as much
+    /// of it as it can, and is not [`verified`](crate::Summary::verified).
+    pub fn max_rows(self, rows: u32) -> Self {
+        Self { max_rows: Some(rows.into()), ..self }
+    }
+
     /// `d`: the most faults at once, from 1 to 3. The default is 1.
     pub fn faults(self, faults: u32) -> Self {
         Self { faults: Some(faults.into()), ..self }
@@ -259,19 +296,16 @@ impl Request {
     }
 
     /// This request's model, with the options that `other` gives in place of its own, and the
-    /// constraints of both.
+    /// constraints and groups of both.
     pub(crate) fn overruled_by(self, other: Self) -> Self {
         let budget =
             if other.effort.is_some() || other.time_budget_s.is_some() { &other } else { &self };
         Self {
             effort: budget.effort,
             time_budget_s: budget.time_budget_s,
-            constraints: [self.constraints, other.constraints].into_iter().flatten().reduce(
-                |mut own, others| {
-                    own.extend(others);
-                    own
-                },
-            ),
+            constraints: both(self.constraints, other.constraints),
+            groups: both(self.groups, other.groups),
+            max_rows: other.max_rows.or(self.max_rows),
             include: other.include.or(self.include),
             warnings: [self.warnings, other.warnings].concat(),
             kind: other.kind.or(self.kind),
@@ -285,4 +319,11 @@ impl Request {
             ..self
         }
     }
+}
+
+fn both<T>(own: Option<Vec<T>>, others: Option<Vec<T>>) -> Option<Vec<T>> {
+    [own, others].into_iter().flatten().reduce(|mut own, others| {
+        own.extend(others);
+        own
+    })
 }

@@ -2,7 +2,7 @@
 //!
 //! A rule is never expanded into the combinations that it forbids, so its size follows its text.
 
-use super::shape::{FactorId, LevelId, Shape};
+use super::shape::{FactorId, LevelId, Setting, Shape};
 
 /// A gate's place in its rule. A gate takes its inputs from earlier ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,6 +52,15 @@ impl Rule {
         factors.sort_unstable();
         factors.dedup();
         Self { gates, factors, source }
+    }
+
+    /// That no test has all these settings.
+    pub(super) fn against(shape: &Shape, settings: &[Setting], source: RuleSource) -> Self {
+        let has = |&own: &Setting| Gate::Has(shape.factor_of(own), vec![shape.level_of(own)]);
+        let (mut gates, count): (Vec<Gate>, _) =
+            (settings.iter().map(has).collect(), settings.len() as u32);
+        gates.extend([Gate::All((0..count).map(GateId).collect()), Gate::Not(GateId(count))]);
+        Self::new(gates, source)
     }
 
     /// Whether a test meets the rule. `values` is scratch space.

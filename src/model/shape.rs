@@ -1,6 +1,15 @@
 //! The numeric view of a model that the algorithms work on: no names, and no one-level factors.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use arrayvec::ArrayVec;
+
+use super::groups::{Blocks, visit_subsets};
+use super::limits::{GROUP_STRENGTH, STRENGTH};
+
+/// Something for each factor of a block.
+pub(crate) type InBlock<T> = ArrayVec<T, { GROUP_STRENGTH.most as usize }>;
 
 /// A factor's place in a [`Shape`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,6 +26,7 @@ pub(crate) struct Setting(pub u16);
 macro_rules! index {
     ($($id:ty),*) => {$(
         impl $id {
+            #[inline(always)]
             pub fn index(self) -> usize {
                 usize::from(self.0)
             }
@@ -42,17 +52,78 @@ pub(crate) struct Shape {
     /// Each factor's first setting, and then the number of settings.
     first_settings: Vec<usize>,
     owners: Vec<FactorId>,
+    /// What groups add to the sets of up to `strength` factors.
+    blocks: Arc<Blocks<FactorId>>,
 }
 
 impl Shape {
     /// The counts must be within the model's limits, which keep every id in 16 bits.
     pub fn new(level_counts: impl IntoIterator<Item = usize>) -> Self {
-        let mut shape = Self { first_settings: vec![0], owners: Vec::new() };
+        let mut shape =
+            Self { first_settings: vec![0], owners: Vec::new(), blocks: Arc::default() };
         for (factor, levels) in level_counts.into_iter().enumerate() {
             shape.owners.extend(std::iter::repeat_n(FactorId(factor as u16), levels));
             shape.first_settings.push(shape.owners.len());
         }
         shape
+    }
+
+    pub(super) fn with_blocks(self, blocks: Blocks<FactorId>) -> Self {
+        Self { blocks: Arc::new(blocks), ..self }
+    }
+
+    pub fn group_blocks(&self) -> &[Vec<FactorId>] {
+        self.blocks.all()
+    }
+
+    #[inline]
+    pub fn has_groups(&self) -> bool {
+        !self.group_blocks().is_empty()
+    }
+
+    /// The most factors in a fault. Only a covering suite can have larger blocks.
+    pub fn top_strength(&self, strength: usize) -> usize {
+        let largest = self.group_blocks().last().map_or(0, Vec::len);
+        strength.max(largest.min(STRENGTH.most as usize))
+    }
+
+    /// The place among [`group_blocks`](Self::group_blocks) of these factors, which ascend.
+    pub fn group_block(&self, factors: impl IntoIterator<Item = FactorId>) -> Option<usize> {
+        self.blocks.place(&factors.into_iter().collect::<InBlock<_>>())
+    }
+
+    /// Whether an interaction counts. If it does, so does each part of it.
+    #[inline]
+    pub fn counts(&self, strength: usize, settings: &[Setting]) -> bool {
+        settings.len() <= strength
+            || self.group_block(settings.iter().map(|&own| self.factor_of(own))).is_some()
+    }
+
+    /// Visits the blocks that a suite must cover: each set of `strength` factors, and those of groups.
+    pub fn visit_blocks<E>(
+        &self,
+        strength: usize,
+        visit: &mut impl FnMut(&[FactorId]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        visit_subsets(&self.factors().collect::<Vec<_>>(), strength, visit)?;
+        self.group_blocks().iter().try_for_each(|block| visit(block))
+    }
+
+    /// The number of interactions on a block.
+    pub fn block_size(&self, block: &[FactorId]) -> usize {
+        block.iter().fold(1, |size, &factor| size.saturating_mul(self.level_count(factor)))
+    }
+
+    /// The interaction at a place in its block, where the last factor changes fastest.
+    pub fn interaction_at(&self, block: &[FactorId], mut place: usize) -> InBlock<Setting> {
+        let backwards = block.iter().rev().map(|&factor| {
+            let level = place % self.level_count(factor);
+            place /= self.level_count(factor);
+            self.setting(factor, LevelId(level as u16))
+        });
+        let mut settings: InBlock<Setting> = backwards.collect();
+        settings.reverse();
+        settings
     }
 
     pub fn factor_count(&self) -> usize {
@@ -133,19 +204,30 @@ impl Rows {
         debug_assert_eq!(self.cells.len(), self.count * self.width);
     }
 
+    pub fn of<'a>(width: usize, tests: impl IntoIterator<Item = &'a [LevelId]>) -> Self {
+        let mut rows = Self::new(width);
+        tests.into_iter().for_each(|test| rows.push(test.iter().copied()));
+        rows
+    }
+
     pub fn append(&mut self, other: &Self) {
         other.iter().for_each(|row| self.push(row.iter().copied()));
     }
 
+    #[inline]
     pub fn row(&self, index: usize) -> &[LevelId] {
         &self.cells[index * self.width..][..self.width]
+    }
+
+    pub fn row_mut(&mut self, index: usize) -> &mut [LevelId] {
+        &mut self.cells[index * self.width..][..self.width]
     }
 
     pub fn set(&mut self, row: usize, factor: FactorId, level: LevelId) {
         self.cells[row * self.width + factor.index()] = level;
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[LevelId]> {
+    pub fn iter(&self) -> impl Iterator<Item = &[LevelId]> + Clone {
         (0..self.count).map(|index| self.row(index))
     }
 }

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use super::factor::Model;
+use super::checked::Model;
 use super::guarantee::Guarantee;
 use super::kept::Kept;
-use super::limits::{self, FAULTS, SEPARATION, STRENGTH};
-use super::request::{Algorithm, Choice, Effort, Initial, Kind, Request};
+use super::limits::{self, FAULTS, MAX_ROWS, SEPARATION, STRENGTH};
+use super::request::{Algorithm, Choice, Effort, Initial, Kind, MAX_STRENGTH, Request};
 use crate::error::InputError;
-use crate::words::counted;
+use crate::words::{counted, listed};
+
+/// The most interactions among which a fault is sought, when the strength is `max`.
+const MOST_SOUGHT: usize = 100_000;
 
 /// How long the search goes on.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,7 +23,7 @@ pub(crate) enum Budget {
 /// A request's model, once its text has been read.
 pub(crate) struct Reading {
     pub model: Model,
-    /// The strength that a CASA file gives, which is then the default.
+    /// The strength that a model file gives, which is then the default.
     pub strength: Option<u64>,
     /// The test set of an ACTS file, which is then the default for `include`.
     pub tests: Option<String>,
@@ -41,6 +44,9 @@ pub(crate) struct Spec {
     pub model_field: &'static str,
     pub kept: Arc<Kept>,
     pub guarantee: Guarantee,
+    pub max_rows: Option<usize>,
+    /// If every valid test is asked for: their number, unless they are too many to count.
+    pub valid_tests: Option<u64>,
     pub algorithm: Algorithm,
     pub initial: Initial,
     pub budget: Budget,
@@ -53,14 +59,23 @@ impl Spec {
     /// Checks a request for a suite, all but its size.
     pub fn for_suite(request: &Request, reading: Reading, kept: Kept) -> Result<Self, InputError> {
         let mut spec = Self { kept: Arc::new(kept), ..Self::for_model(request, reading)? };
+        spec.max_rows = request.max_rows.map(|rows| spec.checked_cap(rows)).transpose()?;
+        let (shape, is_locag) = (spec.model.shape(), spec.algorithm == Algorithm::Locag);
+        if shape.has_groups() && is_locag && request.groups.is_none() {
+            spec.model = spec.model.with_groups(Vec::new()).at_strength(spec.guarantee.strength)?;
+            spec.warnings.push(
+                "the model's groups were not applied: they are for the algorithm search".to_owned(),
+            );
+        }
+        spec.check_group_strength()?;
         let beyond_locag = [
+            (spec.model.shape().has_groups(), "honour groups"),
+            (spec.max_rows.is_some(), "keep to `max_rows`"),
             (!spec.model.rules().is_empty(), "honour constraints"),
             (!spec.kept.is_empty(), "keep the rows of `include`"),
             (spec.guarantee.kind == Kind::Detecting, "build detecting arrays"),
         ];
-        if let Some((_, task)) =
-            beyond_locag.iter().find(|(asked, _)| *asked && spec.algorithm == Algorithm::Locag)
-        {
+        if let Some((_, task)) = beyond_locag.iter().find(|(asked, _)| *asked && is_locag) {
             let message = format!("the algorithm locag cannot {task}; use the algorithm search");
             return Err(InputError::invalid("algorithm", message));
         }
@@ -81,6 +96,31 @@ impl Spec {
         Ok(spec)
     }
 
+    fn checked_cap(&self, rows: u64) -> Result<usize, InputError> {
+        if MAX_ROWS.check("max_rows", rows)? < self.kept.len() as u64 {
+            let kept = counted(self.kept.len() as u64, "row");
+            let message =
+                format!("`max_rows` is {rows}, but the suite must keep {kept} that were given");
+            return Err(InputError::invalid("max_rows", message).with_limit(self.kept.len() as u64));
+        }
+        Ok(rows as usize)
+    }
+
+    /// Only a covering suite can have groups of a strength past the usual limit.
+    pub fn check_group_strength(&self) -> Result<(), InputError> {
+        let largest = self.model.shape().group_blocks().last().map_or(0, Vec::len) as u64;
+        if largest <= STRENGTH.most || self.guarantee.kind == Kind::Covering {
+            return Ok(());
+        }
+        let message = format!(
+            "a group has the strength {largest}, but a {} suite allows at most {}; lower it, or ask \
+             for the kind covering",
+            self.guarantee.kind.word(),
+            STRENGTH.most
+        );
+        Err(InputError::invalid("groups", message).with_limit(STRENGTH.most))
+    }
+
     /// Checks what a request to verify has too.
     pub fn for_model(request: &Request, reading: Reading) -> Result<Self, InputError> {
         if let Some(name) = &request.name {
@@ -89,7 +129,14 @@ impl Spec {
         let Reading { model, strength: default_strength, warnings, .. } = reading;
         let mut warnings = [request.warnings.clone(), warnings].concat();
         let kind = request.kind.unwrap_or(Kind::Locating);
-        let strength = strength(request, &model, default_strength, &mut warnings)?;
+        let is_exhaustive = request.strength.or(default_strength) == Some(MAX_STRENGTH);
+        let (strength, model) = if is_exhaustive {
+            (sought_strength(&model), model)
+        } else {
+            let strength = strength(request, &model, default_strength, &mut warnings)?;
+            warnings.extend(weak_groups(&model, strength));
+            (strength, model.at_strength(strength)?)
+        };
         let mut faults = FAULTS.check("faults", request.faults.unwrap_or(1))?;
         let separation = SEPARATION.check("separation", request.separation.unwrap_or(1))?;
         let timeouts = limits::timeout_s(faults);
@@ -120,7 +167,10 @@ impl Spec {
                 strength,
                 faults: faults as usize,
                 separation: separation as usize,
+                is_exhaustive,
             },
+            max_rows: None,
+            valid_tests: None,
             algorithm: request.algorithm.unwrap_or(Algorithm::Search),
             budget,
             initial: request.initial.unwrap_or(default_initial),
@@ -134,7 +184,10 @@ impl Spec {
     pub fn resolve(&self, request: &Request) -> Request {
         Request {
             kind: Some(self.guarantee.kind),
-            strength: request.strength.or(Some(self.guarantee.strength as u64)),
+            strength: request.strength.or(Some(match self.guarantee.is_exhaustive {
+                true => MAX_STRENGTH,
+                false => self.guarantee.strength as u64,
+            })),
             faults: request.faults.or(Some(self.guarantee.faults as u64)),
             separation: Some(self.guarantee.separation as u64),
             algorithm: Some(self.algorithm),
@@ -149,6 +202,30 @@ impl Spec {
             ..request.clone()
         }
     }
+}
+
+/// The size of the faults that can be sought in reasonable time, in a suite that has every test.
+fn sought_strength(model: &Model) -> usize {
+    let shape = model.shape();
+    let mut counts = [0; STRENGTH.most as usize + 1];
+    counts[0] = 1usize;
+    for levels in shape.factors().map(|factor| shape.level_count(factor)) {
+        for size in (1..counts.len()).rev() {
+            counts[size] = counts[size].saturating_add(counts[size - 1].saturating_mul(levels));
+        }
+    }
+    1 + counts[2..].iter().take_while(|count| (1..=MOST_SOUGHT).contains(count)).count()
+}
+
+/// A group can only add to the promise, which surprises someone who gave it a lower strength.
+fn weak_groups(model: &Model, strength: usize) -> Option<String> {
+    let weak = model.groups().iter().find(|own| own.strength < strength.min(own.factors.len()))?;
+    let names = weak.factors.iter().map(|&own| model.factors()[own].name.clone()).collect();
+    Some(format!(
+        "the group of {} asks for strength {}, and gets {strength} like all factors",
+        listed(names),
+        weak.strength
+    ))
 }
 
 fn strength(

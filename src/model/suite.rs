@@ -1,8 +1,10 @@
 //! A test suite: a model and its rows.
 
 use std::collections::HashSet;
+use std::sync::OnceLock;
 
-use super::factor::{Interaction, Level, Model};
+use super::checked::Model;
+use super::factor::{Factor, Interaction, Level};
 use super::guarantee::Guarantee;
 use super::shape::Rows;
 
@@ -18,11 +20,21 @@ pub struct Suite {
     pub(crate) kept_rows: usize,
     /// What it was built for, if it was built here.
     pub(crate) guarantee: Option<Guarantee>,
+    /// For each factor, made when the levels are first shown.
+    pub(crate) turns: OnceLock<Vec<Turns>>,
+}
+
+/// The names that a factor's levels take in turn, and the one that each row shows. It is empty for
+/// a factor without aliases.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Turns {
+    names: Vec<Level>,
+    shown: Vec<u32>,
 }
 
 impl Suite {
     pub(crate) fn new(model: Model, rows: Rows) -> Self {
-        Self { model, rows, ids: None, kept_rows: 0, guarantee: None }
+        Self { model, rows, ids: None, kept_rows: 0, guarantee: None, turns: OnceLock::new() }
     }
 
     /// The number of tests.
@@ -40,9 +52,33 @@ impl Suite {
         (0..self.row_count()).map(|row| self.levels(row).map(|level| level.text.as_str()).collect())
     }
 
+    /// In a suite that was built here, a level with aliases shows each of its names in turn.
     pub(crate) fn levels(&self, row: usize) -> impl Iterator<Item = &Level> {
-        let cells = self.model.factors().iter().zip(self.rows.row(row));
-        cells.map(|(factor, level)| &factor.levels[level.index()])
+        let factors = self.model.factors();
+        let turns = self.guarantee.map(|_| {
+            self.turns.get_or_init(|| (0..).zip(factors).map(|own| self.turns_of(own)).collect())
+        });
+        factors.iter().zip(self.rows.row(row)).enumerate().map(move |(place, (factor, level))| {
+            let own = turns.map(|turns| &turns[place]);
+            let name = own.and_then(|own| Some(&own.names[*own.shown.get(row)? as usize]));
+            name.unwrap_or(&factor.levels[level.index()])
+        })
+    }
+
+    fn turns_of(&self, (place, factor): (usize, &Factor)) -> Turns {
+        let Some(aliases) = self.model.origin.aliases.get(&factor.name) else {
+            return Turns::default();
+        };
+        let (mut names, mut cycles) = (Vec::new(), Vec::new());
+        for level in &factor.levels {
+            let first = names.len() as u32;
+            names.push(level.clone());
+            let other = |text: &String| Level { negative: level.negative, ..Level::string(text) };
+            names.extend(aliases.get(&level.text).into_iter().flatten().map(other));
+            cycles.push((first..names.len() as u32).cycle());
+        }
+        let shown = self.rows.iter().filter_map(|row| cycles[row[place].index()].next()).collect();
+        Turns { names, shown }
     }
 
     /// A test's level for every factor.

@@ -32,7 +32,8 @@ impl Scanner<'_> {
     fn scan_anchors<S: Simd>(&mut self, simd: S, leader: Setting) {
         let (grid, words, strength) = (self.grid, self.grid.words(), self.guarantee.strength);
         let (shape, smallest) = (&grid.shape, smallest_size(self.guarantee));
-        let mut prefixes = vec![u64::MAX; (strength + 1) * words];
+        let top = shape.top_strength(strength);
+        let mut prefixes = vec![u64::MAX; (top + 1) * words];
         let mut anchor = Settings::from_iter([leader]);
         while let Some(&last) = anchor.last().filter(|_| !self.must_end()) {
             let (parent, rows) = prefixes[(anchor.len() - 1) * words..].split_at_mut(words);
@@ -42,7 +43,8 @@ impl Scanner<'_> {
                 *row = *parent & with_last;
             }
             self.query.work += 6 + words as u64;
-            if anchor.len() >= smallest && self.is_distinct(&anchor) {
+            let counts = shape.counts(strength, &anchor);
+            if counts && anchor.len() >= smallest && self.is_distinct(&anchor) {
                 match self.guarantee {
                     Guarantee { kind: Kind::Detecting, .. } => self.find_masks(&anchor, rows),
                     Guarantee { faults: 1, .. } => self.one_fault(simd, &anchor, rows),
@@ -51,7 +53,7 @@ impl Scanner<'_> {
             }
 
             let next_factor = shape.settings(shape.factor_of(last)).end;
-            if anchor.len() < strength && next_factor < shape.setting_count() {
+            if counts && anchor.len() < top && next_factor < shape.setting_count() {
                 anchor.push(Setting(next_factor as u16));
                 continue;
             }

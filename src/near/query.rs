@@ -29,7 +29,7 @@ pub(super) struct Wanted<'a> {
 /// A query's working memory, which grows with the array and not with the interactions.
 pub(super) struct Query<'a> {
     grid: &'a Grid,
-    /// The numbers of factors that an interaction may have.
+    /// The numbers of factors that an interaction may have, unless it lies within a group.
     sizes: RangeInclusive<usize>,
     /// Where each row of the target starts among the grid's blocks.
     target_rows: Vec<usize>,
@@ -48,7 +48,7 @@ impl<'a> Query<'a> {
     pub fn new(grid: &'a Grid, sizes: RangeInclusive<usize>) -> Self {
         Self {
             grid,
-            prefixes: vec![u64::MAX; (sizes.end() + 1) * grid.words()],
+            prefixes: vec![u64::MAX; (grid.shape.top_strength(*sizes.end()) + 1) * grid.words()],
             sizes,
             target_rows: Vec::new(),
             survivors: Vec::new(),
@@ -122,7 +122,8 @@ impl<'a> Query<'a> {
     #[inline(always)]
     pub fn combine<S: Simd>(&mut self, simd: S, wanted: &Wanted, found: &mut Vec<Settings>) {
         let (grid, words, count) = (self.grid, self.grid.words(), self.survivors.len());
-        let (least, most) = (*self.sizes.start(), *self.sizes.end());
+        let (least, strength) = (*self.sizes.start(), *self.sizes.end());
+        let most = grid.shape.top_strength(strength);
         let stride = count + MOST_LANES;
         if self.columns.len() < stride * words {
             self.columns.resize(stride * words, 0);
@@ -154,7 +155,10 @@ impl<'a> Query<'a> {
                     spilled += (covered & !wanted.inside[word]).count_ones();
                 }
                 let lanes = (1u64 << (end - first).min(S::u64s::LEN)) - 1;
-                let covering = missed.simd_le(most_misses).to_bitmask() & lanes;
+                let mut covering = missed.simd_le(most_misses).to_bitmask() & lanes;
+                if depth >= strength {
+                    covering = within_groups(grid, &chosen, &self.survivors[first..], covering);
+                }
                 if depth + 1 >= least {
                     for lane in
                         bits(covering & (missed + spilled).simd_le(most_strays).to_bitmask())
@@ -191,4 +195,13 @@ impl<'a> Query<'a> {
         }
         self.work += (steps * (3 + words) / 3) as u64;
     }
+}
+
+/// Those of the `lanes` whose setting makes an interaction within a group, together with `chosen`.
+fn within_groups(grid: &Grid, chosen: &Settings, settings: &[Setting], lanes: u64) -> u64 {
+    let is_within = |&lane: &usize| {
+        let factors = chosen.iter().chain([&settings[lane]]).map(|&own| grid.shape.factor_of(own));
+        grid.shape.group_block(factors).is_some()
+    };
+    bits(lanes).filter(is_within).fold(0, |kept, lane| kept | 1 << lane)
 }

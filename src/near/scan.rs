@@ -113,6 +113,7 @@ fn near_pairs(
 ) -> Result<NearPairs, Error> {
     let (shape, threads) = (&grid.shape, rayon::current_num_threads());
     let sweeps = sweep::suits(guarantee)
+        && !shape.has_groups()
         && size::interactions(shape, guarantee.strength) >= method.sweeps_from;
     // Under a symmetry there are few leaders, so a sweep's tasks have two settings where they can.
     let mut stems: Box<dyn Iterator<Item = Settings>> = match sweeps && guarantee.strength > 3 {

@@ -84,7 +84,7 @@ fn by_table(
     guarantee: Guarantee,
     control: &Control,
 ) -> Result<usize, Error> {
-    let Classes { fault_sets, sets, cut_short } =
+    let Classes { fault_sets, sets, cut_short, .. } =
         twin_classes::sort_out(shape, oracle, guarantee, rows, control)?;
     let sets = sets.map_or_else(|| RowSets::new(&fault_sets, rows, control), Ok)?;
     let partition = Partition::new(&fault_sets, &sets, control)?;

@@ -24,7 +24,7 @@ type Lanes = [u64; 8];
 const OWN: usize = 7;
 
 /// Whether a sweep can serve this guarantee.
-pub(super) fn suits(Guarantee { kind, strength, faults, separation }: Guarantee) -> bool {
+pub(super) fn suits(Guarantee { kind, strength, faults, separation, .. }: Guarantee) -> bool {
     faults == 1 && strength > 1 && kind == Kind::Locating && separation <= 5
 }
 

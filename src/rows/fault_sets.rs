@@ -42,7 +42,7 @@ impl FaultSets {
     /// With nothing skipped yet.
     pub(crate) fn unsorted(shape: &Shape, guarantee: Guarantee) -> Self {
         let interactions = Interactions::new(shape, guarantee.strength);
-        let ranking = Ranking::new(interactions.ranking.len() - 1, guarantee.faults, |item| item);
+        let ranking = Ranking::new(interactions.len() - 1, guarantee.faults, |item| item);
         Self { interactions, ranking, skipped: Vec::new(), twins: Vec::new() }
     }
 
@@ -55,7 +55,7 @@ impl FaultSets {
         control: &Control,
     ) -> Result<Vec<(u32, u32)>, Error> {
         let shape = &self.interactions.shape;
-        let singles = self.interactions.ranking.len();
+        let singles = self.interactions.len();
         let (invalid, skipped) = skipped.split_at_mut(singles);
         let all: Vec<Settings> = (1..singles).map(|id| self.interactions.settings(id)).collect();
         // Members can nest or have twins only if they share a factor; these masks rule most out.

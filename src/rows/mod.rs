@@ -13,6 +13,7 @@ mod near_pair;
 mod partition;
 mod ranking;
 mod row_sets;
+mod tally;
 pub(crate) mod twin_classes;
 mod twins;
 
@@ -24,3 +25,4 @@ pub(crate) use interactions::{FaultSet, Interactions, MOST_FAULTS, Settings};
 pub(crate) use near_pair::NearPair;
 pub(crate) use partition::Partition;
 pub(crate) use row_sets::RowSets;
+pub(crate) use tally::{Share, Tally};

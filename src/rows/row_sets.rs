@@ -13,7 +13,7 @@ use super::interactions::Interactions;
 use super::ranking::Ranking;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::Rows;
+use crate::model::{Rows, Setting};
 
 /// Words that a thread handles between two checks for a stop.
 const CHUNK_WORDS: usize = 1 << 16;
@@ -30,6 +30,17 @@ impl RowSets {
         let FaultSets { interactions, ranking, .. } = fault_sets;
         let strength = interactions.ranking.most();
         let mut sets = Self::of_interactions(interactions, strength, ranking.len(), rows, control)?;
+        for id in interactions.ranking.len()..interactions.len() {
+            if id.is_multiple_of(sets.chunk_sets()) {
+                control.check()?;
+            }
+            let (words, settings) = (sets.words, interactions.settings(id));
+            for word in 0..words {
+                let with = |setting: &Setting| sets.bits[(1 + setting.index()) * words + word];
+                sets.bits[id * words + word] =
+                    settings.iter().map(with).fold(u64::MAX, |a, b| a & b);
+            }
+        }
         for size in 2..=ranking.most() {
             sets.fill_layer(ranking, size, |member, rest| member | rest, control)?;
         }

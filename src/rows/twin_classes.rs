@@ -30,6 +30,8 @@ pub(crate) struct Classes {
     pub sets: Option<RowSets>,
     /// Whether so many distinguishable sets had equal rows that the rest were skipped unsorted.
     pub cut_short: bool,
+    /// The number of those.
+    pub unsorted: u64,
 }
 
 pub(crate) fn sort_out(
@@ -41,12 +43,12 @@ pub(crate) fn sort_out(
 ) -> Result<Classes, Error> {
     if !oracle.has_rules() {
         let fault_sets = FaultSets::new(shape, guarantee, control)?;
-        return Ok(Classes { fault_sets, sets: None, cut_short: false });
+        return Ok(Classes { fault_sets, sets: None, cut_short: false, unsorted: 0 });
     }
     let fault_sets = FaultSets::unsorted(shape, guarantee);
     let sets = RowSets::new(&fault_sets, rows, control)?;
     let mut skipped = vec![false; sets.len()];
-    for (id, skipped) in (1..).zip(&mut skipped[1..fault_sets.interactions.ranking.len()]) {
+    for (id, skipped) in (1..).zip(&mut skipped[1..fault_sets.interactions.len()]) {
         if id % CHUNK == 0 {
             control.update(|_| ())?;
         }
@@ -57,7 +59,7 @@ pub(crate) fn sort_out(
         fault_sets.sort_out(&mut skipped, |_| None, control)?;
     }
 
-    let (mut twins, mut parted, mut questions) = (Vec::new(), 0, 0);
+    let (mut twins, mut parted, mut questions, mut unsorted) = (Vec::new(), 0, 0, 0);
     let mut classes: Vec<(u32, FaultSet)> = Vec::new();
     let hashed = by_hash(&sets, &skipped, control)?;
     let alike = hashed.iter().flat_map(|part| part.chunk_by(|a, b| a.0 == b.0));
@@ -66,6 +68,7 @@ pub(crate) fn sort_out(
         'ids: for &(_, id) in group {
             if parted > MOST_VIOLATIONS {
                 skipped[id as usize] = true;
+                unsorted += 1;
                 continue;
             }
             let members = fault_sets.members(id);
@@ -88,11 +91,11 @@ pub(crate) fn sort_out(
     }
     twins.par_sort_unstable();
     let fault_sets = FaultSets { skipped, twins, ..fault_sets };
-    Ok(Classes { fault_sets, sets: Some(sets), cut_short: parted > MOST_VIOLATIONS })
+    Ok(Classes { fault_sets, sets: Some(sets), cut_short: parted > MOST_VIOLATIONS, unsorted })
 }
 
 /// The ids that are not skipped, each after the hash of its rows, in parts that are each in order.
-fn by_hash(
+pub(crate) fn by_hash(
     sets: &RowSets,
     skipped: &[bool],
     control: &Control,

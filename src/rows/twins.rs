@@ -44,7 +44,10 @@ pub(super) fn representative(
     let short: Vec<Term> = primes
         .iter()
         .copied()
-        .filter(|prime| prime.count_ones() as usize <= guarantee.strength)
+        .filter(|&prime| {
+            prime.count_ones() as usize <= shape.top_strength(guarantee.strength)
+                && shape.counts(guarantee.strength, &alphabet.interaction(prime))
+        })
         .collect();
     let choices = (1..=guarantee.faults as u32).flat_map(|size| {
         (1u32..1 << short.len()).filter(move |choice| choice.count_ones() == size)

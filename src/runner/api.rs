@@ -84,16 +84,11 @@ impl<'a> Runner<'a> {
             };
             let mut best_suite = BestSuite::new(spec);
             best_suite.witness = &witness;
-            if let Some(earlier) = &earlier {
+            // Within `max_rows`, what an earlier run left may not keep the promise.
+            if let Some(earlier) = earlier.as_ref().filter(|_| spec.max_rows.is_none()) {
                 control.beyond_timeout(|| best_suite.offer(&earlier.rows, control))?;
             }
-            let ended = match spec.algorithm {
-                Algorithm::Search => construct::search(spec, &best_suite, control),
-                Algorithm::Locag => construct::locag(spec, control)
-                    .inspect(|_| control.foresee(Some(WorkAhead::default())))
-                    .and_then(|rows| best_suite.offer(&rows, control))
-                    .map(|()| StoppedBy::Completed),
-            };
+            let ended = construct::build(spec, &best_suite, control);
             let mut fault = None;
             let (stopped_by, held) = match (ended, best_suite.into_held()) {
                 (Ok(stopped_by), Some(held)) => (stopped_by, held),
@@ -130,10 +125,12 @@ impl<'a> Runner<'a> {
         let mut request = request.clone();
         let (suite, reading) = formats::read_suite(suite.as_ref(), &mut request)?;
         let spec = Spec::for_model(&request, reading)?;
+        let suite = Suite { model: spec.model.clone(), ..suite };
+        spec.check_group_strength()?;
         size::check(&spec, Algorithm::Search, suite.row_count() as u64)?;
         let verdict = self.run(&spec, |control| {
             control.foresee(Some(WorkAhead::default()));
-            check::verify(&suite, spec.guarantee, &mut None, control)
+            check::verify(&suite, spec.guarantee, &mut [None, None], control)
         })?;
         Ok(Verdict { warnings: warnings(&spec, &verdict), ..verdict })
     }
@@ -178,7 +175,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Prepares a hunt for a request's model, which opens with a covering suite. Of the request's
-    /// guarantee, only the strength counts.
+    /// guarantee, only the strength and the groups count.
     pub(crate) fn hunt(&self, request: &Request) -> Result<(Hunt, Vec<String>), Error> {
         let is_timed = request.time_budget_s.is_some();
         let spec = Spec::new(&Request {
@@ -187,15 +184,17 @@ impl<'a> Runner<'a> {
             separation: None,
             algorithm: None,
             initial: None,
+            max_rows: None,
             effort: request.effort.or((!is_timed).then_some(Effort::Quick)),
             ..request.clone()
         })?;
         let Outcome { suite, warnings, .. } = self.build(&spec)?;
         let opening = spec.model.narrow(&suite.rows);
-        let census = self.run(&spec, |control| {
-            Census::new(&spec.model, spec.guarantee.strength, &opening, control)
+        let hunt = self.run(&spec, |control| {
+            let census = Census::new(&spec.model, spec.guarantee.strength, &opening, control)?;
+            Hunt::new(&spec, census, opening, control)
         })?;
-        Ok((Hunt::new(&spec, census, opening), warnings))
+        Ok((hunt, warnings))
     }
 
     /// What a hunt makes of its runs so far, with up to `size` tests to run next.

@@ -73,7 +73,7 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         lower_bound,
         memory_bytes: memory_bytes(spec, lower_bound),
         kind: guarantee.kind,
-        strength: guarantee.strength as u32,
+        strength: guarantee.shown_strength(shape.factor_count()),
         faults: guarantee.faults as u32,
         separation: guarantee.separation as u32,
         warnings: spec.warnings.iter().cloned().chain(unused).collect(),
@@ -83,7 +83,19 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
 /// What a job is expected to need at its peak.
 pub(crate) fn memory_bytes(spec: &Spec, lower_bound: u64) -> u64 {
     let (Spec { model, guarantee, .. }, rows) = (spec, size::planned_rows(spec).max(lower_bound));
+    let is_cut_short = |_: &usize| size::check_whole(spec).is_err();
+    let (rows, lower_bound) = spec
+        .max_rows
+        .filter(is_cut_short)
+        .map_or((rows, lower_bound), |most| (most as u64, most as u64));
     match spec.algorithm {
+        _ if guarantee.is_exhaustive => rows.saturating_mul(8 * model.factors().len() as u64 + 64),
+        Algorithm::Search if guarantee.kind == Kind::Covering => {
+            let cells = rows.saturating_mul(2 * model.shape().factor_count() as u64);
+            let lists = size::tracked_pair_bytes(model.shape(), *guarantee);
+            let tally = size::tally_bytes(model.shape(), guarantee.strength);
+            cells.saturating_mul(24).saturating_add((tally + lists) as u64)
+        }
         Algorithm::Search => {
             let table_bytes = size::largest_table_bytes(model, *guarantee, lower_bound..=rows);
             let lists = size::tracked_pair_bytes(model.shape(), *guarantee);

@@ -5,9 +5,10 @@ use serde::Serialize;
 use crate::check::{Impossible, Indistinguishable, Verdict};
 use crate::construct::StoppedBy;
 use crate::control::{Control, Stage};
-use crate::model::{Spec, Suite, size};
+use crate::model::{Kind, Spec, Suite};
+use crate::words::{counted, grouped, percent};
 
-/// A suite that has passed the final check, and how it came about.
+/// A suite that has been through the final check, and how it came about.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -30,9 +31,12 @@ pub struct Summary {
     pub kept_row_count: u64,
     /// No suite for this request has fewer rows.
     pub lower_bound: u64,
-    /// Whether the final check, recomputed from the rows alone, passed. No suite is given out
-    /// without it.
+    /// Whether the final check, recomputed from the rows alone, passed. Only a suite that
+    /// `max_rows` cut short is given out without that.
     pub verified: bool,
+    /// How much of the promise is met, as in a [`Verdict`]. It is 1 if the suite is verified.
+    #[cfg_attr(feature = "app", schema(required = false))]
+    pub share_met: Option<f64>,
     /// Why the work ended.
     pub stopped_by: StoppedBy,
     /// Seconds of running time.
@@ -56,12 +60,13 @@ impl Outcome {
     ) -> Self {
         let progress = control.snapshot();
         Self {
-            warnings: warnings(spec, &verdict),
+            warnings: shortfall(&verdict).into_iter().chain(warnings(spec, &verdict)).collect(),
             summary: Summary {
                 row_count: verdict.row_count,
                 kept_row_count: suite.kept_rows as u64,
-                lower_bound: size::least_rows(spec, verdict.largest_block),
+                lower_bound: verdict.least_rows,
                 verified: verdict.verified,
+                share_met: verdict.share_met,
                 stopped_by,
                 elapsed_s: progress.elapsed_s,
                 stages: progress.stages,
@@ -77,4 +82,23 @@ impl Outcome {
 pub(crate) fn warnings(spec: &Spec, verdict: &Verdict) -> Vec<String> {
     let twins = verdict.indistinguishable.warning(&spec.model, spec.guarantee);
     spec.warnings.iter().cloned().chain(verdict.impossible.warning()).chain(twins).collect()
+}
+
+/// What a suite that is cut short by `max_rows` does achieve.
+fn shortfall(verdict: &Verdict) -> Option<String> {
+    let achieves = match (verdict.share_met.map(percent), verdict.kind) {
+        _ if verdict.verified => return None,
+        (None, _) => "it keeps only a part of its promise".to_owned(),
+        (Some(share), Kind::Covering) => format!("it covers {share} of the combinations"),
+        (Some(share), Kind::Locating) => format!("it would locate {share} of the possible faults"),
+        (Some(share), Kind::Detecting) => format!("it would detect {share} of the possible faults"),
+    };
+    let least = verdict.least_rows;
+    let needs = (least > verdict.row_count)
+        .then(|| format!("; that takes at least {} rows", grouped(least)));
+    Some(format!(
+        "the suite is not verified: {achieves}. The whole promise did not fit into the {} that `max_rows` allows{}",
+        counted(verdict.row_count, "row"),
+        needs.unwrap_or_default()
+    ))
 }

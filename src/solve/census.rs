@@ -4,21 +4,19 @@
 //! Within one, a known valid test that covers an interaction settles it. The solver is asked only
 //! about the rest, all levels of a factor at a time, and each test that it finds becomes known.
 
-use arrayvec::ArrayVec;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::solver::{Demand, Solver};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::limits::STRENGTH;
-use crate::model::{FactorId, LevelId, Model, Rows, Setting, Shape};
+use crate::model::{FactorId, InBlock, LevelId, Model, Rows, Rules, Setting, Shape};
 
 /// Tests that are kept as evidence, in words of 64.
 const MOST_WORDS: usize = 64;
+/// From this many open levels on, trying them in the last test is quicker than asking the solver.
+const MANY_LEVELS: usize = 8;
 /// Lines of interactions, which differ in one factor, that are surveyed between two checks for a stop.
 const CHECK_LINES: usize = 256;
-/// Gates that counting the valid tests may evaluate.
-const COUNTING_WORK: usize = 20_000_000;
 
 /// For each number of factors from 0 to the strength, figures on the valid interactions.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -31,6 +29,10 @@ pub(crate) struct Census {
     pub impossible: Vec<Vec<Setting>>,
     /// The same, to be looked up.
     index: FxHashSet<Vec<Setting>>,
+    /// Their places in `impossible`, by their factors.
+    by_factors: FxHashMap<InBlock<FactorId>, Vec<usize>>,
+    /// The factors that they name.
+    named: FxHashSet<FactorId>,
 }
 
 impl Census {
@@ -51,6 +53,7 @@ impl Census {
         for (index, cluster) in rules.clusters().iter().enumerate() {
             let mut survey = Survey {
                 shape,
+                rules,
                 factors: &cluster.factors,
                 solver: Solver::new(shape, rules, index),
                 known_tests: KnownTests::new(shape, &cluster.factors, known),
@@ -61,11 +64,50 @@ impl Census {
             for size in 1..=strength {
                 survey.visit_blocks(size, &mut Vec::new(), 0)?;
             }
+            for block in shape.group_blocks() {
+                let place = |factor| cluster.factors.binary_search(factor).ok();
+                if let Some(places) = block.iter().map(place).collect::<Option<Vec<usize>>>() {
+                    survey.survey_block(&places)?;
+                }
+            }
             census.join(survey.census);
         }
         census.impossible = census.index.iter().cloned().collect();
         census.impossible.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        for (place, settings) in census.impossible.iter().enumerate() {
+            let factors: InBlock<_> = settings.iter().map(|&own| shape.factor_of(own)).collect();
+            census.named.extend(&factors);
+            census.by_factors.entry(factors).or_default().push(place);
+        }
+        for block in shape.group_blocks() {
+            control.check()?;
+            let mut is_valid = vec![true; shape.block_size(block)];
+            census.visit_invalid(shape, block, |place| is_valid[place] = false);
+            census.count_block(strength, is_valid.iter().filter(|&&own| own).count() as u64);
+        }
         Ok(census)
+    }
+
+    /// Visits, at least once, the place in a block of each interaction that no valid test covers.
+    pub fn visit_invalid(&self, shape: &Shape, block: &[FactorId], mut visit: impl FnMut(usize)) {
+        let named: InBlock<FactorId> =
+            block.iter().copied().filter(|own| self.named.contains(own)).collect();
+        for subset in 1..1 << named.len() {
+            for &place in self.by_factors.get(&part(&named, subset)).into_iter().flatten() {
+                let mut places = vec![0];
+                for &factor in block {
+                    let count = shape.level_count(factor);
+                    let fixed =
+                        self.impossible[place].iter().find(|&&own| shape.factor_of(own) == factor);
+                    let levels = fixed.map(|&own| shape.level_of(own).index());
+                    let levels = levels.map_or(0..count, |level| level..level + 1);
+                    let longer =
+                        |&place: &usize| levels.clone().map(move |own| place * count + own);
+                    places = places.iter().flat_map(longer).collect();
+                }
+                places.into_iter().for_each(&mut visit);
+            }
+        }
     }
 
     fn of_nothing(strength: usize) -> Self {
@@ -91,20 +133,14 @@ impl Census {
         self.index.extend(other.index);
     }
 
-    /// Whether some valid test covers an interaction of up to full strength, whose settings ascend.
+    /// Whether some valid test covers an interaction that counts, whose settings ascend.
     pub fn is_valid(&self, interaction: &[Setting]) -> bool {
-        let part = |subset: u32| -> ArrayVec<Setting, { STRENGTH.most as usize }> {
-            (0..)
-                .zip(interaction)
-                .filter(|(at, _)| subset >> at & 1 == 1)
-                .map(|(_, &own)| own)
-                .collect()
-        };
         self.index.is_empty()
-            || !(1..1 << interaction.len()).any(|subset| self.index.contains(&part(subset)[..]))
+            || !(1..1 << interaction.len())
+                .any(|own| self.index.contains(&part(interaction, own)[..]))
     }
 
-    /// The valid interactions of full strength.
+    /// The valid interactions of full strength, and those that groups add.
     pub fn valid(&self) -> u64 {
         self.valid.last().copied().unwrap_or(0)
     }
@@ -113,6 +149,11 @@ impl Census {
     pub fn largest_block(&self) -> u64 {
         self.largest_block.last().copied().unwrap_or(0).max(1)
     }
+}
+
+/// The items that the bits of `subset` choose.
+fn part<T: Copy>(items: &[T], subset: u32) -> InBlock<T> {
+    (0..).zip(items).filter(|(at, _)| subset >> at & 1 == 1).map(|(_, &own)| own).collect()
 }
 
 /// Valid tests on one cluster, as the set of them that has each setting.
@@ -155,6 +196,7 @@ impl KnownTests {
 
 struct Survey<'a> {
     shape: &'a Shape,
+    rules: &'a Rules,
     factors: &'a [FactorId],
     solver: Solver,
     known_tests: KnownTests,
@@ -172,7 +214,9 @@ impl Survey<'_> {
         next: usize,
     ) -> Result<(), Error> {
         if places.len() == size {
-            return self.survey_block(places);
+            let valid = self.survey_block(places)?;
+            self.census.count_block(size, valid);
+            return Ok(());
         }
         for place in next..self.factors.len() {
             places.push(place);
@@ -182,7 +226,8 @@ impl Survey<'_> {
         Ok(())
     }
 
-    fn survey_block(&mut self, places: &[usize]) -> Result<(), Error> {
+    /// Counts its valid interactions.
+    fn survey_block(&mut self, places: &[usize]) -> Result<u64, Error> {
         let (mut levels, mut valid) = (vec![0; places.len()], 0);
         let level_count = |at: usize| self.shape.level_count(self.factors[places[at]]);
         let counts: Vec<usize> = (0..places.len()).map(level_count).collect();
@@ -198,8 +243,7 @@ impl Survey<'_> {
             levels[..at].fill(0);
             levels[at] += 1;
         }
-        self.census.count_block(places.len(), valid);
-        Ok(())
+        Ok(valid)
     }
 
     /// Counts the valid interactions that have `levels` everywhere but at `varied`.
@@ -240,49 +284,21 @@ impl Survey<'_> {
                 break;
             }
             let test: Vec<LevelId> = self.solver.test().map(|(_, level)| level).collect();
-            open.retain(|open| shape.level_of(open[varied]) != test[places[varied]]);
+            // With a wide factor, most of its other levels fit the same test.
+            let (before, mut values) = (open.len(), Vec::new());
+            open.retain(|open| {
+                let level_of = |own: FactorId| match own == factor {
+                    true => shape.level_of(open[varied]),
+                    false => test[factors.partition_point(|&other| other < own)],
+                };
+                let mut naming = self.rules.naming(factor).iter();
+                level_of(factor) != test[places[varied]]
+                    && (before < MANY_LEVELS
+                        || !naming.all(|&rule| self.rules.all()[rule].holds(level_of, &mut values)))
+            });
             self.known_tests.add(test.into_iter());
-            valid += 1;
+            valid += (before - open.len()) as u64;
         }
         Ok(valid)
     }
-}
-
-/// The number of valid tests, unless it is past 2^53 or a cluster has too many to try them all.
-pub(crate) fn count_tests(model: &Model) -> Option<u64> {
-    let (shape, rules) = (model.shape(), model.rules());
-    let free = shape.factors().filter(|&factor| rules.cluster_of(factor).is_none());
-    let mut counts: Vec<u64> = free.map(|factor| shape.level_count(factor) as u64).collect();
-    let (mut row, mut values, mut work) = (vec![LevelId(0); shape.factor_count()], Vec::new(), 0);
-    for cluster in rules.clusters().iter().filter(|cluster| !cluster.factors.is_empty()) {
-        // Depth first. A rule is tried as soon as its last factor has a level.
-        let (mut depth, mut count) = (0, 0);
-        'tests: loop {
-            let factor = cluster.factors[depth];
-            let naming = rules.naming(factor).iter().map(|&rule| &rules.all()[rule]);
-            let valid = naming.into_iter().all(|rule| {
-                let due = rule.factors.last() == Some(&factor);
-                work += if due { rule.gates.len() } else { 1 };
-                !due || rule.holds(|factor| row[factor.index()], &mut values)
-            });
-            if work > COUNTING_WORK {
-                return None;
-            } else if valid && depth + 1 < cluster.factors.len() {
-                depth += 1;
-                continue;
-            }
-            count += u64::from(valid);
-            loop {
-                let level = &mut row[cluster.factors[depth].index()];
-                level.0 = (level.0 + 1) % shape.level_count(cluster.factors[depth]) as u16;
-                match (level.0, depth) {
-                    (0, 0) => break 'tests,
-                    (0, _) => depth -= 1,
-                    _ => break,
-                }
-            }
-        }
-        counts.push(count);
-    }
-    counts.into_iter().try_fold(1, u64::checked_mul).filter(|&tests| tests <= 1 << 53)
 }

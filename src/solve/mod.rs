@@ -4,6 +4,7 @@
 
 mod census;
 mod conflict;
+mod every_test;
 mod finder;
 mod oracle;
 mod solver;
@@ -11,8 +12,9 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use census::{Census, count_tests};
+pub(crate) use census::Census;
 pub(crate) use conflict::Referee;
+pub(crate) use every_test::{count_tests, count_tests_to_list, list_tests};
 pub(crate) use finder::{Ban, Finder};
 pub(crate) use oracle::Oracle;
 pub(crate) use solver::{Demand, Solver};

@@ -1,7 +1,7 @@
 //! Seeded property tests of the rule readers and the solver against brute force.
 
-use super::census::{Census, count_tests};
 use super::oracle::Oracle;
+use super::{Census, count_tests};
 use crate::control::Control;
 use crate::model::{FactorId, Random, Rows, Setting, Shape, Spec};
 use crate::testing::naive;

@@ -66,7 +66,8 @@ impl Sample {
                     model = Model::trusted(model.factors().to_vec());
                     tests = naive::every_test(model.shape());
                 }
-                let guarantee = Guarantee { kind, strength, faults, separation: 1 + round % 3 };
+                let guarantee =
+                    Guarantee { kind, ..Guarantee::locating(strength, faults, 1 + round % 3) };
                 let mut order: Vec<usize> = (0..tests.len() * guarantee.separation).collect();
                 random.shuffle(&mut order);
                 let mut rows = Rows::new(tests.width());
@@ -84,7 +85,7 @@ impl Sample {
 
     pub fn verdict(&self, rows: &Rows) -> Verdict {
         let suite = Suite::new(self.model.clone(), self.model.widen(rows));
-        verify(&suite, self.guarantee, &mut None, &Control::unobserved()).unwrap()
+        verify(&suite, self.guarantee, &mut [None, None], &Control::unobserved()).unwrap()
     }
 
     /// The fewest of its rows that the final check passes.

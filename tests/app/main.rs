@@ -14,6 +14,7 @@ mod jobs;
 mod models;
 mod openapi;
 mod operating;
+mod pict;
 mod restart;
 mod server;
 mod stores;

@@ -26,6 +26,30 @@ test("a running job is cancelled and keeps its best suite, and is then deleted",
     await page.getByText("No jobs yet").waitFor();
   }));
 
+test("groups and a cap are options, and a suite that is cut short promises nothing", () =>
+  withPage(browser, {}, async (page, server) => {
+    await page.goto("");
+    await page.getByLabel("Model", { exact: true }).fill("a: x|y, z\nb: 1, 2\nc: 1, 2\nd: 1, 2");
+    await page.getByText("More options").click();
+    await page.getByLabel("Kind of suite").selectOption("covering");
+    await page.getByLabel("Groups that need more").fill("a, b, c @ 3");
+    await page.getByText("8 or more").waitFor();
+    await page.getByLabel("Most tests").fill("6");
+    await page.getByText("only a part will be met").waitFor();
+    await page.getByRole("button", { name: "Build the suite" }).click();
+    await page.getByText("93.7% of the promise").waitFor();
+    assert.equal(await page.getByText("Every possible combination").count(), 0);
+
+    // A cell is lit under any name of its level.
+    const job = await server.submit({ model: "a: x|y, z\nb: 1, 2\nc: 1, 2", strength: "max" });
+    await page.goto(`#/jobs/${job.id}/fault`);
+    await page.getByText("Every valid test is in the suite").waitFor();
+    const lines = page.locator(".suite tbody tr", { has: page.getByTitle(/^a = [xy]$/) });
+    await lines.nth(3).waitFor();
+    for (const line of await lines.all()) await line.locator("input[name=failed]").check();
+    await page.locator("td.culprit[title='a = y']").nth(1).waitFor();
+  }));
+
 test("the list is live, and has a filter and pages", () =>
   withPage(browser, {}, async (page, server) => {
     await page.goto("#/jobs");

@@ -42,9 +42,12 @@ pub(in crate::cli) struct Args {
     /// A file of further rules, in PICT's syntax or CASA's
     #[arg(long, value_name = "FILE")]
     pub(super) constraints: Option<PathBuf>,
-    /// Try every combination of this many settings, 1 to 6 [default: 2]
+    /// Try every combination of this many settings, 1 to 6, or max for every test [default: 2]
     #[arg(short = 't', long, value_name = "T", allow_negative_numbers = true)]
     pub(super) strength: Option<String>,
+    /// Also try every combination of T of these factors, as in os,db,tls@3
+    #[arg(long, value_name = "FACTORS@T")]
+    pub(super) group: Vec<String>,
     /// Another seed gives other tests [default: 0]
     #[arg(long, allow_negative_numbers = true)]
     pub(super) seed: Option<String>,

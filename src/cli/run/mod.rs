@@ -30,7 +30,7 @@ use session::{Ending, Session};
 use state::State;
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let options = Options::of_rules(args.constraints.clone());
+    let options = Options::of_rules(args.constraints.clone(), args.group.clone());
     let inputs = Inputs { model: Some(&args.model), include: args.include.as_deref(), suite: None };
     let request =
         options.request(&inputs, &[("strength", &args.strength), ("seed", &args.seed)])?;

@@ -82,7 +82,7 @@ impl Run {
 }
 
 /// The words of a model's rules, whatever its comments and its spacing.
-fn rule_words(Origin { model, constraints }: &Origin) -> Vec<&str> {
+fn rule_words(Origin { model, constraints, .. }: &Origin) -> Vec<&str> {
     let lines = model.iter().chain(constraints).flat_map(|text| text.lines());
     lines
         .filter(|line| !line.trim_start().starts_with('#'))

@@ -9,6 +9,8 @@
 mod cyclotomic;
 mod designs;
 mod field;
+mod latin;
 mod linear;
 
 pub(crate) use designs::{Design, families};
+pub(crate) use latin::Latin;

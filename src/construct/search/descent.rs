@@ -22,12 +22,14 @@ use crate::near::Method;
 use crate::rows::Grid;
 
 /// A line of search, whatever its number of faults.
-pub(super) trait Line: Send {
+pub(crate) trait Line: Send {
     /// Searches among arrays of fewer than `ceiling` rows, until it finds a solution or has done
     /// about `work`. Returns the work done. With no ceiling (`usize::MAX`), it adds rows as needed.
     fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error>;
     /// Estimates its violations from the anchors of one setting, and returns the work done.
-    fn sample(&mut self, control: &Control) -> Result<u64, Error>;
+    fn sample(&mut self, _: &Control) -> Result<u64, Error> {
+        Ok(0)
+    }
     /// The array in which the last scan found no violation, on the symmetry's shape.
     fn take_solution(&mut self) -> Option<Rows>;
     /// How far it is from a solution: the fewest violations at this size, for each free cell.
@@ -37,7 +39,9 @@ pub(super) trait Line: Send {
     fn symmetry(&self) -> &Symmetry;
     fn rows(&self) -> usize;
     /// The work of its last scan.
-    fn scan_work(&self) -> u64;
+    fn scan_work(&self) -> u64 {
+        0
+    }
 }
 
 /// A line that starts from `rows`, which are laid out as `symmetry` asks. Under a guard, that must

@@ -26,8 +26,9 @@ pub(crate) struct Guard {
 }
 
 impl Guard {
+    /// Whether rows must stay on the model's own shape. Rules, kept rows and groups have no symmetry.
     pub fn is_needed(spec: &Spec) -> bool {
-        !spec.model.rules().is_empty() || !spec.kept.is_empty()
+        !spec.model.rules().is_empty() || !spec.kept.is_empty() || spec.model.shape().has_groups()
     }
 
     pub fn new(spec: &Spec, oracle: &Arc<Oracle>) -> Self {
@@ -52,6 +53,15 @@ impl Guard {
         })
     }
 
+    /// The same for a row that is not in a grid.
+    #[inline]
+    pub fn allows_in(&mut self, row: &[LevelId], changed: FactorId, level: LevelId) -> bool {
+        self.rules_hold(
+            changed,
+            |factor| if factor == changed { level } else { row[factor.index()] },
+        )
+    }
+
     #[inline]
     fn rules_hold(&mut self, named: FactorId, level_of: impl Fn(FactorId) -> LevelId) -> bool {
         self.rules.naming(named).iter().all(|&rule| {
@@ -68,27 +78,54 @@ impl Guard {
         random: &mut Random,
         control: &Control,
     ) -> Result<Vec<LevelId>, Error> {
+        let row = self.random_row_with(place, &[], random, control)?;
+        row.ok_or_else(|| Error::Internal(format!("no valid test fits row {}", place + 1)))
+    }
+
+    /// One that has these settings, if any does.
+    pub fn random_row_with(
+        &mut self,
+        place: usize,
+        wanted: &[Setting],
+        random: &mut Random,
+        control: &Control,
+    ) -> Result<Option<Vec<LevelId>>, Error> {
         let level = |factor| {
             self.kept.pin(place, factor).unwrap_or_else(|| random.level(&self.shape, factor))
         };
         let row = self.shape.factors().map(level).collect();
-        self.mended(place, row, random, control)
+        self.meeting((place, row, self.shape.factors().collect()), wanted, random, control)
     }
 
-    /// Any row, changed as little as the solver finds so that it is valid.
-    pub fn mended(
+    /// The valid row at this place, changed as little as the solver finds so that it has these settings.
+    pub fn with(
         &mut self,
-        place: usize,
-        mut row: Vec<LevelId>,
+        (place, row): (usize, &[LevelId]),
+        wanted: &[Setting],
         random: &mut Random,
         control: &Control,
-    ) -> Result<Vec<LevelId>, Error> {
-        let all: Vec<FactorId> = self.shape.factors().collect();
-        if self.repair(place, &mut row, &all, &[], random, control)? {
-            Ok(row)
-        } else {
-            Err(Error::Internal(format!("no valid test fits row {}", place + 1)))
+    ) -> Result<Option<Vec<LevelId>>, Error> {
+        self.meeting((place, row.to_vec(), Vec::new()), wanted, random, control)
+    }
+
+    fn meeting(
+        &mut self,
+        (place, mut row, mut changed): (usize, Vec<LevelId>, Vec<FactorId>),
+        wanted: &[Setting],
+        random: &mut Random,
+        control: &Control,
+    ) -> Result<Option<Vec<LevelId>>, Error> {
+        for &setting in wanted {
+            let (factor, level) = (self.shape.factor_of(setting), self.shape.level_of(setting));
+            if std::mem::replace(&mut row[factor.index()], level) != level {
+                changed.push(factor);
+            }
+            if self.kept.pin(place, factor).is_some_and(|pin| pin != level) {
+                return Ok(None);
+            }
         }
+        let demands: Vec<Demand> = wanted.iter().copied().map(Demand::with).collect();
+        Ok(self.repair(place, &mut row, &changed, &demands, random, control)?.then_some(row))
     }
 
     /// The row at this place, changed as little as the solver finds so that one side fails it and

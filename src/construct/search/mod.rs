@@ -6,8 +6,11 @@
 //! It may import `algebra` and `locag` for its starts, and reaches the final check only through `BestSuite`.
 
 mod budget;
+mod capped;
 mod costs;
+mod covering;
 mod descent;
+mod every_test;
 mod first_suite;
 mod guard;
 mod moves;
@@ -16,8 +19,11 @@ mod portfolio;
 mod stages;
 mod symmetry;
 mod tuning;
+mod weights;
 
 #[cfg(test)]
 mod tests;
 
+pub(crate) use capped::capped;
+pub(crate) use every_test::every_test;
 pub(crate) use stages::search;

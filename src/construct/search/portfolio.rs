@@ -5,6 +5,9 @@
 //! array so far, and the next turn goes to the line that has spent least without getting closer,
 //! where a line that stays far from any solution is charged many times over.
 
+use std::sync::Arc;
+
+use super::covering::{CountedLine, Task};
 use super::descent::{Line, line};
 use super::first_suite::First;
 use super::guard::Guard;
@@ -81,6 +84,7 @@ pub(super) struct Portfolio<'a> {
     guarantee: Guarantee,
     random: Random,
     method: Method,
+    task: Option<Arc<Task>>,
     /// What one plain scan costs.
     scan_work: u64,
     waiting: Vec<Entry>,
@@ -88,6 +92,8 @@ pub(super) struct Portfolio<'a> {
     best: (Symmetry, Rows),
     /// The work of all turns.
     pub work: u64,
+    /// What that was when the best array was found.
+    pub improved_at: u64,
 }
 
 impl<'a> Portfolio<'a> {
@@ -103,6 +109,8 @@ impl<'a> Portfolio<'a> {
             guarantee,
             random,
             method: first.method,
+            task: first.task,
+            improved_at: 0,
             scan_work: first.scan_work,
             waiting: Vec::new(),
             best: (plain, rows),
@@ -121,9 +129,9 @@ impl<'a> Portfolio<'a> {
                 promising: false,
             });
         } else {
-            portfolio.plan(Start::Best(Group::TRIVIAL), ENTRY_SCANS);
+            let scans = if portfolio.task.is_some() { 0.0 } else { ENTRY_SCANS };
+            portfolio.plan(Start::Best(Group::TRIVIAL), scans);
         }
-        // Constraints and kept rows have no symmetry, and no design keeps them.
         if portfolio.has_room() && !guarded {
             let scans = if lead_group == Group::TRIVIAL { ENTRY_SCANS } else { LATE_ENTRY_SCANS };
             for group in Group::fitting(shape, guarantee.strength, first.rows.len() / 2) {
@@ -212,6 +220,12 @@ impl<'a> Portfolio<'a> {
     }
 
     fn begin(&mut self, start: Start) -> Box<dyn Line> {
+        if let (Some(task), Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL)) =
+            (&self.task, start)
+        {
+            let (guard, rows) = (Guard::new(self.spec, &task.oracle), self.best());
+            return Box::new(CountedLine::new(task, guard, rows, self.random.fork()));
+        }
         let guard = Guard::is_needed(self.spec).then(|| Guard::new(self.spec, &self.method.oracle));
         let (symmetry, rows) = match start {
             _ if guard.is_some() => self.best.clone(),
@@ -243,7 +257,7 @@ impl<'a> Portfolio<'a> {
             && size::is_large(self.shape, self.guarantee);
         if let Some(rows) = line.take_solution().filter(|rows| rows.len() < self.best_rows()) {
             self.adopt(line.symmetry(), rows);
-            entry.spent = 0;
+            (entry.spent, self.improved_at) = (0, self.work);
         }
         self.waiting.push(Entry { line: Some(line), ..entry });
     }

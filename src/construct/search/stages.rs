@@ -6,6 +6,7 @@ use super::budget::Allowance;
 use super::first_suite::first_suite;
 use super::portfolio::Portfolio;
 use super::tuning::{CHECK_SHARE, HASHING_GAIN, SCANS_FOR_SEPARATE_LINES};
+use super::weights::Weights;
 use crate::construct::best_suite::{BestSuite, StoppedBy};
 use crate::control::{Control, StageKind, WorkAhead};
 use crate::error::Error;
@@ -27,14 +28,14 @@ pub(crate) fn search(
         control.update(|stage| stage.rows = first.rows.len() as u64)?;
         Ok(first)
     })?;
-    let allowance = Allowance::new(spec.budget, shape, guarantee, &first);
+    let allowance = Allowance::new(spec, &first);
     if let Some(rows) = best_suite.rows().filter(|rows| rows.len() < first.rows.len()) {
         (first.rows, first.lead) = (rows, None);
     }
     let (first_s, first_rows) = (control.elapsed().as_secs_f64(), first.rows.len());
     control.foresee(match allowance {
-        Allowance::Work(_) if first.work == 0 => None,
-        Allowance::Work(work) => {
+        Allowance::Work { .. } if first.work == 0 => None,
+        Allowance::Work { total: work, .. } => {
             let seconds = work as f64 * (first_s - started_s) / first.work as f64;
             Some(WorkAhead { seconds, until_s: 0.0, repeats: true })
         }
@@ -42,8 +43,9 @@ pub(crate) fn search(
             Some(WorkAhead { seconds: 0.0, until_s: time.as_secs_f64(), repeats: true })
         }
     });
-    best_suite.offer(&first.rows, control)?;
-    let lower_bound = best_suite.lower_bound() as usize;
+    best_suite.raise_lower_bound(first.least_rows);
+    let (lower_bound, weights) = (best_suite.lower_bound() as usize, Weights::new(spec, &first));
+    best_suite.offer(&weights.apply(first.rows.clone(), control)?, control)?;
     if first_rows <= lower_bound {
         return Ok(StoppedBy::LowerBound);
     }
@@ -56,18 +58,20 @@ pub(crate) fn search(
     let race = Race {
         portfolio: Mutex::new(Portfolio::new(spec, first, random)),
         checked_at: Mutex::new(0),
-        check_work: match size::needs_no_table(&spec.model, guarantee, first_rows as u64) {
-            true if guarantee.faults == 1 => scan_work,
-            true => scan_work.max(size::check_work(shape, guarantee) / HASHING_GAIN),
-            false => size::check_work(shape, guarantee),
-        },
+        check_work: weights.work(first_rows)
+            + match size::needs_no_table(&spec.model, guarantee, first_rows as u64) {
+                true if guarantee.faults == 1 => scan_work,
+                true => scan_work.max(size::check_work(shape, guarantee) / HASHING_GAIN),
+                false => size::check_work(shape, guarantee),
+            },
         allowance,
         lower_bound,
+        weights: &weights,
         best_suite,
     };
     control.stage(StageKind::Search, first_rows, || match allowance {
         // One line at a time keeps the order of turns fixed; large scans still use every thread.
-        Allowance::Work(_) => race.run(control),
+        Allowance::Work { .. } => race.run(control),
         Allowance::Time(time) => {
             // A scan under symmetry has too few leaders to share, so each thread takes whole lines,
             // unless there is no memory for that.
@@ -87,11 +91,14 @@ pub(crate) fn search(
     })?;
 
     let best = race.portfolio().best();
+    drop(race);
     control.foresee(Some(WorkAhead::default()));
-    best_suite.offer(&best, control)?;
+    if best_suite.wants(best.len()) {
+        best_suite.offer(&weights.apply(best.clone(), control)?, control)?;
+    }
     Ok(match allowance {
         _ if best.len() <= lower_bound => StoppedBy::LowerBound,
-        Allowance::Work(_) => StoppedBy::Effort,
+        Allowance::Work { .. } => StoppedBy::Effort,
         Allowance::Time(_) => StoppedBy::TimeBudget,
     })
 }
@@ -104,6 +111,7 @@ struct Race<'a> {
     check_work: u64,
     allowance: Allowance,
     lower_bound: usize,
+    weights: &'a Weights<'a>,
     best_suite: &'a BestSuite<'a>,
 }
 
@@ -117,19 +125,20 @@ impl<'a> Race<'a> {
             let mut portfolio = self.portfolio();
             let (work, rows) = (portfolio.work, portfolio.best_rows());
             let (done, total) = match self.allowance {
-                Allowance::Work(total) => (work, total),
+                Allowance::Work { total, .. } => (work, total),
                 Allowance::Time(time) => {
                     (control.elapsed().as_nanos() as u64, time.as_nanos() as u64)
                 }
             };
-            if done >= total || rows <= self.lower_bound {
+            let is_futile = self.allowance.is_futile(work, portfolio.improved_at);
+            if done >= total || is_futile || rows <= self.lower_bound {
                 return Ok(());
             }
             let mut turn = portfolio.next_turn();
             drop(portfolio);
 
             match self.allowance {
-                Allowance::Work(_) => control.plan_work(done, total)?,
+                Allowance::Work { .. } => control.plan_work(done, total)?,
                 Allowance::Time(_) => control.update(|_| ())?,
             }
             turn.run(control)?;
@@ -150,6 +159,6 @@ impl<'a> Race<'a> {
         *checked_at = portfolio.work;
         let best = portfolio.best();
         drop(portfolio);
-        self.best_suite.offer_within_stage(&best, control)
+        self.best_suite.offer_within_stage(&self.weights.apply(best, control)?, control)
     }
 }

@@ -12,7 +12,7 @@ use crate::rows::NearPair;
 
 /// The product of two cyclic groups.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Group {
+pub(crate) struct Group {
     pub factor_cycle: usize,
     /// Levels past the last whole cycle stay where they are.
     pub level_cycle: usize,
@@ -115,7 +115,7 @@ impl Group {
 /// A group acting on a padded shape. Rows are laid out orbit by orbit, each in the order of the
 /// group's elements, and after them come a few constant rows, which the group only permutes.
 #[derive(Clone)]
-pub(super) struct Symmetry {
+pub(crate) struct Symmetry {
     pub group: Group,
     pub shape: Shape,
     /// For each factor of the model, its place in `shape`.

@@ -36,7 +36,7 @@ fn costs_stay_exact<const FAULTS: usize>(
     let (shape, mut random) = (Shape::new(level_counts.iter().copied()), Random::new(rows as u64));
     let grid = Grid::new(&shape, &random.rows(&shape, rows));
     let leaders = Symmetry::new(&shape, Group::TRIVIAL).leaders;
-    let guarantee = Guarantee { kind, strength, faults: FAULTS, separation };
+    let guarantee = Guarantee { kind, strength, faults: FAULTS, separation, is_exhaustive: false };
     let mut found = Method::default()
         .scan(&grid, guarantee, &leaders, 1 << 20, &Control::unobserved())
         .unwrap()
@@ -219,7 +219,7 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
     ] {
         let (shape, guarantee) = (
             Shape::new(level_counts.iter().copied()),
-            Guarantee { kind, strength, faults, separation },
+            Guarantee { kind, ..Guarantee::locating(strength, faults, separation) },
         );
         let tests = naive::every_test(&shape);
         let too_few = size::lower_bound(&shape, guarantee) as u32 - 1;

@@ -11,18 +11,46 @@ pub(super) struct EffortScale {
     /// …unless that is fewer scans than these, without which it would gain nothing. Twice as many
     /// under the first suite's symmetry will do instead.
     pub fewest_scans: u64,
+    /// The search for a covering suite ends after the work of this many scans without a smaller one.
+    pub patience: u64,
 }
 
 /// Quick, normal and thorough.
 pub(super) const EFFORTS: [EffortScale; 3] = [
-    EffortScale { usual: 70_000_000, scans: 20, most: 3_000_000_000, fewest_scans: 0 },
-    EffortScale { usual: 1_500_000_000, scans: 100, most: 12_000_000_000, fewest_scans: 24 },
-    EffortScale { usual: 20_000_000_000, scans: 2_000, most: 240_000_000_000, fewest_scans: 100 },
+    EffortScale {
+        usual: 70_000_000,
+        scans: 20,
+        most: 3_000_000_000,
+        fewest_scans: 0,
+        patience: 100,
+    },
+    EffortScale {
+        usual: 1_500_000_000,
+        scans: 100,
+        most: 12_000_000_000,
+        fewest_scans: 24,
+        patience: 3_000,
+    },
+    EffortScale {
+        usual: 20_000_000_000,
+        scans: 2_000,
+        most: 240_000_000_000,
+        fewest_scans: 100,
+        patience: 1_000_000,
+    },
 ];
 /// With fewer interactions than this, the usual work shrinks as their cube…
 pub(super) const FULL_SIZE: f64 = 300.0;
 /// …down to this share of it.
 pub(super) const LEAST_SHARE: f64 = 0.002;
+
+/// Where lines under symmetries compete, patience is this many times longer, unless the effort is quick.
+pub(super) const PORTFOLIO_PATIENCE: u64 = 10;
+
+/// A covering suite without rules is searched by scans past this many interactions…
+pub(super) const MOST_COUNTED: f64 = 1e6;
+/// …unless a factor has this many levels.
+pub(super) const WIDE_LEVELS: f64 = 16.0;
 
 // The first suite of a large model.
 
@@ -51,6 +79,10 @@ pub(super) const TRIES_PER_CHANGE: usize = 20;
 pub(super) const REPAIR_PERCENT: usize = 50;
 /// …and that the repair starts from a random row instead.
 pub(super) const ANY_ROW_PERCENT: usize = 20;
+/// In a covering suite, a cell that was changed stays for this many moves…
+pub(super) const TABU_MOVES: u64 = 3;
+/// …and the weights fall after this many.
+pub(super) const RELAX_MOVES: u64 = 1_000;
 /// A scan keeps this many pairs for each cell, times d², within these bounds.
 pub(super) const PAIRS_PER_CELL: usize = 20;
 pub(super) const FEWEST_PAIRS: usize = 5_000;
@@ -67,6 +99,13 @@ pub(super) const TRIVIAL_STEP_DIVISOR: usize = 8;
 pub(super) const TRIVIAL_SCANS: usize = 2;
 /// Scans without progress before a line backs off to a shorter step.
 pub(super) const PATIENCE: usize = 5;
+
+/// The scans that apply weights to a locating or detecting suite may take this much work.
+pub(super) const WEIGHING_WORK: u64 = 400_000_000;
+/// For each effort: the changes that are tried for each setting in each row of a suite with too few
+/// rows, and the most work that they may take.
+pub(super) const ANNEALING: [(u64, u64); 3] =
+    [(100, 100_000_000), (2_000, 1_500_000_000), (40_000, 20_000_000_000)];
 
 // The portfolio.
 

@@ -62,7 +62,7 @@ impl Case<'_> {
         };
 
         let (mut sample, mut visits) = (Sample::new(MOST_OWED), 0);
-        evidence.walk((&[], 0), strength, self.control, |settings, rows| {
+        evidence.walk_with_groups((&[], 0), strength, self.control, |settings, rows| {
             if self.may_be_owed(&uncleared, settings, rows) {
                 sample.offer(1.0, &mut self.random, || settings.clone());
             }
@@ -102,7 +102,7 @@ impl Case<'_> {
     }
 
     fn may_be_owed(&self, uncleared: &Uncleared, settings: &[Setting], rows: &[u64]) -> bool {
-        settings.len() == uncleared.strength
+        settings.len() >= uncleared.strength
             && !meet(rows, &self.evidence.passed)
             && self.may_pass(uncleared, settings)
     }
@@ -110,13 +110,18 @@ impl Case<'_> {
     /// Looks through all interactions, until it has some that are owed a pass.
     pub fn list_owed(&mut self, uncleared: &mut Uncleared) -> Result<(), Error> {
         let (evidence, bans, mut outcome) = (self.evidence, self.bans(None), Ok(false));
-        evidence.walk((&[], 0), uncleared.strength, self.control, |settings, rows| {
-            if self.may_be_owed(uncleared, settings, rows) {
-                outcome = self.finder.allows(&having(settings), &bans);
-                uncleared.owed.extend((outcome == Ok(true)).then(|| settings.clone()));
-            }
-            outcome.is_ok() && uncleared.owed.len() < MOST_TRIED
-        })?;
+        evidence.walk_with_groups(
+            (&[], 0),
+            uncleared.strength,
+            self.control,
+            |settings, rows| {
+                if self.may_be_owed(uncleared, settings, rows) {
+                    outcome = self.finder.allows(&having(settings), &bans);
+                    uncleared.owed.extend((outcome == Ok(true)).then(|| settings.clone()));
+                }
+                outcome.is_ok() && uncleared.owed.len() < MOST_TRIED
+            },
+        )?;
         uncleared.is_whole = true;
         outcome.map(drop)
     }

@@ -1,8 +1,10 @@
 //! The runs with their outcomes, as bitsets.
 
+use std::borrow::Cow;
+
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{LevelId, Rows, Setting, Shape};
+use crate::model::{LevelId, Model, Rows, Setting, Shape};
 use crate::rows::kernel::bits;
 use crate::rows::{Grid, Settings};
 
@@ -28,6 +30,9 @@ pub(crate) struct Evidence {
     pub failed: Vec<u64>,
     pub passed: Vec<u64>,
     pub skipped: Vec<u64>,
+    /// The passes that count only for an interaction with one of the `invalid` settings.
+    rejected: Vec<u64>,
+    invalid: Vec<Setting>,
 }
 
 /// The number of rows in both sets.
@@ -84,7 +89,25 @@ impl Evidence {
                 .for_each(|row| flip(&mut set, row));
             set
         });
-        Self { grid, failed, passed, skipped }
+        Self { rejected: vec![0; grid.words()], invalid: Vec::new(), grid, failed, passed, skipped }
+    }
+
+    /// Notes which passes had an invalid value, for [`excused`](Self::excused).
+    pub fn with_invalid(mut self, model: &Model) -> Self {
+        let settings = (0..model.shape().setting_count() as u16).map(Setting);
+        self.invalid = settings.filter(|&own| model.is_invalid(own)).collect();
+        let valid = self.free_of(&self.invalid.chunks(1).collect::<Vec<_>>(), &self.passed);
+        self.rejected = self.passed.clone();
+        remove(&mut self.rejected, &valid);
+        self
+    }
+
+    /// An interaction's `rows`, without the passes that never got as far as it.
+    pub fn excused<'a>(&self, settings: &[Setting], rows: &'a [u64]) -> Cow<'a, [u64]> {
+        if self.invalid.is_empty() || settings.iter().any(|own| self.invalid.contains(own)) {
+            return Cow::Borrowed(rows);
+        }
+        rows.iter().zip(&self.rejected).map(|(rows, rejected)| rows & !rejected).collect()
     }
 
     /// The runs that passed or failed.
@@ -130,19 +153,43 @@ impl Evidence {
 
     /// The rows whose outcome is not what some faults would make it.
     pub fn mismatches(&self, faults: &[impl AsRef<[Setting]>]) -> Vec<u64> {
-        let (unexplained, rightly_passed) =
-            (self.free_of(faults, &self.failed), self.free_of(faults, &self.passed));
-        (0..self.passed.len())
-            .map(|word| unexplained[word] | self.passed[word] & !rightly_passed[word])
-            .collect()
+        let mut rows = self.free_of(faults, &self.failed);
+        for fault in faults.iter().map(AsRef::as_ref) {
+            let passed = self.holding(fault, &self.passed);
+            rows.iter_mut()
+                .zip(&*self.excused(fault, &passed))
+                .for_each(|(rows, own)| *rows |= own);
+        }
+        rows
     }
 
     /// Visits each interaction of up to `strength` factors that covers `least` rows of `target`,
     /// with its rows. The visitor answers whether to go on.
     pub fn walk(
         &self,
-        (target, least): (&[u64], usize),
+        target: (&[u64], usize),
         strength: usize,
+        control: &Control,
+        visit: impl FnMut(&Settings, &[u64]) -> bool,
+    ) -> Result<(), Error> {
+        self.walk_to(target, [strength, strength], control, visit)
+    }
+
+    /// The same, with the larger interactions that lie within a group.
+    pub fn walk_with_groups(
+        &self,
+        target: (&[u64], usize),
+        strength: usize,
+        control: &Control,
+        visit: impl FnMut(&Settings, &[u64]) -> bool,
+    ) -> Result<(), Error> {
+        self.walk_to(target, [strength, self.grid.shape.top_strength(strength)], control, visit)
+    }
+
+    fn walk_to(
+        &self,
+        (target, least): (&[u64], usize),
+        [strength, top]: [usize; 2],
         control: &Control,
         mut visit: impl FnMut(&Settings, &[u64]) -> bool,
     ) -> Result<(), Error> {
@@ -155,13 +202,13 @@ impl Evidence {
         let settings = (0..shape.setting_count() as u16).map(Setting);
         let usable: Vec<Setting> = settings.filter(|&own| is_enough(grid.rows_with(own))).collect();
         // For each depth, the rows of the settings chosen so far; and their places in `usable`.
-        let mut prefixes = vec![u64::MAX; (strength + 1) * words];
+        let mut prefixes = vec![u64::MAX; (top + 1) * words];
         let (mut chosen, mut places, mut next) = (Settings::new(), Vec::new(), 0);
         for visits in 1usize.. {
             if visits.is_multiple_of(CHECK_VISITS) {
                 control.check()?;
             }
-            let Some(&setting) = usable.get(next).filter(|_| chosen.len() < strength) else {
+            let Some(&setting) = usable.get(next).filter(|_| chosen.len() < top) else {
                 let Some(place) = places.pop() else { break };
                 chosen.pop();
                 next = place + 1;
@@ -178,6 +225,10 @@ impl Evidence {
             }
             if is_enough(rows) {
                 chosen.push(setting);
+                if !shape.counts(strength, &chosen) {
+                    chosen.pop();
+                    continue;
+                }
                 places.push(next - 1);
                 if !visit(&chosen, rows) {
                     break;

@@ -17,6 +17,11 @@ impl Runs {
         Self { tests: Rows::new(factors), marks: Vec::new(), messages: Vec::new() }
     }
 
+    /// The runs with an outcome.
+    pub fn judged(&self) -> impl Iterator<Item = (&[LevelId], Mark)> {
+        self.tests.iter().zip(self.marks.iter().copied()).filter(|&(_, mark)| mark != Mark::Unknown)
+    }
+
     pub fn push(&mut self, test: &[LevelId], mark: Mark, message: u64) {
         self.tests.push(test.iter().copied());
         self.marks.push(mark);
@@ -34,6 +39,8 @@ pub(crate) struct FoundCause {
     pub alone: Vec<usize>,
     /// The runs that hold a cause of failure, and were skipped.
     pub skipped: usize,
+    /// Those that hold it and passed, which shows nothing since they had an invalid value.
+    pub rejected: usize,
     /// For each setting, a run with all the others that did not go wrong so.
     pub passes: Vec<usize>,
     /// What no test can tell from it.

@@ -1,21 +1,16 @@
-//! One step of a hunt: from the runs so far to the causes and the next tests.
+//! A hunt: its model and its opening, and how runs with an invalid value count.
+//!
+//! A program that rejects one input tests nothing else, so such a run says nothing about the other
+//! settings. The clean runs are therefore explained first, alone. The causes that they show are then
+//! ruled out, and the rest is explained on the whole model.
 
-use rustc_hash::FxHashSet;
-
-use super::belief::Belief;
-use super::candidates::Trouble;
-use super::case::{Case, Named};
-use super::choose::{Agenda, Round};
-use super::confirm::failures_needed;
-use super::evidence::{Evidence, Mark, Test, count, has, members};
+use super::evidence::Mark;
 use super::finding::{Finding, FoundCause, Runs};
-use super::forecast::Forecast;
-use super::ledger::Ledger;
-use super::prior::Prior;
+use super::step::Step;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{LevelId, Model, Random, Rows, Spec};
-use crate::solve::{Census, Finder};
+use crate::model::{Clean, LevelId, Model, Rows, Setting, Spec};
+use crate::solve::Census;
 
 /// All that a hunt depends on, beside its runs.
 pub(crate) struct Hunt {
@@ -28,116 +23,150 @@ pub(crate) struct Hunt {
     pub opening: Rows,
     /// The first so many of them, which `include` gave, are run whatever happens.
     required: usize,
+    /// If the model has invalid levels: the same without them, its census, and its opening.
+    clean: Option<(Clean, Census, Rows)>,
 }
 
 impl Hunt {
     /// `census` is that of the request's model and strength.
-    pub fn new(spec: &Spec, census: Census, opening: Rows) -> Self {
-        let (model, strength) = (spec.model.clone(), spec.guarantee.strength);
-        Self { model, strength, seed: spec.seed, census, opening, required: spec.kept.len() }
+    pub fn new(
+        spec: &Spec,
+        census: Census,
+        opening: Rows,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let Spec { model, guarantee, seed, kept, .. } = spec;
+        let clean = Clean::of(model, *guarantee).map(|clean| {
+            let opening = clean.rows(&opening);
+            let census = Census::new(&clean.model, clean.guarantee.strength, &opening, control);
+            census.map(|census| (clean, census, opening))
+        });
+        Ok(Self {
+            model: model.clone(),
+            strength: guarantee.strength,
+            seed: *seed,
+            census,
+            required: if guarantee.is_exhaustive { opening.len() } else { kept.len() },
+            opening,
+            clean: clean.transpose()?,
+        })
     }
 
     /// Explains the runs, and chooses up to `size` tests. The same arguments give the same finding.
     pub fn step(&self, runs: &Runs, size: usize, control: &Control) -> Result<Finding, Error> {
-        let (model, ledger) = (&self.model, Ledger::new(runs));
-        let evidence = &Evidence::new(model.shape(), &runs.tests, &ledger.marks);
-        let mut finding = Finding { flaky: ledger.overruled(Mark::Failed), ..Finding::default() };
-        let all_passed = count(&evidence.failed) + count(&evidence.skipped) == 0;
-        let mut chosen = FxHashSet::default();
-        let opening = self.opening.iter().take(if all_passed { usize::MAX } else { self.required });
-        let opening = opening.filter(|test| !ledger.was_run(test) && chosen.insert(*test));
-        finding.next = opening.take(size).map(<[_]>::to_vec).collect();
-        if all_passed && !finding.next.is_empty() {
-            return Ok(finding);
-        }
-
-        let mut random = Random::new(self.seed ^ (ledger.judged().count() as u64) << 32);
-        let (mut finder, prior) = (Finder::new(model, control), &Prior::new(model.shape()));
-        let (mut named, mut possible, mut unexplained) = (Vec::new(), Vec::new(), Vec::new());
-        let has_pass = count(&evidence.passed) > 0;
-        let kinds = [
-            (Mark::Failed, &evidence.failed, &evidence.passed),
-            (Mark::Skipped, &evidence.skipped, &evidence.judged()),
-        ];
-        for (mark, rows, cleared) in kinds {
-            let trouble =
-                Trouble { evidence, rows, cleared, messages: ledger.telling_messages(rows), prior };
-            let flakes = (ledger.overruled(mark).len(), &ledger.repeated[..]);
-            let belief = match has_pass {
-                true => Belief::new(trouble, flakes, &mut random, control)?,
-                false => Belief::default(),
-            };
-            unexplained.push(evidence.free_of(&belief.named, rows));
-            for (alone, settings) in
-                evidence.alone(&belief.named, rows).into_iter().zip(belief.named)
-            {
-                let (is_firm, ban) = (belief.firm.contains(&settings), finder.ban(&settings));
-                let needed = failures_needed(prior.unrelated(&settings), flakes.0, count(cleared));
-                named.push(Named {
-                    settings,
-                    is_skip: mark == Mark::Skipped,
-                    is_firm,
-                    alone,
-                    needed,
-                    ban,
-                });
-            }
-            possible.extend(belief.possible);
-        }
-        finding.unexplained = members(&unexplained[0]).collect();
-
-        let mut case = Case { model, evidence, prior, named: &named, finder, random, control };
-        let round = if has_pass {
-            let (mut seen, wrong) =
-                (FxHashSet::default(), members(&evidence.failed).chain(members(&evidence.skipped)));
-            let repeatable = wrong
-                .filter(|&run| !has(&ledger.repeated, run) && seen.insert(runs.tests.row(run)));
-            let is_unexplained = |run: usize| unexplained.iter().any(|rows| has(rows, run));
-            let agenda = Agenda {
-                uncleared: case.uncleared(self.strength, &self.census)?,
-                doubts: (0..named.len())
-                    .map(|place| case.doubts(place))
-                    .collect::<Result<_, _>>()?,
-                repeatable: repeatable
-                    .map(|run| (runs.tests.row(run).to_vec(), is_unexplained(run)))
-                    .collect(),
-                was_run: &|test: &Test| ledger.was_run(test) || finding.next.contains(test),
-            };
-            case.round(agenda, Forecast::new(possible), size)?
-        } else {
-            let tried = ledger.judged().map(|run| runs.tests.row(run));
-            let tried: Vec<&[LevelId]> =
-                tried.chain(finding.next.iter().map(Vec::as_slice)).collect();
-            Round { tests: case.seek_a_pass(&self.opening, &tried, size)?, settled: Vec::new() }
+        let Self { ref model, strength, seed, ref census, ref opening, required, .. } = *self;
+        let whole = Step { model, strength, seed, census, opening, required };
+        let Some((clean, census, clean_opening)) = &self.clean else {
+            return whole.take(runs, size, control);
         };
-        finding.next.extend(round.tests);
-        finding.next.truncate(size);
-        for (place, confirmed) in round.settled.into_iter().enumerate() {
-            let list = if named[place].is_skip { &mut finding.skips } else { &mut finding.causes };
-            list.push(found(&mut case, place, confirmed)?);
+        let is_due = |test: &&[LevelId]| !runs.judged().any(|(own, _)| own == *test);
+        let all_passed = runs.judged().all(|(_, mark)| mark == Mark::Passed);
+        let due =
+            opening.iter().take(if all_passed { usize::MAX } else { required }).filter(is_due);
+        if all_passed && due.clone().next().is_some() {
+            return whole.take(runs, size, control);
+        }
+
+        let (mut own, mut places) = (Runs::new(clean_opening.width()), Vec::new());
+        for (place, test) in runs.tests.iter().enumerate() {
+            if let Some(test) = clean.test(test) {
+                own.push(&test, runs.marks[place], runs.messages[place]);
+                places.push(place);
+            }
+        }
+        let (model, strength) = (&clean.model, clean.guarantee.strength);
+        let step = Step { model, strength, census, opening: clean_opening, required: 0, ..whole };
+        let first = widened(step.take(&own, size, control)?, clean, &places);
+
+        let settled = self.settled(&first, runs, &places);
+        let mut rest = runs.clone();
+        for (mark, test) in rest.marks.iter_mut().zip(runs.tests.iter()) {
+            *mark = if self.model.shape().fails(test, &settled) { Mark::Unknown } else { *mark };
+        }
+        let (model, opening) = (&self.model.without(&settled), &Rows::new(opening.width()));
+        let second = Step { model, opening, required: 0, ..whole }.take(&rest, size, control)?;
+        let mut finding = self.joined(first, second, runs);
+        let chosen = std::mem::take(&mut finding.next).into_iter();
+        for test in due.map(<[_]>::to_vec).chain(chosen) {
+            if finding.next.len() < size && !finding.next.contains(&test) {
+                finding.next.push(test);
+            }
         }
         Ok(finding)
     }
+
+    /// What the clean runs have to account for: their causes, and each other test that went wrong.
+    fn settled(&self, first: &Finding, runs: &Runs, places: &[usize]) -> Vec<Vec<Setting>> {
+        let shape = self.model.shape();
+        let mut settled: Vec<_> =
+            first.causes.iter().chain(&first.skips).map(|own| own.settings.clone()).collect();
+        for &place in
+            places.iter().filter(|&&own| matches!(runs.marks[own], Mark::Failed | Mark::Skipped))
+        {
+            let test = runs.tests.row(place);
+            if !shape.fails(test, &settled) && runs.judged().all(|own| own != (test, Mark::Passed))
+            {
+                settled.push(shape.settings_of(test).collect());
+            }
+        }
+        settled
+    }
+
+    fn joined(&self, mut first: Finding, second: Finding, runs: &Runs) -> Finding {
+        let has = |settings: &[Setting], run: usize| {
+            self.model.shape().covers(runs.tests.row(run), settings)
+        };
+        let is_invalid = |run: &usize| self.model.invalid_factor(runs.tests.row(*run)).is_some();
+        let unclean: Vec<usize> = (0..runs.marks.len()).filter(is_invalid).collect();
+        let marked =
+            |mark: Mark| unclean.iter().copied().filter(move |&run| runs.marks[run] == mark);
+        let has_passed =
+            |run: &usize| runs.judged().any(|own| own == (runs.tests.row(*run), Mark::Passed));
+        for cause in &mut first.causes {
+            cause.runs.extend(
+                marked(Mark::Failed).filter(|run| has(&cause.settings, *run) && !has_passed(run)),
+            );
+            cause.runs.sort_unstable();
+            cause.rejected = marked(Mark::Passed).filter(|&run| has(&cause.settings, run)).count();
+        }
+        first.flaky.extend(marked(Mark::Failed).filter(has_passed));
+        // A skip hides what would have failed, but a failure that did show needs its explanation.
+        let is_explained = |run: &usize| first.causes.iter().any(|own| has(&own.settings, *run));
+        let is_skip = |run: &usize| first.skips.iter().any(|own| has(&own.settings, *run));
+        let lost = marked(Mark::Failed)
+            .filter(|run| is_skip(run) && !is_explained(run) && !has_passed(run));
+        let lost: Vec<usize> = lost.collect();
+        for (list, more) in [
+            (&mut first.flaky, second.flaky),
+            (&mut first.unexplained, [second.unexplained, lost].concat()),
+        ] {
+            list.extend(more);
+            list.sort_unstable();
+            list.dedup();
+        }
+        first.causes.extend(second.causes);
+        first.skips.extend(second.skips);
+        first.next.extend(second.next);
+        first
+    }
 }
 
-fn found(case: &mut Case, place: usize, confirmed: bool) -> Result<FoundCause, Error> {
-    let (evidence, Named { settings, is_skip, alone, .. }) = (case.evidence, &case.named[place]);
-    let (wrong, cleared) = if *is_skip {
-        (&evidence.skipped, &evidence.judged())
-    } else {
-        (&evidence.failed, &evidence.passed)
+/// A finding on the clean runs, which stand at `places` among all, in the terms of the whole model.
+fn widened(finding: Finding, clean: &Clean, places: &[usize]) -> Finding {
+    let runs = |own: Vec<usize>| own.into_iter().map(|run| places[run]).collect();
+    let cause = |own: FoundCause| FoundCause {
+        settings: clean.whole_settings(&own.settings),
+        runs: runs(own.runs),
+        alone: runs(own.alone),
+        passes: runs(own.passes),
+        twins: own.twins.iter().map(|twin| clean.whole_settings(twin)).collect(),
+        ..own
     };
-    let pass_without = |left_out: usize| {
-        let rest = [&settings[..left_out], &settings[left_out + 1..]].concat();
-        members(&evidence.holding(&rest, cleared)).next()
-    };
-    Ok(FoundCause {
-        settings: settings.clone(),
-        confirmed,
-        runs: members(&evidence.holding(settings, wrong)).collect(),
-        alone: members(alone).collect(),
-        skipped: if *is_skip { 0 } else { count(&evidence.holding(settings, &evidence.skipped)) },
-        passes: (0..settings.len()).filter_map(pass_without).collect(),
-        twins: case.twins(place)?,
-    })
+    Finding {
+        causes: finding.causes.into_iter().map(cause).collect(),
+        skips: finding.skips.into_iter().map(cause).collect(),
+        flaky: runs(finding.flaky),
+        unexplained: runs(finding.unexplained),
+        next: finding.next.iter().map(|test| clean.whole_test(test)).collect(),
+    }
 }

@@ -21,6 +21,7 @@ mod hunt;
 mod ledger;
 mod prior;
 mod sample;
+mod step;
 mod tuning;
 
 #[cfg(test)]

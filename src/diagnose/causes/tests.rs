@@ -315,3 +315,60 @@ fn a_model_in_which_nothing_varies_has_one_test() {
         assert_eq!((runs.marks.len(), finding.unexplained.len()), (1, faults.len()));
     }
 }
+
+/// The program rejects an invalid value before it can reach any other fault, unless `leaks`.
+#[test]
+fn a_rejected_input_clears_nothing_else_and_groups_are_cleared_too() {
+    let (mut random, mut solved, mut of_invalid) = (Random::new(7), 0, 0);
+    for round in 0..120 {
+        let mut levels = |_| ["0, 1", "0, 1, 2", "0, 1, ~2", "0, ~1"][random.below(4)];
+        let model: String = (0..5).map(|own| format!("f{own}: {}\n", levels(own))).collect();
+        let group = if round % 2 == 0 { "{f0, f2, f3} @ 3\n" } else { "" };
+        let request = Request::new().model(&format!("{model}{group}IF [f0] = 1 THEN [f4] = 0;\n"));
+        let subject = Subject::new(&request.seed(round), &[]);
+        let (model, shape, leaks) = (&subject.hunt.model, subject.shape(), round % 3 == 0);
+        let faults = subject.plant(random.below(3), &mut random);
+        let is_invalid = |settings: &[Setting]| settings.iter().any(|&own| model.is_invalid(own));
+        let reaches = |test: &[LevelId], settings: &[Setting]| {
+            shape.covers(test, settings)
+                && (is_invalid(settings) || model.invalid_factor(test).is_none())
+        };
+        let fails = |test: &[LevelId]| {
+            faults.iter().any(|own| reaches(test, own) || leaks && shape.covers(test, own))
+        };
+
+        let mut runs = Runs::new(shape.factor_count());
+        let finding = loop {
+            let finding =
+                subject.hunt.step(&runs, 1 + round as usize % 4, &Control::unobserved()).unwrap();
+            assert!(runs.marks.len() < 300, "{faults:?}");
+            if finding.next.is_empty() {
+                break finding;
+            }
+            for test in &finding.next {
+                assert!(model.rules().broken_by(test).is_none());
+                runs.push(test, if fails(test) { Mark::Failed } else { Mark::Passed }, 0);
+            }
+        };
+
+        let (causes, passes) = (settings(&finding.causes), subject.marked(&runs, Mark::Passed));
+        assert!(!causes.iter().any(|own| passes.iter().any(|test| reaches(test, own))));
+        assert!(finding.causes.iter().all(|cause| cause.confirmed));
+        for (run, (test, _)) in runs.judged().enumerate().filter(|(_, own)| own.1 == Mark::Failed) {
+            assert!(shape.fails(test, &causes) || finding.unexplained.contains(&run));
+        }
+        let can_pass: Vec<_> =
+            subject.valid.iter().filter(|test| !shape.fails(test, &causes)).collect();
+        for own in naive::interactions(shape, 3).iter().filter(|own| shape.counts(2, own)) {
+            let is_owed =
+                finding.unexplained.is_empty() && can_pass.iter().any(|test| reaches(test, own));
+            assert!(!is_owed || passes.iter().any(|test| reaches(test, own)), "{round}: {own:?}");
+        }
+        solved += usize::from(subject.valid.iter().all(|test| {
+            fails(test)
+                == causes.iter().any(|own| reaches(test, own) || leaks && shape.covers(test, own))
+        }));
+        of_invalid += usize::from(causes.iter().any(|own| is_invalid(own)));
+    }
+    assert!(solved > 90 && of_invalid > 15, "{solved} {of_invalid}");
+}

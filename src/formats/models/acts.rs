@@ -1,11 +1,11 @@
 //! An ACTS model in its text form.
 
+use super::declared::Declared;
 use super::factor_list::FactorList;
-use super::pict::ONE_STRENGTH;
 use super::source::{Notes, Source};
 use crate::error::InputError;
-use crate::model::{Factor, Level, Model};
-use crate::words::{excerpt, quoted, suggest};
+use crate::model::{Factor, Group, Level};
+use crate::words::{quoted, suggest};
 
 const SECTIONS: [&str; 5] = ["[System]", "[Parameter]", "[Relation]", "[Constraint]", "[Test Set]"];
 const TYPES: [&str; 5] = ["enum", "int", "boolean", "bool", "number"];
@@ -13,7 +13,7 @@ const TYPES: [&str; 5] = ["enum", "int", "boolean", "bool", "number"];
 pub(super) const BASE_CHOICES: &str = "base choices have no effect; they are levels like any other";
 
 pub(super) struct Acts<'a> {
-    pub model: Model,
+    pub declared: Declared,
     pub rules: Vec<&'a str>,
     /// The test set, below as many blank lines as keep its lines' numbers.
     pub tests: Option<String>,
@@ -28,6 +28,7 @@ pub(super) fn is_acts(text: &str) -> bool {
 pub(super) fn read<'a>(source: &Source<'a>, notes: &mut Notes) -> Result<Acts<'a>, InputError> {
     let (mut factors, mut rules, mut base_choices) = (FactorList::default(), Vec::new(), false);
     let (mut section, mut tests, mut test_lines) = ("", String::new(), 1);
+    let mut relations = Vec::new();
     for line in source.lines("--") {
         if line.starts_with('[') && line.ends_with(']') && !line.contains(',') {
             let known = SECTIONS.into_iter().find(|section| line.eq_ignore_ascii_case(section));
@@ -40,9 +41,7 @@ pub(super) fn read<'a>(source: &Source<'a>, notes: &mut Notes) -> Result<Acts<'a
             "[Parameter]" => {
                 factors.push(factor(source, line, &mut base_choices)?, source, line, notes)?
             }
-            "[Relation]" => notes.warn(source, line, || {
-                format!("the relation {} was not applied; {ONE_STRENGTH}", excerpt(line))
-            }),
+            "[Relation]" => relations.push(line),
             "[Constraint]" => rules.push(line),
             "[Test Set]" => {
                 tests.extend((test_lines..source.line(line)).map(|_| '\n'));
@@ -67,7 +66,28 @@ pub(super) fn read<'a>(source: &Source<'a>, notes: &mut Notes) -> Result<Acts<'a
     }
     let is_name = |cell: &str| cell.trim().is_empty() || factors.find(cell.trim()).is_some();
     let has_rows = tests.trim_start().contains('\n') || !tests.split(',').all(is_name);
-    Ok(Acts { model: factors.into_model(source)?, rules, tests: has_rows.then_some(tests) })
+    let groups = relations
+        .into_iter()
+        .map(|line| relation(source, line, &factors))
+        .collect::<Result<_, _>>()?;
+    let declared = Declared { groups, ..factors.into_model(source)?.into() };
+    Ok(Acts { declared, rules, tests: has_rows.then_some(tests) })
+}
+
+/// `name : (parameter, parameter, strength)`.
+fn relation(source: &Source, line: &str, factors: &FactorList) -> Result<Group, InputError> {
+    let inside =
+        line.split_once('(').and_then(|(_, rest)| rest.trim_end_matches(';').strip_suffix(')'));
+    let (names, strength) = inside.and_then(|inside| inside.rsplit_once(',')).unwrap_or_default();
+    let Some(strength) = strength.trim().parse().ok().filter(|&own: &usize| own > 0) else {
+        let message = format!(
+            "expected a relation, such as \"R1 : (os, db, tls, 3)\", but found {}",
+            quoted(line)
+        );
+        return Err(source.refuse(line, message));
+    };
+    let members = names.split(',').map(str::trim).map(|name| factors.place_of(name, source, name));
+    Ok(Group { factors: members.collect::<Result<_, _>>()?, strength })
 }
 
 /// `name (type) : value, value ; invalid, invalid`.

@@ -1,13 +1,15 @@
 //! An ACTS model in XML.
 
+use serde_json::Value;
+
 use super::acts::BASE_CHOICES;
+use super::declared::Declared;
 use super::factor_list::FactorList;
-use super::pict::ONE_STRENGTH;
 use super::source::{Notes, Source};
 use crate::error::InputError;
 use crate::formats::text::{Node, walk};
-use crate::model::{Factor, Level, Model};
-use crate::words::quoted;
+use crate::model::{Factor, Group, Level, UNKNOWN};
+use crate::words::{counted, quoted};
 
 /// The text of a rule, and the line of its element.
 pub(super) struct XmlRule {
@@ -15,10 +17,19 @@ pub(super) struct XmlRule {
     pub line: u64,
 }
 
-pub(super) fn read(
-    source: &Source,
-    notes: &mut Notes,
-) -> Result<(Model, Vec<XmlRule>), InputError> {
+pub(super) struct ActsXml {
+    pub declared: Declared,
+    pub rules: Vec<XmlRule>,
+    /// That of the default relation.
+    pub strength: Option<u64>,
+    /// The saved test set, as a list of rows in JSON.
+    pub tests: Option<String>,
+}
+
+pub(super) fn read(source: &Source, notes: &mut Notes) -> Result<ActsXml, InputError> {
+    let (mut outputs, mut relations, mut members, mut strength) =
+        (Vec::new(), Vec::new(), Vec::new(), None);
+    let (mut header, mut cases, mut cells) = (Vec::new(), Vec::new(), Vec::new());
     let (mut factors, mut rules, mut levels) = (FactorList::default(), Vec::new(), Vec::new());
     let mut base_choices = false;
     let read = walk(source.text, |path, node: &Node| {
@@ -35,33 +46,65 @@ pub(super) fn read(
                 let factor = Factor { name: required("name")?, levels };
                 factors.push(factor, source, at, notes)?;
             }
-            ["system", "parameters", "parameter", "values", "value"] => levels.push(Level::string(node.text.trim())),
-            ["system", "parameters", "parameter", "invalidvalues", _] if !node.text.trim().is_empty() => {
+            ["system", "parameters" | "outputparameters", "parameter", "values", "value"] => {
+                levels.push(Level::string(node.text.trim()))
+            }
+            ["system", "parameters", "parameter", "invalidvalues", _]
+                if !node.text.trim().is_empty() =>
+            {
                 levels.push(Level { negative: true, ..Level::string(node.text.trim()) });
             }
             [.., "basechoice"] => base_choices |= !node.text.trim().is_empty(),
             // Wherever it stands, a rule is not passed over.
-            [.., "constraint"] => rules.push(XmlRule { text: required("text")?, line: source.line(at) }),
-            ["system", "relations", "relation"] => notes.warn(source, at, || {
-                let strength = quoted(node.attribute("strength").unwrap_or_default());
-                format!("the relation of strength {strength} was not applied; {ONE_STRENGTH}")
-            }),
-            ["system", "outputparameters", "parameter"] => notes.warn(source, at, || {
-                format!("the output parameter {} was left out", quoted(node.attribute("name").unwrap_or_default()))
-            }),
+            [.., "constraint"] => {
+                rules.push(XmlRule { text: required("text")?, line: source.line(at) })
+            }
+            ["system", "relations", "relation", "parameter"] => {
+                members.push((required("name")?, at))
+            }
+            ["system", "relations", "relation"] => {
+                let own = required("strength")?.trim().parse().ok().filter(|&own: &usize| own > 0);
+                let own = own.ok_or_else(|| {
+                    source.refuse(at, "a relation's strength is a whole number from 1")
+                })?;
+                let members = std::mem::take(&mut members);
+                match node.attribute("default").is_some_and(|own| own.eq_ignore_ascii_case("true"))
+                {
+                    true => strength = Some(own as u64),
+                    false => relations.push((members, own)),
+                }
+            }
+            ["system", "outputparameters", "parameter"] => {
+                levels.extend(levels.is_empty().then(|| Level::string(UNKNOWN)));
+                outputs.push((
+                    Factor { name: required("name")?, levels: std::mem::take(&mut levels) },
+                    at,
+                ));
+            }
+            ["system", "testset", "testcase", "value"] => cells.push(node.text.trim().to_owned()),
+            ["system", "testset", "testcase"] => cases.push((std::mem::take(&mut cells), at)),
+            [.., "header", "value"] => header.push(node.text.trim().to_owned()),
             [.., "constraints"] if !node.text.trim().is_empty() => {
-                return Err(source.refuse(at, "each rule is the attribute `text` of a Constraint element"));
+                return Err(
+                    source.refuse(at, "each rule is the attribute `text` of a Constraint element")
+                );
             }
             ["system", "parameters" | "relations" | "constraints" | "outputparameters"] => {}
-            ["system", "testset"] => notes.warn(source, at, || {
-                "the saved test set was not used; to keep its rows, export them and give them as `include`".to_owned()
-            }),
+            ["system", "testset" | "header" | "stat-data"] => {}
             ["system", "constraints", other] => {
-                return Err(source.refuse(at, format!("expected a Constraint element, but found {}", quoted(other))));
+                return Err(source.refuse(
+                    at,
+                    format!("expected a Constraint element, but found {}", quoted(other)),
+                ));
             }
-            ["system", other] => notes.warn(source, at, || format!("skipped the element {}", quoted(other))),
+            ["system", other] => {
+                notes.warn(source, at, || format!("skipped the element {}", quoted(other)))
+            }
             [root, ..] if *root != "system" => {
-                return Err(source.reject(source.text, format!("an ACTS model is a System element, not {}", quoted(root))));
+                return Err(source.reject(
+                    source.text,
+                    format!("an ACTS model is a System element, not {}", quoted(root)),
+                ));
             }
             _ => {}
         }
@@ -71,5 +114,54 @@ pub(super) fn read(
     if base_choices {
         notes.warn_of_all(BASE_CHOICES);
     }
-    Ok((factors.into_model(source)?, rules))
+    let group = |(members, strength): (Vec<(String, &str)>, usize)| {
+        let places = members.iter().map(|(name, at)| factors.place_of(name, source, at));
+        Ok(Group { factors: places.collect::<Result<_, InputError>>()?, strength })
+    };
+    let groups = relations.into_iter().map(group).collect::<Result<_, InputError>>()?;
+    let inputs = factors.factors().len();
+    for (factor, at) in outputs {
+        factors.push(factor, source, at, notes)?;
+    }
+    let tests = test_set(factors.factors(), inputs, header, cases, source)?;
+    let results = (inputs..factors.factors().len()).collect();
+    Ok(ActsXml {
+        declared: Declared { model: factors.into_model(source)?, groups, results },
+        rules,
+        strength,
+        tests,
+    })
+}
+
+/// The saved tests, with a level for each of the first `inputs` factors. ACTS itself writes each
+/// test's number before its values, and a header whose first cell is empty.
+fn test_set(
+    factors: &[Factor],
+    inputs: usize,
+    mut header: Vec<String>,
+    cases: Vec<(Vec<String>, &str)>,
+    source: &Source,
+) -> Result<Option<String>, InputError> {
+    header.retain(|name| !name.is_empty());
+    if header.is_empty() {
+        let has_outputs = cases.first().is_some_and(|(cells, _)| {
+            cells.len() > inputs + 1 || {
+                cells.len() == factors.len() && factors[0].level_texts().any(|own| own == cells[0])
+            }
+        });
+        let named = if has_outputs { factors } else { &factors[..inputs] };
+        header = named.iter().map(|factor| factor.name.clone()).collect();
+    }
+    let is_output = |name: &String| factors[inputs..].iter().any(|own| own.name == *name);
+    let row = |(cells, at): &(Vec<String>, &str)| {
+        let Some(numbers @ (0 | 1)) = cells.len().checked_sub(header.len()) else {
+            let (values, names) =
+                (counted(cells.len() as u64, "value"), counted(header.len() as u64, "parameter"));
+            return Err(source.refuse(at, format!("this test has {values}, for {names}")));
+        };
+        let named = header.iter().zip(&cells[numbers..]).filter(|(name, _)| !is_output(name));
+        Ok(named.map(|(name, cell)| (name.clone(), Value::from(&**cell))).collect::<Value>())
+    };
+    let rows = cases.iter().map(row).collect::<Result<Value, _>>()?;
+    Ok((!cases.is_empty()).then(|| rows.to_string()))
 }

@@ -1,7 +1,9 @@
 //! Turns the parts of rules into gates. It knows the model's names and types, and no syntax.
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 
+use super::dialect::Dialect;
 use super::source::{Notes, Source};
 use super::values::{Literal, Number, Relation, is_like};
 use super::versions::misordered;
@@ -15,10 +17,12 @@ use crate::words::{grouped, quoted, suggest};
 const GATE_STEPS: usize = 8;
 
 /// Where the factors came from, which decides what a rule may compare them with.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy)]
 pub(super) enum Typing {
     /// Levels that are all numbers are numbers, and case never matters.
     Pict,
+    /// The same under PICT's command line, which says whether case matters.
+    Command(Dialect),
     /// Levels that are text stay text, even if they are numbers too. Case matters only to a factor
     /// with levels that differ in nothing else.
     Declared,
@@ -44,8 +48,11 @@ impl Column {
         let levels = || factor.levels.iter();
         let numbers: Option<Vec<Number>> =
             levels().map(|level| Number::parse(plain(level))).collect();
-        let declared = typing == Typing::Declared;
-        let keeps_case = declared && Lookup::of_levels(factor).needs_case();
+        let (declared, keeps_case) = match typing {
+            Typing::Declared => (true, Lookup::of_levels(factor).needs_case()),
+            Typing::Pict => (false, false),
+            Typing::Command(dialect) => (false, dialect.keeps_case),
+        };
         Self {
             texts: levels().map(|level| fold(plain(level), keeps_case)).collect(),
             keeps_case,
@@ -74,6 +81,8 @@ impl Place<'_> {
 pub(super) struct Builder<'a> {
     pub model: &'a Model,
     names: Lookup<'a>,
+    /// Under PICT's command line: how names match, and each factor by its key.
+    keys: Option<(Dialect, HashMap<String, usize>)>,
     columns: Vec<Column>,
     /// The gates of the rule being read.
     gates: Vec<Gate>,
@@ -86,7 +95,14 @@ impl<'a> Builder<'a> {
     pub fn new(model: &'a Model, typing: Typing, notes: &'a mut Notes) -> Self {
         let columns = model.factors().iter().map(|factor| Column::new(factor, typing)).collect();
         let names = Lookup::new(model.factor_names().zip(0..));
-        Self { model, names, columns, gates: Vec::new(), steps: 0, rules: Vec::new(), notes }
+        let keys = match typing {
+            Typing::Command(own) => {
+                Some((own, model.factor_names().map(|name| own.key(name)).zip(0..).collect()))
+            }
+            _ => None,
+        };
+        let (gates, rules) = Default::default();
+        Self { model, names, keys, columns, gates, steps: 0, rules, notes }
     }
 
     /// Counts work that is about to be done.
@@ -104,10 +120,26 @@ impl<'a> Builder<'a> {
 
     /// A factor's index among all.
     pub fn factor(&self, name: &str, place: Place) -> Result<usize, InputError> {
-        self.names.find(name).ok_or_else(|| {
+        let found = match &self.keys {
+            Some((dialect, keys)) => keys.get(&dialect.key(name)).copied(),
+            None => self.names.find(name),
+        };
+        found.ok_or_else(|| {
             let advice = suggest(name, self.model.factor_names());
             place.refuse(format!("there is no factor {}; {advice}", quoted(name)))
         })
+    }
+
+    /// Drops the rule being read, with a warning that gives the reason.
+    pub fn skip(&mut self, error: InputError) {
+        self.gates.clear();
+        let message = format!("skipped this rule: {}", error.message);
+        self.notes.warn_of_all(InputError { message, ..error }.to_string());
+    }
+
+    /// Whether only PICT's own syntax is allowed.
+    pub fn is_for_pict(&self) -> bool {
+        self.keys.is_some()
     }
 
     fn name(&self, factor: usize) -> String {
@@ -229,7 +261,7 @@ impl<'a> Builder<'a> {
         as_numbers: bool,
         place: Place,
     ) {
-        if std::mem::replace(&mut self.columns[factors[0]].is_ordered, true) {
+        if std::mem::replace(&mut self.columns[factors[0]].is_ordered, true) || self.is_for_pict() {
             return;
         }
         let levels = factors.iter().flat_map(|&factor| &self.model.factors()[factor].levels);
@@ -401,10 +433,6 @@ impl<'a> Builder<'a> {
     pub fn into_rules(mut self) -> Vec<Rule> {
         let marked = self.with_negatives();
         let Some((&first, rest)) = marked.split_first() else { return self.rules };
-        self.notes.warn_of_all(
-            "a test has at most one invalid value; otherwise invalid values count as levels like \
-             any other, so some combinations of valid ones may appear only beside one",
-        );
         if !rest.is_empty() {
             let (mut seen, mut clashes) = (self.is_negative(first), Vec::new());
             for &factor in rest {

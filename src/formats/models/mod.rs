@@ -5,11 +5,15 @@
 mod acts;
 mod acts_rules;
 mod acts_xml;
+mod assemble;
 mod builder;
 mod casa;
 mod cursor;
+mod declared;
+mod dialect;
 mod exclusion;
 mod factor_list;
+mod orders;
 mod pict;
 mod pict_rules;
 mod source;
@@ -20,11 +24,13 @@ mod yaml;
 
 use crate::error::InputError;
 use crate::formats::text::{is_xml, with_line_feeds};
-use crate::model::limits::{FACTORS, LEVELS, MODEL_BYTES};
-use crate::model::{Factor, Model, Origin, Reading, Request, Setting};
-use crate::solve::Referee;
+use crate::model::limits::{FACTORS, LEVELS};
+use crate::model::{Factor, Model, NamedGroup, Reading, Request, Setting};
+use assemble::{NO_CLEAN_TEST, check_length, find_groups, read_constraints, with_rules};
 use builder::{Builder, Typing};
 pub(super) use casa::is_casa;
+use declared::Declared;
+pub(crate) use dialect::Dialect;
 use source::{Notes, Source};
 pub(super) use yaml::{is_yaml, read_yaml};
 
@@ -62,26 +68,29 @@ pub(super) fn read_model(request: &Request) -> Result<Option<Reading>, InputErro
 pub(crate) fn exclusion(request: &Request, model: &Model, settings: &[Setting]) -> Option<String> {
     let rule = exclusion::rule_against(model, settings);
     let with_rule = read_model(&request.clone().constraint(&rule)).ok()??.model;
-    exclusion::is_exact(with_rule.rules().all().last()?).then_some(rule)
+    let own = with_rule.rules().all().iter().rfind(|own| own.source.field == "constraints");
+    exclusion::is_exact(own?).then_some(rule)
 }
 
 /// Factors that come from no model file, under the request's `constraints`.
 pub(super) fn with_constraints(model: Model, request: &Request) -> Result<Reading, InputError> {
-    with_rules(model, Typing::Declared, request, Notes::default(), |_| Ok(()))
+    with_rules(model.into(), Typing::Declared, request, Notes::default(), |_| Ok(()))
 }
 
 fn read_file(text: &str, request: &Request) -> Result<Reading, InputError> {
     let (source, mut notes) = (&Source::model(text), Notes::default());
     if is_xml(text) {
-        let (model, rules) = acts_xml::read(source, &mut notes)?;
-        with_rules(model, Typing::Declared, request, notes, |builder| {
+        let acts_xml::ActsXml { declared, rules, strength, tests } =
+            acts_xml::read(source, &mut notes)?;
+        let reading = with_rules(declared, Typing::Declared, request, notes, |builder| {
             rules.iter().try_for_each(|rule| {
                 acts_rules::read(&Source::anchored(&rule.text, rule.line), &rule.text, builder)
             })
-        })
+        });
+        Ok(Reading { strength, tests, ..reading? })
     } else if acts::is_acts(text) {
-        let acts::Acts { model, rules, tests } = acts::read(source, &mut notes)?;
-        let reading = with_rules(model, Typing::Declared, request, notes, |builder| {
+        let acts::Acts { declared, rules, tests } = acts::read(source, &mut notes)?;
+        let reading = with_rules(declared, Typing::Declared, request, notes, |builder| {
             rules.iter().try_for_each(|rule| acts_rules::read(source, rule, builder))
         });
         Ok(Reading { tests, ..reading? })
@@ -93,83 +102,83 @@ fn read_file(text: &str, request: &Request) -> Result<Reading, InputError> {
                  after it or as `constraints`",
             );
         }
-        let reading = with_rules(model, Typing::Declared, request, notes, |builder| {
+        let reading = with_rules(model.into(), Typing::Declared, request, notes, |builder| {
             if rules.is_empty() { Ok(()) } else { casa::read_rules(source, rules, builder) }
         });
         Ok(Reading { strength: Some(strength), ..reading? })
     } else if is_yaml(text) {
-        let Request { factors, constraints, strength, warnings, .. } = read_yaml(text)?;
-        let own = constraints.unwrap_or_default();
-        let reading = listed_model(factors.unwrap_or_default(), warnings, request, |builder| {
-            read_constraints(&own, builder)
-        });
+        let Request { factors, constraints, groups, strength, warnings, .. } = read_yaml(text)?;
+        let (own, groups) = (constraints.unwrap_or_default(), groups.unwrap_or_default());
+        let reading =
+            listed_model((factors.unwrap_or_default(), &groups), warnings, request, |builder| {
+                read_constraints(&own, builder)
+            });
         Ok(Reading { strength, ..reading? })
     } else {
         let as_pict = || {
-            let (model, rules) = pict::read(source, &mut notes)?;
-            with_rules(model, Typing::Pict, request, notes, |builder| {
+            let (declared, _, rules) = pict::read(source, None, &mut notes)?;
+            with_rules(declared, Typing::Pict, request, notes, |builder| {
                 pict_rules::read(source, rules, true, builder)
             })
         };
         let mut warnings = Vec::new();
         let Some(factors) = table::read(text, &mut warnings)? else { return as_pict() };
         // Rules that name the factors of a table's rows show that it goes that way round.
-        listed_model(factors, warnings, request, |_| Ok(())).or_else(|error| match error.field() {
-            Some("constraints") => as_pict().map_err(|_| error),
-            _ => Err(error),
+        listed_model((factors, &[]), warnings, request, |_| Ok(())).or_else(|error| {
+            match error.field() {
+                Some("constraints") => as_pict().map_err(|_| error),
+                _ => Err(error),
+            }
         })
     }
 }
 
+/// The part of a PICT model that cannot be read, for each of which PICT has an exit status.
+pub(crate) enum PictFlaw {
+    Factors(InputError),
+    Rules(InputError),
+}
+
+/// Reads a model as PICT's command line does, at the `order` that it was given.
+pub(crate) fn read_as_pict(
+    text: &str,
+    dialect: Dialect,
+    order: Option<u64>,
+) -> Result<Reading, PictFlaw> {
+    check_length("model", text.len()).map_err(PictFlaw::Factors)?;
+    let text = with_line_feeds(text);
+    let (source, mut notes) = (&Source::model(&text), Notes::default());
+    let (declared, orders, rules) =
+        pict::read(source, Some(dialect), &mut notes).map_err(PictFlaw::Factors)?;
+    let (strength, groups) = orders.as_in_pict(order).map_err(PictFlaw::Factors)?;
+    let had_invalid_levels = declared.model.has_invalid_levels();
+    let declared = Declared { groups, ..declared };
+    let reading =
+        with_rules(declared, Typing::Command(dialect), &Request::new(), notes, |builder| {
+            pict_rules::read(source, rules, true, builder)
+        });
+    let reading = reading.map_err(PictFlaw::Rules)?;
+    if had_invalid_levels && !reading.model.has_invalid_levels() {
+        return Err(PictFlaw::Rules(InputError::invalid("model", NO_CLEAN_TEST)));
+    }
+    Ok(Reading { strength: Some(strength), ..reading })
+}
+
 /// A model whose factors YAML or a table has listed.
 fn listed_model(
-    factors: Vec<Factor>,
+    (factors, groups): (Vec<Factor>, &[NamedGroup]),
     warnings: Vec<String>,
     request: &Request,
     read_own: impl FnOnce(&mut Builder) -> Result<(), InputError>,
 ) -> Result<Reading, InputError> {
     let mut notes = Notes::default();
     warnings.into_iter().for_each(|warning| notes.warn_of_all(warning));
-    with_rules(Model::new("model", factors)?, Typing::Declared, request, notes, read_own)
-}
-
-fn read_constraints(constraints: &[String], builder: &mut Builder) -> Result<(), InputError> {
-    (1..).zip(constraints).try_for_each(|(entry, text)| {
-        let text = with_line_feeds(text);
-        let source = Source::constraint(&text, entry);
-        match casa::is_casa(&text) {
-            true => casa::read_rules(&source, &text, builder),
-            false => pict_rules::read(&source, &text, false, builder),
-        }
-    })
-}
-
-/// Adds the rules that `read_own` finds and the request's `constraints`, which some test must meet.
-fn with_rules(
-    model: Model,
-    typing: Typing,
-    request: &Request,
-    mut notes: Notes,
-    read_own: impl FnOnce(&mut Builder) -> Result<(), InputError>,
-) -> Result<Reading, InputError> {
-    let constraints = request.constraints.clone().unwrap_or_default();
-    check_length("constraints", constraints.iter().map(String::len).sum())?;
-    let mut builder = Builder::new(&model, typing, &mut notes);
-    read_own(&mut builder)?;
-    read_constraints(&constraints, &mut builder)?;
-    let rules = builder.into_rules();
-    let model = match rules.is_empty() {
-        true => model,
-        false => model.with_rules(rules, Origin { model: request.model.clone(), constraints }),
-    };
-    Referee::new(&model).check_model()?;
-    Ok(Reading { warnings: notes.into_warnings(), ..model.into() })
-}
-
-fn check_length(field: &str, bytes: usize) -> Result<(), InputError> {
-    if bytes as u64 <= MODEL_BYTES {
-        return Ok(());
-    }
-    let message = format!("`{field}` is longer than the limit of {} MiB", MODEL_BYTES >> 20);
-    Err(InputError::too_large(field, MODEL_BYTES, message))
+    let model = Model::new("model", factors)?;
+    with_rules(
+        Declared { groups: find_groups(&model, groups)?, ..model.into() },
+        Typing::Declared,
+        request,
+        notes,
+        read_own,
+    )
 }

@@ -57,7 +57,7 @@ pub(super) fn read(
     strict: bool,
     builder: &mut Builder,
 ) -> Result<(), InputError> {
-    let mut parser = Parser { cursor: Cursor::new(source, text), builder };
+    let mut parser = Parser { cursor: Cursor::new(source, text), builder, unknown: None };
     while !parser.cursor.rest().is_empty() {
         let start = parser.cursor.rest();
         let value =
@@ -65,7 +65,10 @@ pub(super) fn read(
         if strict || !parser.cursor.rest().is_empty() {
             parser.cursor.expect(";", "AND, OR, or the semicolon that ends the rule")?;
         }
-        parser.builder.finish(value, Place(source, parser.cursor.since(start)))?;
+        match parser.unknown.take() {
+            Some(error) => parser.builder.skip(error),
+            None => parser.builder.finish(value, Place(source, parser.cursor.since(start)))?,
+        }
     }
     Ok(())
 }
@@ -79,6 +82,8 @@ fn misplaced_factor(source: &Source, start: &str) -> Option<InputError> {
 struct Parser<'a, 'b, 'm> {
     cursor: Cursor<'a>,
     builder: &'b mut Builder<'m>,
+    /// Under PICT's command line, an unknown factor only has its rule skipped.
+    unknown: Option<InputError>,
 }
 
 impl<'a> Parser<'a, '_, '_> {
@@ -131,22 +136,23 @@ impl<'a> Parser<'a, '_, '_> {
         Ok(self.builder.not_if(negated, gate))
     }
 
-    /// A function's argument: a factor's bare name, or nothing for any factor but a result.
+    /// A function's argument: a factor's bare name, or nothing for any factor.
     fn has_negative(&mut self) -> Result<GateId, InputError> {
         let start = self.cursor.rest();
         let mut name = "";
         if self.cursor.eat("(") {
-            name = self.cursor.take(self.cursor.rest().find([')', '\n']).unwrap_or(0)).trim_end();
+            name = self.cursor.take(self.cursor.rest().find([')', '\n']).unwrap_or(0));
             self.cursor.expect(")", "a factor's name and a closing bracket")?;
+        } else if self.builder.is_for_pict() {
+            return Err(self.cursor.unexpected("an opening bracket"));
         }
         let (place, all) = (self.since(start), self.builder.model.factors());
         let factors = if name.is_empty() {
             self.builder.spend(all.iter().map(|factor| factor.levels.len()).sum(), place)?;
-            let marked = self.builder.with_negatives().into_iter();
-            marked.filter(|&factor| !all[factor].name.starts_with('$')).collect()
+            self.builder.with_negatives()
         } else {
             self.builder.spend(0, place)?;
-            vec![self.builder.factor(name, Place(place.0, name))?]
+            Vec::from_iter(self.find(name, Place(place.0, name))?)
         };
         let gates = factors.into_iter().map(|factor| self.builder.is_negative(factor)).collect();
         Ok(self.builder.gate(Gate::Any(gates)))
@@ -160,65 +166,97 @@ impl<'a> Parser<'a, '_, '_> {
             let message = format!("there is no {wrong}; write = for equal and <> for unequal");
             return Err(self.cursor.source.refuse(self.cursor.rest(), message));
         }
-        if let Some(relation) = self.cursor.eat_one_of(&RELATIONS) {
-            let start = self.cursor.rest();
-            if start.starts_with('[') {
-                let other = self.factor()?;
-                if other == factor {
-                    return Err(self.since(start).refuse("this compares a factor with itself"));
-                }
-                return self.builder.compare_factors([factor, other], relation, self.since(start));
-            }
-            let literal = self.literal()?;
-            return self.builder.compare(factor, relation, &literal, self.since(start));
-        }
-        let negated = self.cursor.eat("NOT");
-        let gate = if self.cursor.eat("IN") {
-            self.set(factor)?
-        } else if self.cursor.eat("LIKE") {
-            self.pattern(factor)?
-        } else {
-            return Err(self.cursor.unexpected("=, <>, <, <=, >, >=, IN or LIKE"));
+        let (negated, gate) = match self.cursor.eat_one_of(&RELATIONS) {
+            Some(relation) => (false, self.comparison(factor, relation)?),
+            None => match (self.cursor.eat("NOT"), self.cursor.eat("IN")) {
+                (negated, true) => (negated, self.set(factor)?),
+                (negated, false) if self.cursor.eat("LIKE") => (negated, self.pattern(factor)?),
+                _ => return Err(self.cursor.unexpected("=, <>, <, <=, >, >=, IN or LIKE")),
+            },
         };
+        let gate = gate.unwrap_or_else(|| self.builder.constant(true));
         Ok(self.builder.not_if(negated, gate))
     }
 
-    fn set(&mut self, factor: usize) -> Result<GateId, InputError> {
+    /// This and the next two give no gate if a factor is unknown.
+    fn comparison(
+        &mut self,
+        factor: Option<usize>,
+        relation: Relation,
+    ) -> Result<Option<GateId>, InputError> {
+        let start = self.cursor.rest();
+        if start.starts_with('[') {
+            let Some((factor, other)) = factor.zip(self.factor()?) else { return Ok(None) };
+            if other == factor {
+                return Err(self.since(start).refuse("this compares a factor with itself"));
+            }
+            return self
+                .builder
+                .compare_factors([factor, other], relation, self.since(start))
+                .map(Some);
+        }
+        let literal = self.literal()?;
+        factor
+            .map(|own| self.builder.compare(own, relation, &literal, self.since(start)))
+            .transpose()
+    }
+
+    fn set(&mut self, factor: Option<usize>) -> Result<Option<GateId>, InputError> {
         self.cursor.expect("{", "a list in braces, such as {\"a\", \"b\"}")?;
-        let mut members = vec![false; self.builder.model.factors()[factor].levels.len()];
+        let mut members =
+            vec![false; factor.map_or(0, |own| self.builder.model.factors()[own].levels.len())];
+        let earlier = self.builder.notes.len();
         loop {
             let start = self.cursor.rest();
             let literal = self.literal()?;
-            let matches =
-                self.builder.matching(factor, Relation::Equal, &literal, self.since(start))?;
-            members.iter_mut().zip(matches).for_each(|(member, matches)| *member |= matches);
+            if let Some(factor) = factor {
+                let matches =
+                    self.builder.matching(factor, Relation::Equal, &literal, self.since(start))?;
+                members.iter_mut().zip(matches).for_each(|(member, matches)| *member |= matches);
+            }
             if !self.cursor.eat(",") {
-                self.cursor.expect("}", "a comma or a closing brace")?;
-                return Ok(self.builder.has(factor, |level| members[level]));
+                break;
             }
         }
+        self.cursor.expect("}", "a comma or a closing brace")?;
+        // Scripts may take any message for a failure, and PICT has none as long as one member matches.
+        if self.builder.is_for_pict() && members.contains(&true) {
+            self.builder.notes.truncate(earlier);
+        }
+        Ok(factor.map(|own| self.builder.has(own, |level| members[level])))
     }
 
-    fn pattern(&mut self, factor: usize) -> Result<GateId, InputError> {
+    fn pattern(&mut self, factor: Option<usize>) -> Result<Option<GateId>, InputError> {
         let start = self.cursor.rest();
         if start.starts_with('[') {
-            let patterns = self.factor()?;
-            self.builder.like_factor(factor, patterns, self.since(start))
+            let both = factor.zip(self.factor()?);
+            both.map(|(own, patterns)| self.builder.like_factor(own, patterns, self.since(start)))
+                .transpose()
         } else if start.starts_with('"') {
             let pattern = self.enclosed('"')?;
-            self.builder.like(factor, &pattern, self.since(start))
+            factor.map(|own| self.builder.like(own, &pattern, self.since(start))).transpose()
         } else {
             Err(self.cursor.unexpected("a pattern in double quotes"))
         }
     }
 
-    fn factor(&mut self) -> Result<usize, InputError> {
+    fn factor(&mut self) -> Result<Option<usize>, InputError> {
         let start = self.cursor.rest();
         if !start.starts_with('[') {
             return Err(self.cursor.unexpected("a factor's name in square brackets"));
         }
         let name = self.enclosed(']')?;
-        self.builder.factor(&name, self.since(start))
+        self.find(&name, self.since(start))
+    }
+
+    fn find(&mut self, name: &str, place: Place) -> Result<Option<usize>, InputError> {
+        match self.builder.factor(name, place) {
+            Err(error) if self.builder.is_for_pict() => {
+                self.unknown.get_or_insert(error);
+                Ok(None)
+            }
+            found => found.map(Some),
+        }
     }
 
     fn literal(&mut self) -> Result<Literal, InputError> {
@@ -228,7 +266,8 @@ impl<'a> Parser<'a, '_, '_> {
         }
         let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-._".contains(byte);
         let word = &rest[..rest.bytes().take(NUMBER_CHARS).take_while(in_word).count()];
-        if ["true", "false"].iter().any(|truth| word.eq_ignore_ascii_case(truth)) {
+        let is_truth = ["true", "false"].iter().any(|truth| word.eq_ignore_ascii_case(truth));
+        if is_truth && !self.builder.is_for_pict() {
             return Ok(Literal::Text(self.cursor.take(word.len()).to_owned()));
         }
         // A keyword may follow a number without a space.

@@ -127,6 +127,15 @@ impl Notes {
         self.warnings.push(message.into());
     }
 
+    pub fn len(&self) -> usize {
+        self.warnings.len()
+    }
+
+    /// Takes back all but the first `count` warnings.
+    pub fn truncate(&mut self, count: usize) {
+        self.warnings.truncate(count);
+    }
+
     pub fn into_warnings(mut self) -> Vec<String> {
         if self.left_out > 0 {
             self.warnings.push(format!("{} left out", counted(self.left_out, "more warning")));

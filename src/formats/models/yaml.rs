@@ -73,7 +73,9 @@ pub(crate) fn read_yaml(text: &str) -> Result<Request, InputError> {
         Some(place) => object.0.remove(place).1.get().to_owned(),
         None => {
             let is_rule = |(name, value): &(String, &RawValue)| {
-                name == "constraints" || name == "rules" && value.get().contains(['=', '<', '>'])
+                name == "constraints"
+                    || name == "groups" && value.get().starts_with("[{")
+                    || name == "rules" && value.get().contains(['=', '<', '>'])
             };
             let factors = object.0.extract_if(.., |member| !is_rule(member));
             // A lone value is a factor with one level.

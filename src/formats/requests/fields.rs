@@ -7,10 +7,12 @@ use crate::formats::models::{is_yaml, read_yaml};
 use crate::formats::text::json::{self, Object};
 use crate::formats::text::{decode, with_line_feeds};
 use crate::model::limits::{self, Bounds};
-use crate::model::{Choice, Factor, Include, Level, LevelCounts, Request};
+use crate::model::{
+    Choice, Factor, Include, Level, LevelCounts, MAX_STRENGTH, NamedGroup, Request,
+};
 use crate::words::{excerpt, quoted, suggest};
 
-pub(crate) const FIELDS: [&str; 21] = [
+pub(crate) const FIELDS: [&str; 24] = [
     "levels",
     "factors",
     "model",
@@ -32,6 +34,9 @@ pub(crate) const FIELDS: [&str; 21] = [
     "lambda",
     "effort",
     "time_budget_s",
+    "groups",
+    "group",
+    "max_rows",
 ];
 
 #[derive(Clone, Copy)]
@@ -90,7 +95,7 @@ impl Request {
     }
 
     /// Sets a field from text. It is an error if the field already has another value, but
-    /// `constraints` add up.
+    /// `constraints` and `groups` add up.
     pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<(), InputError> {
         self.set(field, Value::Text(text))
     }
@@ -129,7 +134,12 @@ impl Request {
             }
             "include" => put(&mut self.include, field, include(value)?),
             "kind" => put(&mut self.kind, field, choice(field, value)?),
-            "strength" | "t" => put(&mut self.strength, field, whole(limits::STRENGTH)?),
+            "strength" | "t" => put(&mut self.strength, field, strength(field, value)?),
+            "groups" | "group" => {
+                self.groups.get_or_insert_default().extend(groups(value)?);
+                Ok(())
+            }
+            "max_rows" => put(&mut self.max_rows, field, whole(limits::MAX_ROWS)?),
             "faults" | "d" => put(&mut self.faults, field, whole(limits::FAULTS)?),
             "separation" | "lambda" => put(&mut self.separation, field, whole(limits::SEPARATION)?),
             "algorithm" => put(&mut self.algorithm, field, choice(field, value)?),
@@ -168,6 +178,41 @@ fn choice<T: Choice>(field: &str, value: Value) -> Result<T, InputError> {
 fn timeout(value: Value) -> Result<u64, InputError> {
     let widest = limits::timeout_s(limits::FAULTS.most);
     value.spelling().parse().or_else(|_| widest.parse("timeout_s", value.spelling()))
+}
+
+fn strength(field: &str, value: Value) -> Result<u64, InputError> {
+    if value.string(field).is_ok_and(|word| word.eq_ignore_ascii_case("max")) {
+        return Ok(MAX_STRENGTH);
+    }
+    limits::STRENGTH.parse(field, value.spelling()).map_err(|error| InputError {
+        message: format!("{}; it may also be \"max\", for every valid test", error.message),
+        ..error
+    })
+}
+
+/// A list of objects, or text with a group on each line, as in `os,db,tls@3`.
+fn groups(value: Value) -> Result<Vec<NamedGroup>, InputError> {
+    const EXPECTED: &str =
+        "a list such as [{\"factors\": [\"os\", \"db\", \"tls\"], \"strength\": 3}]";
+    if let Value::Json(json) = value
+        && !json.get().starts_with('"')
+    {
+        return json::read("groups", EXPECTED, json);
+    }
+    let group = |line: &str| {
+        let parts =
+            line.rsplit_once('@').and_then(|(names, own)| Some((names, own.trim().parse().ok()?)));
+        let (names, strength) = parts.ok_or_else(|| {
+            let message = format!(
+                "a group is its factors and its strength, as in os,db,tls@3, not {}",
+                quoted(line)
+            );
+            InputError::invalid("groups", message)
+        })?;
+        let names = names.trim().trim_start_matches('{').trim_end_matches('}').split(',');
+        Ok(NamedGroup { factors: names.map(|name| name.trim().to_owned()).collect(), strength })
+    };
+    value.string("groups")?.lines().filter(|line| !line.trim().is_empty()).map(group).collect()
 }
 
 fn constraints(value: Value) -> Result<Vec<String>, InputError> {

@@ -3,7 +3,9 @@
 use crate::error::InputError;
 use crate::formats::models::read_model;
 use crate::formats::suites::read_kept;
-use crate::model::{Request, Spec, size};
+use crate::model::limits::COVERING_ROWS;
+use crate::model::{Kept, Reading, Request, Spec, size};
+use crate::solve::count_tests_to_list;
 
 impl Spec {
     /// Checks a request for a suite.
@@ -20,6 +22,13 @@ impl Spec {
             InputError::invalid("levels", message)
         })?;
         let kept = read_kept(request, &mut reading)?;
-        Self::for_suite(request, reading, kept)
+        Self::of_reading(request, reading, kept)
+    }
+
+    /// The same for a model and kept rows that have been read already.
+    pub fn of_reading(request: &Request, reading: Reading, kept: Kept) -> Result<Self, InputError> {
+        let spec = Self::for_suite(request, reading, kept)?;
+        let count = || count_tests_to_list(&spec.model, COVERING_ROWS);
+        Ok(Self { valid_tests: spec.guarantee.is_exhaustive.then(count).flatten(), ..spec })
     }
 }

@@ -54,7 +54,11 @@ pub(crate) fn read_run(
             && request.faults <= own.faults
             && request.separation <= own.separation
     });
+    let is_capped = request.max_rows.is_some();
     let mut spec = Spec::for_model(&request.kind(Kind::Locating), reading)?;
+    // A stored suite may come from a release that applied neither groups nor invalid values.
+    let is_plain = !spec.model.shape().has_groups() && !spec.model.has_invalid_levels();
+    let verified = verified && is_plain && !is_capped;
     for warning in spec.warnings.iter_mut().filter(|warning| *warning == NO_MODEL) {
         *warning = "no model was given, so no constraint is known, and a next test may be one that cannot be run".to_owned();
     }

@@ -35,6 +35,8 @@ pub(crate) fn read_document<'a>(
     let built_for = built_for.filter_map(|field| Some((field.to_owned(), object.take(field)?)));
     let mut defaults = Request::new();
     defaults.set_members(Object(built_for.collect()))?;
+    // The model has them too.
+    object.0.retain(|(name, _)| name != "aliases" || !is_own_suite);
     let overruled = !request.model_fields().is_empty();
     let mut own = Request::new();
     if suite.is_some_and(|suite| suite.get().starts_with('['))
@@ -42,7 +44,9 @@ pub(crate) fn read_document<'a>(
         && let Some(factors) = object.take("factors")
     {
         own.set_members(Object(vec![("factors".to_owned(), factors)]))?;
-        if overruled && object.take("model").or(object.take("constraints")).is_some() {
+        let taken =
+            ["model", "constraints", "groups"].map(|own| overruled && object.take(own).is_some());
+        if taken.contains(&true) {
             request.warnings.push(
                 "the suite's own rules were not checked, because a model was given".to_owned(),
             );

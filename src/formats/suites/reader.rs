@@ -38,7 +38,7 @@ impl GivenSuite<'_> {
         }
         *request = Request { timeout_s: None, ..own.clone() }.overruled_by(std::mem::take(request));
         // Only the rules are read again: the factors are those that the rows were stored with.
-        let model = match *suite.model.origin == Origin::default() {
+        let model = match *suite.model.origin == Origin::default() && request.groups.is_none() {
             true => suite.model.clone(),
             false => {
                 read_model(request)?.map_or_else(|| suite.model.clone(), |reading| reading.model)

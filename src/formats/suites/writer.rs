@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::format::Format;
-use crate::formats::models::is_casa;
-use crate::formats::text::{needs_guard, with_formula_guard};
-use crate::model::{Choice, Guarantee, ID_COLUMN, Model, Origin, Suite};
+use crate::formats::models::{is_casa, is_yaml};
+use crate::formats::text::{is_xml, needs_guard, with_formula_guard};
+use crate::model::{Choice, Guarantee, ID_COLUMN, Model, Suite};
 use crate::words::quoted;
 
 impl Suite {
@@ -35,20 +35,20 @@ impl Suite {
             (Format::Json, None) => {
                 output.write_all(b"{\"factors\":")?;
                 serde_json::to_writer(&mut *output, self.model.factors())?;
-                let Origin { model, constraints } = &*self.model.origin;
-                if let Some(model) = model {
-                    write!(output, ",\"model\":{}", serde_json::to_string(model)?)?;
+                let origin = serde_json::to_string(&*self.model.origin)?;
+                if origin.len() > 2 {
+                    write!(output, ",{}", &origin[1..origin.len() - 1])?;
                 }
-                if !constraints.is_empty() {
-                    write!(output, ",\"constraints\":{}", serde_json::to_string(constraints)?)?;
-                }
-                // A CASA model has a default strength of its own.
-                let is_implied = |own: &Guarantee| {
-                    *own == Guarantee::DEFAULT && !model.as_deref().is_some_and(is_casa)
-                };
-                if let Some(Guarantee { kind, strength, faults, separation }) =
-                    self.guarantee.filter(|own| !is_implied(own))
+                // Some kinds of model file have a default strength of their own.
+                let model = self.model.origin.model.as_deref();
+                let has_default =
+                    model.is_some_and(|own| is_casa(own) || is_xml(own) || is_yaml(own));
+                if let Some(own) =
+                    self.guarantee.filter(|own| *own != Guarantee::DEFAULT || has_default)
                 {
+                    let Guarantee { kind, strength, faults, separation, is_exhaustive } = own;
+                    let strength =
+                        if is_exhaustive { "\"max\"".to_owned() } else { strength.to_string() };
                     write!(output, ",\"kind\":\"{}\",\"strength\":{strength}", kind.word())?;
                     write!(output, ",\"faults\":{faults},\"separation\":{separation}")?;
                 }
@@ -97,7 +97,9 @@ fn write_line<'a>(
 /// The warning to give if CSV will not show this model's text exactly.
 pub(crate) fn formula_warning(model: &Model) -> Option<String> {
     let mut texts = model.factors().iter().flat_map(|factor| {
-        [&factor.name].into_iter().chain(factor.levels.iter().map(|level| &level.text))
+        let names =
+            factor.levels.iter().flat_map(|own| [&own.text].into_iter().chain(&own.other_names));
+        [&factor.name].into_iter().chain(names)
     });
     texts.find(|text| needs_guard(text)).map(|text| {
         format!(

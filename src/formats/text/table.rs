@@ -5,7 +5,7 @@ use super::decode::with_line_feeds;
 use super::formulas::{with_formula_guard, without_formula_guard};
 use super::workbook::{self, SHEET_DELIMITER, TYPED};
 use crate::error::{Flaw, InputError};
-use crate::model::limits::{CELLS, ROWS};
+use crate::model::limits::{CELLS, COVERING_ROWS};
 use crate::words::{counted, grouped};
 
 const DELIMITERS: [u8; 4] = [b'\t', b',', b';', b'|'];
@@ -145,9 +145,10 @@ pub(crate) fn read_table(
 /// Stops a reader before it has built far more than the limits would let through.
 pub(crate) fn check_extent(records: usize, cells: usize) -> Result<(), InputError> {
     // Beside the tests, a table has a header and a column of ids.
-    for (count, limit, room, what) in
-        [(records, ROWS, SAMPLE as u64, "rows"), (cells, CELLS, 2 * ROWS, "cells")]
-    {
+    for (count, limit, room, what) in [
+        (records, COVERING_ROWS, SAMPLE as u64, "rows"),
+        (cells, CELLS, 2 * COVERING_ROWS, "cells"),
+    ] {
         if count as u64 > limit + room {
             let message = format!("the suite has more than the limit of {} {what}", grouped(limit));
             return Err(InputError::too_large("suite", limit, message));

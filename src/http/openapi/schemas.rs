@@ -6,10 +6,10 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use utoipa::openapi::schema::{SchemaType, Type};
-use utoipa::openapi::{ObjectBuilder, RefOr, Schema};
+use utoipa::openapi::{ObjectBuilder, OneOfBuilder, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
-use crate::model::{Algorithm, Effort, Initial, Interaction, Kind, LevelCounts};
+use crate::model::{Algorithm, Effort, Initial, Interaction, Kind, LevelCounts, NamedGroup};
 
 /// One value of a factor. It keeps its spelling and its JSON type.
 pub(crate) struct Level;
@@ -64,12 +64,17 @@ pub(crate) struct JobRequest {
     include: Option<AnySuite>,
     /// `locating` by default.
     kind: Option<Kind>,
-    /// The most factors in one fault. The default is lowered for a model with too few.
-    #[schema(minimum = 1, maximum = 6, default = 2)]
-    strength: Option<u32>,
+    /// The most factors in one fault, 2 by default. That is lowered for a model with too few.
+    strength: Option<Strength>,
     /// The same as `strength`.
-    #[schema(minimum = 1, maximum = 6)]
-    t: Option<u32>,
+    t: Option<Strength>,
+    /// Factors with a strength of their own. They add to those of `model`.
+    groups: Option<Groups>,
+    /// The same as `groups`.
+    group: Option<Groups>,
+    /// The most rows. If the promise needs more, the job still succeeds, but is not `verified`.
+    #[schema(minimum = 1, maximum = 1000000)]
+    max_rows: Option<u32>,
     /// The most faults at once.
     #[schema(minimum = 1, maximum = 3, default = 1)]
     faults: Option<u32>,
@@ -113,6 +118,28 @@ enum Constraints {
     One(String),
 }
 
+/// A list of groups, or text with one on each line, as in `os,db,tls@3`.
+#[derive(ToSchema)]
+#[serde(untagged)]
+enum Groups {
+    Listed(Vec<NamedGroup>),
+    Text(String),
+}
+
+struct Strength;
+
+impl ToSchema for Strength {}
+
+impl PartialSchema for Strength {
+    fn schema() -> RefOr<Schema> {
+        OneOfBuilder::new()
+            .item(ObjectBuilder::new().schema_type(Type::Integer).minimum(Some(1)).maximum(Some(6)))
+            .item(ObjectBuilder::new().schema_type(Type::String).enum_values(Some(["max"])))
+            .description(Some("A number of factors, or `max` for every valid test."))
+            .into()
+    }
+}
+
 #[derive(ToSchema)]
 struct Factor {
     name: String,
@@ -133,17 +160,23 @@ struct Row {
 #[schema(as = Suite)]
 pub(crate) struct SuiteJson {
     factors: Vec<Factor>,
-    /// The model file, if the model came from one and has rules.
+    /// The model file, if the model came from one that has more than plain levels.
     #[schema(nullable = false)]
     model: Option<String>,
     /// The request's constraints, if it had any.
     #[schema(nullable = false)]
     constraints: Option<Vec<String>>,
+    /// The request's groups, if it had any.
+    #[schema(nullable = false)]
+    groups: Option<Vec<NamedGroup>>,
+    /// By factor and level, the other names that the rows show in turn.
+    #[schema(nullable = false)]
+    aliases: Option<HashMap<String, HashMap<String, Vec<String>>>>,
     /// This and the next three say what the suite was built for, unless all four are the defaults.
     #[schema(nullable = false)]
     kind: Option<Kind>,
-    #[schema(nullable = false, minimum = 1, maximum = 6)]
-    strength: Option<u32>,
+    #[schema(nullable = false)]
+    strength: Option<Strength>,
     #[schema(nullable = false, minimum = 1, maximum = 3)]
     faults: Option<u32>,
     #[schema(nullable = false, minimum = 1, maximum = 32)]

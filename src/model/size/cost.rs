@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::counts::{binomial, interactions, interactions_by_size, largest_block};
-use crate::model::factor::Model;
+use super::counts::{
+    binomial, blocks, group_block_sizes, interactions, interactions_by_size, largest_block,
+};
+use crate::model::checked::Model;
 use crate::model::guarantee::Guarantee;
 use crate::model::limits::{MEMORY_BYTES, ROWS, TWO_FAULT_INTERACTIONS};
 use crate::model::request::Kind;
@@ -28,7 +30,8 @@ pub(crate) fn check_work(shape: &Shape, guarantee: Guarantee) -> u64 {
 /// The entries of a scan: every set of up to `faults` interactions, the empty one too. A
 /// detecting array is checked one interaction at a time.
 pub(crate) fn scan_entries(shape: &Shape, guarantee: Guarantee) -> f64 {
-    let interactions: f64 = interactions_by_size(shape, guarantee.strength)[1..].iter().sum();
+    let by_size = interactions_by_size(shape, guarantee.strength);
+    let interactions: f64 = by_size[1..].iter().copied().chain(group_block_sizes(shape)).sum();
     let most = if guarantee.kind == Kind::Detecting { 1 } else { guarantee.faults };
     (0..=most).map(|members| binomial(interactions, members)).sum()
 }
@@ -36,6 +39,11 @@ pub(crate) fn scan_entries(shape: &Shape, guarantee: Guarantee) -> f64 {
 /// The memory that scanning a suite of `rows` rows takes.
 pub(crate) fn scan_bytes(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 {
     scan_entries(shape, guarantee) * (rows.div_ceil(64).max(1) as f64 * 8.0 + ENTRY_BYTES)
+}
+
+/// The memory of a count for each interaction, with what a search keeps beside it.
+pub(crate) fn tally_bytes(shape: &Shape, strength: usize) -> f64 {
+    interactions(shape, strength) * 16.0 + blocks(shape, strength) * (16.0 + 16.0 * strength as f64)
 }
 
 /// Whether the final check's table of row sets is within the limit on memory.
@@ -50,6 +58,7 @@ pub(crate) fn needs_no_table(model: &Model, guarantee: Guarantee, rows: u64) -> 
     let (shape, Guarantee { kind, strength, faults, .. }) = (model.shape(), guarantee);
     kind == Kind::Locating
         && model.rules().is_empty()
+        && !shape.has_groups()
         && match faults {
             1 if table_fits(shape, guarantee, rows) => {
                 scan_bytes(shape, guarantee, rows) > SMALL_TABLE_BYTES

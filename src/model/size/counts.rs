@@ -34,9 +34,26 @@ pub(super) fn interactions_by_size(shape: &Shape, strength: usize) -> Vec<f64> {
     counts
 }
 
-/// The number of interactions of exactly `strength` factors.
+/// The number of interactions of exactly `strength` factors, and of those that groups add.
 pub(crate) fn interactions(shape: &Shape, strength: usize) -> f64 {
-    interactions_by_size(shape, strength)[strength]
+    interactions_by_size(shape, strength)[strength] + group_block_sizes(shape).sum::<f64>()
+}
+
+pub(super) fn group_block_sizes(shape: &Shape) -> impl Iterator<Item = f64> {
+    shape.group_blocks().iter().map(|block| shape.block_size(block) as f64)
+}
+
+/// The number of blocks that a suite must cover.
+pub(crate) fn blocks(shape: &Shape, strength: usize) -> f64 {
+    binomial(shape.factor_count() as f64, strength) + shape.group_blocks().len() as f64
+}
+
+/// The fewest rows that hold all pairs of so many factors with two levels: Kleitman and Spencer's
+/// least N with C(N − 1, ⌈N/2⌉) ≥ k. More levels need no fewer.
+fn least_pairwise_rows(factors: usize) -> u64 {
+    let suffices =
+        |rows: &usize| binomial(*rows as f64 - 1.0, rows.div_ceil(2)).round() >= factors as f64;
+    if factors < 2 { 0 } else { (4..).find(suffices).unwrap_or(0) as u64 }
 }
 
 /// Whether this is a locating array whose search is mostly scans.
@@ -65,20 +82,20 @@ pub(crate) fn largest_block(shape: &Shape, strength: usize) -> f64 {
 /// In a detecting array an interaction keeps λ rows when any d levels of another factor are taken
 /// away, or all but one if it has no more. So it is in λ + d rows, or in λ with each level.
 pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
-    let Guarantee { kind, strength, faults, separation } = guarantee;
+    let Guarantee { kind, strength, faults, separation, .. } = guarantee;
     let block = largest_block(shape, strength);
-    let covering = separation as f64 * block;
-    let locating = 2.0 * interactions(shape, strength)
-        / (1.0 + binomial(shape.factor_count() as f64, strength));
+    let covering = separation as f64 * group_block_sizes(shape).fold(block, f64::max);
+    let locating = 2.0 * interactions(shape, strength) / (1.0 + blocks(shape, strength));
     let beside = |&levels: &usize| {
         if levels > faults + 1 { separation + faults } else { separation * levels }
     };
     match kind {
         Kind::Locating => covering.max(locating.ceil()) as u64,
-        Kind::Covering => covering as u64,
+        Kind::Covering if strength == 1 => covering as u64,
+        Kind::Covering => least_pairwise_rows(shape.factor_count()).max(covering as u64),
         Kind::Detecting => {
             let each = descending_level_counts(shape).iter().skip(strength).map(beside).max();
-            (block * each.unwrap_or(separation) as f64) as u64
+            covering.max(block * each.unwrap_or(separation) as f64) as u64
         }
     }
 }
@@ -86,10 +103,16 @@ pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
 /// No suite for this request has fewer rows. `valid_block` is the most valid interactions on one
 /// set of factors, which is all that counts under constraints.
 pub(crate) fn least_rows(spec: &Spec, valid_block: u64) -> u64 {
-    let bound = if spec.model.rules().is_empty() {
-        lower_bound(spec.model.shape(), spec.guarantee)
-    } else {
-        valid_block.saturating_mul(spec.guarantee.separation as u64)
+    let (shape, rules, guarantee) = (spec.model.shape(), spec.model.rules(), spec.guarantee);
+    let times = |tests: u64| tests.saturating_mul(guarantee.separation as u64);
+    let free = shape.factors().filter(|&factor| rules.cluster_of(factor).is_none());
+    let bound = match guarantee {
+        Guarantee { is_exhaustive: true, .. } => times(spec.valid_tests.unwrap_or(valid_block)),
+        _ if rules.is_empty() => lower_bound(shape, guarantee),
+        Guarantee { kind: Kind::Covering, strength: 2.., .. } => {
+            times(valid_block).max(least_pairwise_rows(free.count()))
+        }
+        _ => times(valid_block),
     };
     bound.max(spec.kept.len() as u64)
 }
@@ -169,16 +192,30 @@ pub(crate) fn exhaustive_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
 /// The rows that a suite is expected to stay within.
 pub(crate) fn expected_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
     let copies = guarantee.faults as u64 + u64::from(guarantee.kind == Kind::Detecting);
-    (local_lemma_rows(shape, guarantee) * copies).min(exhaustive_rows(shape, guarantee))
+    let of_groups =
+        group_block_sizes(shape).fold(0.0, f64::max) * (3 + guarantee.separation) as f64;
+    let rows = local_lemma_rows(shape, guarantee).max(of_groups as u64);
+    rows.saturating_mul(copies).min(exhaustive_rows(shape, guarantee))
 }
 
 /// The rows that a request is held to the limits with. Constraints can leave few of a factor's
-/// levels to combine, so a factor that they name counts as having two.
+/// levels to combine, so a factor that they name counts as having two. A covering suite with wide
+/// factors stays near its lower bound, far below the local-lemma size.
 pub(crate) fn planned_rows(spec: &Spec) -> u64 {
     let (shape, rules) = (spec.model.shape(), spec.model.rules());
     let levels =
         |factor| if rules.cluster_of(factor).is_some() { 2 } else { shape.level_count(factor) };
-    let mut rows = expected_rows(&Shape::new(shape.factors().map(levels)), spec.guarantee);
+    let narrowed = Shape::new(shape.factors().map(levels));
+    let shape_to_plan = if rules.is_empty() { shape } else { &narrowed };
+    let mut rows = match (spec.guarantee, spec.algorithm) {
+        (Guarantee { is_exhaustive: true, separation, .. }, _) => {
+            spec.valid_tests.unwrap_or(u64::MAX).saturating_mul(separation as u64)
+        }
+        (Guarantee { kind: Kind::Covering, .. }, Algorithm::Search) => {
+            lower_bound(shape_to_plan, spec.guarantee)
+        }
+        _ => expected_rows(shape_to_plan, spec.guarantee),
+    };
     if (spec.algorithm, spec.initial) == (Algorithm::Locag, Initial::Lll) {
         rows = rows.max(local_lemma_rows(shape, spec.guarantee));
     }

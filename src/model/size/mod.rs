@@ -15,10 +15,10 @@ mod tests;
 
 pub(crate) use cost::{
     check_work, hashes_well, largest_table_bytes, needs_no_table, scan_bytes, scan_entries,
-    search_bytes, table_fits, tracked_pair_bytes,
+    search_bytes, table_fits, tally_bytes, tracked_pair_bytes,
 };
 pub(crate) use counts::{
-    MANY_INTERACTIONS, exhaustive_rows, expected_rows, interactions, is_large, largest_block,
-    least_rows, local_lemma_rows, lower_bound, planned_rows, power, starting_rows,
+    MANY_INTERACTIONS, blocks, exhaustive_rows, expected_rows, interactions, is_large,
+    largest_block, least_rows, local_lemma_rows, lower_bound, planned_rows, power, starting_rows,
 };
-pub(crate) use refusal::{check, check_grown, check_request};
+pub(crate) use refusal::{check, check_grown, check_request, check_whole};

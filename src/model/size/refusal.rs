@@ -1,12 +1,14 @@
 //! Refuses what is too large, with the estimate and what to lower.
 
-use super::cost::{needs_no_table, scan_bytes, scan_entries, scan_seconds, search_bytes};
+use super::cost::{
+    needs_no_table, scan_bytes, scan_entries, scan_seconds, search_bytes, tally_bytes,
+};
 use super::counts::{interactions, planned_rows};
 use crate::error::InputError;
 use crate::model::factor::Factor;
 use crate::model::guarantee::Guarantee;
-use crate::model::limits::{CELLS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES};
-use crate::model::request::Algorithm;
+use crate::model::limits::{CELLS, COVERING_ROWS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES};
+use crate::model::request::{Algorithm, Kind};
 use crate::model::spec::Spec;
 use crate::words::grouped;
 
@@ -14,28 +16,46 @@ use crate::words::grouped;
 /// always needs the table, that is sooner.
 pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), InputError> {
     let (field, model, guarantee) = (spec.model_field, &spec.model, spec.guarantee);
-    let without_table = algorithm == Algorithm::Search && needs_no_table(model, guarantee, rows);
+    let without_table = algorithm == Algorithm::Search
+        && (guarantee.is_exhaustive
+            || spec.max_rows.is_none() && needs_no_table(model, guarantee, rows));
+    let is_tallied = algorithm == Algorithm::Search && guarantee.kind == Kind::Covering;
+    let most_rows = if is_tallied || guarantee.is_exhaustive { COVERING_ROWS } else { ROWS };
     let refuse = |limit: u64, cause: String| {
         let Guarantee { strength, faults, separation, .. } = guarantee;
         let mut remedies = format!("use fewer factors or levels in `{field}`");
         for (name, value) in
             [("strength", strength), ("faults", faults), ("separation", separation)]
         {
-            if value > 1 {
+            if name == "strength" && guarantee.is_exhaustive {
+                remedies += ", or give a number as `strength`";
+            } else if value > 1 {
                 remedies += &format!(", or lower `{name}` from {value}");
             }
         }
+        if model.shape().has_groups() {
+            remedies += ", or lower the strength of a group";
+        }
         Err(InputError::too_large(field, limit, format!("too large: {cause}; {remedies}")))
     };
-    let bytes = scan_bytes(model.shape(), guarantee, rows);
+    let bytes = match guarantee.is_exhaustive {
+        true => 0.0,
+        false if is_tallied => tally_bytes(model.shape(), guarantee.strength),
+        false => scan_bytes(model.shape(), guarantee, rows),
+    };
     let cells = rows.saturating_mul(model.factors().len() as u64);
     let longest =
         |factor: &Factor| factor.levels.iter().map(|level| level.text.len()).max().unwrap_or(0);
     let row_bytes: usize =
         model.factors().iter().map(|factor| factor.name.len() + longest(factor) + 6).sum();
-    if rows > ROWS {
-        let (rows, limit) = (roughly(rows as f64), grouped(ROWS));
-        refuse(ROWS, format!("the suite would have about {rows} rows, and the limit is {limit}"))
+    if rows == u64::MAX && guarantee.is_exhaustive {
+        refuse(most_rows, "the valid tests are too many to list".to_owned())
+    } else if rows > most_rows {
+        let (rows, limit) = (roughly(rows as f64), grouped(most_rows));
+        refuse(
+            most_rows,
+            format!("the suite would have about {rows} rows, and the limit is {limit}"),
+        )
     } else if without_table
         && guarantee.faults == 1
         && bytes > MEMORY_BYTES as f64
@@ -75,9 +95,18 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
 
 /// Refuses a request for a suite that is past a limit.
 pub(crate) fn check_request(spec: &Spec) -> Result<(), InputError> {
-    let rows = planned_rows(spec);
+    match spec.max_rows {
+        Some(most) => check_whole(spec).or_else(|_| check(spec, spec.algorithm, most as u64)),
+        None => check_whole(spec),
+    }
+}
+
+/// Refuses a request whose whole promise is past a limit, whatever its `max_rows`.
+pub(crate) fn check_whole(spec: &Spec) -> Result<(), InputError> {
+    let (rows, Guarantee { kind, is_exhaustive, .. }) = (planned_rows(spec), spec.guarantee);
     check(spec, spec.algorithm, rows)?;
-    if spec.algorithm == Algorithm::Search { check_search(spec, rows) } else { Ok(()) }
+    let has_costs = spec.algorithm == Algorithm::Search && kind != Kind::Covering && !is_exhaustive;
+    if has_costs { check_search(spec, rows) } else { Ok(()) }
 }
 
 /// Refuses a model for which the search's table of costs is too large.

@@ -21,13 +21,18 @@ const TICKING_PAUSE_MS = 200;
  * The factors of a row that some faults blame.
  * @param {string[]} row
  * @param {Interaction[]} faults
- * @param {string[]} factors
+ * @param {Suite} suite
  * @returns {number[]}
  */
-function blamed(row, faults, factors) {
+function blamed(row, faults, { factors, aliases }) {
+  /** @type {(place: number, level: string) => boolean} */
+  const has = (place, level) => {
+    const others = aliases?.[factors[place]]?.[level];
+    return row[place + 1] === level || (Array.isArray(others) && others.includes(row[place + 1]));
+  };
   return faults.flatMap((fault) => {
     const places = Object.keys(fault).map((name) => factors.indexOf(name));
-    return places.every((place) => row[place + 1] === fault[factors[place]]) ? places : [];
+    return places.every((place) => has(place, fault[factors[place]])) ? places : [];
   });
 }
 
@@ -77,7 +82,7 @@ export function faultTab(id, suite, signal) {
     for (const box of line.querySelectorAll("input"))
       box.checked = outcomes[box.name === "failed" ? "failed" : "unknown"].has(row[0]);
     line.classList.toggle("failed", outcomes.failed.has(row[0]));
-    const factors = blamed(row, culprits, suite.factors);
+    const factors = blamed(row, culprits, suite);
     for (const cell of line.cells)
       cell.classList.toggle("culprit", factors.includes(Number(cell.dataset.factor)));
   }
@@ -98,7 +103,7 @@ export function faultTab(id, suite, signal) {
     culprits = faults;
     tablePlace.classList.toggle("blaming", faults.length > 0);
     table.repaint();
-    const places = reveal ? outcomes.rows.map((row) => blamed(row, faults, suite.factors)) : [];
+    const places = reveal ? outcomes.rows.map((row) => blamed(row, faults, suite)) : [];
     const first = places.findIndex((own) => own.length > 0);
     if (first >= 0) table.reveal(first, Math.min(...places[first]));
   }

@@ -29,6 +29,7 @@ const ENDINGS = {
   lower_bound: "no suite is smaller",
   timeout: "it reached its timeout",
   cancelled: "it was cancelled",
+  max_rows: "it was allowed no more tests",
   internal_error: "it met an error",
 };
 
@@ -42,15 +43,14 @@ function headline({ result, progress, finished_at }) {
     result?.lower_bound ?? progress?.lower_bound,
   ];
   const kept = result?.kept_row_count ? `, ${figure(result.kept_row_count)} of them yours` : "";
+  const share = Math.floor(1000 * (result?.share_met ?? 0)) / 10;
+  const part = result?.share_met === null ? "a part" : `${share}%`;
+  const state = !result || result.verified ? "verified" : `${part} of the promise`;
   const left =
     progress?.remaining_s !== undefined &&
     `about ${duration(Math.max(progress.remaining_s, 1))} left`;
   return figures([
-    [
-      finished_at ? "Tests" : "Tests so far",
-      rows ? figure(rows) : "None",
-      !!rows && `verified${kept}`,
-    ],
+    [finished_at ? "Tests" : "Tests so far", rows ? figure(rows) : "None", !!rows && state + kept],
     ["Lower bound", bound ? figure(bound) : "Not known", !!bound && "no suite has fewer"],
     [
       "Time",

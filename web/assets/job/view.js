@@ -18,17 +18,19 @@ const [FIRST_MS, LONGEST_MS] = [150, 1000];
 
 /**
  * TSV has every level as it is spelt, and no cell holds a tab or a line break.
- * @param {string} id
+ * @param {Job} job
  * @param {AbortSignal} signal
  * @returns {Promise<Suite>}
  */
-async function loadSuite(id, signal) {
+async function loadSuite({ id, request }, signal) {
   const { text } = await call(`${jobPath(id)}/array?format=tsv`, { signal });
   const [head, ...rows] = text
     .replace(/\n$/, "")
     .split("\n")
     .map((line) => line.split("\t"));
-  return { factors: head.slice(1), rows };
+  const json = request.model?.includes("|") && (await call(`${jobPath(id)}/array`, { signal }));
+  const aliases = (json && JSON.parse(json.text).aliases) || {};
+  return { factors: head.slice(1), rows, aliases };
 }
 
 /**
@@ -96,7 +98,7 @@ export function jobView(id, tab, signal) {
     const job = JSON.parse(text);
     const rows = job.finished_at ? job.result?.row_count : overview && job.progress?.best_rows;
     if (!rows) suite = null;
-    else if (suite?.rows.length !== rows) suite = await loadSuite(id, signal);
+    else if (suite?.rows.length !== rows) suite = await loadSuite(job, signal);
 
     refill(view, "job", () => page);
     refill(heading, title(job), () => title(job));
@@ -108,7 +110,8 @@ export function jobView(id, tab, signal) {
         ? job.result.indistinguishable.group_count > 0
         : !!(model ?? constraints));
     refill(about, job.finished_at, () => [
-      (!job.finished_at || job.result) && promise(job.request, mayHaveTwins),
+      (job.result?.verified ?? (!job.finished_at && !job.request.max_rows)) &&
+        promise(job.request, mayHaveTwins),
       " ",
       h("small", { class: "whole" }, `(${symbols(job.request)})`),
     ]);

@@ -3,7 +3,7 @@
 /** @typedef {"queued" | "running" | "succeeded" | "failed" | "cancelled" | "timed_out"} Status */
 /** @typedef {Record<string, string>} Interaction Factors and their levels, read with `parseAsText`. */
 /** @typedef {{ detail: string, title?: string, field?: string, line?: number, column?: number }} Problem */
-/** @typedef {{ kind: string, strength: number, faults: number, separation: number }} Guarantee */
+/** @typedef {{ kind: string, strength: number | "max", faults: number, separation: number }} Guarantee */
 /** @typedef {{ elapsed_s: number, rows: number }} Improvement */
 /** @typedef {{ name: string, title: string, elapsed_s: number, done: number, rows: number, best_rows?: number }} Stage */
 
@@ -22,6 +22,8 @@
  * @property {number} row_count
  * @property {number} [kept_row_count]
  * @property {number} lower_bound
+ * @property {boolean} verified
+ * @property {number | null} [share_met]
  * @property {string} stopped_by
  * @property {number} elapsed_s
  * @property {{ combination_count: number, combinations: Interaction[] }} [impossible]
@@ -33,7 +35,7 @@
  * @property {string} id
  * @property {string | null} name
  * @property {Status} status
- * @property {Guarantee & { levels?: string | number[], k?: number, v?: number, factors?: object, model?: string, constraints?: string[] }} request
+ * @property {Guarantee & { levels?: string | number[], k?: number, v?: number, factors?: object, model?: string, constraints?: string[], max_rows?: number }} request
  * @property {Progress | null} progress
  * @property {Summary | null} result
  * @property {string[]} warnings
@@ -90,6 +92,11 @@
  * @property {string[]} warnings
  */
 
-/** @typedef {{ factors: string[], rows: string[][] }} Suite Each row starts with its id. */
+/**
+ * @typedef {object} Suite
+ * @property {string[]} factors
+ * @property {string[][]} rows Each starts with its id.
+ * @property {Record<string, Record<string, string[] | undefined> | undefined>} [aliases] By factor and level, its other names.
+ */
 
 export {};

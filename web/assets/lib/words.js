@@ -60,6 +60,7 @@ export function sentence(message) {
  * @returns {string}
  */
 export function promise({ kind, strength, faults, separation }, mayHaveTwins) {
+  if (strength === "max") return "Every valid test is in the suite.";
   const settings = counted(strength, "setting");
   if (kind === "covering") {
     const times = separation === 1 ? "once" : `${separation} times`;

@@ -31,6 +31,18 @@ export function saveDraft(draft) {
 }
 
 /**
+ * Groups as the form shows them, unless a name would not be read back.
+ * @param {{ factors: string[], strength: number }[]} groups
+ * @returns {string | false}
+ */
+function groupLines(groups) {
+  return (
+    groups.every(({ factors }) => factors.every((name) => !/[,{}]/.test(name))) &&
+    groups.map(({ factors, strength }) => `${factors.join(", ")} @ ${strength}`).join("\n")
+  );
+}
+
+/**
  * The draft that gives a job's request again.
  * @param {string} json
  * @returns {Draft}
@@ -42,7 +54,9 @@ export function draftOf(json) {
   for (const { field } of OPTIONS) {
     const stored = rest.get(field);
     const rules = field === "constraints" && stored && JSON.parse(stored);
-    const value = rules?.length === 1 ? JSON.stringify(rules[0]) : stored;
+    const lines = field === "groups" && stored && groupLines(JSON.parse(stored));
+    const text = rules?.length === 1 ? rules[0] : lines;
+    const value = text ? JSON.stringify(text) : stored;
     // Any other list stays in the JSON, where it loses nothing.
     if (value === undefined || /^[[{]/.test(value)) continue;
     draft[field] = value.startsWith('"') ? JSON.parse(value) : value;

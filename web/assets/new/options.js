@@ -23,7 +23,7 @@ export const MAIN = [
     label: "Settings in one fault",
     symbol: "t",
     usual: "2",
-    choices: upTo(6),
+    choices: [...upTo(6), ["max", "All: every valid test"]],
     hint: "The most settings that a bug needs in order to show.",
   },
   {
@@ -66,6 +66,11 @@ export const MORE = [
     hint: "Locating names the fault. Detecting is larger, and shows it by eye. Covering only reveals that there is one.",
   },
   {
+    field: "max_rows",
+    label: "Most tests",
+    hint: "If the promise needs more, you get the best suite of this size, and are told how much it meets.",
+  },
+  {
     field: "effort",
     label: "Effort",
     usual: "normal",
@@ -97,6 +102,12 @@ export const MORE = [
     label: "More rules",
     long: true,
     hint: "Added to those in the model, such as a CASA constraints file.",
+  },
+  {
+    field: "groups",
+    label: "Groups that need more",
+    long: true,
+    hint: "One on each line. With os, db, tls @ 3, combinations of three of those factors count too.",
   },
   {
     field: "include",

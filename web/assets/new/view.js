@@ -16,6 +16,7 @@ import { MAIN, MORE, NAME, optionField, showValue } from "./options.js";
 /** @import { Refusal } from "../lib/api.js" */
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Estimate } from "../lib/types.js" */
+/** @import { Draft } from "./draft.js" */
 
 const TYPING_PAUSE_MS = 250;
 const EXAMPLES = [
@@ -27,19 +28,24 @@ const EXAMPLES = [
 
 /**
  * @param {Estimate} estimate
+ * @param {Draft} draft
  * @returns {Child[]}
  */
-function estimateOf(estimate) {
+function estimateOf(estimate, draft) {
+  const strength = draft.strength === "max" ? "max" : estimate.strength;
+  const most = Number(draft.max_rows?.trim() || NaN);
   const { factor_count, rule_count, valid_tests, lower_bound, memory_bytes } = estimate;
   const combinations = estimate.valid_interactions ?? estimate.interactions;
   return [
     estimate.refusal
       ? note("bad", estimate.refusal)
-      : h("p", {}, promise(estimate, rule_count > 0 || estimate.faults > 1)),
+      : h("p", {}, promise({ ...estimate, strength }, rule_count > 0 || estimate.faults > 1)),
+    most < lower_bound &&
+      note("warn", `That needs more than ${counted(most, "test")}, so only a part will be met.`),
     figures([
       ["Factors", figure(factor_count), rule_count > 0 && counted(rule_count, "rule")],
       ["Possible tests", valid_tests === null ? "Too many to count" : figure(valid_tests)],
-      ["Combinations", figure(combinations), `of ${counted(estimate.strength, "setting")}`],
+      ["Combinations", figure(combinations), `of ${counted(Number(estimate.strength), "setting")}`],
       [
         "Tests needed",
         `${figure(lower_bound)} or more`,
@@ -109,7 +115,7 @@ export function newSuiteView(signal) {
       fill(
         estimate,
         answer
-          ? estimateOf(answer)
+          ? estimateOf(answer, draft)
           : h("p", { class: "quiet" }, "Type a model or pick an example, and its size shows here."),
       );
     },

@@ -63,6 +63,8 @@ pub(super) fn build(spec: &Spec, random: &mut Random, control: &Control) -> Resu
         scan_work: (scan_work as f64 / share) as u64,
         unit_work: scan_work * if is_plain { 1 } else { 2 } * expected as u64 / count as u64,
         work,
+        least_rows: 0,
+        task: None,
         lead: (!is_plain).then_some((line, solution)),
     })
 }

@@ -1,5 +1,8 @@
 //! A first suite, with what the rest of the search needs to know of it.
 
+use std::sync::Arc;
+
+use crate::construct::search::covering::Task;
 use crate::construct::search::descent::Line;
 use crate::model::Rows;
 use crate::near::Method;
@@ -15,6 +18,10 @@ pub(crate) struct First {
     pub unit_work: u64,
     /// The work of finding it.
     pub work: u64,
+    /// A lower bound that was found on the way.
+    pub least_rows: u64,
+    /// For a covering suite, what it has to cover.
+    pub task: Option<Arc<Task>>,
     /// The line that found it, if that has a symmetry, and the array on that symmetry's shape.
     pub lead: Option<(Box<dyn Line>, Rows)>,
 }
@@ -22,6 +29,15 @@ pub(crate) struct First {
 impl First {
     /// One that no line leads, and whose effort is counted in plain scans.
     pub(super) fn plain(rows: Rows, method: Method, scan_work: u64) -> Self {
-        Self { rows, method, scan_work, unit_work: scan_work, work: 0, lead: None }
+        Self {
+            rows,
+            method,
+            scan_work,
+            unit_work: scan_work,
+            work: 0,
+            least_rows: 0,
+            task: None,
+            lead: None,
+        }
     }
 }

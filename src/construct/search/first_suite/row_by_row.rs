@@ -1,4 +1,4 @@
-//! The first suite under constraints or kept rows.
+//! The first suite under constraints, kept rows or groups.
 //!
 //! Random rows may never meet a combination that the rules make rare. So each pair that is too
 //! close gets a row that parts it, with the other cells at random. A new row brings no pair closer,
@@ -38,7 +38,8 @@ pub(super) fn build(spec: &Spec, random: &mut Random, control: &Control) -> Resu
     let method = completion.method.without_twins(&grid, guarantee, control)?;
     completion.method = method.or_cheaper(&grid, guarantee, control)?;
     let scan_work = completion.complete(guarantee)?;
-    Ok(First::plain(completion.rows, completion.method, scan_work))
+    let least_rows = size::least_rows(spec, completion.method.oracle.census.largest_block());
+    Ok(First { least_rows, ..First::plain(completion.rows, completion.method, scan_work) })
 }
 
 struct Completion<'a> {
@@ -94,7 +95,8 @@ impl Completion<'_> {
             for pair in &found.pairs {
                 self.control.check()?;
                 let needed = guarantee.separation - pair.distance;
-                let parting = (scanned..self.rows.len()).filter(|&row| self.parts(row, pair));
+                let parting = (scanned..self.rows.len())
+                    .filter(|&row| pair.is_parted_by(shape, self.rows.row(row)));
                 for _ in parting.take(needed).count()..needed {
                     self.add_row_for(pair)?;
                 }
@@ -103,12 +105,6 @@ impl Completion<'_> {
                 }
             }
         }
-    }
-
-    fn parts(&self, row: usize, pair: &NearPair) -> bool {
-        let (shape, row) = (self.spec.model.shape(), self.rows.row(row));
-        let [first, second] = pair.sides.each_ref().map(|side| shape.fails(row, side));
-        first != second && (first || !pair.one_way)
     }
 
     fn add_row_for(&mut self, pair: &NearPair) -> Result<(), Error> {

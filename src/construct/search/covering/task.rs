@@ -1,0 +1,75 @@
+//! What a covering suite has to cover, and how few rows that may take.
+
+use std::sync::Arc;
+
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{LevelId, Rows, Spec, size};
+use crate::rows::Tally;
+use crate::solve::Oracle;
+
+pub(crate) struct Task {
+    pub tally: Tally,
+    pub oracle: Arc<Oracle>,
+    /// The counts of a suite without rows.
+    pub no_rows: Vec<u32>,
+    /// The rows that each valid interaction needs.
+    pub needed: u32,
+    /// No suite has fewer rows.
+    pub least_rows: usize,
+}
+
+impl Task {
+    pub fn new(spec: &Spec, control: &Control) -> Result<Self, Error> {
+        let (model, strength) = (&spec.model, spec.guarantee.strength);
+        let whole = |cells: &[Option<LevelId>]| cells.iter().copied().collect::<Option<Vec<_>>>();
+        let given: Vec<Vec<LevelId>> =
+            spec.kept.0.iter().filter_map(|row| whole(&row.cells)).collect();
+        let given = Rows::of(model.shape().factor_count(), given.iter().map(Vec::as_slice));
+        let oracle = Arc::new(Oracle::new(model, strength, &given, control)?);
+        let tally = Tally::new(model.shape(), strength, control)?;
+        let no_rows = tally.no_rows(&oracle.census, control)?;
+        let least_rows = size::least_rows(spec, oracle.census.largest_block()) as usize;
+        let needed = spec.guarantee.separation as u32;
+        let mut task = Self { tally, oracle, no_rows, needed, least_rows };
+        if given.len() > 0 || model.has_invalid_levels() {
+            task.least_rows =
+                least_rows.max(given.len() + task.least_after(&given, spec, control)?);
+        }
+        Ok(task)
+    }
+
+    pub fn counts(&self, rows: &Rows, control: &Control) -> Result<Vec<u32>, Error> {
+        let mut counts = self.no_rows.clone();
+        for row in rows.iter() {
+            control.check()?;
+            self.tally.places_of(row, None).for_each(|place| counts[place] += 1);
+        }
+        Ok(counts)
+    }
+
+    /// The rows that must follow `given`. The interactions of one block share no row, and nor do
+    /// those with different invalid levels.
+    fn least_after(&self, given: &Rows, spec: &Spec, control: &Control) -> Result<usize, Error> {
+        let (counts, shape) = (self.counts(given, control)?, &self.tally.shape);
+        let (mut most, mut beside) = (0, vec![0; shape.setting_count()]);
+        let mut lacking = vec![0; shape.setting_count()];
+        for block in 0..self.tally.block_count() {
+            let (mut total, mut invalid) = (0, Vec::new());
+            for place in self.tally.places(block).filter(|&place| counts[place] < self.needed) {
+                let rows = (self.needed - counts[place]) as usize;
+                let settings = self.tally.interaction(block, place).into_iter();
+                for setting in settings.filter(|&own| spec.model.is_invalid(own)) {
+                    lacking[setting.index()] += rows;
+                    invalid.push(setting.index());
+                }
+                total += rows;
+            }
+            most = most.max(total);
+            for setting in invalid {
+                beside[setting] = beside[setting].max(std::mem::take(&mut lacking[setting]));
+            }
+        }
+        Ok(most.max(beside.iter().sum()))
+    }
+}

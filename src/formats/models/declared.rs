@@ -1,0 +1,16 @@
+//! What a model file declares before its rules.
+
+use crate::model::{Group, Model};
+
+pub(super) struct Declared {
+    pub model: Model,
+    pub groups: Vec<Group>,
+    /// The places of the factors that are worked out, and not chosen.
+    pub results: Vec<usize>,
+}
+
+impl From<Model> for Declared {
+    fn from(model: Model) -> Self {
+        Self { model, groups: Vec::new(), results: Vec::new() }
+    }
+}
