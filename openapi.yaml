@@ -9,6 +9,919 @@ info:
 servers:
 - url: /
 paths:
+  /hunts:
+    get:
+      tags:
+      - hunts
+      summary: List hunts, newest first.
+      operationId: list_hunts
+      parameters:
+      - name: status
+        in: query
+        description: Only hunts with this status.
+        required: false
+        schema:
+          $ref: '#/components/schemas/HuntStatus'
+      - name: limit
+        in: query
+        description: Hunts on a page; 50 by default.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 500
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: One page.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/HuntPage'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A parameter is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - hunts
+      summary: Start a hunt.
+      description: |-
+        The body is what `POST /jobs` takes, or the id of a job that has ended, or a suite. A job or a
+        suite may come with its outcomes, as for `locate`. The server never runs a test: it chooses tests,
+        and waits for their outcomes.
+      operationId: start_hunt
+      parameters:
+      - name: batch
+        in: query
+        description: The most tests in a round.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 1024
+          minimum: 1
+      - name: Prefer
+        in: header
+        description: '`wait=N` waits up to N seconds while the hunt is thinking.'
+        required: false
+        schema:
+          type: string
+        example: wait=30
+      - name: Idempotency-Key
+        in: header
+        description: Sending the same request with the same key again gives the first hunt, and starts none.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/HuntRequest'
+            example:
+              factors:
+                os:
+                - linux
+                - macos
+                browser:
+                - firefox
+                - safari
+                tls:
+                - true
+                - false
+              constraints:
+              - IF [os] = "linux" THEN [browser] <> "safari";
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+          text/plain:
+            schema:
+              type: string
+            example: |
+              os: linux, macos
+              browser: firefox, safari
+              tls: true, false
+
+              IF [os] = "linux" THEN [browser] <> "safari";
+        required: true
+      responses:
+        '200':
+          description: The hunt is stored, and is not thinking.
+          headers:
+            Location:
+              schema:
+                type: string
+              description: The hunt's URL.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Hunt'
+        '202':
+          description: The hunt is stored, and is choosing its tests.
+          headers:
+            Location:
+              schema:
+                type: string
+              description: The hunt's URL.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Hunt'
+        '400':
+          description: The body cannot be read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such job, or the hunt was deleted during the wait.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The job has not ended, or holds no suite.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A field is wrong, the request is too large, or the key belongs to another request.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}:
+    get:
+      tags:
+      - hunts
+      summary: Get a hunt.
+      operationId: get_hunt
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      - name: Prefer
+        in: header
+        description: '`wait=N` waits up to N seconds while the hunt is thinking.'
+        required: false
+        schema:
+          type: string
+        example: wait=30
+      responses:
+        '200':
+          description: The hunt.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Hunt'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - hunts
+      summary: Delete a hunt and its outcomes.
+      operationId: delete_hunt
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: It is gone.
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}/outcomes:
+    post:
+      tags:
+      - hunts
+      summary: Send outcomes of a hunt's tests.
+      description: |-
+        The body is what `POST /jobs/{id}/locate` takes. It may cover only some tests, and a test that it
+        does not name keeps waiting. The same outcome again changes nothing, and another one corrects the
+        first. Once a round has all its outcomes, the hunt chooses the next.
+      operationId: send_outcomes
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      - name: failed
+        in: query
+        description: Ids with commas between, in place of a body.
+        required: false
+        schema:
+          type: string
+      - name: passed
+        in: query
+        description: The same for tests that passed.
+        required: false
+        schema:
+          type: string
+      - name: unknown
+        in: query
+        description: The same for tests that will get no outcome.
+        required: false
+        schema:
+          type: string
+      - name: others_passed
+        in: query
+        description: The other open tests of the same round passed.
+        required: false
+        schema:
+          type: boolean
+      - name: round
+        in: query
+        description: For `others_passed`, if no test is named.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 1
+      - name: Prefer
+        in: header
+        description: '`wait=N` waits up to N seconds while the hunt is thinking.'
+        required: false
+        schema:
+          type: string
+        example: wait=30
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/HuntOutcomes'
+            example:
+              failed:
+              - t002
+              passed:
+              - t001
+          application/xml:
+            schema:
+              type: string
+            example: |
+              <testsuite>
+                <testcase name="test_row[t001]"/>
+                <testcase name="test_row[t002]"><failure/></testcase>
+              </testsuite>
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+          text/csv:
+            schema:
+              type: string
+            example: |
+              test_id,outcome
+              t001,pass
+              t002,fail
+        required: true
+      responses:
+        '200':
+          description: The outcomes are stored. `warnings` also has those about them.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Hunt'
+        '400':
+          description: The body cannot be read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is larger than 16 MiB.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: An id or an outcome is wrong, or a report names no test. Nothing was stored.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}/tests:
+    get:
+      tags:
+      - hunts
+      summary: Download the tests that a hunt waits for.
+      operationId: get_hunt_tests
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: Overrules `Accept`. JSON by default.
+        required: false
+        schema:
+          $ref: '#/components/schemas/Format'
+      - name: jobs
+        in: query
+        description: 'For `github` and `gitlab`: share the tests among this many jobs.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 256
+          minimum: 1
+      - name: round
+        in: query
+        description: All tests of this round instead, whether they have an outcome or not.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 1
+      - name: Prefer
+        in: header
+        description: '`wait=N` waits up to N seconds while the hunt is thinking.'
+        required: false
+        schema:
+          type: string
+        example: wait=30
+      responses:
+        '200':
+          description: '`next_tests` as a suite, which is empty once the hunt has ended.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SuiteOrMatrix'
+              example:
+                factors:
+                - name: os
+                  levels:
+                  - linux
+                  - macos
+                - name: browser
+                  levels:
+                  - firefox
+                  - safari
+                - name: tls
+                  levels:
+                  - true
+                  - false
+                constraints:
+                - IF [os] = "linux" THEN [browser] <> "safari";
+                rows:
+                - test_id: t001
+                  values:
+                    os: linux
+                    browser: firefox
+                    tls: false
+                - test_id: t002
+                  values:
+                    os: macos
+                    browser: firefox
+                    tls: true
+                - test_id: t003
+                  values:
+                    os: macos
+                    browser: safari
+                    tls: false
+                - test_id: t004
+                  values:
+                    os: macos
+                    browser: safari
+                    tls: true
+                - test_id: t005
+                  values:
+                    os: linux
+                    browser: firefox
+                    tls: true
+                - test_id: t006
+                  values:
+                    os: macos
+                    browser: firefox
+                    tls: false
+            text/csv:
+              schema:
+                type: string
+              example: |
+                test_id,os,browser,tls
+                t001,linux,firefox,false
+                t002,macos,firefox,true
+                t003,macos,safari,false
+                t004,macos,safari,true
+                t005,linux,firefox,true
+                t006,macos,firefox,false
+            text/tab-separated-values:
+              schema:
+                type: string
+              example: "test_id\tos\tbrowser\ttls\nt001\tlinux\tfirefox\tfalse\nt002\tmacos\tfirefox\ttrue\nt003\tmacos\tsafari\tfalse\nt004\tmacos\tsafari\ttrue\nt005\tlinux\tfirefox\ttrue\nt006\tmacos\tfirefox\tfalse\n"
+            application/yaml:
+              schema:
+                type: object
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt, or no such round.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '406':
+          description: '`Accept` allows none of the formats.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The hunt is still choosing them.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A parameter is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}/claims:
+    post:
+      tags:
+      - hunts
+      summary: Claim some of a hunt's tests for one machine.
+      description: |-
+        Machines that share a hunt call this so that no two run the same test. A machine gets the tests
+        that it holds already before any others, so the same call renews its claim. With `count=0` it gives
+        them all back.
+      operationId: claim_tests
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      - name: runner
+        in: query
+        description: A name that no other machine uses.
+        required: true
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+      - name: count
+        in: query
+        description: The most tests to hold; 1 by default.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 1024
+          minimum: 0
+      responses:
+        '200':
+          description: All that it holds now. That may be none, if others hold the rest.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Claims'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A parameter is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}/runs:
+    get:
+      tags:
+      - hunts
+      summary: List all tests of a hunt, with their outcomes.
+      operationId: get_hunt_runs
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The tests.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/HuntRuns'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}/report:
+    get:
+      tags:
+      - hunts
+      summary: Get the report of a hunt, as `locarray run` writes it.
+      operationId: get_hunt_report
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: Text by default.
+        required: false
+        schema:
+          $ref: '#/components/schemas/ReportFormat'
+      - name: Prefer
+        in: header
+        description: '`wait=N` waits up to N seconds while the hunt is thinking.'
+        required: false
+        schema:
+          type: string
+        example: wait=30
+      responses:
+        '200':
+          description: The report, also of a hunt that is unfinished.
+          content:
+            text/plain:
+              schema:
+                type: string
+            text/markdown:
+              schema:
+                type: string
+            application/xml:
+              schema:
+                type: string
+            application/json:
+              schema:
+                $ref: '#/components/schemas/HuntReport'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A parameter is wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}/pairs:
+    get:
+      tags:
+      - hunts
+      summary: See which pairs of settings are cleared, suspect or not yet run.
+      operationId: get_hunt_pairs
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The map.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PairMap'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The model has more than 400 settings.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
+        '429':
+          description: The server is busy. `Retry-After` says when to try again.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /jobs:
     get:
       tags:
@@ -227,7 +1140,7 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.004
+                  elapsed_s: 0.003
                   best_rows: 6
                   stages:
                   - name: first_suite
@@ -249,14 +1162,6 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 6
-                    best_rows: 6
-                    pairs_compared: 29
-                    pairs_left: 0
                 result:
                   row_count: 6
                   kept_row_count: 0
@@ -264,7 +1169,7 @@ paths:
                   verified: true
                   share_met: 1.0
                   stopped_by: effort
-                  elapsed_s: 0.004
+                  elapsed_s: 0.003
                   stages:
                   - name: first_suite
                     title: First suite
@@ -285,14 +1190,6 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 6
-                    best_rows: 6
-                    pairs_compared: 29
-                    pairs_left: 0
                   valid_interactions: 11
                   impossible:
                     interaction_count: 1
@@ -477,7 +1374,7 @@ paths:
                 timeout_s: 3600
                 progress:
                   stage: verification
-                  elapsed_s: 0.004
+                  elapsed_s: 0.003
                   best_rows: 6
                   stages:
                   - name: first_suite
@@ -499,14 +1396,6 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 6
-                    best_rows: 6
-                    pairs_compared: 29
-                    pairs_left: 0
                 result:
                   row_count: 6
                   kept_row_count: 0
@@ -514,7 +1403,7 @@ paths:
                   verified: true
                   share_met: 1.0
                   stopped_by: effort
-                  elapsed_s: 0.004
+                  elapsed_s: 0.003
                   stages:
                   - name: first_suite
                     title: First suite
@@ -535,14 +1424,6 @@ paths:
                     done: 1.0
                     rows: 6
                     best_rows: 6
-                  - name: verification
-                    title: Final check
-                    elapsed_s: 0.001
-                    done: 1.0
-                    rows: 6
-                    best_rows: 6
-                    pairs_compared: 29
-                    pairs_left: 0
                   valid_interactions: 11
                   impossible:
                     interaction_count: 1
@@ -2233,11 +3114,47 @@ components:
           items:
             $ref: '#/components/schemas/Interaction'
           description: Other settings that no test can tell from these, because of the rules or the other causes.
+    CauseReport:
+      allOf:
+      - $ref: '#/components/schemas/Cause'
+      - type: object
+        required:
+        - rule
+        - example
+        properties:
+          to_settle:
+            type: string
+            description: 'For a suspect: what would settle it.'
+          rule:
+            type:
+            - string
+            - 'null'
+            description: A rule that would keep it out of the model's tests, if one can say that.
+          example:
+            $ref: '#/components/schemas/RunReport'
+            description: A run that went wrong by this cause alone.
+      description: A cause, with what helps to act on it.
     Cell:
       oneOf:
       - $ref: '#/components/schemas/Level'
         description: A level, or in a row of `include`, null to leave it open.
       - type: 'null'
+    Claims:
+      type: object
+      description: The tests that one machine holds.
+      required:
+      - tests
+      - hold_s
+      properties:
+        tests:
+          type: array
+          items:
+            $ref: '#/components/schemas/PlannedTest'
+        hold_s:
+          type: integer
+          format: int64
+          description: After so many seconds they may be given to others, unless they are claimed again.
+          minimum: 0
     ColumnNames:
       oneOf:
       - type: string
@@ -2258,6 +3175,19 @@ components:
         items:
           type: string
       - type: string
+    Details:
+      type: object
+      description: What else is known of a run that did not pass.
+      properties:
+        ending:
+          type: string
+          description: How it ended, as in "exit status 1".
+          default: ''
+        output:
+          type: string
+          description: The end of its output. Failures with other messages are more readily taken for other causes.
+          default: ''
+      additionalProperties: false
     Diagnosis:
       type: object
       description: Which faults explain a suite's outcomes, and what to run next.
@@ -2651,6 +3581,304 @@ components:
           $ref: '#/components/schemas/Group'
       - type: string
       description: A list of groups, or text with one on each line, as in `os,db,tls@3`.
+    Hunt:
+      allOf:
+      - $ref: '#/components/schemas/HuntReport'
+      - type: object
+        required:
+        - id
+        - name
+        - status
+        - round
+        - factors
+        - request
+        - batch
+        - max_runs
+        - job
+        - timeout_s
+        - progress
+        - error
+        - created_at
+        - finished_at
+        properties:
+          id:
+            type: string
+            format: uuid
+          name:
+            type:
+            - string
+            - 'null'
+          status:
+            $ref: '#/components/schemas/HuntStatus'
+          round:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: The number of the round that `next_tests` belong to, from 1. Null if there are none.
+            minimum: 0
+          factors:
+            type: array
+            items:
+              type: object
+            description: Each factor's `name` and `levels`.
+          request:
+            type: object
+            description: The request of its opening suite, with the defaults written out.
+          batch:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: The most tests in a round, if that was given.
+            minimum: 0
+          max_runs:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: The most tests in all, if that was given.
+            minimum: 0
+          job:
+            type:
+            - string
+            - 'null'
+            format: uuid
+            description: The job that it started from.
+          timeout_s:
+            type: integer
+            format: int64
+            description: The time that it may think about one round.
+            minimum: 0
+          progress:
+            oneOf:
+            - $ref: '#/components/schemas/Progress'
+              description: Null unless a worker has it.
+            - type: 'null'
+          error:
+            oneOf:
+            - $ref: '#/components/schemas/Problem'
+              description: Null unless it failed.
+            - type: 'null'
+          created_at:
+            type: string
+            format: date-time
+          finished_at:
+            type:
+            - string
+            - 'null'
+            format: date-time
+      description: A search for the causes of failure. The server chooses tests, and clients send their outcomes.
+    HuntOutcomes:
+      type: object
+      description: Outcomes for some tests of a hunt. A test that nothing mentions keeps waiting.
+      properties:
+        failed:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestId'
+        passed:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestId'
+        unknown:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestId'
+          description: Tests that will get no outcome, so that the hunt goes on without them.
+        outcomes:
+          oneOf:
+          - $ref: '#/components/schemas/AnyOutcomes'
+            description: A test runner's report or a table, a list of them, or each id's outcome in a word.
+          - type: 'null'
+        others_passed:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the other open tests of the same round passed.
+        round:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The round that `others_passed` is about. It is needed if no test is named.
+          minimum: 1
+        details:
+          type:
+          - object
+          - 'null'
+          description: By id, what else is known of a test that did not pass.
+          additionalProperties:
+            $ref: '#/components/schemas/Details'
+          propertyNames:
+            type: string
+    HuntPage:
+      type: object
+      description: One page of hunts, newest first.
+      required:
+      - hunts
+      - next
+      properties:
+        hunts:
+          type: array
+          items:
+            $ref: '#/components/schemas/Hunt'
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` of the next page, or null on the last.
+    HuntReport:
+      type: object
+      description: What a hunt has found so far, and what it asks for next.
+      required:
+      - runs
+      - rounds
+      - finished
+      - summary
+      - causes
+      - skips
+      - flaky
+      - unexplained
+      - next_tests
+      - passed_count
+      - failed_count
+      - skipped_count
+      - strength
+      - warnings
+      properties:
+        runs:
+          type: integer
+          description: The tests that were run.
+          minimum: 0
+        rounds:
+          type: integer
+          description: The batches that they came in.
+          minimum: 0
+        finished:
+          type: boolean
+          description: Whether no further test is needed.
+        summary:
+          type: string
+          description: The whole answer in a few sentences.
+        causes:
+          type: array
+          items:
+            $ref: '#/components/schemas/CauseReport'
+        skips:
+          type: array
+          items:
+            $ref: '#/components/schemas/CauseReport'
+          description: The settings with which tests are skipped.
+        flaky:
+          type: array
+          items:
+            $ref: '#/components/schemas/RunReport'
+          description: The failures of tests that also passed.
+        unexplained:
+          type: array
+          items:
+            $ref: '#/components/schemas/RunReport'
+          description: The other failures that have no cause.
+        next_tests:
+          type: array
+          items:
+            $ref: '#/components/schemas/PlannedTest'
+        passed_count:
+          type: integer
+          minimum: 0
+        failed_count:
+          type: integer
+          minimum: 0
+        skipped_count:
+          type: integer
+          minimum: 0
+        strength:
+          type: integer
+          minimum: 0
+        uncounted:
+          type: array
+          items:
+            type: string
+          description: The failures in reports that belong to no test, each as a clause.
+        warnings:
+          type: array
+          items:
+            type: string
+    HuntRequest:
+      allOf:
+      - $ref: '#/components/schemas/LocateRequest'
+      - type: object
+        properties:
+          job:
+            type:
+            - string
+            - 'null'
+            description: The id of a job that has ended. Its suite is run first.
+          batch:
+            type:
+            - integer
+            - 'null'
+            format: int32
+            description: The most tests in a round. By default the first round is a whole suite, and later ones have 8.
+            maximum: 1024
+            minimum: 1
+          max_runs:
+            type:
+            - integer
+            - 'null'
+            format: int32
+            description: The hunt fails if it needs more tests than this. By default it is 1,000 more than the first suite has.
+            maximum: 100000
+            minimum: 1
+      description: 'What a hunt starts from: a model, `job`, or a suite. The last two may come with their outcomes.'
+    HuntRun:
+      allOf:
+      - $ref: '#/components/schemas/Details'
+      - type: object
+        required:
+        - test_id
+        - values
+        - round
+        - outcome
+        properties:
+          test_id:
+            type: string
+          values:
+            $ref: '#/components/schemas/Interaction'
+          round:
+            type: integer
+            minimum: 0
+          outcome:
+            oneOf:
+            - $ref: '#/components/schemas/TestOutcome'
+              description: Null while the hunt waits for it.
+            - type: 'null'
+      description: A test of a hunt, and what it did.
+    HuntRuns:
+      type: object
+      description: All tests of a hunt, in order.
+      required:
+      - rows
+      properties:
+        rows:
+          type: array
+          items:
+            $ref: '#/components/schemas/HuntRun'
+    HuntStatus:
+      type: string
+      description: Whose turn it is. A hunt that has finished or failed thinks again if an outcome is corrected.
+      enum:
+      - thinking
+      - waiting
+      - finished
+      - failed
     Impossible:
       type: object
       description: The combinations of levels that the constraints rule out.
@@ -3128,6 +4356,26 @@ components:
             format: int64
             minimum: 0
           description: The places in `explanations`, from 0, of those under which it fails.
+    PairMap:
+      type: object
+      description: The state of every pair of settings.
+      required:
+      - settings
+      - pairs
+      properties:
+        settings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Interaction'
+          description: Each level of each factor that varies, as an object with one member.
+        pairs:
+          type: array
+          items:
+            type: string
+          description: |-
+            For each setting, a letter for its pair with each one before it. `c` is cleared, since a test
+            with it passed. `s` is suspect, since it was only in failures that no confirmed cause explains.
+            `x` holds a confirmed cause, `o` is open, and `-` is in no valid test.
     PartitionSize:
       type: object
       description: One group of the partition.
@@ -3145,6 +4393,17 @@ components:
           format: int64
           description: How many fault sets it holds.
           minimum: 0
+    PlannedTest:
+      type: object
+      description: A test to run.
+      required:
+      - test_id
+      - values
+      properties:
+        test_id:
+          type: string
+        values:
+          $ref: '#/components/schemas/Interaction'
     Problem:
       type: object
       description: What went wrong, in the form of RFC 9457.
@@ -3276,6 +4535,13 @@ components:
           type: number
           format: double
           description: The `share` of the terms that use it, summed, as a mean over the largest models.
+    ReportFormat:
+      type: string
+      enum:
+      - text
+      - json
+      - junit
+      - markdown
     Responses:
       oneOf:
       - type: array
@@ -3317,6 +4583,25 @@ components:
             $ref: '#/components/schemas/Level'
           propertyNames:
             type: string
+    RunReport:
+      type: object
+      description: A run that did not pass.
+      required:
+      - test_id
+      - values
+      - ending
+      - output
+      properties:
+        test_id:
+          type: string
+        values:
+          $ref: '#/components/schemas/Interaction'
+        ending:
+          type: string
+          description: How it ended, as in "exit status 1". It is empty if nobody said.
+        output:
+          type: string
+          description: The end of its output.
     ScreenRequest:
       allOf:
       - $ref: '#/components/schemas/VerifyRequest'
@@ -3654,6 +4939,15 @@ components:
         format: int32
         minimum: 0
       description: A test's id, or its number from 1.
+    TestOutcome:
+      type: string
+      description: What a test did. A flaky one both failed and passed. An unknown one was given up, and tells nothing.
+      enum:
+      - pass
+      - fail
+      - skip
+      - flaky
+      - unknown
     TestResults:
       type: object
       description: |-
@@ -3882,6 +5176,8 @@ security:
 - {}
 - token: []
 tags:
+- name: hunts
+  description: Go on testing until every cause of failure is confirmed.
 - name: jobs
   description: Build a suite.
 - name: suites

@@ -1,8 +1,9 @@
 //! The server under load, on loopback: `cargo bench --bench load`.
 //!
 //! It fills a store with 100,000 jobs and times the listing. Then, with every worker busy and 200
-//! streams open, it polls 1,000 times a second and sends small jobs. It exits with 1 if a target is
-//! missed. The store is SQLite, or the empty database that `LOCARRAY_TEST_POSTGRES` names.
+//! streams open, it polls 1,000 times a second and sends small jobs, and then the rounds of
+//! hunts. It exits with 1 if a target is missed.
+//! The store is SQLite, or the empty database that `LOCARRAY_TEST_POSTGRES` names.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, ExitCode, Stdio};
@@ -22,7 +23,7 @@ const STORED_JOBS: u32 = 100_000;
 const STREAMS: usize = 200;
 const POLLERS: u32 = 50;
 const POLL_INTERVAL: Duration = Duration::from_millis(1);
-const SECONDS: u32 = 20;
+const SECONDS: u32 = 40;
 
 struct Server {
     process: Child,
@@ -55,10 +56,14 @@ impl Server {
         })
     }
 
+    async fn post(&self, path: &str, body: &Value, wait: u32) -> Result<Value> {
+        let call = self.client.post(format!("{}{path}", self.url));
+        let call = call.header("prefer", format!("wait={wait}")).json(body);
+        Ok(call.send().await?.error_for_status()?.json().await?)
+    }
+
     async fn submit(&self, request: Value, wait: u32) -> Result<Value> {
-        let call =
-            self.client.post(format!("{}/jobs", self.url)).header("prefer", format!("wait={wait}"));
-        Ok(call.json(&request).send().await?.error_for_status()?.json().await?)
+        self.post("/jobs", &request, wait).await
     }
 
     /// The milliseconds from when a call was `due`, so that a stall counts for every call it delays.
@@ -113,8 +118,39 @@ async fn listing(server: &Server) -> Result<f64> {
     Ok(worst)
 }
 
-/// The times of the polls, the seconds of the slowest small job, and the chunks of events received.
-async fn under_load(server: &Arc<Server>) -> Result<(Vec<f64>, f64, u64)> {
+/// The seconds from a hunt's start, or from the outcomes of a round, to the next tests.
+async fn hunt_rounds(server: &Server, seed: u64) -> Result<Vec<f64>> {
+    let (mut path, mut body) = ("/hunts".to_owned(), json!({"levels": "3^20", "seed": seed}));
+    let mut times = Vec::new();
+    loop {
+        let sent = Instant::now();
+        let hunt = server.post(&path, &body, 60).await?;
+        times.push(sent.elapsed().as_secs_f64());
+        if hunt["finished"] == true {
+            return Ok(times);
+        }
+        let outcome = |test: &Value| {
+            let has = |factors: &[&str]| factors.iter().all(|own| test["values"][own] == 0);
+            let fails = has(&["F3", "F11"]) || has(&["F5", "F17"]) || has(&["F1", "F2", "F9"]);
+            Some((test["test_id"].as_str()?.to_owned(), if fails { "fail" } else { "pass" }))
+        };
+        let tests = hunt["next_tests"].as_array().filter(|tests| !tests.is_empty());
+        let outcomes = tests.and_then(|own| own.iter().map(outcome).collect::<Option<Value>>());
+        body = json!({"outcomes": outcomes.ok_or("a hunt did not finish")?});
+        path = format!("/hunts/{}/outcomes", hunt["id"].as_str().ok_or("no id")?);
+    }
+}
+
+/// What was measured under load. Polls are in milliseconds, and the others in seconds.
+#[derive(Default)]
+struct Times {
+    polls: Vec<f64>,
+    small_jobs: Vec<f64>,
+    rounds: Vec<f64>,
+    events: u64,
+}
+
+async fn under_load(server: &Arc<Server>) -> Result<Times> {
     // Two run, and two wait.
     let mut paths = Vec::new();
     for seed in 0..4 {
@@ -140,6 +176,9 @@ async fn under_load(server: &Arc<Server>) -> Result<(Vec<f64>, f64, u64)> {
     }
     sleep(Duration::from_secs(1)).await;
 
+    // Half of the polls are for a hunt.
+    let hunt = server.post("/hunts", &json!({"levels": "3^20"}), 60).await?;
+    paths.extend(vec![format!("/hunts/{}", hunt["id"].as_str().ok_or("no id")?); paths.len()]);
     let (started, mut pollers) = (Instant::now(), JoinSet::<Result<Vec<f64>>>::new());
     for poller in 0..POLLERS {
         let (server, path) = (Arc::clone(server), paths[poller as usize % paths.len()].clone());
@@ -153,21 +192,26 @@ async fn under_load(server: &Arc<Server>) -> Result<(Vec<f64>, f64, u64)> {
             Ok(times)
         });
     }
-    let (mut slowest, mut seed) = (0.0f64, 0);
-    while started.elapsed().as_secs() + 3 < SECONDS.into() {
+    let (mut times, mut seed) = (Times::default(), 0);
+    while started.elapsed().as_secs() < u64::from(SECONDS / 2) {
         let sent = Instant::now();
         if server.submit(json!({"levels": "3^20", "seed": seed}), 60).await?["status"]
             != "succeeded"
         {
             return Err("a small job did not succeed".into());
         }
-        (slowest, seed) = (slowest.max(sent.elapsed().as_secs_f64()), seed + 1);
+        times.small_jobs.push(sent.elapsed().as_secs_f64());
+        seed += 1;
     }
-    let times = pollers.join_all().await.into_iter().collect::<Result<Vec<_>>>()?.concat();
+    while started.elapsed().as_secs() + 5 < SECONDS.into() {
+        times.rounds.extend(hunt_rounds(server, seed).await?);
+        seed += 1;
+    }
+    times.polls = pollers.join_all().await.into_iter().collect::<Result<Vec<_>>>()?.concat();
     if streams.try_join_next().is_some() {
         return Err("a stream ended".into());
     }
-    Ok((times, slowest, chunks.load(Ordering::Relaxed)))
+    Ok(Times { events: chunks.load(Ordering::Relaxed), ..times })
 }
 
 #[tokio::main(flavor = "current_thread")]
@@ -180,20 +224,25 @@ async fn main() -> Result<ExitCode> {
     fill(&database).await?;
 
     let listing = listing(&server).await?;
-    let (polls, small_job, chunks) = under_load(&server).await?;
+    let idle_rounds = hunt_rounds(&server, 0).await?;
+    let Times { polls, small_jobs, rounds, events } = under_load(&server).await?;
     println!(
-        "{} polls, with a median of {:.1} ms; {chunks} events\n",
+        "{} polls, with a median of {:.1} ms; {events} events; {} small jobs; {} rounds\n",
         polls.len(),
-        percentile(polls.clone(), 50)
+        percentile(polls.clone(), 50),
+        small_jobs.len(),
+        rounds.len()
     );
     let figures = [
         ("Listing, ms at the 99th percentile", listing, 20.0),
-        ("A poll, ms at the 99th percentile", percentile(polls, 99), 50.0),
-        ("The slowest small job, s", small_job, 5.0),
+        ("A poll, ms at the 99th percentile", percentile(polls, 99), 20.0),
+        ("The slowest small job, s", percentile(small_jobs, 100), 5.0),
+        ("The slowest round of a hunt while idle, s", percentile(idle_rounds, 100), 1.0),
+        ("The slowest round of a hunt, s", percentile(rounds, 100), 1.0),
     ];
     println!("| figure | measured | target: under |\n|---|---|---|");
     figures
         .iter()
-        .for_each(|(what, measured, limit)| println!("| {what} | {measured:.1} | {limit} |"));
+        .for_each(|(what, measured, limit)| println!("| {what} | {measured:.2} | {limit} |"));
     Ok(ExitCode::from(u8::from(figures.iter().any(|(_, measured, limit)| measured >= limit))))
 }

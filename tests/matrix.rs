@@ -85,3 +85,22 @@ fn values_that_are_too_long_for_the_matrix_stay_in_the_suite() {
         (200, &json!({"first_row": "3", "last_row": "4", "test_ids": "t003 t004"}))
     );
 }
+
+#[test]
+fn what_a_system_would_rewrite_is_kept_from_it() {
+    let factors =
+        r#"{"UID": [0.00001], "RANDOM": ["%NAME% 5% of %"], "uid2": [0.0001], "z": [-0]}"#;
+    let suite = suite(Request::from_json(format!(r#"{{"factors": {factors}}}"#)).unwrap());
+    assert_eq!(
+        matrix(&suite, Format::Github).1,
+        [
+            json!({"test_id": "t001", "UID": "0.00001", "RANDOM": "%NAME% 5% of %", "uid2": 0.0001, "z": "-0"})
+        ]
+    );
+    assert_eq!(
+        matrix(&suite, Format::Gitlab).1,
+        [
+            json!({"test_id": "t001", "f_UID": "0.00001", "f_RANDOM": "%${_NONE}NAME% 5% of %", "uid2": "0.0001", "z": "-0"})
+        ]
+    );
+}

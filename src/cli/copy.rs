@@ -10,7 +10,7 @@ pub(super) struct Args {
     /// The SQLite store, whose server must be stopped
     #[arg(long, default_value = "sqlite://locarray.db", value_name = "URL")]
     from: String,
-    /// The store that gets its jobs, such as postgres://…
+    /// The store that gets its jobs and hunts, such as postgres://…
     #[arg(long, env = "LOCARRAY_DATABASE_URL", hide_env_values = true, value_name = "URL")]
     to: String,
 }
@@ -27,13 +27,15 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
     let action = format!("copy {from} to {to}");
     let runtime = tokio::runtime::Runtime::new().map_err(|error| failed("start", error))?;
-    let (copied, skipped) =
+    let [(jobs, old_jobs), (hunts, old_hunts)] =
         runtime.block_on(copy(from, to)).map_err(|error| failed(&action, error))?;
+    let skipped = old_jobs + old_hunts;
+    let hunts = if hunts > 0 { format!(" and {}", counted(hunts, "hunt")) } else { String::new() };
     let already = if skipped > 0 {
         format!(", and left {skipped} that had been copied before")
     } else {
         String::new()
     };
-    note(&format!("copied {}{already}", counted(copied, "job")));
+    note(&format!("copied {}{hunts}{already}", counted(jobs, "job")));
     Ok(())
 }

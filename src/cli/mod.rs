@@ -54,7 +54,7 @@ enum Command {
     Serve(serve::Args),
     /// Run the jobs in a PostgreSQL database that servers share
     Worker(service::Args),
-    /// Copy the jobs in a SQLite file into PostgreSQL
+    /// Copy the jobs and hunts in a SQLite file into PostgreSQL
     CopyStore(copy::Args),
     /// Build a suite, here or on a server
     Generate(generate::Args),

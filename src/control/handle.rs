@@ -27,6 +27,7 @@ pub(crate) enum StageKind {
     RandomRows,
     Genetic,
     Verification,
+    Choosing,
 }
 
 impl StageKind {
@@ -42,6 +43,7 @@ impl StageKind {
             Self::RandomRows => ("random_rows", "Random rows"),
             Self::Genetic => ("genetic", "Stage 2: genetic algorithm"),
             Self::Verification => ("verification", "Final check"),
+            Self::Choosing => ("choosing", "Explain the outcomes, and choose tests"),
         }
     }
 }

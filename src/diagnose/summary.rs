@@ -20,7 +20,7 @@ pub(super) fn summary(diagnosis: &Diagnosis, run: &Run, missing: usize) -> Strin
     parts.chain(skips_in_words(&diagnosis.skipped)).chain(gap).collect::<Vec<_>>().join(" ")
 }
 
-pub(super) fn uncounted_in_words(uncounted: &[String]) -> Option<String> {
+pub(crate) fn uncounted_in_words(uncounted: &[String]) -> Option<String> {
     let first = uncounted.first()?;
     Some(match uncounted.len() {
         1 => format!("A failure was not counted: {first}."),

@@ -2,6 +2,7 @@
 //!
 //! It may import `diagnose` and the rooms below it.
 
+mod hunts;
 mod measurements;
 mod models;
 mod reports;
@@ -10,12 +11,11 @@ mod results;
 mod suites;
 mod text;
 
+pub(crate) use hunts::{Delivery, Details, HuntStart, Start, TestOutcome};
 pub use measurements::Measurements;
 pub(crate) use measurements::read_experiment;
-pub(crate) use models::{Dialect, PictFlaw, exclusion, read_as_pict};
-pub(crate) use reports::{
-    CauseReport, HuntReport, PlannedTest, ReportFormat, RunReport, describe_cause,
-};
+pub(crate) use models::{Dialect, PictFlaw, read_as_pict};
+pub(crate) use reports::{HuntReport, PlannedTest, ReportFormat, RunReport, describe_cause};
 pub use results::TestResults;
 pub(crate) use results::read_run;
 pub use suites::Format;

@@ -9,7 +9,7 @@ use axum::http::request::Parts;
 use super::bodies::Whole;
 use super::input::Query;
 use crate::error::{Flaw, InputError};
-use crate::formats::decode;
+use crate::formats::{Delivery, HuntStart, TestResults, decode};
 use crate::jobs::{Cause, Problem, Result};
 use crate::model::Request;
 use crate::words::{excerpt, grouped, quoted};
@@ -24,6 +24,16 @@ pub(super) struct File {
     field: &'static str,
     pub name: String,
     pub bytes: Bytes,
+}
+
+impl File {
+    fn is_of_no_use(&self) -> InputError {
+        let message = format!(
+            "this route has no use for the file {}; name each file's field, as in -F model=@app.pict",
+            quoted(if self.name.is_empty() { self.field } else { &self.name })
+        );
+        InputError::new(Flaw::Invalid, message)
+    }
 }
 
 /// Unless it is a form, the body's content type does not matter: `curl -d` calls JSON a form too.
@@ -117,10 +127,49 @@ impl Form {
         place(field).or_else(|| place("")).map(|place| self.files.remove(place).bytes)
     }
 
+    /// Takes the reports and tables of outcomes, and the tests that were run beside a suite.
+    pub fn take_results(&mut self, with_the_rest: bool) -> TestResults {
+        let files =
+            if with_the_rest { self.take_with_the_rest("outcomes") } else { self.take("outcomes") };
+        let results = files
+            .into_iter()
+            .fold(TestResults::new(), |all, file| all.named_file(file.name, file.bytes.into()));
+        let tests = self.take("tests").into_iter();
+        tests.fold(results, |all, file| all.named_tests(file.name, file.bytes.into()))
+    }
+
+    /// What a hunt starts from, and the request beside that.
+    pub fn hunt_start(mut self) -> std::result::Result<(HuntStart, Request), InputError> {
+        let mut start = HuntStart::default();
+        start.results = self.take_results(false);
+        start.suite = self.take("suite").pop().map(|file| file.bytes.into());
+        let model =
+            self.take("model").pop().map(|file| Request::from_file(file.bytes)).transpose()?;
+        let names_a_model = |(field, _): (&str, &str)| ["levels", "k", "model"].contains(&field);
+        let has_model = model.is_some() || self.query.pairs().any(names_a_model);
+        let body = self.files.iter().position(|file| file.field.is_empty());
+        let body = body.filter(|_| !has_model || start.suite.is_none());
+        let body = body.map(|place| start.read_body(&self.files.remove(place).bytes, has_model));
+        let request = model.into_iter().chain(body.transpose()?).reduce(Request::overruled_by);
+        let request = self.request_on(request, |field, text| start.set_text(field, text))?;
+        Ok((start, request))
+    }
+
+    /// Outcomes for a hunt. Every file that names no other field holds some.
+    pub fn delivery(mut self) -> std::result::Result<Delivery, InputError> {
+        let mut delivery = Delivery::default();
+        delivery.results = self.take_results(true);
+        if let Some(file) = self.files.first() {
+            return Err(file.is_of_no_use());
+        }
+        self.query.pairs().try_for_each(|(field, text)| delivery.set_text(field, text))?;
+        Ok(delivery)
+    }
+
     /// The request of a job, whose model may be the plain body.
     pub fn job_request(mut self) -> std::result::Result<Request, InputError> {
         let model = self.take_one("model").or_else(|| self.query.is_empty().then(Bytes::new));
-        self.request_on(model, |_, _| Ok(false))
+        self.request_on(model.map(Request::from_file).transpose()?, |_, _| Ok(false))
     }
 
     /// A request from the files that are left, and from the fields that `claim` does not take.
@@ -130,25 +179,22 @@ impl Form {
     ) -> std::result::Result<Request, InputError> {
         let place = self.files.iter().position(|file| file.field == "model");
         let model = place.map(|place| self.files.remove(place).bytes);
-        self.request_on(model, claim)
+        self.request_on(model.map(Request::from_file).transpose()?, claim)
     }
 
     fn request_on(
         self,
-        model: Option<Bytes>,
+        request: Option<Request>,
         mut claim: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
     ) -> std::result::Result<Request, InputError> {
-        let mut request = model.map_or(Ok(Request::new()), Request::from_file)?;
-        for File { field, name, bytes } in self.files {
+        let mut request = request.unwrap_or_default();
+        for file in self.files {
+            let field = file.field;
             if !["constraints", "include"].contains(&field) {
-                let message = format!(
-                    "this route has no use for the file {}; name each file's field, as in -F model=@app.pict",
-                    quoted(if name.is_empty() { field } else { &name })
-                );
-                return Err(InputError::new(Flaw::Invalid, message));
+                return Err(file.is_of_no_use());
             }
-            let text =
-                decode(&bytes, &mut request.warnings).map_err(|error| error.in_field(field))?;
+            let text = decode(&file.bytes, &mut request.warnings)
+                .map_err(|error| error.in_field(field))?;
             request.set_text(field, &text)?;
         }
         for (field, text) in self.query.pairs() {

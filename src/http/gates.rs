@@ -16,6 +16,7 @@ pub(super) enum Work {
     Screening,
     Verifying,
     Exporting,
+    Recording,
 }
 
 pub(super) struct Gate {
@@ -23,11 +24,11 @@ pub(super) struct Gate {
     pub places: Semaphore,
 }
 
-pub(super) struct Gates(pub [Gate; 6]);
+pub(super) struct Gates(pub [Gate; 7]);
 
 impl Gates {
     pub fn new(turns: usize) -> Self {
-        Self([(); 6].map(|()| Gate {
+        Self([(); 7].map(|()| Gate {
             turns: Arc::new(Semaphore::new(turns)),
             places: Semaphore::new(turns + MOST_WAITING),
         }))

@@ -4,19 +4,40 @@ use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
 use crate::error::InputError;
-use crate::jobs::{Cause, Problem, Result, not_found};
+use crate::jobs::{Cause, Problem, Result, Table, not_found};
+use crate::model::Choice;
+use crate::model::limits::Bounds;
 use crate::words::{excerpt, quoted, suggest};
 
+const PAGE: Bounds = Bounds { least: 1, most: 500 };
+const DEFAULT_PAGE: u64 = 50;
+
 pub(super) struct JobId(pub String);
+pub(super) struct HuntId(pub String);
+
+/// PostgreSQL would refuse some other texts as an error of its own.
+pub(super) fn checked_id(table: Table, id: String) -> Result<String> {
+    if id.parse::<uuid::Uuid>().is_ok() { Ok(id) } else { Err(not_found(table, &id)) }
+}
+
+async fn id_in(parts: &mut Parts, table: Table) -> Result<String> {
+    let missing = |_| Problem::new(Cause::NotFound, format!("there is no such {}", table.noun()));
+    checked_id(table, Path::<String>::from_request_parts(parts, &()).await.map_err(missing)?.0)
+}
 
 impl<S: Send + Sync> FromRequestParts<S> for JobId {
     type Rejection = Box<Problem>;
 
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
-        let path = Path::<String>::from_request_parts(parts, state).await;
-        let Path(id) = path.map_err(|_| Problem::new(Cause::NotFound, "there is no such job"))?;
-        // PostgreSQL would refuse some other texts as an error of its own.
-        if id.parse::<uuid::Uuid>().is_ok() { Ok(Self(id)) } else { Err(not_found(&id)) }
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        id_in(parts, Table::Jobs).await.map(Self)
+    }
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for HuntId {
+    type Rejection = Box<Problem>;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        id_in(parts, Table::Hunts).await.map(Self)
     }
 }
 
@@ -53,6 +74,20 @@ impl Query {
             }
         }
         Ok(values)
+    }
+
+    /// The status, the limit and the cursor of a listing.
+    pub fn page<Status: Choice>(&self) -> Result<(Option<Status>, usize, i64)> {
+        let [status, limit, cursor] = self.only(["status", "limit", "cursor"])?;
+        let status = status.map(|status| Status::parse("status", status)).transpose()?;
+        let limit = limit.map_or(Ok(DEFAULT_PAGE), |limit| PAGE.parse("limit", limit))?;
+        let cursor = cursor.map_or(Ok(i64::MAX), |cursor| {
+            let message = || {
+                format!("`cursor` must be the `next` of an earlier page, not {}", quoted(cursor))
+            };
+            cursor.parse().map_err(|_| InputError::invalid("cursor", message()))
+        })?;
+        Ok((status, limit as usize, cursor))
     }
 
     pub fn is_empty(&self) -> bool {

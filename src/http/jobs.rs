@@ -10,16 +10,10 @@ use axum::response::IntoResponse;
 use super::app::App;
 use super::form::Form;
 use super::gates::Work;
+use super::headers::{idempotency_key, preferred_wait};
 use super::input::{JobId, Query};
 use super::openapi::{FormParts, JobRequest, examples};
-use crate::error::InputError;
-use crate::jobs::{Job, JobPage, Plan, Result, Status};
-use crate::model::Choice;
-use crate::model::limits::{self, Bounds};
-use crate::words::{is_printable_ascii, quoted};
-
-const PAGE: Bounds = Bounds { least: 1, most: 500 };
-const DEFAULT_PAGE: u64 = 50;
+use crate::jobs::{Job, JobPage, Plan, Result, Status, Table};
 
 /// Submit a job.
 ///
@@ -78,35 +72,12 @@ pub(super) async fn submit(
     Ok((status, [(header::LOCATION, format!("/jobs/{}", job.id))], Json(job)))
 }
 
-fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>> {
-    let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
-    let is_plain = |key: &&str| (1..=255).contains(&key.len()) && is_printable_ascii(key);
-    let message = "`Idempotency-Key` must be 1 to 255 ASCII letters, digits and punctuation";
-    Ok(Some(
-        key.to_str()
-            .ok()
-            .filter(is_plain)
-            .ok_or_else(|| InputError::invalid("Idempotency-Key", message))?,
-    ))
-}
-
 /// A wait is only a preference, so with too many open the job is given as it is.
 async fn wait(app: &App, id: &str, patience: Duration) -> Result<Job> {
     match app.streams.try_acquire() {
         Ok(_place) => app.queue.wait(id, patience).await,
         Err(_) => app.queue.get(id).await,
     }
-}
-
-/// `Prefer: wait=N`. As RFC 7240 asks, a preference that cannot be read is ignored.
-fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
-    let values = headers.get_all("prefer").into_iter().filter_map(|value| value.to_str().ok());
-    let mut preferences =
-        values.flat_map(|value| value.split([',', ';'])).filter_map(|item| item.split_once('='));
-    let (_, seconds) = preferences.find(|(name, _)| name.trim().eq_ignore_ascii_case("wait"))?;
-    let seconds =
-        seconds.trim().trim_matches('"').parse::<f64>().ok().filter(|seconds| *seconds >= 0.0)?;
-    Some(Duration::from_secs_f64(seconds.min(limits::LONGEST_TIMEOUT_S as f64)))
 }
 
 /// List jobs, newest first.
@@ -122,15 +93,8 @@ fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
     ),
 )]
 pub(super) async fn list(State(app): State<App>, query: Query) -> Result<Json<JobPage>> {
-    let [status, limit, cursor] = query.only(["status", "limit", "cursor"])?;
-    let status = status.map(|status| Status::parse("status", status)).transpose()?;
-    let limit = limit.map_or(Ok(DEFAULT_PAGE), |limit| PAGE.parse("limit", limit))?;
-    let cursor = cursor.map_or(Ok(i64::MAX), |cursor| {
-        let message =
-            || format!("`cursor` must be the `next` of an earlier page, not {}", quoted(cursor));
-        cursor.parse().map_err(|_| InputError::invalid("cursor", message()))
-    })?;
-    app.queue.list(status, limit as usize, cursor).await.map(Json)
+    let (status, limit, cursor) = query.page()?;
+    app.queue.list(status, limit, cursor).await.map(Json)
 }
 
 /// Get a job.
@@ -176,28 +140,5 @@ pub(super) async fn cancel(State(app): State<App>, JobId(id): JobId) -> Result<J
     ),
 )]
 pub(super) async fn delete(State(app): State<App>, JobId(id): JobId) -> Result<StatusCode> {
-    app.queue.delete(&id).await.map(|()| StatusCode::NO_CONTENT)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn wait(prefer: &'static str) -> Option<u64> {
-        let headers = HeaderMap::from_iter([("prefer".parse().unwrap(), prefer.parse().unwrap())]);
-        preferred_wait(&headers).map(|patience| patience.as_secs())
-    }
-
-    #[test]
-    fn a_wait_is_found_among_other_preferences_and_capped() {
-        assert_eq!(wait("respond-async, Wait = \"10\"; x=y"), Some(10));
-        assert_eq!(wait("wait=99999999999999999999999"), Some(7200));
-    }
-
-    #[test]
-    fn a_wait_that_cannot_be_read_is_ignored() {
-        for prefer in ["wait", "wait=-1", "wait=NaN", "wait=soon", "return=minimal"] {
-            assert_eq!(wait(prefer), None, "{prefer}");
-        }
-    }
+    app.queue.delete(Table::Jobs, &id).await.map(|()| StatusCode::NO_CONTENT)
 }

@@ -16,13 +16,7 @@ use crate::model::Request;
 
 /// Every file that names no other field holds outcomes.
 fn parameters(mut form: Form) -> std::result::Result<(TestResults, Request), InputError> {
-    let mut results = TestResults::new();
-    for file in form.take_with_the_rest("outcomes") {
-        results = results.named_file(file.name, file.bytes.into());
-    }
-    for file in form.take("tests") {
-        results = results.named_tests(file.name, file.bytes.into());
-    }
+    let mut results = form.take_results(true);
     let request = form.request(|field, text| results.set_text(field, text))?;
     Ok((results, request))
 }

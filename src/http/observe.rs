@@ -13,7 +13,7 @@ use tracing::Instrument;
 
 use super::app::{App, MOST_STREAMS};
 use super::metrics::Labels;
-use crate::jobs::{Cause, Problem, Result, Status};
+use crate::jobs::{Cause, HuntStatus, Problem, Result, Status, Table};
 use crate::model::Choice;
 use crate::words::excerpt;
 
@@ -80,12 +80,22 @@ pub(super) async fn ready(State(app): State<App>) -> Result<&'static str> {
     app.queue.check_ready().await.map(|()| "ok\n")
 }
 
+fn by_status<Status: Choice>(stored: &Option<Vec<(String, i64)>>) -> Family<Labels, Gauge> {
+    let gauges = Family::<Labels, Gauge>::default();
+    for (stored, (status, _)) in
+        stored.iter().flat_map(|stored| Status::WORDS.iter().map(move |word| (stored, word)))
+    {
+        let count = stored.iter().find(|(own, _)| own == status).map_or(0, |(_, count)| *count);
+        gauges.get_or_create(&vec![("status", (*status).to_owned())]).set(count);
+    }
+    gauges
+}
+
 /// Get metrics for Prometheus.
 #[utoipa::path(get, path = "/metrics", tag = "server", responses(
     (status = 200, description = "The metrics, even while the database is away.", body = String, content_type = "application/openmetrics-text"),
 ))]
 pub(super) async fn metrics(State(app): State<App>) -> Result<impl IntoResponse> {
-    let (stored, running) = app.queue.counts().await;
     let mut registry = Registry::with_prefix("locarray");
     registry.register("http_requests", "Requests answered", app.metrics.requests.clone());
     registry.register(
@@ -93,17 +103,16 @@ pub(super) async fn metrics(State(app): State<App>) -> Result<impl IntoResponse>
         "Time until an answer starts",
         app.metrics.seconds.clone(),
     );
-    let jobs = Family::<Labels, Gauge>::default();
-    for (stored, (status, _)) in
-        stored.iter().flat_map(|stored| Status::WORDS.iter().map(move |word| (stored, word)))
-    {
-        let count = stored.iter().find(|(own, _)| own == status).map_or(0, |(_, count)| *count);
-        jobs.get_or_create(&vec![("status", (*status).to_owned())]).set(count);
-    }
-    registry.register("jobs", "Stored jobs, of all processes", jobs);
+    let (jobs, hunts) = (app.queue.counts(Table::Jobs).await, app.queue.counts(Table::Hunts).await);
+    registry.register("jobs", "Stored jobs, of all processes", by_status::<Status>(&jobs));
+    registry.register("hunts", "Stored hunts, of all processes", by_status::<HuntStatus>(&hunts));
     for (name, help, value) in [
-        ("database_up", "Whether the database can be read", usize::from(stored.is_some())),
-        ("jobs_running_here", "Jobs that this process is running", running),
+        ("database_up", "Whether the database can be read", usize::from(jobs.is_some())),
+        (
+            "jobs_running_here",
+            "Jobs and hunts that this process is working on",
+            app.queue.running_here(),
+        ),
         ("streams", "Open event streams and waits", MOST_STREAMS - app.streams.available_permits()),
     ] {
         let gauge: Gauge = Gauge::default();

@@ -8,12 +8,23 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::app::App;
-use super::{array, estimate, events, jobs, locate, observe, openapi, screen, sheet, verify};
+use super::{
+    array, estimate, events, hunt_reports, hunt_tests, hunts, jobs, locate, observe, openapi,
+    screen, sheet, verify,
+};
 use crate::jobs::{Cause, Problem, Result};
 
 /// The routes that show or change users' data.
 pub(super) fn guarded() -> OpenApiRouter<App> {
     OpenApiRouter::with_openapi(openapi::base())
+        .routes(routes!(hunts::start, hunts::list))
+        .routes(routes!(hunts::get, hunts::delete))
+        .routes(routes!(hunts::outcomes))
+        .routes(routes!(hunt_tests::next))
+        .routes(routes!(hunt_tests::claim))
+        .routes(routes!(hunt_tests::all))
+        .routes(routes!(hunt_reports::report))
+        .routes(routes!(hunt_reports::pairs))
         .routes(routes!(jobs::submit, jobs::list))
         .routes(routes!(jobs::get, jobs::delete))
         .routes(routes!(events::events))

@@ -1,14 +1,16 @@
-//! Starts jobs while this process has room for them.
+//! Starts jobs, and thoughts about hunts, while this process has room for them.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::task::JoinSet;
-use tracing::Instrument;
+use tracing::{Instrument, info_span};
 
 use super::queue::Queue;
 use super::seats::{Capacity, Seats};
-use super::worker;
+use super::shift::Shift;
+use super::thinker::think_through;
+use super::worker::see_through;
 
 /// How long it rests when there is nothing to start, in case a wake-up was lost.
 const REST: Duration = Duration::from_secs(1);
@@ -19,10 +21,19 @@ pub(crate) async fn dispatch(queue: Arc<Queue>, capacity: Capacity) {
     let mut running = JoinSet::new();
     while !queue.shutdown.is_cancelled() {
         match seats.claim(&queue).await {
-            Ok(Some((claim, seat))) => {
-                let span = tracing::info_span!("job", job = claim.id, attempt = claim.attempt);
-                running
-                    .spawn(worker::see_through(Arc::clone(&queue), claim, seat).instrument(span));
+            Ok(Some((claim, terms, seat))) => {
+                let (id, attempt) = (claim.id.clone(), claim.attempt);
+                let shift = Shift::begin(Arc::clone(&queue), claim);
+                match terms {
+                    None => running.spawn(see_through(shift, seat).instrument(info_span!(
+                        "job",
+                        job = id,
+                        attempt
+                    ))),
+                    Some(terms) => running.spawn(
+                        think_through(shift, terms, seat).instrument(info_span!("hunt", hunt = id)),
+                    ),
+                };
                 continue;
             }
             Ok(None) => {}

@@ -1,15 +1,21 @@
-//! The life of a job: submitted, stored, claimed by a worker, and ended.
+//! The life of a job: submitted, stored, claimed by a worker, and ended. A hunt goes the same
+//! way once for each round.
 //!
 //! It may import `runner` and the rooms below it, and knows nothing of HTTP.
 
 mod dispatch;
+mod hunt;
+mod hunt_plan;
+mod hunt_queue;
 mod job;
 mod plan;
 mod problem;
 mod queue;
 mod run;
 mod seats;
+mod shift;
 mod store;
+mod thinker;
 mod threads;
 mod upkeep;
 mod worker;
@@ -18,12 +24,14 @@ mod worker;
 mod tests;
 
 pub(crate) use dispatch::dispatch;
+pub(crate) use hunt::{Hunt, HuntPage, HuntStatus};
+pub(crate) use hunt_plan::{Changes, HuntPlan};
 pub(crate) use job::{Job, JobPage, Status};
 pub(crate) use plan::Plan;
 pub(crate) use problem::{Cause, Problem, Result};
 pub(crate) use queue::{Queue, Settings, Watcher, not_found};
 pub(crate) use run::Run;
 pub(crate) use seats::Capacity;
-pub(crate) use store::{Location, copy};
+pub(crate) use store::{Location, Table, copy};
 pub(crate) use threads::{Urgency, on_thread};
 pub(crate) use upkeep::upkeep;

@@ -31,8 +31,11 @@ pub(crate) struct Plan {
 impl Plan {
     /// Reading a model and trying its rules can take seconds.
     pub fn new(request: &Request) -> Result<Self, Error> {
-        let spec = Spec::new(request)?;
-        let memory_bytes = memory_bytes(&spec, size::least_rows(&spec, 1));
+        Self::of(request, &Spec::new(request)?)
+    }
+
+    pub(super) fn of(request: &Request, spec: &Spec) -> Result<Self, Error> {
+        let memory_bytes = memory_bytes(spec, size::least_rows(spec, 1));
         let work = size::check_work(spec.model.shape(), spec.guarantee);
         let is_brief = match (spec.algorithm, spec.budget) {
             (Algorithm::Locag, _) => 10 * work <= SMALL_CHECK_WORK,

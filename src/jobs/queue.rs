@@ -5,14 +5,15 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use tokio::sync::{Notify, broadcast};
+use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
 use super::job::{Job, JobPage, Status};
 use super::plan::{Plan, guarantee_of};
 use super::problem::{Cause, Problem, Result};
 use super::run::Run;
-use super::store::{Admission, Location, Store};
-use crate::control::Progress;
+use super::store::{Admission, Location, Store, Table};
+use crate::control::{Observer, Progress};
 use crate::lock::lock;
 use crate::model::{Choice, Request, Suite};
 use crate::words::{grouped, quoted};
@@ -33,7 +34,7 @@ pub(crate) struct Settings {
     pub lease: Duration,
     /// The most jobs that may wait: so many small ones, and as many others.
     pub most_queued: u32,
-    /// How long a job is kept after its end, if not for ever.
+    /// How long a job or a hunt is kept after its end, if not for ever.
     pub keep_for: Option<Duration>,
 }
 
@@ -42,11 +43,11 @@ pub(crate) struct Queue {
     pub settings: Settings,
     /// Once cancelled, workers stop and watchers give up.
     pub shutdown: CancellationToken,
-    /// The jobs that this process is running.
+    /// The jobs and hunts that this process is working on.
     runs: Mutex<HashMap<String, Arc<Run>>>,
     /// Tells the dispatcher that there may be a job to start.
     pub(super) wake: Notify,
-    /// The id of each job whose status changes.
+    /// The id of each job or hunt whose status changes.
     changes: broadcast::Sender<String>,
 }
 
@@ -88,20 +89,30 @@ impl Queue {
         Ok(self.store.check_writable().await?)
     }
 
-    /// The stored jobs by status, and the number that this process is running.
-    pub async fn counts(&self) -> (Option<Vec<(String, i64)>>, usize) {
-        let stored = self.store.counts().await.ok();
-        (stored, self.runs().len())
+    /// The stored jobs or hunts by status, unless the database is away.
+    pub async fn counts(&self, table: Table) -> Option<Vec<(String, i64)>> {
+        self.store.counts(table).await.ok()
+    }
+
+    /// The jobs and hunts that this process is working on.
+    pub fn running_here(&self) -> usize {
+        self.runs().len()
     }
 
     /// A second submission with the same `key` gives the first one's job.
     pub async fn submit(&self, plan: &Plan, key: Option<&str>, may_reuse: bool) -> Result<Job> {
-        match self.store.admit(plan, key, may_reuse, self.settings.most_queued).await? {
-            Admission::Stored(mut job) => {
-                tracing::info!(job = job.id, reused_from = job.reused_from, "submitted");
+        let admission = self.store.admit(plan, key, may_reuse, self.settings.most_queued).await?;
+        let mut job = self.admitted(admission)?;
+        tracing::info!(job = job.id, reused_from = job.reused_from, "submitted");
+        self.freshen(&mut job);
+        Ok(job)
+    }
+
+    pub(super) fn admitted<T>(&self, admission: Admission<T>) -> Result<T> {
+        match admission {
+            Admission::Stored(stored) => {
                 self.wake.notify_one();
-                self.freshen(&mut job);
-                Ok(*job)
+                Ok(*stored)
             }
             Admission::KeyTaken => Err(Problem::new(
                 Cause::KeyReused,
@@ -118,7 +129,7 @@ impl Queue {
     }
 
     pub async fn get(&self, id: &str) -> Result<Job> {
-        let mut job = self.store.get(id).await?.ok_or_else(|| not_found(id))?;
+        let mut job = self.store.get(id).await?.ok_or_else(|| not_found(Table::Jobs, id))?;
         self.freshen(&mut job);
         Ok(job)
     }
@@ -131,7 +142,13 @@ impl Queue {
 
     /// The job's status and progress, which are cheap to read however large its request.
     pub async fn state(&self, id: &str) -> Result<(Status, Option<Progress>)> {
-        let (status, progress) = self.store.state(id).await?.ok_or_else(|| not_found(id))?;
+        // Every open stream asks this several times a second, so a run that is here spares the database.
+        let here = self.runs().get(id).filter(|run| !run.should_stop()).cloned();
+        if let Some(progress) = here.and_then(|run| run.latest()) {
+            return Ok((Status::Running, Some(progress)));
+        }
+        let (status, progress) =
+            self.store.state(id).await?.ok_or_else(|| not_found(Table::Jobs, id))?;
         Ok((status, self.run_of(id, status).and_then(|run| run.latest()).or(progress)))
     }
 
@@ -188,20 +205,18 @@ impl Queue {
         Ok(job)
     }
 
-    pub async fn delete(&self, id: &str) -> Result<()> {
-        let existed = self.store.delete(id).await?;
+    pub async fn delete(&self, table: Table, id: &str) -> Result<()> {
+        if !self.store.delete(table, id).await? {
+            return Err(not_found(table, id));
+        }
         self.interrupt(id);
-        if existed { Ok(()) } else { Err(not_found(id)) }
+        Ok(())
     }
 
     /// The job once it has ended, or as it is when `patience` runs out or the server stops.
     pub async fn wait(self: &Arc<Self>, id: &str, patience: Duration) -> Result<Job> {
-        let mut watcher = self.watch(id);
-        let deadline = tokio::time::Instant::now() + patience;
-        while !self.state(id).await?.0.is_final()
-            && tokio::time::timeout_at(deadline, watcher.changed(IDLE_INTERVAL)).await == Ok(true)
-        {
-        }
+        let (mut watcher, deadline) = (self.watch(id), Instant::now() + patience);
+        while !self.state(id).await?.0.is_final() && watcher.changed_before(deadline).await {}
         self.get(id).await
     }
 
@@ -221,7 +236,7 @@ impl Queue {
         self.runs().get(id).filter(|_| status == Status::Running).cloned()
     }
 
-    fn interrupt(&self, id: &str) {
+    pub(super) fn interrupt(&self, id: &str) {
         if let Some(run) = self.runs().get(id) {
             run.stop();
         }
@@ -231,6 +246,9 @@ impl Queue {
     pub(super) async fn reap(&self, margin: Duration) -> std::result::Result<(), sqlx::Error> {
         for id in self.store.reap(margin).await? {
             tracing::warn!(job = id, "its worker was lost");
+        }
+        for id in self.store.reap_thoughts(margin).await? {
+            tracing::warn!(hunt = id, "its worker was lost");
         }
         Ok(())
     }
@@ -266,6 +284,11 @@ impl Watcher {
         self.changed(if status == Status::Running { RUNNING_INTERVAL } else { IDLE_INTERVAL }).await
     }
 
+    /// The same for any status. It also returns `false` at the deadline.
+    pub(super) async fn changed_before(&mut self, deadline: Instant) -> bool {
+        tokio::time::timeout_at(deadline, self.changed(IDLE_INTERVAL)).await == Ok(true)
+    }
+
     async fn changed(&mut self, interval: Duration) -> bool {
         let announced = async { while self.changes.recv().await.is_ok_and(|id| id != self.id) {} };
         let changed = tokio::time::timeout(interval, announced);
@@ -273,6 +296,6 @@ impl Watcher {
     }
 }
 
-pub(crate) fn not_found(id: &str) -> Box<Problem> {
-    Problem::new(Cause::NotFound, format!("there is no job {}", quoted(id)))
+pub(crate) fn not_found(table: Table, id: &str) -> Box<Problem> {
+    Problem::new(Cause::NotFound, format!("there is no {} {}", table.noun(), quoted(id)))
 }

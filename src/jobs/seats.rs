@@ -1,7 +1,8 @@
 //! Shares workers and memory among the jobs of one process.
 //!
 //! Most workers take jobs in the order they came, as far as the memory budget allows. A *quick*
-//! worker takes only small jobs, so those never wait for a long one.
+//! worker takes only small jobs, so those never wait for a long one. A hunt that has outcomes to
+//! think about counts as a job.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,7 +11,7 @@ use std::time::Duration;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::queue::Queue;
-use super::store::{Claim, Wanted};
+use super::store::{Claim, Terms, Wanted};
 
 /// How much one process may run at once.
 #[derive(Debug, Clone, Copy)]
@@ -61,26 +62,26 @@ impl Seats {
         Seat { seats: Arc::clone(self), _worker: worker, bytes }
     }
 
+    /// The job or the hunt that has waited longest, of those that there is a worker for.
     pub async fn claim(
         self: &Arc<Self>,
         queue: &Queue,
-    ) -> Result<Option<(Claim, Seat)>, sqlx::Error> {
-        let lease = queue.settings.lease;
-        if let Ok(worker) = Arc::clone(&self.workers).try_acquire_owned()
-            && let Some(claim) =
-                queue.store.claim(Wanted::Next { free_bytes: self.free_bytes() }, lease).await?
-        {
-            let seat = self.seat(worker, Some(&claim));
-            return Ok(Some((claim, seat)));
+    ) -> Result<Option<(Claim, Option<Terms>, Seat)>, sqlx::Error> {
+        let Queue { store, settings, .. } = queue;
+        let next = Wanted::Next { free_bytes: self.free_bytes() };
+        for (workers, wanted) in [(&self.workers, next), (&self.quick_workers, Wanted::Small)] {
+            let Ok(worker) = Arc::clone(workers).try_acquire_owned() else { continue };
+            let claimed = match store.claim_hunt(wanted, settings.lease).await? {
+                Some((claim, terms)) => Some((claim, Some(terms))),
+                None => store.claim(wanted, settings.lease).await?.map(|claim| (claim, None)),
+            };
+            if let Some((claim, terms)) = claimed {
+                let is_quick = matches!(wanted, Wanted::Small);
+                let seat = self.seat(worker, (!is_quick).then_some(&claim));
+                return Ok(Some((claim, terms, seat)));
+            }
         }
-        let Ok(worker) = Arc::clone(&self.quick_workers).try_acquire_owned() else {
-            return Ok(None);
-        };
-        Ok(queue
-            .store
-            .claim(Wanted::Small, lease)
-            .await?
-            .map(|claim| (claim, self.seat(worker, None))))
+        Ok(None)
     }
 }
 

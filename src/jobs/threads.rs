@@ -7,7 +7,7 @@ use crate::error::Error;
 pub(crate) enum Urgency {
     /// Someone is waiting for it.
     Brief = 4,
-    Long = 14,
+    Long = 19,
 }
 
 /// Runs `work` on a new thread, whose priority the threads that it starts inherit. A pool's thread

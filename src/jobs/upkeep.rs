@@ -1,5 +1,5 @@
 //! What every process does on the side: it hears of other processes' changes, takes jobs from
-//! workers that have gone, and expires old jobs.
+//! workers that have gone, and expires old jobs and hunts.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -7,6 +7,7 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
 use super::queue::Queue;
+use super::store::Table;
 
 const REAP_INTERVAL: Duration = Duration::from_secs(1);
 const EXPIRY_INTERVAL: Duration = Duration::from_secs(600);
@@ -61,10 +62,13 @@ async fn reap(queue: &Queue) {
 async fn expire(queue: &Queue) {
     let Some(age) = queue.settings.keep_for else { return };
     loop {
-        match queue.store.expire(age).await {
-            Ok(0) => {}
-            Ok(jobs) => tracing::info!(jobs, "expired"),
-            Err(error) => tracing::warn!(%error, "cannot expire jobs"),
+        for table in [Table::Jobs, Table::Hunts] {
+            match (queue.store.expire(table, age).await, table) {
+                (Ok(0), _) => {}
+                (Ok(jobs), Table::Jobs) => tracing::info!(jobs, "expired"),
+                (Ok(hunts), Table::Hunts) => tracing::info!(hunts, "expired"),
+                (Err(error), _) => tracing::warn!(%error, "cannot expire {}", table.name()),
+            }
         }
         sleep(age.clamp(REST, EXPIRY_INTERVAL)).await;
     }

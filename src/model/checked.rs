@@ -258,6 +258,16 @@ impl Model {
         Interaction(named.map(|(factor, level)| (factor.name.clone(), level.clone())).collect())
     }
 
+    /// The opposite of [`name`](Self::name).
+    pub fn find(&self, named: &Interaction) -> Option<Vec<Setting>> {
+        let setting = |(name, text): (&str, &str)| {
+            let index = self.factor_names().position(|own| own == name)?;
+            let level = self.factors[index].level_texts().position(|own| own == text)?;
+            Some(self.shape.setting(self.varying_id(index)?, LevelId(level as u16)))
+        };
+        named.settings().map(setting).collect()
+    }
+
     /// Every factor's level in a test of the shape.
     pub fn values(&self, test: &[LevelId]) -> Interaction {
         let cells = self.factors.iter().zip(self.widen_row(test.iter().copied()));

@@ -150,12 +150,17 @@ pub(crate) fn check_totals(field: &str, factors: u64, settings: u64) -> Result<(
 
 /// Levels for some factors, under the user's names. It is written `os=linux & tls=false`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Interaction(pub(super) Vec<(String, Level)>);
+pub struct Interaction(pub(crate) Vec<(String, Level)>);
 
 impl Interaction {
     /// Each factor's name with its level, in the model's order.
     pub fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, level)| (name.as_str(), level.text.as_str()))
+    }
+
+    /// Whether it has all the settings of `other`.
+    pub(crate) fn holds(&self, other: &Self) -> bool {
+        other.settings().all(|wanted| self.settings().any(|own| own == wanted))
     }
 
     /// A fault set, as in `{os=linux & tls=false, browser=safari}`.

@@ -21,6 +21,10 @@ pub(crate) const LEVELS: Bounds = Bounds { least: 1, most: 1_000 };
 pub(crate) const TERMS: Bounds = Bounds { least: 1, most: 50 };
 pub(crate) const PERMUTATIONS: Bounds = Bounds { least: 1, most: 100_000 };
 pub(crate) const MATRIX_JOBS: Bounds = Bounds { least: 1, most: 256 };
+/// In a hunt on a server: the tests of a round, all its tests, and the settings of its map of pairs.
+pub(crate) const BATCH: Bounds = Bounds { least: 1, most: 1_024 };
+pub(crate) const HUNT_RUNS: Bounds = Bounds { least: 1, most: ROWS };
+pub(crate) const MAPPED_SETTINGS: u64 = 400;
 pub(crate) const SEED: Bounds = Bounds { least: 0, most: u64::MAX };
 
 /// Levels of all factors together. It lets a setting fit 16 bits.

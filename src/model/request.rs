@@ -297,6 +297,21 @@ impl Request {
 
     /// This request's model, with the options that `other` gives in place of its own, and the
     /// constraints and groups of both.
+    /// The request for the covering suite that a hunt opens with. Of the guarantee, only the
+    /// strength and the groups count.
+    pub(crate) fn for_hunt(&self) -> Self {
+        Self {
+            kind: Some(Kind::Covering),
+            faults: None,
+            separation: None,
+            algorithm: None,
+            initial: None,
+            max_rows: None,
+            effort: self.effort.or(self.time_budget_s.is_none().then_some(Effort::Quick)),
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn overruled_by(self, other: Self) -> Self {
         let budget =
             if other.effort.is_some() || other.time_budget_s.is_some() { &other } else { &self };

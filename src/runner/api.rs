@@ -5,12 +5,10 @@ use super::outcome::{Outcome, warnings};
 use crate::check::{self, Verdict};
 use crate::construct::{self, BestSuite, StoppedBy};
 use crate::control::{Control, Observer, Progress, WorkAhead, vector_path};
-use crate::diagnose::{self, Diagnosis, Finding, Hunt, Runs, Screening};
+use crate::diagnose::{self, Diagnosis, Screening};
 use crate::error::Error;
 use crate::formats::{self, GivenSuite, Measurements, TestResults};
-use crate::model::limits::LONGEST_TIMEOUT_S;
-use crate::model::{Algorithm, Effort, Kind, Request, Rows, Spec, Suite, size};
-use crate::solve::Census;
+use crate::model::{Algorithm, Request, Rows, Spec, Suite, size};
 
 /// What is left of a run that was broken off: its best rows, on the model's shape, and its progress.
 pub(crate) struct Earlier {
@@ -23,7 +21,7 @@ pub(crate) struct Earlier {
 #[must_use]
 pub struct Runner<'a> {
     threads: usize,
-    observer: &'a dyn Observer,
+    pub(super) observer: &'a dyn Observer,
 }
 
 impl Default for Runner<'_> {
@@ -174,34 +172,6 @@ impl<'a> Runner<'a> {
         self.run(&spec, |control| diagnose::locate(&spec, run, control))
     }
 
-    /// Prepares a hunt for a request's model, which opens with a covering suite. Of the request's
-    /// guarantee, only the strength and the groups count.
-    pub(crate) fn hunt(&self, request: &Request) -> Result<(Hunt, Vec<String>), Error> {
-        let is_timed = request.time_budget_s.is_some();
-        let spec = Spec::new(&Request {
-            kind: Some(Kind::Covering),
-            faults: None,
-            separation: None,
-            algorithm: None,
-            initial: None,
-            max_rows: None,
-            effort: request.effort.or((!is_timed).then_some(Effort::Quick)),
-            ..request.clone()
-        })?;
-        let Outcome { suite, warnings, .. } = self.build(&spec)?;
-        let opening = spec.model.narrow(&suite.rows);
-        let hunt = self.run(&spec, |control| {
-            let census = Census::new(&spec.model, spec.guarantee.strength, &opening, control)?;
-            Hunt::new(&spec, census, opening, control)
-        })?;
-        Ok((hunt, warnings))
-    }
-
-    /// What a hunt makes of its runs so far, with up to `size` tests to run next.
-    pub(crate) fn step(&self, hunt: &Hunt, runs: &Runs, size: usize) -> Result<Finding, Error> {
-        hunt.step(runs, size, &Control::new(self.observer, LONGEST_TIMEOUT_S, vector_path()))
-    }
-
     /// Ranks the factors and pairs of settings that move a measurement. `table` is a suite, with
     /// the measurements in a column of it unless they are given apart.
     pub fn screen(
@@ -223,7 +193,7 @@ impl<'a> Runner<'a> {
         self.run(&spec, |control| diagnose::screen(&experiment, tuning, control))
     }
 
-    fn run<T: Send>(
+    pub(super) fn run<T: Send>(
         &self,
         spec: &Spec,
         work: impl FnOnce(&Control) -> Result<T, Error> + Send,

@@ -4,6 +4,7 @@
 
 mod api;
 mod estimate;
+mod hunt;
 mod outcome;
 
 pub(crate) use api::Earlier;

@@ -8,7 +8,8 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::server::{Process, Server, eventually, locarray, long_search, problem, signal};
-use crate::stores::assert_has_the_third_formats_jobs;
+use crate::stores::{assert_has_the_fourth_formats_hunts, assert_has_the_third_formats_jobs};
+use crate::tester::{MODEL, assert_found_both, next_tests, outcomes, path_of};
 
 fn variable(name: &str) -> String {
     std::env::var(name).expect("run this under .ci/postgres")
@@ -156,4 +157,47 @@ fn a_postgres_database_in_the_first_format_opens_whole() {
         &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-1.sql")],
     );
     assert_has_the_third_formats_jobs(&server(&url, "1"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_postgres_database_in_the_second_format_opens_whole() {
+    let url = database("restored_hunts");
+    psql(
+        &url,
+        &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-2.sql")],
+    );
+    assert_has_the_fourth_formats_hunts(&server(&url, "1"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn two_hundred_hunts_through_twenty_kills_lose_no_outcome_and_all_finish() {
+    crate::tester::two_hundred_hunts_through_twenty_kills(server(&database("hunted"), "2"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_copied_hunt_goes_on_through_two_servers_and_a_worker() {
+    let (url, mut first) = (database("shared"), Server::start());
+    let hunt = first.tell("/hunts", MODEL);
+    let (path, route) = (path_of(&hunt), format!("{}/outcomes", path_of(&hunt)));
+    let second_round = first.tell(&route, outcomes(next_tests(&hunt)));
+    let runs = first.json(&format!("{path}/runs"));
+    first.process.kill();
+    let copy = locarray().current_dir(&first.folder).args(["copy-store", "--to", &url]).status();
+    assert!(copy.unwrap().success());
+
+    let (servers, _worker) = ([server(&url, "0"), server(&url, "0")], worker(&url));
+    let mut hunt = servers[0].json(&path);
+    assert_eq!((&hunt, servers[1].json(&format!("{path}/runs"))), (&second_round, runs));
+    while hunt["status"] == "waiting" {
+        std::thread::scope(|scope| {
+            for (test, server) in next_tests(&hunt).chunks(1).zip(servers.iter().cycle()) {
+                scope.spawn(|| server.tell(&route, outcomes(test)));
+            }
+        });
+        hunt = servers[1].settled(&path);
+    }
+    assert_found_both(&hunt);
 }

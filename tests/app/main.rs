@@ -10,12 +10,16 @@ mod fairness;
 mod forms;
 #[cfg(unix)]
 mod hunt;
+mod hunts;
 mod jobs;
 mod models;
 mod openapi;
 mod operating;
 mod pict;
+#[cfg(unix)]
+mod remote;
 mod restart;
 mod server;
 mod stores;
+mod tester;
 mod verify;

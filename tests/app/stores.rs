@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::server::{Server, locarray};
+use crate::tester::{assert_found_both, path_of};
 
 fn opened(database: &[u8]) -> Server {
     let folder = tempfile::tempdir().unwrap();
@@ -24,6 +25,22 @@ fn a_database_in_the_first_format_opens_whole() {
 #[test]
 fn a_database_in_the_third_format_opens_whole() {
     assert_has_the_third_formats_jobs(&opened(include_bytes!("stores/format-3.db")));
+}
+
+#[test]
+fn a_database_in_the_fourth_format_opens_whole() {
+    assert_has_the_fourth_formats_hunts(&opened(include_bytes!("stores/format-4.db")));
+}
+
+/// One hunt has finished, and the other has a part of its second round.
+pub fn assert_has_the_fourth_formats_hunts(server: &Server) {
+    let recorded: Vec<Value> = serde_json::from_str(include_str!("stores/format-4.json")).unwrap();
+    for record in &recorded {
+        let path = path_of(&record["hunt"]);
+        let now = serde_json::json!({"hunt": server.json(&path), "runs": server.json(&format!("{path}/runs"))});
+        assert!(keeps(&now, record), "{now}");
+        assert_found_both(&server.hunt_down(server.json(&path)));
+    }
 }
 
 /// Whether `now` has all that `then` had. A later version may add members.

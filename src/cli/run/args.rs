@@ -17,7 +17,8 @@ A test passes with exit status 0, is skipped with 125, and fails with any other.
 Exit status: 0 nothing failed but flaky tests, 1 there are failures, 2 bad input, 130 interrupted.")]
 pub(in crate::cli) struct Args {
     /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table
-    pub(super) model: PathBuf,
+    #[arg(required_unless_present = "server")]
+    pub(super) model: Option<PathBuf>,
     /// The command to test. {name} becomes that factor's level, which is also in the environment
     #[arg(last = true, required = true)]
     pub(super) command: Vec<OsString>,
@@ -33,6 +34,15 @@ pub(in crate::cli) struct Args {
     /// Save the hunt here after every run, and go on from it if it exists
     #[arg(long, value_name = "FILE")]
     pub(super) state: Option<PathBuf>,
+    /// Keep the hunt on this server. A token for it may be in LOCARRAY_TOKEN
+    #[arg(long, value_name = "URL", conflicts_with = "state")]
+    pub(super) server: Option<String>,
+    /// Share a hunt on the server: its id, or a name that the first machine starts it under
+    #[arg(long, value_name = "NAME", requires = "server")]
+    pub(super) hunt: Option<String>,
+    /// The tests in a round of a hunt on a server [default: --jobs, or with --hunt the server's choice]
+    #[arg(long, value_name = "N", requires = "server", value_parser = clap::value_parser!(u16).range(1..=MOST_JOBS))]
+    pub(super) batch: Option<u16>,
     /// Keep the output of each run in this folder [default: beside the state, or a temporary one]
     #[arg(long, value_name = "DIR")]
     pub(super) output_dir: Option<PathBuf>,

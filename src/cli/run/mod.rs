@@ -3,14 +3,15 @@
 //! It may import the rest of `cli`.
 
 mod args;
+mod bench;
 mod capture;
 mod command;
+mod ending;
 mod group;
-mod message;
 mod process;
 mod progress;
-mod report;
 mod session;
+mod shared;
 mod state;
 
 use std::path::{Path, PathBuf};
@@ -20,18 +21,22 @@ pub(super) use args::Args;
 use super::failure::Failure;
 use super::files;
 use super::interrupt::{self, Hangup};
-use super::messages::{note, warn};
+use super::messages::note;
 use super::options::{Inputs, Options};
-use crate::formats::ReportFormat;
-use crate::model::Choice;
-use command::Template;
+use crate::diagnose::Limit;
+use crate::formats::{HuntReport, ReportFormat};
+use crate::model::{Choice, Model, Spec};
+use bench::{Bench, output_file};
+use ending::Ending;
 use group::Groups;
-use session::{Ending, Session};
-use state::State;
+use session::Session;
+use shared::Share;
+use state::{State, run_id};
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let options = Options::of_rules(args.constraints.clone(), args.group.clone());
-    let inputs = Inputs { model: Some(&args.model), include: args.include.as_deref(), suite: None };
+    let inputs =
+        Inputs { model: args.model.as_deref(), include: args.include.as_deref(), suite: None };
     let request =
         options.request(&inputs, &[("strength", &args.strength), ("seed", &args.seed)])?;
     let format = match &args.format {
@@ -39,27 +44,48 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         None if args.json => ReportFormat::Json,
         None => ReportFormat::Text,
     };
-    let read = [
-        vec![args.model.clone()],
-        options.rule_files(&inputs),
-        Vec::from_iter(args.include.clone()),
-    ]
-    .concat();
-    let reports = report_files(args, &read)?;
+    let read = args.model.iter().chain(&args.include).cloned().chain(options.rule_files(&inputs));
+    let reports = report_files(args, &read.collect::<Vec<_>>())?;
 
-    let (hunt, mut warnings) =
-        options.runner().hunt(&request).map_err(|error| options.blame(&inputs, error))?;
-    let template = Template::new(&args.command, &hunt.model, &mut warnings);
-    let state = State::open(args, &hunt.model)?;
-    warn(&warnings);
     let groups = Groups::default();
-    let running = groups.clone();
-    let stop = interrupt::stop_flag(Hangup::Stops, move || running.kill_all())?;
+    let listen = || {
+        let running = groups.clone();
+        interrupt::stop_flag(Hangup::Stops, move || running.kill_all())
+    };
+    let (report, ending, again) = if let Some(url) = &args.server {
+        let spec = args.model.as_ref().map(|_| Spec::of_any_size(&request.for_hunt())).transpose();
+        let (spec, stop) = (spec.map_err(|error| options.blame(&inputs, error))?, listen()?);
+        let (hunt, mut standing) =
+            shared::open(args, url, spec.as_ref().map(|spec| (&request, spec)), &stop)?;
+        let model = Model::new("factors", std::mem::take(&mut standing.factors))?;
+        let mut warnings = [&request.warnings[..], &standing.report.warnings].concat();
+        let bench = Bench::new(args, &model, (groups, &stop), &mut warnings)?;
+        if !args.quiet {
+            bench.progress.note(&format!("The hunt is at {}", hunt.url()));
+        }
+        let (report, ending) = Share::new(&bench, &hunt, standing).see_through();
+        let again = format!("To go on, give --server {}", hunt.url());
+        (bench.annotate(HuntReport { warnings, ..report }), ending, again)
+    } else {
+        let (hunt, mut warnings) =
+            options.runner().hunt(&request).map_err(|error| options.blame(&inputs, error))?;
+        let (state, stop) = (State::open(args, &hunt.model)?, listen()?);
+        let bench = Bench::new(args, &hunt.model, (groups, &stop), &mut warnings)?;
+        if state.runs.is_empty() && args.output_dir.is_none() {
+            // What an earlier hunt with this state file left would pass for ours.
+            let mut files = (0..).map(|run| output_file(&bench.output_dir, &run_id(run)));
+            let _ = files.try_for_each(std::fs::remove_file);
+        }
+        let mut session = Session { bench: &bench, hunt: &hunt, state };
+        let (finding, ending) = session.hunt()?;
+        let again = match args.state {
+            Some(_) => "The same command goes on from here",
+            None => "With --state FILE, a hunt can be continued",
+        };
+        let report = HuntReport { warnings, ..session.report(&request, &finding) };
+        (bench.annotate(report), ending, again.to_owned())
+    };
 
-    let mut session =
-        Session { args, hunt: &hunt, template: &template, state, groups, stop: &stop };
-    let (finding, ending) = session.hunt()?;
-    let report = report::of(&session, &request, &finding, warnings);
     let has_outcomes = report.passed_count + report.failed_count + report.skipped_count > 0;
     if has_outcomes || !matches!(ending, Ending::Broken(_)) {
         let saved = reports
@@ -67,24 +93,25 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
             .try_for_each(|(path, format)| files::save(path, |file| format.write(&report, file)));
         files::print(|output| format.write(&report, output)).and(saved)?;
     }
+    conclude(&report, ending, &again)
+}
 
-    let again = match args.state {
-        Some(_) => "The same command goes on from here",
-        None => "With --state FILE, a hunt can be continued",
-    };
+/// Says why an unfinished hunt has ended, and how to go on `again`, and chooses the exit status.
+fn conclude(report: &HuntReport, ending: Ending, again: &str) -> Result<(), Failure> {
     match ending {
+        Ending::GivenUp(ref cause) => note(&format!("The server gave up: {cause}.")),
         Ending::Broken(failure) => return Err(failure),
         Ending::Finished => {}
         Ending::Interrupted => note(&format!("Interrupted. {again}.")),
-        Ending::OutOfRuns => {
+        Ending::Limited(Limit::OutOfRuns) => {
             note(&format!("The limit on runs was reached; --max-runs raises it. {again}."))
         }
-        Ending::NothingPasses => note(
+        Ending::Limited(Limit::NothingPasses) => note(
             "The hunt gave up, because no test passed. If you know settings that work, give them with \
              --include; or go on for longer with --max-runs.",
         ),
     }
-    match (ending, report.causes.len() + report.unexplained.len()) {
+    match (ending, report.causes.len() + report.unexplained.len() + report.uncounted.len()) {
         (Ending::Interrupted, _) => Err(Failure::Interrupted),
         (_, 1..) => Err(Failure::CheckFailed),
         _ if report.passed_count == 0 => {

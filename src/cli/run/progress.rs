@@ -1,14 +1,13 @@
 //! How a hunt is going, on standard error: one live line on a terminal, and in a log a line now and then.
 
+use std::cell::{Cell, RefCell};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::state::{Outcome, State};
 use crate::cli::messages::note;
-use crate::diagnose::Finding;
-use crate::model::Model;
+use crate::model::Interaction;
 use crate::words::{counted, listed};
 
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
@@ -17,9 +16,9 @@ const TICK: Duration = Duration::from_millis(250);
 pub(super) struct Progress {
     line: Option<ProgressBar>,
     /// When the log last had a line, if there is a log. `None` inside if one is due.
-    logged: Option<Option<Instant>>,
-    causes: String,
-    confirmed: usize,
+    logged: Cell<Option<Option<Instant>>>,
+    causes: RefCell<String>,
+    confirmed: Cell<usize>,
 }
 
 impl Progress {
@@ -32,34 +31,35 @@ impl Progress {
             line
         });
         let logged = (!quiet && line.is_none()).then(|| Some(Instant::now()));
-        Self { line, logged, causes: String::new(), confirmed: 0 }
+        Self { line, logged: logged.into(), causes: RefCell::default(), confirmed: Cell::new(0) }
     }
 
-    pub fn learn(&mut self, finding: &Finding, model: &Model) {
+    /// Takes each cause, and whether it is confirmed.
+    pub fn learn(&self, causes: impl Iterator<Item = (Interaction, bool)> + Clone) {
         let [confirmed, suspects] = [true, false].map(|wanted| {
-            let own = finding.causes.iter().filter(|cause| cause.confirmed == wanted);
-            own.map(|cause| model.name(&cause.settings).to_string()).collect::<Vec<_>>()
+            let own = causes.clone().filter(|(_, confirmed)| *confirmed == wanted);
+            own.map(|(settings, _)| settings.to_string()).collect::<Vec<_>>()
         });
-        if confirmed.len() > self.confirmed || self.causes.is_empty() && !suspects.is_empty() {
-            self.logged = self.logged.map(|_| None);
+        let is_first = self.causes.borrow().is_empty() && !suspects.is_empty();
+        if confirmed.len() > self.confirmed.get() || is_first {
+            self.logged.update(|logged| logged.map(|_| None));
         }
-        self.confirmed = self.confirmed.max(confirmed.len());
+        self.confirmed.update(|most| most.max(confirmed.len()));
         let kinds = [("confirmed", confirmed), ("suspects", suspects)]
             .into_iter()
             .filter(|(_, names)| !names.is_empty());
-        self.causes = kinds.map(|(kind, names)| format!("; {kind}: {}", listed(names))).collect();
+        self.causes
+            .replace(kinds.map(|(kind, names)| format!("; {kind}: {}", listed(names))).collect());
     }
 
-    pub fn show(&mut self, state: &State) {
-        let runs = counted((state.runs.len() - state.count(Outcome::Unfinished)) as u64, "run");
-        let text = format!("{runs}, {} failed{}", state.count(Outcome::Fail), self.causes);
+    pub fn show(&self, runs: usize, failures: usize) {
+        let text =
+            format!("{}, {failures} failed{}", counted(runs as u64, "run"), self.causes.borrow());
+        let is_due = |last: Option<Instant>| last.is_none_or(|last| last.elapsed() >= LOG_INTERVAL);
         if let Some(line) = &self.line {
             line.set_message(text);
-        } else if self
-            .logged
-            .is_some_and(|last| last.is_none_or(|last| last.elapsed() >= LOG_INTERVAL))
-        {
-            self.logged = Some(Some(Instant::now()));
+        } else if self.logged.get().is_some_and(is_due) {
+            self.logged.set(Some(Some(Instant::now())));
             note(&text);
         }
     }

@@ -54,8 +54,6 @@ pub(super) struct State {
     pub runs: Vec<Run>,
     #[serde(skip)]
     path: Option<PathBuf>,
-    #[serde(skip)]
-    pub output_dir: PathBuf,
 }
 
 pub(super) fn run_id(place: usize) -> String {
@@ -102,7 +100,6 @@ impl State {
             rounds: 0,
             runs: Vec::new(),
             path: args.state.clone(),
-            output_dir: PathBuf::new(),
         };
         if let Some(path) = args.state.as_deref().filter(|path| path.exists()) {
             let refuse = |flaw: String| {
@@ -121,13 +118,6 @@ impl State {
                 state.check_that_it_continues(&saved, model).map_err(refuse)?;
                 (state.rounds, state.runs) = (saved.rounds, saved.runs);
             }
-        }
-        state.output_dir = output_dir(args).map_err(|error| {
-            Failure::BadInput(format!("cannot make a folder for the runs' output: {error}"))
-        })?;
-        if state.runs.is_empty() && args.output_dir.is_none() {
-            // What an earlier hunt with this state file left would pass for ours.
-            let _ = (0..).try_for_each(|run| std::fs::remove_file(state.output_file(run)));
         }
         state.save()?;
         Ok(state)
@@ -202,10 +192,6 @@ impl State {
         })
     }
 
-    pub fn output_file(&self, run: usize) -> PathBuf {
-        self.output_dir.join(format!("{}.log", run_id(run)))
-    }
-
     pub fn count(&self, outcome: Outcome) -> usize {
         self.runs.iter().filter(|run| run.outcome == outcome).count()
     }
@@ -238,9 +224,17 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-fn output_dir(args: &Args) -> io::Result<PathBuf> {
-    match args.output_dir.clone().or_else(|| Some(with_suffix(args.state.as_ref()?, ".runs"))) {
+/// Makes the folder for the runs' output.
+pub(super) fn output_dir(args: &Args) -> Result<PathBuf, Failure> {
+    let made = match args
+        .output_dir
+        .clone()
+        .or_else(|| Some(with_suffix(args.state.as_ref()?, ".runs")))
+    {
         Some(folder) => std::fs::create_dir_all(&folder).map(|()| folder),
-        None => Ok(tempfile::Builder::new().prefix("locarray-").tempdir()?.keep()),
-    }
+        None => tempfile::Builder::new().prefix("locarray-").tempdir().map(|own| own.keep()),
+    };
+    made.map_err(|error| {
+        Failure::BadInput(format!("cannot make a folder for the runs' output: {error}"))
+    })
 }

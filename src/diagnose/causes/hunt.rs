@@ -17,6 +17,8 @@ pub(crate) struct Hunt {
     pub model: Model,
     /// Interactions of this many factors are owed a pass.
     pub strength: usize,
+    /// The time that one step may take.
+    pub timeout_s: u64,
     seed: u64,
     census: Census,
     /// Valid tests to run in order for as long as all pass, best a covering suite.
@@ -44,6 +46,7 @@ impl Hunt {
         Ok(Self {
             model: model.clone(),
             strength: guarantee.strength,
+            timeout_s: spec.timeout_s,
             seed: *seed,
             census,
             required: if guarantee.is_exhaustive { opening.len() } else { kept.len() },

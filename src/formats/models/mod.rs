@@ -32,6 +32,7 @@ pub(super) use casa::is_casa;
 use declared::Declared;
 pub(crate) use dialect::Dialect;
 use source::{Notes, Source};
+pub(super) use table::lists_tests;
 pub(super) use yaml::{is_yaml, read_yaml};
 
 /// The checked model, if the request gives one.
@@ -65,7 +66,7 @@ pub(super) fn read_model(request: &Request) -> Result<Option<Reading>, InputErro
 
 /// A rule in PICT's syntax that forbids just these settings together, if that syntax can say it.
 /// `model` is that of `request`.
-pub(crate) fn exclusion(request: &Request, model: &Model, settings: &[Setting]) -> Option<String> {
+pub(super) fn exclusion(request: &Request, model: &Model, settings: &[Setting]) -> Option<String> {
     let rule = exclusion::rule_against(model, settings);
     let with_rule = read_model(&request.clone().constraint(&rule)).ok()??.model;
     let own = with_rule.rules().all().iter().rfind(|own| own.source.field == "constraints");

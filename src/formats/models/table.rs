@@ -16,11 +16,7 @@ const TRUTHS: [&str; 6] = ["true", "false", "on", "off", "yes", "no"];
 /// Each factor's name, and then its cells.
 type Lines = Vec<Vec<String>>;
 
-/// The factors, or `None` if the text is to be read as PICT's.
-pub(super) fn read(
-    text: &str,
-    warnings: &mut Vec<String>,
-) -> Result<Option<Vec<Factor>>, InputError> {
+fn has_pict_syntax(text: &str) -> bool {
     let is_pict_line = |line: &str| {
         let first = line.split([',', ';', '\t']).next().unwrap_or_default();
         let is_name = |(name, after): (&str, &str)| {
@@ -33,24 +29,50 @@ pub(super) fn read(
                 || line.starts_with('{')
                 || starts_rules(line))
     };
-    let (is_sheet, mut own) = (is_sheet(text), Vec::new());
     let has_colon = text
         .lines()
         .find(|line| !line.trim().is_empty() && !line.starts_with('#'))
         .is_some_and(|line| line.contains(':') && line.contains(','));
-    if !is_sheet && (has_colon || text.lines().map(str::trim).any(is_pict_line)) {
+    !is_sheet(text) && (has_colon || text.lines().map(str::trim).any(is_pict_line))
+}
+
+/// The cells by rows, and by columns.
+fn both_ways(records: &[Record]) -> (Lines, Lines) {
+    let trimmed =
+        |record: &Record| record.cells.iter().map(|cell| cell.trim().to_owned()).collect();
+    let rows: Lines = records.iter().map(trimmed).collect();
+    let column = |column: usize| rows.iter().map(|row| row[column].clone()).collect();
+    let columns = (0..rows[0].len()).map(column).collect();
+    (rows, columns)
+}
+
+/// Whether a table is a suite and no model: it has ids, or its columns are full and repeat levels.
+pub(crate) fn lists_tests(text: &str) -> bool {
+    let Ok(records) = read_table(text, Cells::Some, &mut Vec::new()) else { return false };
+    let (rows, columns) = both_ways(&records);
+    let repeats = |column: &Vec<String>| column.iter().collect::<HashSet<_>>().len() < column.len();
+    rows[0].iter().any(|name| Factor::names_the_id_column(name))
+        || !has_pict_syntax(text)
+            && under_a_header(&rows).is_none()
+            && rows.iter().flatten().all(|cell| !cell.is_empty())
+            && columns.iter().any(repeats)
+            && goes_by_columns(&rows, &columns, true)
+}
+
+/// The factors, or `None` if the text is to be read as PICT's.
+pub(super) fn read(
+    text: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Vec<Factor>>, InputError> {
+    let (is_sheet, mut own) = (is_sheet(text), Vec::new());
+    if has_pict_syntax(text) {
         return Ok(None);
     }
     let records = match read_table(text, Cells::Some, &mut own) {
         Err(_) if !is_sheet => return Ok(None),
         records => records.map_err(|error| error.in_field("model"))?,
     };
-    let trimmed =
-        |record: &Record| record.cells.iter().map(|cell| cell.trim().to_owned()).collect();
-    let rows: Lines = records.iter().map(trimmed).collect();
-    let columns: Lines = (0..rows[0].len())
-        .map(|column| rows.iter().map(|row| row[column].clone()).collect())
-        .collect();
+    let (rows, columns) = both_ways(&records);
     let (lines, way) = if let Some(lines) = under_a_header(&rows) {
         (lines, None)
     } else if rows.len() > 1

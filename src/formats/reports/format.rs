@@ -7,6 +7,7 @@ use super::{junit, markdown, text};
 use crate::model::Choice;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema), schema(rename_all = "snake_case"))]
 pub(crate) enum ReportFormat {
     Text,
     Json,

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use quick_xml::escape::escape;
 
-use super::report::{HuntReport, RunReport, twins_in_words};
+use super::report::{HuntReport, RunReport};
 use super::text::describe_ending;
 
 struct TestCase {
@@ -24,7 +24,7 @@ fn text(text: &str) -> String {
     escape(text.replace(is_barred, "\u{fffd}")).into_owned()
 }
 
-fn details(run: &RunReport, facts: &[(&str, &str)]) -> io::Result<String> {
+fn details(run: &RunReport, facts: &[(&str, String)]) -> io::Result<String> {
     let mut details = Vec::new();
     describe_ending(run, &mut details)?;
     facts.iter().try_for_each(|(label, text)| writeln!(details, "  {label}:\n    {text}"))?;
@@ -34,12 +34,15 @@ fn details(run: &RunReport, facts: &[(&str, &str)]) -> io::Result<String> {
 fn cases(report: &HuntReport) -> io::Result<Vec<TestCase>> {
     let mut cases = vec![TestCase {
         name: "The hunt".to_owned(),
-        element: (!report.finished || report.passed_count == 0).then_some("skipped"),
+        element: match report.uncounted.is_empty() {
+            true => (!report.finished || report.passed_count == 0).then_some("skipped"),
+            false => Some("failure"),
+        },
         message: report.summary.clone(),
         details: report.summary.clone(),
     }];
     for (place, (heading, own)) in report.headed_causes().enumerate() {
-        let sentences = [own.cause.evidence.clone()].into_iter().chain(twins_in_words(&own.cause));
+        let sentences = [own.cause.evidence.clone()].into_iter().chain(own.remarks());
         cases.push(TestCase {
             name: format!("{heading}: {}", own.cause.settings),
             element: Some(if place < report.causes.len() { "failure" } else { "skipped" }),
@@ -54,8 +57,11 @@ fn cases(report: &HuntReport) -> io::Result<Vec<TestCase>> {
             cases.push(TestCase {
                 name: format!("{heading}: {}", run.test_id),
                 element,
-                message: format!("It ended with {}.", run.ending),
-                details: details(run, &[("To see it again, run", &run.command)])?,
+                message: match &run.ending[..] {
+                    "" => "It failed.".to_owned(),
+                    ending => format!("It ended with {ending}."),
+                },
+                details: details(run, &[run.recipe()])?,
             });
         }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::report::{HuntReport, RunReport, twins_in_words};
+use super::report::{HuntReport, RunReport};
 
 /// The runs of one kind that are shown.
 const SHOWN_RUNS: usize = 20;
@@ -21,31 +21,29 @@ fn block(text: &str, output: &mut dyn Write) -> io::Result<()> {
 }
 
 fn ending(run: &RunReport, output: &mut dyn Write) -> io::Result<()> {
-    let RunReport { test_id, ending, .. } = run;
-    if run.output.is_empty() {
-        return writeln!(output, "\n{test_id} ended with {ending}, and printed nothing.");
-    }
-    writeln!(output, "\n{test_id} ended with {ending}, and its last output was:")?;
-    block(&run.output, output)
+    run.ending_in_words().map_or(Ok(()), |ending| writeln!(output, "\n{}", escaped(&ending)))?;
+    if run.output.is_empty() { Ok(()) } else { block(&run.output, output) }
 }
 
 pub(super) fn write(report: &HuntReport, output: &mut dyn Write) -> io::Result<()> {
     writeln!(output, "## locarray\n\n{}", escaped(&report.summary))?;
     for (heading, cause) in report.headed_causes() {
         writeln!(output, "\n### {heading}: {}", escaped(&cause.cause.settings.to_string()))?;
-        for text in [cause.cause.evidence.clone()].into_iter().chain(twins_in_words(&cause.cause)) {
+        for text in [cause.cause.evidence.clone()].into_iter().chain(cause.remarks()) {
             writeln!(output, "\n{}", escaped(&text))?;
         }
         ending(&cause.example, output)?;
         for (label, text) in cause.facts() {
             writeln!(output, "\n{label}:")?;
-            block(text, output)?;
+            block(&text, output)?;
         }
     }
     for (heading, runs) in report.headed_runs() {
         writeln!(output, "\n### {heading}")?;
-        let lines =
-            runs.iter().take(SHOWN_RUNS).map(|run| format!("{}  # {}", run.command, run.test_id));
+        let lines = runs
+            .iter()
+            .take(SHOWN_RUNS)
+            .map(|run| format!("{}  # {}", run.recipe().1, run.test_id));
         block(&lines.collect::<Vec<_>>().join("\n"), output)?;
         if runs.len() > SHOWN_RUNS {
             writeln!(output, "\nThere are {} more.", runs.len() - SHOWN_RUNS)?;

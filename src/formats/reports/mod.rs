@@ -1,6 +1,6 @@
 //! Writes the report of a hunt, as text, JSON, JUnit XML or Markdown.
 //!
-//! It imports nothing else of `formats`.
+//! In `formats`, it may import `models` and `text`.
 
 mod format;
 mod junit;
@@ -9,5 +9,5 @@ mod report;
 mod text;
 
 pub(crate) use format::ReportFormat;
-pub(crate) use report::{CauseReport, HuntReport, PlannedTest, RunReport};
+pub(crate) use report::{HuntReport, PlannedTest, RunReport};
 pub(crate) use text::describe_cause;

@@ -21,28 +21,30 @@ fn paragraph(text: &str, output: &mut dyn Write) -> io::Result<()> {
     writeln!(output, "  {}", line.trim_end())
 }
 
-fn describe_as(heading: &str, cause: &Cause, output: &mut dyn Write) -> io::Result<()> {
-    writeln!(output, "{heading}: {}", cause.settings)?;
-    paragraph(&cause.evidence, output)?;
-    twins_in_words(cause).map_or(Ok(()), |twins| paragraph(&twins, output))
+pub(crate) fn describe_cause(cause: &Cause, output: &mut dyn Write) -> io::Result<()> {
+    describe_as(heading(cause), cause, twins_in_words(cause), output)
 }
 
-pub(crate) fn describe_cause(cause: &Cause, output: &mut dyn Write) -> io::Result<()> {
-    describe_as(heading(cause), cause, output)
+fn describe_as(
+    heading: &str,
+    cause: &Cause,
+    remarks: impl IntoIterator<Item = String>,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(output, "{heading}: {}", cause.settings)?;
+    paragraph(&cause.evidence, output)?;
+    remarks.into_iter().try_for_each(|remark| paragraph(&remark, output))
 }
 
 /// How a run ended, and its last lines.
 pub(super) fn describe_ending(run: &RunReport, output: &mut dyn Write) -> io::Result<()> {
-    let RunReport { test_id, ending, .. } = run;
-    let printed =
-        if run.output.is_empty() { "and printed nothing." } else { "and its last output was:" };
-    writeln!(output, "  {test_id} ended with {ending}, {printed}")?;
+    run.ending_in_words().map_or(Ok(()), |ending| writeln!(output, "  {ending}"))?;
     run.output.lines().try_for_each(|line| writeln!(output, "    | {line}"))
 }
 
 pub(super) fn write(report: &HuntReport, output: &mut dyn Write) -> io::Result<()> {
     for (heading, cause) in report.headed_causes() {
-        describe_as(heading, &cause.cause, output)?;
+        describe_as(heading, &cause.cause, cause.remarks(), output)?;
         describe_ending(&cause.example, output)?;
         cause
             .facts()
@@ -54,13 +56,20 @@ pub(super) fn write(report: &HuntReport, output: &mut dyn Write) -> io::Result<(
         writeln!(output, "{heading}:")?;
         runs.iter()
             .take(SHOWN_RUNS)
-            .try_for_each(|run| writeln!(output, "  {}: {}", run.test_id, run.command))?;
+            .try_for_each(|run| writeln!(output, "  {}: {}", run.test_id, run.recipe().1))?;
         if runs.len() > SHOWN_RUNS {
-            writeln!(output, "  and {} more, which --json lists", runs.len() - SHOWN_RUNS)?;
+            writeln!(
+                output,
+                "  and {} more, which the report in JSON lists",
+                runs.len() - SHOWN_RUNS
+            )?;
         }
         describe_ending(&runs[0], output)?;
         writeln!(output)?;
     }
     report.sentences().iter().try_for_each(|sentence| writeln!(output, "{sentence}"))?;
-    writeln!(output, "The output of each run is in {}", report.output_dir)
+    match &report.output_dir[..] {
+        "" => Ok(()),
+        folder => writeln!(output, "The output of each run is in {folder}"),
+    }
 }

@@ -9,7 +9,7 @@ use crate::diagnose::RowOutcome;
 use crate::error::InputError;
 use crate::formats::text::json::{self, Object};
 use crate::formats::text::{decode, flag, is_workbook};
-use crate::model::{Level, Request};
+use crate::model::Level;
 use crate::words::{excerpt, quoted};
 
 /// The fields that list ids, and what each says of them.
@@ -20,6 +20,9 @@ pub(super) const LISTS: [(&str, RowOutcome); 3] = [
 ];
 
 const OTHERS_PASSED: &str = "others_passed";
+/// The members that a JSON object of outcomes may have.
+pub(in crate::formats) const MEMBERS: [&str; 6] =
+    ["failed", "passed", "unknown", "outcomes", "tests", OTHERS_PASSED];
 
 /// The most reports and tables in the JSON member `outcomes`.
 const MOST_TEXTS: usize = 2_000;
@@ -46,7 +49,7 @@ pub struct TestResults {
     pub(super) files: Vec<File>,
     /// Each after its name, which may be empty.
     pub(super) tests: Vec<(String, Vec<u8>)>,
-    pub(super) others_passed: bool,
+    pub(in crate::formats) others_passed: bool,
 }
 
 impl TestResults {
@@ -121,7 +124,7 @@ impl TestResults {
     }
 
     /// Takes its own members out of a JSON object.
-    pub(super) fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
+    pub(in crate::formats) fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
         for ((field, _), list) in LISTS.iter().zip(&mut self.lists) {
             if let Some(ids) = object.take(field) {
                 let ids: Vec<Level> = json::read(field, "a list of ids, such as [\"t003\"]", ids)?;
@@ -149,8 +152,11 @@ impl TestResults {
         Ok(())
     }
 
-    /// Takes in the files that are JSON, whose other members join `request`.
-    pub(super) fn open_json(&mut self, request: &mut Request) -> Result<(), InputError> {
+    /// Takes in the files that are JSON, whose other members go to `take_rest`.
+    pub(in crate::formats) fn open_json(
+        &mut self,
+        mut take_rest: impl FnMut(Object) -> Result<(), InputError>,
+    ) -> Result<(), InputError> {
         for file in std::mem::take(&mut self.files) {
             let bytes =
                 file.bytes.as_deref().filter(|bytes| !file.from_folder && !is_workbook(bytes));
@@ -163,16 +169,18 @@ impl TestResults {
             within("outcomes", &file.name, &mut Vec::new(), |_| {
                 let mut object = Object::parse(&text)?;
                 self.take_from(&mut object)?;
-                request.set_members_beside(
-                    object,
-                    &["failed", "passed", "unknown", "outcomes", "tests", OTHERS_PASSED],
-                )
+                take_rest(object)
             })?;
         }
         Ok(())
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    /// Whether it has no more than lists of the tests that did not pass.
+    pub(in crate::formats) fn names_no_pass(&self) -> bool {
+        self.files.is_empty() && self.lists[1].is_none()
+    }
+
+    pub(in crate::formats) fn is_empty(&self) -> bool {
         self.files.is_empty() && self.lists.iter().all(Option::is_none)
     }
 }

@@ -10,17 +10,47 @@ mod given;
 mod runners;
 mod tally;
 
+pub(super) use given::MEMBERS;
 pub use given::TestResults;
 
 use crate::diagnose::{Mark, RowOutcome, Run};
 use crate::error::InputError;
 use crate::formats::suites::{GivenSuite, IdFinder, NO_MODEL, RowIds, SuiteTable, read_rows};
 use crate::formats::text::{Cells, decode};
-use crate::model::{ID_COLUMN, Kind, Request, Spec, Suite, continued_ids};
+use crate::model::{ID_COLUMN, Kind, Reading, Request, Spec, Suite, continued_ids};
 use crate::words::quoted;
 use file_names::within;
 use given::LISTS;
 use tally::Tally;
+
+/// A suite that was handed in, with its column of outcomes if it had one.
+pub(super) struct GivenTests {
+    pub suite: Suite,
+    pub reading: Reading,
+    pub inline: Option<Vec<Option<Mark>>>,
+}
+
+/// Reads a suite, and what stands beside it into `results` and `request`. If outcomes are `needed`
+/// and nothing else gives any, a column may hold them under any name.
+pub(super) fn read_tests(
+    given: GivenSuite,
+    (results, request): (&mut TestResults, &mut Request),
+    needed: bool,
+) -> Result<GivenTests, InputError> {
+    results.open_json(|rest| request.set_members_beside(rest, &MEMBERS))?;
+    let mut inline = None;
+    let (suite, reading) = match given {
+        GivenSuite::Bytes(bytes) => {
+            let mut table =
+                SuiteTable::read(bytes, request, Cells::All, |object| results.take_from(object))?;
+            let needed = needed && results.is_empty();
+            inline = take_outcomes(&mut table, needed, &mut request.warnings)?;
+            table.into_suite(request)?
+        }
+        GivenSuite::Stored(suite, own) => GivenSuite::restore(suite, own, request)?,
+    };
+    Ok(GivenTests { suite, reading, inline })
+}
 
 /// A suite with its outcomes, and what to assume of the faults.
 pub(crate) fn read_run(
@@ -29,24 +59,15 @@ pub(crate) fn read_run(
     request: &Request,
 ) -> Result<(Spec, Run), InputError> {
     let (mut results, mut request) = (results.clone(), request.clone());
-    results.open_json(&mut request)?;
-    let (mut inline, mut promised) = (None, None);
-    let (mut tests, reading) = match given {
-        GivenSuite::Bytes(bytes) => {
-            let mut table = SuiteTable::read(bytes, &mut request, Cells::All, |object| {
-                results.take_from(object)
-            })?;
-            inline = take_outcomes(&mut table, results.is_empty(), &mut request.warnings)?;
-            table.into_suite(&mut request)?
-        }
-        GivenSuite::Stored(suite, own) => {
-            promised = Some(own).filter(|own| own.kind == Some(Kind::Locating));
-            GivenSuite::restore(suite, own, &mut request)?
-        }
-    };
+    let GivenTests { suite: mut tests, reading, inline } =
+        read_tests(given, (&mut results, &mut request), true)?;
     if results.is_empty() && inline.is_none() {
         return Err(no_outcomes());
     }
+    let promised = match given {
+        GivenSuite::Stored(_, own) if own.kind == Some(Kind::Locating) => Some(own),
+        _ => None,
+    };
     let separation_given =
         request.separation.is_some() && request.kind.is_none_or(|kind| kind == Kind::Locating);
     let verified = promised.is_some_and(|own| {
@@ -59,18 +80,40 @@ pub(crate) fn read_run(
     // A stored suite may come from a release that applied neither groups nor invalid values.
     let is_plain = !spec.model.shape().has_groups() && !spec.model.has_invalid_levels();
     let verified = verified && is_plain && !is_capped;
-    for warning in spec.warnings.iter_mut().filter(|warning| *warning == NO_MODEL) {
+    let own_rows = tests.row_count();
+    let (outcomes, uncounted) = read_whole_run(&mut tests, &results, inline, &mut spec.warnings)?;
+    Ok((spec, Run { tests, own_rows, outcomes, uncounted, separation_given, verified }))
+}
+
+/// The outcomes of a suite that was run as a whole, so that a list of its failures says it all.
+/// The suite gains the tests that were run beside it.
+pub(super) fn read_whole_run(
+    tests: &mut Suite,
+    results: &TestResults,
+    inline: Option<Vec<Option<Mark>>>,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<RowOutcome>, Vec<String>), InputError> {
+    for warning in warnings.iter_mut().filter(|warning| *warning == NO_MODEL) {
         *warning = "no model was given, so no constraint is known, and a next test may be one that cannot be run".to_owned();
     }
-
-    let own_rows = tests.row_count();
-    for (name, bytes) in &results.tests {
-        within("tests", name, &mut spec.warnings, |warnings| {
-            add_tests(&mut tests, bytes, warnings)
-        })?;
+    add_all_tests(tests, results, warnings)?;
+    let lists_all_failures = !results.is_empty() && results.names_no_pass() && inline.is_none();
+    let (mut outcomes, uncounted) = read_outcomes(tests, results, inline, warnings)?;
+    if results.others_passed || lists_all_failures {
+        let others = outcomes.iter_mut().filter(|own| **own == RowOutcome::Unmentioned);
+        others.for_each(|own| *own = RowOutcome::Passed);
     }
-    let (outcomes, uncounted) = read_outcomes(&tests, &results, inline, &mut spec.warnings)?;
-    Ok((spec, Run { tests, own_rows, outcomes, uncounted, separation_given, verified }))
+    Ok((outcomes, uncounted))
+}
+
+pub(super) fn add_all_tests(
+    suite: &mut Suite,
+    results: &TestResults,
+    warnings: &mut Vec<String>,
+) -> Result<(), InputError> {
+    results.tests.iter().try_for_each(|(name, bytes)| {
+        within("tests", name, warnings, |warnings| add_tests(suite, bytes, warnings))
+    })
 }
 
 /// Takes a column of outcomes out of a suite. Unless one is `needed`, its header must leave no doubt.
@@ -96,7 +139,7 @@ fn take_outcomes(
     Ok(Some(marks))
 }
 
-fn no_outcomes() -> InputError {
+pub(super) fn no_outcomes() -> InputError {
     InputError::invalid(
         "failed",
         "the outcomes are missing: give the ids that `failed`, a table of outcomes, or a test runner's report",
@@ -139,7 +182,7 @@ fn add_tests(
 }
 
 /// Each row's outcome, and the failures that count for no row.
-fn read_outcomes(
+pub(super) fn read_outcomes(
     tests: &Suite,
     results: &TestResults,
     inline: Option<Vec<Option<Mark>>>,
@@ -153,14 +196,6 @@ fn read_outcomes(
         files::Reader::new(tests, &finder, &mut tally).read(&results.files, warnings)?;
 
     let mut outcomes = tally.into_outcomes(&all_ids, warnings);
-    if results.others_passed
-        || results.files.is_empty() && inline.is_none() && results.lists[1].is_none()
-    {
-        outcomes
-            .iter_mut()
-            .filter(|own| **own == RowOutcome::Unmentioned)
-            .for_each(|own| *own = RowOutcome::Passed);
-    }
     let mut listed_in = vec![None; outcomes.len()];
     for ((field, outcome), list) in LISTS.into_iter().zip(&results.lists) {
         for id in list.iter().flatten() {

@@ -46,6 +46,30 @@ fn string(text: &str) -> String {
     Value::from(text).to_string()
 }
 
+/// GitHub reads a number as a float, and writes that with 15 digits, and with an exponent below
+/// 0.0001. So 3.10 would become 3.1, and 0.00001 would become 1E-05.
+fn survives_github(text: &str) -> bool {
+    text.parse::<f64>().map_or(true, |number| {
+        text == "0" || number.to_string() == text && text.len() < 16 && number.abs() >= 0.0001
+    })
+}
+
+/// GitLab expands `%NAME%`, and then its runner expands `$NAME` and turns `$$` into `$`. A doubled
+/// `%` would stay doubled, so such a name is parted from its `%` by a variable that is not set.
+fn kept_from_gitlab(text: &str) -> String {
+    let is_name = |part: &str| {
+        part.starts_with(|first: char| !first.is_ascii_digit())
+            && part.chars().all(|own| own.is_ascii_alphanumeric() || own == '_')
+    };
+    let text = text.replace('$', "$$");
+    let last = text.matches('%').count();
+    let part = |(place, part): (usize, &str)| match (1..last).contains(&place) && is_name(part) {
+        true => format!("${{_NONE}}{part}"),
+        false => part.to_owned(),
+    };
+    text.split('%').enumerate().map(part).collect::<Vec<_>>().join("%")
+}
+
 fn object(entry: &Entry) -> String {
     let members: Vec<String> =
         entry.iter().map(|(name, value)| format!("{}: {value}", string(name))).collect();
@@ -69,13 +93,9 @@ impl Suite {
     fn github(&self, jobs: Option<usize>) -> Matrix {
         let mut warnings = Vec::new();
         let names = self.unique_names(str::to_owned, &mut warnings);
-        // GitHub reads a number as a float, which would turn 3.10 into 3.1.
-        let value = |level: &Level| {
-            let survives = level
-                .text
-                .parse::<f64>()
-                .map_or(true, |number| number.to_string() == level.text && level.text.len() < 16);
-            if level.bare && survives { level.text.clone() } else { string(&level.text) }
+        let value = |level: &Level| match level.bare && survives_github(&level.text) {
+            true => level.text.clone(),
+            false => string(&level.text),
         };
         let tests = |rows: Range<usize>| {
             rows.map(|row| self.entry(row, &names, string, value)).collect::<Vec<_>>()
@@ -111,8 +131,7 @@ impl Suite {
     }
 
     fn gitlab(&self, jobs: Option<usize>) -> Matrix {
-        // GitLab expands a lone dollar sign.
-        let text = |text: &str| string(&text.replace('$', "$$"));
+        let text = |text: &str| string(&kept_from_gitlab(text));
         let fit = |entries: &Vec<Entry>| {
             entries.iter().all(|entry| {
                 entry.iter().map(|(_, value)| value.chars().count()).sum::<usize>()

@@ -9,7 +9,7 @@ const RESERVED_NAMES: [&str; 10] =
     ["PATH", "HOME", "SHELL", "USER", "PWD", "IFS", "ENV", "BASH_ENV", "CI", "TMPDIR"];
 const RESERVED_STARTS: [&str; 5] = ["CI_", "GITLAB_", "GIT_", "FF_", "LD_"];
 /// Variables that bash, or `locarray run`, sets itself. Only this spelling collides.
-const OVERWRITTEN: [&str; 16] = [
+const OVERWRITTEN: [&str; 27] = [
     "RANDOM",
     "SRANDOM",
     "UID",
@@ -25,6 +25,17 @@ const OVERWRITTEN: [&str; 16] = [
     "BASH",
     "BASHOPTS",
     "BASHPID",
+    "BASH_VERSINFO",
+    "BASH_SUBSHELL",
+    "BASH_COMMAND",
+    "BASH_SOURCE",
+    "BASH_LINENO",
+    "EPOCHSECONDS",
+    "EPOCHREALTIME",
+    "PIPESTATUS",
+    "FUNCNAME",
+    "DIRSTACK",
+    "HISTCMD",
     "LOCARRAY_TEST_ID",
 ];
 

@@ -10,10 +10,11 @@ use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{ContentBuilder, Ref, RefOr, Response};
 
 pub(super) use schemas::{
-    FormParts, JobRequest, LocateRequest, MeasurementsJson, ResultsJson, ScreenRequest, SuiteJson,
-    SuiteOrMatrix, VerifyRequest,
+    FormParts, HuntOutcomes, HuntRequest, JobRequest, LocateRequest, MeasurementsJson, ResultsJson,
+    ScreenRequest, SuiteJson, SuiteOrMatrix, VerifyRequest,
 };
 
+use crate::formats::ReportFormat;
 use crate::http::events::{ProgressEvent, ResultEvent};
 use crate::jobs::Problem;
 
@@ -25,12 +26,13 @@ pub(super) const PROBLEM_JSON: &str = "application/problem+json";
     servers((url = "/")),
     security((), ("token" = [])),
     tags(
+        (name = "hunts", description = "Go on testing until every cause of failure is confirmed."),
         (name = "jobs", description = "Build a suite."),
         (name = "suites", description = "Work with any suite."),
         (name = "diagnosis", description = "Read what the tests did."),
         (name = "server", description = "For operators and tools."),
     ),
-    components(schemas(Problem, ProgressEvent, ResultEvent, crate::Format)),
+    components(schemas(Problem, ProgressEvent, ResultEvent, crate::Format, ReportFormat)),
 )]
 struct Frame;
 
@@ -54,8 +56,9 @@ pub(super) fn completed(mut document: utoipa::openapi::OpenApi) -> utoipa::opena
     {
         let (is_guarded, has_body) =
             (operation.security.is_none(), operation.request_body.is_some());
-        let is_stream =
-            matches!(operation.operation_id.as_deref(), Some("get_events" | "get_array"));
+        let takes_turns = operation.operation_id.as_deref().is_some_and(|id| {
+            ["get_events", "get_array"].contains(&id) || id.starts_with("get_hunt_")
+        });
         let responses = &mut operation.responses.responses;
         for (applies, status, description) in [
             (is_guarded, "401", "The server has tokens, and none of them was given."),
@@ -66,7 +69,7 @@ pub(super) fn completed(mut document: utoipa::openapi::OpenApi) -> utoipa::opena
             ),
             (has_body, "408", "The body came too slowly."),
             (
-                has_body || is_stream,
+                has_body || takes_turns,
                 "429",
                 "The server is busy. `Retry-After` says when to try again.",
             ),

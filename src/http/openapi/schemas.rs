@@ -9,6 +9,7 @@ use utoipa::openapi::schema::{SchemaType, Type};
 use utoipa::openapi::{ObjectBuilder, OneOfBuilder, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
+use crate::formats::Details;
 use crate::model::{Algorithm, Effort, Initial, Interaction, Kind, LevelCounts, NamedGroup};
 
 /// One value of a factor. It keeps its spelling and its JSON type.
@@ -266,6 +267,39 @@ pub(crate) struct LocateRequest {
     suite: VerifyRequest,
     #[serde(flatten)]
     results: ResultsJson,
+}
+
+/// What a hunt starts from: a model, `job`, or a suite. The last two may come with their outcomes.
+#[derive(ToSchema)]
+pub(crate) struct HuntRequest {
+    /// The id of a job that has ended. Its suite is run first.
+    job: Option<String>,
+    /// The most tests in a round. By default the first round is a whole suite, and later ones have 8.
+    #[schema(minimum = 1, maximum = 1024)]
+    batch: Option<u32>,
+    /// The hunt fails if it needs more tests than this. By default it is 1,000 more than the first suite has.
+    #[schema(minimum = 1, maximum = 100000)]
+    max_runs: Option<u32>,
+    #[serde(flatten)]
+    rest: LocateRequest,
+}
+
+/// Outcomes for some tests of a hunt. A test that nothing mentions keeps waiting.
+#[derive(ToSchema)]
+pub(crate) struct HuntOutcomes {
+    failed: Option<Vec<TestId>>,
+    passed: Option<Vec<TestId>>,
+    /// Tests that will get no outcome, so that the hunt goes on without them.
+    unknown: Option<Vec<TestId>>,
+    /// A test runner's report or a table, a list of them, or each id's outcome in a word.
+    outcomes: Option<AnyOutcomes>,
+    /// Whether the other open tests of the same round passed.
+    others_passed: Option<bool>,
+    /// The round that `others_passed` is about. It is needed if no test is named.
+    #[schema(minimum = 1)]
+    round: Option<u32>,
+    /// By id, what else is known of a test that did not pass.
+    details: Option<HashMap<String, Details>>,
 }
 
 /// A measurement, a list of repeats, or null for a missing one.

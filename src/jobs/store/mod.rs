@@ -1,12 +1,16 @@
-//! Jobs and suites in a database. This file has what clients do with them; `runs` has the workers' side.
+//! Jobs and hunts in a database. This file has what clients do with jobs, and `runs` has the workers'
+//! side. For hunts, those are `hunts` with `hunt_tests`, and `thoughts`.
 //!
-//! In `jobs`, it may import the types of a job, but not the queue or the workers.
+//! In `jobs`, it may import the types of a job and of a hunt, but not the queue or the workers.
 
 mod copy;
 mod database;
+mod hunt_tests;
+mod hunts;
 mod open;
 mod records;
 mod runs;
+mod thoughts;
 
 #[cfg(test)]
 pub(super) mod tests;
@@ -19,24 +23,44 @@ use sqlx::postgres::PgListener;
 pub(crate) use copy::copy;
 pub(crate) use open::Location;
 pub(super) use runs::{Claim, Ending, Wanted};
+pub(super) use thoughts::{Conclusion, Terms};
 
 use crate::control::Progress;
 use crate::jobs::job::{Job, JobPage, Status};
 use crate::jobs::plan::Plan;
 use crate::model::{Choice, Suite};
-use database::{Database, Engine, sql};
+use database::{Database, Engine, Record, sql};
 use open::SqliteFile;
-use records::{JOB, job, time_ago, to_json};
+use records::{JOB, aside, job, time_ago, to_json};
 
 /// The most jobs that one statement expires, so that other writes get their turn.
 const EXPIRY_BATCH: i64 = 200;
 
 pub(super) struct Store(Database);
 
+#[derive(Clone, Copy)]
+pub(crate) enum Table {
+    Jobs,
+    Hunts,
+}
+
+impl Table {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Jobs => "jobs",
+            Self::Hunts => "hunts",
+        }
+    }
+
+    pub fn noun(self) -> &'static str {
+        self.name().trim_end_matches('s')
+    }
+}
+
 /// What became of a submission.
-pub(super) enum Admission {
-    /// It is a new job, or the one that its idempotency key already has.
-    Stored(Box<Job>),
+pub(super) enum Admission<T = Job> {
+    /// It is new, or the one that its idempotency key already has.
+    Stored(Box<T>),
     /// Its key belongs to another request.
     KeyTaken,
     QueueFull,
@@ -146,7 +170,9 @@ impl Store {
         let rows =
             self.0.read(sql("SELECT status, progress FROM jobs WHERE id = $1").bind(id)).await?;
         rows.first()
-            .map(|row| Ok((records::status(row)?, records::optional_json(row, "progress")?)))
+            .map(|row| {
+                Ok((records::word(row, "status")?, records::optional_json(row, "progress")?))
+            })
             .transpose()
     }
 
@@ -157,17 +183,28 @@ impl Store {
         limit: usize,
         cursor: i64,
     ) -> Result<JobPage, Error> {
-        let filter =
-            status.map_or(String::new(), |status| format!("AND status = '{}'", status.word()));
+        let (rows, next) =
+            self.page(("jobs", JOB), status.map(Choice::word), limit, cursor).await?;
+        Ok(JobPage { jobs: aside(move || rows.iter().map(job).collect()).await?, next })
+    }
+
+    /// Some columns of a table's newest rows, and the cursor of the next page if there is one.
+    async fn page(
+        &self,
+        (table, columns): (&str, &str),
+        status: Option<&'static str>,
+        limit: usize,
+        cursor: i64,
+    ) -> Result<(Vec<Record>, Option<String>), Error> {
+        let filter = status.map_or(String::new(), |status| format!("AND status = '{status}'"));
         let page = sql(format!(
-            "SELECT seq, {JOB} FROM jobs WHERE seq < $1 {filter} ORDER BY seq DESC LIMIT $2"
+            "SELECT seq, {columns} FROM {table} WHERE seq < $1 {filter} ORDER BY seq DESC LIMIT $2"
         ));
         let mut rows = self.0.read(page.bind(cursor).bind(limit as i64 + 1)).await?;
         let more = rows.len() > limit;
         rows.truncate(limit);
         let next = rows.last().filter(|_| more).map(|row| row.get::<i64>("seq")).transpose()?;
-        let jobs = aside(move || rows.iter().map(job).collect()).await?;
-        Ok(JobPage { jobs, next: next.map(|seq| seq.to_string()) })
+        Ok((rows, next.map(|seq| seq.to_string())))
     }
 
     pub async fn suite(&self, id: &str) -> Result<Option<Suite>, Error> {
@@ -179,11 +216,12 @@ impl Store {
         aside(move || records::suite(&row)).await.map(Some)
     }
 
-    /// The number of jobs with each status that any has.
-    pub async fn counts(&self) -> Result<Vec<(String, i64)>, Error> {
-        let rows =
-            self.0.read(sql("SELECT status, count(*) AS jobs FROM jobs GROUP BY status")).await?;
-        rows.iter().map(|row| Ok((row.get("status")?, row.get("jobs")?))).collect()
+    /// The number of jobs or hunts with each status that any has.
+    pub async fn counts(&self, table: Table) -> Result<Vec<(String, i64)>, Error> {
+        let counts =
+            format!("SELECT status, count(*) AS own FROM {} GROUP BY status", table.name());
+        let rows = self.0.read(sql(counts)).await?;
+        rows.iter().map(|row| Ok((row.get("status")?, row.get("own")?))).collect()
     }
 
     /// Cancels a queued job, which keeps any suite of an earlier run, and marks a running one for
@@ -200,34 +238,24 @@ impl Store {
         self.0.write(cancel.bind(id).bind(time_ago(Duration::ZERO)?)).await.map(drop)
     }
 
-    /// Returns whether there was such a job.
-    pub async fn delete(&self, id: &str) -> Result<bool, Error> {
-        Ok(!self
-            .0
-            .write(sql("DELETE FROM jobs WHERE id = $1 RETURNING seq").bind(id))
-            .await?
-            .is_empty())
+    /// Returns whether there was one with this id.
+    pub async fn delete(&self, table: Table, id: &str) -> Result<bool, Error> {
+        let delete = sql(format!("DELETE FROM {} WHERE id = $1 RETURNING seq", table.name()));
+        Ok(!self.0.write(delete.bind(id)).await?.is_empty())
     }
 
-    /// Deletes the jobs that ended more than `age` ago, and counts them.
-    pub async fn expire(&self, age: Duration) -> Result<usize, Error> {
-        let mut count = 0;
+    /// Deletes those that ended more than `age` ago, and counts them.
+    pub async fn expire(&self, table: Table, age: Duration) -> Result<usize, Error> {
+        let (table, mut count) = (table.name(), 0);
         loop {
-            let batch = sql(
-                "DELETE FROM jobs WHERE seq IN (SELECT seq FROM jobs WHERE finished_at < $1 LIMIT $2 {unless locked})
-                 RETURNING seq",
-            );
+            let batch = sql(format!(
+                "DELETE FROM {table} WHERE seq IN (SELECT seq FROM {table} WHERE finished_at < $1 LIMIT $2 {{unless locked}})
+                 RETURNING seq"
+            ));
             match self.0.write(batch.bind(time_ago(age)?).bind(EXPIRY_BATCH)).await?.len() {
                 0 => return Ok(count),
                 more => count += more,
             }
         }
     }
-}
-
-/// Decodes off the async threads. A page may hold hundreds of large requests, and a suite ten million cells.
-async fn aside<T: Send + 'static>(
-    decode: impl FnOnce() -> Result<T, Error> + Send + 'static,
-) -> Result<T, Error> {
-    tokio::task::spawn_blocking(decode).await.map_err(|error| Error::Decode(error.into()))?
 }

@@ -1,4 +1,4 @@
-//! How jobs and suites are laid out in the rows of the database.
+//! How jobs, suites and tests are laid out in the rows of the database.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,7 +8,8 @@ use serde::de::DeserializeOwned;
 use sqlx::Error;
 
 use super::database::Record;
-use crate::jobs::job::{Job, Status};
+use crate::jobs::hunt::Cells;
+use crate::jobs::job::Job;
 use crate::model::{Choice, Factor, LevelId, Model, Rows, Suite};
 
 /// The columns that [`job`] reads.
@@ -19,7 +20,7 @@ pub(super) fn job(row: &Record) -> Result<Job, Error> {
     Ok(Job {
         id: row.get("id")?,
         name: row.get("name")?,
-        status: status(row)?,
+        status: word(row, "status")?,
         request: from_json(row.get("request")?)?,
         timeout_s: row.get::<i64>("timeout_s")? as u64,
         progress: optional_json(row, "progress")?,
@@ -33,8 +34,20 @@ pub(super) fn job(row: &Record) -> Result<Job, Error> {
     })
 }
 
-pub(super) fn status(row: &Record) -> Result<Status, Error> {
-    Status::parse("status", row.get("status")?).map_err(|error| Error::Decode(error.into()))
+pub(super) fn word<T: Choice>(row: &Record, column: &str) -> Result<T, Error> {
+    T::parse(column, row.get(column)?).map_err(|error| Error::Decode(error.into()))
+}
+
+pub(super) fn fitting(test: Cells, factors: &[Factor]) -> Result<Cells, Error> {
+    let damaged = || Error::Decode("a stored test does not fit its factors".into());
+    test.fits(factors).then_some(test).ok_or_else(damaged)
+}
+
+/// Decodes off the async threads. A page may hold hundreds of large requests, and a suite ten million cells.
+pub(super) async fn aside<T: Send + 'static>(
+    decode: impl FnOnce() -> Result<T, Error> + Send + 'static,
+) -> Result<T, Error> {
+    tokio::task::spawn_blocking(decode).await.map_err(|error| Error::Decode(error.into()))?
 }
 
 /// The suite as it is written out. Its rules are there as text, and have not been read.

@@ -7,7 +7,7 @@ use std::time::Duration;
 use sqlx::Error;
 
 use super::Store;
-use super::database::{Statement, sql};
+use super::database::{Record, Statement, sql};
 use super::records::{from_json, optional_json, pack, time_ago, to_json};
 use crate::control::Progress;
 use crate::jobs::job::Status;
@@ -16,18 +16,19 @@ use crate::model::{Choice, Suite};
 use crate::runner::{Outcome, Summary};
 
 /// A job fails once this many of its runs have been lost with their worker.
-const MOST_CRASHES: i64 = 5;
-/// After this many it runs with no other long job, so that it neither takes one with it nor is
-/// blamed for one. Small jobs still run beside it, since they must not wait for an hour.
-const CRASHES_BEFORE_ALONE: i64 = 3;
-/// As a job's memory, more than any budget.
-const ALL_MEMORY: i64 = 1 << 62;
+pub(super) const MOST_CRASHES: i64 = 5;
+/// Counts a lost run. After three, it needs more memory than any budget has, and so runs with no
+/// other long job: it neither takes one with it nor is blamed for one. Small jobs still run beside
+/// it, since they must not wait for an hour.
+pub(super) const ALONE_AFTER_CRASHES: &str = "crashes = crashes + 1,
+    small = CASE WHEN crashes + 1 < 3 THEN small ELSE 0 END,
+    memory_bytes = CASE WHEN crashes + 1 < 3 THEN memory_bytes ELSE 4611686018427387904 END";
 
 /// The condition of a write by a worker. Its values are the first two.
 const OURS: &str = "id = $1 AND attempt = $2 AND status = 'running'";
-/// Gives a running job back to the queue, or ends it if it was being cancelled. `$3` is the time.
+/// Gives a running job back to the queue, or ends it if it was being cancelled. `{time}` stands for the time.
 const REQUEUE: &str = "status = CASE cancel_requested WHEN 1 THEN 'cancelled' ELSE 'queued' END,
-    finished_at = CASE cancel_requested WHEN 1 THEN $3 END,
+    finished_at = CASE cancel_requested WHEN 1 THEN {time} END,
     result = CASE cancel_requested WHEN 1 THEN (SELECT summary FROM suites WHERE job_id = jobs.id) END,
     started_at = CASE cancel_requested WHEN 1 THEN started_at END,
     earlier_progress = coalesce(progress, earlier_progress),
@@ -47,7 +48,7 @@ pub(in crate::jobs) enum Wanted {
     Small,
 }
 
-/// A worker's right to run a job. It lapses when the job is deleted or started again.
+/// A worker's right to run a job, or to think about a hunt. It lapses when the job is deleted or started again.
 #[derive(Clone)]
 pub(in crate::jobs) struct Claim {
     pub id: String,
@@ -71,7 +72,35 @@ pub(in crate::jobs) struct Ending {
     pub fingerprint: Option<String>,
 }
 
+impl Wanted {
+    pub(super) fn free_bytes(self) -> i64 {
+        match self {
+            Self::Next { free_bytes } => i64::try_from(free_bytes).unwrap_or(i64::MAX),
+            Self::Small => i64::MAX,
+        }
+    }
+}
+
+pub(super) fn lost_too_often() -> Box<Problem> {
+    let detail = format!(
+        "its worker was lost {MOST_CRASHES} times while running it, perhaps for lack of memory"
+    );
+    Problem::new(Cause::Crashed, detail)
+}
+
 impl Claim {
+    pub(super) fn read(row: &Record) -> Result<Self, Error> {
+        Ok(Self {
+            id: row.get("id")?,
+            attempt: row.get("attempt")?,
+            request: row.get("request")?,
+            warnings: from_json(row.get("warnings")?)?,
+            small: row.get::<i64>("small")? == 1,
+            memory_bytes: row.get::<i64>("memory_bytes")? as u64,
+            earlier_progress: None,
+        })
+    }
+
     /// A statement with `OURS`, and its two values.
     fn own(&self, change: &str, returning: &str) -> Statement {
         sql(format!("UPDATE jobs SET {change} WHERE {OURS} RETURNING {returning}"))
@@ -97,11 +126,9 @@ impl Claim {
 
 impl Store {
     pub async fn claim(&self, wanted: Wanted, lease: Duration) -> Result<Option<Claim>, Error> {
-        let (filter, free_bytes) = match wanted {
-            Wanted::Next { free_bytes } => {
-                (UNLESS_FIRST_WAITS, i64::try_from(free_bytes).unwrap_or(i64::MAX))
-            }
-            Wanted::Small => ("AND small = 1", i64::MAX),
+        let filter = match wanted {
+            Wanted::Next { .. } => UNLESS_FIRST_WAITS,
+            Wanted::Small => "AND small = 1",
         };
         let claim = sql(format!(
             "UPDATE jobs SET status = 'running', attempt = attempt + 1, started_at = $1, lease_until = {{now}} + $2
@@ -109,18 +136,12 @@ impl Store {
                  AND memory_bytes < $3
              RETURNING id, attempt, request, warnings, small, memory_bytes, earlier_progress"
         ));
-        let claim =
-            claim.bind(time_ago(Duration::ZERO)?).bind(lease.as_millis() as i64).bind(free_bytes);
-        let Some(row) = self.0.write(claim).await?.pop() else { return Ok(None) };
-        Ok(Some(Claim {
-            id: row.get("id")?,
-            attempt: row.get("attempt")?,
-            request: row.get("request")?,
-            warnings: from_json(row.get("warnings")?)?,
-            small: row.get::<i64>("small")? == 1,
-            memory_bytes: row.get::<i64>("memory_bytes")? as u64,
-            earlier_progress: optional_json(&row, "earlier_progress")?,
-        }))
+        let claim = claim.bind(time_ago(Duration::ZERO)?).bind(lease.as_millis() as i64);
+        let Some(row) = self.0.write(claim.bind(wanted.free_bytes())).await?.pop() else {
+            return Ok(None);
+        };
+        let earlier_progress = optional_json(&row, "earlier_progress")?;
+        Ok(Some(Claim { earlier_progress, ..Claim::read(&row)? }))
     }
 
     /// Renews the lease, and saves the progress and any better suite. Returns whether the run is
@@ -178,7 +199,7 @@ impl Store {
 
     /// Gives a job back to the queue, in its old place and at no cost to it.
     pub async fn release(&self, claim: &Claim, small: bool) -> Result<(), Error> {
-        let release = claim.own(&format!("{REQUEUE}, small = $4"), "seq");
+        let release = claim.own(&format!("{}, small = $4", REQUEUE.replace("{time}", "$3")), "seq");
         self.0.write(release.bind(time_ago(Duration::ZERO)?).bind(small)).await.map(drop)
     }
 
@@ -192,27 +213,18 @@ impl Store {
         };
         let (margin, now) = (margin.as_millis() as i64, time_ago(Duration::ZERO)?);
         let hopeless = format!("(crashes + 1 >= {MOST_CRASHES} AND cancel_requested = 0)");
-        let detail = format!(
-            "its worker was lost {MOST_CRASHES} times while running it, perhaps for lack of memory"
-        );
         let fail = sql(format!(
             "UPDATE jobs SET status = 'failed', crashes = crashes + 1, error = $2, finished_at = $3 WHERE {} RETURNING id",
             lapsed(&hopeless)
         ));
         let requeue = sql(format!(
-            "UPDATE jobs SET {REQUEUE}, crashes = crashes + 1,
-                 small = CASE WHEN crashes + 1 < $2 THEN small ELSE 0 END,
-                 memory_bytes = CASE WHEN crashes + 1 < $2 THEN memory_bytes ELSE {ALL_MEMORY} END
-             WHERE {} RETURNING id",
+            "UPDATE jobs SET {}, {ALONE_AFTER_CRASHES} WHERE {} RETURNING id",
+            REQUEUE.replace("{time}", "$2"),
             lapsed(&format!("NOT {hopeless}"))
         ));
-        let mut rows = self
-            .0
-            .write(
-                fail.bind(margin).bind(to_json(&Problem::new(Cause::Crashed, detail))?).bind(&*now),
-            )
-            .await?;
-        rows.extend(self.0.write(requeue.bind(margin).bind(CRASHES_BEFORE_ALONE).bind(now)).await?);
+        let fail = fail.bind(margin).bind(to_json(&lost_too_often())?).bind(&*now);
+        let mut rows = self.0.write(fail).await?;
+        rows.extend(self.0.write(requeue.bind(margin).bind(now)).await?);
         rows.iter().map(|row| row.get("id")).collect()
     }
 }

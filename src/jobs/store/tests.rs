@@ -144,7 +144,10 @@ async fn a_job_and_its_suite_come_back_whole(store: Store) {
     assert!(Some(job.created_at) <= job.started_at && job.started_at <= job.finished_at);
     assert_eq!(suite_text(&store, &job.id).await, Some(text(&outcome().suite)));
 
-    assert!(store.delete(&job.id).await.unwrap() && !store.delete(&job.id).await.unwrap());
+    assert!(
+        store.delete(Table::Jobs, &job.id).await.unwrap()
+            && !store.delete(Table::Jobs, &job.id).await.unwrap()
+    );
     assert_eq!(suite_text(&store, &job.id).await, None);
 }
 
@@ -156,7 +159,7 @@ async fn jobs_are_listed_newest_first_by_status_and_page(store: Store) {
     assert_eq!(first, [&*c, &*b]);
     assert_eq!(ids(&store, None, 2, next.unwrap()).await, (vec![a.clone()], None));
     assert_eq!(ids(&store, Some(Status::Succeeded), 2, i64::MAX).await, (vec![a], None));
-    let mut counts = store.counts().await.unwrap();
+    let mut counts = store.counts(Table::Jobs).await.unwrap();
     counts.sort();
     assert_eq!(counts, [("queued".to_owned(), 2), ("succeeded".to_owned(), 1)]);
 }
@@ -309,7 +312,7 @@ async fn a_repeated_request_gets_a_copy_of_the_result(store: Store) {
     assert_eq!((second.status, second.name.as_deref()), (Status::Succeeded, Some("again")));
     assert_eq!(second.reused_from.as_ref(), Some(&first.id));
     assert_eq!(second.result.unwrap().get(), first.result.unwrap().get());
-    store.delete(&first.id).await.unwrap();
+    store.delete(Table::Jobs, &first.id).await.unwrap();
     assert_eq!(suite_text(&store, &second.id).await, Some(text(&outcome().suite)));
 
     assert_eq!(
@@ -330,7 +333,7 @@ async fn only_jobs_that_ended_long_ago_expire(store: Store) {
         "UPDATE jobs SET created_at = $1, finished_at = CASE id WHEN $2 THEN $1 ELSE finished_at END",
     );
     store.0.write(age.bind(time_ago(2 * LATER).unwrap()).bind(&*old)).await.unwrap();
-    assert_eq!(store.expire(LATER).await.unwrap(), 1);
+    assert_eq!(store.expire(Table::Jobs, LATER).await.unwrap(), 1);
     assert_eq!(ids(&store, None, 20, i64::MAX).await.0, [queued, recent]);
     assert_eq!(suite_text(&store, &old).await, None);
 }
@@ -344,7 +347,10 @@ async fn a_copy_has_every_job_in_order_and_can_be_repeated(to: Store) {
     claim(&from).await;
 
     assert_eq!(
-        [copy::copy_jobs(&from, &to).await.unwrap(), copy::copy_jobs(&from, &to).await.unwrap()],
+        [
+            copy::copy_table(&from, &to, Table::Jobs).await.unwrap(),
+            copy::copy_table(&from, &to, Table::Jobs).await.unwrap()
+        ],
         [(3, 0), (0, 3)]
     );
     let all = async |store: &Store| {

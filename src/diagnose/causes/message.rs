@@ -9,7 +9,7 @@ use crate::model::Model;
 const ERROR_WORDS: [&str; 6] = ["error", "fail", "panic", "exception", "assert", "fatal"];
 
 /// The words of a model's levels, which a message may just repeat.
-pub(super) struct Messages<'a>(FxHashSet<&'a str>);
+pub(crate) struct Messages<'a>(FxHashSet<&'a str>);
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|own: char| !own.is_alphanumeric())

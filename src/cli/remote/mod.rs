@@ -1,0 +1,11 @@
+//! Calls to a server, for `--server`.
+//!
+//! In `cli`, it may import the files that commands share, but no command.
+
+mod address;
+mod hunt;
+mod job;
+mod server;
+
+pub(super) use hunt::{RemoteHunt, Standing};
+pub(super) use server::Server;

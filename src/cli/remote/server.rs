@@ -1,0 +1,191 @@
+//! One call to a server: its token, its redirects, and further tries while the server is away.
+
+use std::time::{Duration, Instant};
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use ureq::http::{Method, Request, Response, header};
+use ureq::tls::{RootCerts, TlsConfig};
+use ureq::{Agent, Body};
+
+use super::address::{Address, without_secrets};
+use crate::cli::failure::Failure;
+use crate::model::limits::SUITE_BYTES;
+use crate::words::{excerpt, is_printable_ascii};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(120);
+/// How long a server may be away, as in a restart, before it is given up.
+const PATIENCE: Duration = Duration::from_secs(120);
+const PAUSE: Duration = Duration::from_millis(500);
+const MOST_REDIRECTS: usize = 5;
+
+#[derive(Deserialize)]
+pub(super) struct Problem {
+    #[serde(rename = "type", default)]
+    pub kind: String,
+    pub detail: String,
+}
+
+/// Why a call gave no answer.
+enum Setback {
+    /// Nothing answered.
+    Away(String),
+    /// Another try may succeed, after this pause.
+    Busy(String, Duration),
+    Refused(Failure),
+}
+
+/// Every call may be made twice without harm.
+#[derive(Default)]
+pub(super) struct Call<'a> {
+    pub method: Method,
+    pub route: &'a str,
+    pub headers: &'a [(&'a str, &'a str)],
+    pub json: &'a [u8],
+    /// What is on the server already, if anything. Before that, a server that cannot be reached at
+    /// all is more likely a wrong address than a restart.
+    pub at_stake: Option<&'a str>,
+}
+
+pub(in crate::cli) struct Server {
+    agent: Agent,
+    pub(super) address: Address,
+    token: Option<String>,
+}
+
+impl Server {
+    pub fn new(given: &str) -> Result<Self, Failure> {
+        let address = Address::new(given)?;
+        #[allow(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, but builds far sooner than aws-lc"
+        )]
+        let tls = TlsConfig::builder()
+            .root_certs(RootCerts::PlatformVerifier)
+            .unversioned_rustls_crypto_provider(rustls::crypto::ring::default_provider().into());
+        let mut config = Agent::config_builder()
+            .tls_config(tls.build())
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .timeout_connect(Some(CONNECT_TIMEOUT))
+            .timeout_global(Some(ANSWER_TIMEOUT));
+        // A proxy from the environment has no way to this machine's loopback.
+        if address.is_loopback() {
+            config = config.proxy(None);
+        }
+        let token = std::env::var("LOCARRAY_TOKEN")
+            .ok()
+            .map(|token| token.trim().to_owned())
+            .filter(|token| !token.is_empty());
+        if token.as_ref().is_some_and(|token| !is_printable_ascii(token)) {
+            return Err(Failure::BadInput(
+                "LOCARRAY_TOKEN may hold only ASCII letters, digits and punctuation".to_owned(),
+            ));
+        }
+        Ok(Self { agent: config.build().new_agent(), address, token })
+    }
+
+    /// Makes a call until it is answered or refused, patience runs out, or it `should_stop`.
+    pub(super) fn call(
+        &self,
+        call: &Call,
+        should_stop: &dyn Fn() -> bool,
+    ) -> Result<Vec<u8>, Failure> {
+        let (started, mut has_answered) = (Instant::now(), call.at_stake.is_some());
+        loop {
+            let (cause, pause) = match self.once(call) {
+                Ok(body) => return Ok(body),
+                Err(Setback::Refused(failure)) => return Err(failure),
+                Err(Setback::Away(cause)) if !has_answered => return Err(Failure::NotDone(cause)),
+                Err(Setback::Away(cause)) => (cause, PAUSE),
+                Err(Setback::Busy(cause, pause)) => (cause, pause.clamp(PAUSE / 5, PATIENCE)),
+            };
+            has_answered = true;
+            let again = Instant::now() + pause;
+            while Instant::now() < again && !should_stop() {
+                std::thread::sleep(PAUSE / 5);
+            }
+            if started.elapsed() > PATIENCE || should_stop() {
+                let hint = call.at_stake.map(|own| format!("; see later {}{own}", self.address));
+                return Err(Failure::NotDone(cause + &hint.unwrap_or_default()));
+            }
+        }
+    }
+
+    pub(super) fn parse<T: DeserializeOwned>(&self, body: &[u8]) -> Result<T, Failure> {
+        serde_json::from_slice(body).map_err(|error| {
+            Failure::NotDone(format!("{} is not a locarray server: {error}", self.address))
+        })
+    }
+
+    /// A redirect keeps the method and the body, since it only says that the server has moved.
+    fn once(&self, call: &Call) -> Result<Vec<u8>, Setback> {
+        let mut address = self.address.clone();
+        for _ in 0..=MOST_REDIRECTS {
+            let response = self.send(call, &address).map_err(|error| away(&address, &error))?;
+            let location = response.headers().get(header::LOCATION);
+            let Some(location) = location.filter(|_| response.status().is_redirection()) else {
+                return self.answer(response, &address);
+            };
+            let location = String::from_utf8_lossy(location.as_bytes());
+            address = address.moved(call.route, &location).ok_or_else(|| {
+                let target = without_secrets(location.split('?').next().unwrap_or_default());
+                Setback::Refused(Failure::NotDone(format!(
+                    "{address} redirects to {}, which was not followed; give the server's own URL in `--server`",
+                    target.escape_debug()
+                )))
+            })?;
+        }
+        let cause = format!("{} redirects more than {MOST_REDIRECTS} times", self.address);
+        Err(Setback::Refused(Failure::NotDone(cause)))
+    }
+
+    fn send(&self, call: &Call, address: &Address) -> Result<Response<Body>, ureq::Error> {
+        let mut request =
+            Request::builder().method(&call.method).uri(format!("{}{}", address.url, call.route));
+        if let Some(token) = self.token.as_ref().filter(|_| self.address.trusts(address)) {
+            request = request.header(header::AUTHORIZATION, format!("Bearer {token}"));
+        }
+        request = call.headers.iter().fold(request, |own, &(name, value)| own.header(name, value));
+        match call.method {
+            Method::GET => self.agent.run(request.body(())?),
+            _ => self
+                .agent
+                .run(request.header(header::CONTENT_TYPE, "application/json").body(call.json)?),
+        }
+    }
+
+    fn answer(&self, mut response: Response<Body>, address: &Address) -> Result<Vec<u8>, Setback> {
+        let body = response.body_mut().with_config().limit(4 * SUITE_BYTES).read_to_vec();
+        let body = body.map_err(|error| away(address, &error))?;
+        let (status, problem) =
+            (response.status(), || serde_json::from_slice::<Problem>(&body).ok());
+        let cause = || {
+            let detail = problem()
+                .map_or_else(|| excerpt(&String::from_utf8_lossy(&body)), |own| own.detail);
+            format!("{address} answered {status}: {detail}")
+        };
+        let refused = |message| Err(Setback::Refused(Failure::BadInput(message)));
+        match status.as_u16() {
+            200..300 => Ok(body),
+            429 | 502..=504 => {
+                let asked = response.headers().get(header::RETRY_AFTER);
+                let asked = asked.and_then(|seconds| seconds.to_str().ok()?.parse().ok());
+                Err(Setback::Busy(cause(), asked.map_or(PAUSE, Duration::from_secs)))
+            }
+            401 if !self.address.trusts(address) => refused(format!(
+                "{} redirects to {address}, which needs a token; a token goes only to the URL in `--server`, so give that one",
+                self.address
+            )),
+            401 => refused(format!("{address} needs one of its tokens in LOCARRAY_TOKEN")),
+            400 | 413 | 422 if problem().is_some() => refused(cause()),
+            _ => Err(Setback::Refused(Failure::NotDone(cause()))),
+        }
+    }
+}
+
+fn away(address: &Address, error: &ureq::Error) -> Setback {
+    let error = error.to_string().replace(&address.url, &address.to_string());
+    Setback::Away(format!("cannot reach {address}: {error}"))
+}

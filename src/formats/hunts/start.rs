@@ -1,0 +1,184 @@
+//! What a hunt starts from: a model, a job, or a suite, which may have been run already.
+
+use super::outcome::{Details, TestOutcome};
+use crate::diagnose::RowOutcome;
+use crate::error::InputError;
+use crate::formats::models::lists_tests;
+use crate::formats::results::{GivenTests, MEMBERS, TestResults, read_tests, read_whole_run};
+use crate::formats::suites::GivenSuite;
+use crate::formats::text::decode;
+use crate::formats::text::json::{self, Object};
+use crate::model::limits::{BATCH, HUNT_RUNS};
+use crate::model::{Kind, Request, Rows, Suite};
+use crate::words::listed;
+
+const OWN_FIELDS: [&str; 5] = ["job", "batch", "max_runs", "suite", "rows"];
+
+/// A start as it was sent.
+#[derive(Default)]
+pub(crate) struct HuntStart {
+    pub job: Option<String>,
+    batch: Option<u64>,
+    max_runs: Option<u64>,
+    pub suite: Option<Vec<u8>>,
+    pub results: TestResults,
+}
+
+/// A start that has been read.
+pub(crate) struct Start {
+    /// It has the model, wherever that came from.
+    pub request: Request,
+    pub job: Option<String>,
+    pub batch: Option<u64>,
+    pub max_runs: Option<u64>,
+    /// The valid tests of the suite, and what was said of each.
+    pub suite: Option<Suite>,
+    pub outcomes: Vec<Option<(TestOutcome, Details)>>,
+    pub uncounted: Vec<String>,
+}
+
+impl HuntStart {
+    /// Returns whether the field is one of its own.
+    pub fn set_text(&mut self, field: &str, text: &str) -> Result<bool, InputError> {
+        match field {
+            "job" => self.job = Some(text.to_owned()),
+            "batch" => self.batch = Some(BATCH.parse(field, text)?),
+            "max_runs" => self.max_runs = Some(HUNT_RUNS.parse(field, text)?),
+            _ => return self.results.set_text(field, text),
+        }
+        Ok(true)
+    }
+
+    /// Takes in a file that may be a request, a model or a suite, and gives the request in it. Beside
+    /// a model, a table can only be a suite.
+    pub fn read_body(&mut self, bytes: &[u8], has_model: bool) -> Result<Request, InputError> {
+        let mut request = Request::new();
+        let text = decode(bytes, &mut request.warnings)?;
+        if !json::is_object(&text) {
+            let is_list = serde_json::from_str::<Vec<serde::de::IgnoredAny>>(&text).is_ok();
+            if !(has_model || is_list || lists_tests(&text)) {
+                return Request::from_file(bytes);
+            }
+            self.suite = Some(bytes.to_vec());
+            return Ok(Request::new());
+        }
+        let mut object = Object::parse(&text)?;
+        if let Some(job) = object.take("job") {
+            self.job = Some(json::read("job", "the id of a job", job)?);
+        }
+        for field in ["batch", "max_runs"] {
+            object.take(field).map(|number| self.set_text(field, number.get())).transpose()?;
+        }
+        self.results.take_from(&mut object)?;
+        if object.has("suite") || object.has("rows") {
+            let member = |(name, value): &(String, _)| {
+                format!("{}:{value}", serde_json::Value::from(&name[..]))
+            };
+            let members: Vec<String> = object.0.iter().map(member).collect();
+            self.suite = Some(format!("{{{}}}", members.join(",")).into_bytes());
+        } else {
+            object.0.retain(|(name, _)| name != "suite" && name != "rows");
+            request.set_members_beside(object, &[&OWN_FIELDS[..], &MEMBERS].concat())?;
+        }
+        Ok(request)
+    }
+
+    /// `stored` is the suite of its job, with the request that made it.
+    pub fn read(
+        self,
+        mut request: Request,
+        stored: Option<(&Suite, &Request)>,
+    ) -> Result<Start, InputError> {
+        let Self { job, batch, max_runs, suite, mut results } = self;
+        let given = match (stored, &suite) {
+            (Some(_), Some(_)) => {
+                return Err(InputError::invalid("suite", "give `job` or a suite, not both"));
+            }
+            (Some((suite, own)), None) => GivenSuite::Stored(suite, own),
+            (None, Some(bytes)) => GivenSuite::Bytes(bytes),
+            (None, None) if results.is_empty() => {
+                request.warnings.extend(ignored_fields(&request));
+                let (outcomes, uncounted) = Default::default();
+                return Ok(Start {
+                    request,
+                    job,
+                    batch,
+                    max_runs,
+                    suite: None,
+                    outcomes,
+                    uncounted,
+                });
+            }
+            (None, None) => {
+                let message = "outcomes need the tests that were run: give `suite` or `job` too";
+                return Err(InputError::invalid("suite", message));
+            }
+        };
+        let had_include = request.include.is_some();
+        let GivenTests { mut suite, reading, inline } =
+            read_tests(given, (&mut results, &mut request), false)?;
+        if request.include.take().is_some() && (had_include || stored.is_none()) {
+            let message =
+                "`include` cannot be given with a suite or a job; add its rows to the suite";
+            return Err(InputError::invalid("include", message));
+        }
+        // They were for building the suite.
+        (request.effort, request.time_budget_s) = (None, None);
+        if request.model_fields().is_empty() {
+            request.factors = Some(reading.model.factors().to_vec());
+        }
+        let (outcomes, mut uncounted) =
+            read_whole_run(&mut suite, &results, inline, &mut request.warnings)?;
+        let (suite, outcomes) = valid_part(suite, outcomes, &mut uncounted, &mut request.warnings)?;
+        let outcomes = outcomes.into_iter().map(TestOutcome::of).collect();
+        Ok(Start { request, job, batch, max_runs, suite: Some(suite), outcomes, uncounted })
+    }
+}
+
+fn ignored_fields(request: &Request) -> Option<String> {
+    let fields = [
+        ("`kind`", request.kind.is_some_and(|kind| kind != Kind::Covering)),
+        ("`faults`", request.faults.is_some_and(|faults| faults > 1)),
+        ("`separation`", request.separation.is_some_and(|separation| separation > 1)),
+        ("`algorithm`", request.algorithm.is_some()),
+        ("`max_rows`", request.max_rows.is_some()),
+    ];
+    let given: Vec<String> =
+        fields.iter().filter(|own| own.1).map(|own| own.0.to_owned()).collect();
+    (!given.is_empty()).then(|| {
+        format!(
+            "a hunt chooses its own tests, and has no use for {}; to open with such a suite, start from a job",
+            listed(given)
+        )
+    })
+}
+
+/// The tests that keep the rules, with their outcomes.
+fn valid_part(
+    suite: Suite,
+    outcomes: Vec<RowOutcome>,
+    uncounted: &mut Vec<String>,
+    warnings: &mut Vec<String>,
+) -> Result<(Suite, Vec<RowOutcome>), InputError> {
+    let (mut rows, mut ids) = (Rows::new(suite.rows.width()), Vec::new());
+    let (mut kept, mut invalid) = (Vec::new(), Vec::new());
+    let tests = suite.model.narrow(&suite.rows);
+    for (place, (id, outcome)) in suite.test_ids().zip(outcomes).enumerate() {
+        if suite.model.rules().broken_by(tests.row(place)).is_none() {
+            rows.push(suite.rows.row(place).iter().copied());
+            ids.push(id);
+            kept.push(outcome);
+            continue;
+        } else if outcome == RowOutcome::Failed {
+            uncounted.push(format!("{id} failed, and breaks the constraints"));
+        }
+        invalid.push(id);
+    }
+    if ids.is_empty() {
+        return Err(InputError::invalid("suite", "every test of the suite breaks the constraints"));
+    } else if !invalid.is_empty() {
+        let invalid = listed(invalid);
+        warnings.push(format!("these tests break the constraints, and were left out: {invalid}"));
+    }
+    Ok((Suite { ids: Some(ids), ..Suite::new(suite.model, rows) }, kept))
+}

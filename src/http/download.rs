@@ -1,0 +1,135 @@
+//! A suite as an answer, streamed in the format that was asked for.
+
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::http::{HeaderMap, header};
+use axum::response::{AppendHeaders, IntoResponse, Response};
+
+use super::app::App;
+use super::gates::Work;
+use crate::formats::{Format, matrix_jobs};
+use crate::jobs::{Cause, Problem, Result};
+use crate::model::{Choice, Suite};
+
+const CHUNK_BYTES: usize = 1 << 16;
+const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+const MEDIA_TYPES: [(Format, &str); 4] = [
+    (Format::Json, "application/json"),
+    (Format::Csv, "text/csv"),
+    (Format::Tsv, "text/tab-separated-values"),
+    (Format::Xlsx, XLSX),
+];
+
+pub(super) struct Download {
+    format: Format,
+    jobs: Option<usize>,
+}
+
+impl Download {
+    /// From the parameters `format` and `jobs`, and from `Accept`.
+    pub fn asked(format: Option<&str>, jobs: Option<&str>, headers: &HeaderMap) -> Result<Self> {
+        let format = match format {
+            Some(format) => Format::parse("format", format)?,
+            None => accepted(headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok()))?,
+        };
+        Ok(Self { format, jobs: matrix_jobs(format, jobs)? })
+    }
+
+    /// `id` names the file. The suite is not loaded while the request waits for its turn.
+    pub async fn of(
+        self,
+        app: &App,
+        id: &str,
+        suite: impl Future<Output = Result<Arc<Suite>>>,
+    ) -> Result<Response> {
+        let Self { format, jobs } = self;
+        let (media_type, extension) = match format {
+            Format::Json | Format::Github => ("application/json", "json"),
+            Format::Csv => ("text/csv; charset=utf-8", "csv"),
+            Format::Tsv => ("text/tab-separated-values; charset=utf-8", "tsv"),
+            Format::Gitlab => ("application/yaml", "yml"),
+            Format::Xlsx => (XLSX, "xlsx"),
+        };
+        let headers = [
+            (header::CONTENT_TYPE, media_type.to_owned()),
+            (header::CONTENT_DISPOSITION, format!("inline; filename=\"{id}.{extension}\"")),
+            (header::VARY, "Accept".to_owned()),
+        ];
+        let body = app.compute_on(Work::Exporting, suite, move |_, suite| {
+            Ok(match suite.matrix(format, jobs) {
+                Some(matrix) => (Body::from(matrix.text), matrix.warnings),
+                None if format == Format::Xlsx => (Body::from(suite.workbook()?), Vec::new()),
+                None => (streamed(suite, format), Vec::new()),
+            })
+        });
+        let (body, warnings) = body.await?;
+        // A header is ASCII.
+        let escaped = |own: char| {
+            if own.is_ascii() { own.to_string() } else { own.escape_unicode().to_string() }
+        };
+        let warnings = warnings
+            .into_iter()
+            .map(move |text| ("locarray-warning", text.chars().map(escaped).collect::<String>()));
+        Ok((headers, AppendHeaders(warnings), body).into_response())
+    }
+}
+
+fn streamed(suite: Arc<Suite>, format: Format) -> Body {
+    let mut pieces = 0..suite.piece_count();
+    let chunks = std::iter::from_fn(move || {
+        let mut chunk = Vec::new();
+        while chunk.len() < CHUNK_BYTES
+            && let Some(piece) = pieces.next()
+        {
+            if let Err(error) = suite.write_piece(format, piece, &mut chunk) {
+                return Some(Err(error));
+            }
+        }
+        (!chunk.is_empty()).then_some(Ok(chunk))
+    });
+    Body::from_stream(futures_util::stream::iter(chunks))
+}
+
+/// The format with the highest quality, each taking that of its most specific range (RFC 9110).
+fn accepted(accept: Option<&str>) -> Result<Format> {
+    let accept = accept.filter(|accept| !accept.trim().is_empty()).unwrap_or("*/*").to_lowercase();
+    let rank = |media_type: &str| {
+        let ranges = accept.split(',').filter_map(|range| {
+            let mut parts = range.split(';').map(str::trim);
+            let name = parts.next()?;
+            let family =
+                name.strip_suffix('*').is_some_and(|family| media_type.starts_with(family));
+            let specificity =
+                [name == "*/*", family, name == media_type].iter().rposition(|&fits| fits)?;
+            let quality =
+                parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
+            Some((specificity, (quality * 1000.0) as u32))
+        });
+        ranges
+            .max()
+            .filter(|&(_, quality)| quality > 0)
+            .map(|(specificity, quality)| (quality, specificity))
+    };
+    let ranked = MEDIA_TYPES.iter().rev().filter_map(|&(format, name)| Some((rank(name)?, format)));
+    ranked.max_by_key(|&(rank, _)| rank).map(|(_, format)| format).ok_or_else(|| {
+        let offered = MEDIA_TYPES.map(|(_, name)| name).join(", ");
+        Problem::new(Cause::NotAcceptable, format!("`Accept` must allow one of {offered}"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn accept_picks_by_quality_then_by_specificity() {
+        let format = |accept| accepted(accept).ok();
+        assert_eq!(format(None), Some(Format::Json));
+        assert_eq!(format(Some("text/html, */*;q=0.8")), Some(Format::Json));
+        assert_eq!(format(Some("*/*, Text/CSV")), Some(Format::Csv));
+        assert_eq!(format(Some("text/*, text/csv;q=0")), Some(Format::Tsv));
+        assert_eq!(format(Some("application/json;q=0.2, text/csv; q=0.5")), Some(Format::Csv));
+        assert_eq!(format(Some("image/png")), None);
+    }
+}

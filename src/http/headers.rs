@@ -1,0 +1,56 @@
+//! The request headers that jobs and hunts share.
+
+use std::time::Duration;
+
+use axum::http::HeaderMap;
+
+use crate::error::InputError;
+use crate::jobs::Result;
+use crate::model::limits;
+use crate::words::is_printable_ascii;
+
+pub(super) fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>> {
+    let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
+    let is_plain = |key: &&str| (1..=255).contains(&key.len()) && is_printable_ascii(key);
+    let message = "`Idempotency-Key` must be 1 to 255 ASCII letters, digits and punctuation";
+    Ok(Some(
+        key.to_str()
+            .ok()
+            .filter(is_plain)
+            .ok_or_else(|| InputError::invalid("Idempotency-Key", message))?,
+    ))
+}
+
+/// `Prefer: wait=N`. As RFC 7240 asks, a preference that cannot be read is ignored.
+pub(super) fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
+    let values = headers.get_all("prefer").into_iter().filter_map(|value| value.to_str().ok());
+    let mut preferences =
+        values.flat_map(|value| value.split([',', ';'])).filter_map(|item| item.split_once('='));
+    let (_, seconds) = preferences.find(|(name, _)| name.trim().eq_ignore_ascii_case("wait"))?;
+    let seconds =
+        seconds.trim().trim_matches('"').parse::<f64>().ok().filter(|seconds| *seconds >= 0.0)?;
+    Some(Duration::from_secs_f64(seconds.min(limits::LONGEST_TIMEOUT_S as f64)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wait(prefer: &'static str) -> Option<u64> {
+        let headers = HeaderMap::from_iter([("prefer".parse().unwrap(), prefer.parse().unwrap())]);
+        preferred_wait(&headers).map(|patience| patience.as_secs())
+    }
+
+    #[test]
+    fn a_wait_is_found_among_other_preferences_and_capped() {
+        assert_eq!(wait("respond-async, Wait = \"10\"; x=y"), Some(10));
+        assert_eq!(wait("wait=99999999999999999999999"), Some(7200));
+    }
+
+    #[test]
+    fn a_wait_that_cannot_be_read_is_ignored() {
+        for prefer in ["wait", "wait=-1", "wait=NaN", "wait=soon", "return=minimal"] {
+            assert_eq!(wait(prefer), None, "{prefer}");
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Start, list, get and delete hunts, and take their outcomes.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::IntoResponse;
+
+use super::app::App;
+use super::form::Form;
+use super::gates::Work;
+use super::headers::{idempotency_key, preferred_wait};
+use super::input::{HuntId, Query, checked_id};
+use super::openapi::{FormParts, HuntOutcomes, HuntRequest, examples};
+use crate::jobs::{Changes, Hunt, HuntPage, HuntPlan, HuntStatus, Result, Table};
+
+/// The hunt, after any wait that was asked for. With too many waits open, it is given as it is.
+pub(super) async fn awaited(app: &App, id: &str, headers: &HeaderMap) -> Result<Hunt> {
+    match preferred_wait(headers).map(|patience| (patience, app.streams.try_acquire())) {
+        Some((patience, Ok(_place))) => app.queue.wait_for_hunt(id, patience).await,
+        _ => app.queue.hunt(id).await,
+    }
+}
+
+/// Start a hunt.
+///
+/// The body is what `POST /jobs` takes, or the id of a job that has ended, or a suite. A job or a
+/// suite may come with its outcomes, as for `locate`. The server never runs a test: it chooses tests,
+/// and waits for their outcomes.
+#[utoipa::path(post, path = "/hunts", tag = "hunts", operation_id = "start_hunt",
+    params(
+        ("batch" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 1024, description = "The most tests in a round."),
+        ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+        description = "`wait=N` waits up to N seconds while the hunt is thinking."),
+        ("Idempotency-Key" = Option<String>, Header, nullable = false, min_length = 1, max_length = 255, pattern = "^[!-~]+$",
+        description = "Sending the same request with the same key again gives the first hunt, and starts none."),
+    ),
+    request_body(content(
+        (HuntRequest = "application/json", example = json!(examples::request())),
+        (String = "text/plain", example = json!(examples::MODEL_FILE)),
+        (FormParts = "multipart/form-data"),
+    )),
+    responses(
+        (status = 200, description = "The hunt is stored, and is not thinking.", body = Hunt,
+            headers(("Location" = String, description = "The hunt's URL."))),
+        (status = 202, description = "The hunt is stored, and is choosing its tests.", body = Hunt,
+            headers(("Location" = String, description = "The hunt's URL."))),
+        (status = 400, description = "The body cannot be read."),
+        (status = 404, description = "There is no such job, or the hunt was deleted during the wait."),
+        (status = 409, description = "The job has not ended, or holds no suite."),
+        (status = 413, description = "The body is larger than 16 MiB."),
+        (status = 422, description = "A field is wrong, the request is too large, or the key belongs to another request."),
+    ),
+)]
+pub(super) async fn start(
+    State(app): State<App>,
+    headers: HeaderMap,
+    form: Form,
+) -> Result<impl IntoResponse> {
+    let key = idempotency_key(&headers)?;
+    let (start, request) = app.compute(Work::Reading, |_| Ok(form.hunt_start()?)).await?;
+    let job = start.job.clone().map(|id| checked_id(Table::Jobs, id)).transpose()?;
+    let stored = async {
+        match &job {
+            Some(id) => app.queue.final_suite(id).await.map(Some),
+            None => Ok(None),
+        }
+    };
+    let plan = app.compute_on(Work::Reading, stored, move |_, stored| {
+        HuntPlan::new(start.read(request, stored.as_ref().map(|(suite, own)| (&**suite, own)))?)
+    });
+    let stored = app.queue.start_hunt(&plan.await?, key).await?;
+    let hunt = match awaited(&app, &stored.id, &headers).await {
+        // The hunt is stored, and a 503 would tell the client to send it again.
+        Err(problem) if problem.status == StatusCode::SERVICE_UNAVAILABLE => stored,
+        later => later?,
+    };
+    let status =
+        if hunt.status == HuntStatus::Thinking { StatusCode::ACCEPTED } else { StatusCode::OK };
+    Ok((status, [(header::LOCATION, format!("/hunts/{}", hunt.id))], Json(hunt)))
+}
+
+/// List hunts, newest first.
+#[utoipa::path(get, path = "/hunts", tag = "hunts", operation_id = "list_hunts",
+    params(
+        ("status" = Option<HuntStatus>, Query, nullable = false, description = "Only hunts with this status."),
+        ("limit" = Option<u32>, Query, nullable = false, minimum = 1, maximum = 500, description = "Hunts on a page; 50 by default."),
+        ("cursor" = Option<String>, Query, nullable = false, description = "The `next` of the page before."),
+    ),
+    responses(
+        (status = 200, description = "One page.", body = HuntPage),
+        (status = 422, description = "A parameter is wrong."),
+    ),
+)]
+pub(super) async fn list(State(app): State<App>, query: Query) -> Result<Json<HuntPage>> {
+    let (status, limit, cursor) = query.page()?;
+    app.queue.hunts(status, limit, cursor).await.map(Json)
+}
+
+/// Get a hunt.
+#[utoipa::path(get, path = "/hunts/{id}", tag = "hunts", operation_id = "get_hunt",
+    params(("id" = String, Path, description = "The hunt's id."), ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+        description = "`wait=N` waits up to N seconds while the hunt is thinking.")),
+    responses(
+        (status = 200, description = "The hunt.", body = Hunt),
+        (status = 404, description = "There is no such hunt."),
+    ),
+)]
+pub(super) async fn get(
+    State(app): State<App>,
+    HuntId(id): HuntId,
+    headers: HeaderMap,
+) -> Result<Json<Hunt>> {
+    awaited(&app, &id, &headers).await.map(Json)
+}
+
+/// Delete a hunt and its outcomes.
+#[utoipa::path(delete, path = "/hunts/{id}", tag = "hunts", operation_id = "delete_hunt",
+    params(("id" = String, Path, description = "The hunt's id.")),
+    responses(
+        (status = 204, description = "It is gone."),
+        (status = 404, description = "There is no such hunt."),
+    ),
+)]
+pub(super) async fn delete(State(app): State<App>, HuntId(id): HuntId) -> Result<StatusCode> {
+    app.queue.delete(Table::Hunts, &id).await.map(|()| StatusCode::NO_CONTENT)
+}
+
+/// Send outcomes of a hunt's tests.
+///
+/// The body is what `POST /jobs/{id}/locate` takes. It may cover only some tests, and a test that it
+/// does not name keeps waiting. The same outcome again changes nothing, and another one corrects the
+/// first. Once a round has all its outcomes, the hunt chooses the next.
+#[utoipa::path(post, path = "/hunts/{id}/outcomes", tag = "hunts", operation_id = "send_outcomes",
+    params(
+        ("id" = String, Path, description = "The hunt's id."),
+        ("failed" = Option<String>, Query, nullable = false, description = "Ids with commas between, in place of a body."),
+        ("passed" = Option<String>, Query, nullable = false, description = "The same for tests that passed."),
+        ("unknown" = Option<String>, Query, nullable = false, description = "The same for tests that will get no outcome."),
+        ("others_passed" = Option<bool>, Query, nullable = false, description = "The other open tests of the same round passed."),
+        ("round" = Option<u32>, Query, nullable = false, minimum = 1, description = "For `others_passed`, if no test is named."),
+        ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
+        description = "`wait=N` waits up to N seconds while the hunt is thinking."),
+    ),
+    request_body(content(
+        (HuntOutcomes = "application/json", example = json!({"failed": ["t002"], "passed": ["t001"]})),
+        (String = "text/csv", example = "test_id,outcome\nt001,pass\nt002,fail\n"),
+        (String = "application/xml", example = json!(examples::JUNIT)),
+        (FormParts = "multipart/form-data"),
+    )),
+    responses(
+        (status = 200, description = "The outcomes are stored. `warnings` also has those about them.", body = Hunt),
+        (status = 400, description = "The body cannot be read."),
+        (status = 404, description = "There is no such hunt."),
+        (status = 413, description = "The body is larger than 16 MiB."),
+        (status = 422, description = "An id or an outcome is wrong, or a report names no test. Nothing was stored."),
+    ),
+)]
+pub(super) async fn outcomes(
+    State(app): State<App>,
+    HuntId(id): HuntId,
+    headers: HeaderMap,
+    form: Form,
+) -> Result<Json<Hunt>> {
+    let stored = async { Ok((app.queue.hunt(&id).await?, app.queue.hunt_tests(&id).await?)) };
+    let changes = app.compute_on(Work::Recording, stored, |_, (hunt, tests)| {
+        Changes::new(form.delivery()?, &tests, &hunt.report)
+    });
+    let mut changes = changes.await?;
+    app.queue.record(&id, &mut changes).await?;
+    let mut hunt = awaited(&app, &id, &headers).await?;
+    hunt.report.warnings.append(&mut changes.warnings);
+    Ok(Json(hunt))
+}
