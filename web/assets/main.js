@@ -1,9 +1,12 @@
 // The dashboard: shows the view that the URL's fragment names.
 
-import { jobListView } from "./job/list.js";
+import { HUNTS } from "./hunt/list.js";
+import { huntView } from "./hunt/view.js";
+import { JOBS } from "./job/list.js";
 import { TABS, jobView } from "./job/view.js";
 import { byId, fill, h } from "./lib/dom.js";
-import { newSuiteView } from "./new/view.js";
+import { startView } from "./new/view.js";
+import { listView } from "./parts/list.js";
 import { empty } from "./parts/pieces.js";
 import { startShell } from "./parts/shell.js";
 
@@ -15,12 +18,20 @@ import { startShell } from "./parts/shell.js";
 function viewOf(fragment, signal) {
   const [path, query] = fragment.replace(/^#\/?/, "").split("?");
   const [first, id, tab = "", ...rest] = path.replace(/\/$/, "").split("/");
-  if (first === "") return { section: "#/", title: "New suite", view: newSuiteView(signal) };
+  if (first === "") return { section: "#/", title: "New hunt", view: startView(signal) };
+  if (first === "hunts" && !id)
+    return {
+      section: "#/hunts",
+      title: "Hunts",
+      view: listView(HUNTS, new URLSearchParams(query), signal),
+    };
+  if (first === "hunts" && /^[\w-]+$/.test(id) && !tab)
+    return { section: "#/hunts", title: "Hunt", view: huntView(id, signal) };
   if (first === "jobs" && !id)
     return {
       section: "#/jobs",
       title: "Jobs",
-      view: jobListView(new URLSearchParams(query), signal),
+      view: listView(JOBS, new URLSearchParams(query), signal),
     };
   if (first === "jobs" && /^[\w-]+$/.test(id) && Object.hasOwn(TABS, tab) && !rest.length) {
     return {

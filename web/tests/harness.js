@@ -71,6 +71,17 @@ export class Server {
     return response.json();
   }
 
+  /** Posts to a route of hunts, and gives the hunt once it is not thinking. */
+  async tell(route, body) {
+    const response = await fetch(this.url + route, {
+      method: "POST",
+      body: typeof body === "string" ? body : JSON.stringify(body),
+      headers: { prefer: "wait=60" },
+    });
+    assert.ok(response.ok, await response.clone().text());
+    return response.json();
+  }
+
   async rows(id) {
     return (await (await fetch(`${this.url}jobs/${id}/array`)).json()).rows;
   }

@@ -163,7 +163,9 @@ test("markup in a name stays text, and a level keeps its spelling, in every view
     await page.goto("");
     await model(page).fill(text);
     await page.getByLabel("Name").fill("<script>alert(1)</script>");
-    const command = await page.getByLabel("the curl command", { exact: true }).textContent();
+    const command = await page
+      .getByLabel("the curl command for a suite", { exact: true })
+      .textContent();
     const id = await build(page);
     assert.equal(await page.locator("h1").textContent(), "<script>alert(1)</script>");
     assert.deepEqual(await page.locator(".suite thead th").allTextContents(), [
@@ -279,5 +281,6 @@ test("the options show what the model asks for, and overrule it once chosen", ()
     assert.equal(await page.getByLabel("Settings in one fault").inputValue(), "3");
     await page.getByLabel("Settings in one fault").selectOption("2");
     await build(page);
+    await page.getByText("Advanced").click();
     await page.getByText("t = 2").waitFor();
   }));

@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 const CHECKOUT = readFileSync(new URL("../../examples/checkout.pict", import.meta.url), "utf8");
 
 export const isBroken = ({ values }) => values.payment === "wallet" && values.currency === "JPY";
+const isAlsoBroken = ({ values }) => values.os === "android" && values.browser === "firefox";
 
 /** Puts the page in each state in turn, and yields its name. */
 export async function* scenes(page, server) {
@@ -16,6 +17,8 @@ export async function* scenes(page, server) {
   yield "new-empty";
   await visit("#/jobs", "No jobs yet");
   yield "jobs-empty";
+  await visit("#/hunts", "No hunts yet");
+  yield "hunts-empty";
 
   await visit("#/", "Examples");
   await page.getByRole("button", { name: "A shop's checkout" }).click();
@@ -25,6 +28,34 @@ export async function* scenes(page, server) {
   await page.getByText("More options").click();
   await page.getByRole("button", { name: "Show line" }).waitFor();
   yield "new-error";
+
+  let hunt = await server.tell("hunts?name=Shop+checkout&batch=4", CHECKOUT);
+  await visit(`#/hunts/${hunt.id}`, "Not yet run:");
+  yield "hunt-new";
+  async function huntUntil(isDone) {
+    while (!isDone()) {
+      const outcomes = hunt.next_tests.map((test) => [
+        test.test_id,
+        isBroken(test) || isAlsoBroken(test) ? "fail" : "pass",
+      ]);
+      hunt = await server.tell(`hunts/${hunt.id}/outcomes`, {
+        outcomes: Object.fromEntries(outcomes),
+      });
+    }
+    await page.reload();
+    await page.getByText("Not yet run:").waitFor();
+  }
+  await huntUntil(
+    () => hunt.finished || new Set(hunt.causes.map(({ confirmed }) => confirmed)).size > 1,
+  );
+  await page.getByLabel(`${hunt.next_tests[0].test_id} passed`).waitFor();
+  yield "hunt";
+  await huntUntil(() => hunt.finished);
+  for (const summary of await page.locator("summary").all()) await summary.click();
+  await page.getByLabel("Result of t001").waitFor();
+  yield "hunt-finished";
+  await visit("#/hunts", "2 confirmed causes");
+  yield "hunts";
 
   const shop = await server.submit({ name: "Shop checkout", model: CHECKOUT });
   const covering = await server.submit({
@@ -51,6 +82,7 @@ export async function* scenes(page, server) {
   await page.keyboard.press("Escape");
 
   await visit(`#/jobs/${shop.id}`, "Run each row");
+  await page.getByText("Advanced").click();
   yield "job";
   await visit(`#/jobs/${twins.id}`, "Beyond any suite");
   await page.getByText("What cannot be told apart").click();

@@ -4,6 +4,7 @@ import { call, jobPath, post, refusal } from "../lib/api.js";
 import { button, h } from "../lib/dom.js";
 import { members } from "../lib/json.js";
 import { title } from "../lib/words.js";
+import { startHunt } from "../hunt/actions.js";
 import { draftOf, saveDraft, savedDraft } from "../new/draft.js";
 import { ask } from "../parts/dialog.js";
 import { announce } from "../parts/shell.js";
@@ -80,7 +81,9 @@ export function jobActions(job, changed, inList) {
       class: inList && "small",
       "aria-label": inList && `${label}: ${title(job)}`,
     });
+  const hunt = () => startHunt("", JSON.stringify({ job: job.id }));
   return [
+    ...(job.finished_at && job.result && !inList ? [offer("Hunt with these tests", hunt)] : []),
     job.finished_at ? offer("Run again", runAgain) : offer("Cancel", cancel),
     ...(inList ? [] : [offer("Edit a copy", edit)]),
     offer("Delete", remove),

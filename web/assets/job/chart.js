@@ -123,7 +123,9 @@ export function sizeChart(signal) {
       const nothing = finished_at
         ? "No suite was verified."
         : "The line starts with the first verified suite.";
+      // A page that has been left has no width.
       redraw = () =>
+        element.isConnected &&
         fill(
           element,
           points.length

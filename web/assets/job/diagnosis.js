@@ -4,7 +4,7 @@ import { button, h } from "../lib/dom.js";
 import { save } from "../lib/files.js";
 import { counted } from "../lib/words.js";
 import { card, chips, note } from "../parts/pieces.js";
-import { suiteTable } from "./table.js";
+import { suiteTable } from "../parts/table.js";
 
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Diagnosis, Explanation, Interaction } from "../lib/types.js" */

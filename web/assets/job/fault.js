@@ -6,11 +6,12 @@ import { fileButton } from "../lib/files.js";
 import { parseAsText } from "../lib/json.js";
 import { latest } from "../lib/poll.js";
 import { counted } from "../lib/words.js";
+import { startHunt } from "../hunt/actions.js";
 import { empty, note } from "../parts/pieces.js";
 import { announce } from "../parts/shell.js";
 import { likeliest, nextTests, verdictOf } from "./diagnosis.js";
 import { Outcomes } from "./outcomes.js";
-import { suiteTable } from "./table.js";
+import { suiteTable } from "../parts/table.js";
 
 /** @import { TextFile } from "../lib/files.js" */
 /** @import { Diagnosis, Interaction, Suite } from "../lib/types.js" */
@@ -129,6 +130,11 @@ export function faultTab(id, suite, signal) {
     verdict.ariaBusy = following.ariaBusy = null;
   }
 
+  async function goOn() {
+    const body = JSON.stringify({ job: id, ...JSON.parse(outcomes.body()) });
+    await startHunt("", body).catch((error) => announce(refusal(error)?.message ?? ""));
+  }
+
   const locate = latest(
     async (own) => {
       if (!outcomes.begun) {
@@ -143,9 +149,14 @@ export function faultTab(id, suite, signal) {
       highlight(likeliest(diagnosis), reportWarnings !== null);
       const warnings = [...new Set([...(reportWarnings ?? []), ...diagnosis.warnings])];
       show(
-        verdictOf(outcomes.withRemarks({ ...diagnosis, warnings }), (faults) =>
-          highlight(faults, true),
-        ),
+        [
+          ...verdictOf(outcomes.withRemarks({ ...diagnosis, warnings }), (faults) =>
+            highlight(faults, true),
+          ),
+          diagnosis.next_tests.length > 0 &&
+            !outcomes.uncounted.length &&
+            button("Go on as a hunt", goOn),
+        ],
         nextTests(diagnosis, outcomes, add),
       );
     },

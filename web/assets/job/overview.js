@@ -1,26 +1,16 @@
 // A job's first tab: its figures, how it got there, and its suite.
 
-import { call, jobPath, refusal } from "../lib/api.js";
-import { button, fill, h, refill } from "../lib/dom.js";
-import { save } from "../lib/files.js";
+import { jobPath } from "../lib/api.js";
+import { fill, h, refill } from "../lib/dom.js";
 import { parseAsText } from "../lib/json.js";
-import { counted, duration, figure, title } from "../lib/words.js";
+import { counted, duration, figure, symbols, title } from "../lib/words.js";
+import { SUITE_FORMATS, downloads } from "../parts/downloads.js";
 import { card, chips, empty, figures, note } from "../parts/pieces.js";
-import { announce } from "../parts/shell.js";
 import { sizeChart } from "./chart.js";
-import { suiteTable } from "./table.js";
+import { suiteTable } from "../parts/table.js";
 
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Job, Stage, Suite, Summary } from "../lib/types.js" */
-
-const FORMATS = [
-  ["csv", "CSV", "csv"],
-  ["tsv", "TSV", "tsv"],
-  ["xlsx", "Excel", "xlsx"],
-  ["json", "JSON", "json"],
-  ["github", "GitHub matrix", "github.json"],
-  ["gitlab", "GitLab matrix", "gitlab.yml"],
-];
 
 /** @type {Record<string, string | undefined>} */
 const ENDINGS = {
@@ -136,35 +126,11 @@ function beyondAnySuite({ indistinguishable, impossible }) {
  */
 export function overviewTab(id, signal) {
   const [top, notes, stages, beyond] = [h("div"), h("div", { class: "stack" }), h("div"), h("div")];
-  const [chart, table, downloadNotes] = [
-    sizeChart(signal),
-    h("div", { class: "stack" }),
-    h("div", { class: "stack", role: "status" }),
-  ];
+  const [chart, table] = [sizeChart(signal), h("div", { class: "stack" })];
   let [name, shown] = ["suite", /** @type {Suite | null | undefined} */ (undefined)];
 
-  const downloads = FORMATS.map(([format, label, extension]) =>
-    button(
-      label,
-      async () => {
-        try {
-          const { response, body } = await call(`${jobPath(id)}/array?format=${format}`);
-          const warning = response.headers.get("locarray-warning");
-          fill(downloadNotes, warning && note("warn", warning));
-          save(`${name}.${extension}`, body);
-        } catch (error) {
-          announce(refusal(error)?.message ?? "");
-        }
-      },
-      { class: "small" },
-    ),
-  );
-  const download = h(
-    "div",
-    { class: "actions", role: "group", "aria-label": "Download" },
-    h("span", { class: "quiet" }, "Download:"),
-    downloads,
-  );
+  const download = downloads("Download", SUITE_FORMATS, `${jobPath(id)}/array`, () => name);
+  const guarantee = h("p", { class: "quiet" });
   const next = h("p", { class: "quiet" });
 
   return {
@@ -180,7 +146,12 @@ export function overviewTab(id, signal) {
           { class: "card stack" },
           h("h2", { class: "unseen" }, "Progress"),
           top,
-          stages,
+          h(
+            "details",
+            {},
+            h("summary", {}, "Advanced: the stages of the search"),
+            h("div", { class: "stack" }, guarantee, stages),
+          ),
         ),
         card("Best size against time", chart.element),
       ),
@@ -188,18 +159,15 @@ export function overviewTab(id, signal) {
       h(
         "section",
         { class: "card stack" },
-        h("div", { class: "spread" }, h("h2", {}, "The tests"), download),
-        downloadNotes,
+        h("div", { class: "spread" }, h("h2", {}, "The tests"), download.buttons),
+        download.notes,
         next,
         table,
       ),
     ),
     update(job, text, suite) {
-      name =
-        title(job)
-          .replace(/[^\p{L}\p{N}]+/gu, "-")
-          .replace(/^-|-$/g, "")
-          .slice(0, 60) || "suite";
+      name = title(job);
+      fill(guarantee, symbols(job.request));
       fill(top, headline(job));
       refill(notes, [job.error, job.warnings], () => [
         job.error && note("bad", job.error.detail),
@@ -224,7 +192,7 @@ export function overviewTab(id, signal) {
           job.result &&
           beyondAnySuite(/** @type {{ result: Summary }} */ (parseAsText(text)).result),
       );
-      download.hidden = !suite;
+      download.buttons.hidden = !suite;
       refill(next, [!suite, job.finished_at], () => {
         if (!suite) return null;
         if (!job.finished_at)

@@ -1,10 +1,10 @@
 // A job's page: its head, which follows the job, and one of three tabs.
 
 import { call, jobPath } from "../lib/api.js";
-import { fill, h, refill } from "../lib/dom.js";
+import { h, refill } from "../lib/dom.js";
 import { poll } from "../lib/poll.js";
-import { promise, symbols, title } from "../lib/words.js";
-import { empty, failure, loading, statusPill } from "../parts/pieces.js";
+import { promise, title } from "../lib/words.js";
+import { empty, loading, statusPill, unavailable } from "../parts/pieces.js";
 import { jobActions, keepingFocus } from "./actions.js";
 import { faultTab } from "./fault.js";
 import { overviewTab } from "./overview.js";
@@ -109,12 +109,8 @@ export function jobView(id, tab, signal) {
       (job.result?.indistinguishable
         ? job.result.indistinguishable.group_count > 0
         : !!(model ?? constraints));
-    refill(about, job.finished_at, () => [
-      (job.result?.verified ?? (!job.finished_at && !job.request.max_rows)) &&
-        promise(job.request, mayHaveTwins),
-      " ",
-      h("small", { class: "whole" }, `(${symbols(job.request)})`),
-    ]);
+    const isPromised = job.result?.verified ?? (!job.finished_at && !job.request.max_rows);
+    refill(about, job.finished_at, () => isPromised && promise(job.request, mayHaveTwins));
     keepingFocus(actions, () =>
       refill(actions, job.finished_at, () => jobActions(job, changed, false)),
     );
@@ -130,21 +126,7 @@ export function jobView(id, tab, signal) {
     (refused) => {
       // A restart takes away the suite of a running job, between the two calls of a look.
       if (refused.status === 409) return void setTimeout(refresh, LONGEST_MS);
-      const gone = empty(
-        "There is no such job",
-        "It may have been deleted, or it is on another server.",
-        h("a", { class: "button", href: "#/jobs" }, "Show all jobs"),
-      );
-      refill(view, refused.message, () => null);
-      fill(
-        view,
-        h("h1", { class: "unseen" }, "Job"),
-        h(
-          "div",
-          { class: "card" },
-          refused.status === 404 ? gone : failure(refused, () => refresh()),
-        ),
-      );
+      refill(view, refused.message, () => unavailable("job", refused, () => refresh()));
     },
     signal,
   );

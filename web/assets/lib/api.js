@@ -95,3 +95,11 @@ export function refusal(error) {
 export function jobPath(id) {
   return `jobs/${encodeURIComponent(id)}`;
 }
+
+/**
+ * @param {string} id
+ * @returns {string}
+ */
+export function huntPath(id) {
+  return `hunts/${encodeURIComponent(id)}`;
+}

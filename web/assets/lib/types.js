@@ -99,4 +99,49 @@
  * @property {Record<string, Record<string, string[] | undefined> | undefined>} [aliases] By factor and level, its other names.
  */
 
+/** @typedef {"thinking" | "waiting" | "finished" | "failed"} HuntStatus */
+/** @typedef {"pass" | "fail" | "skip" | "flaky" | "unknown"} Outcome */
+/** @typedef {{ test_id: string, values: Interaction, round: string, outcome: Outcome | null }} Run Read with `parseAsText`. */
+/** @typedef {{ settings: Interaction[], pairs: string[] }} PairMap Read with `parseAsText`. */
+
+/**
+ * @typedef {object} Hunt
+ * @property {string} id
+ * @property {string | null} name
+ * @property {HuntStatus} status
+ * @property {number | null} round
+ * @property {number} runs
+ * @property {boolean} finished
+ * @property {string} summary
+ * @property {{ confirmed: boolean }[]} causes
+ * @property {unknown[]} unexplained
+ * @property {string[]} [uncounted]
+ * @property {unknown[]} next_tests
+ * @property {string[]} warnings
+ * @property {{ name: string, levels: unknown[] }[]} factors
+ * @property {Progress | null} progress
+ * @property {Problem | null} error
+ * @property {string} created_at
+ * @property {string | null} finished_at
+ */
+
+/**
+ * @typedef {object} Cause Read with `parseAsText`.
+ * @property {Interaction} settings
+ * @property {string} confirmed
+ * @property {string} evidence
+ * @property {string} [to_settle]
+ * @property {Interaction[]} indistinguishable
+ * @property {string | null} rule
+ * @property {{ test_id: string, values: Interaction, output: string }} example
+ */
+
+/**
+ * @typedef {object} Findings The parts of a hunt that name levels, read with `parseAsText`.
+ * @property {Cause[]} causes
+ * @property {Cause[]} skips
+ * @property {{ test_id: string }[]} flaky
+ * @property {{ test_id: string }[]} unexplained
+ */
+
 export {};

@@ -1,6 +1,6 @@
 // Figures and guarantees in words.
 
-/** @import { Guarantee, Job } from "./types.js" */
+/** @import { Guarantee, Hunt, Job } from "./types.js" */
 
 /**
  * @param {number} count
@@ -97,7 +97,21 @@ export function title({ id, name, request }) {
   const names = request.factors
     ? Object.keys(request.factors)
     : [...typed].map(([, own]) => own.trim());
-  return names.length
-    ? names.slice(0, 3).join(", ") + (names.length > 3 ? ", …" : "")
-    : `Job ${id.slice(0, 8)}`;
+  return names.length ? firstOf(names) : `Job ${id.slice(0, 8)}`;
+}
+
+/**
+ * @param {Hunt} hunt
+ * @returns {string}
+ */
+export function huntTitle({ name, factors }) {
+  return name?.trim() ? name : firstOf(factors.map((factor) => factor.name));
+}
+
+/**
+ * @param {string[]} names
+ * @returns {string}
+ */
+function firstOf(names) {
+  return names.slice(0, 3).join(", ") + (names.length > 3 ? ", …" : "");
 }

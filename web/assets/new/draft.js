@@ -2,10 +2,10 @@
 
 import { members, objectOf } from "../lib/json.js";
 import { recall, remember } from "../lib/memory.js";
-import { OPTIONS } from "./options.js";
+import { ADVANCED, OPTIONS } from "./options.js";
 
 /** @typedef {Record<string, string>} Draft `text` is the model, and `submitted` is set once it was built. The rest are the options that were chosen. */
-/** @typedef {{ query: string, body: string }} Request */
+/** @typedef {{ route: "jobs" | "hunts", query: string, body: string }} Request */
 
 /** @type {Record<string, string[] | undefined>} What a request cannot have beside each field. */
 const RIVALS = {
@@ -91,11 +91,15 @@ function without(text, fields) {
 /**
  * The model is the body where it can be, so that errors give its own lines.
  * @param {Draft} draft
+ * @param {Request["route"]} route
  * @returns {Request}
  */
-export function requestOf(draft) {
-  const chosen = OPTIONS.filter(({ field }) => draft[field]?.trim());
-  const given = chosen.filter(({ field }) => field !== "effort" || !draft.time_budget_s?.trim());
+export function requestOf(draft, route) {
+  const chosen = OPTIONS.filter(({ field }) => draft[field]?.trim()).filter((option) =>
+    route === "hunts" ? !ADVANCED.includes(option) : option.field !== "batch",
+  );
+  const isTimed = chosen.some(({ field }) => field === "time_budget_s");
+  const given = chosen.filter(({ field }) => field !== "effort" || !isTimed);
   const short = given.filter(({ long }) => !long).map(({ field }) => [field, draft[field].trim()]);
   const long = given
     .filter(({ long }) => long)
@@ -110,7 +114,7 @@ export function requestOf(draft) {
     if (!/^\s*\{\s*"/.test(body)) body = `{"model": ${JSON.stringify(body)}}`;
     body = body.replace(/\}\s*$/, () => `, ${long.join(", ")}}`);
   }
-  return { query: short.length ? `?${new URLSearchParams(short)}` : "", body };
+  return { route, query: short.length ? `?${new URLSearchParams(short)}` : "", body };
 }
 
 /**
@@ -118,10 +122,10 @@ export function requestOf(draft) {
  * @param {boolean} withToken
  * @returns {string}
  */
-export function curlOf({ query, body }, withToken) {
+export function curlOf({ route, query, body }, withToken) {
   let end = "MODEL";
   while (body.includes(end)) end += "_";
-  const url = new URL(`jobs${query}`, location.href).href.replaceAll("'", "%27");
+  const url = new URL(`${route}${query}`, location.href).href.replaceAll("'", "%27");
   const header = withToken ? `  -H "Authorization: Bearer $LOCARRAY_TOKEN" \\\n` : "";
   return `curl '${url}' \\\n${header}  -H 'Prefer: wait=60' --data-binary @- <<'${end}'\n${body.trimEnd()}\n${end}`;
 }

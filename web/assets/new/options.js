@@ -21,10 +21,63 @@ export const MAIN = [
   {
     field: "strength",
     label: "Settings in one fault",
-    symbol: "t",
     usual: "2",
     choices: [...upTo(6), ["max", "All: every valid test"]],
-    hint: "The most settings that a bug needs in order to show.",
+    hint: "Every combination of this many settings is tried. A hunt also follows up larger causes that it meets.",
+  },
+  {
+    field: "batch",
+    label: "Tests in a round",
+    hint: "Optional. Small rounds need fewer tests in all, and large ones less waiting.",
+  },
+];
+
+/** @type {Option[]} */
+export const MORE = [
+  {
+    field: "effort",
+    label: "Effort",
+    usual: "normal",
+    choices: [
+      ["quick", "Quick"],
+      ["normal", "Normal"],
+      ["thorough", "Thorough"],
+    ],
+    hint: "More effort finds fewer tests: about 0.1, 2 or 25 seconds for a usual model.",
+  },
+  { field: "seed", label: "Seed", hint: "The same model and seed give the same tests." },
+  {
+    field: "constraints",
+    label: "More rules",
+    long: true,
+    hint: "Added to those in the model, such as a CASA constraints file.",
+  },
+  {
+    field: "groups",
+    label: "Groups that need more",
+    long: true,
+    hint: "One on each line. With os, db, tls @ 3, combinations of three of those factors count too.",
+  },
+  {
+    field: "include",
+    label: "Tests that you already run",
+    long: true,
+    hint: "A table with a header. They are kept, and tests are added to them.",
+  },
+];
+
+/** @type {Option[]} A hunt has no use for these. */
+export const ADVANCED = [
+  {
+    field: "kind",
+    label: "Kind of suite",
+    usual: "locating",
+    choices: [
+      ["locating", "Locating"],
+      ["detecting", "Detecting"],
+      ["covering", "Covering"],
+    ],
+    hint: "Locating names the fault. Detecting is larger, and shows it by eye. Covering only reveals that there is one.",
   },
   {
     field: "faults",
@@ -50,36 +103,10 @@ export const MAIN = [
     ],
     hint: "Tests that may give a wrong result without misleading you.",
   },
-];
-
-/** @type {Option[]} */
-export const MORE = [
-  {
-    field: "kind",
-    label: "Kind of suite",
-    usual: "locating",
-    choices: [
-      ["locating", "Locating"],
-      ["detecting", "Detecting"],
-      ["covering", "Covering"],
-    ],
-    hint: "Locating names the fault. Detecting is larger, and shows it by eye. Covering only reveals that there is one.",
-  },
   {
     field: "max_rows",
     label: "Most tests",
     hint: "If the promise needs more, you get the best suite of this size, and are told how much it meets.",
-  },
-  {
-    field: "effort",
-    label: "Effort",
-    usual: "normal",
-    choices: [
-      ["quick", "Quick"],
-      ["normal", "Normal"],
-      ["thorough", "Thorough"],
-    ],
-    hint: "More effort finds fewer tests: about 0.1, 2 or 25 seconds for a usual model.",
   },
   {
     field: "time_budget_s",
@@ -96,35 +123,16 @@ export const MORE = [
     ],
     hint: "LocAG is the paper's method, for comparison.",
   },
-  { field: "seed", label: "Seed", hint: "The same model and seed give the same tests." },
-  {
-    field: "constraints",
-    label: "More rules",
-    long: true,
-    hint: "Added to those in the model, such as a CASA constraints file.",
-  },
-  {
-    field: "groups",
-    label: "Groups that need more",
-    long: true,
-    hint: "One on each line. With os, db, tls @ 3, combinations of three of those factors count too.",
-  },
-  {
-    field: "include",
-    label: "Tests that you already run",
-    long: true,
-    hint: "A table with a header. They are kept, and tests are added to them.",
-  },
 ];
 
 /** @type {Option} */
 export const NAME = {
   field: "name",
   label: "Name",
-  hint: "Optional, to find it again among the jobs.",
+  hint: "Optional, to find it again in the list.",
 };
 
-export const OPTIONS = [...MAIN, NAME, ...MORE];
+export const OPTIONS = [...MAIN, NAME, ...MORE, ...ADVANCED];
 
 /**
  * @param {Option} option

@@ -1,4 +1,4 @@
-// New suite: a model and its options go in, and the estimate follows the typing.
+// The start of a hunt, or of a fixed suite. A model and its options go in, and the estimate follows the typing.
 
 import { call, post, refusal } from "../lib/api.js";
 import { button, fill, h } from "../lib/dom.js";
@@ -8,15 +8,16 @@ import { counted, figure, promise } from "../lib/words.js";
 import { card, codeBlock, figures, note } from "../parts/pieces.js";
 import { announce } from "../parts/shell.js";
 import { token } from "../parts/token.js";
+import { startHunt } from "../hunt/actions.js";
 import { submit } from "../job/actions.js";
 import { curlOf, requestOf, saveDraft, savedDraft } from "./draft.js";
 import { editor } from "./editor.js";
-import { MAIN, MORE, NAME, optionField, showValue } from "./options.js";
+import { ADVANCED, MAIN, MORE, NAME, optionField, showValue } from "./options.js";
 
 /** @import { Refusal } from "../lib/api.js" */
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Estimate } from "../lib/types.js" */
-/** @import { Draft } from "./draft.js" */
+/** @import { Draft, Request } from "./draft.js" */
 
 const TYPING_PAUSE_MS = 250;
 const EXAMPLES = [
@@ -28,31 +29,38 @@ const EXAMPLES = [
 
 /**
  * @param {Estimate} estimate
- * @param {Draft} draft
  * @returns {Child[]}
  */
-function estimateOf(estimate, draft) {
-  const strength = draft.strength === "max" ? "max" : estimate.strength;
-  const most = Number(draft.max_rows?.trim() || NaN);
-  const { factor_count, rule_count, valid_tests, lower_bound, memory_bytes } = estimate;
+function sizeOf(estimate) {
+  const { factor_count, rule_count, valid_tests } = estimate;
   const combinations = estimate.valid_interactions ?? estimate.interactions;
   return [
-    estimate.refusal
-      ? note("bad", estimate.refusal)
-      : h("p", {}, promise({ ...estimate, strength }, rule_count > 0 || estimate.faults > 1)),
-    most < lower_bound &&
-      note("warn", `That needs more than ${counted(most, "test")}, so only a part will be met.`),
     figures([
       ["Factors", figure(factor_count), rule_count > 0 && counted(rule_count, "rule")],
       ["Possible tests", valid_tests === null ? "Too many to count" : figure(valid_tests)],
       ["Combinations", figure(combinations), `of ${counted(Number(estimate.strength), "setting")}`],
-      [
-        "Tests needed",
-        `${figure(lower_bound)} or more`,
-        `${figure(Math.ceil(memory_bytes / 2 ** 20))} MiB to find them`,
-      ],
     ]),
     ...estimate.warnings.map((warning) => note("warn", warning)),
+  ];
+}
+
+/**
+ * @param {Estimate} estimate
+ * @param {Draft} draft
+ * @returns {Child[]}
+ */
+function suiteOf(estimate, draft) {
+  const strength = draft.strength === "max" ? "max" : estimate.strength;
+  const most = Number(draft.max_rows?.trim() || NaN);
+  const { refusal, rule_count, lower_bound, memory_bytes } = estimate;
+  const memory = figure(Math.ceil(memory_bytes / 2 ** 20));
+  return [
+    refusal
+      ? note("bad", refusal)
+      : h("p", {}, promise({ ...estimate, strength }, rule_count > 0 || estimate.faults > 1)),
+    h("p", {}, `That takes ${figure(lower_bound)} or more tests, and ${memory} MiB to find them.`),
+    most < lower_bound &&
+      note("warn", `That needs more than ${counted(most, "test")}, so only a part will be met.`),
   ];
 }
 
@@ -60,11 +68,12 @@ function estimateOf(estimate, draft) {
  * @param {AbortSignal} signal
  * @returns {HTMLElement}
  */
-export function newSuiteView(signal) {
+export function startView(signal) {
   const draft = savedDraft();
   const model = editor(draft.text);
   const modelError = h("div", { id: "model-error", role: "alert" });
   const [estimate, curl] = [h("div", { class: "stack", "aria-live": "polite" }), h("div")];
+  const [suite, suiteCurl] = [h("div", { class: "stack" }), h("div")];
 
   /** @param {Refusal} [refused] */
   function showError(refused) {
@@ -88,6 +97,7 @@ export function newSuiteView(signal) {
         h("div", { class: "note bad spread" }, h("span", {}, refused.message), show || null),
     );
     estimate.ariaBusy = null;
+    fill(suite);
     if (refused)
       fill(
         estimate,
@@ -99,7 +109,7 @@ export function newSuiteView(signal) {
 
   const estimateSoon = latest(
     async (own) => {
-      const { query, body } = requestOf(draft);
+      const { query, body } = requestOf(draft, "jobs");
       const answer = draft.text.trim() && JSON.parse(await post(`estimate${query}`, body, own));
       showError();
       showCommand();
@@ -112,10 +122,11 @@ export function newSuiteView(signal) {
           String(answer[field]),
         );
       }
+      fill(suite, answer && suiteOf(answer, draft));
       fill(
         estimate,
         answer
-          ? estimateOf(answer, draft)
+          ? sizeOf(answer)
           : h("p", { class: "quiet" }, "Type a model or pick an example, and its size shows here."),
       );
     },
@@ -124,13 +135,16 @@ export function newSuiteView(signal) {
   );
 
   function showCommand() {
-    const command = draft.text.trim() && curlOf(requestOf(draft), token() !== "");
+    /** @type {(label: string, route: Request["route"]) => HTMLElement} */
+    const command = (label, route) =>
+      codeBlock(label, curlOf(requestOf(draft, route), token() !== ""));
     fill(
       curl,
-      command
-        ? codeBlock("the curl command", command)
+      draft.text.trim()
+        ? command("the curl command", "hunts")
         : h("p", { class: "quiet" }, "The same request shows here, for a terminal or for CI."),
     );
+    fill(suiteCurl, draft.text.trim() && command("the curl command for a suite", "jobs"));
   }
 
   /** @param {Event} [event] */
@@ -170,19 +184,20 @@ export function newSuiteView(signal) {
     ),
   );
 
-  async function start() {
+  /** @param {Request["route"]} route */
+  async function start(route) {
     if (!draft.text.trim()) {
       model.area.focus();
       return announce("Type a model first, or pick an example.");
     }
-    const { query, body } = requestOf(draft);
+    const { query, body } = requestOf(draft, route);
     try {
-      await submit(query, body);
+      await (route === "hunts" ? startHunt : submit)(query, body);
       saveDraft(Object.assign(draft, { submitted: "yes" }));
     } catch (error) {
       const refused = refusal(error);
       if (refused) showError(refused);
-      announce(`No job was started. ${refused?.message}`);
+      announce(`Nothing was started. ${refused?.message}`);
     }
   }
 
@@ -215,22 +230,49 @@ export function newSuiteView(signal) {
       { class: "fields" },
       options.map((option) => optionField(option, draft[option.field])),
     );
-  const unusual = MORE.some(({ field, usual }) => draft[field] && draft[field] !== (usual ?? "0"));
-  const more = h("details", { open: unusual }, h("summary", {}, "More options"), fields(MORE));
-  const build = button("Build the suite", start, { class: "primary large" });
-  const form = h(
-    "form",
-    { class: "columns", oninput: changed, onsubmit: (event) => event.preventDefault() },
-    h("div", { class: "stack" }, modelCard, card("What it must find", fields(MAIN), more)),
+  const unusual = [...MORE, ...ADVANCED].some(
+    ({ field, usual }) => draft[field] && draft[field] !== (usual ?? "0"),
+  );
+  const more = h(
+    "details",
+    { open: unusual },
+    h("summary", {}, "More options"),
     h(
       "div",
       { class: "stack" },
-      card("Estimate", estimate, optionField(NAME, draft.name), build),
-      card("As a command", curl),
+      fields(MORE),
+      h("h3", {}, "Advanced, for a fixed suite only"),
+      fields(ADVANCED),
+    ),
+  );
+  const hunt = button("Start the hunt", () => start("hunts"), { class: "primary large" });
+  const form = h(
+    "form",
+    { class: "columns", oninput: changed, onsubmit: (event) => event.preventDefault() },
+    h("div", { class: "stack" }, modelCard, card("Options", fields(MAIN), more)),
+    h(
+      "div",
+      { class: "stack" },
+      card("Your model", estimate, optionField(NAME, draft.name), hunt),
+      card(
+        "Or a fixed suite",
+        h(
+          "p",
+          { class: "quiet" },
+          "One list of tests to keep, for when you can run only one round.",
+        ),
+        suite,
+        button("Build the suite", () => start("jobs")),
+      ),
+      card(
+        "As a command",
+        curl,
+        h("details", {}, h("summary", {}, "For a fixed suite"), suiteCurl),
+      ),
     ),
   );
   form.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) build.click();
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) hunt.click();
   });
   changed();
 
@@ -240,11 +282,11 @@ export function newSuiteView(signal) {
     h(
       "header",
       {},
-      h("h1", {}, "New suite"),
+      h("h1", {}, "New hunt"),
       h(
         "p",
         { class: "lead" },
-        "List what can vary, and get a short list of tests. Run them, and the pattern of failures names the settings at fault.",
+        "List what can vary, and get a few tests to run. Say how they went, and get a few more, until the settings behind each failure are confirmed.",
       ),
     ),
     form,

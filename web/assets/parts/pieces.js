@@ -6,9 +6,9 @@ import { announce } from "./shell.js";
 
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Refusal } from "../lib/api.js" */
-/** @import { Interaction, Status } from "../lib/types.js" */
+/** @import { HuntStatus, Interaction, Status } from "../lib/types.js" */
 
-/** @type {Record<Status, string>} */
+/** @type {Record<Status | HuntStatus, string>} */
 export const STATUSES = {
   queued: "Queued",
   running: "Running",
@@ -16,10 +16,13 @@ export const STATUSES = {
   failed: "Failed",
   cancelled: "Cancelled",
   timed_out: "Timed out",
+  thinking: "Choosing tests",
+  waiting: "Waiting for results",
+  finished: "Finished",
 };
 
 /**
- * @param {Status} status
+ * @param {Status | HuntStatus} status
  * @returns {HTMLElement}
  */
 export function statusPill(status) {
@@ -68,6 +71,27 @@ export function failure(refused, retry) {
 }
 
 /**
+ * The whole page of a job or a hunt that cannot be shown.
+ * @param {"job" | "hunt"} what
+ * @param {Refusal} refused
+ * @param {() => void} retry
+ * @returns {HTMLElement}
+ */
+export function unavailable(what, refused, retry) {
+  const gone = empty(
+    `There is no such ${what}`,
+    "It may have been deleted, or it is on another server.",
+    h("a", { class: "button", href: `#/${what}s` }, `Show all ${what}s`),
+  );
+  return h(
+    "div",
+    { class: "card" },
+    h("h1", { class: "unseen" }, sentence(what)),
+    refused.status === 404 ? gone : failure(refused, retry),
+  );
+}
+
+/**
  * @param {"good" | "warn" | "bad"} tone
  * @param {string} message
  * @returns {HTMLElement}
@@ -106,26 +130,34 @@ export function chips(interactions) {
 }
 
 /**
+ * @param {string} text
+ * @param {() => string} instead For plain HTTP from another machine, which has no clipboard. It gives advice.
+ * @returns {Promise<void>}
+ */
+export async function copy(text, instead) {
+  try {
+    await navigator.clipboard.writeText(text);
+    announce("Copied.");
+  } catch {
+    announce(instead());
+  }
+}
+
+/**
  * @param {string} label
  * @param {string} text
  * @returns {HTMLElement}
  */
 export function codeBlock(label, text) {
   const code = h("pre", { tabindex: 0, role: "group", "aria-label": label }, text);
-  async function copy() {
-    try {
-      await navigator.clipboard.writeText(text);
-      announce("Copied.");
-    } catch {
-      // There is no clipboard on plain HTTP from another machine.
-      getSelection()?.selectAllChildren(code);
-      announce("It is selected: copy it with the keyboard.");
-    }
+  function select() {
+    getSelection()?.selectAllChildren(code);
+    return "It is selected: copy it with the keyboard.";
   }
   return h(
     "div",
     { class: "code" },
     code,
-    button("Copy", copy, { class: "small", "aria-label": `Copy ${label}` }),
+    button("Copy", () => copy(text, select), { class: "small", "aria-label": `Copy ${label}` }),
   );
 }

@@ -1,0 +1,52 @@
+// Starting and deleting a hunt.
+
+import { call, huntPath, post, refusal } from "../lib/api.js";
+import { button, h } from "../lib/dom.js";
+import { huntTitle } from "../lib/words.js";
+import { ask } from "../parts/dialog.js";
+import { announce } from "../parts/shell.js";
+
+/** @import { Hunt } from "../lib/types.js" */
+
+/**
+ * Starts a hunt, and shows it unless the user has gone on to another page.
+ * @param {string} query
+ * @param {string} body
+ * @returns {Promise<void>}
+ */
+export async function startHunt(query, body) {
+  const page = location.hash;
+  const { id } = JSON.parse(await post(`hunts${query}`, body));
+  if (location.hash === page) location.hash = `#/${huntPath(id)}`;
+  else announce("The hunt was started, and is among the hunts.");
+}
+
+/**
+ * @param {Hunt} hunt
+ * @param {() => void} deleted
+ * @param {boolean} inList
+ * @returns {HTMLElement}
+ */
+export function deleteButton(hunt, deleted, inList) {
+  async function remove() {
+    const text = h(
+      "p",
+      {},
+      h("bdi", {}, `“${huntTitle(hunt)}”`),
+      " and all its results will be gone for good.",
+    );
+    if (!(await ask("Delete this hunt?", [text], { yes: "Delete", no: "Keep it", danger: true })))
+      return;
+    await call(huntPath(hunt.id), { method: "DELETE" });
+    announce("The hunt was deleted.");
+    deleted();
+  }
+  return button(
+    "Delete",
+    () => remove().catch((error) => announce(refusal(error)?.message ?? "")),
+    {
+      class: inList && "small",
+      "aria-label": inList && `Delete: ${huntTitle(hunt)}`,
+    },
+  );
+}

@@ -1,0 +1,84 @@
+// Every test of a hunt so far, where a wrong result can be put right.
+
+import { h, refill } from "../lib/dom.js";
+import { suiteTable } from "../parts/table.js";
+
+/** @import { Outcome, Run } from "../lib/types.js" */
+/** @import { Results } from "./results.js" */
+
+const OUTCOMES = {
+  "": "To run",
+  pass: "Passed",
+  fail: "Failed",
+  skip: "Skipped",
+  flaky: "Flaky",
+  unknown: "Left out",
+};
+
+/**
+ * @param {string[]} factors
+ * @param {Results} results
+ * @returns {{ element: HTMLElement, update: () => void }}
+ */
+export function history(factors, results) {
+  const place = h("div");
+  const element = h(
+    "details",
+    { class: "card", ontoggle: () => update() },
+    h("summary", {}, "All tests so far, and correcting a result"),
+    place,
+  );
+  /** @type {Map<string, number>} */
+  let places = new Map();
+  let repaint = () => {};
+  /** @type {(row: string[]) => Run} */
+  const runOf = ([id]) => results.runs[places.get(id) ?? 0];
+
+  /** @param {string[]} row */
+  function choice(row) {
+    const options = Object.entries(OUTCOMES).map(([value, label]) =>
+      h("option", { value, disabled: !value }, label),
+    );
+    const select = h("select", { "aria-label": `Result of ${row[0]}` }, options);
+    select.addEventListener("change", () =>
+      results.tick([runOf(row)], /** @type {Outcome} */ (select.value)),
+    );
+    return select;
+  }
+
+  /** @type {(line: HTMLTableRowElement, row: string[]) => void} */
+  function paint(line, row) {
+    const outcome = results.of(runOf(row)) ?? "";
+    for (const select of line.querySelectorAll("select"))
+      if (select.value !== outcome) select.value = outcome;
+    line.classList.toggle("failed", outcome === "fail");
+  }
+
+  function build() {
+    places = new Map(results.runs.map(({ test_id }, own) => [test_id, own]));
+    const rows = results.runs.map(({ test_id, values }) => [
+      test_id,
+      ...factors.map((name) => values[name]),
+    ]);
+    const extras = [{ head: "Result", width: 112, cell: choice }];
+    const table = suiteTable({ factors, rows }, { label: "All tests", extras, paint });
+    repaint = table.repaint;
+    return table.element;
+  }
+
+  function update() {
+    element.hidden = !results.runs.length;
+    if (!element.open) return;
+    const [old, focused] = [place.firstElementChild, document.activeElement];
+    const [top, hadFocus] = [old?.scrollTop ?? 0, place.contains(focused)];
+    refill(place, results.runs.length, build);
+    repaint();
+    if (place.firstElementChild === old) return;
+    place.firstElementChild?.scrollTo(0, top);
+    const twin = [...place.querySelectorAll("select")].find(
+      (own) => own.ariaLabel === focused?.ariaLabel,
+    );
+    if (hadFocus) twin?.focus({ preventScroll: true });
+  }
+  return { element, update };
+}

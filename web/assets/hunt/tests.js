@@ -1,0 +1,117 @@
+// What the tester does next: run a round, wait for one, or nothing more.
+
+import { huntPath, post, refusal } from "../lib/api.js";
+import { fill, h, refill } from "../lib/dom.js";
+import { fileButton } from "../lib/files.js";
+import { counted, huntTitle } from "../lib/words.js";
+import { SUITE_FORMATS, downloads } from "../parts/downloads.js";
+import { note } from "../parts/pieces.js";
+import { roundList } from "./round.js";
+
+/** @import { TextFile } from "../lib/files.js" */
+/** @import { Hunt } from "../lib/types.js" */
+/** @import { Results } from "./results.js" */
+
+/**
+ * @param {Hunt} hunt
+ * @returns {HTMLElement}
+ */
+function thinking({ progress }) {
+  const stage = progress?.stages.at(-1);
+  return h(
+    "div",
+    { class: "state loading" },
+    h("p", {}, stage ? "The next tests are being chosen." : "Waiting for the server to choose."),
+    stage && h("progress", { value: stage.done, "aria-label": stage.title }),
+  );
+}
+
+/**
+ * @param {Hunt} first
+ * @param {Results} results
+ * @param {() => void} left Called when the card has gone, since no test is left to run.
+ * @returns {{ element: HTMLElement, update: (hunt: Hunt) => void }}
+ */
+export function testsCard(first, results, left) {
+  const [heading, place] = [h("h2", { tabindex: -1 }), h("div")];
+  const [element, remarks] = [
+    h("section", { class: "card stack" }),
+    h("div", { class: "stack", role: "status" }),
+  ];
+  let [hunt, shown] = [first, 0];
+  /** @type {ReturnType<typeof roundList> | null} */
+  let round = null;
+
+  /** @param {TextFile[]} files */
+  async function read(files) {
+    try {
+      await results.save();
+      const before = hunt.runs;
+      const body = JSON.stringify({ outcomes: files.map(({ text }) => text) });
+      /** @type {Hunt} */
+      const { runs, warnings } = JSON.parse(await post(results.path, body));
+      const news = warnings.filter((warning) => !hunt.warnings.includes(warning));
+      fill(
+        remarks,
+        note(
+          "good",
+          `That gave the results of ${counted(Math.max(runs - before, 0), "more test")}.`,
+        ),
+        news.map((warning) => note("warn", warning)),
+      );
+    } catch (error) {
+      fill(remarks, note("bad", `The reports were not used: ${refusal(error)?.message}`));
+    }
+    results.saves += 1;
+    results.changed();
+  }
+
+  function goOn() {
+    fill(remarks);
+    update(hunt);
+    if (element.hidden) return left();
+    heading.focus();
+  }
+
+  /** @param {Hunt} now */
+  function update(now) {
+    hunt = now;
+    const open = Number(results.runs.find((run) => !results.of(run))?.round ?? 0);
+    const hadFocus = element.contains(document.activeElement);
+    if (!round?.isHeld() && open !== shown) {
+      const factors = hunt.factors.map(({ name }) => name);
+      [shown, round] = [open, open ? roundList(open, factors, results, goOn) : null];
+    }
+    round?.update();
+    refill(heading, shown, () => (shown ? `Round ${shown}: tests to run` : "Tests to run"));
+    refill(place, shown || [hunt.progress], () => round?.element ?? thinking(hunt));
+    help.hidden = files.buttons.hidden = !round;
+    files.buttons.inert = open !== shown;
+    element.hidden = !round && hunt.finished_at !== null && !results.unsaved.size;
+    if (hadFocus && element.hidden) left();
+    else if (hadFocus && !element.contains(document.activeElement)) heading.focus();
+  }
+
+  const help = h(
+    "p",
+    { class: "quiet" },
+    "Try each test, and say how it went, or drop your test reports here. Skip a test only if its settings cannot be tried. ",
+    h("span", { class: "keys" }, "Within a test, the keys P, F and S answer and move on."),
+  );
+  const files = downloads(
+    "Download",
+    SUITE_FORMATS,
+    `${huntPath(first.id)}/tests`,
+    () => `${huntTitle(hunt)} round ${shown}`,
+  );
+  fill(
+    element,
+    h("div", { class: "spread" }, heading, fileButton(element, "Open reports", read)),
+    help,
+    remarks,
+    place,
+    files.buttons,
+    files.notes,
+  );
+  return { element, update };
+}

@@ -1,0 +1,52 @@
+// Buttons that save something in each of its formats.
+
+import { call, refusal } from "../lib/api.js";
+import { button, fill, h } from "../lib/dom.js";
+import { save } from "../lib/files.js";
+import { note } from "./pieces.js";
+import { announce } from "./shell.js";
+
+/** @typedef {[format: string, label: string, extension: string]} Format */
+
+/** @type {Format[]} */
+export const SUITE_FORMATS = [
+  ["csv", "CSV", "csv"],
+  ["tsv", "TSV", "tsv"],
+  ["xlsx", "Excel", "xlsx"],
+  ["json", "JSON", "json"],
+  ["github", "GitHub matrix", "github.json"],
+  ["gitlab", "GitLab matrix", "gitlab.yml"],
+];
+
+/**
+ * @param {string} label
+ * @param {Format[]} formats
+ * @param {string} path
+ * @param {() => string} name What the file is named after.
+ * @returns {{ buttons: HTMLElement, notes: HTMLElement }}
+ */
+export function downloads(label, formats, path, name) {
+  const notes = h("div", { class: "stack", role: "status" });
+  /** @type {(format: Format) => Promise<void>} */
+  async function download([format, , extension]) {
+    try {
+      const { response, body } = await call(`${path}?format=${format}`);
+      const warning = response.headers.get("locarray-warning");
+      fill(notes, warning && note("warn", warning));
+      const stem = name()
+        .replace(/[^\p{L}\p{N}]+/gu, "-")
+        .replace(/^-|-$/g, "")
+        .slice(0, 60);
+      save(`${stem || "suite"}.${extension}`, body);
+    } catch (error) {
+      announce(refusal(error)?.message ?? "");
+    }
+  }
+  const buttons = h(
+    "div",
+    { class: "actions", role: "group", "aria-label": label },
+    h("span", { class: "quiet" }, `${label}:`),
+    formats.map((format) => button(format[1], () => download(format), { class: "small" })),
+  );
+  return { buttons, notes };
+}
