@@ -1,0 +1,79 @@
+"""What the players of both CI systems share: a job's folder, its shell, and stand-ins for tools."""
+
+import os
+import shutil
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import mkdtemp
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "ci"
+MOST_ROUNDS = 20
+
+# Building locarray again would take minutes, so this gives the binary that is built already.
+CARGO = """#!/bin/sh
+set -eu
+[ "$1 $2 $3 $5 $7" = "install --locked --git --rev --root" ] && [ -n "$4" ] && [ -n "$6" ]
+mkdir -p "$8/bin"
+ln -sf "$LOCARRAY" "$8/bin/locarray"
+"""
+GH = """#!/bin/sh
+set -eu
+[ -n "$GH_TOKEN" ]
+printf '%s\\n' "$@" > "$DISPATCH"
+"""
+
+
+@dataclass
+class Played:
+    """How the last run of a recipe ended, and the reports that it shows."""
+
+    failed: bool
+    reports: list[str]
+
+
+@dataclass
+class Stage:
+    """A project whose test is `test`, with the variables that its owner has set."""
+
+    root: Path
+    test: str
+    variables: dict[str, str]
+    log: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        (self.root / "bin").mkdir()
+        for name, script in {"cargo": CARGO, "gh": GH}.items():
+            executable(self.root / "bin" / name, script)
+
+    def folder(self) -> Path:
+        return Path(mkdtemp(dir=self.root))
+
+    def check_out(self, folder: Path) -> None:
+        shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
+        executable(folder / "test.sh", self.test)
+
+    def run(self, shell: list[str], script: str, folder: Path, env: dict[str, str]) -> bool:
+        """Whether the script succeeds. Of this process's environment it gets only the path."""
+        base = {
+            "PATH": f"{self.root / 'bin'}:{os.environ['PATH']}",
+            "LOCARRAY": os.environ["LOCARRAY"],
+            "TMPDIR": str(self.root),
+        }
+        ran = subprocess.run(
+            [*shell, "-c", script],
+            cwd=folder,
+            env=base | env,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            check=False,
+            timeout=300,
+        )
+        self.log.append(f"$ {script}\n{ran.stdout}(status {ran.returncode})")
+        return ran.returncode == 0
+
+
+def executable(path: Path, script: str) -> None:
+    path.write_text(script)
+    path.chmod(0o755)
