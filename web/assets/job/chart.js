@@ -7,6 +7,8 @@ import { empty } from "../parts/pieces.js";
 /** @import { Improvement, Job, Progress } from "../lib/types.js" */
 
 const HEIGHT = 210;
+/** For a moment in which the page is not laid out. */
+const LEAST_WIDTH = 200;
 const MARGIN = { top: 20, right: 14, bottom: 26, left: 46 };
 
 /**
@@ -123,13 +125,16 @@ export function sizeChart(signal) {
       const nothing = finished_at
         ? "No suite was verified."
         : "The line starts with the first verified suite.";
-      // A page that has been left has no width.
       redraw = () =>
-        element.isConnected &&
         fill(
           element,
           points.length
-            ? draw(points, end, result?.lower_bound ?? progress?.lower_bound, element.clientWidth)
+            ? draw(
+                points,
+                end,
+                result?.lower_bound ?? progress?.lower_bound,
+                element.clientWidth || LEAST_WIDTH,
+              )
             : empty("Nothing to draw", nothing),
         );
       redraw();
