@@ -1027,7 +1027,7 @@ paths:
       - jobs
       summary: Submit a job.
       description: |-
-        The body is a request in JSON or YAML, a PICT, ACTS or CASA model file, or a table of factors.
+        The body is a request in JSON or YAML, a PICT, ACTS, CASA, DIMACS or UVL model file, or a table of factors.
         They are told apart by
         content, whatever the content type. Any field but `factors` may be given in the query instead.
       operationId: submit_job
@@ -1846,6 +1846,7 @@ paths:
                 fault_sets: 19
                 lower_bound: 4
                 memory_bytes: 633483
+                seconds: null
                 kind: locating
                 strength: 2
                 faults: 1
@@ -3387,7 +3388,9 @@ components:
           - integer
           - 'null'
           format: int64
-          description: Those that some valid test covers. Unknown for a request with constraints that does not fit.
+          description: |-
+            Those that some valid test covers. Unknown for a request with constraints that does not fit, or
+            that has thousands of factors.
           minimum: 0
         impossible:
           oneOf:
@@ -3409,6 +3412,14 @@ components:
           format: int64
           description: The memory that the job is expected to need.
           minimum: 0
+        seconds:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            For a large model with rules: about how long the job runs on one core, unless it proves its suite
+            the smallest before that.
         kind:
           $ref: '#/components/schemas/Kind'
           description: The kind of guarantee.
@@ -4122,7 +4133,7 @@ components:
           type:
           - string
           - 'null'
-          description: The text of a PICT, ACTS or CASA file.
+          description: The text of a PICT, ACTS, CASA, DIMACS or UVL file.
         constraints:
           oneOf:
           - $ref: '#/components/schemas/Constraints'

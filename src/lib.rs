@@ -39,6 +39,7 @@ mod http;
 #[cfg(feature = "app")]
 mod jobs;
 
+mod bits;
 mod check;
 mod construct;
 mod control;

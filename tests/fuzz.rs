@@ -6,7 +6,10 @@ use locarray::{Error, Format, Measurements, Request, Runner, TestResults};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-const MODELS: [&str; 10] = [
+const MODELS: [&str; 13] = [
+    include_str!("../examples/server.uvl"),
+    "features\n\tR {abstract, constraints [a | \"é\"]} /* c */\n\t\t[1..*]\n\t\t\tInteger a cardinality [1..2]\n\t\t\t\"é\"\n",
+    "c 1 a\nc 2$ é\nc p show 1 2 4 0\np cnf 4 3\n1 -2 0\n-3 4\n2 0 3 1 0\n",
     "---\nos: &a [linux, \"1.10\"] # c\nb: *a\nc:\n  - 007\n  - {x: 1}\nconstraints:\n  - '[os] <> [b]'\n",
     "factors:\n  - name: v\n    levels: [1.9, 1.10]\n  - {name: w, levels: [a, b]}\nstrength: 2\nrules: |\n  [v] < 1.10;\n",
     "Title\nos,\"b,c\",tls\nlinux,1,on\nmacos,2,off\nwindows,,\n",

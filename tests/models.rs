@@ -397,7 +397,7 @@ fn size_and_nesting_meet_their_limits() {
         ),
         (acts(nested(100_000, "a = 1")), "nested deeper than the limit of 200"),
         (model(&"<a>".repeat(100_000)), "nested deeper than the limit of 200"),
-        (model(FACTORS).constraint(&"[size]>0;".repeat(100_001)), "limit of 100,000 rules"),
+        (model(FACTORS).constraint(&"[size]>0;".repeat(500_001)), "limit of 500,000 rules"),
         (
             model(&wide.replace("a * b * a * b", &format!("1 / 0{}", "+a".repeat(100)))),
             "limit of 20,000,000 steps",

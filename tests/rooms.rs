@@ -21,7 +21,7 @@ const ROOMS: [&[&str]; 14] = [
     &["solve"],
     &["control"],
     &["model"],
-    &["error", "lock"],
+    &["bits", "error", "lock"],
     &["words"],
 ];
 const LOOSE_FILES: usize = 6;

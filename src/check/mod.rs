@@ -8,10 +8,12 @@ mod coverage;
 mod covers;
 mod detecting;
 mod every_test;
+mod exclusive;
 mod one_fault;
 mod several_faults;
 mod share;
 mod tasks;
+mod validity;
 mod verdict;
 mod verify;
 
@@ -20,5 +22,6 @@ mod rule_tests;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use exclusive::are_exclusive;
 pub use verdict::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
 pub(crate) use verify::{Oracles, verify};

@@ -14,10 +14,10 @@ use fearless_simd::{dispatch, u64x4};
 
 use super::tasks::{Counter, first_finding};
 use super::verdict::MOST_WITNESSES;
+use crate::bits::bits;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, Rows, Setting, Shape, size};
-use crate::rows::kernel::bits;
 use crate::rows::{FaultSet, NearPair, Settings};
 
 /// Four words of a set of rows.

@@ -167,7 +167,7 @@ impl Impossible {
         Self {
             interaction_count: all - census.valid(),
             combination_count: census.impossible.len() as u64,
-            combinations: listed.map(|settings| model.name(settings)).collect(),
+            combinations: listed.map(|settings| model.name(&settings)).collect(),
             truncated: census.impossible.len() > MOST_LISTED,
         }
     }

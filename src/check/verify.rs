@@ -8,10 +8,11 @@ use super::several_faults::{self, Finding};
 use super::verdict::{
     Impossible, Indistinguishable, InvalidRow, MOST_WITNESSES, Verdict, Witness, name,
 };
-use super::{coverage, covers, detecting, every_test, one_fault, share};
+use super::{coverage, covers, detecting, every_test, one_fault, share, validity};
+use crate::bits::{has, insert_all};
 use crate::control::{Control, StageKind};
 use crate::error::Error;
-use crate::model::{Clean, Guarantee, Kind, Model, Rows, Setting, Suite, size};
+use crate::model::{Clean, Guarantee, Kind, Model, Rows, Rule, Setting, Shape, Suite, size};
 use crate::rows::twin_classes::{self, Classes, MOST_VIOLATIONS};
 use crate::rows::{ClosePair, NearPair, Partition, RowSets, close_pairs};
 use crate::solve::{Oracle, count_tests};
@@ -29,24 +30,7 @@ pub(crate) fn verify(
 ) -> Result<Verdict, Error> {
     control.stage(StageKind::Verification, suite.row_count(), || {
         let model = &suite.model;
-        let (mut rows, mut invalid_rows) = (Rows::new(model.shape().factor_count()), Vec::new());
-        for ((row, levels), whole) in
-            (1..).zip(model.narrow(&suite.rows).iter()).zip(suite.rows.iter())
-        {
-            control.check()?;
-            let broken = model.rules().broken_by(levels).map(|rule| rule.source.label.clone());
-            let wrong = || {
-                model.wrong_result(whole).map(|own| format!("the rules on {}", quoted(&own.name)))
-            };
-            match broken.or_else(wrong) {
-                None => rows.push(levels.iter().copied()),
-                Some(rule) if invalid_rows.len() < MOST_WITNESSES => {
-                    invalid_rows.push(InvalidRow { row, rule })
-                }
-                Some(_) => {}
-            }
-        }
-
+        let (rows, invalid_rows) = valid_rows(suite, control)?;
         let mut verdict = judge(model, &rows, guarantee, oracle, control)?;
         if let Some(clean) = Clean::of(model, guarantee).filter(|_| !guarantee.is_exhaustive) {
             let (rows, guarantee) = (clean.rows(&rows), clean.guarantee);
@@ -80,6 +64,35 @@ pub(crate) fn verify(
             ..verdict
         })
     })
+}
+
+/// The valid rows, on the model's shape, and the first of the others.
+fn valid_rows(
+    Suite { model, rows: whole, .. }: &Suite,
+    control: &Control,
+) -> Result<(Rows, Vec<InvalidRow>), Error> {
+    let (all, on_helpers) = (model.narrow(whole), model.helper_rules());
+    let mut broken = validity::breaking(model.rules().all(), model.shape(), &all, control)?;
+    if !on_helpers.is_empty() {
+        let shape = Shape::new(model.factors().iter().map(|own| own.levels.len()));
+        insert_all(&mut broken, &validity::breaking(on_helpers, &shape, whole, control)?);
+    }
+    let (mut rows, mut invalid_rows) = (Rows::new(all.width()), Vec::new());
+    for (place, (levels, whole)) in all.iter().zip(whole.iter()).enumerate() {
+        control.check()?;
+        let wrong = model.wrong_result(whole);
+        if !has(&broken, place) && wrong.is_none() {
+            rows.push(levels.iter().copied());
+        } else if invalid_rows.len() < MOST_WITNESSES {
+            let is_broken = |rule: &&Rule| !rule.holds(|own| whole[own.index()], &mut Vec::new());
+            let rule =
+                on_helpers.iter().find(is_broken).or_else(|| model.rules().broken_by(levels));
+            let on_result = wrong.map(|own| format!("the rules on {}", quoted(&own.name)));
+            let rule = rule.map(|rule| rule.source.label.clone()).or(on_result).unwrap_or_default();
+            invalid_rows.push(InvalidRow { row: place as u64 + 1, rule });
+        }
+    }
+    Ok((rows, invalid_rows))
 }
 
 /// The verdict on valid rows, but for what is said of the rows themselves.

@@ -12,7 +12,7 @@ use crate::words::{counted, grouped, listed};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table; - for standard input
+    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table; - for standard input
     #[arg(required_unless_present = "levels")]
     model: Option<PathBuf>,
     #[command(flatten)]

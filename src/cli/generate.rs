@@ -18,7 +18,7 @@ use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table; - for standard input
+    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table; - for standard input
     #[arg(required_unless_present = "levels")]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -115,6 +115,9 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         note(&format!(
             "{state} {kind} array: {rows} (lower bound {lower_bound}) in {elapsed_s:.2} s"
         ));
+        if verified && suite.row_count() as u64 <= lower_bound {
+            note("this is the smallest possible suite");
+        }
         if suite.kept_rows > 0 {
             note(&format!(
                 "kept {}; new: {}",

@@ -37,7 +37,7 @@ pub(super) struct Args {
     /// A test that nothing mentions has passed, as with a table that lists only failures
     #[arg(long)]
     others_passed: bool,
-    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table [default: the values in each column]
+    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table [default: the values in each column]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]

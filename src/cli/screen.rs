@@ -49,7 +49,7 @@ pub(super) struct Args {
     /// For the shuffles [default: 0]
     #[arg(long)]
     seed: Option<String>,
-    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table [default: every other column is a factor]
+    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table [default: every other column is a factor]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]

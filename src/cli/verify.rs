@@ -16,7 +16,7 @@ use crate::words::{counted, percent};
 pub(super) struct Args {
     /// A suite in CSV, TSV, JSON, xlsx or ods, or - for standard input
     suite: PathBuf,
-    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table [default: the values in each column]
+    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table [default: the values in each column]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]

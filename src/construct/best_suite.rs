@@ -6,11 +6,12 @@ use std::sync::{Mutex, MutexGuard};
 use serde::Serialize;
 
 use super::order::best_first;
-use crate::check::{Oracles, Verdict, verify};
+use crate::check::{Oracles, Verdict, are_exclusive, verify};
 use crate::control::Control;
 use crate::error::Error;
 use crate::lock::lock;
-use crate::model::{Algorithm, Rows, Spec, Suite, size};
+use crate::model::{Algorithm, Rows, Setting, Spec, Suite, size};
+use crate::solve::Oracle;
 use crate::words::counted;
 
 /// Why the work on a suite ended.
@@ -86,6 +87,32 @@ impl<'a> BestSuite<'a> {
 
     pub fn raise_lower_bound(&self, rows: u64) {
         self.lower_bound.fetch_max(rows, Ordering::Relaxed);
+    }
+
+    /// Checks that no test has two of these interactions, so that each needs rows of its own.
+    pub fn offer_exclusive(
+        &self,
+        interactions: &[Vec<Setting>],
+        control: &Control,
+    ) -> Result<(), Error> {
+        let Spec { model, guarantee, .. } = self.spec;
+        let rows = (interactions.len() * guarantee.separation) as u64;
+        if rows <= self.lower_bound() {
+            return Ok(());
+        }
+        let [oracle, _] = &mut *lock(&self.oracles);
+        let oracle = match oracle {
+            Some(oracle) => oracle,
+            None => {
+                let known = self.rows().unwrap_or_else(|| Rows::new(0));
+                oracle.insert(Oracle::new(model, guarantee.strength, &known, control)?)
+            }
+        };
+        if !are_exclusive(model.shape(), interactions, oracle, control)? {
+            return Err(Error::Internal("the final check refused a lower bound".to_owned()));
+        }
+        self.raise_lower_bound(rows);
+        Ok(())
     }
 
     /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer.

@@ -14,3 +14,4 @@ mod search;
 pub(crate) use best_suite::BestSuite;
 pub use best_suite::StoppedBy;
 pub(crate) use plan::build;
+pub(crate) use search::expected_seconds;

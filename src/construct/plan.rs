@@ -18,8 +18,9 @@ pub(crate) fn build(
     control: &Control,
 ) -> Result<StoppedBy, Error> {
     let Some(most) = spec.max_rows else { return whole(spec, best_suite, control) };
-    let is_hopeless =
-        !spec.guarantee.is_exhaustive && best_suite.lower_bound() > HOPELESS * most as u64;
+    let is_hopeless = !spec.guarantee.is_exhaustive
+        && !size::is_tied(spec)
+        && best_suite.lower_bound() > HOPELESS * most as u64;
     if !is_hopeless && size::check_whole(spec).is_ok() {
         let ended = whole(spec, best_suite, control);
         match (&ended, best_suite.rows()) {

@@ -10,6 +10,4 @@ mod vector_path;
 pub(crate) use handle::{Control, StageKind};
 pub use progress::{Improvement, Observer, PartitionSize, Progress, Stage};
 pub(crate) use time_left::WorkAhead;
-#[cfg(test)]
-pub(crate) use vector_path::VectorPath;
-pub(crate) use vector_path::vector_path;
+pub(crate) use vector_path::{VectorPath, vector_path};

@@ -7,7 +7,8 @@
 
 use std::cmp::Reverse;
 
-use super::causes::evidence::{Evidence, count, shared};
+use super::causes::evidence::{Evidence, shared};
+use crate::bits::count;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Clean, Guarantee, Setting, are_nested};

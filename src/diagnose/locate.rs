@@ -7,12 +7,13 @@
 use std::sync::Arc;
 
 use super::cause::Cause;
-use super::causes::evidence::{Evidence, both, count, members};
+use super::causes::evidence::{Evidence, both};
 use super::causes::{Finding, FoundCause, Hunt, Mark, Runs};
 use super::diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, SkippedTest, Tolerance};
 use super::fits::{Fits, fits};
 use super::outcomes::{RowOutcome, Run};
 use super::summary::{skips_in_words, summary, uncounted_in_words};
+use crate::bits::{count, members};
 use crate::control::Control;
 use crate::error::{Error, InputError};
 use crate::model::limits::SEPARATION;

@@ -17,7 +17,7 @@ use crate::jobs::{Job, JobPage, Plan, Result, Status, Table};
 
 /// Submit a job.
 ///
-/// The body is a request in JSON or YAML, a PICT, ACTS or CASA model file, or a table of factors.
+/// The body is a request in JSON or YAML, a PICT, ACTS, CASA, DIMACS or UVL model file, or a table of factors.
 /// They are told apart by
 /// content, whatever the content type. Any field but `factors` may be given in the query instead.
 #[utoipa::path(post, path = "/jobs", tag = "jobs", operation_id = "submit_job",

@@ -2,6 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
+use crate::construct::expected_seconds;
 use crate::error::Error;
 use crate::formats::formula_warning;
 use crate::model::{
@@ -38,6 +39,7 @@ impl Plan {
         let memory_bytes = memory_bytes(spec, size::least_rows(spec, 1));
         let work = size::check_work(spec.model.shape(), spec.guarantee);
         let is_brief = match (spec.algorithm, spec.budget) {
+            _ if let Some(seconds) = expected_seconds(spec) => seconds <= SMALL_SECONDS as f64,
             (Algorithm::Locag, _) => 10 * work <= SMALL_CHECK_WORK,
             (_, Budget::Effort(effort)) => effort != Effort::Thorough && work <= SMALL_CHECK_WORK,
             (_, Budget::Seconds(seconds)) => {

@@ -16,6 +16,8 @@ use crate::runner::{Outcome, Runner};
 
 /// The tests of a round after the opening, unless the hunt has a `batch`.
 const USUAL_BATCH: usize = 8;
+/// The most settings in all tests of such a hunt's round, since every look at it gives them.
+const USUAL_CELLS: usize = 200_000;
 
 pub(super) async fn think_through(shift: Shift, terms: Terms, mut seat: Seat) {
     let Shift { queue, claim, .. } = &shift;
@@ -130,6 +132,7 @@ fn think(
     let is_open = known.open_round().is_some();
     let all_passed = runs.marks.iter().all(|&mark| mark == Mark::Passed);
     let unopened = hunt.opening.len().saturating_sub(tests.len()).min(BATCH.most as usize);
+    let unopened = unopened.min(USUAL_CELLS / factors.len());
     let usual = if all_passed && unopened > 0 { unopened } else { USUAL_BATCH };
     let mut finding =
         runner.step(&hunt, &runs, if is_open { 1 } else { terms.batch.unwrap_or(usual) })?;

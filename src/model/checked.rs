@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::factor::{Factor, Interaction, Level, check_totals};
 use super::groups::{Blocks, Group, NamedGroup};
+use super::helpers::Helpers;
 use super::limits::{GROUP_BLOCKS, GROUP_STRENGTH};
 use super::results::{Column, Results, UNKNOWN};
 use super::rules::{Gate, Rule, RuleSource, Rules};
@@ -36,10 +37,19 @@ pub(crate) struct Model {
     rules: Arc<Rules>,
     groups: Arc<[Group]>,
     results: Arc<Results>,
+    helpers: Arc<Helpers>,
     pub origin: Arc<Origin>,
     /// For each factor of the shape, its place among all factors.
     varying: Vec<usize>,
     shape: Shape,
+}
+
+fn renumbered(rules: &[Rule], id: impl Fn(usize) -> usize) -> Vec<Rule> {
+    let leaf = |factor: FactorId, levels: &[LevelId]| {
+        Gate::Has(FactorId(id(factor.index()) as u16), levels.to_vec())
+    };
+    let rules = rules.iter().map(|rule| rule.rewritten(leaf));
+    rules.filter(|rule| rule.value() != Some(true)).collect()
 }
 
 impl Model {
@@ -80,8 +90,8 @@ impl Model {
         let varies = |&index: &usize| factors[index].levels.len() > 1 && may_vary(index);
         let varying: Vec<usize> = (0..factors.len()).filter(varies).collect();
         let shape = Shape::new(varying.iter().map(|&index| factors[index].levels.len()));
-        let (rules, groups, results, origin) = Default::default();
-        Self { factors, rules, groups, results, origin, varying, shape }
+        let (rules, groups, results, helpers, origin) = Default::default();
+        Self { factors, rules, groups, results, helpers, origin, varying, shape }
     }
 
     pub fn with_rules(self, rules: Vec<Rule>) -> Self {
@@ -93,14 +103,7 @@ impl Model {
         if places.is_empty() {
             return Ok(self.with_rules(rules));
         }
-        let renumbered = |rules: &[Rule], id: &dyn Fn(usize) -> usize| -> Vec<Rule> {
-            let leaf = |factor: FactorId, levels: &[LevelId]| {
-                Gate::Has(FactorId(id(factor.index()) as u16), levels.to_vec())
-            };
-            let rules = rules.iter().map(|rule| rule.rewritten(leaf));
-            rules.filter(|rule| rule.value() != Some(true)).collect()
-        };
-        let (mut rules, mut factors) = (renumbered(&rules, &|id| self.varying[id]), self.factors);
+        let (mut rules, mut factors) = (renumbered(&rules, |id| self.varying[id]), self.factors);
         let column = |&place: &usize| {
             let (level_count, levels) = (factors[place].levels.len(), &mut factors[place].levels);
             levels.iter_mut().for_each(|level| level.negative = false);
@@ -114,8 +117,26 @@ impl Model {
         let results =
             Results::take(places.iter().map(column).collect(), &mut rules, factors.len())?;
         let model = Self::varying(factors, |index| !places.contains(&index));
-        let rules = renumbered(&rules, &|index| model.varying.partition_point(|&own| own < index));
-        Ok(Self { results: Arc::new(results), ..model.with_rules(rules) })
+        Ok(Self { results: Arc::new(results), ..model.with_rules_on_all(&rules) })
+    }
+
+    /// This model, in which every factor has two levels, with those at these places as helpers.
+    pub fn with_helpers(self, places: &[usize]) -> Self {
+        if places.is_empty() {
+            return self;
+        }
+        let (mut is_helper, mut rules) =
+            (vec![false; self.factors.len()], self.rules.all().to_vec());
+        places.iter().for_each(|&place| is_helper[place] = true);
+        let helpers = Arc::new(Helpers::take(&is_helper, &mut rules));
+        let model = Self::varying(self.factors, |index| !is_helper[index]);
+        Self { helpers, groups: self.groups, ..model.with_rules_on_all(&rules) }
+    }
+
+    /// For rules that name factors by their places among all.
+    fn with_rules_on_all(self, rules: &[Rule]) -> Self {
+        let rules = renumbered(rules, |index| self.varying.partition_point(|&own| own < index));
+        self.with_rules(rules)
     }
 
     /// This model with a further rule against each of these interactions.
@@ -175,6 +196,16 @@ impl Model {
         self.results.wrong_in(row).map(|place| &self.factors[place])
     }
 
+    /// The rules that name a helper. They know factors by their places among all.
+    pub fn helper_rules(&self) -> &[Rule] {
+        &self.helpers.rules
+    }
+
+    /// The number of rules as they were given.
+    pub fn rule_count(&self) -> usize {
+        self.rules.all().len() + self.helpers.merged_rules()
+    }
+
     pub fn has_invalid_levels(&self) -> bool {
         self.varying.iter().flat_map(|&index| &self.factors[index].levels).any(|own| own.negative)
     }
@@ -205,9 +236,14 @@ impl Model {
         &self.rules
     }
 
-    /// The place in the shape of the factor at `index` among all, unless it has one level or is a result.
+    /// The place in the shape of the factor at `index` among all, unless it has one level, or is a result or a helper.
     pub fn varying_id(&self, index: usize) -> Option<FactorId> {
         self.varying.binary_search(&index).ok().map(|place| FactorId(place as u16))
+    }
+
+    /// The opposite of [`varying_id`](Self::varying_id).
+    pub fn place_of(&self, factor: FactorId) -> usize {
+        self.varying[factor.index()]
     }
 
     pub fn factors(&self) -> &[Factor] {
@@ -227,7 +263,7 @@ impl Model {
         &self.shape
     }
 
-    /// Puts the one-level factors and the results back into rows of the shape.
+    /// Puts the one-level factors, the results and the helpers back into rows of the shape.
     pub fn widen(&self, rows: &Rows) -> Rows {
         let mut wide = Rows::new(self.factors.len());
         rows.iter().for_each(|row| wide.push(self.widen_row(row.iter().copied())));
@@ -238,6 +274,7 @@ impl Model {
         let mut cells = vec![LevelId(0); self.factors.len()];
         self.varying.iter().zip(row).for_each(|(&index, level)| cells[index] = level);
         self.results.fill(&mut cells);
+        self.helpers.fill(&mut cells);
         cells
     }
 

@@ -80,6 +80,14 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
+    /// One that is off or on, with the levels 0 and 1.
+    pub fn switch(name: String) -> Self {
+        Self {
+            name,
+            levels: ["0", "1"].map(|own| Level { bare: true, ..Level::string(own) }).to_vec(),
+        }
+    }
+
     /// The name of the unnamed factor at `index`.
     pub fn default_name(index: usize) -> String {
         format!("F{}", index + 1)

@@ -50,12 +50,17 @@ pub(crate) const MEMORY_BYTES: u64 = 4 << 30;
 pub(crate) const SCAN_SECONDS: u64 = 600;
 pub(crate) const TWO_FAULT_INTERACTIONS: u64 = 50_000;
 
+/// The estimated time until a large model with rules has its first covering suite.
+pub(crate) const FIRST_SUITE_SECONDS: u64 = 3_600;
+
 /// The text of a model file, or of all constraints together.
 pub(crate) const MODEL_BYTES: u64 = 16 << 20;
+/// What a gzip file unpacks to.
+pub(crate) const GUNZIPPED_BYTES: u64 = 64 << 20;
 /// All parts of a workbook together, and its cells. The second holds for one that is written too.
 pub(crate) const UNPACKED_BYTES: u64 = 128 << 20;
 pub(crate) const SHEET_CELLS: u64 = 2_000_000;
-pub(crate) const RULES: u64 = 100_000;
+pub(crate) const RULES: u64 = 500_000;
 /// Brackets inside each other in a rule, elements in XML, and lists in YAML. It keeps the readers within the stack.
 pub(crate) const NESTING: u64 = 200;
 /// The work of reading all rules. A comparison takes a step for each level that it tries.

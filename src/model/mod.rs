@@ -4,12 +4,16 @@
 
 mod checked;
 mod clean;
+mod cnf;
 mod factor;
+mod formula;
 mod groups;
 mod guarantee;
+mod helpers;
 mod kept;
 mod level_counts;
 pub(crate) mod limits;
+mod literal;
 mod random;
 mod request;
 mod results;
@@ -22,12 +26,15 @@ mod suite;
 
 pub(crate) use checked::{Model, Origin};
 pub(crate) use clean::Clean;
+pub(crate) use cnf::Cnf;
 pub use factor::Interaction;
 pub(crate) use factor::{Factor, ID_COLUMN, Level, check_totals};
+pub(crate) use formula::Formula;
 pub(crate) use groups::{Group, NamedGroup, visit_subsets};
 pub(crate) use guarantee::Guarantee;
 pub(crate) use kept::{Kept, KeptRow};
 pub(crate) use level_counts::LevelCounts;
+pub(crate) use literal::Lit;
 pub(crate) use random::Random;
 pub use request::{Algorithm, Effort, Initial, Kind, Request};
 pub(crate) use request::{Choice, Include, MAX_STRENGTH};

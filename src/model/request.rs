@@ -206,7 +206,7 @@ impl Request {
         self
     }
 
-    /// Gives the model as the text of a PICT, ACTS or CASA file.
+    /// Gives the model as the text of a PICT, ACTS, CASA, DIMACS or UVL file.
     pub fn model(self, text: &str) -> Self {
         Self { model: Some(text.to_owned()), ..self }
     }

@@ -6,7 +6,7 @@
 use super::limits::RESULT_GATES;
 use super::rewrite::{constant, copy_gates};
 use super::rules::{Gate, GateId, Rule, RuleSource, Rules};
-use super::shape::{FactorId, LevelId, Shape};
+use super::shape::{FactorId, LevelId};
 use crate::error::InputError;
 use crate::words::grouped;
 
@@ -105,13 +105,7 @@ impl Results {
             rules.extract_if(.., names_one).flat_map(|rule| rule.split(is_result)).collect();
         rules.extend(own.extract_if(.., |rule| !names_one(rule)));
 
-        // The families are the clusters of the rules, if only results count.
-        let ties = own.iter().map(|rule| Rule {
-            gates: Vec::new(),
-            factors: rule.factors.iter().copied().filter(|&own| is_result(own)).collect(),
-            source: rule.source.clone(),
-        });
-        let ties = Rules::new(&Shape::new(vec![1; factor_count]), ties.collect());
+        let ties = Rules::by_ties(&own, factor_count, is_result);
         let tied = ties.clusters().iter().map(|cluster| Family {
             columns: columns
                 .iter()

@@ -15,21 +15,13 @@ fn value_of(gate: &Gate) -> Option<bool> {
     }
 }
 
-fn inputs_of(gate: &Gate) -> &[GateId] {
-    match gate {
-        Gate::Has(..) => &[],
-        Gate::Not(input) => std::slice::from_ref(input),
-        Gate::All(inputs) | Gate::Any(inputs) => inputs,
-    }
-}
-
 /// Copies the gates that `root` depends on to the end of `target`, and gives the place of its copy.
 pub(super) fn copy_gates(gates: &[Gate], root: GateId, target: &mut Vec<Gate>) -> GateId {
     let mut is_used = vec![false; root.index() + 1];
     is_used[root.index()] = true;
     for place in (0..is_used.len()).rev() {
         if is_used[place] {
-            inputs_of(&gates[place]).iter().for_each(|input| is_used[input.index()] = true);
+            gates[place].inputs().iter().for_each(|input| is_used[input.index()] = true);
         }
     }
     let mut copies = vec![root; is_used.len()];
@@ -39,6 +31,7 @@ pub(super) fn copy_gates(gates: &[Gate], root: GateId, target: &mut Vec<Gate>) -
             Gate::Not(input) => Gate::Not(copies[input.index()]),
             Gate::All(inputs) => Gate::All(moved(inputs)),
             Gate::Any(inputs) => Gate::Any(moved(inputs)),
+            Gate::Fits(formula, inputs) => Gate::Fits(formula.clone(), moved(inputs)),
             leaf @ Gate::Has(..) => leaf.clone(),
         });
         copies[place] = GateId(target.len() as u32 - 1);
@@ -73,6 +66,7 @@ impl Rule {
                 Gate::Any(inputs) if has(inputs, true) => constant(true),
                 Gate::All(inputs) => Gate::All(open(inputs)),
                 Gate::Any(inputs) => Gate::Any(open(inputs)),
+                Gate::Fits(..) => gate.clone(),
             });
         }
         let mut used = Vec::new();
@@ -87,14 +81,14 @@ impl Rule {
         for gate in &self.gates {
             is_named.push(match gate {
                 Gate::Has(factor, _) => matters(*factor),
-                gate => inputs_of(gate).iter().any(|input| is_named[input.index()]),
+                gate => gate.inputs().iter().any(|input| is_named[input.index()]),
             });
         }
         // Each holds the gates of which one must be true, unless the last one is.
         let (mut pending, mut parts) = (vec![(Vec::new(), self.root())], Vec::new());
         while let Some((mut others, last)) = pending.pop() {
             let (named, rest): (Vec<GateId>, Vec<GateId>) =
-                inputs_of(&self.gates[last.index()]).iter().partition(|own| is_named[own.index()]);
+                self.gates[last.index()].inputs().iter().partition(|own| is_named[own.index()]);
             match &self.gates[last.index()] {
                 Gate::All(inputs) if !named.is_empty() => {
                     pending.extend(inputs.iter().map(|&input| (others.clone(), input)));

@@ -2,6 +2,9 @@
 //!
 //! A rule is never expanded into the combinations that it forbids, so its size follows its text.
 
+use std::sync::Arc;
+
+use super::formula::Formula;
 use super::shape::{FactorId, LevelId, Setting, Shape};
 
 /// A gate's place in its rule. A gate takes its inputs from earlier ones.
@@ -23,6 +26,18 @@ pub(crate) enum Gate {
     All(Vec<GateId>),
     /// False if there are no inputs.
     Any(Vec<GateId>),
+    /// The formula can be met when these are its given variables. It is only ever a rule's last gate.
+    Fits(Arc<Formula>, Vec<GateId>),
+}
+
+impl Gate {
+    pub fn inputs(&self) -> &[GateId] {
+        match self {
+            Self::Has(..) => &[],
+            Self::Not(input) => std::slice::from_ref(input),
+            Self::All(inputs) | Self::Any(inputs) | Self::Fits(_, inputs) => inputs,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -63,6 +78,10 @@ impl Rule {
         Self::new(gates, source)
     }
 
+    pub fn has_helpers(&self) -> bool {
+        matches!(self.gates.last(), Some(Gate::Fits(..)))
+    }
+
     /// Whether a test meets the rule. `values` is scratch space.
     #[inline]
     pub fn holds(&self, level_of: impl Fn(FactorId) -> LevelId, values: &mut Vec<bool>) -> bool {
@@ -73,6 +92,9 @@ impl Rule {
                 Gate::Not(input) => !values[input.index()],
                 Gate::All(inputs) => inputs.iter().all(|input| values[input.index()]),
                 Gate::Any(inputs) => inputs.iter().any(|input| values[input.index()]),
+                Gate::Fits(formula, inputs) => {
+                    formula.solve(inputs.iter().map(|input| values[input.index()])).is_some()
+                }
             });
         }
         values.last() != Some(&false)
@@ -129,6 +151,20 @@ impl Rules {
             }
         }
         Self { rules, naming, cluster_of, clusters }
+    }
+
+    /// Rules whose clusters are those of `rules`, if only the factors that `tie` connect them.
+    pub(super) fn by_ties(
+        rules: &[Rule],
+        factor_count: usize,
+        tie: impl Fn(FactorId) -> bool,
+    ) -> Self {
+        let ties = rules.iter().map(|rule| Rule {
+            gates: Vec::new(),
+            factors: rule.factors.iter().copied().filter(|&own| tie(own)).collect(),
+            source: rule.source.clone(),
+        });
+        Self::new(&Shape::new(vec![1; factor_count]), ties.collect())
     }
 
     pub fn is_empty(&self) -> bool {

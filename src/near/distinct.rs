@@ -1,5 +1,6 @@
 //! Spares the scan the interactions that are invalid, or the twin of another.
 
+use crate::bits::{insert, set_of};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::Guarantee;
@@ -11,6 +12,8 @@ use crate::solve::Oracle;
 pub(super) struct Distinct {
     interactions: Interactions,
     skipped: Vec<bool>,
+    /// The settings that they have.
+    pub settings: Vec<u64>,
 }
 
 impl Distinct {
@@ -32,7 +35,11 @@ impl Distinct {
             .collect();
         let FaultSets { interactions, mut skipped, .. } = fault_sets;
         standing.into_iter().for_each(|id| skipped[id as usize] = false);
-        Ok((!cut_short).then_some(Self { interactions, skipped }))
+        let mut settings = set_of(grid.shape.setting_count(), []);
+        for id in (first as usize..skipped.len()).filter(|&id| !skipped[id]) {
+            interactions.settings(id).iter().for_each(|own| insert(&mut settings, own.index()));
+        }
+        Ok((!cut_short).then_some(Self { interactions, skipped, settings }))
     }
 
     #[inline]

@@ -8,8 +8,9 @@ use std::ops::RangeInclusive;
 
 use fearless_simd::prelude::*;
 
+use crate::bits::bits;
 use crate::model::Setting;
-use crate::rows::kernel::{self, MOST_LANES, bits};
+use crate::rows::kernel::{self, MOST_LANES};
 use crate::rows::{BLOCK_SETTINGS, BLOCK_WORDS, Grid, Settings};
 
 /// A query ends once it has more answers than this.

@@ -8,10 +8,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::u64x4;
 
 use super::query::MOST_ANSWERS;
+use crate::bits::bits;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, Setting};
-use crate::rows::kernel::{MOST_LANES, bits};
+use crate::rows::kernel::MOST_LANES;
 use crate::rows::{BLOCK_WORDS, Block, Grid, Settings};
 
 /// Steps between two checks for a stop. In a poor array one anchor can take seconds.

@@ -12,8 +12,8 @@ use fearless_simd::{Simd, dispatch};
 
 use super::scanner::Scanner;
 use super::survivors::Survivors;
+use crate::bits::{bits, has};
 use crate::model::{FactorId, Guarantee, Kind, Setting, Shape};
-use crate::rows::kernel::bits;
 use crate::rows::{BLOCK_SETTINGS, BLOCK_WORDS, Block, Grid, Settings};
 
 /// The most masks in one pass, so that they stay in the first cache.
@@ -167,6 +167,10 @@ impl Scanner<'_> {
                                 ));
                             }
                         }
+                    }
+                    // Under rules, a fixed setting survives every anchor, and so does each copy of one that does.
+                    if let Some(distinct) = &self.method.distinct {
+                        sweep.survivors.retain(|own| has(&distinct.settings, own.index()));
                     }
                     self.examine(simd, sweep, &anchor, count, size);
                 }

@@ -15,7 +15,6 @@ use crate::model::Rows;
 pub(crate) struct Uncovered {
     /// Its rank among the interactions of full strength.
     pub rank: u32,
-    pub rows: u32,
 }
 
 /// Every interaction of full strength that is in fewer than `separation` rows, in order.
@@ -43,7 +42,7 @@ pub(crate) fn uncovered(
                 let rest = if strength == 1 { top } else { sets.get(id) };
                 let rows = kernel::overlap(simd, top, rest);
                 if rows < separation {
-                    found.push(Uncovered { rank: rank as u32, rows: rows as u32 });
+                    found.push(Uncovered { rank: rank as u32 });
                 }
                 rank += 1;
             });

@@ -5,18 +5,10 @@
 
 use fearless_simd::prelude::*;
 
+use crate::bits::bits;
+
 /// The most words in a vector. A slice given to [`near`] has this much padding at its end.
 pub(crate) const MOST_LANES: usize = 8;
-
-/// The places of a word's set bits, ascending.
-#[inline(always)]
-pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        lowest
-    })
-}
 
 /// The number of set bits in `vector(a, b)`, which `word` must compute too.
 #[inline(always)]

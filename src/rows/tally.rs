@@ -58,6 +58,11 @@ impl Tally {
         Ok(Self { shape: shape.clone(), starts, members, shares })
     }
 
+    pub fn empty(shape: &Shape) -> Self {
+        let shares = vec![Vec::new(); shape.factor_count()];
+        Self { shape: shape.clone(), starts: vec![(0, 0)], members: Vec::new(), shares }
+    }
+
     pub fn block_count(&self) -> usize {
         self.starts.len() - 1
     }
@@ -118,6 +123,7 @@ impl Tally {
             }
             let own = &mut counts[self.places(block)];
             census
+                .impossible
                 .visit_invalid(&self.shape, &self.factors(block), |place| own[place] = IMPOSSIBLE);
         }
         Ok(counts)

@@ -9,8 +9,8 @@
 use arrayvec::ArrayVec;
 
 use super::interactions::{FaultSet, MOST_FAULTS, Settings};
-use super::kernel::bits;
 use super::ranking::MOST_ITEMS;
+use crate::bits::bits;
 use crate::model::{Guarantee, LevelId, Setting, Shape};
 
 const MOST_SETTINGS: usize = MOST_FAULTS * MOST_ITEMS;

@@ -3,10 +3,14 @@
 use serde::Serialize;
 
 use crate::check::Impossible;
+use crate::construct::expected_seconds;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Algorithm, Kind, Rows, Spec, size};
 use crate::solve::{Census, count_tests};
+
+/// Which interactions are valid is left unknown if finding out would take longer than this.
+const CENSUS_SECONDS: f64 = 5.0;
 
 /// The size of a request. A count past 2^64 is given as 2^64 − 1.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -27,7 +31,8 @@ pub struct Estimate {
     pub valid_tests: Option<u64>,
     /// Interactions of full strength, valid or not.
     pub interactions: u64,
-    /// Those that some valid test covers. Unknown for a request with constraints that does not fit.
+    /// Those that some valid test covers. Unknown for a request with constraints that does not fit, or
+    /// that has thousands of factors.
     #[cfg_attr(feature = "app", schema(required))]
     pub valid_interactions: Option<u64>,
     /// The combinations that cannot occur. Unknown when `valid_interactions` is.
@@ -39,6 +44,10 @@ pub struct Estimate {
     pub lower_bound: u64,
     /// The memory that the job is expected to need.
     pub memory_bytes: u64,
+    /// For a large model with rules: about how long the job runs on one core, unless it proves its suite
+    /// the smallest before that.
+    #[cfg_attr(feature = "app", schema(required = false))]
+    pub seconds: Option<f64>,
     /// The kind of guarantee.
     pub kind: Kind,
     /// The `t` that would be used.
@@ -54,9 +63,10 @@ pub struct Estimate {
 pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error> {
     let Spec { model, guarantee, .. } = spec;
     let (shape, refusal) = (model.shape(), size::check_request(spec).err());
-    let census = (refusal.is_none() || model.rules().is_empty())
-        .then(|| Census::new(model, guarantee.strength, &Rows::new(0), control))
-        .transpose()?;
+    let census = (refusal.is_none() && size::census_seconds(spec) <= CENSUS_SECONDS
+        || model.rules().is_empty())
+    .then(|| Census::new(model, guarantee.strength, &Rows::new(0), control))
+    .transpose()?;
     let lower_bound = size::least_rows(spec, census.as_ref().map_or(1, Census::largest_block));
     let impossible = census.as_ref().map(|census| Impossible::new(model, *guarantee, census));
     let unused = impossible.as_ref().and_then(Impossible::warning);
@@ -64,7 +74,7 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         fits: refusal.is_none(),
         refusal: refusal.map(|refusal| refusal.to_string()),
         factor_count: model.factors().len() as u64,
-        rule_count: model.rules().all().len() as u64,
+        rule_count: model.rule_count() as u64,
         valid_tests: count_tests(model),
         interactions: size::interactions(shape, guarantee.strength) as u64,
         valid_interactions: census.as_ref().map(Census::valid),
@@ -72,6 +82,7 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         fault_sets: size::scan_entries(shape, *guarantee) as u64,
         lower_bound,
         memory_bytes: memory_bytes(spec, lower_bound),
+        seconds: expected_seconds(spec).map(|own| (10.0 * own).ceil() / 10.0),
         kind: guarantee.kind,
         strength: guarantee.shown_strength(shape.factor_count()),
         faults: guarantee.faults as u32,
@@ -88,6 +99,9 @@ pub(crate) fn memory_bytes(spec: &Spec, lower_bound: u64) -> u64 {
         .max_rows
         .filter(is_cut_short)
         .map_or((rows, lower_bound), |most| (most as u64, most as u64));
+    if let Some(bytes) = size::large_bytes(spec, rows.max(size::ruled_factors(spec) as u64 / 10)) {
+        return bytes as u64;
+    }
     match spec.algorithm {
         _ if guarantee.is_exhaustive => rows.saturating_mul(8 * model.factors().len() as u64 + 64),
         Algorithm::Search if guarantee.kind == Kind::Covering => {

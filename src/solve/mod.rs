@@ -6,8 +6,11 @@ mod census;
 mod conflict;
 mod every_test;
 mod finder;
+mod impossible;
 mod oracle;
+mod pairs;
 mod solver;
+mod survey;
 
 #[cfg(test)]
 mod tests;

@@ -118,20 +118,69 @@ impl Oracle {
     fn allows(&self, shape: &Shape, demands: &Demands, control: &Control) -> Result<bool, Error> {
         if !self.has_rules() {
             return Ok(true);
+        } else if self.is_ruled_out(shape, demands) {
+            return Ok(false);
         }
+        // The census has settled a part that bans nothing.
+        self.ask_clusters(
+            shape,
+            demands.clone(),
+            |part| part.iter().any(|own| !own.wanted),
+            control,
+        )
+    }
+
+    /// Whether each cluster allows its part of the demands, if that `is_open`.
+    fn ask_clusters(
+        &self,
+        shape: &Shape,
+        mut demands: Demands,
+        is_open: impl Fn(&[Demand]) -> bool,
+        control: &Control,
+    ) -> Result<bool, Error> {
         let cluster_of = |demand: &Demand| self.rules.cluster_of(shape.factor_of(demand.setting));
-        let mut sorted = demands.clone();
-        sorted.sort_unstable_by_key(|demand| (cluster_of(demand), *demand));
-        for part in sorted.chunk_by(|a, b| cluster_of(a) == cluster_of(b)) {
-            // The census has settled a part that bans nothing.
+        demands.sort_unstable_by_key(|demand| (cluster_of(demand), *demand));
+        for part in demands.chunk_by(|a, b| cluster_of(a) == cluster_of(b)) {
             if let Some(cluster) = cluster_of(&part[0])
-                && part.iter().any(|demand| !demand.wanted)
+                && is_open(part)
                 && !self.cluster_allows(shape, cluster, part.iter().copied().collect(), control)?
             {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Whether every level that is left to some factor clashes with a setting that is wanted. That is
+    /// how most twins come about, and it takes no solver.
+    fn is_ruled_out(&self, shape: &Shape, demands: &[Demand]) -> bool {
+        let (impossible, wanted) =
+            (&self.census.impossible, demands.iter().filter(|own| own.wanted));
+        let is_out = |level: Setting| {
+            demands.contains(&Demand::without(level))
+                || impossible.is_dead(level)
+                || wanted.clone().any(|own| impossible.clash(own.setting, level))
+        };
+        demands.iter().filter(|own| !own.wanted).any(|own| {
+            shape.settings(shape.factor_of(own.setting)).all(|level| is_out(Setting(level as u16)))
+        })
+    }
+
+    /// Whether some valid test has all settings of two valid interactions of up to two factors.
+    pub fn allows_both(
+        &self,
+        shape: &Shape,
+        both: [&[Setting]; 2],
+        control: &Control,
+    ) -> Result<bool, Error> {
+        let exclude = |a: Setting, b: Setting| {
+            a != b && shape.factor_of(a) == shape.factor_of(b) || self.census.impossible.clash(a, b)
+        };
+        if both[0].iter().any(|&a| both[1].iter().any(|&b| exclude(a, b))) {
+            return Ok(false);
+        }
+        let demands = both.into_iter().flatten().copied().map(Demand::with).collect();
+        self.ask_clusters(shape, demands, |_| true, control)
     }
 
     fn cluster_allows(

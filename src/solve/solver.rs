@@ -8,7 +8,7 @@ use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Cluster, FactorId, Gate, LevelId, Rule, Rules, Setting, Shape};
+use crate::model::{Cluster, FactorId, Formula, Gate, LevelId, Rule, Rules, Setting, Shape};
 
 /// Up to this many levels exclude each other pair by pair; more go through a ladder.
 const PAIRWISE_LEVELS: usize = 12;
@@ -55,6 +55,8 @@ pub(crate) struct Solver {
     factors: Vec<(FactorId, usize, Vec<Lit>)>,
     /// For each of the cluster's rules, the literal that turns it on, if rules can be turned off.
     switches: Vec<Lit>,
+    /// The switch of a clause that served one question.
+    passing: Option<Lit>,
     assumptions: Vec<Lit>,
 }
 
@@ -92,6 +94,7 @@ impl Solver {
             sat: batsat::Solver::new(options, Slice(0)),
             factors: Vec::new(),
             switches: Vec::new(),
+            passing: None,
             assumptions: Vec::new(),
         };
         for &factor in &cluster.factors {
@@ -157,6 +160,10 @@ impl Solver {
                 Gate::Not(input) => (vec![!outputs[input.index()]], false),
                 Gate::All(inputs) => (inputs.iter().map(|id| !outputs[id.index()]).collect(), true),
                 Gate::Any(inputs) => (inputs.iter().map(|id| outputs[id.index()]).collect(), false),
+                Gate::Fits(formula, inputs) => {
+                    let given = inputs.iter().map(|id| outputs[id.index()]).collect();
+                    return self.require_formula(formula, given, switch);
+                }
             };
             let off = switch.map(|switch| !switch);
             match (place + 1 == rule.gates.len(), opposite) {
@@ -166,6 +173,15 @@ impl Solver {
                     .into_iter()
                     .for_each(|input| self.clause(off.into_iter().chain([!input]))),
             }
+        }
+    }
+
+    fn require_formula(&mut self, formula: &Formula, mut variables: Vec<Lit>, switch: Option<Lit>) {
+        variables.resize_with(formula.variables, || self.fresh());
+        for clause in &formula.clauses {
+            let literals =
+                clause.iter().map(|own| variables[own.variable()].apply_sign(own.value()));
+            self.clause(literals.chain(switch.map(|switch| !switch)));
         }
     }
 
@@ -189,6 +205,26 @@ impl Solver {
     /// Whether the rules allow a test with these demands, which are all on the cluster's factors.
     pub fn allows(&mut self, demands: &[Demand], control: &Control) -> Result<bool, Error> {
         self.allows_under(demands, &[], control)
+    }
+
+    /// The same for a test that also has at least one of `settings`.
+    pub(super) fn allows_any(
+        &mut self,
+        demands: &[Demand],
+        settings: impl Iterator<Item = Setting>,
+        control: &Control,
+    ) -> Result<bool, Error> {
+        // The last such question is put aside only now, so that its test could be read.
+        if let Some(spent) = self.passing.take() {
+            self.clause([!spent]);
+        }
+        let switch = self.fresh();
+        let any: Vec<Lit> = settings.map(|own| self.literal(Demand::with(own))).collect();
+        self.clause(any.into_iter().chain([!switch]));
+        self.switches.push(switch);
+        let answer = self.allows_under(demands, &[self.switches.len() - 1], control);
+        self.passing = self.switches.pop();
+        answer
     }
 
     /// The same under the rules at the places `switched_on`.

@@ -84,7 +84,8 @@ fn the_census_is_what_trying_every_test_gives() {
         blocks.sort();
 
         let census = Census::new(&model, strength, &Rows::new(0), &control).unwrap();
-        assert_eq!(census.impossible, minimal, "{request:?}");
+        assert_eq!(Vec::from_iter(census.impossible.iter()), minimal, "{request:?}");
+        assert_eq!(census.impossible.len(), minimal.len());
         assert_eq!(census.valid(), blocks.len() as u64, "{request:?}");
         assert_eq!(
             Some(census.largest_block() as usize),

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
+import { gzipSync } from "node:zlib";
 import { drop, launch, withPage } from "./harness.js";
 import { isBroken } from "./scenes.js";
 
@@ -283,4 +284,26 @@ test("the options show what the model asks for, and overrule it once chosen", ()
     await build(page);
     await page.getByText("Advanced").click();
     await page.getByText("t = 2").waitFor();
+  }));
+
+test("a gzipped DIMACS file is dropped, and its thousand factors give a suite that scrolls", () =>
+  withPage(browser, {}, async (page) => {
+    const numbers = Array.from({ length: 1000 }, (_, less) => less + 1);
+    const text = [
+      ...numbers.map((own) => `c ${own} OPTION_${own}`),
+      "p cnf 1000 999",
+      ...numbers.slice(1).map((own) => `-${own} ${Math.ceil(own / 40)} 0`),
+    ].join("\n");
+    await page.goto("");
+    await drop(model(page), { "bomb.gz": [...gzipSync(Buffer.alloc(20 << 20, " "))] });
+    await page.getByText("more than the 16 MiB").waitFor();
+    await drop(model(page), { "model.dimacs.gz": [...gzipSync(text)] });
+    await page.getByText("999 rules").waitFor();
+    await page.getByText("More options").click();
+    await page.getByLabel("Kind of suite").selectOption("covering");
+    await page.getByLabel("Effort", { exact: true }).selectOption("quick");
+    await build(page);
+    assert.equal(await page.locator("h1").textContent(), "OPTION_1, OPTION_2, OPTION_3, …");
+    await page.locator(".scroller").evaluate((own) => own.scrollTo(1e7, 0));
+    await page.getByRole("columnheader", { name: "OPTION_1000" }).waitFor();
   }));

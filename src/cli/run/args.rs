@@ -16,7 +16,7 @@ A test passes with exit status 0, is skipped with 125, and fails with any other.
 
 Exit status: 0 nothing failed but flaky tests, 1 there are failures, 2 bad input, 130 interrupted.")]
 pub(in crate::cli) struct Args {
-    /// A model in PICT, ACTS, CASA, YAML or JSON, or as a table
+    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table
     #[arg(required_unless_present = "server")]
     pub(super) model: Option<PathBuf>,
     /// The command to test. {name} becomes that factor's level, which is also in the environment

@@ -9,12 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::covering::{Task, first_rows};
 use super::guard::Guard;
-use super::tuning::ANNEALING;
+use super::tuning::{ANNEALING, MOST_COUNTED};
 use crate::construct::best_suite::BestSuite;
 use crate::construct::order::best_first;
 use crate::control::{Control, StageKind};
 use crate::error::Error;
-use crate::model::{Budget, Clean, Effort, FactorId, Kind, LevelId, Random, Rows, Spec};
+use crate::model::{Budget, Clean, Effort, FactorId, Kind, LevelId, Random, Rows, Spec, size};
 
 /// The chance at the start that a change which loses one point is made. It falls evenly to 0.
 const FIRST_HEAT: f64 = 0.08;
@@ -27,6 +27,11 @@ pub(crate) fn capped(
     control: &Control,
 ) -> Result<(), Error> {
     let mut random = Random::new(spec.seed);
+    let is_large = size::interactions(spec.model.shape(), spec.guarantee.strength) > MOST_COUNTED;
+    if let Some(whole) = whole.as_ref().filter(|_| is_large && size::is_tied(spec)) {
+        let rows = best_first(spec, whole, control)?;
+        return best_suite.offer_part(&Rows::of(rows.width(), rows.iter().take(most)), control);
+    }
     let (task, start) = control.stage(StageKind::Capping, most, || {
         let task = Task::new(spec, control)?;
         let mut rows = match whole {
@@ -41,7 +46,11 @@ pub(crate) fn capped(
     })?;
     best_suite.raise_lower_bound(task.least_rows as u64);
     best_suite.offer_part(&start, control)?;
-    if spec.guarantee.is_exhaustive || start.width() == 0 || !best_suite.wants(most) {
+    if spec.guarantee.is_exhaustive
+        || task.is_walked
+        || start.width() == 0
+        || !best_suite.wants(most)
+    {
         return Ok(());
     }
     let rows = control

@@ -10,10 +10,10 @@ use rustc_hash::FxHashSet;
 
 use super::pair::Pair;
 use super::tuning::SLACK;
+use crate::bits::bits;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::Setting;
-use crate::rows::kernel::bits;
 use crate::rows::{Grid, NearPair};
 
 pub(super) type PairId = u32;

@@ -17,7 +17,7 @@ use super::tuning::{
 };
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Random, Rows, size};
+use crate::model::{Guarantee, Random, Rows, Setting, size};
 use crate::near::Method;
 use crate::rows::Grid;
 
@@ -32,10 +32,18 @@ pub(crate) trait Line: Send {
     }
     /// The array in which the last scan found no violation, on the symmetry's shape.
     fn take_solution(&mut self) -> Option<Rows>;
+    /// Interactions of which no test has two, if it has found more of them than before.
+    fn take_exclusive(&mut self) -> Option<Vec<Vec<Setting>>> {
+        None
+    }
     /// How far it is from a solution: the fewest violations at this size, for each free cell.
-    fn violations_per_cell(&self) -> f64;
+    fn violations_per_cell(&self) -> f64 {
+        0.0
+    }
     /// Work since it last came clearly closer to one.
-    fn idle_work(&self) -> u64;
+    fn idle_work(&self) -> u64 {
+        0
+    }
     fn symmetry(&self) -> &Symmetry;
     fn rows(&self) -> usize;
     /// The work of its last scan.

@@ -18,12 +18,14 @@ mod pair;
 mod portfolio;
 mod stages;
 mod symmetry;
+mod tied;
 mod tuning;
 mod weights;
 
 #[cfg(test)]
 mod tests;
 
+pub(crate) use budget::expected_seconds;
 pub(crate) use capped::capped;
 pub(crate) use every_test::every_test;
 pub(crate) use stages::search;

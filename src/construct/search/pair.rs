@@ -1,7 +1,7 @@
 //! A tracked pair of fault sets, in a form that is quick to evaluate on one row.
 
+use crate::bits::bits;
 use crate::model::Setting;
-use crate::rows::kernel::bits;
 use crate::rows::{FaultSet, Grid, NearPair, Settings};
 
 /// The settings of one member on each side.

@@ -7,18 +7,19 @@
 
 use std::sync::Arc;
 
-use super::covering::{CountedLine, Task};
+use super::covering::{Task, counted_line};
 use super::descent::{Line, line};
 use super::first_suite::First;
 use super::guard::Guard;
 use super::symmetry::{Group, Symmetry};
+use super::tied::{self, TiedTask};
 use super::tuning::{
     ENTRY_SCANS, FAR, LATE_ENTRY_SCANS, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUNT, TURN_WORK,
 };
 use crate::construct::algebra::{self, Design};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Random, Rows, Shape, Spec, size};
+use crate::model::{Guarantee, Random, Rows, Setting, Shape, Spec, size};
 use crate::near::Method;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,6 +69,10 @@ pub(super) struct Turn {
 }
 
 impl Turn {
+    pub fn take_exclusive(&mut self) -> Option<Vec<Vec<Setting>>> {
+        self.line.take_exclusive()
+    }
+
     pub fn run(&mut self, control: &Control) -> Result<(), Error> {
         self.work = if self.sample_only {
             self.line.sample(control)?
@@ -85,6 +90,7 @@ pub(super) struct Portfolio<'a> {
     random: Random,
     method: Method,
     task: Option<Arc<Task>>,
+    tied: Option<Arc<TiedTask>>,
     /// What one plain scan costs.
     scan_work: u64,
     waiting: Vec<Entry>,
@@ -110,6 +116,7 @@ impl<'a> Portfolio<'a> {
             random,
             method: first.method,
             task: first.task,
+            tied: first.tied,
             improved_at: 0,
             scan_work: first.scan_work,
             waiting: Vec::new(),
@@ -220,11 +227,13 @@ impl<'a> Portfolio<'a> {
     }
 
     fn begin(&mut self, start: Start) -> Box<dyn Line> {
-        if let (Some(task), Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL)) =
+        if let Some(task) = &self.tied {
+            return tied::line(self.spec, task, self.best(), self.random.fork());
+        } else if let (Some(task), Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL)) =
             (&self.task, start)
         {
             let (guard, rows) = (Guard::new(self.spec, &task.oracle), self.best());
-            return Box::new(CountedLine::new(task, guard, rows, self.random.fork()));
+            return counted_line(task, guard, rows, self.random.fork());
         }
         let guard = Guard::is_needed(self.spec).then(|| Guard::new(self.spec, &self.method.oracle));
         let (symmetry, rows) = match start {

@@ -44,9 +44,10 @@ pub(crate) fn search(
         }
     });
     best_suite.raise_lower_bound(first.least_rows);
-    let (lower_bound, weights) = (best_suite.lower_bound() as usize, Weights::new(spec, &first));
+    let weights = Weights::new(spec, &first);
     best_suite.offer(&weights.apply(first.rows.clone(), control)?, control)?;
-    if first_rows <= lower_bound {
+    best_suite.offer_exclusive(&first.exclusive, control)?;
+    if first_rows as u64 <= best_suite.lower_bound() {
         return Ok(StoppedBy::LowerBound);
     }
     control.foresee(Some(WorkAhead {
@@ -62,10 +63,12 @@ pub(crate) fn search(
             + match size::needs_no_table(&spec.model, guarantee, first_rows as u64) {
                 true if guarantee.faults == 1 => scan_work,
                 true => scan_work.max(size::check_work(shape, guarantee) / HASHING_GAIN),
+                false if size::is_tied(spec) || size::is_walked(spec) => {
+                    size::large_check_work(spec, first_rows as u64)
+                }
                 false => size::check_work(shape, guarantee),
             },
         allowance,
-        lower_bound,
         weights: &weights,
         best_suite,
     };
@@ -97,7 +100,7 @@ pub(crate) fn search(
         best_suite.offer(&weights.apply(best.clone(), control)?, control)?;
     }
     Ok(match allowance {
-        _ if best.len() <= lower_bound => StoppedBy::LowerBound,
+        _ if best.len() as u64 <= best_suite.lower_bound() => StoppedBy::LowerBound,
         Allowance::Work { .. } => StoppedBy::Effort,
         Allowance::Time(_) => StoppedBy::TimeBudget,
     })
@@ -110,7 +113,6 @@ struct Race<'a> {
     checked_at: Mutex<u64>,
     check_work: u64,
     allowance: Allowance,
-    lower_bound: usize,
     weights: &'a Weights<'a>,
     best_suite: &'a BestSuite<'a>,
 }
@@ -131,7 +133,7 @@ impl<'a> Race<'a> {
                 }
             };
             let is_futile = self.allowance.is_futile(work, portfolio.improved_at);
-            if done >= total || is_futile || rows <= self.lower_bound {
+            if done >= total || is_futile || rows as u64 <= self.best_suite.lower_bound() {
                 return Ok(());
             }
             let mut turn = portfolio.next_turn();
@@ -142,7 +144,11 @@ impl<'a> Race<'a> {
                 Allowance::Time(_) => control.update(|_| ())?,
             }
             turn.run(control)?;
+            let exclusive = turn.take_exclusive();
             self.portfolio().end_turn(turn);
+            if let Some(interactions) = exclusive {
+                self.best_suite.offer_exclusive(&interactions, control)?;
+            }
             self.check_when_due(control)?;
         }
     }

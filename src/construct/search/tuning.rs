@@ -47,10 +47,17 @@ pub(super) const LEAST_SHARE: f64 = 0.002;
 /// Where lines under symmetries compete, patience is this many times longer, unless the effort is quick.
 pub(super) const PORTFOLIO_PATIENCE: u64 = 10;
 
+/// The same for a tied model, whose moves cost more.
+pub(super) const TIED_PATIENCE: u64 = 4;
+
 /// A covering suite without rules is searched by scans past this many interactions…
 pub(super) const MOST_COUNTED: f64 = 1e6;
 /// …unless a factor has this many levels.
 pub(super) const WIDE_LEVELS: f64 = 16.0;
+
+/// The search for a lower bound under rules gets the work of this many scans, but no more than this.
+pub(super) const BOUND_SCANS: u64 = 400;
+pub(super) const MOST_BOUND_WORK: u64 = 400_000_000;
 
 // The first suite of a large model.
 

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::candidates::{Candidate, Class, Trouble};
 use super::covers::Covers;
-use super::evidence::{count, flip, has, members, remove};
+use super::evidence::remove;
 use super::tuning::{CANDIDATE_VISITS, CHAINS, FLAKE_CHANCE, FLAKES_ASSUMED, SAMPLE_WORDS};
+use crate::bits::{count, flip, has, members};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Random, Setting};

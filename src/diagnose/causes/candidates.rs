@@ -7,10 +7,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::evidence::{Evidence, both, count, includes, meet, members, remove, shared};
+use super::evidence::{Evidence, both, includes, meet, remove, shared};
 use super::prior::Prior;
 use super::sample::Sample;
 use super::tuning::{DRAWN_CANDIDATES, MOST_CANDIDATES, MOST_CAUSES, OTHER_MESSAGE};
+use crate::bits::{count, members};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Random, Setting, is_within};

@@ -1,8 +1,9 @@
 //! What one step of a hunt works with: the evidence, the causes that it names, and a way to find
 //! valid tests around them.
 
-use super::evidence::{Evidence, Test, count, members};
+use super::evidence::{Evidence, Test};
 use super::prior::Prior;
+use crate::bits::{count, members};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Model, Random, Setting};
@@ -52,6 +53,19 @@ impl Case<'_> {
     pub fn any_test(&mut self) -> Test {
         let shape = self.model.shape();
         shape.factors().map(|factor| self.random.level(shape, factor)).collect()
+    }
+
+    /// The same without those of these settings that rules name. A climb changes one factor at a time,
+    /// so it cannot reach a level that needs others to change with it.
+    pub fn any_test_without(&mut self, settings: &[Setting]) -> Test {
+        let (shape, rules, mut test) = (self.model.shape(), self.model.rules(), self.any_test());
+        for &setting in settings {
+            let factor = shape.factor_of(setting);
+            while rules.cluster_of(factor).is_some() && shape.covers(&test, &[setting]) {
+                test[factor.index()] = self.random.level(shape, factor);
+            }
+        }
+        test
     }
 
     /// The test of one of these runs, or a random one if there is none.

@@ -5,7 +5,7 @@
 
 use super::case::{Case, having};
 use super::clear::Uncleared;
-use super::climb::{Climber, Goal};
+use super::climb::Climber;
 use super::confirm::Doubts;
 use super::evidence::Test;
 use super::forecast::{Forecast, chance};
@@ -74,7 +74,7 @@ impl Case<'_> {
                 let is_urgent = is_long && self.named[place].is_firm;
                 if best.as_ref().is_none_or(|(worth, _)| *worth < bounds[place]) {
                     let offer =
-                        self.confirming_offer(place, &mut doubts.goal, &mut climber, &is_new)?;
+                        self.confirming_offer(place, doubts, &mut climber, &is_new)?;
                     bounds[place] = offer.as_ref().map_or(0.0, |(worth, _)| *worth);
                     let is_open = bounds[place] >= LEAST_WORTH || doubts.due.is_some();
                     let urgency = if is_urgent && is_open { 2.0 * CLEARING_WORTH } else { 0.0 };
@@ -153,17 +153,19 @@ impl Case<'_> {
     fn confirming_offer(
         &mut self,
         place: usize,
-        goal: &mut Goal,
+        doubts: &mut Doubts,
         climber: &mut Climber,
         is_new: &dyn Fn(&Test) -> bool,
     ) -> Result<Offer, Error> {
         let (demands, bans, mut best) =
             (having(&self.named[place].settings), self.bans(Some(place)), None);
         for start in 0..CONFIRMING_STARTS {
-            let base =
-                if start == 0 { self.test_among(&self.evidence.passed) } else { self.any_test() };
+            let base = match start {
+                0 => self.test_among(&self.evidence.passed),
+                _ => self.any_test_without(&doubts.unvaried),
+            };
             let Some(mut test) = self.near(&base, &demands, &bans)? else { break };
-            let worth = climber.climb(&mut test, goal, &mut self.random);
+            let worth = climber.climb(&mut test, &mut doubts.goal, &mut self.random);
             best = better(best, is_new(&test).then_some((worth, test)));
         }
         Ok(best)

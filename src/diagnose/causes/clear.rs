@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::case::{Case, having};
 use super::climb::{Goal, Reward};
-use super::evidence::{Test, has, meet, members};
+use super::evidence::{Test, meet};
 use super::sample::Sample;
 use super::tuning::{HIDDEN_VISITS, MOST_OWED, MOST_WISHES, OWED_VISITS, RECENT_RUNS};
+use crate::bits::{has, members};
 use crate::error::Error;
 use crate::model::limits::STRENGTH;
 use crate::model::{FactorId, Setting, is_within};

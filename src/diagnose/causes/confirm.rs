@@ -7,11 +7,12 @@
 
 use super::case::{Case, having};
 use super::climb::{Goal, Reward};
-use super::evidence::{Test, count, includes, meet, members};
+use super::evidence::{Test, includes, meet};
 use super::sample::Sample;
 use super::tuning::{
     CHANCE_ODDS, CONFIRMING_WORTH, MOST_WISHES, NEEDS_ONE_OF, NEEDS_SOME_LEVELS, SHARED_FACTOR,
 };
+use crate::bits::{count, members};
 use crate::error::Error;
 use crate::model::{FactorId, Setting};
 use crate::solve::Demand;
@@ -24,6 +25,8 @@ pub(super) struct Doubts {
     pub goal: Goal,
     /// A test that the promise asks for. `None` if the cause has the evidence to be confirmed.
     pub due: Option<Test>,
+    /// The settings that all of its failures share, though a test of it could lack them.
+    pub unvaried: Vec<Setting>,
 }
 
 /// Two, or once some runs are known to have failed by chance, so many that chance is far less
@@ -76,7 +79,7 @@ impl Case<'_> {
                 .or_else(|| Some(self.test_among(&cause.alone)));
         }
         self.doubt_the_unseen(place, &mut goal)?;
-        Ok(Doubts { goal, due })
+        Ok(Doubts { goal, due, unvaried: varied })
     }
 
     /// Wishes for the small interactions that no failure by the cause alone holds. With each, the

@@ -6,8 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use super::evidence::{count, flip, has, members, remove, shared};
+use super::evidence::{remove, shared};
 use super::tuning::{COVER_ROUNDS, MOST_CAUSES};
+use crate::bits::{count, flip, has, members};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::Random;

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
+use crate::bits::flip;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{LevelId, Model, Rows, Setting, Shape};
-use crate::rows::kernel::bits;
 use crate::rows::{Grid, Settings};
 
 /// Interactions that are visited between two checks for a stop.
@@ -59,24 +59,6 @@ pub(crate) fn both(a: &[u64], b: &[u64]) -> Vec<u64> {
 #[inline]
 pub(crate) fn remove(rows: &mut [u64], others: &[u64]) {
     rows.iter_mut().zip(others).for_each(|(rows, others)| *rows &= !others);
-}
-
-#[inline]
-pub(crate) fn has(rows: &[u64], row: usize) -> bool {
-    rows[row / 64] >> (row % 64) & 1 == 1
-}
-
-#[inline]
-pub(crate) fn flip(rows: &mut [u64], row: usize) {
-    rows[row / 64] ^= 1 << (row % 64);
-}
-
-pub(crate) fn count(rows: &[u64]) -> usize {
-    shared(rows, rows)
-}
-
-pub(crate) fn members(rows: &[u64]) -> impl Iterator<Item = usize> {
-    rows.iter().enumerate().flat_map(|(word, &rows)| bits(rows).map(move |bit| 64 * word + bit))
 }
 
 impl Evidence {

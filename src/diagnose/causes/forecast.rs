@@ -1,7 +1,7 @@
 //! What the drawn explanations say about a test, and how much its outcome would teach.
 
 use super::belief::{DRAWN, Share};
-use super::evidence::{count, has, members};
+use crate::bits::{count, has, members};
 use crate::model::{LevelId, Setting, Shape};
 
 /// The information in an outcome that has this chance, in bits.

@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evidence::{Mark, count, flip, members};
+use super::evidence::Mark;
 use super::finding::Runs;
 use super::tuning::MOST_REPEATS;
+use crate::bits::{count, flip, members};
 use crate::model::LevelId;
 
 /// A pass overrules a test's other runs, and a failure overrules its skips.

@@ -126,7 +126,7 @@ pub(super) fn read(source: &Source, notes: &mut Notes) -> Result<ActsXml, InputE
     let tests = test_set(factors.factors(), inputs, header, cases, source)?;
     let results = (inputs..factors.factors().len()).collect();
     Ok(ActsXml {
-        declared: Declared { model: factors.into_model(source)?, groups, results },
+        declared: Declared { groups, results, ..factors.into_model(source)?.into() },
         rules,
         strength,
         tests,

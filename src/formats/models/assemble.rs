@@ -32,7 +32,7 @@ pub(super) fn read_constraints(
 
 /// Adds the rules that `read_own` finds and the request's `constraints`, which some test must meet.
 pub(super) fn with_rules(
-    Declared { model, mut groups, results }: Declared,
+    Declared { model, mut groups, results, helpers }: Declared,
     typing: Typing,
     request: &Request,
     mut notes: Notes,
@@ -48,6 +48,7 @@ pub(super) fn with_rules(
     groups.extend(find_groups(&model, &named)?);
     let mut model = model.with_results(&results, rules)?.with_groups(groups);
     Referee::new(&model).check_model()?;
+    model = model.with_helpers(&helpers);
 
     let aliases = |Factor { name, levels }: &Factor| {
         let levels = levels.iter().filter(|level| !level.other_names.is_empty());
@@ -57,7 +58,7 @@ pub(super) fn with_rules(
     };
     let aliases: BTreeMap<_, _> = model.factors().iter().filter_map(aliases).collect();
     let is_plain = model.rules().is_empty() && model.groups().is_empty() && aliases.is_empty();
-    if !is_plain || model.has_results() || model.has_invalid_levels() {
+    if !is_plain || !helpers.is_empty() || model.has_results() || model.has_invalid_levels() {
         model.origin =
             Arc::new(Origin { model: request.model.clone(), constraints, groups: named, aliases });
     }

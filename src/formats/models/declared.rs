@@ -7,10 +7,12 @@ pub(super) struct Declared {
     pub groups: Vec<Group>,
     /// The places of the factors that are worked out, and not chosen.
     pub results: Vec<usize>,
+    /// The places of those that take part only in rules.
+    pub helpers: Vec<usize>,
 }
 
 impl From<Model> for Declared {
     fn from(model: Model) -> Self {
-        Self { model, groups: Vec::new(), results: Vec::new() }
+        Self { model, groups: Vec::new(), results: Vec::new(), helpers: Vec::new() }
     }
 }

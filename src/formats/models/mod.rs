@@ -11,6 +11,7 @@ mod casa;
 mod cursor;
 mod declared;
 mod dialect;
+mod dimacs;
 mod exclusion;
 mod factor_list;
 mod orders;
@@ -18,6 +19,7 @@ mod pict;
 mod pict_rules;
 mod source;
 mod table;
+mod uvl;
 mod values;
 mod versions;
 mod yaml;
@@ -33,7 +35,12 @@ use declared::Declared;
 pub(crate) use dialect::Dialect;
 use source::{Notes, Source};
 pub(super) use table::lists_tests;
-pub(super) use yaml::{is_yaml, read_yaml};
+pub(super) use yaml::read_yaml;
+
+/// The comments of a feature model may look like YAML.
+pub(super) fn is_yaml(text: &str) -> bool {
+    !dimacs::is_dimacs(text) && !uvl::is_uvl(text) && yaml::is_yaml(text)
+}
 
 /// The checked model, if the request gives one.
 pub(super) fn read_model(request: &Request) -> Result<Option<Reading>, InputError> {
@@ -89,6 +96,16 @@ fn read_file(text: &str, request: &Request) -> Result<Reading, InputError> {
             })
         });
         Ok(Reading { strength, tests, ..reading? })
+    } else if dimacs::is_dimacs(text) {
+        let dimacs::Dimacs { declared, clauses } = dimacs::read(source, &mut notes)?;
+        with_rules(declared, Typing::Declared, request, notes, |builder| {
+            dimacs::read_rules(source, clauses, builder)
+        })
+    } else if uvl::is_uvl(text) {
+        let (declared, tree) = uvl::read(source, &mut notes)?;
+        with_rules(declared, Typing::Declared, request, notes, |builder| {
+            uvl::read_rules(source, &tree, builder)
+        })
     } else if acts::is_acts(text) {
         let acts::Acts { declared, rules, tests } = acts::read(source, &mut notes)?;
         let reading = with_rules(declared, Typing::Declared, request, notes, |builder| {

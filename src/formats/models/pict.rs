@@ -55,7 +55,7 @@ pub(super) fn read<'a>(
     let Reader { factors, orders, results, .. } = reader;
     let rules = rules.map_or(&source.text[source.text.len()..], |line| source.from(line));
     Ok((
-        Declared { model: factors.into_model(source)?, groups: orders.groups(), results },
+        Declared { groups: orders.groups(), results, ..factors.into_model(source)?.into() },
         orders,
         rules,
     ))

@@ -75,7 +75,7 @@ impl Request {
         Ok(request)
     }
 
-    /// Reads a file in any encoding: a request in JSON or YAML, a PICT, ACTS or CASA model, or a table
+    /// Reads a file in any encoding: a request in JSON or YAML, a PICT, ACTS, CASA, DIMACS or UVL model, or a table
     /// of factors. A model is
     /// checked when the request is used.
     pub fn from_file(bytes: impl AsRef<[u8]>) -> Result<Self, InputError> {

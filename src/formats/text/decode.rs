@@ -2,14 +2,19 @@
 
 use std::borrow::Cow;
 
+use std::io::Read;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::workbook;
 use crate::error::{Flaw, InputError};
+use crate::model::limits::GUNZIPPED_BYTES;
+
+const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read as
 /// Windows-1252, with a warning, because the bytes do not say which code page they are in. Of a
-/// workbook, it gives one sheet as a table.
+/// workbook, it gives one sheet as a table. Any of these may be packed with gzip.
 pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     warnings: &mut Vec<String>,
@@ -17,6 +22,9 @@ pub(crate) fn decode<'a>(
     let refuse = |message: &str| InputError::new(Flaw::Malformed, message);
     let (encoding, body) = match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
+        (None, _) if bytes.starts_with(&GZIP) => {
+            return Ok(Cow::Owned(decode(&gunzip(bytes)?, warnings)?.into_owned()));
+        }
         (None, _) if workbook::is_workbook(bytes) => {
             return workbook::read(bytes, warnings).map(Cow::Owned);
         }
@@ -44,6 +52,26 @@ pub(crate) fn decode<'a>(
         Some(text) if text.contains('\0') => Err(refuse("this holds NUL bytes, so it is not text")),
         Some(text) => Ok(text),
         None => Err(refuse(&format!("this is not valid {}; save it as UTF-8", encoding.name()))),
+    }
+}
+
+fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, InputError> {
+    let (mut unpacked, refuse) = (Vec::new(), |message| InputError::new(Flaw::Malformed, message));
+    let read = flate2::read::MultiGzDecoder::new(bytes)
+        .take(GUNZIPPED_BYTES + 1)
+        .read_to_end(&mut unpacked);
+    if unpacked.len() as u64 > GUNZIPPED_BYTES {
+        let message = format!(
+            "this gzip file unpacks to more than the limit of {} MiB",
+            GUNZIPPED_BYTES >> 20
+        );
+        Err(InputError::new(Flaw::TooLarge, message).with_limit(GUNZIPPED_BYTES))
+    } else if read.is_err() {
+        Err(refuse("this gzip file is cut off or damaged"))
+    } else if unpacked.starts_with(&GZIP) {
+        Err(refuse("this is packed with gzip more than once; unpack it"))
+    } else {
+        Ok(unpacked)
     }
 }
 

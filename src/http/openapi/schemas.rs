@@ -57,7 +57,7 @@ pub(crate) struct JobRequest {
     levels: Option<LevelCounts>,
     /// Each factor's name and levels.
     factors: Option<Factors>,
-    /// The text of a PICT, ACTS or CASA file.
+    /// The text of a PICT, ACTS, CASA, DIMACS or UVL file.
     model: Option<String>,
     /// Rules in PICT's syntax, or CASA's clauses. They add to those of `model`.
     constraints: Option<Constraints>,

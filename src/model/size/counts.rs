@@ -109,7 +109,7 @@ pub(crate) fn least_rows(spec: &Spec, valid_block: u64) -> u64 {
     let bound = match guarantee {
         Guarantee { is_exhaustive: true, .. } => times(spec.valid_tests.unwrap_or(valid_block)),
         _ if rules.is_empty() => lower_bound(shape, guarantee),
-        Guarantee { kind: Kind::Covering, strength: 2.., .. } => {
+        Guarantee { strength: 2.., .. } => {
             times(valid_block).max(least_pairwise_rows(free.count()))
         }
         _ => times(valid_block),

@@ -4,13 +4,19 @@ use super::cost::{
     needs_no_table, scan_bytes, scan_entries, scan_seconds, search_bytes, tally_bytes,
 };
 use super::counts::{interactions, planned_rows};
+use super::large::{first_suite_seconds, is_tied, is_walked, ruled_factors};
 use crate::error::InputError;
 use crate::model::factor::Factor;
 use crate::model::guarantee::Guarantee;
-use crate::model::limits::{CELLS, COVERING_ROWS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES};
+use crate::model::limits::{
+    CELLS, COVERING_ROWS, FIRST_SUITE_SECONDS, MEMORY_BYTES, ROWS, SCAN_SECONDS, SUITE_BYTES,
+};
 use crate::model::request::{Algorithm, Kind};
 use crate::model::spec::Spec;
 use crate::words::grouped;
+
+/// For a model with this many factors under rules, a covering suite is what is most often wanted.
+const MANY_RULED: usize = 100;
 
 /// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which
 /// always needs the table, that is sooner.
@@ -33,6 +39,9 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
                 remedies += &format!(", or lower `{name}` from {value}");
             }
         }
+        if guarantee.kind != Kind::Covering && ruled_factors(spec) >= MANY_RULED {
+            remedies += ", or set `kind` to covering";
+        }
         if model.shape().has_groups() {
             remedies += ", or lower the strength of a group";
         }
@@ -40,6 +49,7 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
     };
     let bytes = match guarantee.is_exhaustive {
         true => 0.0,
+        false if is_tallied && (is_tied(spec) || is_walked(spec)) => 0.0,
         false if is_tallied => tally_bytes(model.shape(), guarantee.strength),
         false => scan_bytes(model.shape(), guarantee, rows),
     };
@@ -69,6 +79,14 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
             format!(
                 "one pass over {count} interactions would take about {seconds} s, and the limit is {SCAN_SECONDS} s"
             ),
+        )
+    } else if let Some(seconds) =
+        first_suite_seconds(spec).filter(|&own| is_tallied && own > FIRST_SUITE_SECONDS as f64)
+    {
+        let (seconds, limit) = (roughly(seconds), grouped(FIRST_SUITE_SECONDS));
+        refuse(
+            FIRST_SUITE_SECONDS,
+            format!("a first suite would take about {seconds} s, and the limit is {limit} s"),
         )
     } else if bytes > MEMORY_BYTES as f64 && !without_table {
         let fault_sets = roughly(scan_entries(model.shape(), guarantee));

@@ -28,7 +28,10 @@ async function loadSuite({ id, request }, signal) {
     .replace(/\n$/, "")
     .split("\n")
     .map((line) => line.split("\t"));
-  const json = request.model?.includes("|") && (await call(`${jobPath(id)}/array`, { signal }));
+  // Only PICT has aliases, on the lines of its factors.
+  const json =
+    /^[^:\n]*[:,].*\|/m.test(request.model ?? "") &&
+    (await call(`${jobPath(id)}/array`, { signal }));
   const aliases = (json && JSON.parse(json.text).aliases) || {};
   return { factors: head.slice(1), rows, aliases };
 }

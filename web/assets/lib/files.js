@@ -6,6 +6,7 @@ import { h } from "./dom.js";
 
 /** The server's limit on a body. */
 const MOST_BYTES = 16 << 20;
+const TOO_LARGE = "That is more than the 16 MiB that the server takes.";
 
 /** @typedef {{ name: string, text: string }} TextFile */
 
@@ -28,6 +29,24 @@ function decode(bytes) {
 }
 
 /**
+ * Unpacks a gzip file, but not much further than the server would take.
+ * @param {File} file
+ * @returns {Promise<Uint8Array>}
+ */
+async function gunzip(file) {
+  const reader = file.stream().pipeThrough(new DecompressionStream("gzip")).getReader();
+  const parts = [];
+  for (let size = 0; size <= MOST_BYTES;) {
+    const { value } = await reader.read();
+    if (!value) break;
+    size += value.length;
+    parts.push(value);
+  }
+  await reader.cancel();
+  return new Uint8Array(await new Blob(parts).arrayBuffer());
+}
+
+/**
  * Lets files be dropped on `zone`, and returns a button that picks them.
  * @param {HTMLElement} zone
  * @param {string} label
@@ -38,16 +57,21 @@ export function fileButton(zone, label, take) {
   /** @param {File[]} files */
   async function read(files) {
     if (files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) {
-      return announce("That is more than the 16 MiB that the server takes.");
+      return announce(TOO_LARGE);
     }
     const texts = [];
     for (const file of files) {
       let bytes;
       try {
         bytes = new Uint8Array(await file.arrayBuffer());
+        if (bytes[0] === 0x1f && bytes[1] === 0x8b) bytes = await gunzip(file);
       } catch {
-        return announce(`${file.name} cannot be read. If it is a folder, pick the files in it.`);
+        const advice = bytes
+          ? "It is cut off or damaged."
+          : "If it is a folder, pick the files in it.";
+        return announce(`${file.name} cannot be read. ${advice}`);
       }
+      if (bytes.length > MOST_BYTES) return announce(TOO_LARGE);
       try {
         // A workbook is a zip archive, which the server reads for us.
         const isWorkbook = [0x50, 0x4b, 3, 4].every((byte, place) => bytes[place] === byte);

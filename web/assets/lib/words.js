@@ -94,9 +94,10 @@ export function title({ id, name, request }) {
   if (request.k && request.v) return `${request.v}^${request.k}`;
   if (typeof request.levels === "string") return request.levels;
   const typed = request.model?.slice(0, 4000).matchAll(/^[ \t]*([^#:\n[<(-][^:\n(]*)[:(]/gm) ?? [];
+  const variables = request.model?.slice(0, 4000).matchAll(/^c \d+\$? (.+)/gm) ?? [];
   const names = request.factors
     ? Object.keys(request.factors)
-    : [...typed].map(([, own]) => own.trim());
+    : [...variables, ...typed].map(([, own]) => own.trim());
   return names.length ? firstOf(names) : `Job ${id.slice(0, 8)}`;
 }
 

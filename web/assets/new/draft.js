@@ -15,6 +15,7 @@ const RIVALS = {
   effort: ["time_budget_s"],
   time_budget_s: ["effort"],
 };
+const LONGEST_SHOWN = 20_000;
 const LEVEL_COUNTS = /^\s*\d+\^\d+(?:[ ,]+\d+(?:\^\d+)?)*\s*$/;
 
 /** @returns {Draft} */
@@ -127,5 +128,8 @@ export function curlOf({ route, query, body }, withToken) {
   while (body.includes(end)) end += "_";
   const url = new URL(`${route}${query}`, location.href).href.replaceAll("'", "%27");
   const header = withToken ? `  -H "Authorization: Bearer $LOCARRAY_TOKEN" \\\n` : "";
+  // A long model is better kept in its file.
+  if (body.length > LONGEST_SHOWN && !body.startsWith("{"))
+    return `curl '${url}' \\\n${header}  -H 'Prefer: wait=60' --data-binary @MODEL_FILE`;
   return `curl '${url}' \\\n${header}  -H 'Prefer: wait=60' --data-binary @- <<'${end}'\n${body.trimEnd()}\n${end}`;
 }

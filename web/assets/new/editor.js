@@ -2,6 +2,7 @@
 
 import { h } from "../lib/dom.js";
 
+const NUMBERED = 150;
 const PLACEHOLDER = `os:      linux, macos, windows
 browser: firefox, chrome, safari
 tls:     on, off
@@ -37,16 +38,20 @@ export function editor(text) {
   const element = h("div", { class: "editor" }, band, numbers, area);
   area.value = text;
 
+  /** Only the lines in view are numbered, since a model may have a hundred thousand. */
   function number() {
-    numbers.textContent = area.value
-      .split("\n")
-      .map((_, line) => line + 1)
-      .join("\n");
+    const height = parseFloat(getComputedStyle(area).lineHeight) || 1;
+    const first = Math.floor(area.scrollTop / height);
+    const length = Math.max(
+      Math.min(area.value.split("\n", first + NUMBERED).length - first, NUMBERED),
+      0,
+    );
+    numbers.textContent = Array.from({ length }, (_, line) => first + line + 1).join("\n");
+    element.style.setProperty("--scrolled", `${area.scrollTop}px`);
+    element.style.setProperty("--unnumbered", `${first * height}px`);
   }
   area.addEventListener("input", number);
-  area.addEventListener("scroll", () =>
-    element.style.setProperty("--scrolled", `${area.scrollTop}px`),
-  );
+  area.addEventListener("scroll", number);
   number();
 
   return {

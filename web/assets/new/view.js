@@ -212,7 +212,7 @@ export function startView(signal) {
     h(
       "p",
       { id: "model-hint", class: "quiet" },
-      "A line for each thing that can vary (a factor), with its values. Or paste or drop a PICT, ACTS, CASA, YAML or JSON file, or a sheet with a factor in each column, or type a shape such as 3^20.",
+      "A line for each thing that can vary (a factor), with its values. Or paste or drop a PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON file, or a sheet with a factor in each column, or type a shape such as 3^20.",
     ),
     model.element,
     modelError,

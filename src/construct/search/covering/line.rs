@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::table::{Short, Table};
+use super::board::Counts;
 use super::task::Task;
 use crate::construct::search::descent::Line;
 use crate::construct::search::guard::Guard;
@@ -15,7 +15,6 @@ use crate::construct::search::tuning::{ANY_ROW_PERCENT, RELAX_MOVES, REPAIR_PERC
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, LevelId, Random, Rows, Setting};
-use crate::rows::Share;
 
 /// Counted work between two checks for a stop.
 const CHECK_WORK: u64 = 1 << 18;
@@ -37,56 +36,59 @@ impl Change {
     }
 }
 
-pub(crate) struct CountedLine {
+pub(crate) struct CountedLine<C: Counts> {
     task: Arc<Task>,
     symmetry: Symmetry,
     guard: Guard,
     random: Random,
     /// The rows that it starts from, until its first turn counts them.
     start: Rows,
-    table: Option<Table>,
+    table: Option<C>,
     solution: Option<Rows>,
     /// The fewest interactions that were short at this size.
     fewest_short: usize,
     idle_work: u64,
     moves: u64,
     changed_at: Vec<u64>,
-    /// The short interactions that have the setting in hand, each with its factor's share.
-    near: Vec<(Short, Share)>,
+    /// The short interactions that have the setting in hand, each with its weight.
+    near: Vec<(C::Near, i32)>,
 }
 
-impl Line for CountedLine {
+impl<C: Counts> Line for CountedLine<C> {
     fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         let task = Arc::clone(&self.task);
-        let mut table = self
-            .table
-            .take()
-            .map_or_else(|| Table::new(Arc::clone(&task), &self.start, control), Ok)?;
-        let (mut ceiling, mut checked, mut idle_since) = (ceiling, table.work, 0);
-        let work = work + table.work;
-        while table.work < work && ceiling > task.least_rows {
-            if table.work > checked + CHECK_WORK {
-                checked = table.work;
+        let mut table =
+            self.table.take().map_or_else(|| C::new(&task, &self.start, control), Ok)?;
+        let (mut ceiling, mut checked, mut idle_since) = (ceiling, *table.work(), 0);
+        let work = work + *table.work();
+        while *table.work() < work && ceiling > task.least_rows {
+            if *table.work() > checked + CHECK_WORK {
+                checked = *table.work();
                 control.update(|_| ())?;
             }
-            if table.live.len() >= ceiling {
+            // Rows that were not given out as a solution are taken for one all the same.
+            if table.board().live.len() >= ceiling || table.short().is_empty() {
                 self.drop_a_row(&task, &mut table);
                 self.fewest_short = usize::MAX;
-            } else if !table.short.is_empty() {
+            } else if !table.short().is_empty() {
                 self.make_a_move(&task, &mut table, control)?;
-                table.work += std::mem::take(&mut self.guard.work);
+                *table.work() += std::mem::take(&mut self.guard.work);
             }
-            if table.short.len() < self.fewest_short {
+            if table.short().len() < self.fewest_short {
                 (self.fewest_short, self.idle_work, idle_since) =
-                    (table.short.len(), 0, table.work);
+                    (table.short().len(), 0, *table.work());
             }
-            if table.short.is_empty() && table.live.len() < ceiling {
-                ceiling = table.live.len();
-                table.work += (ceiling * (2 + self.start.width() / 4)) as u64;
-                self.solution = Some(table.rows());
+            let rows = table.board().live.len();
+            if table.short().is_empty()
+                && rows < ceiling
+                && table.is_solution(rows <= task.least_rows, control)?
+            {
+                ceiling = rows;
+                *table.work() += (ceiling * (2 + self.start.width() / 4)) as u64;
+                self.solution = Some(table.board().rows());
             }
         }
-        let done = std::mem::take(&mut table.work);
+        let done = std::mem::take(table.work());
         self.idle_work += done - idle_since;
         self.table = Some(table);
         Ok(done.max(1))
@@ -109,16 +111,16 @@ impl Line for CountedLine {
     }
 
     fn rows(&self) -> usize {
-        self.table.as_ref().map_or(self.start.len(), |table| table.live.len())
+        self.table.as_ref().map_or(self.start.len(), |table| table.board().live.len())
     }
 }
 
-impl CountedLine {
+impl<C: Counts> CountedLine<C> {
     /// `rows` cover everything, and are on the model's shape.
     pub fn new(task: &Arc<Task>, guard: Guard, rows: Rows, random: Random) -> Self {
         Self {
             task: Arc::clone(task),
-            symmetry: Symmetry::none(&task.tally.shape),
+            symmetry: Symmetry::none(&task.shape),
             guard,
             random,
             changed_at: vec![0; rows.len() * rows.width()],
@@ -132,29 +134,30 @@ impl CountedLine {
         }
     }
 
-    fn drop_a_row(&mut self, task: &Task, table: &mut Table) {
+    fn drop_a_row(&mut self, task: &Task, table: &mut C) {
         let load = |place: &usize| {
-            table.loads(table.live[*place]).iter().map(|&own| i64::from(own)).sum::<i64>()
+            table
+                .board()
+                .loads(table.board().live[*place])
+                .iter()
+                .map(|&own| i64::from(own))
+                .sum::<i64>()
         };
-        let free = self.guard.kept.len()..table.live.len();
+        let free = self.guard.kept.len()..table.board().live.len();
         if let Some(place) = free.rev().min_by_key(load) {
             table.drop_row(task, place);
         }
-        table.work += (table.live.len() * (2 + self.start.width() / 4)) as u64;
+        let work = table.board().live.len() * (2 + self.start.width() / 4);
+        *table.work() += work as u64;
     }
 
-    fn make_a_move(
-        &mut self,
-        task: &Task,
-        table: &mut Table,
-        control: &Control,
-    ) -> Result<(), Error> {
+    fn make_a_move(&mut self, task: &Task, table: &mut C, control: &Control) -> Result<(), Error> {
         self.moves += 1;
         if self.moves.is_multiple_of(RELAX_MOVES) {
             table.relax();
         }
-        let short = table.short[self.random.below(table.short.len())];
-        let wanted = task.tally.interaction(short.block as usize, short.place as usize);
+        let short = table.short()[self.random.below(table.short().len())];
+        let wanted = table.settings(short);
         let [allowed, blocked] = self.cheapest_changes(task, table, &wanted);
         let mut cost = allowed.map_or(i32::MAX, |change| change.cost);
         let rewrites = allowed.is_none()
@@ -162,7 +165,7 @@ impl CountedLine {
         if rewrites && let Some(own) = self.rewrite(task, table, &wanted, blocked, control)? {
             cost = own;
         } else if let Some(Change { row, setting, .. }) = allowed.filter(|_| cost <= 0) {
-            let shape = &task.tally.shape;
+            let shape = &task.shape;
             self.set(task, table, row, (shape.factor_of(setting), shape.level_of(setting)));
         }
         if cost > 0 {
@@ -174,7 +177,7 @@ impl CountedLine {
     fn set(
         &mut self,
         task: &Task,
-        table: &mut Table,
+        table: &mut C,
         row: usize,
         (factor, level): (FactorId, LevelId),
     ) -> i32 {
@@ -187,25 +190,19 @@ impl CountedLine {
     fn cheapest_changes(
         &mut self,
         task: &Task,
-        table: &mut Table,
+        table: &mut C,
         wanted: &[Setting],
     ) -> [Option<Change>; 2] {
-        let (tally, mut best, mut work) = (&task.tally, [None; 2], 60);
+        let (shape, mut best, mut work) = (&task.shape, [None; 2], 60);
         for (lacked, &setting) in wanted.iter().enumerate() {
-            let (factor, level) = (tally.shape.factor_of(setting), tally.shape.level_of(setting));
+            let (factor, level) = (shape.factor_of(setting), shape.level_of(setting));
             self.near.clear();
-            self.near.extend(table.short.iter().filter_map(|&short| {
-                let &(_, stride) =
-                    tally.members(short.block as usize).iter().find(|own| own.0 == factor)?;
-                let offset = short.place - tally.places(short.block as usize).start as u32;
-                let has =
-                    offset / stride % tally.shape.level_count(factor) as u32 == u32::from(level.0);
-                has.then_some((short, Share { block: short.block, stride }))
-            }));
-            let most_gain: i32 = self.near.iter().map(|&(short, _)| table.weight(short)).sum();
-            work += 10 + 4 * table.short.len() + wanted.len() * table.words();
-            table.visit_rows(wanted, Some(lacked), |row| {
-                let (test, load) = (table.row(row), table.loads(row)[factor.index()]);
+            self.near.extend(table.short().iter().filter_map(|&short| table.near(short, setting)));
+            let most_gain: i32 = self.near.iter().map(|own| own.1).sum();
+            work += 10 + 4 * table.short().len() + wanted.len() * table.board().with.words;
+            table.board().visit_rows(wanted, Some(lacked), |row| {
+                let (test, load) =
+                    (table.board().row(row), table.board().loads(row)[factor.index()]);
                 let changed_at = self.changed_at[row * test.len() + factor.index()];
                 let mut change = Change { cost: load - most_gain, changed_at, row, setting };
                 work += 6;
@@ -215,11 +212,9 @@ impl CountedLine {
                 {
                     return;
                 }
-                let gained = self.near.iter().filter(|(short, share)| {
-                    let place = tally.place(short.block as usize, test);
-                    share.moved(place, test[factor.index()], level) == short.place as usize
-                });
-                change.cost = load - gained.map(|&(short, _)| table.weight(short)).sum::<i32>();
+                let gained =
+                    self.near.iter().filter(|own| table.gains(own.0, test, (factor, level)));
+                change.cost = load - gained.map(|own| own.1).sum::<i32>();
                 work += 5 * self.near.len();
                 if change.beats(best[0]) {
                     let rank = &mut best[usize::from(!self.guard.allows_in(test, factor, level))];
@@ -227,7 +222,7 @@ impl CountedLine {
                 }
             });
         }
-        table.work += work as u64;
+        *table.work() += work as u64;
         best
     }
 
@@ -236,28 +231,31 @@ impl CountedLine {
     fn rewrite(
         &mut self,
         task: &Task,
-        table: &mut Table,
+        table: &mut C,
         wanted: &[Setting],
         blocked: Option<Change>,
         control: &Control,
     ) -> Result<Option<i32>, Error> {
-        let shape = &task.tally.shape;
+        let shape = &task.shape;
         let loss = |&row: &usize| {
-            let lacked = wanted.iter().filter(|&&own| !shape.covers(table.row(row), &[own]));
+            let lacked =
+                wanted.iter().filter(|&&own| !shape.covers(table.board().row(row), &[own]));
             let loss = |factor: FactorId| match self.guard.kept.pin(row, factor) {
                 Some(_) => i64::from(i32::MAX),
-                None => i64::from(table.loads(row)[factor.index()]) + 1,
+                None => i64::from(table.board().loads(row)[factor.index()]) + 1,
             };
             let total: i64 = lacked.map(|&own| loss(shape.factor_of(own))).sum();
             (total == 0, total)
         };
-        let tried: Vec<usize> =
-            (0..TRIED_ROWS).map(|_| table.live[self.random.below(table.live.len())]).collect();
+        let tried: Vec<usize> = (0..TRIED_ROWS)
+            .map(|_| table.board().live[self.random.below(table.board().live.len())])
+            .collect();
         let start =
             blocked.filter(|_| !self.random.percent(ANY_ROW_PERCENT)).map(|change| change.row);
-        let row = start.or_else(|| tried.into_iter().min_by_key(loss)).unwrap_or(table.live[0]);
-        table.work += 300 + 4 * shape.factor_count() as u64;
-        let before = table.row(row).to_vec();
+        let row =
+            start.or_else(|| tried.into_iter().min_by_key(loss)).unwrap_or(table.board().live[0]);
+        *table.work() += 300 + 4 * shape.factor_count() as u64;
+        let before = table.board().row(row).to_vec();
         let Some(after) = self.guard.with((row, &before), wanted, &mut self.random, control)?
         else {
             return Ok(None);

@@ -4,11 +4,15 @@ use std::sync::Arc;
 
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{LevelId, Rows, Spec, size};
+use crate::model::{InBlock, LevelId, Rows, Setting, Shape, Spec, size};
 use crate::rows::Tally;
 use crate::solve::Oracle;
 
 pub(crate) struct Task {
+    pub shape: Shape,
+    pub strength: usize,
+    /// Whether it has too many interactions for a table. The tally then has no blocks.
+    pub is_walked: bool,
     pub tally: Tally,
     pub oracle: Arc<Oracle>,
     /// The counts of a suite without rows.
@@ -27,16 +31,26 @@ impl Task {
             spec.kept.0.iter().filter_map(|row| whole(&row.cells)).collect();
         let given = Rows::of(model.shape().factor_count(), given.iter().map(Vec::as_slice));
         let oracle = Arc::new(Oracle::new(model, strength, &given, control)?);
-        let tally = Tally::new(model.shape(), strength, control)?;
+        let (shape, is_walked) = (model.shape().clone(), size::is_walked(spec));
+        let tally =
+            if is_walked { Tally::empty(&shape) } else { Tally::new(&shape, strength, control)? };
         let no_rows = tally.no_rows(&oracle.census, control)?;
         let least_rows = size::least_rows(spec, oracle.census.largest_block()) as usize;
         let needed = spec.guarantee.separation as u32;
-        let mut task = Self { tally, oracle, no_rows, needed, least_rows };
+        let mut task =
+            Self { shape, strength, is_walked, tally, oracle, no_rows, needed, least_rows };
         if given.len() > 0 || model.has_invalid_levels() {
             task.least_rows =
                 least_rows.max(given.len() + task.least_after(&given, spec, control)?);
         }
         Ok(task)
+    }
+
+    /// Whether some valid test has the first `strength` of these settings, which are in any order.
+    pub fn is_valid(&self, settings: &[Setting]) -> bool {
+        let mut settings: InBlock<Setting> = settings[..self.strength].iter().copied().collect();
+        settings.sort_unstable();
+        self.oracle.census.is_valid(&settings)
     }
 
     pub fn counts(&self, rows: &Rows, control: &Control) -> Result<Vec<u32>, Error> {

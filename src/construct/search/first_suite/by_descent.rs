@@ -64,7 +64,9 @@ pub(super) fn build(spec: &Spec, random: &mut Random, control: &Control) -> Resu
         unit_work: scan_work * if is_plain { 1 } else { 2 } * expected as u64 / count as u64,
         work,
         least_rows: 0,
+        exclusive: Vec::new(),
         task: None,
+        tied: None,
         lead: (!is_plain).then_some((line, solution)),
     })
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::construct::search::covering::Task;
 use crate::construct::search::descent::Line;
-use crate::model::Rows;
+use crate::construct::search::tied::TiedTask;
+use crate::model::{Rows, Setting};
 use crate::near::Method;
 
 /// Any array that keeps the guarantee, and what finding it showed about scanning this model.
@@ -20,8 +21,12 @@ pub(crate) struct First {
     pub work: u64,
     /// A lower bound that was found on the way.
     pub least_rows: u64,
+    /// Interactions of which no test has two, which give another.
+    pub exclusive: Vec<Vec<Setting>>,
     /// For a covering suite, what it has to cover.
     pub task: Option<Arc<Task>>,
+    /// The same for a pairwise one whose rules tie many factors together.
+    pub tied: Option<Arc<TiedTask>>,
     /// The line that found it, if that has a symmetry, and the array on that symmetry's shape.
     pub lead: Option<(Box<dyn Line>, Rows)>,
 }
@@ -36,7 +41,9 @@ impl First {
             unit_work: scan_work,
             work: 0,
             least_rows: 0,
+            exclusive: Vec::new(),
             task: None,
+            tied: None,
             lead: None,
         }
     }

@@ -12,10 +12,11 @@ use std::sync::Arc;
 
 use crate::construct::search::covering::{Task, first_rows};
 use crate::construct::search::guard::Guard;
-use crate::construct::search::tuning::{MOST_COUNTED, WIDE_LEVELS};
+use crate::construct::search::tied::{self, TiedStart};
+use crate::construct::search::tuning::{BOUND_SCANS, MOST_BOUND_WORK, MOST_COUNTED, WIDE_LEVELS};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Kind, Random, Spec, size};
+use crate::model::{Budget, Effort, Kind, Random, Rows, Spec, size};
 use crate::near::Method;
 
 /// For a locating or detecting suite, random rows are mended where every test is valid and free.
@@ -29,17 +30,59 @@ pub(super) fn first_suite(
     if shape.factor_count() == 0 {
         let rows = random.rows(shape, spec.guarantee.separation.max(spec.kept.len()));
         Ok(First::plain(rows, Method::default(), 0))
+    } else if size::is_tied(spec) {
+        tied_suite(spec, random, control)
     } else if is_counted(spec) {
-        let task = Task::new(spec, control)?;
-        let (rows, work) = first_rows(spec, &task, usize::MAX, random, control)?;
-        let scan_work = (task.tally.len() * (10 + rows.len() / 32)) as u64;
-        let plain = First::plain(rows, Method::queries(Arc::clone(&task.oracle)), scan_work);
-        Ok(First { work, least_rows: task.least_rows as u64, task: Some(Arc::new(task)), ..plain })
+        counted_suite(spec, random, control)
     } else if Guard::is_needed(spec) {
-        row_by_row::build(spec, random, control)
+        row_by_row::complete(spec, Rows::new(shape.factor_count()), random, control)
     } else {
         by_descent::build(spec, random, control)
     }
+}
+
+fn tied_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<First, Error> {
+    let is_covering = spec.guarantee.kind == Kind::Covering;
+    let bound_work = if is_covering {
+        0
+    } else {
+        (BOUND_SCANS * size::tied_scan_work(spec)).min(MOST_BOUND_WORK)
+    };
+    let TiedStart { task, rows, exclusive, work } = tied::start(spec, bound_work, random, control)?;
+    if size::descends_when_tied(spec) {
+        return Ok(First { work, exclusive, ..row_by_row::complete(spec, rows, random, control)? });
+    }
+    let plain = First::plain(rows, Method::default(), size::tied_scan_work(spec));
+    Ok(First { work, tied: Some(task), exclusive, ..plain })
+}
+
+/// A small model with rules first gets a brief search as if it were tied, for the lower bound. If that
+/// search meets its bound, nothing can do better.
+fn counted_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<First, Error> {
+    let mut exclusive = Vec::new();
+    if size::could_be_tied(spec) && spec.budget != Budget::Effort(Effort::Quick) {
+        let work = (BOUND_SCANS * size::tied_scan_work(spec)).min(MOST_BOUND_WORK / 4);
+        let brief =
+            control.aside(|aside| tied::start(spec, work, &mut Random::new(spec.seed), aside))?;
+        exclusive = brief.exclusive;
+        if brief.rows.len() <= exclusive.len() {
+            return Ok(First { exclusive, ..First::plain(brief.rows, Method::default(), 0) });
+        }
+    }
+    let task = Task::new(spec, control)?;
+    let (rows, work) = first_rows(spec, &task, usize::MAX, random, control)?;
+    let scan_work = match task.is_walked {
+        true => size::walk_work(spec),
+        false => (task.tally.len() * (10 + rows.len() / 32)) as u64,
+    };
+    let plain = First::plain(rows, Method::queries(Arc::clone(&task.oracle)), scan_work);
+    Ok(First {
+        work,
+        least_rows: task.least_rows as u64,
+        task: Some(Arc::new(task)),
+        exclusive,
+        ..plain
+    })
 }
 
 /// Whether a count is kept for each interaction. A table too large for the cache is slower than

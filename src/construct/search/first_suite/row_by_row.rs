@@ -17,20 +17,27 @@ use crate::solve::Oracle;
 /// The pairs that a scan keeps for each row so far.
 const PAIRS_PER_ROW: usize = 400;
 
-pub(super) fn build(spec: &Spec, random: &mut Random, control: &Control) -> Result<First, Error> {
+/// `start` are valid rows that open with the kept ones, or none.
+pub(super) fn complete(
+    spec: &Spec,
+    start: Rows,
+    random: &mut Random,
+    control: &Control,
+) -> Result<First, Error> {
     let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
-    let method =
-        Method::queries(Oracle::new(&spec.model, guarantee.strength, &Rows::new(0), control)?);
+    let method = Method::queries(Oracle::new(&spec.model, guarantee.strength, &start, control)?);
     let mut completion = Completion {
         spec,
         guard: Guard::new(spec, &method.oracle),
-        rows: Rows::new(shape.factor_count()),
+        rows: start,
         method,
         random,
         control,
     };
-    completion.add_random_rows(spec.kept.len())?;
-    completion.complete(Guarantee { faults: 1, ..guarantee })?;
+    if completion.rows.len() == 0 {
+        completion.add_random_rows(spec.kept.len())?;
+        completion.complete(Guarantee { faults: 1, ..guarantee })?;
+    }
     // A scan for several faults is slow on an array that is far too short.
     completion
         .add_random_rows((completion.rows.len() - spec.kept.len()) * (guarantee.faults - 1))?;
