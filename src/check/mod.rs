@@ -12,6 +12,7 @@ mod exclusive;
 mod one_fault;
 mod several_faults;
 mod share;
+mod symmetry;
 mod tasks;
 mod validity;
 mod verdict;

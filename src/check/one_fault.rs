@@ -12,6 +12,7 @@ use arrayvec::ArrayVec;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u64x4};
 
+use super::symmetry;
 use super::tasks::{Counter, first_finding};
 use super::verdict::MOST_WITNESSES;
 use crate::bits::bits;
@@ -48,7 +49,12 @@ pub(super) fn violations(
                 1 << (setting % BLOCK / LANES);
         }
     }
-    let counter = Counter::new(size::interactions(shape, guarantee.strength), control);
+    let leaders = symmetry::leaders(shape, rows);
+    let starting = |own: usize| size::binomial((settings - own) as f64, guarantee.strength - 1);
+    let led = (0..settings).filter(|&own| leaders[own]).map(starting).sum::<f64>();
+    let share =
+        if guarantee.strength > 1 { led / (0..settings).map(starting).sum::<f64>() } else { 1.0 };
+    let counter = Counter::new(share * size::interactions(shape, guarantee.strength), control);
     let array = Array { shape, row_count: rows.len(), columns, lines, quads, guarantee, counter };
 
     // A task has the interactions that start with one setting, or with two if that leaves it enough.
@@ -57,7 +63,12 @@ pub(super) fn violations(
         settings.pow(stem),
         || Task::new(&array),
         |task, number| {
-            task.run((0..stem).rev().map(|place| number / settings.pow(place) % settings))
+            let opening = (0..stem).rev().map(|place| number / settings.pow(place) % settings);
+            if opening.clone().take(1).all(|own| leaders[own]) {
+                task.run(opening)
+            } else {
+                Ok(None)
+            }
         },
     )?;
     Ok(found.into_iter().flatten().take(MOST_WITNESSES).collect())

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::model::{Guarantee, Interaction, Kind, Model, size};
+use crate::model::{FactorId, Guarantee, Interaction, Kind, Model, Setting, size};
 use crate::rows::FaultSets;
 use crate::solve::Census;
 use crate::words::{counted, listed};
@@ -62,6 +62,9 @@ pub struct Verdict {
     /// For a suite that was built here, the best lower bound that was found.
     #[serde(skip)]
     pub(crate) least_rows: u64,
+    /// For such a suite, the construction that it began from.
+    #[serde(skip)]
+    pub(crate) construction: Option<&'static str>,
     /// The parts of the promise that are met, and all of them.
     #[serde(skip)]
     pub(crate) met: Option<[u64; 2]>,
@@ -129,6 +132,9 @@ pub struct Indistinguishable {
     pub groups: Vec<Vec<Vec<Interaction>>>,
     /// Whether `groups` leaves any out.
     pub truncated: bool,
+    /// Whether there were too many fault sets to go through, so that the counts may be too low.
+    #[cfg_attr(feature = "app", schema(required = false))]
+    pub counts_truncated: bool,
 }
 
 /// The combinations of levels that the constraints rule out.
@@ -186,7 +192,10 @@ impl Indistinguishable {
     pub(super) fn new(model: &Model, fault_sets: &FaultSets, cut_short: bool) -> Self {
         let pairs = |count: usize| (count * count.saturating_sub(1) / 2) as u64;
         let full_size = fault_sets.interactions.full();
-        let (mut twins, mut room) = (Self { truncated: cut_short, ..Self::default() }, MOST_LISTED);
+        let (mut twins, mut room) = (
+            Self { truncated: cut_short, counts_truncated: cut_short, ..Self::default() },
+            MOST_LISTED,
+        );
         for (size, ids) in fault_sets.twin_groups() {
             let interactions = ids.clone().filter(|&id| full_size.contains(&(id as usize))).count();
             twins.group_count += 1;
@@ -203,6 +212,44 @@ impl Indistinguishable {
         twins
     }
 
+    /// The simplest groups of a model without rules: a setting fails the same tests as its pairs with all
+    /// levels of a narrow factor, and all levels of one narrow factor the same as those of another.
+    pub(super) fn simplest(model: &Model, guarantee: Guarantee) -> Self {
+        let shape = model.shape();
+        let settings = |factor: FactorId| shape.settings(factor).map(|own| Setting(own as u16));
+        let narrow: Vec<FactorId> =
+            shape.factors().filter(|&own| shape.level_count(own) <= guarantee.faults).collect();
+        let all = shape.factors().flat_map(settings).filter(|_| guarantee.strength > 1);
+        let (mut twins, mut room) =
+            (Self { truncated: true, counts_truncated: true, ..Self::default() }, MOST_LISTED);
+        for common in all.map(Some).chain([None]) {
+            let split = |&factor: &FactorId| {
+                let member = |own: Setting| {
+                    let mut member = Vec::from_iter(common.into_iter().chain([own]));
+                    member.sort_unstable();
+                    model.name(&member)
+                };
+                settings(factor).map(member).collect::<Vec<_>>()
+            };
+            let others = narrow
+                .iter()
+                .filter(|&&own| common.is_none_or(|setting| shape.factor_of(setting) != own));
+            let size = others.clone().count() + usize::from(common.is_some());
+            let alone = common.map(|own| vec![model.name(&[own])]);
+            if size > 1 {
+                twins.group_count += 1;
+                twins.pair_count += (size * (size - 1) / 2) as u64;
+                if let Some(left) = room.checked_sub(size.min(MOST_IN_GROUP)) {
+                    twins.groups.push(
+                        alone.into_iter().chain(others.map(split)).take(MOST_IN_GROUP).collect(),
+                    );
+                    room = left;
+                }
+            }
+        }
+        twins
+    }
+
     pub(crate) fn warning(&self, model: &Model, guarantee: Guarantee) -> Option<String> {
         let cause = match model.rules().is_empty() {
             true => format!("{} faults can cover every level of a factor", guarantee.faults),
@@ -210,7 +257,8 @@ impl Indistinguishable {
         };
         self.groups.first().map(|group| {
             format!(
-                "no test can tell apart the fault sets within {}, such as {} and {}: {cause}",
+                "no test can tell apart the fault sets within {}{}, such as {} and {}: {cause}",
+                if self.counts_truncated { "at least " } else { "" },
                 counted(self.group_count, "group"),
                 Interaction::show_set(&group[0]),
                 Interaction::show_set(&group[1]),

@@ -11,11 +11,12 @@ use super::verdict::{
 use super::{coverage, covers, detecting, every_test, one_fault, share, validity};
 use crate::bits::{has, insert_all};
 use crate::control::{Control, StageKind};
-use crate::error::Error;
+use crate::error::{Error, InputError};
+use crate::model::limits::MEMORY_BYTES;
 use crate::model::{Clean, Guarantee, Kind, Model, Rows, Rule, Setting, Shape, Suite, size};
 use crate::rows::twin_classes::{self, Classes, MOST_VIOLATIONS};
 use crate::rows::{ClosePair, NearPair, Partition, RowSets, close_pairs};
-use crate::solve::{Oracle, count_tests};
+use crate::solve::{Census, Oracle, count_tests};
 use crate::words::quoted;
 
 /// What checks of one model and guarantee have found out about its rules: for all its levels, and
@@ -110,6 +111,8 @@ fn judge(
     let (check, row_count) = (Check { model, rows, oracle, guarantee, control }, rows.len() as u64);
     if guarantee.is_exhaustive {
         return check.exhaustive();
+    } else if size::checks_stronger(model, guarantee, row_count) {
+        return check.by_stronger_coverage();
     } else if !size::needs_no_table(model, guarantee, row_count) {
         return check.by_table();
     }
@@ -144,6 +147,7 @@ impl Check<'_> {
             share_met: None,
             met: None,
             least_rows: 0,
+            construction: None,
             invalid_row_count: 0,
             invalid_rows: Vec::new(),
             valid_interactions: census.valid(),
@@ -185,6 +189,27 @@ impl Check<'_> {
             witnesses,
             ..self.blank()
         })
+    }
+
+    /// Covering every t + d settings parts all fault sets that any test does. Without that, the table must fit.
+    fn by_stronger_coverage(&self) -> Result<Verdict, Error> {
+        let Self { model, rows, guarantee, control, .. } = *self;
+        let (shape, stronger) = (model.shape(), size::stronger(guarantee));
+        let census = Census::new(model, stronger.strength, rows, control)?;
+        if size::lower_bound(shape, stronger) <= rows.len() as u64
+            && coverage::shortfall(shape, rows, &census, stronger, control)?.count == 0
+        {
+            let indistinguishable = Indistinguishable::simplest(model, guarantee);
+            return Ok(Verdict { indistinguishable, ..self.blank() });
+        } else if size::table_fits(shape, guarantee, rows.len() as u64) {
+            return self.by_table();
+        }
+        let message = format!(
+            "too large: with so many factors, a suite for {} faults can be checked only if it covers every \
+             combination of {} settings, and this one does not; use fewer factors, or lower `faults`",
+            guarantee.faults, stronger.strength
+        );
+        Err(InputError::too_large("suite", MEMORY_BYTES, message).into())
     }
 
     /// The first violations in a suite that locates one fault.

@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use serde::Serialize;
 
+use super::algebra::Construction;
 use super::order::best_first;
 use crate::check::{Oracles, Verdict, are_exclusive, verify};
 use crate::control::Control;
@@ -46,6 +47,8 @@ pub(crate) struct BestSuite<'a> {
     most_rows: usize,
     draft: Mutex<Option<Rows>>,
     lower_bound: AtomicU64,
+    /// What the smallest rows began from, and what those on offer did.
+    constructions: Mutex<[Option<Construction>; 2]>,
     /// The final check's own, which the construction never sees.
     oracles: Mutex<Oracles>,
     /// Is shown each suite that is kept, before the observer is.
@@ -60,6 +63,7 @@ impl<'a> BestSuite<'a> {
             most_rows: spec.max_rows.unwrap_or(usize::MAX),
             draft: Mutex::default(),
             lower_bound: AtomicU64::new(size::least_rows(spec, 1)),
+            constructions: Mutex::default(),
             oracles: Mutex::default(),
             witness: &|_, _| (),
         }
@@ -115,6 +119,29 @@ impl<'a> BestSuite<'a> {
         Ok(())
     }
 
+    pub fn construction(&self) -> Option<Construction> {
+        lock(&self.constructions)[0]
+    }
+
+    /// Makes an `offer` of rows that began from a construction. Two must not overlap.
+    pub fn offer_from(
+        &self,
+        construction: Option<Construction>,
+        offer: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        lock(&self.constructions)[1] = construction;
+        let offered = offer();
+        lock(&self.constructions)[1] = None;
+        offered
+    }
+
+    /// Notes that the rows on offer are kept.
+    fn take_construction(&self) -> Option<Construction> {
+        let [held, offered] = &mut *lock(&self.constructions);
+        *held = *offered;
+        *held
+    }
+
     /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer.
     pub fn offer(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
         if self.wants(rows.len()) { self.keep(rows, false, control) } else { Ok(()) }
@@ -141,6 +168,7 @@ impl<'a> BestSuite<'a> {
     fn keep(&self, rows: &Rows, within_stage: bool, control: &Control) -> Result<(), Error> {
         if rows.len() > self.most_rows {
             *lock(&self.draft) = Some(rows.clone());
+            self.take_construction();
             return Ok(());
         }
         let (suite, verdict) = self.checked(rows, within_stage, control)?;
@@ -178,7 +206,7 @@ impl<'a> BestSuite<'a> {
 
     fn hold(&self, suite: Suite, mut verdict: Verdict, control: &Control) {
         self.raise_lower_bound(size::least_rows(self.spec, verdict.largest_block));
-        verdict.least_rows = self.lower_bound();
+        (verdict.least_rows, verdict.construction) = (self.lower_bound(), self.take_construction());
         (self.witness)(&suite, &verdict);
         control.hold(&suite, verdict.least_rows);
         *self.held() = Some((suite, verdict));

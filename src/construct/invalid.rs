@@ -8,13 +8,12 @@ use std::sync::Arc;
 
 use super::algorithm::by_algorithm;
 use super::best_suite::{BestSuite, StoppedBy};
+use super::rounds::rounds;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Algorithm, Budget, Clean, Effort, Kept, KeptRow, Kind, Spec, size};
+use crate::model::{Algorithm, Budget, Clean, Kept, KeptRow, Kind, Spec};
 use crate::solve::Referee;
 
-/// From this much work in a final check on, a first suite is built before any is improved.
-const LONG_CHECK: u64 = 20_000_000;
 /// The share of a round's time that the clean rows get.
 const CLEAN_SHARE: f64 = 0.6;
 
@@ -79,7 +78,7 @@ pub(super) fn in_two_parts(
         }
         let rows =
             all_rows.rows().ok_or_else(|| Error::Internal("no rows were found".to_owned()))?;
-        best_suite.offer(&rows, control)?;
+        best_suite.offer_from(clean_rows.construction(), || best_suite.offer(&rows, control))?;
         if rows.len() as u64 <= best_suite.lower_bound() {
             return Ok(StoppedBy::LowerBound);
         }
@@ -90,20 +89,4 @@ pub(super) fn in_two_parts(
         };
     }
     Ok(stopped_by)
-}
-
-/// Only the end of a round gives a suite, so a long run has several.
-fn rounds(spec: &Spec) -> impl Iterator<Item = Budget> + use<> {
-    let is_long = size::check_work(spec.model.shape(), spec.guarantee) > LONG_CHECK;
-    let mut earlier = Vec::new();
-    match spec.budget {
-        _ if spec.algorithm == Algorithm::Locag => {}
-        Budget::Effort(effort) if is_long || effort == Effort::Thorough => earlier.push(0.0),
-        Budget::Effort(_) => {}
-        Budget::Seconds(end) => {
-            let ends = std::iter::successors(Some(end / 4.0), |end| Some(end / 4.0));
-            earlier.extend(ends.take_while(|&end| end > 1.0).chain([0.0]));
-        }
-    }
-    earlier.into_iter().rev().map(Budget::Seconds).chain([spec.budget])
 }

@@ -9,7 +9,9 @@ mod invalid;
 mod locag;
 mod order;
 mod plan;
+mod rounds;
 mod search;
+mod stronger;
 
 pub(crate) use best_suite::BestSuite;
 pub use best_suite::StoppedBy;

@@ -4,6 +4,7 @@ use super::algorithm::by_algorithm;
 use super::best_suite::{BestSuite, StoppedBy};
 use super::invalid::in_two_parts;
 use super::search::{capped, every_test};
+use super::stronger::by_covering;
 use crate::control::{Control, StageKind};
 use crate::error::Error;
 use crate::model::{Clean, Spec, size};
@@ -46,6 +47,7 @@ fn whole(spec: &Spec, best_suite: &BestSuite, control: &Control) -> Result<Stopp
     }
     match Clean::of(&spec.model, spec.guarantee) {
         Some(clean) => in_two_parts(spec, &clean, best_suite, control),
+        None if size::builds_stronger(spec) => by_covering(spec, best_suite, control),
         None => by_algorithm(spec, best_suite, control),
     }
 }

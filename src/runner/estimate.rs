@@ -104,10 +104,19 @@ pub(crate) fn memory_bytes(spec: &Spec, lower_bound: u64) -> u64 {
     }
     match spec.algorithm {
         _ if guarantee.is_exhaustive => rows.saturating_mul(8 * model.factors().len() as u64 + 64),
+        _ if size::builds_stronger(spec) => {
+            let table = size::scan_bytes(model.shape(), *guarantee, rows);
+            let table = if size::checks_stronger(model, *guarantee, rows) { 0.0 } else { table };
+            (table + size::tracked_pair_bytes(model.shape(), size::stronger(*guarantee))) as u64
+        }
         Algorithm::Search if guarantee.kind == Kind::Covering => {
             let cells = rows.saturating_mul(2 * model.shape().factor_count() as u64);
-            let lists = size::tracked_pair_bytes(model.shape(), *guarantee);
             let tally = size::tally_bytes(model.shape(), guarantee.strength);
+            // Under rules no line tracks pairs, and the most beside the counts is the ordering of the rows.
+            let lists = match model.rules().is_empty() {
+                true => size::tracked_pair_bytes(model.shape(), *guarantee),
+                false => 8e6 + tally.min(6e7),
+            };
             cells.saturating_mul(24).saturating_add((tally + lists) as u64)
         }
         Algorithm::Search => {

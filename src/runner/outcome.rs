@@ -39,6 +39,10 @@ pub struct Summary {
     pub share_met: Option<f64>,
     /// Why the work ended.
     pub stopped_by: StoppedBy,
+    /// The construction that the rows began from, such as `shift_register` or `hash_family`. It is null
+    /// if the search used none.
+    #[cfg_attr(feature = "app", schema(required = false))]
+    pub construction: Option<String>,
     /// Seconds of running time.
     pub elapsed_s: f64,
     /// The figures of each stage.
@@ -68,6 +72,7 @@ impl Outcome {
                 verified: verdict.verified,
                 share_met: verdict.share_met,
                 stopped_by,
+                construction: verdict.construction.map(str::to_owned),
                 elapsed_s: progress.elapsed_s,
                 stages: progress.stages,
                 valid_interactions: verdict.valid_interactions,

@@ -1,130 +1,181 @@
-//! Which designs fit a shape, and what each costs.
+//! The arrays that are written down with no search: which fit a shape, and what each costs.
 
 use std::ops::RangeInclusive;
 
-use super::field::{Field, characteristic};
-use super::{cyclotomic, linear};
-use crate::model::{FactorId, LevelId, Random, Rows, Shape};
+use super::attempt::Construction;
+use super::field::{Field, characteristic, orders};
+use super::space::Space;
+use super::uniform::{Uniform, push};
+use super::{
+    cyclotomic, fusion, linear, polynomials, product, projection, shift_register, subsets,
+};
+use crate::model::{Random, Rows, Shape, size};
 
 /// Field orders that are tried for each cyclotomic family.
 const CYCLOTOMIC_ORDERS: usize = 32;
 /// The work that building a linear design may take.
 const MOST_LINEAR_WORK: u64 = 50_000_000;
 
+/// Each has a file of its name. The first two are evenly balanced, and so often keep a guarantee or come
+/// close enough to be mended. The others are covering arrays.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Design {
-    /// See [`cyclotomic`].
     Cyclotomic { order: usize, developed: bool },
-    /// See [`linear`].
     Linear { order: usize, dimension: u32 },
+    Polynomials { order: usize, strength: usize },
+    Product { order: usize, layers: usize },
+    Projection { order: usize },
+    ShiftRegister { order: usize },
+    Subsets,
 }
 
-fn most_levels(shape: &Shape) -> usize {
-    shape.factors().map(|factor| shape.level_count(factor)).max().unwrap_or(1)
+/// The designs that are known to be covering arrays for a shape.
+pub(super) fn covering_designs(Uniform { strength, factors, levels }: Uniform) -> Vec<Design> {
+    let least = |fits: &dyn Fn(usize) -> bool| {
+        orders(levels).take_while(|&own| own <= 2 * levels).find(|&own| fits(own))
+    };
+    let mut designs = vec![
+        least(&|order| factors <= order + 1).map(|order| Design::Polynomials { order, strength }),
+    ];
+    if strength == 2 {
+        let projected =
+            least(&|order| order > levels && factors <= projection::most_factors(order, levels));
+        let product = |order: usize| {
+            let layers = (1..).find(|&own| factors <= product::most_factors(order, own))?;
+            Some(Design::Product { order, layers })
+        };
+        designs.push((levels == 2).then_some(Design::Subsets));
+        designs.push(projected.map(|order| Design::Projection { order }));
+        designs.extend(orders(levels).take(2).map(product));
+    } else if strength == 3 {
+        let order =
+            least(&|order| factors <= shift_register::most_factors(order) && Space::fits(order, 3));
+        designs.push(order.map(|order| Design::ShiftRegister { order }));
+    }
+    designs.into_iter().flatten().filter(|_| (2..=factors).contains(&strength)).collect()
 }
 
-/// The designs that fit `shape` with such a number of `rows`, each family from its smallest up.
+/// The smallest of them.
+pub(crate) fn covering_design(shape: &Shape, strength: usize) -> Option<Design> {
+    covering_designs(Uniform::around(shape, strength)).into_iter().min_by_key(|own| own.rows(shape))
+}
+
+/// Those of one form with such a number of `rows`, from the smallest up.
+pub(crate) fn cyclotomic_designs(
+    shape: &Shape,
+    developed: bool,
+    rows: RangeInclusive<usize>,
+) -> impl Iterator<Item = Design> {
+    let uniform = Uniform::around(shape, 1);
+    // Folded levels are uneven, and a cyclotomic array has nothing to offer but evenness.
+    let end = if uniform.is_near(shape) { *rows.end() } else { 0 };
+    let orders = (uniform.factors - usize::from(developed)..end)
+        .filter(move |order| order % uniform.levels == 1);
+    let designs = orders
+        .filter(|&order| characteristic(order).is_some())
+        .map(move |order| Design::Cyclotomic { order, developed });
+    designs.filter(move |design| rows.contains(&design.rows(shape)))
+}
+
+/// The designs to mend that fit `shape` with such a number of `rows`, each family from its smallest up.
+/// A covering array of the next strength is among them, since it locates and detects one fault.
 pub(crate) fn families(
     shape: &Shape,
     strength: usize,
     rows: RangeInclusive<usize>,
 ) -> Vec<Vec<Design>> {
-    let (levels, factors) = (most_levels(shape), shape.factor_count());
     let fits = |design: &Design| rows.contains(&design.rows(shape));
-    let orders = |least: usize| (least..).filter(|&order| characteristic(order).is_some());
-
-    // Folded levels are uneven, and a cyclotomic array has nothing to offer but evenness.
-    let folded = shape.factors().filter(|&factor| shape.level_count(factor) < levels).count();
-    let cyclotomic = [false, true].into_iter().filter(|_| 4 * folded <= factors).map(|developed| {
-        let candidates =
-            (factors - usize::from(developed)..*rows.end()).filter(|order| order % levels == 1);
-        let orders =
-            candidates.filter(|&order| characteristic(order).is_some()).take(CYCLOTOMIC_ORDERS);
-        orders.map(|order| Design::Cyclotomic { order, developed }).filter(fits).collect()
-    });
-    let linear = orders(levels).take(1).flat_map(|order| {
+    let cyclotomic = [false, true]
+        .map(|own| cyclotomic_designs(shape, own, rows.clone()).take(CYCLOTOMIC_ORDERS).collect());
+    let linear = orders(Uniform::around(shape, strength).levels).take(1).flat_map(|order| {
         let designs = (strength as u32..).map(move |dimension| Design::Linear { order, dimension });
         designs.take_while(|design| design.work(shape, strength) <= MOST_LINEAR_WORK)
     });
-    cyclotomic.chain([linear.filter(fits).collect()]).collect()
+    let stronger = covering_design(shape, strength + 1).into_iter();
+    cyclotomic
+        .into_iter()
+        .chain([linear.filter(fits).collect(), stronger.filter(fits).collect()])
+        .collect()
 }
 
 impl Design {
-    pub fn rows(self, shape: &Shape) -> usize {
-        let levels = most_levels(shape);
+    pub fn construction(self) -> Construction {
         match self {
+            Self::Cyclotomic { .. } => "cyclotomy",
+            Self::Linear { .. } | Self::Polynomials { .. } => "orthogonal_array",
+            Self::Product { .. } => "product",
+            Self::Projection { .. } => "projection",
+            Self::ShiftRegister { .. } => "shift_register",
+            Self::Subsets => "subsets",
+        }
+    }
+
+    /// Its field's order, and its levels before it is fitted to a model that has at most `levels`.
+    fn order_and_levels(self, levels: usize) -> (usize, usize) {
+        match self {
+            Self::Cyclotomic { order, .. } | Self::Projection { order } => (order, levels),
+            Self::Linear { order, .. }
+            | Self::Polynomials { order, .. }
+            | Self::Product { order, .. }
+            | Self::ShiftRegister { order } => (order, order),
+            Self::Subsets => (2, 2),
+        }
+    }
+
+    pub fn rows(self, shape: &Shape) -> usize {
+        let levels = Uniform::around(shape, 1).levels;
+        let whole = match self {
             Self::Cyclotomic { order, developed: false } => order + levels - 1,
             Self::Cyclotomic { order, developed: true } => (order + 1) * levels,
-            Self::Linear { order, dimension } => order.pow(dimension),
-        }
+            Self::Linear { order, dimension } => order.saturating_pow(dimension),
+            Self::Polynomials { order, strength } => order.saturating_pow(strength as u32),
+            Self::Product { order, layers } => product::row_count(order, layers),
+            Self::Projection { order } => projection::row_count(order, levels),
+            Self::ShiftRegister { order } => 2 * order.pow(3) - 1,
+            Self::Subsets => size::least_pairwise_rows(shape.factor_count()) as usize,
+        };
+        whole - (self.order_and_levels(levels).1 - levels)
+    }
+
+    /// The cycles in which its factors and its levels turn, if it has all the columns of a prime field.
+    pub fn cycles(self, shape: Uniform) -> Option<(usize, usize)> {
+        let Self::Cyclotomic { order, developed } = self else { return None };
+        let turns = characteristic(order) == Some(order) && order >= shape.factors;
+        turns.then_some((order, if developed { shape.levels } else { 1 }))
     }
 
     /// The counted work of building it.
     pub fn work(self, shape: &Shape, strength: usize) -> u64 {
         let for_each_factor = match self {
-            Self::Cyclotomic { .. } => 20 * self.rows(shape) as u64,
             Self::Linear { order, dimension } => (order as u64)
                 .saturating_pow(dimension + 1)
                 .saturating_mul(2 * strength as u64 + 10 * u64::from(dimension)),
+            _ => 20 * self.rows(shape) as u64,
         };
         for_each_factor.saturating_mul(shape.factor_count() as u64)
     }
 
     pub fn build(self, shape: &Shape, strength: usize, random: &mut Random) -> Rows {
-        let (Self::Cyclotomic { order, .. } | Self::Linear { order, .. }) = self;
-        let levels = most_levels(shape);
-        let mut rows = Rows::new(shape.factor_count());
-        let Some(field) = Field::new(order) else { return rows };
-        let mut push = |cell: &dyn Fn(usize) -> usize| {
-            let level = |factor: FactorId| cell(factor.index()) % shape.level_count(factor);
-            rows.push(shape.factors().map(|factor| LevelId(level(factor) as u16)));
-        };
+        let Uniform { factors, levels, .. } = Uniform::around(shape, strength);
+        let ((order, own_levels), mut rows) = (self.order_and_levels(levels), Rows::new(factors));
+        let Some(field) = &Field::new(order) else { return rows };
         match self {
             Self::Cyclotomic { developed, .. } => {
-                cyclotomic::rows(&field, levels, developed, &mut push);
+                cyclotomic::rows(field, levels, developed, &mut |cell| push(&mut rows, cell));
             }
             Self::Linear { dimension, .. } => {
-                linear::rows(
-                    &field,
-                    dimension,
-                    (shape.factor_count(), strength),
-                    random,
-                    &mut push,
-                );
+                linear::rows(field, dimension, (factors, strength), random, &mut |cell| {
+                    push(&mut rows, cell)
+                });
             }
+            Self::Polynomials { strength, .. } => {
+                rows = polynomials::rows(field, strength, factors)
+            }
+            Self::Product { layers, .. } => rows = product::of_layers(field, layers, factors),
+            Self::Projection { .. } => rows = projection::rows(field, levels, factors),
+            Self::ShiftRegister { .. } => rows = shift_register::rows(field, factors),
+            Self::Subsets => rows = subsets::rows(factors),
         }
-        rows
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::model::Guarantee;
-    use crate::testing::naive;
-
-    /// Whether every interaction is in exactly its fair share of the rows.
-    fn is_orthogonal(design: Design, levels: usize, factors: usize, strength: usize) -> bool {
-        let shape = Shape::new(vec![levels; factors]);
-        let rows = design.build(&shape, strength, &mut Random::new(0));
-        assert_eq!(rows.len(), design.rows(&shape));
-        let index = rows.len().div_ceil(levels.pow(strength as u32));
-        naive::uncovered(&shape, &rows, Guarantee::locating(strength, 1, index)) == 0
-    }
-
-    #[test]
-    fn paley_matrices_have_strength_two_and_their_fold_overs_three() {
-        for order in [7, 11, 19, 27] {
-            assert!(is_orthogonal(Design::Cyclotomic { order, developed: false }, 2, order, 2));
-            assert!(is_orthogonal(Design::Cyclotomic { order, developed: true }, 2, order + 1, 3));
-        }
-        assert!(!is_orthogonal(Design::Cyclotomic { order: 13, developed: false }, 2, 13, 2));
-    }
-
-    #[test]
-    fn linear_designs_reach_the_classical_orthogonal_arrays() {
-        assert!(is_orthogonal(Design::Linear { order: 4, dimension: 2 }, 4, 5, 2));
-        assert!(is_orthogonal(Design::Linear { order: 3, dimension: 3 }, 3, 13, 2));
-        assert!(is_orthogonal(Design::Linear { order: 3, dimension: 5 }, 3, 6, 5));
+        fusion::fit(rows, own_levels, shape)
     }
 }

@@ -15,6 +15,11 @@ pub(super) fn characteristic(order: usize) -> Option<usize> {
     (prime.pow(order.ilog(prime)) == order).then_some(prime)
 }
 
+/// The orders of fields, from `least` up.
+pub(super) fn orders(least: usize) -> impl Iterator<Item = usize> {
+    (least..).filter(|&order| characteristic(order).is_some())
+}
+
 impl Field {
     /// `None` unless `order` is a prime power.
     pub fn new(order: usize) -> Option<Self> {
@@ -63,6 +68,15 @@ impl Field {
             return 0;
         }
         self.powers[(self.logarithms[a] + self.logarithms[b]) % self.powers.len()]
+    }
+
+    pub fn negative(&self, element: usize) -> usize {
+        self.scale(self.prime - 1, element)
+    }
+
+    /// A power of the generator.
+    pub fn power(&self, exponent: usize) -> usize {
+        self.powers[exponent % self.powers.len()]
     }
 
     /// The exponent of the generator that gives this element, or 0 for zero.

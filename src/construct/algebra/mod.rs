@@ -1,16 +1,43 @@
 //! Starting arrays from algebra, computed for whatever shape is asked.
 //!
-//! None is assumed to keep the guarantee. Each is so evenly balanced that it often does, with far
-//! fewer rows than local search reaches from noise, or comes close enough to be mended. They are
-//! built for the largest level count, and a factor with fewer levels takes each level modulo its own.
+//! A *design* is written down at once. An *attempt* needs a small search of its own, or smaller arrays
+//! to build on, and the *contest* shares work among the attempts of one family. All are built for the
+//! largest level count or the next prime power, and `fusion` fits them to the model.
 //!
-//! Each family has a file. It imports only `model`.
+//! Each family has a file. It may import `rows`, `control` and `model`.
 
+mod attempt;
+mod composed;
+mod contest;
 mod cyclotomic;
 mod designs;
+mod doubling;
 mod field;
+mod fusion;
+mod groups;
+mod hash_family;
 mod latin;
+mod layers;
+mod leftovers;
 mod linear;
+mod orbits;
+mod polynomials;
+mod power;
+mod product;
+mod projection;
+mod pursuit;
+mod shift_register;
+mod space;
+mod starters;
+mod subsets;
+mod uniform;
 
-pub(crate) use designs::{Design, families};
+#[cfg(test)]
+mod tests;
+
+pub(crate) use attempt::{Construction, Maker};
+pub(crate) use contest::{Contest, contests};
+pub(crate) use designs::{Design, covering_design, cyclotomic_designs, families};
+pub(crate) use groups::{Action, further_actions};
 pub(crate) use latin::Latin;
+pub(crate) use uniform::Uniform;

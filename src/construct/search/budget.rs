@@ -11,13 +11,13 @@ use crate::model::{Budget, Effort, Kind, Spec, size};
 
 /// For a tied model: the work of a scan for each interaction, and how many times as long as its first
 /// locating suite it takes to build that twice.
-const DESCENT_SCAN_WORK: f64 = 400.0;
+const DESCENT_SCAN_WORK: f64 = 700.0;
 const SPLITTING_TIMES: f64 = 4.0;
 
 impl EffortScale {
     /// `share` is that of the usual work.
     fn work(self, scan_work: u64, unit_work: u64, share: f64) -> u64 {
-        let most = self.most.max(self.fewest_scans.saturating_mul(unit_work));
+        let most = self.fewest_scans.saturating_mul(unit_work).clamp(self.most, 5 * self.most);
         ((self.usual as f64 * share) as u64).max(self.scans.saturating_mul(scan_work)).min(most)
     }
 }
@@ -57,6 +57,14 @@ impl Allowance {
             Some(_) => (PORTFOLIO_PATIENCE * patience).saturating_mul(first.scan_work),
         };
         Self::Work { total, patience }
+    }
+
+    /// A line whose scans cost more would show nothing in time.
+    pub fn most_scan_work(self) -> u64 {
+        match self {
+            Self::Work { total, .. } => total / 2,
+            Self::Time(time) => 2 * time.as_nanos() as u64,
+        }
     }
 
     /// Whether more search is unlikely to pay: it has gone on without a smaller suite for its

@@ -175,7 +175,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
     }
 
     fn order(&self) -> usize {
-        self.symmetry.group.order()
+        self.symmetry.order
     }
 
     fn orbits(&self) -> usize {

@@ -68,7 +68,7 @@ impl Mover {
         control: &Control,
     ) -> Result<i32, Error> {
         let (grid, pair) = (&costs.grid, costs.pair(id));
-        let free_rows = grid.row_count() - grid.row_count() % symmetry.group.order();
+        let free_rows = grid.row_count() - grid.row_count() % symmetry.order;
         let (mut cheapest, mut tried) = (Cheapest::default(), 0);
         pair.parting_changes(grid, free_rows, |row, setting| {
             let (row, setting) = symmetry.in_starter(row, setting);
@@ -84,7 +84,7 @@ impl Mover {
             let (row, setting) = symmetry.in_starter(random.below(free_rows), setting);
             Change { cost: 0, row, setting }
         });
-        costs.work += (50 + tried * (30 + 2 * symmetry.group.order())) as u64;
+        costs.work += (50 + tried * (30 + 2 * symmetry.order)) as u64;
         if cost <= 0 {
             for (&image, row) in symmetry.images(setting).iter().zip(row..) {
                 let before = costs.work;

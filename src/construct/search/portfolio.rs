@@ -1,5 +1,5 @@
-//! Shares the work among lines of search: plain, under each symmetry that fits, and from each
-//! algebraic design.
+//! Shares the work among lines of search and families of constructions: plain, under each symmetry that
+//! fits, and from each array that algebra gives.
 //!
 //! Which of them suits a model cannot be told beforehand. So every line aims just below the best
 //! array so far, and the next turn goes to the line that has spent least without getting closer,
@@ -9,79 +9,18 @@ use std::sync::Arc;
 
 use super::covering::{Task, counted_line};
 use super::descent::{Line, line};
+use super::entry::{Entry, Start, Turn, Worker};
 use super::first_suite::First;
 use super::guard::Guard;
-use super::symmetry::{Group, Symmetry};
+use super::symmetry::{Group, SYMMETRY, Symmetry};
 use super::tied::{self, TiedTask};
 use super::tuning::{
-    ENTRY_SCANS, FAR, LATE_ENTRY_SCANS, MOST_TABLE_ENTRIES, NEAR, PROGRESS_DISCOUNT, TURN_WORK,
+    ENTRY_SCANS, FAMILY_SCANS, FEWEST_ACTION_SHARE, LATE_ENTRY_SCANS, MOST_BUILT_LINES,
+    MOST_COUNTED, MOST_TABLE_ENTRIES,
 };
-use crate::construct::algebra::{self, Design};
-use crate::control::Control;
-use crate::error::Error;
-use crate::model::{Guarantee, Random, Rows, Setting, Shape, Spec, size};
+use crate::construct::algebra::{self, Construction, Maker, Uniform};
+use crate::model::{Guarantee, Kind, Random, Rows, Shape, Spec, size};
 use crate::near::Method;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Start {
-    Random(Group),
-    Design(Design),
-    /// The best array so far, under a part of its symmetry. It may have rows to spare that its own
-    /// line can drop only by the whole orbit.
-    Best(Group),
-}
-
-/// A line, or the plan for one.
-struct Entry {
-    start: Start,
-    line: Option<Box<dyn Line>>,
-    /// The work that it is expected to need before it can show anything.
-    fee: u64,
-    /// Work since it last found the best array.
-    spent: u64,
-    /// Whether it is a large model's design, and its sample has just found no violation.
-    promising: bool,
-}
-
-impl Entry {
-    /// The lowest goes first.
-    fn priority(&self, ceiling: usize) -> f64 {
-        let Some(line) = &self.line else { return self.fee as f64 };
-        if self.promising && line.rows() < ceiling {
-            return 0.0;
-        }
-        let (distance, work) =
-            (line.violations_per_cell(), line.idle_work() + self.spent / PROGRESS_DISCOUNT);
-        (self.fee + work) as f64
-            * (1.0 + distance / NEAR).sqrt()
-            * (1.0 + distance * distance / (FAR * FAR))
-    }
-}
-
-/// One line's turn, which needs nothing of the portfolio while it runs.
-pub(super) struct Turn {
-    entry: Entry,
-    line: Box<dyn Line>,
-    /// Most designs are hopeless for a given model, so each is first given a small part of a scan.
-    sample_only: bool,
-    ceiling: usize,
-    work: u64,
-}
-
-impl Turn {
-    pub fn take_exclusive(&mut self) -> Option<Vec<Vec<Setting>>> {
-        self.line.take_exclusive()
-    }
-
-    pub fn run(&mut self, control: &Control) -> Result<(), Error> {
-        self.work = if self.sample_only {
-            self.line.sample(control)?
-        } else {
-            self.line.run(TURN_WORK.max(self.entry.spent / 16), self.ceiling, control)?
-        };
-        Ok(())
-    }
-}
 
 pub(super) struct Portfolio<'a> {
     spec: &'a Spec,
@@ -91,11 +30,14 @@ pub(super) struct Portfolio<'a> {
     method: Method,
     task: Option<Arc<Task>>,
     tied: Option<Arc<TiedTask>>,
-    /// What one plain scan costs.
+    /// What one plain scan costs, and the most that a line's scan may.
     scan_work: u64,
+    most_scan_work: u64,
     waiting: Vec<Entry>,
-    /// The smallest array in which a scan found no violation, and the symmetry that it has.
+    /// The smallest array that is known to have no violation, and the symmetry that it has.
     best: (Symmetry, Rows),
+    /// What that array began from.
+    pub construction: Option<Construction>,
     /// The work of all turns.
     pub work: u64,
     /// What that was when the best array was found.
@@ -103,7 +45,13 @@ pub(super) struct Portfolio<'a> {
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(spec: &'a Spec, first: First, random: Random) -> Self {
+    pub fn new(
+        spec: &'a Spec,
+        first: First,
+        most_scan_work: u64,
+        maker: Maker,
+        random: Random,
+    ) -> Self {
         let (shape, guarantee, guarded) =
             (spec.model.shape(), spec.guarantee, Guard::is_needed(spec));
         let plain =
@@ -119,41 +67,67 @@ impl<'a> Portfolio<'a> {
             tied: first.tied,
             improved_at: 0,
             scan_work: first.scan_work,
+            most_scan_work,
             waiting: Vec::new(),
             best: (plain, rows),
+            construction: first.construction,
             work: 0,
         };
+        let scans = if portfolio.task.is_some() { 0.0 } else { ENTRY_SCANS };
+        portfolio.plan(Start::Best(Group::TRIVIAL), scans);
         let mut lead_group = Group::TRIVIAL;
-        if let Some((line, rows)) = first.lead {
+        if let Some((line, solution)) = first.lead {
             lead_group = line.symmetry().group;
-            portfolio.adopt(line.symmetry(), rows);
-            let start = Start::Random(lead_group);
+            if let Some(rows) = solution {
+                portfolio.adopt(line.symmetry(), rows, Some(SYMMETRY));
+            }
+            let (worker, construction) = (Some(Worker::Line(line)), Some(SYMMETRY));
             portfolio.waiting.push(Entry {
-                start,
-                line: Some(line),
-                fee: 0,
-                spent: 0,
-                promising: false,
+                worker,
+                construction,
+                ..Entry::new(Start::Random(lead_group), 0)
             });
-        } else {
-            let scans = if portfolio.task.is_some() { 0.0 } else { ENTRY_SCANS };
-            portfolio.plan(Start::Best(Group::TRIVIAL), scans);
         }
-        if portfolio.has_room() && !guarded {
-            let scans = if lead_group == Group::TRIVIAL { ENTRY_SCANS } else { LATE_ENTRY_SCANS };
-            for group in Group::fitting(shape, guarantee.strength, first.rows.len() / 2) {
-                if group != lead_group {
-                    portfolio.plan(Start::Random(group), scans);
-                }
-            }
-            let sizes = size::lower_bound(shape, guarantee) as usize..=first.rows.len();
-            for family in algebra::families(shape, guarantee.strength, sizes) {
-                for (place, design) in family.into_iter().enumerate() {
-                    portfolio.plan(Start::Design(design), (8 + place) as f64 / 32.0);
-                }
-            }
+        if portfolio.has_room() && !guarded && !size::needs_symmetry(spec) {
+            portfolio.plan_structure(lead_group, maker);
         }
         portfolio
+    }
+
+    /// Enters the families, the symmetries and the designs.
+    fn plan_structure(&mut self, lead_group: Group, maker: Maker) {
+        let (shape, guarantee, rows) = (self.shape, self.guarantee, self.best_rows());
+        let (is_covering, uniform) =
+            (guarantee.kind == Kind::Covering, Uniform::around(shape, guarantee.strength));
+        let mut has_symmetries = false;
+        // Each array that a family builds gets a table of its own, if lines have tables.
+        if self.task.as_ref().is_none_or(|task| task.tally.len() as f64 <= 10.0 * MOST_COUNTED) {
+            let fee = if is_covering { 0 } else { (FAMILY_SCANS * self.scan_work as f64) as u64 };
+            for contest in algebra::contests((shape, guarantee), rows, maker, &mut self.random) {
+                has_symmetries |= contest.has_symmetries;
+                let worker = Some(Worker::Family(Box::new(contest)));
+                self.waiting.push(Entry { worker, ..Entry::new(Start::Family, fee) });
+            }
+        }
+        let scans = if lead_group == Group::TRIVIAL { ENTRY_SCANS } else { LATE_ENTRY_SCANS };
+        for group in Group::fitting(shape, guarantee.strength, rows / 2) {
+            if group != lead_group && !has_symmetries {
+                self.plan(Start::Random(group), scans);
+            }
+        }
+        if uniform.is_all_of(shape) && !has_symmetries && guarantee.strength > 1 {
+            for action in algebra::further_actions(uniform) {
+                if (rows / FEWEST_ACTION_SHARE..rows).contains(&action.order()) {
+                    self.plan(Start::Action(action), scans);
+                }
+            }
+        }
+        let sizes = size::lower_bound(shape, guarantee) as usize..=rows;
+        for family in algebra::families(shape, guarantee.strength, sizes) {
+            for (place, design) in family.into_iter().enumerate() {
+                self.plan(Start::Design(design), (8 + place) as f64 / 32.0);
+            }
+        }
     }
 
     /// Whether there is memory for many lines.
@@ -170,6 +144,11 @@ impl<'a> Portfolio<'a> {
         self.best.0.to_model(&self.best.1)
     }
 
+    /// Whether lines that have no symmetry can be afforded.
+    fn affords_plain_lines(&self) -> bool {
+        self.task.is_some() || self.tied.is_some() || self.scan_work <= self.most_scan_work
+    }
+
     fn plan(&mut self, start: Start, scans: f64) {
         let share = match start {
             // A table is made for one shape, costs the same under any group, and cannot be sampled.
@@ -178,15 +157,25 @@ impl<'a> Portfolio<'a> {
             {
                 return;
             }
+            Start::Action(action)
+                if self.method.is_table() && action.shape.factors > self.shape.factor_count() =>
+            {
+                return;
+            }
             Start::Design(_) if self.method.is_table() => ENTRY_SCANS,
             _ if self.method.is_table() => 1.0,
             Start::Random(group) | Start::Best(group) => {
                 group.scan_share(self.shape, self.guarantee)
             }
+            Start::Action(action) => Group::like(action).leading_share(self.shape, self.guarantee),
             Start::Design(_) => self.sample_share(),
+            Start::Built(_) | Start::Family => 1.0,
         };
-        let fee = (scans * share * self.scan_work as f64) as u64;
-        self.waiting.push(Entry { start, line: None, fee, spent: 0, promising: false });
+        let is_cheap = !matches!(start, Start::Design(_))
+            && share * self.scan_work as f64 <= self.most_scan_work as f64;
+        if is_cheap || self.affords_plain_lines() {
+            self.waiting.push(Entry::new(start, (scans * share * self.scan_work as f64) as u64));
+        }
     }
 
     /// What a design's sample is charged, as a share of a scan. A large model has so few scans that
@@ -198,86 +187,148 @@ impl<'a> Portfolio<'a> {
         }
     }
 
-    /// Takes out the most deserving line. If other threads have them all, it starts a fresh one.
-    pub fn next_turn(&mut self) -> Turn {
+    /// Takes out the most deserving entry. If other threads have them all, it starts a fresh line, unless
+    /// none can be afforded.
+    pub fn next_turn(&mut self) -> Option<Turn> {
         let (shape, ceiling) = (self.shape, self.best_rows());
-        self.waiting.retain(|entry| match entry.start {
-            Start::Random(group) | Start::Best(group) => {
+        self.waiting.retain(|entry| match (entry.start, &entry.worker) {
+            (Start::Random(group) | Start::Best(group), _) => {
                 group == Group::TRIVIAL || 2 * group.order() <= ceiling
             }
-            Start::Design(design) => {
-                let rows = entry.line.as_ref().map_or(design.rows(shape), |line| line.rows());
-                rows <= ceiling + ceiling / 4
+            (Start::Action(action), _) => action.order() < ceiling,
+            (Start::Design(design), _) => {
+                entry.line_rows().unwrap_or_else(|| design.rows(shape)) <= ceiling + ceiling / 4
             }
+            (Start::Built(rows), _) => rows <= ceiling + ceiling / 4,
+            (_, Some(Worker::Family(contest))) => !contest.is_over(),
+            (Start::Family, _) => false,
         });
         if self.waiting.is_empty() {
             self.plan(Start::Random(Group::TRIVIAL), ENTRY_SCANS);
         }
         let priorities = self.waiting.iter().map(|entry| entry.priority(ceiling)).enumerate();
-        let next = priorities.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
-        let mut entry = self.waiting.remove(next);
-        let sample_only = entry.line.is_none()
+        let mut entry = self.waiting.remove(priorities.min_by(|a, b| a.1.total_cmp(&b.1))?.0);
+        let sample_only = entry.worker.is_none()
             && matches!(entry.start, Start::Design(_))
             && !self.method.is_table();
         if sample_only {
             entry.fee = (entry.fee as f64 * ENTRY_SCANS / self.sample_share()) as u64;
         }
-        let line = entry.line.take().unwrap_or_else(|| self.begin(entry.start));
-        Turn { entry, line, sample_only, ceiling, work: 0 }
+        let worker = entry.worker.take().unwrap_or_else(|| {
+            entry.construction = match entry.start {
+                Start::Design(design) => Some(design.construction()),
+                Start::Random(Group::TRIVIAL) if self.task.is_none() => None,
+                Start::Random(Group::TRIVIAL) | Start::Best(_) => self.construction,
+                _ => Some(SYMMETRY),
+            };
+            Worker::Line(self.begin(entry.start))
+        });
+        Some(Turn { entry, worker, sample_only, ceiling, work: 0, built: None })
     }
 
     fn begin(&mut self, start: Start) -> Box<dyn Line> {
+        let is_plain = matches!(start, Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL));
         if let Some(task) = &self.tied {
             return tied::line(self.spec, task, self.best(), self.random.fork());
-        } else if let (Some(task), Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL)) =
-            (&self.task, start)
-        {
-            let (guard, rows) = (Guard::new(self.spec, &task.oracle), self.best());
-            return counted_line(task, guard, rows, self.random.fork());
+        } else if self.task.is_some() && is_plain {
+            return self.plain_line(self.best());
         }
         let guard = Guard::is_needed(self.spec).then(|| Guard::new(self.spec, &self.method.oracle));
+        let (shape, size) = (self.shape, self.best_rows() - 1);
+        let mut at_random = |symmetry: Symmetry| {
+            let rows = symmetry.random_rows(size, &mut self.random);
+            (symmetry, rows)
+        };
         let (symmetry, rows) = match start {
             _ if guard.is_some() => self.best.clone(),
-            Start::Random(group) => {
-                let symmetry = Symmetry::new(self.shape, group);
-                let rows = symmetry.random_rows(self.best_rows() - 1, &mut self.random);
-                (symmetry, rows)
-            }
+            Start::Random(group) => at_random(Symmetry::new(shape, group)),
+            Start::Action(action) => at_random(Symmetry::of_action(shape, action)),
             Start::Design(design) => {
-                let plain = Symmetry::new(self.shape, Group::TRIVIAL);
-                let rows = plain.arrange(&design.build(
-                    self.shape,
-                    self.guarantee.strength,
-                    &mut self.random,
-                ));
-                self.work += design.work(self.shape, self.guarantee.strength);
+                let plain = Symmetry::new(shape, Group::TRIVIAL);
+                let rows =
+                    plain.arrange(&design.build(shape, self.guarantee.strength, &mut self.random));
+                self.work += design.work(shape, self.guarantee.strength);
                 (plain, rows)
             }
-            Start::Best(group) => self.best.0.restrict(self.shape, group, &self.best.1),
+            Start::Best(group) => self.best.0.restrict(shape, group, &self.best.1),
+            Start::Built(_) | Start::Family => self.best.clone(),
         };
         line(symmetry, self.guarantee, self.method.clone(), guard, &rows, self.random.fork())
     }
 
-    pub fn end_turn(&mut self, Turn { mut entry, mut line, work, sample_only, .. }: Turn) {
+    /// A line from rows on the model's shape. If it keeps counts, they must cover everything.
+    fn plain_line(&mut self, rows: Rows) -> Box<dyn Line> {
+        if let Some(task) = &self.task {
+            return counted_line(
+                task,
+                Guard::new(self.spec, &task.oracle),
+                rows,
+                self.random.fork(),
+            );
+        }
+        let plain = Symmetry::new(self.shape, Group::TRIVIAL);
+        let rows = plain.arrange(&rows);
+        line(plain, self.guarantee, self.method.clone(), None, &rows, self.random.fork())
+    }
+
+    pub fn end_turn(&mut self, Turn { mut entry, mut worker, work, sample_only, built, .. }: Turn) {
+        let ceiling = self.best_rows();
         self.work += work;
         entry.spent += work;
-        entry.promising = sample_only
-            && line.violations_per_cell() == 0.0
-            && size::is_large(self.shape, self.guarantee);
-        if let Some(rows) = line.take_solution().filter(|rows| rows.len() < self.best_rows()) {
-            self.adopt(line.symmetry(), rows);
+        if let Worker::Line(line) = &mut worker {
+            entry.promising = sample_only
+                && line.violations_per_cell() == 0.0
+                && size::is_large(self.shape, self.guarantee);
+            if let Some(rows) = line.take_solution().filter(|rows| rows.len() < ceiling) {
+                self.adopt(line.symmetry(), rows, entry.construction);
+            }
+        } else if let Some((construction, rows)) = built {
+            self.go_on_from(construction, rows);
+        }
+        if self.best_rows() < ceiling {
             (entry.spent, self.improved_at) = (0, self.work);
         }
-        self.waiting.push(Entry { line: Some(line), ..entry });
+        self.waiting.push(Entry { worker: Some(worker), ..entry });
+    }
+
+    /// Gives a line to an array that a family has built, in place of the largest such if there are many.
+    fn go_on_from(&mut self, construction: Construction, rows: Rows) {
+        let construction = Some(construction);
+        if self.guarantee.kind == Kind::Covering && rows.len() < self.best_rows() {
+            self.adopt(&Symmetry::none(self.shape), rows.clone(), construction);
+        }
+        if !self.affords_plain_lines() {
+            return;
+        }
+        let is_small = size::interactions(self.shape, self.guarantee.strength) <= MOST_COUNTED;
+        let start = Start::Built(rows.len());
+        let fee = if self.task.is_some() {
+            self.scan_work
+        } else {
+            (ENTRY_SCANS * self.scan_work as f64) as u64
+        };
+        let worker = Some(Worker::Line(self.plain_line(rows)));
+        self.waiting.push(Entry { worker, construction, ..Entry::new(start, fee) });
+        let built =
+            self.waiting.iter().enumerate().filter_map(|(place, entry)| match entry.start {
+                Start::Built(rows) => Some((rows, place)),
+                _ => None,
+            });
+        if built.clone().count() > if is_small { MOST_BUILT_LINES } else { 1 }
+            && let Some((_, largest)) = built.max()
+        {
+            self.waiting.remove(largest);
+        }
     }
 
     /// Takes a new best array, and plans to refine it under each part of its symmetry.
-    fn adopt(&mut self, symmetry: &Symmetry, rows: Rows) {
-        self.best = (symmetry.clone(), rows);
+    fn adopt(&mut self, symmetry: &Symmetry, rows: Rows, construction: Option<Construction>) {
+        (self.best, self.construction) = ((symmetry.clone(), rows), construction);
         // Plans made for the old best array may not fit this one's symmetry.
-        let subgroups = if self.has_room() { symmetry.group.subgroups() } else { Vec::new() };
+        let is_free = self.has_room() && !size::needs_symmetry(self.spec);
+        let subgroups = if is_free { symmetry.subgroups() } else { Vec::new() };
         self.waiting.retain(|other| match other.start {
-            Start::Best(group) => other.line.is_some() && !subgroups.contains(&group),
+            Start::Best(group) => other.worker.is_some() && !subgroups.contains(&group),
             _ => true,
         });
         subgroups.into_iter().for_each(|group| self.plan(Start::Best(group), ENTRY_SCANS));

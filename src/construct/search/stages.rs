@@ -4,6 +4,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use super::budget::Allowance;
 use super::first_suite::first_suite;
+use super::narrow::narrow_array;
 use super::portfolio::Portfolio;
 use super::tuning::{CHECK_SHARE, HASHING_GAIN, SCANS_FOR_SEPARATE_LINES};
 use super::weights::Weights;
@@ -30,7 +31,7 @@ pub(crate) fn search(
     })?;
     let allowance = Allowance::new(spec, &first);
     if let Some(rows) = best_suite.rows().filter(|rows| rows.len() < first.rows.len()) {
-        (first.rows, first.lead) = (rows, None);
+        (first.rows, first.lead, first.construction) = (rows, None, best_suite.construction());
     }
     let (first_s, first_rows) = (control.elapsed().as_secs_f64(), first.rows.len());
     control.foresee(match allowance {
@@ -45,7 +46,8 @@ pub(crate) fn search(
     });
     best_suite.raise_lower_bound(first.least_rows);
     let weights = Weights::new(spec, &first);
-    best_suite.offer(&weights.apply(first.rows.clone(), control)?, control)?;
+    let weighted = weights.apply(first.rows.clone(), control)?;
+    best_suite.offer_from(first.construction, || best_suite.offer(&weighted, control))?;
     best_suite.offer_exclusive(&first.exclusive, control)?;
     if first_rows as u64 <= best_suite.lower_bound() {
         return Ok(StoppedBy::LowerBound);
@@ -56,8 +58,9 @@ pub(crate) fn search(
     }));
 
     let (scan_work, by_table) = (first.scan_work, first.method.is_table());
+    let most_scan_work = if size::needs_symmetry(spec) { 0 } else { allowance.most_scan_work() };
     let race = Race {
-        portfolio: Mutex::new(Portfolio::new(spec, first, random)),
+        portfolio: Mutex::new(Portfolio::new(spec, first, most_scan_work, narrow_array, random)),
         checked_at: Mutex::new(0),
         check_work: weights.work(first_rows)
             + match size::needs_no_table(&spec.model, guarantee, first_rows as u64) {
@@ -94,10 +97,12 @@ pub(crate) fn search(
     })?;
 
     let best = race.portfolio().best();
+    let construction = race.portfolio().construction;
     drop(race);
     control.foresee(Some(WorkAhead::default()));
     if best_suite.wants(best.len()) {
-        best_suite.offer(&weights.apply(best.clone(), control)?, control)?;
+        let weighted = weights.apply(best.clone(), control)?;
+        best_suite.offer_from(construction, || best_suite.offer(&weighted, control))?;
     }
     Ok(match allowance {
         _ if best.len() as u64 <= best_suite.lower_bound() => StoppedBy::LowerBound,
@@ -136,7 +141,7 @@ impl<'a> Race<'a> {
             if done >= total || is_futile || rows as u64 <= self.best_suite.lower_bound() {
                 return Ok(());
             }
-            let mut turn = portfolio.next_turn();
+            let Some(mut turn) = portfolio.next_turn() else { return Ok(()) };
             drop(portfolio);
 
             match self.allowance {
@@ -163,8 +168,10 @@ impl<'a> Race<'a> {
             return Ok(());
         }
         *checked_at = portfolio.work;
-        let best = portfolio.best();
+        let (best, construction) = (portfolio.best(), portfolio.construction);
         drop(portfolio);
-        self.best_suite.offer_within_stage(&self.weights.apply(best, control)?, control)
+        let weighted = self.weights.apply(best, control)?;
+        self.best_suite
+            .offer_from(construction, || self.best_suite.offer_within_stage(&weighted, control))
     }
 }

@@ -6,9 +6,12 @@
 //! to the best array of that form.
 
 use super::tuning::MOST_PADDING_PERCENT;
+use crate::construct::algebra::{Action, Construction};
 use crate::model::limits::SETTINGS;
 use crate::model::{FactorId, Guarantee, LevelId, Random, Rows, Setting, Shape, size};
 use crate::rows::NearPair;
+
+pub(super) const SYMMETRY: Construction = "symmetry";
 
 /// The product of two cyclic groups.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,6 +26,11 @@ impl Group {
 
     pub fn order(self) -> usize {
         self.factor_cycle * self.level_cycle
+    }
+
+    /// One with as many leading settings as an action has.
+    pub fn like(action: Action) -> Self {
+        Self { factor_cycle: action.on_factors.points(), level_cycle: action.on_levels.points() }
     }
 
     /// The nontrivial groups of at most `most_order` elements that suit a shape: for each way to
@@ -91,8 +99,13 @@ impl Group {
                 padded.factors().map(orbits).sum::<usize>() as f64 / padded.setting_count() as f64;
             return growth * leading / self.factor_cycle as f64;
         }
-        let leading =
-            1.0 / self.factor_cycle as f64 + strength as f64 / 2.0 / shape.factor_count() as f64;
+        self.leading_share(shape, guarantee)
+    }
+
+    /// The share of the anchors that start with a leader.
+    pub fn leading_share(self, shape: &Shape, guarantee: Guarantee) -> f64 {
+        let first = guarantee.strength as f64 / 2.0 / shape.factor_count() as f64;
+        let leading = 1.0 / self.factor_cycle as f64 + first;
         leading.min(1.0) / self.level_cycle as f64
     }
 
@@ -116,7 +129,13 @@ impl Group {
 /// group's elements, and after them come a few constant rows, which the group only permutes.
 #[derive(Clone)]
 pub(crate) struct Symmetry {
+    /// The trivial one, if the elements are those of an [`Action`].
     pub group: Group,
+    pub order: usize,
+    /// The levels that elements move, from the lowest on.
+    level_cycle: usize,
+    /// For each element, the place of its inverse.
+    inverses: Vec<usize>,
     pub shape: Shape,
     /// For each factor of the model, its place in `shape`.
     places: Vec<FactorId>,
@@ -163,25 +182,58 @@ impl Symmetry {
                 leaders.push(setting);
             }
         }
-        Self { group, places, shape, images, leaders }
+        let inverse = |element: usize| {
+            (factor_cycle - element / level_cycle) % factor_cycle * level_cycle
+                + (level_cycle - element % level_cycle) % level_cycle
+        };
+        let (order, inverses) = (group.order(), (0..group.order()).map(inverse).collect());
+        Self { group, order, level_cycle, inverses, places, shape, images, leaders }
+    }
+
+    /// The model's factors must be the first of the action's.
+    pub fn of_action(model_shape: &Shape, action: Action) -> Self {
+        let (shape, elements) = (action.shape.shape(), action.elements());
+        let settings = (0..shape.setting_count() as u16).map(Setting);
+        let images_of = |setting: Setting| elements.iter().map(move |own| own[setting.index()]);
+        let inverse = |own: &Vec<Setting>| {
+            let undoes = |other: &Vec<Setting>| {
+                settings.clone().zip(own).all(|(setting, image)| other[image.index()] == setting)
+            };
+            elements.iter().position(undoes).unwrap_or(0)
+        };
+        Self {
+            group: Group::TRIVIAL,
+            order: elements.len(),
+            level_cycle: action.on_levels.points(),
+            inverses: elements.iter().map(inverse).collect(),
+            places: model_shape.factors().collect(),
+            images: settings.clone().flat_map(images_of).collect(),
+            leaders: settings
+                .clone()
+                .filter(|&own| images_of(own).all(|image| image >= own))
+                .collect(),
+            shape,
+        }
+    }
+
+    /// The groups to go on with.
+    pub fn subgroups(&self) -> Vec<Group> {
+        if self.order > self.group.order() { vec![Group::TRIVIAL] } else { self.group.subgroups() }
     }
 
     #[inline]
     pub fn images(&self, setting: Setting) -> &[Setting] {
-        &self.images[setting.index() * self.group.order()..][..self.group.order()]
+        &self.images[setting.index() * self.order..][..self.order]
     }
 
     /// The first row of `row`'s orbit, and the setting there whose image in `row` is `setting`.
     #[inline]
     pub fn in_starter(&self, row: usize, setting: Setting) -> (usize, Setting) {
-        let Group { factor_cycle, level_cycle } = self.group;
-        if self.group == Group::TRIVIAL {
+        if self.order == 1 {
             return (row, setting);
         }
-        let element = row % self.group.order();
-        let inverse = (factor_cycle - element / level_cycle) % factor_cycle * level_cycle
-            + (level_cycle - element % level_cycle) % level_cycle;
-        (row - element, self.images(setting)[inverse])
+        let element = row % self.order;
+        (row - element, self.images(setting)[self.inverses[element]])
     }
 
     /// At most `size` rows, from random starter rows in which each factor's levels are balanced.
@@ -222,10 +274,8 @@ impl Symmetry {
         );
 
         let mut starters = Rows::new(self.shape.factor_count());
-        for (index, row) in
-            rows.iter().enumerate().take(rows.len() - rows.len() % self.group.order())
-        {
-            let element = index % self.group.order();
+        for (index, row) in rows.iter().enumerate().take(rows.len() - rows.len() % self.order) {
+            let element = index % self.order;
             let (factor_steps, level_steps) =
                 (element / self.group.level_cycle, element % self.group.level_cycle);
             if factor_steps < stride && level_steps.is_multiple_of(group.level_cycle) {
@@ -236,8 +286,7 @@ impl Symmetry {
                     .for_each(|factor| starters.set(last, moved(factor), row[factor.index()]));
             }
         }
-        let (_, constants) =
-            restricted.layout((rows.len() % self.group.order()).min(group.order() - 1));
+        let (_, constants) = restricted.layout((rows.len() % self.order).min(group.order() - 1));
         let rows = restricted.develop(&starters, constants);
         (restricted, rows)
     }
@@ -245,7 +294,7 @@ impl Symmetry {
     fn develop(&self, starters: &Rows, constants: usize) -> Rows {
         let mut rows = Rows::new(self.shape.factor_count());
         for starter in starters.iter() {
-            for element in 0..self.group.order() {
+            for element in 0..self.order {
                 let mut row = starter.to_vec();
                 for (factor, &level) in self.shape.factors().zip(starter) {
                     let image = self.images(self.shape.setting(factor, level))[element];
@@ -261,13 +310,13 @@ impl Symmetry {
     /// The orbits and the constant rows of the largest array with at most `size` rows. Constant
     /// rows start from the highest level, and must take in whole cycles of levels.
     pub fn layout(&self, size: usize) -> (usize, usize) {
-        let Group { level_cycle, .. } = self.group;
+        let level_cycle = self.level_cycle;
         let levels = self.shape.level_count(FactorId(0));
         // Level counts ascend, so this holds only if all are equal.
         let uniform = self.shape.setting_count() == levels * self.shape.factor_count();
-        let room = if uniform { levels.min(size % self.group.order()) } else { 0 };
+        let room = if uniform { levels.min(size % self.order) } else { 0 };
         let turning = room.saturating_sub(levels % level_cycle);
-        (size / self.group.order(), room - turning % level_cycle)
+        (size / self.order, room - turning % level_cycle)
     }
 
     pub fn push_constant_rows(&self, rows: &mut Rows, count: usize) {
@@ -306,7 +355,7 @@ impl Symmetry {
         fn sum(words: impl Iterator<Item = u64>) -> u64 {
             mix(words.fold(0, u64::wrapping_add))
         }
-        sum((0..self.group.order()).map(|element| {
+        sum((0..self.order).map(|element| {
             let setting = |&setting: &Setting| mix(mix(self.images(setting)[element].0.into()));
             let sides = sides
                 .each_ref()

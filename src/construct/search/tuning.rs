@@ -9,7 +9,7 @@ pub(super) struct EffortScale {
     /// …but no more than this…
     pub most: u64,
     /// …unless that is fewer scans than these, without which it would gain nothing. Twice as many
-    /// under the first suite's symmetry will do instead.
+    /// under the first suite's symmetry will do instead, and `most` is never passed more than fivefold.
     pub fewest_scans: u64,
     /// The search for a covering suite ends after the work of this many scans without a smaller one.
     pub patience: u64,
@@ -67,6 +67,10 @@ pub(super) const FIRST_ORBITS: usize = 20;
 pub(super) const MOST_FIRST_PADDING: f64 = 1.5;
 /// It gets the work of one plain scan, but no more scans than this.
 pub(super) const FIRST_SCANS: f64 = 24.0;
+/// Once it has a suite, it ends after this much work.
+pub(super) const MOST_FIRST_WORK: u64 = 60_000_000_000;
+/// Designs are turned down for at most this much work.
+pub(super) const MOST_SCREENING_WORK: u64 = 20_000_000_000;
 /// The work for each anchor that progress assumes until a scan has ended.
 pub(super) const ROUGH_SCAN_WORK: f64 = 50.0;
 
@@ -122,6 +126,12 @@ pub(super) const TURN_WORK: u64 = 200_000;
 pub(super) const ENTRY_SCANS: f64 = 8.0;
 /// The same for a random start in a large model, which is seldom luckier than the line in the lead.
 pub(super) const LATE_ENTRY_SCANS: f64 = 300.0;
+/// The same for the families of constructions, unless the suite need only cover.
+pub(super) const FAMILY_SCANS: f64 = 20.0;
+/// Of the arrays that families have built, so many keep a line.
+pub(super) const MOST_BUILT_LINES: usize = 3;
+/// A group that is more than cycles is tried if its order is at least the first rows divided by this.
+pub(super) const FEWEST_ACTION_SHARE: usize = 40;
 /// The pairs that the sample of a large model's design keeps. It gives up at a quarter as many violations.
 pub(super) const SAMPLE_PAIRS: usize = 400;
 /// Work that brought a line closer to a solution counts against it at one part in this many.

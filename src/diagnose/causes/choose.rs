@@ -73,8 +73,7 @@ impl Case<'_> {
             for (place, doubts) in agenda.doubts.iter_mut().enumerate() {
                 let is_urgent = is_long && self.named[place].is_firm;
                 if best.as_ref().is_none_or(|(worth, _)| *worth < bounds[place]) {
-                    let offer =
-                        self.confirming_offer(place, doubts, &mut climber, &is_new)?;
+                    let offer = self.confirming_offer(place, doubts, &mut climber, &is_new)?;
                     bounds[place] = offer.as_ref().map_or(0.0, |(worth, _)| *worth);
                     let is_open = bounds[place] >= LEAST_WORTH || doubts.due.is_some();
                     let urgency = if is_urgent && is_open { 2.0 * CLEARING_WORTH } else { 0.0 };

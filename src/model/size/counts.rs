@@ -12,7 +12,7 @@ pub(crate) const MANY_INTERACTIONS: f64 = 100_000.0;
 /// The same for several faults, whose scans cost far more for each interaction.
 const MANY_FOR_SEVERAL_FAULTS: f64 = 3_000.0;
 
-pub(super) fn binomial(n: f64, k: usize) -> f64 {
+pub(crate) fn binomial(n: f64, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * (n - i as f64).max(0.0) / (i + 1) as f64)
 }
 
@@ -50,7 +50,7 @@ pub(crate) fn blocks(shape: &Shape, strength: usize) -> f64 {
 
 /// The fewest rows that hold all pairs of so many factors with two levels: Kleitman and Spencer's
 /// least N with C(N − 1, ⌈N/2⌉) ≥ k. More levels need no fewer.
-fn least_pairwise_rows(factors: usize) -> u64 {
+pub(crate) fn least_pairwise_rows(factors: usize) -> u64 {
     let suffices =
         |rows: &usize| binomial(*rows as f64 - 1.0, rows.div_ceil(2)).round() >= factors as f64;
     if factors < 2 { 0 } else { (4..).find(suffices).unwrap_or(0) as u64 }

@@ -32,7 +32,7 @@ pub(crate) fn ruled_factors(spec: &Spec) -> usize {
 }
 
 /// Whether the search needs nothing that only a table of counts gives.
-fn is_plain(spec: &Spec) -> bool {
+pub(super) fn is_plain(spec: &Spec) -> bool {
     let (model, shape) = (&spec.model, spec.model.shape());
     let is_weighted =
         |own| model.levels(own).windows(2).any(|pair| pair[0].weight != pair[1].weight);
@@ -153,16 +153,18 @@ pub(crate) fn large_bytes(spec: &Spec, rows: u64) -> Option<f64> {
     let gates: usize = rules.iter().map(|rule| rule.gates.len()).sum();
     let (settings, cells) =
         (shape.setting_count() as f64, rows as f64 * shape.factor_count() as f64);
-    let common = 30.0 * MEBIBYTE + 250.0 * gates as f64 + 20.0 * cells;
+    // Up to about 700 factors, the rows are put in order with a table of pairs.
+    let ordering = Some(500.0 * blocks(shape, 2)).filter(|&own| own < 120.0 * MEBIBYTE);
+    let ordering = ordering.map_or(0.0, |own| own.min(28.0 * MEBIBYTE));
+    let common = 12.0 * MEBIBYTE + ordering + 250.0 * gates as f64 + 20.0 * cells;
     match spec.guarantee.kind {
-        _ if is_walked(spec) => Some(common + 50.0 * MEBIBYTE),
+        _ if is_walked(spec) => Some(common + 40.0 * MEBIBYTE),
         _ if !is_tied(spec) => None,
         Kind::Covering => Some(common + settings * settings * 0.75),
         _ => {
-            let descent = if descends_when_tied(spec) { 100.0 * MEBIBYTE } else { 0.0 };
-            Some(
-                common + descent + scan_entries(shape, spec.guarantee) * (80.0 + rows as f64 / 8.0),
-            )
+            let entries = scan_entries(shape, spec.guarantee);
+            let descent = if descends_when_tied(spec) { 150.0 * entries } else { 0.0 };
+            Some(common + descent + entries * (80.0 + rows as f64 / 8.0))
         }
     }
 }

@@ -5,6 +5,7 @@ use super::cost::{
 };
 use super::counts::{interactions, planned_rows};
 use super::large::{first_suite_seconds, is_tied, is_walked, ruled_factors};
+use super::shortcuts::{builds_stronger, checked_share, checks_stronger};
 use crate::error::InputError;
 use crate::model::factor::Factor;
 use crate::model::guarantee::Guarantee;
@@ -24,6 +25,7 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
     let (field, model, guarantee) = (spec.model_field, &spec.model, spec.guarantee);
     let without_table = algorithm == Algorithm::Search
         && (guarantee.is_exhaustive
+            || builds_stronger(spec) && checks_stronger(model, guarantee, rows)
             || spec.max_rows.is_none() && needs_no_table(model, guarantee, rows));
     let is_tallied = algorithm == Algorithm::Search && guarantee.kind == Kind::Covering;
     let most_rows = if is_tallied || guarantee.is_exhaustive { COVERING_ROWS } else { ROWS };
@@ -69,7 +71,7 @@ pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), 
     } else if without_table
         && guarantee.faults == 1
         && bytes > MEMORY_BYTES as f64
-        && let seconds = scan_seconds(model.shape(), guarantee, rows)
+        && let seconds = scan_seconds(model.shape(), guarantee, rows) * checked_share(spec)
         && seconds > SCAN_SECONDS as f64
     {
         let (count, seconds) =

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::construct::algebra::Construction;
 use crate::construct::search::covering::Task;
 use crate::construct::search::descent::Line;
 use crate::construct::search::tied::TiedTask;
@@ -11,6 +12,7 @@ use crate::near::Method;
 /// Any array that keeps the guarantee, and what finding it showed about scanning this model.
 pub(crate) struct First {
     pub rows: Rows,
+    pub construction: Option<Construction>,
     pub method: Method,
     /// What one plain scan costs.
     pub scan_work: u64,
@@ -27,8 +29,8 @@ pub(crate) struct First {
     pub task: Option<Arc<Task>>,
     /// The same for a pairwise one whose rules tie many factors together.
     pub tied: Option<Arc<TiedTask>>,
-    /// The line that found it, if that has a symmetry, and the array on that symmetry's shape.
-    pub lead: Option<(Box<dyn Line>, Rows)>,
+    /// The line that looked for it, if that has a symmetry. If it found it: the array on that symmetry's shape.
+    pub lead: Option<(Box<dyn Line>, Option<Rows>)>,
 }
 
 impl First {
@@ -36,6 +38,7 @@ impl First {
     pub(super) fn plain(rows: Rows, method: Method, scan_work: u64) -> Self {
         Self {
             rows,
+            construction: None,
             method,
             scan_work,
             unit_work: scan_work,

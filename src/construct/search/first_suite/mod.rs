@@ -3,6 +3,7 @@
 //! It imports the lines and the guard of `search`, and never its portfolio.
 
 mod by_descent;
+mod by_design;
 mod found;
 mod row_by_row;
 
@@ -10,6 +11,7 @@ pub(super) use found::First;
 
 use std::sync::Arc;
 
+use crate::construct::algebra::covering_design;
 use crate::construct::search::covering::{Task, first_rows};
 use crate::construct::search::guard::Guard;
 use crate::construct::search::tied::{self, TiedStart};
@@ -70,7 +72,18 @@ fn counted_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<
         }
     }
     let task = Task::new(spec, control)?;
-    let (rows, work) = first_rows(spec, &task, usize::MAX, random, control)?;
+    let (shape, strength) = (spec.model.shape(), spec.guarantee.strength);
+    let design =
+        covering_design(shape, strength).filter(|_| !Guard::is_needed(spec) && task.needed == 1);
+    let most = design.map_or(usize::MAX, |design| design.rows(shape));
+    let (mut rows, mut work) = (Rows::new(0), 0);
+    if most > task.least_rows {
+        (rows, work) = first_rows(spec, &task, most, random, control)?;
+    }
+    let design = design.filter(|_| [0, most].contains(&rows.len()));
+    if let Some(design) = design {
+        (rows, work) = (design.build(shape, strength, random), work + design.work(shape, strength));
+    }
     let scan_work = match task.is_walked {
         true => size::walk_work(spec),
         false => (task.tally.len() * (10 + rows.len() / 32)) as u64,
@@ -78,6 +91,7 @@ fn counted_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<
     let plain = First::plain(rows, Method::queries(Arc::clone(&task.oracle)), scan_work);
     Ok(First {
         work,
+        construction: design.map(|design| design.construction()),
         least_rows: task.least_rows as u64,
         task: Some(Arc::new(task)),
         exclusive,
