@@ -101,6 +101,8 @@ fn harmless_variations_are_accepted() {
         r#"{"k": 4.0, "v": 2, "t": 2, "strength": 2, "name": null, "constraints": null}"#,
         "\u{feff}{\"levels\": \"2^4\", \"seed\": 18446744073709551615}",
         r#"{"levels": "3^100", "t": 4, "lambda": 4}"#,
+        r#"{"levels": "3^100", "t": 5, "lambda": 4}"#,
+        r#"{"levels": "2^100", "d": 2}"#,
         r#"{"levels": "3^100", "d": 2}"#,
         r#"{"factors": [{"name": "a", "levels": [1, 2]}], "d": 2, "timeout_s": 7200}"#,
     ] {

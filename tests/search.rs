@@ -120,3 +120,35 @@ fn a_start_that_is_far_too_small_grows_to_a_suite() {
     let request = Request::new().levels("2^3000").strength(1).time_budget_s(1e-9);
     assert!((13..40).contains(&generate(&request).suite.row_count()));
 }
+
+#[test]
+fn a_result_names_the_construction_that_it_began_from() {
+    for (levels, strength, most_rows, construction) in [
+        ("5^30", 3, 249, "shift_register"),
+        ("5^20 4^3 2^4", 3, 249, "shift_register"),
+        ("4^24", 2, 28, "product"),
+        ("2^300", 2, 12, "subsets"),
+        ("12^15", 2, 168, "projection"),
+        ("4^10", 4, 511, "hash_family"),
+    ] {
+        let summary = generate(&quick(levels).kind(Kind::Covering).strength(strength)).summary;
+        assert!(summary.row_count <= most_rows, "{levels}: {}", summary.row_count);
+        assert_eq!(summary.construction.as_deref(), Some(construction), "{levels}");
+    }
+    let ruled = quick("3^6").constraint("[F1] <> [F2];");
+    assert_eq!(generate(&ruled).summary.construction, None);
+}
+
+#[test]
+fn two_faults_on_many_two_level_factors_get_a_suite_that_says_its_counts_are_partial() {
+    let request = quick("2^66").faults(2);
+    let Outcome { suite, summary, warnings, .. } = generate(&request);
+    assert!(summary.row_count <= 68 && summary.indistinguishable.counts_truncated);
+    assert!(warnings.iter().any(|own| own.contains("at least 133 groups")), "{warnings:?}");
+    assert!(verifies(&suite, &request));
+
+    let header: Vec<String> = (1..=100).map(|own| format!("F{own}")).collect();
+    let one_row = format!("{}\n{}\n", header.join(","), ["0"; 100].join(","));
+    let refusal = Runner::new().verify(one_row, &quick("2^100").faults(2)).unwrap_err();
+    assert!(refusal.to_string().contains("covers every combination of 4 settings"), "{refusal}");
+}

@@ -85,7 +85,7 @@ impl Case {
     }
 }
 
-/// The 240 of the paper's cases that have at most a billion interactions.
+/// The paper's 248 cases.
 pub fn paper() -> Result<Vec<Case>> {
     type Line = (String, u32, u32, u32, u32, Option<u32>);
     let mut cases = Vec::new();
@@ -102,9 +102,7 @@ pub fn paper() -> Result<Vec<Case>> {
             for case in
                 (1..=4).map(|separation| Case::new(levels, factors, strength, 1, separation))
             {
-                if case.interactions() <= 1e9
-                    && cases.iter().all(|known| known.name() != case.name())
-                {
+                if cases.iter().all(|known| known.name() != case.name()) {
                     cases.push(case);
                 }
             }
@@ -131,6 +129,7 @@ pub fn more() -> Vec<Case> {
         within(60.0, Case::new(3, 1000, 2, 1, 1)),
         quick(Case::new(3, 40, 3, 1, 2)),
         quick(Case::new(2, 50, 4, 1, 1)),
-        Case::new(2, 100, 5, 1, 1),
+        quick(Case::new(2, 85, 2, 2, 1)),
+        quick(Case::new(2, 100, 2, 2, 1)),
     ]
 }

@@ -1,8 +1,8 @@
-//! Large models at the default effort. It prints the figures behind `docs/internals/scale.md`, and exits with 1 if
+//! Large models, at the default effort or `--quick`. It prints the figures behind `docs/internals/scale.md`, and exits with 1 if
 //! a target is missed.
 //!
 //! ```text
-//! cargo bench --bench scale -- (table | more | check | damage) [WORD…] [--jobs 1] [--fresh]
+//! cargo bench --bench scale -- (table | more | check | damage) [WORD…] [--jobs 1] [--quick] [--fresh]
 //! ```
 //!
 //! `table` is the paper's cases, `more` those past it, `check` the speed of the final check, and
@@ -15,6 +15,7 @@ mod check;
 mod damage;
 mod report;
 mod runs;
+mod two_faults;
 
 use std::process::ExitCode;
 
@@ -24,7 +25,7 @@ use report::Targets;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 fn main() -> Result<ExitCode> {
-    let (mut words, mut jobs) = (Vec::new(), 1);
+    let (mut words, mut jobs, mut quick) = (Vec::new(), 1, false);
     let mut given = std::env::args().skip(1);
     while let Some(argument) = given.next() {
         let mut value = || given.next().ok_or_else(|| format!("{argument} needs a value"));
@@ -34,6 +35,7 @@ fn main() -> Result<ExitCode> {
                 return check::verify(&value()?, &value()?).map(|()| ExitCode::SUCCESS);
             }
             "--jobs" => jobs = value()?.parse()?,
+            "--quick" => quick = true,
             "--fresh" => runs::forget()?,
             // Cargo adds this one.
             "--bench" => {}
@@ -45,12 +47,15 @@ fn main() -> Result<ExitCode> {
         words.split_first().map_or(("table", &[][..]), |(part, words)| (part, words));
     let chosen =
         |case: &Case| words.iter().all(|word| case.name().split(' ').any(|own| own == word));
-    let run = |cases: Vec<Case>| runs::all(cases.into_iter().filter(chosen).collect(), jobs);
+    let hastened = |case: Case| Case { quick: case.quick || quick, ..case };
+    let run = |cases: Vec<Case>| {
+        runs::all(cases.into_iter().map(hastened).filter(chosen).collect(), jobs)
+    };
 
     let mut targets = Targets::default();
     match part {
         "table" => report::table(&run(cases::paper()?)?, &mut targets),
-        "more" => report::more(&run(cases::more())?, &mut targets),
+        "more" => report::more(&run(cases::more())?, &mut targets)?,
         "check" => check::report(&mut targets)?,
         "damage" => damage::report(&mut targets)?,
         other => return Err(format!("start with table, more, check or damage, not {other}").into()),

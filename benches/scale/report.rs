@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::cases::Case;
 use crate::runs::Figures;
+use crate::two_faults;
 
 #[derive(Default)]
 pub struct Targets(Vec<(String, f64, f64)>);
@@ -89,6 +90,17 @@ pub fn table(runs: &[(Case, Figures)], targets: &mut Targets) {
         );
     }
 
+    let is_beaten = |(case, figures): &&(Case, Figures)| {
+        let asks_more =
+            |other: &Case| line(other) == line(case) && other.separation > case.separation;
+        runs.iter().any(|(other, own)| asks_more(other) && own.rows < figures.rows)
+    };
+    let beaten = runs.iter().filter(is_beaten).count();
+    println!(
+        "\n{beaten} of {} cases have more rows than the same at a larger separation.",
+        runs.len()
+    );
+
     targets.of_every_run(runs);
     let smaller = runs.iter().filter(|(case, _)| case.interactions() <= 1e8);
     targets.at_most(
@@ -108,7 +120,7 @@ pub fn table(runs: &[(Case, Figures)], targets: &mut Targets) {
     targets.at_most(&format!("{what}, worst case"), 0.999, ratios);
 }
 
-pub fn more(runs: &[(Case, Figures)], targets: &mut Targets) {
+pub fn more(runs: &[(Case, Figures)], targets: &mut Targets) -> Result<()> {
     println!("| levels | t | d | λ | effort | rows | s | MiB |\n|---|---|---|---|---|---|---|---|");
     for (case, figures) in runs {
         let (Case { strength, faults, separation, .. }, Figures { rows, peak_mib, .. }) =
@@ -126,4 +138,9 @@ pub fn more(runs: &[(Case, Figures)], targets: &mut Targets) {
         }
     }
     targets.of_every_run(runs);
+    for (case, _) in runs.iter().filter(|(case, _)| case.faults == 2) {
+        let doubts = f64::from(!two_faults::confirms(case)?);
+        targets.at_most(&format!("Doubts of the plain check on {}", case.name()), 0.0, [doubts]);
+    }
+    Ok(())
 }

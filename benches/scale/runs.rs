@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Mutex;
+use std::time::Instant;
 
 use locarray::{Format, Runner, StoppedBy};
 use serde::{Deserialize, Serialize};
@@ -16,7 +17,7 @@ pub const GENERATE: &str = "--generate";
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Figures {
     pub rows: u32,
-    /// Processor time, which other work on the machine disturbs least.
+    /// By the clock.
     pub seconds: f64,
     pub peak_mib: f64,
     pub timed_out: bool,
@@ -77,8 +78,12 @@ pub fn suite(case: &Case) -> Result<String> {
 
 pub fn generate(case: &str) -> Result<()> {
     let case: Case = serde_json::from_str(case)?;
+    let started = Instant::now();
     let outcome = Runner::new().threads(1).generate(&case.request())?;
-    let (seconds, peak_mib) = used()?;
+    let (seconds, peak_mib) = (started.elapsed().as_secs_f64(), peak_mib()?);
+    if outcome.summary.stopped_by == StoppedBy::InternalError {
+        return Err(outcome.warnings.join("; ").into());
+    }
     let timed_out = outcome.summary.stopped_by == StoppedBy::Timeout;
     let figures = Figures { rows: outcome.suite.row_count() as u32, seconds, peak_mib, timed_out };
     eprintln!("{}: {} rows, {seconds:.1} s, {peak_mib:.0} MiB", case.name(), figures.rows);
@@ -87,16 +92,9 @@ pub fn generate(case: &str) -> Result<()> {
     Ok(std::fs::write(file(&case, "json"), serde_json::to_string(&figures)?)?)
 }
 
-/// This process's seconds on a processor and its peak memory in MiB, as Linux reports them.
-fn used() -> Result<(f64, f64)> {
-    const TICKS_A_SECOND: f64 = 100.0;
-    let (stat, status) = (
-        std::fs::read_to_string("/proc/self/stat")?,
-        std::fs::read_to_string("/proc/self/status")?,
-    );
-    let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
-    let ticks: f64 =
-        fields.skip(11).take(2).map(str::parse::<f64>).sum::<std::result::Result<_, _>>()?;
+/// This process's peak memory, as Linux reports it.
+fn peak_mib() -> Result<f64> {
+    let status = std::fs::read_to_string("/proc/self/status")?;
     let peak = status.split_whitespace().skip_while(|&word| word != "VmHWM:").nth(1);
-    Ok((ticks / TICKS_A_SECOND, peak.ok_or("no peak memory")?.parse::<f64>()? / 1024.0))
+    Ok(peak.ok_or("no peak memory")?.parse::<f64>()? / 1024.0)
 }

@@ -7,6 +7,7 @@ pub struct Case {
     pub levels: String,
     #[serde(rename = "t")]
     pub strength: u32,
+    /// It is 0 for a covering array.
     #[serde(rename = "d")]
     pub faults: u32,
     #[serde(rename = "lambda")]

@@ -3,14 +3,17 @@
 //!
 //! ```text
 //! cargo bench --bench sizes -- [WORD…] [--seconds 10] [--jobs 1] [--fresh] [--plot FILE]
+//! cargo bench --bench sizes -- --records [WORD…] [--seconds 30] [--jobs 1] [--fresh]
 //! ```
 //!
 //! Words choose the cases that have them all, such as `3^20 t=2`. Figures are kept in the target
 //! folder, and a second run makes only those that are missing, unless it is `--fresh`. `--jobs`
-//! runs that many of the timed uniform cases at once.
+//! runs that many of the timed uniform cases at once. `--records` measures covering arrays instead, and
+//! saves each that is below its record in the target folder.
 
 mod cases;
 mod plot;
+mod records;
 mod report;
 mod runs;
 
@@ -25,20 +28,28 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 
 struct Arguments {
     words: Vec<String>,
-    seconds: f64,
+    records: bool,
+    seconds: Option<f64>,
     jobs: usize,
     fresh: bool,
     plot: Option<PathBuf>,
 }
 
 fn arguments() -> Result<Arguments> {
-    let mut read =
-        Arguments { words: Vec::new(), seconds: 10.0, jobs: 1, fresh: false, plot: None };
+    let mut read = Arguments {
+        words: Vec::new(),
+        records: false,
+        seconds: None,
+        jobs: 1,
+        fresh: false,
+        plot: None,
+    };
     let mut given = std::env::args().skip(1);
     while let Some(argument) = given.next() {
         let mut value = || given.next().ok_or_else(|| format!("{argument} needs a value"));
         match argument.as_str() {
-            "--seconds" => read.seconds = value()?.parse()?,
+            "--seconds" => read.seconds = Some(value()?.parse()?),
+            "--records" => read.records = true,
             "--jobs" => read.jobs = value()?.parse()?,
             "--plot" => read.plot = Some(value()?.into()),
             "--fresh" => read.fresh = true,
@@ -52,7 +63,8 @@ fn arguments() -> Result<Arguments> {
 }
 
 fn main() -> Result<ExitCode> {
-    let Arguments { words, seconds, jobs, fresh, plot } = arguments()?;
+    let Arguments { words, records, seconds, jobs, fresh, plot } = arguments()?;
+    let seconds = seconds.unwrap_or(if records { 30.0 } else { 10.0 });
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("sizes.jsonl");
     if fresh {
         std::fs::write(&path, "")?;
@@ -60,7 +72,8 @@ fn main() -> Result<ExitCode> {
     let results = Results::open(&path)?;
     let chosen =
         |case: &Case| words.iter().all(|word| case.name().split(' ').any(|own| own == word));
-    let uniform: Vec<Case> = cases::uniform()?.into_iter().filter(chosen).collect();
+    let all = if records { records::cases()? } else { cases::uniform()? };
+    let uniform: Vec<Case> = all.into_iter().filter(chosen).collect();
 
     std::thread::scope(|scope| {
         let share = |job: usize| {
@@ -74,6 +87,10 @@ fn main() -> Result<ExitCode> {
     })?;
 
     let mut report = Report { results: &results, seconds, targets: Vec::new() };
+    if records {
+        records::report(&mut report, &uniform)?;
+        return verdict(&report, &words);
+    }
     let sizes = report.uniform(&uniform)?;
     plot.map(|path| std::fs::write(path, plot::svg(&sizes))).transpose()?;
     let pairwise = uniform.iter().filter(|case| (case.strength, case.faults) == (2, 1));
@@ -89,6 +106,10 @@ fn main() -> Result<ExitCode> {
     if words.is_empty() {
         report.fold_over()?;
     }
+    verdict(&report, &words)
+}
+
+fn verdict(report: &Report, words: &[String]) -> Result<ExitCode> {
     if report.targets.is_empty() {
         return Err(format!("no case has the words {words:?}").into());
     }

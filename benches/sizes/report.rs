@@ -18,21 +18,21 @@ pub struct Report<'a> {
     pub targets: Vec<(String, String, bool)>,
 }
 
-fn geometric_mean(ratios: &[f64]) -> f64 {
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
-fn largest(values: &[f64]) -> f64 {
+pub fn largest(values: &[f64]) -> f64 {
     values.iter().copied().fold(0.0, f64::max)
 }
 
-fn ratio(rows: u32, other: u32) -> f64 {
+pub fn ratio(rows: u32, other: u32) -> f64 {
     f64::from(rows) / f64::from(other)
 }
 
 impl Report<'_> {
     /// Records a target on `values`, unless a filter has left none.
-    fn at_most(&mut self, limit: f64, measure: fn(&[f64]) -> f64, values: &[f64], what: &str) {
+    pub fn at_most(&mut self, limit: f64, measure: fn(&[f64]) -> f64, values: &[f64], what: &str) {
         if !values.is_empty() {
             let measured = measure(values);
             self.targets.push((
@@ -82,11 +82,29 @@ impl Report<'_> {
         };
         let to_published = ratios(|case| case.published);
         self.at_most(1.0, largest, &to_published, "Rows over published, worst case");
-        self.at_most(0.67, geometric_mean, &to_published, "Rows over published, mean");
+        self.at_most(0.55, geometric_mean, &to_published, "Rows over published, mean");
         let two_faults = ratios(|case| case.published.filter(|_| case.faults == 2));
         self.at_most(0.72, geometric_mean, &two_faults, "Rows over published at d = 2, mean");
         let to_prototype = ratios(|case| case.prototype.filter(|_| case.faults == 1));
         self.at_most(0.98, geometric_mean, &to_prototype, "Rows over the prototype at d = 1, mean");
+        let asks_less = |less: &Case, more: &Case| {
+            let [own, other] =
+                [less, more].map(|case| (case.strength, case.faults, case.levels.chars().next()));
+            own == other
+                && less.separation <= more.separation
+                && less.factor_count() <= more.factor_count()
+        };
+        let excess = |(case, rows): &(&Case, u32)| {
+            let others = sizes.iter().filter(|(other, _)| asks_less(case, other));
+            largest(&others.map(|(_, other)| ratio(*rows, *other)).collect::<Vec<_>>())
+        };
+        let excesses: Vec<f64> = sizes.iter().map(excess).filter(|&own| own > 1.0).collect();
+        println!(
+            "\n{} of {} cases have more rows than one with more factors or separation, by {:.0}% at worst.",
+            excesses.len(),
+            sizes.len(),
+            100.0 * (largest(&excesses) - 1.0).max(0.0)
+        );
         Ok(sizes)
     }
 

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use locarray::{Effort, Format, Observer, Request, Runner, Suite};
+use locarray::{Effort, Format, Kind, Observer, Outcome, Request, Runner, StoppedBy, Suite};
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
@@ -25,6 +25,7 @@ pub struct Figures {
     key: String,
     pub rows: u32,
     pub seconds: f64,
+    pub construction: Option<String>,
     /// When it first held a verified suite no larger than the case's published one.
     pub matched_after: Option<f64>,
 }
@@ -78,7 +79,9 @@ impl Observer for Stopwatch {
 }
 
 fn run(case: &Case, budget: Budget, seed: u64) -> Result<Figures> {
-    let request = Request::new().levels(&case.levels).strength(case.strength).faults(case.faults);
+    let request = Request::new().levels(&case.levels).strength(case.strength);
+    let request =
+        if case.faults == 0 { request.kind(Kind::Covering) } else { request.faults(case.faults) };
     let request = request.separation(case.separation).seed(seed);
     let budgeted = match budget {
         Budget::Seconds(seconds) => request.clone().time_budget_s(seconds),
@@ -89,14 +92,29 @@ fn run(case: &Case, budget: Budget, seed: u64) -> Result<Figures> {
         goal: case.published,
         matched_after: Default::default(),
     };
-    let suite = Runner::new().threads(1).observer(&stopwatch).generate(&budgeted)?.suite;
+    let Outcome { suite, summary, .. } =
+        Runner::new().threads(1).observer(&stopwatch).generate(&budgeted)?;
     let seconds = stopwatch.started.elapsed().as_secs_f64();
+    if summary.stopped_by == StoppedBy::InternalError {
+        return Err(format!("{} met an internal error", case.name()).into());
+    }
 
     let mut csv = Vec::new();
     suite.write(Format::Csv, &mut csv)?;
+    if case.faults == 0 && Some(suite.row_count() as u32) < case.published {
+        let name =
+            format!("below-record-{}-t{}-{}.csv", case.levels, case.strength, suite.row_count());
+        std::fs::write(Path::new(env!("CARGO_TARGET_TMPDIR")).join(name), &csv)?;
+    }
     if !Runner::new().threads(1).verify(csv, &request)?.verified {
         return Err(format!("{}: the suite does not verify", case.name()).into());
     }
     let (rows, matched_after) = (suite.row_count() as u32, stopwatch.matched_after.into_inner());
-    Ok(Figures { key: key(case, budget, seed), rows, seconds, matched_after })
+    Ok(Figures {
+        key: key(case, budget, seed),
+        rows,
+        seconds,
+        construction: summary.construction,
+        matched_after,
+    })
 }

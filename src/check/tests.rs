@@ -3,6 +3,8 @@
 use super::covers;
 use super::one_fault;
 use super::several_faults::{self, Finding};
+use super::symmetry;
+use super::verdict::Indistinguishable;
 use super::verify::verify;
 use crate::control::Control;
 use crate::model::{FactorId, Guarantee, Kind, LevelId, Model, Random, Rows, Shape, Suite, size};
@@ -355,4 +357,99 @@ fn the_check_by_covers_notices_the_first_violation() {
         }
     }
     assert!(shapes[1] > 2 && shapes[2] > 2, "sets of both sizes must be met: {shapes:?}");
+}
+
+/// Starter rows with their images, as factors and the lowest levels turn in cycles.
+fn developed(shape: &Shape, starters: &Rows, [factor_cycle, level_cycle]: [usize; 2]) -> Rows {
+    let mut rows = Rows::new(shape.factor_count());
+    for (row, step) in
+        starters.iter().flat_map(|row| (0..factor_cycle * level_cycle).map(move |own| (row, own)))
+    {
+        rows.push((0..row.len()).map(|own| {
+            let level =
+                row[own - own % factor_cycle + (own + step / level_cycle) % factor_cycle].index();
+            LevelId(if level < level_cycle { (level + step) % level_cycle } else { level } as u16)
+        }));
+    }
+    rows
+}
+
+#[test]
+fn a_symmetry_spares_settings_and_hides_no_violation() {
+    let (mut random, mut seen) = (Random::new(9), [0; 2]);
+    for (counts, strength, cycles, leading) in [
+        (vec![3; 6], 2, [6, 3], 1),
+        (vec![3; 6], 2, [3, 2], 4),
+        (vec![2; 8], 3, [4, 2], 2),
+        (vec![2, 2, 3, 3], 2, [2, 2], 3),
+        (vec![2; 6], 4, [3, 1], 4),
+    ] {
+        let shape = Shape::new(counts);
+        for round in 0..24 {
+            let mut rows = developed(&shape, &random.rows(&shape, 3 + round), cycles);
+            let guarantee = Guarantee::locating(strength, 1, 1 + round % 4);
+            let leaders =
+                |rows: &Rows| symmetry::leaders(&shape, rows).iter().filter(|&&own| own).count();
+            assert!(leaders(&rows) <= leading);
+            for is_damaged in [false, true] {
+                if is_damaged {
+                    let factor = random.factor(&shape);
+                    let other =
+                        (rows.row(0)[factor.index()].index() + 1) % shape.level_count(factor);
+                    rows.set(0, factor, LevelId(other as u16));
+                    assert!(leaders(&rows) > leading);
+                }
+                let found = one_fault::violations(&shape, &rows, guarantee, &Control::unobserved())
+                    .unwrap();
+                assert_eq!(
+                    found.is_empty(),
+                    naive::judge(&shape, &rows, guarantee).violations == 0
+                );
+                seen[usize::from(found.is_empty())] += 1;
+            }
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 30), "{seen:?}");
+}
+
+#[test]
+fn covering_a_setting_more_for_each_fault_locates_them_all() {
+    let mut random = Random::new(10);
+    for (counts, strength, faults, separation) in [
+        (vec![2; 6], 2, 2, 1),
+        (vec![2, 3, 2, 2, 2], 2, 2, 2),
+        (vec![2; 6], 1, 3, 1),
+        (vec![3, 2, 2, 3], 1, 2, 3),
+    ] {
+        let (shape, guarantee) =
+            (Shape::new(counts), Guarantee::locating(strength, faults, separation));
+        let mut rows = Rows::new(shape.factor_count());
+        while naive::uncovered(&shape, &rows, size::stronger(guarantee)) > 0 {
+            rows.append(&random.rows(&shape, 4));
+        }
+        assert_eq!(naive::judge(&shape, &rows, guarantee).violations, 0);
+    }
+}
+
+#[test]
+fn the_simplest_groups_are_parts_of_those_that_the_table_finds() {
+    for (counts, strength, faults) in [(&[2, 3, 2][..], 2, 2), (&[2, 2, 4], 1, 2), (&[3, 2], 2, 3)]
+    {
+        let (suite, guarantee) =
+            (suite(counts, naive::every_test), Guarantee::locating(strength, faults, 1));
+        let all = verify(&suite, guarantee, &mut [None, None], &Control::unobserved())
+            .unwrap()
+            .indistinguishable;
+        let simplest = Indistinguishable::simplest(&suite.model, guarantee);
+        assert!(
+            (1..=all.group_count).contains(&simplest.group_count)
+                && simplest.pair_count <= all.pair_count
+        );
+        for group in &simplest.groups {
+            assert!(
+                all.groups.iter().any(|own| group.iter().all(|set| own.contains(set))),
+                "{group:?}"
+            );
+        }
+    }
 }

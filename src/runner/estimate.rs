@@ -104,7 +104,7 @@ pub(crate) fn memory_bytes(spec: &Spec, lower_bound: u64) -> u64 {
     }
     match spec.algorithm {
         _ if guarantee.is_exhaustive => rows.saturating_mul(8 * model.factors().len() as u64 + 64),
-        _ if size::builds_stronger(spec) => {
+        _ if size::builds_stronger(spec) && !size::goes_on_after_stronger(spec) => {
             let table = size::scan_bytes(model.shape(), *guarantee, rows);
             let table = if size::checks_stronger(model, *guarantee, rows) { 0.0 } else { table };
             (table + size::tracked_pair_bytes(model.shape(), size::stronger(*guarantee))) as u64

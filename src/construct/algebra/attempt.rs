@@ -13,8 +13,10 @@ pub(crate) type Construction = &'static str;
 /// Searches for a small covering array with about so much work, and gives it with the work done.
 pub(crate) type Maker = fn(Uniform, u64, &mut Random, &Control) -> Result<(Rows, u64), Error>;
 
-/// An array is worth handing to the search if it has at most so many times the rows of the best.
-pub(super) const NEAR_ENOUGH: f64 = 1.06;
+/// Whether an array has so few more rows than the best that the search may get it below that.
+pub(super) fn is_near(rows: usize, ceiling: usize) -> bool {
+    rows <= ceiling + ceiling / 16 + 3
+}
 
 pub(super) trait Attempt: Send {
     /// The work that it has had or needs to begin, times how unlikely it is to get below `ceiling`. The

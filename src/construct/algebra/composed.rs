@@ -1,6 +1,6 @@
 //! The attempts that make a wide covering array from narrow ones, which the search itself supplies.
 
-use super::attempt::{Attempt, Built, NEAR_ENOUGH, Workshop};
+use super::attempt::{Attempt, Built, Workshop, is_near};
 use super::field::{Field, orders};
 use super::uniform::Uniform;
 use super::{doubling, power, product};
@@ -127,6 +127,6 @@ impl Attempt for Composed {
         let built = self.recipe.build(self.shape, self.work, shop, control)?;
         let (count, before) = (built.rows.len(), self.fewest_rows.unwrap_or(usize::MAX));
         (self.work, self.fewest_rows) = (self.work.saturating_mul(GROWTH), Some(count.min(before)));
-        Ok((count < before && count as f64 <= NEAR_ENOUGH * ceiling as f64).then_some(built))
+        Ok((count < before && is_near(count, ceiling)).then_some(built))
     }
 }

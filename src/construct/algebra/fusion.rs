@@ -6,7 +6,7 @@
 use super::uniform::{Uniform, exchange};
 use crate::model::{LevelId, Rows, Shape};
 
-/// `rows` have so many `levels` in each column. Whatever they cover of `shape`, the result does too.
+/// `rows` have so many `levels` in each column. What they cover of `shape`, the result does as often.
 pub(super) fn fit(mut rows: Rows, levels: usize, shape: &Shape) -> Rows {
     let spare = levels - Uniform::around(shape, 1).levels;
     for (row, column) in

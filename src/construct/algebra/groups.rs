@@ -66,7 +66,8 @@ pub(crate) struct Action {
 pub(super) fn actions(shape: Uniform, most_unmoved: usize) -> Vec<Action> {
     let runs = (1..=shape.factors).filter(|run| shape.factors % run <= 1);
     let moving = (0..=most_unmoved.min(shape.levels / 2)).map(|unmoved| shape.levels - unmoved);
-    let of_levels: Vec<Motion> = moving.flat_map(Motion::all).collect();
+    let of_levels: Vec<Motion> =
+        moving.filter(|&own| own > 1).chain([1]).flat_map(Motion::all).collect();
     let with = |on_factors| {
         of_levels.iter().map(move |&on_levels| Action { shape, on_factors, on_levels })
     };
@@ -97,6 +98,14 @@ pub(crate) fn further_actions(shape: Uniform) -> Vec<Action> {
 impl Action {
     pub fn order(&self) -> usize {
         self.on_factors.order() * self.on_levels.order()
+    }
+
+    /// The levels that stay in place while others move.
+    pub(super) fn unmoved_levels(&self) -> usize {
+        match (self.on_levels.points(), self.shape.levels) {
+            (1, 3..) => 0,
+            (moving, levels) => levels - moving,
+        }
     }
 
     /// For each element, the image of each setting. The first is the identity.

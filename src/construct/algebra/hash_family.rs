@@ -75,7 +75,7 @@ pub(super) fn attempts(
 
 impl HashFamily {
     fn rows(&self) -> usize {
-        let shared = self.shape.levels.pow(self.shared as u32);
+        let shared = self.shape.levels.pow(self.shared as u32) * usize::from(self.prices.is_single);
         (self.shape.block() - shared) * self.layers + shared
     }
 
@@ -109,7 +109,7 @@ impl Attempt for HashFamily {
         let fee = 100_000.0 + 10.0 * self.shape.sets() * self.layers as f64;
         match (self.index, &self.pursuit) {
             _ if self.is_over => None,
-            (None, _) => (ceiling / 2..=ceiling + ceiling / 16)
+            (None, _) => (ceiling - ceiling / 5..=ceiling + ceiling / 16)
                 .contains(&self.rows())
                 .then(|| 1.0 / self.rows() as f64),
             _ if self.rows() >= ceiling => None,

@@ -24,21 +24,22 @@ pub(super) struct Prices {
     penalties: [u32; MOST_LAYERS + 2],
     /// How much less likely each unit of cost makes a choice.
     odds: f64,
-    /// Whether further rows can make up for what is left.
-    can_be_completed: bool,
+    /// Whether one row is enough for each combination. Layers can then share rows, and further rows can
+    /// make up for what is left.
+    pub is_single: bool,
 }
 
 impl Prices {
     pub fn covering(index: usize) -> Self {
         let penalties = std::array::from_fn(|layers| index.saturating_sub(layers) as u32);
-        Self { penalties, odds: 0.05, can_be_completed: index == 1 }
+        Self { penalties, odds: 0.05, is_single: index == 1 }
     }
 
     /// Each layer that a set lacks of so many makes it four times as costly.
     pub fn graded(wanted: usize) -> Self {
         let lacking = |layers: usize| wanted.min(MOST_LAYERS).saturating_sub(layers);
         let penalties = std::array::from_fn(|layers| (1 << (2 * lacking(layers).min(6))) / 4);
-        Self { penalties, odds: 0.3, can_be_completed: false }
+        Self { penalties, odds: 0.3, is_single: false }
     }
 
     #[inline(always)]
@@ -62,6 +63,8 @@ pub(super) struct Layers {
     binomials: Vec<Vec<usize>>,
     /// For each set of t factors, in colexicographic order, the layers in which it is independent.
     independent: Vec<u32>,
+    /// What each vector's values are shifted by, unless one row is enough.
+    shifts: Vec<u16>,
     prices: Prices,
     cost: u64,
     /// Sets that have had a cost, some of which still do.
@@ -90,6 +93,7 @@ impl Layers {
             vectors: vec![[0; 2]; layers * factors],
             binomials,
             independent: vec![0; sets],
+            shifts: (0..layers * factors).map(|_| random.below(space.order) as u16).collect(),
             prices,
             cost: sets as u64 * u64::from(prices.of(0)),
             suspects: Vec::new(),
@@ -248,6 +252,19 @@ impl Layers {
         }
     }
 
+    /// Without shifts, every layer would have the combination of all zeros in the same row.
+    fn shifted_rows(&self) -> Rows {
+        let mut rows = Rows::new(self.factors);
+        for (vectors, shifts) in
+            self.vectors.chunks(self.factors).zip(self.shifts.chunks(self.factors))
+        {
+            for row in expand(&self.space, vectors, self.factors, 0).iter() {
+                push(&mut rows, |own| self.space.add_scalars(row[own].0, shifts[own]).into());
+            }
+        }
+        rows
+    }
+
     fn members(&self, mut rank: usize) -> InBlock<usize> {
         let member = |counts: &Vec<usize>| {
             let factor = counts.partition_point(|&count| count <= rank) - 1;
@@ -295,13 +312,15 @@ impl Seeker for Layers {
     }
 
     fn most_short(&self) -> u64 {
-        if self.prices.can_be_completed { self.cost } else { u64::MAX }
+        if self.prices.is_single { self.cost } else { u64::MAX }
     }
 
     fn draft(&mut self) -> (Rows, Vec<InBlock<usize>>) {
+        if !self.prices.is_single {
+            return (self.shifted_rows(), Vec::new());
+        }
         self.list_suspects();
-        let short = self.suspects.iter().filter(|_| self.prices.can_be_completed);
-        let short = short.map(|&set| self.members(set as usize)).collect();
+        let short = self.suspects.iter().map(|&set| self.members(set as usize)).collect();
         (expand(&self.space, &self.vectors, self.factors, self.shared), short)
     }
 }

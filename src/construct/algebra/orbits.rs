@@ -53,7 +53,8 @@ impl Orbits {
         count: usize,
         random: &mut Random,
     ) -> Self {
-        let (moving, mut given) = (action.on_levels.points(), Rows::new(action.shape.factors));
+        let (moving, mut given) =
+            (action.shape.levels - action.unmoved_levels(), Rows::new(action.shape.factors));
         (0..moving * usize::from(has_constants)).for_each(|level| push(&mut given, |_| level));
         unmoved.iter().for_each(|row| push(&mut given, |column| moving + row[column].index()));
         let mut own = Self {
@@ -87,8 +88,11 @@ impl Orbits {
     }
 
     fn find_orbits(&mut self, has_constants: bool) {
-        let (tally, shape, moving) =
-            (&self.tally, &self.tally.shape, self.action.on_levels.points());
+        let (tally, shape, moving) = (
+            &self.tally,
+            &self.tally.shape,
+            self.action.shape.levels - self.action.unmoved_levels(),
+        );
         let (factors, strength) = (shape.factor_count(), self.action.shape.strength);
         // Blocks are in lexicographic order, so these count the ones that come later.
         let mut later = vec![vec![1; factors]];

@@ -1,6 +1,6 @@
 //! Runs the search of one attempt in turns, and makes whole arrays of the best states that it reaches.
 
-use super::attempt::{NEAR_ENOUGH, Workshop};
+use super::attempt::{Workshop, is_near};
 use super::leftovers;
 use super::uniform::Uniform;
 use crate::control::Control;
@@ -84,13 +84,13 @@ impl<S: Seeker> Pursuit<S> {
                 && self.seeker.most_short() <= MOST_SHORT
                 && 4 * self.completed.1 <= self.spent;
             if is_due || cost == 0 {
-                let (mut rows, short) = self.seeker.draft();
+                let (mut rows, mut short) = self.seeker.draft();
+                short.retain(|columns| columns.iter().all(|&own| own < shape.factors));
                 let work = leftovers::cover(&mut rows, shape, &short, &mut shop.random);
                 (self.completed, self.spent) = ((cost, self.completed.1 + work), self.spent + work);
                 let is_best = rows.len() < self.fewest_rows;
                 self.fewest_rows = self.fewest_rows.min(rows.len());
-                let is_near = is_best && rows.len() as f64 <= NEAR_ENOUGH * ceiling as f64;
-                found = (is_near || cost == 0).then_some(rows);
+                found = (is_best && is_near(rows.len(), ceiling) || cost == 0).then_some(rows);
             }
             self.spent += self.seeker.take_work();
             if self.spent > checked + TURN_WORK {

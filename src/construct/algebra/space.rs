@@ -80,6 +80,10 @@ impl Space {
         self.look_up(&self.sums, lower, upper)
     }
 
+    pub fn add_scalars(&self, a: u16, b: u16) -> u16 {
+        self.look_up(&self.sums, a, b)
+    }
+
     /// The forms that give the coordinates.
     pub fn all_forms(&self) -> Forms {
         (0..self.dimension).map(|place| self.vector(self.count(place))).collect()

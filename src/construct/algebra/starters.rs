@@ -64,16 +64,14 @@ pub(super) fn attempts(shape: Uniform) -> Vec<Box<dyn Attempt>> {
 
 impl Starters {
     fn unmoved_shape(&self) -> Uniform {
-        Uniform {
-            levels: self.action.shape.levels - self.action.on_levels.points(),
-            ..self.action.shape
-        }
+        Uniform { levels: self.action.unmoved_levels(), ..self.action.shape }
     }
 
     /// The most starters with which it has fewer rows than `ceiling`.
     fn count(&self, ceiling: usize) -> usize {
         let unmoved = self.unmoved.as_ref().map_or(self.unmoved_shape().block(), Rows::len);
-        let constants = self.action.on_levels.points() * usize::from(self.has_constants);
+        let constants = (self.action.shape.levels - self.action.unmoved_levels())
+            * usize::from(self.has_constants);
         ceiling.saturating_sub(1 + unmoved + constants) / self.action.order()
     }
 
@@ -140,7 +138,8 @@ impl Attempt for Starters {
                 Pursuit::new(Orbits::new(self.action, given, tally, count, &mut shop.random), 0)
             }
         };
-        let rows = pursuit.run((shape, ceiling), shop, control)?;
+        let needed = Uniform { factors: shape.factors - self.spare, ..shape };
+        let rows = pursuit.run((needed, ceiling), shop, control)?;
         self.pursuit = Some(pursuit);
         Ok(rows.map(|rows| Built { construction: "cover_starter", rows, levels: shape.levels }))
     }

@@ -12,8 +12,9 @@ use super::guard::Guard;
 use super::moves::Mover;
 use super::symmetry::Symmetry;
 use super::tuning::{
-    CHANGES_PERCENT, DECAY_PERCENT, EASY_SCANS, FEWEST_PAIRS, HEAVIEST, MOST_PAIRS, PAIRS_PER_CELL,
-    PATIENCE, SAMPLE_PAIRS, STEP_DIVISOR, TRIES_PER_CHANGE, TRIVIAL_SCANS, TRIVIAL_STEP_DIVISOR,
+    CHANGES_PERCENT, DECAY_PERCENT, EASY_SCANS, FEWEST_CHANGES, FEWEST_PAIRS, HEAVIEST, MOST_PAIRS,
+    PAIRS_PER_CELL, PATIENCE, SAMPLE_PAIRS, STEP_DIVISOR, TRIES_PER_CHANGE, TRIVIAL_SCANS,
+    TRIVIAL_STEP_DIVISOR,
 };
 use crate::control::Control;
 use crate::error::Error;
@@ -290,8 +291,8 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         // A pair hangs on about t·d·(λ + 2) cells, and must lose two of them to be violated unseen.
         let shape = &self.symmetry.shape;
         let cells = self.orbits() * shape.factor_count();
-        let changes =
-            (cells * CHANGES_PERCENT / 100 / (strength * FAULTS * (separation + 2))).max(2);
+        let changes = (cells * CHANGES_PERCENT / 100 / (strength * FAULTS * (separation + 2)))
+            .max(FEWEST_CHANGES[usize::from(self.order() > 1)]);
         let (last_move, mut steps) = (self.mover.changes + changes, 0);
         while self.mover.changes < last_move
             && steps < TRIES_PER_CHANGE * changes

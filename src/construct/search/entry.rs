@@ -1,7 +1,7 @@
 //! One competitor in the portfolio: a line or a family of constructions, its claim on work, and its turn.
 
 use super::descent::Line;
-use super::symmetry::Group;
+use super::symmetry::{Group, Symmetry};
 use super::tuning::{FAR, NEAR, PROGRESS_DISCOUNT, TURN_WORK};
 use crate::construct::algebra::{Action, Construction, Contest, Design};
 use crate::control::Control;
@@ -64,8 +64,11 @@ impl Entry {
         }
         let (distance, work) =
             (line.violations_per_cell(), line.idle_work() + self.spent / PROGRESS_DISCOUNT);
+        // With few free cells, a lucky change mends many violations at once.
+        let Symmetry { order, shape, .. } = line.symmetry();
+        let cells = (line.rows() / order * shape.factor_count()) as f64;
         (self.fee + work) as f64
-            * (1.0 + distance / NEAR).sqrt()
+            * (1.0 + distance * cells.sqrt() / NEAR)
             * (1.0 + distance * distance / (FAR * FAR))
     }
 }

@@ -199,7 +199,7 @@ impl<'a> Portfolio<'a> {
             (Start::Design(design), _) => {
                 entry.line_rows().unwrap_or_else(|| design.rows(shape)) <= ceiling + ceiling / 4
             }
-            (Start::Built(rows), _) => rows <= ceiling + ceiling / 4,
+            (Start::Built(rows), _) => rows <= ceiling + ceiling / 4 + 3,
             (_, Some(Worker::Family(contest))) => !contest.is_over(),
             (Start::Family, _) => false,
         });

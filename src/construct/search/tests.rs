@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::costs::Costs;
 use super::stages::search;
 use super::symmetry::{Group, Symmetry};
+use crate::construct::algebra::{Uniform, further_actions};
 use crate::construct::best_suite::BestSuite;
 use crate::control::Control;
 use crate::model::{Effort, Guarantee, Kind, Random, Request, Rows, Setting, Shape, Spec, size};
@@ -286,4 +287,36 @@ fn a_line_that_starts_far_too_short_grows_and_keeps_its_symmetry() {
             0
         );
     }
+}
+
+#[test]
+fn a_line_under_any_further_group_finds_only_true_solutions() {
+    let (mut random, control, mut solved) = (Random::new(6), Control::unobserved(), 0);
+    for (factors, levels, separation) in [(7, 3, 2), (5, 4, 1), (9, 2, 3)] {
+        let uniform = Uniform { strength: 2, factors, levels };
+        let (shape, guarantee) = (uniform.shape(), Guarantee::locating(2, 1, separation));
+        for action in further_actions(uniform) {
+            let symmetry = Symmetry::of_action(&shape, action);
+            let rows = symmetry.random_rows(action.order().max(80) + levels, &mut random);
+            let mut line = super::descent::line(
+                symmetry,
+                guarantee,
+                Method::default(),
+                None,
+                &rows,
+                random.fork(),
+            );
+            let mut ceiling = rows.len() + 1;
+            for _ in 0..6 {
+                line.run(300_000, ceiling, &control).unwrap();
+                if let Some(rows) = line.take_solution() {
+                    let judgement =
+                        naive::judge(&shape, &line.symmetry().to_model(&rows), guarantee);
+                    assert_eq!(judgement.violations, 0, "{action:?}");
+                    (ceiling, solved) = (rows.len(), solved + 1);
+                }
+            }
+        }
+    }
+    assert!(solved > 40, "{solved}");
 }

@@ -84,6 +84,8 @@ pub(super) const DECAY_PERCENT: usize = 2;
 pub(super) const HEAVIEST: i32 = 1 << 9;
 /// Between two scans, this percentage of the cells may change, divided by t·d·(λ + 2).
 pub(super) const CHANGES_PERCENT: usize = 30;
+/// That is at least so many cells, without a symmetry and with one.
+pub(super) const FEWEST_CHANGES: [usize; 2] = [2, 6];
 /// Tries at a move for each change that is allowed; the others only raise a weight.
 pub(super) const TRIES_PER_CHANGE: usize = 20;
 /// Under constraints, the chance that a move with no gain tries a blocked change and repairs it…
@@ -127,7 +129,7 @@ pub(super) const ENTRY_SCANS: f64 = 8.0;
 /// The same for a random start in a large model, which is seldom luckier than the line in the lead.
 pub(super) const LATE_ENTRY_SCANS: f64 = 300.0;
 /// The same for the families of constructions, unless the suite need only cover.
-pub(super) const FAMILY_SCANS: f64 = 20.0;
+pub(super) const FAMILY_SCANS: f64 = 8.0;
 /// Of the arrays that families have built, so many keep a line.
 pub(super) const MOST_BUILT_LINES: usize = 3;
 /// A group that is more than cycles is tried if its order is at least the first rows divided by this.
@@ -136,9 +138,9 @@ pub(super) const FEWEST_ACTION_SHARE: usize = 40;
 pub(super) const SAMPLE_PAIRS: usize = 400;
 /// Work that brought a line closer to a solution counts against it at one part in this many.
 pub(super) const PROGRESS_DISCOUNT: u64 = 4;
-/// Violations per cell above which a line's work counts more, by the square root…
-pub(super) const NEAR: f64 = 0.003;
-/// …and above which it counts much more, by the square.
+/// Violations, over the square root of the free cells, above which a line's work counts more…
+pub(super) const NEAR: f64 = 0.1;
+/// …and violations per cell above which it counts much more, by the square.
 pub(super) const FAR: f64 = 3.0;
 /// While the search runs, final checks get about one part of the work in this many.
 pub(super) const CHECK_SHARE: u64 = 12;

@@ -30,5 +30,6 @@ pub(crate) use large::{
 };
 pub(crate) use refusal::{check, check_grown, check_request, check_whole};
 pub(crate) use shortcuts::{
-    builds_stronger, checks_stronger, needed_cycles, needs_symmetry, stronger,
+    builds_stronger, checks_stronger, goes_on_after_stronger, needed_cycles, needs_symmetry,
+    stronger,
 };

@@ -14,9 +14,9 @@ use crate::model::spec::{Budget, Spec};
 
 /// A symmetry must leave so many orbits in the expected rows.
 const FEWEST_ORBITS: u64 = 12;
-/// From so many fault sets on, a stronger covering suite is better on two levels…
+/// From so many fault sets on two levels, a quick effort can afford only a stronger covering suite.
 const MANY_FAULT_SETS: f64 = 500_000.0;
-/// …and from a table of this size on, it is checked as such, and is all that a quick effort can afford.
+/// From a table of this size on, that is built first at any effort, and is checked as such.
 const LARGE_TABLE_BYTES: f64 = (1 << 30) as f64;
 
 /// The longest cycles of factors and of levels that a shape with equal level counts has no spare factor for.
@@ -87,18 +87,21 @@ pub(crate) fn checks_stronger(model: &Model, guarantee: Guarantee, rows: u64) ->
         && scan_bytes(model.shape(), guarantee, rows) > LARGE_TABLE_BYTES
 }
 
-/// Whether the suite is built for it.
+/// Whether a suite is built for it.
 pub(crate) fn builds_stronger(spec: &Spec) -> bool {
     let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
     spec.algorithm == Algorithm::Search
         && spec.max_rows.is_none()
         && can_be_stronger(&spec.model, guarantee)
-        && {
-            let rows = expected_rows(shape, guarantee);
-            !table_fits(shape, guarantee, rows)
-                || largest_block(shape, 1) == 2.0
-                    && scan_entries(shape, guarantee) > MANY_FAULT_SETS
-                || spec.budget == Budget::Effort(Effort::Quick)
-                    && checks_stronger(&spec.model, guarantee, rows)
-        }
+        && (checks_stronger(&spec.model, guarantee, expected_rows(shape, guarantee))
+            || spec.budget == Budget::Effort(Effort::Quick)
+                && largest_block(shape, 1) == 2.0
+                && scan_entries(shape, guarantee) > MANY_FAULT_SETS)
+}
+
+/// If so: whether the usual search then looks for a smaller one.
+pub(crate) fn goes_on_after_stronger(spec: &Spec) -> bool {
+    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+    spec.budget != Budget::Effort(Effort::Quick)
+        && table_fits(shape, guarantee, expected_rows(shape, guarantee))
 }

@@ -14,6 +14,8 @@ use crate::rows::Grid;
 
 /// No design has been seen to do with fewer than the expected rows divided by this.
 const HOPELESS: usize = 5;
+/// The interactions from which a plain scan is long.
+const LONG_SCAN: f64 = 5e7;
 
 pub(super) struct Screened {
     /// The smallest that was found, on the model's shape.
@@ -54,8 +56,8 @@ pub(super) fn screen(
     })
 }
 
-/// With all the columns of a prime field, the design turns in one cycle. If that makes its scan cheaper than
-/// that of the model's columns, all are asked to keep the guarantee.
+/// With all the columns of a prime field, the design turns in one cycle. If that spares a long scan of
+/// the model's columns, all are asked to keep the guarantee.
 fn holds(
     design: Design,
     (shape, guarantee): (&Shape, Guarantee),
@@ -64,7 +66,8 @@ fn holds(
     control: &Control,
 ) -> Result<bool, Error> {
     let uniform = Uniform::around(shape, guarantee.strength);
-    let whole = design.cycles(uniform).filter(|_| uniform.is_all_of(shape)).and_then(
+    let is_long = size::interactions(shape, guarantee.strength) > LONG_SCAN;
+    let whole = design.cycles(uniform).filter(|_| is_long && uniform.is_all_of(shape)).and_then(
         |(factor_cycle, level_cycle)| {
             let (own, group) =
                 (Uniform { factors: factor_cycle, ..uniform }, Group { factor_cycle, level_cycle });
