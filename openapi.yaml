@@ -1169,6 +1169,7 @@ paths:
                   verified: true
                   share_met: 1.0
                   stopped_by: effort
+                  construction: null
                   elapsed_s: 0.003
                   stages:
                   - name: first_suite
@@ -1211,6 +1212,7 @@ paths:
                       - - os: macos
                           browser: safari
                     truncated: false
+                    counts_truncated: false
                 warnings: []
                 error: null
                 created_at: 2026-01-05T09:30:00.000Z
@@ -1403,6 +1405,7 @@ paths:
                   verified: true
                   share_met: 1.0
                   stopped_by: effort
+                  construction: null
                   elapsed_s: 0.003
                   stages:
                   - name: first_suite
@@ -1445,6 +1448,7 @@ paths:
                       - - os: macos
                           browser: safari
                     truncated: false
+                    counts_truncated: false
                 warnings: []
                 error: null
                 created_at: 2026-01-05T09:30:00.000Z
@@ -2026,6 +2030,7 @@ paths:
                   interaction_pair_count: 0
                   groups: []
                   truncated: false
+                  counts_truncated: false
                 row_count: 3
                 kind: locating
                 strength: 1
@@ -3976,6 +3981,9 @@ components:
         truncated:
           type: boolean
           description: Whether `groups` leaves any out.
+        counts_truncated:
+          type: boolean
+          description: Whether there were too many fault sets to go through, so that the counts may be too low.
     Initial:
       type: string
       description: How LocAG builds its covering array.
@@ -4923,6 +4931,13 @@ components:
         stopped_by:
           $ref: '#/components/schemas/StoppedBy'
           description: Why the work ended.
+        construction:
+          type:
+          - string
+          - 'null'
+          description: |-
+            The construction that the rows began from, such as `shift_register` or `hash_family`. It is null
+            if the search used none.
         elapsed_s:
           type: number
           format: double

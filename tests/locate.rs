@@ -386,7 +386,10 @@ fn when_nothing_fits_it_says_so_and_gives_the_nearest() {
         (flaky.verdict, &flaky.explanations[0].mismatches[0][..]),
         (Conclusion::Unexplained, "t005")
     );
-    assert_eq!(settings(&flaky.next_tests[0].values), lab.tests[4].1);
+    for (id, test) in &lab.tests[..8] {
+        let lone = lab.locate(&TestResults::new().failed([id]));
+        assert_eq!(settings(&lone.next_tests[0].values), *test);
+    }
     let blind = lab.locate(&TestResults::new().unknown(1..=4));
     assert!(blind.summary.contains("a fault could hide"), "{}", blind.summary);
     assert!(none.finished && !all.finished && blind.finished == blind.next_tests.is_empty());

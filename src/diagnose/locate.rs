@@ -107,10 +107,9 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     let is_clear = count(&evidence.failed) == 0 && known.is_some_and(|least| missing < least);
     let runs = Runs { tests: rows, messages: vec![0; marks.len()], marks };
     let hunt = Hunt::new(spec, oracle.census.clone(), Rows::new(runs.tests.width()), control)?;
-    let finding =
+    let mut finding =
         if is_clear { Finding::default() } else { hunt.step(&runs, MOST_TESTS, control)? };
 
-    let case = Case { spec, run: &run, rows: &runs.tests, evidence: &evidence, finding: &finding };
     let fits = match count(&evidence.failed) {
         0 => Fits { classes: Vec::new(), cut_short: false },
         _ => fits(
@@ -121,6 +120,10 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
             control,
         )?,
     };
+    if matches!(&fits.classes[..], [only] if only.sets[0].is_empty()) {
+        repeat_first(&mut finding, &runs.tests, &evidence.failed);
+    }
+    let case = Case { spec, run: &run, rows: &runs.tests, evidence: &evidence, finding: &finding };
     let (verdict, classes) = (case.verdict(&fits), case.classes(&fits));
     let (next_suite, next_tests) = case.next_tests(verdict, &classes);
     let rows_that = |wanted: &dyn Fn(usize, &RowOutcome) -> bool| -> Vec<String> {
@@ -160,6 +163,17 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
     };
     diagnosis.summary = summary(&diagnosis, &run, missing);
     Ok(diagnosis)
+}
+
+/// Failures that are too few for any fault of the assumed size may be flakes, so each that has had only one
+/// run opens the next tests.
+fn repeat_first(finding: &mut Finding, tests: &Rows, failed: &[u64]) {
+    let once = |test: &&[_]| tests.iter().filter(|own| own == test).count() == 1;
+    for (place, test) in members(failed).map(|row| tests.row(row)).filter(once).enumerate() {
+        finding.next.retain(|own| own != test);
+        finding.next.insert(place.min(finding.next.len()), test.to_vec());
+    }
+    finding.next.truncate(MOST_TESTS);
 }
 
 /// The lower of the `whole` suite's separation and that of its rows without an invalid value.

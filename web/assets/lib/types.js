@@ -25,6 +25,7 @@
  * @property {boolean} verified
  * @property {number | null} [share_met]
  * @property {string} stopped_by
+ * @property {string | null} [construction]
  * @property {number} elapsed_s
  * @property {{ combination_count: number, combinations: Interaction[] }} [impossible]
  * @property {{ group_count: number, groups: Interaction[][][] }} [indistinguishable]
