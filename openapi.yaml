@@ -51,7 +51,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -177,7 +177,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -265,7 +265,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -304,7 +304,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -426,7 +426,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -597,7 +597,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -694,7 +694,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -751,7 +751,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -823,7 +823,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -886,7 +886,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -998,7 +998,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -1274,7 +1274,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -1461,7 +1461,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -1500,7 +1500,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -1556,7 +1556,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -1687,7 +1687,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -1762,7 +1762,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -1869,7 +1869,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -2050,7 +2050,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -2131,7 +2131,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -2340,7 +2340,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -2553,7 +2553,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -2707,7 +2707,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -2893,7 +2893,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -2955,7 +2955,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no tokens, and `Host` or `Origin` is another site's.
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
           content:
             application/problem+json:
               schema:
@@ -3624,6 +3624,9 @@ components:
             type:
             - string
             - 'null'
+          owner:
+            type: string
+            description: The name of the token that started it, if that had one.
           status:
             $ref: '#/components/schemas/HuntStatus'
           round:
@@ -3855,28 +3858,32 @@ components:
             minimum: 1
       description: 'What a hunt starts from: a model, `job`, or a suite. The last two may come with their outcomes.'
     HuntRun:
-      allOf:
-      - $ref: '#/components/schemas/Details'
-      - type: object
-        required:
-        - test_id
-        - values
-        - round
-        - outcome
-        properties:
-          test_id:
-            type: string
-          values:
-            $ref: '#/components/schemas/Interaction'
-          round:
-            type: integer
-            minimum: 0
-          outcome:
-            oneOf:
-            - $ref: '#/components/schemas/TestOutcome'
-              description: Null while the hunt waits for it.
-            - type: 'null'
+      type: object
       description: A test of a hunt, and what it did.
+      required:
+      - test_id
+      - values
+      - round
+      - outcome
+      properties:
+        test_id:
+          type: string
+        values:
+          $ref: '#/components/schemas/Interaction'
+        round:
+          type: integer
+          minimum: 0
+        outcome:
+          oneOf:
+          - $ref: '#/components/schemas/TestOutcome'
+            description: Null while the hunt waits for it.
+          - type: 'null'
+        ending:
+          type: string
+          description: How it ended, if that was said.
+        output:
+          type: string
+          description: The end of its output, if that was sent.
     HuntRuns:
       type: object
       description: All tests of a hunt, in order.
@@ -4038,6 +4045,9 @@ components:
           type:
           - string
           - 'null'
+        owner:
+          type: string
+          description: The name of the token that started it, if that had one.
         status:
           $ref: '#/components/schemas/Status'
         request:

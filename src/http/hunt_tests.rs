@@ -16,7 +16,7 @@ use super::hunts::awaited;
 use super::input::{HuntId, Query};
 use super::openapi::{SuiteOrMatrix, examples};
 use crate::error::InputError;
-use crate::formats::{Details, Format, PlannedTest, TestOutcome};
+use crate::formats::{Format, PlannedTest, TestOutcome};
 use crate::jobs::{Cause, HuntStatus, Problem, Result};
 use crate::model::Interaction;
 use crate::model::limits::{BATCH, Bounds, HUNT_RUNS};
@@ -132,8 +132,12 @@ struct HuntRun {
     /// Null while the hunt waits for it.
     #[schema(required)]
     outcome: Option<TestOutcome>,
-    #[serde(flatten)]
-    details: Details,
+    /// How it ended, if that was said.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    ending: String,
+    /// The end of its output, if that was sent.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    output: String,
 }
 
 /// All tests of a hunt, in order.
@@ -157,7 +161,8 @@ pub(super) async fn all(State(app): State<App>, HuntId(id): HuntId) -> Result<Js
             test_id: test.cells.test_id,
             round: test.round,
             outcome: test.outcome,
-            details: test.details,
+            ending: test.details.ending,
+            output: test.details.output,
         });
         Ok(HuntRuns { rows: rows.collect() })
     });

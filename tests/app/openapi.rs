@@ -33,3 +33,16 @@ fn every_reference_has_a_schema() {
 fn the_health_check_answers() {
     assert_eq!(Server::start().get("/healthz").text().unwrap(), "ok\n");
 }
+
+/// No value fits an `allOf` of which one part forbids the members of the others.
+#[test]
+fn no_part_of_a_joined_schema_forbids_other_members() {
+    let document = Server::start().json("/openapi.json");
+    let schemas = document["components"]["schemas"].as_object().unwrap();
+    let parts = schemas.values().filter_map(|schema| schema["allOf"].as_array()).flatten();
+    assert!(parts.clone().count() > 10);
+    for part in parts {
+        let named = part["$ref"].as_str().and_then(|path| document.pointer(&path[1..]));
+        assert_ne!(named.unwrap_or(part)["additionalProperties"], false, "{part}");
+    }
+}
