@@ -1,9 +1,7 @@
-//! The migrations and the dashboard are embedded in the binary, so a new file must trigger a build.
+//! The dashboard is embedded in the binary, so a new file of it must trigger a build.
 
 fn main() {
-    println!("cargo::rerun-if-changed=migrations");
     // A debug build reads the dashboard's files as they are asked for.
-    if std::env::var("PROFILE").is_ok_and(|profile| profile == "release") {
-        println!("cargo::rerun-if-changed=web/assets");
-    }
+    let is_release = std::env::var("PROFILE").is_ok_and(|profile| profile == "release");
+    println!("cargo::rerun-if-changed={}", if is_release { "web/assets" } else { "build.rs" });
 }

@@ -1,5 +1,6 @@
 //! `locarray copy-store`.
 
+use super::database::location;
 use super::failure::{Failure, failed};
 use super::messages::note;
 use crate::jobs::{Location, copy};
@@ -16,10 +17,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let (from, to): (Location, Location) = (
-        args.from.parse().map_err(Failure::BadInput)?,
-        args.to.parse().map_err(Failure::BadInput)?,
-    );
+    let (to, from) = (location(&args.to)?, location(&args.from)?);
     if !matches!(&from, Location::Sqlite(_, Some(path)) if path.is_file()) {
         return Err(Failure::BadInput(format!(
             "--from must be a SQLite file, and there is none at {from}"

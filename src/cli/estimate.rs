@@ -12,18 +12,18 @@ use crate::words::{counted, grouped, listed};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table; - for standard input
+    /// The file that lists your factors and their levels, or - for standard input
     #[arg(required_unless_present = "levels")]
     model: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
-    /// Rows that must open the suite
+    /// Keep these tests, and add as few as possible
     #[arg(long, value_name = "FILE")]
     include: Option<PathBuf>,
-    /// The most rows; if the promise needs more, the suite meets as much of it as it can
+    /// Write at most this many tests. If more are needed, you are told what share is met
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     max_rows: Option<String>,
-    /// search or locag [default: search]
+    /// How to build the suite: search or locag [default: search]
     #[arg(long)]
     algorithm: Option<String>,
     /// Print the estimate as JSON
@@ -58,9 +58,9 @@ fn describe(estimate: &Estimate, output: &mut dyn Write) -> io::Result<()> {
         valid.map(|valid| format!(", {} of them valid", grouped(valid))).unwrap_or_default();
     writeln!(
         output,
-        "interactions: {} at strength {}{valid}",
+        "combinations: {} of {} each{valid}",
         grouped(estimate.interactions),
-        estimate.strength
+        counted(estimate.strength.into(), "setting")
     )?;
     if let Some(impossible) = estimate.impossible.as_ref().filter(|own| own.combination_count > 0) {
         let combinations = impossible.combinations.iter().map(ToString::to_string).collect();

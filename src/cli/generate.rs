@@ -8,43 +8,43 @@ use super::bar::Bar;
 use super::built::Built;
 use super::failure::Failure;
 use super::interrupt::{self, Hangup};
-use super::messages::{note, warn};
+use super::messages::{note, promise, warn};
 use super::options::{Inputs, Options};
 use super::output::Output;
 use super::remote::Server;
 use crate::control::{Observer, Progress};
-use crate::model::{Choice, Spec, Suite};
+use crate::model::{Choice, Guarantee, Spec, Suite};
 use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table; - for standard input
+    /// The file that lists your factors and their levels, or - for standard input
     #[arg(required_unless_present = "levels")]
     model: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
-    /// Rows, whole or partial, that must open the suite: an old suite, PICT's output or a seed file
+    /// Keep these tests, and add as few as possible. The file may be an old suite, or PICT's output or seeds
     #[arg(long, value_name = "FILE")]
     include: Option<PathBuf>,
-    /// The most rows; if the promise needs more, the suite meets as much of it as it can
+    /// Write at most this many tests. If more are needed, you are told what share is met
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     max_rows: Option<String>,
-    /// search, or locag for the paper's two stages [default: search]
+    /// How to build the suite: search, or locag for the published algorithm, which needs more tests [default: search]
     #[arg(long)]
     algorithm: Option<String>,
-    /// LocAG's first stage: ipog or lll [default: ipog for one fault, else lll]
+    /// How locag builds its first tests: ipog or lll [default: ipog for one fault, else lll]
     #[arg(long)]
     initial: Option<String>,
-    /// How much counted work to spend on fewer rows: quick, normal or thorough [default: normal]
+    /// How long to look for a smaller suite: quick, normal or thorough [default: normal]
     #[arg(long)]
     effort: Option<String>,
-    /// In place of --effort: improve for this long on every thread (not repeatable)
+    /// Look for a smaller suite for this long. The tests may then differ from run to run
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time_budget: Option<String>,
-    /// The same request, seed and version give the same rows [default: 0]
+    /// Another seed gives other tests [default: 0]
     #[arg(long, allow_negative_numbers = true)]
     seed: Option<String>,
-    /// csv, tsv, json, xlsx, or a CI matrix: github or gitlab [default: the output file's extension, or csv]
+    /// Write the suite as csv, tsv, json or xlsx, or as a CI matrix for github or gitlab [default: the output file's extension, or csv]
     #[arg(long)]
     format: Option<String>,
     /// For a CI matrix: share the rows among this many jobs [default: one job a row, if that fits]
@@ -115,8 +115,16 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         note(&format!(
             "{state} {kind} array: {rows} (lower bound {lower_bound}) in {elapsed_s:.2} s"
         ));
-        if verified && suite.row_count() as u64 <= lower_bound {
-            note("this is the smallest possible suite");
+        let Guarantee { kind, strength, faults, separation, is_exhaustive } = spec.guarantee;
+        if verified && is_exhaustive {
+            note("It holds every valid test.");
+        } else if verified {
+            note(&promise(kind, [strength, faults, separation].map(|own| own as u32)));
+            note(&match suite.row_count() as u64 <= lower_bound {
+                true => "No such suite can have fewer rows: this is the smallest possible suite."
+                    .to_owned(),
+                false => format!("No such suite can have fewer than {lower_bound} rows."),
+            });
         }
         if suite.kept_rows > 0 {
             note(&format!(

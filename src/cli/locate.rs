@@ -21,7 +21,7 @@ const REPORT_EXTENSIONS: [&str; 10] =
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A suite in CSV, TSV, JSON, xlsx or ods; - for standard input. It may have a column of outcomes
+    /// Your tests, as CSV, TSV, JSON, xlsx or ods; - for standard input. It may have a column of outcomes
     suite: PathBuf,
     /// Reports (JUnit XML, TRX, NUnit, xUnit.net, TAP, CTRF, go test -json), tables of outcomes, or folders of reports
     outcomes: Vec<PathBuf>,
@@ -37,7 +37,7 @@ pub(super) struct Args {
     /// A test that nothing mentions has passed, as with a table that lists only failures
     #[arg(long)]
     others_passed: bool,
-    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table [default: the values in each column]
+    /// The file that lists your factors and their levels [default: the values in each column]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -48,7 +48,7 @@ pub(super) struct Args {
     /// Tests that were run beside the suite, such as those of an earlier --next-tests
     #[arg(long, value_name = "FILE")]
     tests: Vec<PathBuf>,
-    /// Print the diagnosis as JSON
+    /// Print the answer as JSON
     #[arg(long)]
     json: bool,
 }
@@ -124,13 +124,13 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
     if separation == 1 {
         writeln!(
             output,
-            "tolerance: none; a suite of separation 3 outlasts 1 wrong outcome or 2 missing"
+            "One wrong outcome can mislead this suite. A suite built with --separation 3 allows for one."
         )?;
     } else if separation > 1 {
         let wrong = counted(wrong_outcomes.into(), "wrong outcome");
         writeln!(
             output,
-            "tolerance: {wrong} now, or up to {missing_outcomes} missing (separation {separation})"
+            "This suite allows for {wrong} now. With no wrong one, {missing_outcomes} may be missing."
         )?;
     }
 
@@ -175,7 +175,11 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         let expected = match (verdict, &test.fails_under[..]) {
             _ if *passed_count == 0 => "may pass".to_owned(),
             (Conclusion::Ambiguous, under) => {
-                format!("fails under {} of {}", under.len(), diagnosis.explanations.len())
+                format!(
+                    "fails under {} of the {} explanations",
+                    under.len(),
+                    diagnosis.explanations.len()
+                )
             }
             (_, [0, ..]) => "should fail".to_owned(),
             _ => "should pass".to_owned(),

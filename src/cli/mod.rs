@@ -5,6 +5,7 @@
 mod bar;
 mod built;
 mod copy;
+mod database;
 mod estimate;
 mod failure;
 mod files;
@@ -24,20 +25,23 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::Failure;
 use messages::note;
 
-/// Builds locating arrays: test suites whose failures tell which settings are at fault.
-///
-/// With no command, it serves, and takes the flags of `locarray serve --help`.
+const MORE_HELP: &str = "\
+To start, list your settings in a file, one line for each, as in `os: linux, macos`. Then run:
+  locarray run app.pict -- ./test --os {os}
+
+With no command, locarray starts its server, as `locarray serve` does.
+It exits with 0 when done, 1 if tests or a check failed or nothing was built, and 2 on bad input.";
+
+/// Finds the combinations of settings that make your tests fail.
 #[derive(Parser)]
 #[command(name = "locarray", version, args_conflicts_with_subcommands = true)]
 #[command(mut_args(|flag| flag.hide(true)))]
-#[command(
-    after_help = "Exit status: 0 done, 1 the check failed or nothing was built, 2 bad input."
-)]
+#[command(after_help = MORE_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -49,28 +53,55 @@ struct Cli {
 enum Command {
     /// Run a command under many settings, and find the settings that make it fail
     Run(run::Args),
-    /// Run the job server and its dashboard
-    #[command(after_help = "API tokens are in LOCARRAY_TOKENS, with commas between them.")]
-    Serve(serve::Args),
-    /// Run the jobs in a PostgreSQL database that servers share
-    Worker(service::Args),
-    /// Copy the jobs and hunts in a SQLite file into PostgreSQL
-    CopyStore(copy::Args),
-    /// Build a suite, here or on a server
+    /// Write a small suite of tests, for you to run
+    #[command(after_help = "Example:\n  locarray generate app.pict --output tests.xlsx")]
     Generate(generate::Args),
+    /// Read which tests of a suite failed, and name the settings that are suspect
+    #[command(
+        after_help = "Example:\n  locarray locate tests.csv --model app.pict --failed t003,t007"
+    )]
+    Locate(locate::Args),
+    /// Read a measurement of each test, such as its time, and name the factors that change it
+    #[command(after_help = "Example:\n  locarray screen runs.csv --response seconds")]
+    Screen(screen::Args),
+    /// Check whether a suite that you have covers enough, or can point to a cause
+    #[command(
+        after_help = "Example:\n  locarray verify tests.csv --model app.pict --kind covering"
+    )]
+    Verify(verify::Args),
+    /// Check a model, and say how large its suite will be at least
+    Estimate(estimate::Args),
     /// Stand in for PICT: take its options, and give its output
     #[command(override_help = pict::USAGE)]
     Pict,
-    /// Check that a suite keeps a guarantee
-    Verify(verify::Args),
-    /// Name the settings that make a suite's tests fail
-    Locate(locate::Args),
-    /// Rank the factors that move a measurement
-    Screen(screen::Args),
-    /// Read a model and size its suite, without building it
-    Estimate(estimate::Args),
-    /// Print the OpenAPI document
+    /// Start the server and its dashboard
+    #[command(after_help = "\
+Tokens are set in LOCARRAY_TOKENS, with commas between them. A token may have a name, and may be
+limited to reading or to its own jobs and hunts:
+  LOCARRAY_TOKENS='SECRET1, SECRET2 name=ci own, SECRET3 name=guest read-only'")]
+    Serve(serve::Args),
+    /// Do the work of servers that share a PostgreSQL database
+    Worker(service::Args),
+    /// Copy the jobs and hunts in a SQLite file into PostgreSQL
+    CopyStore(copy::Args),
+    /// Print the description of the HTTP API, in OpenAPI
     Openapi,
+    /// Print a script that lets your shell complete commands and flags
+    #[command(after_help = "Example:\n  source <(locarray completions bash)")]
+    Completions { shell: clap_complete::Shell },
+    #[command(hide = true)]
+    Engine,
+}
+
+fn completions(shell: clap_complete::Shell) -> Vec<u8> {
+    // The generator would offer the hidden commands too.
+    let whole = Cli::command();
+    let shown = whole.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
+    let mut command =
+        clap::Command::new("locarray").version(env!("CARGO_PKG_VERSION")).subcommands(shown);
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "locarray", &mut script);
+    script
 }
 
 /// Runs the command that the process's arguments name.
@@ -91,7 +122,11 @@ pub fn main() -> ExitCode {
         Command::Locate(args) => locate::run(&args),
         Command::Screen(args) => screen::run(&args),
         Command::Estimate(args) => estimate::run(&args),
-        Command::Openapi => crate::http::specification()
+        Command::Engine => run::converse().map_err(Failure::into_bad_input),
+        Command::Completions { shell } => {
+            files::print(|output| output.write_all(&completions(shell)))
+        }
+        Command::Openapi => crate::http::specification(&Default::default())
             .map_err(Failure::NotDone)
             .and_then(|yaml| files::print(|output| output.write_all(yaml.as_bytes()))),
     };

@@ -16,31 +16,31 @@ const MOST_THREADS: i64 = 1024;
 
 #[derive(clap::Args, Default)]
 pub(super) struct Options {
-    /// The model as level counts: "2^13 4^5" is 13 factors of 2 levels and 5 of 4
+    /// Use unnamed factors in place of a file: "2^13 4^5" is 13 factors of 2 levels and 5 of 4
     #[arg(long, conflicts_with = "model")]
     levels: Option<String>,
-    /// A file of further rules, in PICT's syntax or CASA's; NAME.constraints beside NAME.model is read too
+    /// A file of further rules that every test must meet, written as for PICT or CASA
     #[arg(long, value_name = "FILE")]
     constraints: Option<PathBuf>,
-    /// locating, detecting or covering [default: locating]
+    /// What the suite is for: covering shows that something fails, locating also points to the cause, and detecting makes that easy to read off [default: locating]
     #[arg(long)]
     kind: Option<String>,
-    /// The most factors in one fault, 1 to 6, or max for every valid test [default: 2]
+    /// How many settings one cause may have: 1 to 6, or max to run every test [default: 2]
     #[arg(short = 't', long, value_name = "T", allow_negative_numbers = true)]
     strength: Option<String>,
-    /// Factors with a strength of their own, as in os,db,tls@3; it may be given several times
+    /// Also try every combination of T of these factors, as in os,db,tls@3
     #[arg(long, value_name = "FACTORS@T")]
     group: Vec<String>,
-    /// The most faults at once, 1 to 3 [default: 1]
+    /// How many causes there may be at once: 1 to 3 [default: 1]
     #[arg(short = 'd', long, value_name = "D", allow_negative_numbers = true)]
     faults: Option<String>,
-    /// The fewest rows in which two fault sets differ, 1 to 32 [default: 1]
-    #[arg(long, visible_alias = "lambda", value_name = "λ", allow_negative_numbers = true)]
+    /// How many tests must tell any two causes apart: 1 to 32. With 3, one flaky result does no harm [default: 1]
+    #[arg(long, visible_alias = "lambda", value_name = "N", allow_negative_numbers = true)]
     separation: Option<String>,
     /// Give up after this long [default: 3600, or 7200 for more than one fault]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     timeout: Option<String>,
-    /// Threads to use; only with a time budget do they change the result [default: one a core]
+    /// How many threads to use [default: one a core]
     #[arg(long, value_name = "N", value_parser = thread_count())]
     threads: Option<u16>,
     /// Show no progress

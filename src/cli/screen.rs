@@ -9,7 +9,7 @@ use super::messages::warn;
 use super::options::{Inputs, Options};
 use crate::diagnose::{FittedModel, Screening};
 use crate::formats::Measurements;
-use crate::words::counted;
+use crate::words::{counted, percent};
 
 /// Factors that the text shows beside the significant ones.
 const SHOWN: usize = 5;
@@ -20,15 +20,15 @@ const SHOWN: usize = 5;
     arg.hide(unused)
 })]
 pub(super) struct Args {
-    /// A suite in CSV, TSV, JSON, xlsx or ods, with a column of measurements; - for standard input
+    /// Your tests, as CSV, TSV, JSON, xlsx or ods, with a column of measurements; - for standard input
     table: PathBuf,
-    /// The column of measurements. Each further one holds repeats
+    /// The column of measurements. Give it again for a column that repeats them
     #[arg(long, value_name = "COLUMN")]
     response: Vec<String>,
     /// A column that is not a factor
     #[arg(long, value_name = "COLUMN")]
     ignore: Vec<String>,
-    /// Fit the natural logarithm of the measurements
+    /// Look for effects that multiply, such as twice as slow, not for those that add
     #[arg(long)]
     log: bool,
     /// What stands before the decimals of a measurement: point or comma [default: what the column shows]
@@ -37,19 +37,19 @@ pub(super) struct Args {
     /// The measurements, by test_id, if they are not in TABLE
     #[arg(long, value_name = "FILE")]
     responses: Option<PathBuf>,
-    /// The most terms in a model, up to 50 [default: 12, or fewer for a small table]
+    /// How many effects to look for, up to 50 [default: 12, or fewer for a small table]
     #[arg(long, value_name = "N")]
     terms: Option<String>,
     /// The chance of a false alarm when nothing has an effect [default: 0.05]
     #[arg(long, value_name = "P")]
     alpha: Option<String>,
-    /// The shuffles behind each p-value [default: 399]
+    /// How often the measurements are shuffled to see what chance alone gives [default: 399]
     #[arg(long, value_name = "N")]
     permutations: Option<String>,
-    /// For the shuffles [default: 0]
+    /// Another seed gives other shuffles [default: 0]
     #[arg(long)]
     seed: Option<String>,
-    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table [default: every other column is a factor]
+    /// The file that lists your factors and their levels [default: every other column is a factor]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -99,7 +99,7 @@ fn describe(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
     );
     writeln!(
         output,
-        "{of}{response}: {measurements}, {found} of {} at alpha {alpha}\n",
+        "{of}{response}: {measurements} show {found} among {}.\nIf no factor had any effect, the chance of calling one significant would be {alpha}.\n",
         factors.len()
     )?;
 
@@ -122,21 +122,28 @@ fn describe(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
     if !terms.is_empty() {
         writeln!(
             output,
-            "\nsignificant effects, with R² {r_squared:.3}:\n{:>12}  share of R²  settings",
+            "\nThese settings add to the measurement, and explain {} of how it varies:\n{:>12}     explains  settings",
+            percent(*r_squared),
             "effect"
         )?;
-        writeln!(output, "{:>12}  {:11}  (intercept)", figure(*intercept), "")?;
+        writeln!(output, "{:>12}  {:11}  (every test starts from this)", figure(*intercept), "")?;
     }
     terms.iter().try_for_each(|term| {
-        writeln!(output, "{:>12}  {:11.3}  {}", figure(term.effect), term.share, term.settings)
+        writeln!(
+            output,
+            "{:>12}  {:>11}  {}",
+            figure(term.effect),
+            percent(term.share),
+            term.settings
+        )
     })?;
     match models.first().filter(|largest| largest.terms.len() > terms.len()) {
         Some(largest) => {
-            let size = counted(largest.terms.len() as u64, "term");
+            let size = counted(largest.terms.len() as u64, "effect");
             writeln!(
                 output,
-                "\n{size} reach R² {:.3}, but noise would give such a gain too",
-                largest.r_squared
+                "\n{size} would explain {}, but chance alone could give such a gain.",
+                percent(largest.r_squared)
             )
         }
         None => Ok(()),

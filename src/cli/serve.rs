@@ -7,7 +7,7 @@ use tokio::net::TcpListener;
 
 use super::failure::{Failure, failed};
 use super::service;
-use crate::http::{self, Access};
+use crate::http::{self, Access, Prefix};
 use crate::jobs::Location;
 
 #[derive(clap::Args)]
@@ -20,10 +20,13 @@ pub(super) struct Args {
     /// Listen beyond this machine without tokens, for anyone who can reach the port
     #[arg(long, env = "LOCARRAY_NO_AUTH", value_parser = clap::builder::BoolishValueParser::new())]
     no_auth: bool,
-    /// Without tokens: the server's names, beside localhost and its addresses
+    /// The names that a server without tokens answers to, beside localhost and its addresses
     #[arg(long, env = "LOCARRAY_ALLOWED_HOSTS", value_name = "NAME,…", value_delimiter = ',')]
     allowed_hosts: Vec<String>,
-    /// Jobs that may wait: so many small ones, and as many others
+    /// The path that a proxy serves it under, such as /locarray
+    #[arg(long, env = "LOCARRAY_BASE_PATH", value_name = "PATH", value_parser = Prefix::own)]
+    base_path: Option<Prefix>,
+    /// How many jobs may wait. Small jobs and large ones are counted apart
     #[arg(long, env = "LOCARRAY_MAX_QUEUED", default_value_t = 10_000, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     max_queued: u32,
     /// Requests of each kind, such as /verify, that are worked on at once [default: the workers, at least 2]
@@ -44,8 +47,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
     let tokens = std::env::var_os("LOCARRAY_TOKENS").unwrap_or_default();
     let hosts = args.allowed_hosts.iter().map(|host| host.trim().to_owned()).collect();
-    let access = Access::new(&tokens.to_string_lossy(), hosts)
-        .map_err(|message| Failure::BadInput(message.to_owned()))?;
+    let access = Access::new(&tokens.to_string_lossy(), hosts).map_err(Failure::BadInput)?;
     args.service.run(serve(args, location, access))
 }
 
@@ -79,7 +81,8 @@ async fn serve(args: &Args, location: Location, access: Access) -> Result<(), Fa
     let mut service = args.service.start(location, args.max_queued).await?;
     let checks = args.checks.unwrap_or(args.service.workers.max(2)).into();
     let patience = Duration::from_secs(args.client_seconds.into());
-    let router = http::router(Arc::clone(&service.queue), access, checks, patience);
+    let prefix = args.base_path.clone().unwrap_or_default();
+    let router = http::router(Arc::clone(&service.queue), (access, prefix), checks, patience);
     service.tasks.spawn(http::serve(listener, router, patience, service.queue.shutdown.clone()));
     tracing::info!("listening on http://{address}");
     service.until_signal().await

@@ -93,9 +93,8 @@ pub(super) struct Service {
 }
 
 impl Args {
-    /// Call it before the log starts: the parser would log a parameter that it does not know, secret or not.
     pub fn location(&self) -> Result<Location, Failure> {
-        self.database_url.parse().map_err(Failure::BadInput)
+        super::database::location(&self.database_url)
     }
 
     /// Starts the log, and runs `work` on a runtime.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::bar::Bar;
 use super::failure::Failure;
 use super::files;
-use super::messages::warn;
+use super::messages::{promise, warn};
 use super::options::{Inputs, Options};
 use crate::check::Verdict;
 use crate::model::{Choice, Interaction, Kind};
@@ -14,9 +14,9 @@ use crate::words::{counted, percent};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A suite in CSV, TSV, JSON, xlsx or ods, or - for standard input
+    /// Your tests, as CSV, TSV, JSON, xlsx or ods, or - for standard input
     suite: PathBuf,
-    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table [default: the values in each column]
+    /// The file that lists your factors and their levels [default: the values in each column]
     #[arg(long)]
     model: Option<PathBuf>,
     #[command(flatten)]
@@ -48,17 +48,18 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
     let guarantee =
         format!("{kind} array of {rows} (strength {strength}{faults}, separation {separation})");
     if verdict.verified {
-        return writeln!(output, "verified: a {guarantee}");
+        let meaning = promise(verdict.kind, [strength, verdict.faults, separation]);
+        return writeln!(output, "verified: a {guarantee}\n{meaning}");
     }
     let at_least = if verdict.violations_truncated { "at least " } else { "" };
     writeln!(output, "not verified: not a {guarantee}")?;
     if let Some(share) = verdict.share_met.filter(|&share| share < 1.0) {
-        writeln!(output, "it meets {} of that promise", percent(share))?;
+        writeln!(output, "The suite meets {} of what was asked for.", percent(share))?;
     }
     if verdict.invalid_row_count > 0 {
         writeln!(
             output,
-            "{} that the constraints forbid:",
+            "It has {} that the rules forbid:",
             counted(verdict.invalid_row_count, "row")
         )?;
         for invalid in &verdict.invalid_rows {
@@ -66,7 +67,7 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
         }
     }
     if verdict.violations > 0 {
-        writeln!(output, "{at_least}{}, among them:", counted(verdict.violations, "violation"))?;
+        writeln!(output, "It has {at_least}{}, such as:", counted(verdict.violations, "gap"))?;
     }
     for witness in &verdict.witnesses {
         let (first, second) =

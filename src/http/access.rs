@@ -1,51 +1,49 @@
 //! Who may use the API.
 //!
-//! With tokens, whoever has one. Without, whoever can reach the port, but not a page of another
+//! With tokens, whoever has one, within its rights. Without, whoever can reach the port, but not a page of another
 //! site in their browser: `Origin` gives away one that posts here, and `Host` one whose own name
 //! has been made to point here.
 
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use axum::extract::{Request, State};
+use axum::extract::{MatchedPath, Request, State};
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 use axum::middleware::Next;
 use axum::response::Response;
-use sha2::{Digest, Sha256};
-use subtle::{Choice, ConstantTimeEq};
 
-use crate::jobs::{Cause, Problem, Result};
-use crate::words::{is_printable_ascii, quoted};
+use super::tokens::{Token, Tokens};
+use crate::jobs::{Caller, Cause, Problem, Result};
+use crate::words::quoted;
+
+/// The routes that take a `POST`, and store nothing.
+const QUESTIONS: [&str; 7] = [
+    "/estimate",
+    "/verify",
+    "/sheet",
+    "/locate",
+    "/screen",
+    "/jobs/{id}/locate",
+    "/jobs/{id}/screen",
+];
 
 pub(crate) struct Access {
-    /// Hashes, so that comparing takes the same time whatever a token's length.
-    tokens: Vec<[u8; 32]>,
+    tokens: Tokens,
     /// The server's names, beside `localhost` and addresses. Each may have a port.
     hosts: Vec<String>,
 }
 
-fn hash(token: &[u8]) -> [u8; 32] {
-    Sha256::digest(token).into()
-}
-
 impl Access {
-    /// `tokens` has commas between them.
-    pub fn new(tokens: &str, hosts: Vec<String>) -> std::result::Result<Self, &'static str> {
-        let tokens = tokens.split(',').map(str::trim).filter(|token| !token.is_empty());
-        if !tokens.clone().all(is_printable_ascii) {
-            return Err(
-                "a token in LOCARRAY_TOKENS may hold only ASCII letters, digits and punctuation",
-            );
-        }
-        Ok(Self { tokens: tokens.map(|token| hash(token.as_bytes())).collect(), hosts })
+    pub fn new(tokens: &str, hosts: Vec<String>) -> std::result::Result<Self, String> {
+        Ok(Self { tokens: Tokens::parse(tokens)?, hosts })
     }
 
     pub fn has_tokens(&self) -> bool {
         !self.tokens.is_empty()
     }
 
-    fn check_token(&self, headers: &HeaderMap) -> Result<()> {
+    fn check_token(&self, headers: &HeaderMap) -> Result<&Token> {
         let given = headers
             .get(header::AUTHORIZATION)
             .and_then(|value| value.as_bytes().split_at_checked(7));
@@ -56,15 +54,9 @@ impl Access {
                 "this server needs a token, as `Authorization: Bearer TOKEN`",
             ));
         };
-        let given = hash(token.trim_ascii());
-        match bool::from(
-            self.tokens.iter().fold(Choice::from(0), |found, known| found | known.ct_eq(&given)),
-        ) {
-            true => Ok(()),
-            false => {
-                Err(Problem::new(Cause::Unauthorized, "the token is not one of this server's"))
-            }
-        }
+        self.tokens.find(token.trim_ascii()).ok_or_else(|| {
+            Problem::new(Cause::Unauthorized, "the token is not one of this server's")
+        })
     }
 
     fn check_site(&self, headers: &HeaderMap) -> Result<()> {
@@ -103,14 +95,34 @@ impl Access {
     }
 }
 
+fn check_rights(token: &Token, request: &Request) -> Result<()> {
+    let route = request.extensions().get::<MatchedPath>().map_or("", MatchedPath::as_str);
+    let refusal =
+        if token.is_read_only && !request.method().is_safe() && !QUESTIONS.contains(&route) {
+            "this token is read-only, so it cannot start, change or delete anything"
+        } else if token.caller.is_confined && route == "/metrics" {
+            "this token sees only its own jobs and hunts, and the metrics are about all"
+        } else {
+            return Ok(());
+        };
+    Err(Problem::new(Cause::Forbidden, refusal))
+}
+
+/// Gives the routes their [`Caller`].
 pub(super) async fn admit(
     State(access): State<Arc<Access>>,
-    request: Request,
+    mut request: Request,
     next: Next,
 ) -> Result<Response> {
-    match access.has_tokens() {
-        true => access.check_token(request.headers())?,
-        false => access.check_site(request.headers())?,
-    }
+    let caller = if access.has_tokens() {
+        let token = access.check_token(request.headers())?;
+        check_rights(token, &request)?;
+        token.caller.clone()
+    } else {
+        access.check_site(request.headers())?;
+        Caller::default()
+    };
+    tracing::Span::current().record("token", caller.name.as_deref());
+    request.extensions_mut().insert(caller);
     Ok(next.run(request).await)
 }

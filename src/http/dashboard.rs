@@ -56,7 +56,13 @@ fn file(path: &str, headers: &HeaderMap) -> Result<Response> {
     // A browser asks each time whether its copy is current, so an upgrade never mixes two versions.
     let hash = hex(&metadata.sha256_hash()[..12]);
     let tag = format!("\"{hash}\"");
-    let is_current = headers.get(header::IF_NONE_MATCH).is_some_and(|known| *known == tag);
+    // A proxy that compresses makes the tag weak, or adds to it, as in `W/"…"` or `"…-gzip"`.
+    let known =
+        headers.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|own| own.to_str().ok());
+    let is_current = known.flat_map(|list| list.split(',')).map(str::trim).any(|own| {
+        own == "*"
+            || own.trim_start_matches("W/").trim_matches('"').split('-').next() == Some(&hash)
+    });
     let (status, data) = if is_current {
         (StatusCode::NOT_MODIFIED, Cow::default())
     } else {

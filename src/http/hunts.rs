@@ -11,7 +11,7 @@ use super::gates::Work;
 use super::headers::{idempotency_key, preferred_wait};
 use super::input::{HuntId, Query, checked_id};
 use super::openapi::{FormParts, HuntOutcomes, HuntRequest, examples};
-use crate::jobs::{Changes, Hunt, HuntPage, HuntPlan, HuntStatus, Result, Table};
+use crate::jobs::{Caller, Changes, Hunt, HuntPage, HuntPlan, HuntStatus, Result, Table};
 
 /// The hunt, after any wait that was asked for. With too many waits open, it is given as it is.
 pub(super) async fn awaited(app: &App, id: &str, headers: &HeaderMap) -> Result<Hunt> {
@@ -53,12 +53,16 @@ pub(super) async fn awaited(app: &App, id: &str, headers: &HeaderMap) -> Result<
 )]
 pub(super) async fn start(
     State(app): State<App>,
+    caller: Caller,
     headers: HeaderMap,
     form: Form,
 ) -> Result<impl IntoResponse> {
     let key = idempotency_key(&headers)?;
     let (start, request) = app.compute(Work::Reading, |_| Ok(form.hunt_start()?)).await?;
-    let job = start.job.clone().map(|id| checked_id(Table::Jobs, id)).transpose()?;
+    let job = match start.job.clone() {
+        Some(id) => Some(checked_id(&app, &caller, Table::Jobs, id).await?),
+        None => None,
+    };
     let stored = async {
         match &job {
             Some(id) => app.queue.final_suite(id).await.map(Some),
@@ -68,7 +72,7 @@ pub(super) async fn start(
     let plan = app.compute_on(Work::Reading, stored, move |_, stored| {
         HuntPlan::new(start.read(request, stored.as_ref().map(|(suite, own)| (&**suite, own)))?)
     });
-    let stored = app.queue.start_hunt(&plan.await?, key).await?;
+    let stored = app.queue.start_hunt(&plan.await?, (&caller, key)).await?;
     let hunt = match awaited(&app, &stored.id, &headers).await {
         // The hunt is stored, and a 503 would tell the client to send it again.
         Err(problem) if problem.status == StatusCode::SERVICE_UNAVAILABLE => stored,
@@ -91,9 +95,13 @@ pub(super) async fn start(
         (status = 422, description = "A parameter is wrong."),
     ),
 )]
-pub(super) async fn list(State(app): State<App>, query: Query) -> Result<Json<HuntPage>> {
+pub(super) async fn list(
+    State(app): State<App>,
+    caller: Caller,
+    query: Query,
+) -> Result<Json<HuntPage>> {
     let (status, limit, cursor) = query.page()?;
-    app.queue.hunts(status, limit, cursor).await.map(Json)
+    app.queue.hunts(&caller, status, limit, cursor).await.map(Json)
 }
 
 /// Get a hunt.

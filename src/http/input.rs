@@ -3,8 +3,9 @@
 use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
+use super::app::App;
 use crate::error::InputError;
-use crate::jobs::{Cause, Problem, Result, Table, not_found};
+use crate::jobs::{Caller, Cause, Problem, Result, Table, not_found};
 use crate::model::Choice;
 use crate::model::limits::Bounds;
 use crate::words::{excerpt, quoted, suggest};
@@ -15,29 +16,45 @@ const DEFAULT_PAGE: u64 = 50;
 pub(super) struct JobId(pub String);
 pub(super) struct HuntId(pub String);
 
-/// PostgreSQL would refuse some other texts as an error of its own.
-pub(super) fn checked_id(table: Table, id: String) -> Result<String> {
-    if id.parse::<uuid::Uuid>().is_ok() { Ok(id) } else { Err(not_found(table, &id)) }
+/// The id, if the caller may know of it. PostgreSQL would refuse some texts as an error of its own.
+pub(super) async fn checked_id(
+    app: &App,
+    caller: &Caller,
+    table: Table,
+    id: String,
+) -> Result<String> {
+    id.parse::<uuid::Uuid>().map_err(|_| not_found(table, &id))?;
+    app.queue.check_reach(caller, table, &id).await.map(|()| id)
 }
 
-async fn id_in(parts: &mut Parts, table: Table) -> Result<String> {
+async fn id_in(parts: &mut Parts, app: &App, table: Table) -> Result<String> {
     let missing = |_| Problem::new(Cause::NotFound, format!("there is no such {}", table.noun()));
-    checked_id(table, Path::<String>::from_request_parts(parts, &()).await.map_err(missing)?.0)
+    let Path(id) = Path::<String>::from_request_parts(parts, &()).await.map_err(missing)?;
+    checked_id(app, &Caller::from_request_parts(parts, app).await?, table, id).await
 }
 
-impl<S: Send + Sync> FromRequestParts<S> for JobId {
+impl FromRequestParts<App> for Caller {
     type Rejection = Box<Problem>;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        id_in(parts, Table::Jobs).await.map(Self)
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self> {
+        let unguarded = || Problem::new(Cause::Internal, "this route has no guard");
+        parts.extensions.get().cloned().ok_or_else(unguarded)
     }
 }
 
-impl<S: Send + Sync> FromRequestParts<S> for HuntId {
+impl FromRequestParts<App> for JobId {
     type Rejection = Box<Problem>;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        id_in(parts, Table::Hunts).await.map(Self)
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        id_in(parts, app, Table::Jobs).await.map(Self)
+    }
+}
+
+impl FromRequestParts<App> for HuntId {
+    type Rejection = Box<Problem>;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        id_in(parts, app, Table::Hunts).await.map(Self)
     }
 }
 

@@ -13,7 +13,7 @@ use super::gates::Work;
 use super::headers::{idempotency_key, preferred_wait};
 use super::input::{JobId, Query};
 use super::openapi::{FormParts, JobRequest, examples};
-use crate::jobs::{Job, JobPage, Plan, Result, Status, Table};
+use crate::jobs::{Caller, Job, JobPage, Plan, Result, Status, Table};
 
 /// Submit a job.
 ///
@@ -49,6 +49,7 @@ use crate::jobs::{Job, JobPage, Plan, Result, Status, Table};
 )]
 pub(super) async fn submit(
     State(app): State<App>,
+    caller: Caller,
     headers: HeaderMap,
     form: Form,
 ) -> Result<impl IntoResponse> {
@@ -59,7 +60,7 @@ pub(super) async fn submit(
         .flat_map(|list| list.split(','))
         .any(|own| own.trim().eq_ignore_ascii_case("no-cache"));
     let plan = app.compute(Work::Reading, move |_| Plan::new(&form.job_request()?)).await?;
-    let mut job = app.queue.submit(&plan, key, may_reuse).await?;
+    let mut job = app.queue.submit(&plan, (&caller, key), may_reuse).await?;
     let mut status = StatusCode::ACCEPTED;
     if let Some(patience) = preferred_wait(&headers) {
         match wait(&app, &job.id, patience).await {
@@ -92,9 +93,13 @@ async fn wait(app: &App, id: &str, patience: Duration) -> Result<Job> {
         (status = 422, description = "A parameter is wrong."),
     ),
 )]
-pub(super) async fn list(State(app): State<App>, query: Query) -> Result<Json<JobPage>> {
+pub(super) async fn list(
+    State(app): State<App>,
+    caller: Caller,
+    query: Query,
+) -> Result<Json<JobPage>> {
     let (status, limit, cursor) = query.page()?;
-    app.queue.list(status, limit, cursor).await.map(Json)
+    app.queue.list(&caller, status, limit, cursor).await.map(Json)
 }
 
 /// Get a job.

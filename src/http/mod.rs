@@ -24,9 +24,11 @@ mod locate;
 mod metrics;
 mod observe;
 mod openapi;
+mod prefix;
 mod routes;
 mod screen;
 mod sheet;
+mod tokens;
 mod verify;
 
 use std::sync::Arc;
@@ -42,6 +44,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 
 pub(crate) use access::Access;
 pub(crate) use connections::serve;
+pub(crate) use prefix::Prefix;
 pub(crate) use routes::specification;
 
 use crate::jobs::{Cause, Problem, Queue};
@@ -53,7 +56,7 @@ const RETRY_AFTER_S: &str = "5";
 /// `checks` of each kind of work may run at once.
 pub(crate) fn router(
     queue: Arc<Queue>,
-    access: Access,
+    (access, prefix): (Access, Prefix),
     checks: usize,
     patience: Duration,
 ) -> Router {
@@ -70,7 +73,7 @@ pub(crate) fn router(
     let guards = ServiceBuilder::new()
         .layer(from_fn_with_state(Arc::new(access), access::admit))
         .layer(from_fn_with_state(app.clone(), bodies::read));
-    Router::from(routes::guarded())
+    let routes = Router::from(routes::guarded())
         .route_layer(guards)
         .merge(routes::open())
         .merge(dashboard::routes())
@@ -86,7 +89,9 @@ pub(crate) fn router(
         })
         .layer(CatchPanicLayer::custom(after_panic))
         .layer(from_fn_with_state(app.clone(), observe::record))
-        .with_state(app)
+        .with_state(app);
+    // The prefix must be off before a route is chosen.
+    Router::new().fallback_service(routes).layer(from_fn_with_state(prefix, prefix::apply))
 }
 
 impl IntoResponse for Box<Problem> {

@@ -38,7 +38,10 @@ pub(super) async fn record(State(app): State<App>, request: Request, next: Next)
         ("route", route),
     ];
 
-    let (span, started) = (tracing::info_span!("request", request = id), Instant::now());
+    let (span, started) = (
+        tracing::info_span!("request", request = id, token = tracing::field::Empty),
+        Instant::now(),
+    );
     let mut response = next.run(request).instrument(span.clone()).await;
     let (status, seconds) = (response.status().as_u16(), started.elapsed().as_secs_f64());
     let ms = (seconds * 1e4).round() / 10.0;

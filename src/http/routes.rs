@@ -2,12 +2,15 @@
 
 use std::sync::LazyLock;
 
+use axum::Extension;
 use axum::http::header;
 use axum::response::IntoResponse;
+use utoipa::openapi::Server;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::app::App;
+use super::prefix::Prefix;
 use super::{
     array, estimate, events, hunt_reports, hunt_tests, hunts, jobs, locate, observe, openapi,
     screen, sheet, verify,
@@ -48,22 +51,26 @@ pub(super) fn open() -> OpenApiRouter<App> {
         .routes(routes!(observe::ready))
 }
 
-fn document() -> utoipa::openapi::OpenApi {
-    openapi::completed(guarded().merge(open()).into_openapi())
+fn document(prefix: &Prefix) -> utoipa::openapi::OpenApi {
+    static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> =
+        LazyLock::new(|| openapi::completed(guarded().merge(open()).into_openapi()));
+    let mut document = DOCUMENT.clone();
+    document.servers = Some(vec![Server::new(prefix.path().unwrap_or("/"))]);
+    document
 }
 
 /// The document as YAML.
-pub(crate) fn specification() -> std::result::Result<String, String> {
-    document().to_yaml().map_err(|error| error.to_string())
+pub(crate) fn specification(prefix: &Prefix) -> std::result::Result<String, String> {
+    document(prefix).to_yaml().map_err(|error| error.to_string())
 }
 
 /// Get this document.
 #[utoipa::path(get, path = "/openapi.yaml", tag = "server", operation_id = "get_openapi", security(()), responses(
     (status = 200, description = "The OpenAPI document.", body = Object, content_type = "application/yaml"),
 ))]
-async fn serve() -> Result<impl IntoResponse> {
-    static YAML: LazyLock<std::result::Result<String, String>> = LazyLock::new(specification);
-    let yaml = YAML.as_deref().map_err(|error| Problem::new(Cause::Internal, error))?;
+async fn serve(Extension(prefix): Extension<Prefix>) -> Result<impl IntoResponse> {
+    let yaml = tokio::task::spawn_blocking(move || specification(&prefix)).await?;
+    let yaml = yaml.map_err(|error| Problem::new(Cause::Internal, error))?;
     Ok(([(header::CONTENT_TYPE, "application/yaml")], yaml))
 }
 
@@ -71,7 +78,6 @@ async fn serve() -> Result<impl IntoResponse> {
 #[utoipa::path(get, path = "/openapi.json", tag = "server", operation_id = "get_openapi_json", security(()), responses(
     (status = 200, description = "The OpenAPI document.", body = Object),
 ))]
-async fn serve_json() -> impl IntoResponse {
-    static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> = LazyLock::new(document);
-    axum::Json(&*DOCUMENT)
+async fn serve_json(Extension(prefix): Extension<Prefix>) -> impl IntoResponse {
+    axum::Json(document(&prefix))
 }

@@ -34,6 +34,10 @@ pub(crate) struct Hunt {
     pub id: String,
     #[schema(required)]
     pub name: Option<String>,
+    /// The name of the token that started it, if that had one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub owner: Option<String>,
     pub status: HuntStatus,
     /// The number of the round that `next_tests` belong to, from 1. Null if there are none.
     #[schema(required)]

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
+use super::caller::Caller;
 use super::hunt::{Hunt, HuntPage, HuntStatus, HuntTests};
 use super::hunt_plan::{Changes, HuntPlan};
 use super::problem::Result;
@@ -17,10 +18,14 @@ fn found<T>(stored: Option<T>, id: &str) -> Result<T> {
 }
 
 impl Queue {
-    /// A second start with the same `key` gives the first one's hunt.
-    pub async fn start_hunt(&self, plan: &HuntPlan, key: Option<&str>) -> Result<Hunt> {
+    /// A second start with the same key gives the first one's hunt.
+    pub async fn start_hunt(
+        &self,
+        plan: &HuntPlan,
+        sender: (&Caller, Option<&str>),
+    ) -> Result<Hunt> {
         let id =
-            self.admitted(self.store.admit_hunt(plan, key, self.settings.most_queued).await?)?;
+            self.admitted(self.store.admit_hunt(plan, sender, self.settings.most_queued).await?)?;
         tracing::info!(hunt = id, "submitted");
         self.hunt(&id).await
     }
@@ -37,11 +42,12 @@ impl Queue {
 
     pub async fn hunts(
         &self,
+        caller: &Caller,
         status: Option<HuntStatus>,
         limit: usize,
         cursor: i64,
     ) -> Result<HuntPage> {
-        Ok(self.store.hunts(status, limit, cursor).await?)
+        Ok(self.store.hunts(caller, status, limit, cursor).await?)
     }
 
     /// Waits until the hunt is not thinking, `patience` runs out, or the server stops.

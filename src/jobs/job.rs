@@ -44,6 +44,10 @@ pub(crate) struct Job {
     pub id: String,
     #[schema(required)]
     pub name: Option<String>,
+    /// The name of the token that started it, if that had one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub owner: Option<String>,
     pub status: Status,
     /// The request, with its defaults written out.
     #[schema(value_type = Object)]

@@ -3,6 +3,7 @@
 //!
 //! It may import `runner` and the rooms below it, and knows nothing of HTTP.
 
+mod caller;
 mod dispatch;
 mod hunt;
 mod hunt_plan;
@@ -23,6 +24,7 @@ mod worker;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use caller::Caller;
 pub(crate) use dispatch::dispatch;
 pub(crate) use hunt::{Hunt, HuntPage, HuntStatus};
 pub(crate) use hunt_plan::{Changes, HuntPlan};

@@ -8,6 +8,7 @@ use tokio::sync::{Notify, broadcast};
 use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
+use super::caller::Caller;
 use super::job::{Job, JobPage, Status};
 use super::plan::{Plan, guarantee_of};
 use super::problem::{Cause, Problem, Result};
@@ -99,9 +100,15 @@ impl Queue {
         self.runs().len()
     }
 
-    /// A second submission with the same `key` gives the first one's job.
-    pub async fn submit(&self, plan: &Plan, key: Option<&str>, may_reuse: bool) -> Result<Job> {
-        let admission = self.store.admit(plan, key, may_reuse, self.settings.most_queued).await?;
+    /// A second submission with the same key gives the first one's job.
+    pub async fn submit(
+        &self,
+        plan: &Plan,
+        sender: (&Caller, Option<&str>),
+        may_reuse: bool,
+    ) -> Result<Job> {
+        let admission =
+            self.store.admit(plan, sender, may_reuse, self.settings.most_queued).await?;
         let mut job = self.admitted(admission)?;
         tracing::info!(job = job.id, reused_from = job.reused_from, "submitted");
         self.freshen(&mut job);
@@ -128,14 +135,30 @@ impl Queue {
         }
     }
 
+    /// What a caller does not reach is not there for it.
+    pub async fn check_reach(&self, caller: &Caller, table: Table, id: &str) -> Result<()> {
+        match caller.confined_to() {
+            Some(owner) if !self.store.is_owned(table, id, &owner).await? => {
+                Err(not_found(table, id))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub async fn get(&self, id: &str) -> Result<Job> {
         let mut job = self.store.get(id).await?.ok_or_else(|| not_found(Table::Jobs, id))?;
         self.freshen(&mut job);
         Ok(job)
     }
 
-    pub async fn list(&self, status: Option<Status>, limit: usize, cursor: i64) -> Result<JobPage> {
-        let mut page = self.store.list(status, limit, cursor).await?;
+    pub async fn list(
+        &self,
+        caller: &Caller,
+        status: Option<Status>,
+        limit: usize,
+        cursor: i64,
+    ) -> Result<JobPage> {
+        let mut page = self.store.list(caller, status, limit, cursor).await?;
         page.jobs.iter_mut().for_each(|job| self.freshen(job));
         Ok(page)
     }

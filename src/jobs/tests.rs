@@ -24,7 +24,13 @@ async fn a_panic_fails_that_job_alone() {
             Plan::new(&Request { name: Some(name.to_owned()), ..Request::new().levels("2^3") })
                 .unwrap();
         ended.push(
-            queue.wait(&queue.submit(&plan, None, true).await.unwrap().id, long).await.unwrap(),
+            queue
+                .wait(
+                    &queue.submit(&plan, (&super::Caller::default(), None), true).await.unwrap().id,
+                    long,
+                )
+                .await
+                .unwrap(),
         );
     }
     assert_eq!([ended[0].status, ended[1].status], [Status::Failed, Status::Succeeded]);

@@ -7,14 +7,15 @@ use serde_json::{Value, json};
 use crate::server::{Server, eventually, locarray, problem, quick_request};
 
 const TOKENS: (&str, &str) = ("TOKENS", "first-secret, second-secret");
+pub const ANY_ID: &str = "00000000-0000-4000-8000-000000000000";
 const OPEN: [&str; 4] = ["/openapi.yaml", "/openapi.json", "/healthz", "/readyz"];
 
 /// Every route in the OpenAPI document that is not open to all, with an id filled in.
-fn guarded_routes(server: &Server) -> Vec<(Method, String)> {
+pub fn guarded_routes(server: &Server) -> Vec<(Method, String)> {
     let paths = server.json("/openapi.json")["paths"].as_object().unwrap().clone();
     let routes = paths.iter().filter(|(path, _)| !OPEN.contains(&path.as_str())).flat_map(
         |(path, methods)| {
-            let path = path.replace("{id}", "00000000-0000-4000-8000-000000000000");
+            let path = path.replace("{id}", ANY_ID);
             methods
                 .as_object()
                 .unwrap()

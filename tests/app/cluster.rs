@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::server::{Process, Server, eventually, locarray, long_search, problem, signal};
 use crate::stores::{assert_has_the_fourth_formats_hunts, assert_has_the_third_formats_jobs};
 use crate::tester::{MODEL, assert_found_both, next_tests, outcomes, path_of};
+use crate::tokens::{TOKENS, assert_keeps_owners_apart};
 
 fn variable(name: &str) -> String {
     std::env::var(name).expect("run this under .ci/postgres")
@@ -168,6 +169,17 @@ fn a_postgres_database_in_the_second_format_opens_whole() {
         &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-2.sql")],
     );
     assert_has_the_fourth_formats_hunts(&server(&url, "1"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_postgres_database_in_the_third_format_opens_whole() {
+    let url = database("restored_owners");
+    psql(
+        &url,
+        &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-3.sql")],
+    );
+    assert_keeps_owners_apart(&Server::with(&[("DATABASE_URL", &url), TOKENS]));
 }
 
 #[test]

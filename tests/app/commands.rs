@@ -190,3 +190,20 @@ fn a_casa_model_brings_its_constraints_and_an_old_suite_extends_in_place() {
     assert!(run(&["estimate", &model], "").stdout.contains("cannot occur: F1=0 & F2=0\n"));
     assert_eq!(run(&["estimate", "--levels", "3^500", "-t", "5"], "").status, 1);
 }
+
+#[cfg(unix)]
+#[test]
+fn bash_completes_commands_and_flags() {
+    let script = crate::server::locarray().args(["completions", "bash"]).output().unwrap().stdout;
+    let offers = |words: &[&str]| {
+        let (last, line) = (words.len(), words.join(" "));
+        let call = format!(
+            "{}\nCOMP_WORDS=(locarray {line}) COMP_CWORD={last}\n\
+             _locarray locarray ${{COMP_WORDS[{last}]}} ${{COMP_WORDS[{last}-1]}}; echo ${{COMPREPLY[*]}}",
+            String::from_utf8_lossy(&script)
+        );
+        std::process::Command::new("bash").args(["-c", &call]).output().unwrap().stdout
+    };
+    assert_eq!(offers(&["e"]), b"estimate\n");
+    assert_eq!(offers(&["run", "--test-t"]), b"--test-timeout\n");
+}

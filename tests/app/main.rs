@@ -22,4 +22,5 @@ mod restart;
 mod server;
 mod stores;
 mod tester;
+mod tokens;
 mod verify;

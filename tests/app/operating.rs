@@ -73,16 +73,19 @@ fn the_dashboard_is_served_and_revalidated_and_nothing_beside_it() {
 fn a_setting_that_cannot_work_is_refused_and_no_password_is_shown() {
     let folder = tempfile::tempdir().unwrap();
     // A socket that does not exist.
-    let unreachable = format!(
-        "postgres:///jobs?host={}&password=hunter2&sslpassword=hunter2",
-        folder.path().display()
-    );
+    let unreachable = format!("postgres:///jobs?host={}&password=hunter2", folder.path().display());
+    let with = |parameter| format!("{unreachable}&{parameter}");
     for (arguments, status, cause) in [
         (&["worker"][..], 2, "must be postgres://"),
         (&["serve", "--workers", "0"], 2, "at least 1"),
         (&["serve", "--database-url", "mysql://me:hunter2@db/jobs"], 2, "sqlite: or postgres:"),
         (&["worker", "--database-url", "postgres://me:hunter2@db:port/jobs"], 2, "cannot be read"),
         (&["worker", "--database-url", &unreachable], 1, "cannot open postgres://"),
+        (&["worker", "--database-url", &with("sslpassword=hunter2")], 2, "`sslpassword`"),
+        (&["worker", "--database-url", &with("hunter2")], 2, "cannot honour"),
+        (&["worker", "--database-url", &with("connect_timeout=soon")], 2, "whole number"),
+        (&["serve", "--base-path", "/jobs"], 2, "own routes"),
+        (&["serve", "--base-path", "/a/../b"], 2, "must be a path"),
         (&["copy-store", "--to", &unreachable], 2, "there is none at sqlite://locarray.db"),
     ] {
         let output = locarray().current_dir(&folder).args(arguments).output().unwrap();

@@ -2,13 +2,18 @@
 
 use serde_json::Value;
 
-use crate::server::{Server, locarray};
+use crate::server::{Server, Settings, locarray};
 use crate::tester::{assert_found_both, path_of};
+use crate::tokens::{TOKENS, assert_keeps_owners_apart};
 
 fn opened(database: &[u8]) -> Server {
+    opened_with(database, &[])
+}
+
+fn opened_with(database: &[u8], settings: Settings) -> Server {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("locarray.db"), database).unwrap();
-    Server::start_in(folder, &[], locarray())
+    Server::start_in(folder, settings, locarray())
 }
 
 #[test]
@@ -30,6 +35,11 @@ fn a_database_in_the_third_format_opens_whole() {
 #[test]
 fn a_database_in_the_fourth_format_opens_whole() {
     assert_has_the_fourth_formats_hunts(&opened(include_bytes!("stores/format-4.db")));
+}
+
+#[test]
+fn a_database_in_the_fifth_format_opens_whole() {
+    assert_keeps_owners_apart(&opened_with(include_bytes!("stores/format-5.db"), &[TOKENS]));
 }
 
 /// One hunt has finished, and the other has a part of its second round.

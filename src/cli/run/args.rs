@@ -11,12 +11,16 @@ const MOST_JOBS: i64 = 1024;
 Example:
   locarray run app.pict -- ./test --os {os} --tls={tls}
 
+Each line of app.pict names a factor and its levels, as in `os: linux, macos`. Models in ACTS, CASA,
+DIMACS, UVL, YAML or JSON, and spreadsheets, are read too.
+
 A test passes with exit status 0, is skipped with 125, and fails with any other.
 126 and 127 mean that the command cannot run, and stop the hunt.
 
-Exit status: 0 nothing failed but flaky tests, 1 there are failures, 2 bad input, 130 interrupted.")]
+locarray exits with 0 if nothing failed but flaky tests, 1 if there are failures, 2 on bad input,
+and 130 if it was interrupted.")]
 pub(in crate::cli) struct Args {
-    /// A model in PICT, ACTS, CASA, DIMACS, UVL, YAML or JSON, or as a table
+    /// The file that lists your factors and their levels
     #[arg(required_unless_present = "server")]
     pub(super) model: Option<PathBuf>,
     /// The command to test. {name} becomes that factor's level, which is also in the environment
@@ -49,7 +53,7 @@ pub(in crate::cli) struct Args {
     /// Tests to run first, whole or partial, such as settings that are known to work
     #[arg(long, value_name = "FILE")]
     pub(super) include: Option<PathBuf>,
-    /// A file of further rules, in PICT's syntax or CASA's
+    /// A file of further rules that every test must meet, written as for PICT or CASA
     #[arg(long, value_name = "FILE")]
     pub(super) constraints: Option<PathBuf>,
     /// Try every combination of this many settings, 1 to 6, or max for every test [default: 2]

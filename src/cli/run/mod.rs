@@ -6,7 +6,9 @@ mod args;
 mod bench;
 mod capture;
 mod command;
+mod course;
 mod ending;
+mod engine;
 mod group;
 mod process;
 mod progress;
@@ -17,6 +19,7 @@ mod state;
 use std::path::{Path, PathBuf};
 
 pub(super) use args::Args;
+pub(super) use engine::converse;
 
 use super::failure::Failure;
 use super::files;
@@ -77,13 +80,12 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
             let _ = files.try_for_each(std::fs::remove_file);
         }
         let mut session = Session { bench: &bench, hunt: &hunt, state };
-        let (finding, ending) = session.hunt()?;
+        let (report, ending) = session.hunt(&request)?;
         let again = match args.state {
             Some(_) => "The same command goes on from here",
             None => "With --state FILE, a hunt can be continued",
         };
-        let report = HuntReport { warnings, ..session.report(&request, &finding) };
-        (bench.annotate(report), ending, again.to_owned())
+        (bench.annotate(HuntReport { warnings, ..report }), ending, again.to_owned())
     };
 
     let has_outcomes = report.passed_count + report.failed_count + report.skipped_count > 0;

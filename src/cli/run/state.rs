@@ -61,7 +61,7 @@ pub(super) fn run_id(place: usize) -> String {
 }
 
 impl Run {
-    pub fn started(test: &Test, model: &Model) -> Self {
+    pub fn started(test: &[LevelId], model: &Model) -> Self {
         let levels = model.widen_row(test.iter().copied()).iter().map(|level| level.0).collect();
         Self {
             levels,
@@ -72,11 +72,29 @@ impl Run {
         }
     }
 
+    /// Whether it is a valid test of the model.
+    pub fn fits(&self, model: &Model) -> bool {
+        let mut levels = self.levels.iter().zip(model.factors());
+        self.levels.len() == model.factors().len()
+            && levels.all(|(&level, own)| usize::from(level) < own.levels.len())
+            && model.rules().broken_by(&self.test(model)).is_none()
+    }
+
     pub fn test(&self, model: &Model) -> Test {
         let varying =
             self.levels.iter().enumerate().filter(|(place, _)| model.varying_id(*place).is_some());
         varying.map(|(_, &level)| LevelId(level)).collect()
     }
+}
+
+/// Takes back the failures of some runs, and gives their number.
+pub(super) fn discard(runs: &mut [Run], is_void: impl Fn(usize, &Run) -> bool) -> usize {
+    let runs = runs.iter_mut().enumerate();
+    let void = runs.filter(|(place, run)| run.outcome == Outcome::Fail && is_void(*place, run));
+    void.fold(0, |count, (_, run)| {
+        run.outcome = Outcome::Unfinished;
+        count + 1
+    })
 }
 
 /// The words of a model's rules, whatever its comments and its spacing.
@@ -162,34 +180,12 @@ impl State {
                 old.join(" ")
             ));
         }
-        let fits = |run: &Run| {
-            run.levels.len() == self.factors.len()
-                && run
-                    .levels
-                    .iter()
-                    .zip(&self.factors)
-                    .all(|(&level, own)| usize::from(level) < own.levels.len())
-                && model.rules().broken_by(&run.test(model)).is_none()
-        };
-        match saved.runs.iter().position(|run| !fits(run)) {
+        match saved.runs.iter().position(|run| !run.fits(model)) {
             Some(place) => {
                 Err(format!("the saved hunt is damaged ({} is not a valid test)", run_id(place)))
             }
             None => Ok(()),
         }
-    }
-
-    /// Takes back the outcomes of some runs, and gives their number.
-    pub fn discard(&mut self, is_void: impl Fn(usize, &Run) -> bool) -> usize {
-        let void = self
-            .runs
-            .iter_mut()
-            .enumerate()
-            .filter(|(place, run)| run.outcome == Outcome::Fail && is_void(*place, run));
-        void.fold(0, |count, (_, run)| {
-            run.outcome = Outcome::Unfinished;
-            count + 1
-        })
     }
 
     pub fn count(&self, outcome: Outcome) -> usize {

@@ -23,7 +23,6 @@ pub(super) const PROBLEM_JSON: &str = "application/problem+json";
 #[derive(OpenApi)]
 #[openapi(
     info(license(name = "MIT", identifier = "MIT")),
-    servers((url = "/")),
     security((), ("token" = [])),
     tags(
         (name = "hunts", description = "Go on testing until every cause of failure is confirmed."),
@@ -65,7 +64,7 @@ pub(super) fn completed(mut document: utoipa::openapi::OpenApi) -> utoipa::opena
             (
                 is_guarded,
                 "403",
-                "The server has no tokens, and `Host` or `Origin` is another site's.",
+                "The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.",
             ),
             (has_body, "408", "The body came too slowly."),
             (

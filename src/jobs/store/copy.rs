@@ -11,14 +11,14 @@ type Columns = [&'static str; 3];
 
 /// Every column but the key, and the place in the order and the leases, which mean nothing in another store.
 const JOB: Columns = [
-    "id, name, status, created_at, started_at, finished_at, request, warnings, progress, result, error, \
+    "id, name, owner, status, created_at, started_at, finished_at, request, warnings, progress, result, error, \
      fingerprint, reused_from, earlier_progress",
     "attempt, cancel_requested, timeout_s, crashes, small, memory_bytes",
     "",
 ];
 const SUITE: Columns = ["job_id, factors, ids, origin, summary", "kept_rows", "cells"];
 const HUNT: Columns = [
-    "id, name, status, thought, job_id, fingerprint, created_at, queued_at, finished_at, request, warnings, \
+    "id, name, owner, status, thought, job_id, fingerprint, created_at, queued_at, finished_at, request, warnings, \
      factors, origin, opening, report, uncounted, progress, error",
     "attempt, crashes, small, memory_bytes, timeout_s, batch, max_runs, suite_rows, open_round, rounds, \
      runs, passed, failed, skipped",

@@ -9,12 +9,13 @@ use super::hunt_tests::{clauses, inserting, recounting};
 use super::records::{aside, fitting, from_json, optional_json, time_ago, to_json, word};
 use super::{Admission, Store};
 use crate::formats::HuntReport;
+use crate::jobs::caller::Caller;
 use crate::jobs::hunt::{Cells, Hunt, HuntPage, HuntStatus};
 use crate::jobs::hunt_plan::HuntPlan;
 use crate::model::{Choice, Factor};
 
 /// The columns that [`hunt`] reads. One statement gives the status with the tests that it waits for.
-const HUNT: &str = "id, name, status, open_round, rounds, runs, passed, failed, skipped, report, \
+const HUNT: &str = "id, name, owner, status, open_round, rounds, runs, passed, failed, skipped, report, \
     uncounted, warnings, factors, request, batch, max_runs, job_id, timeout_s, progress, error, \
     created_at, finished_at, (SELECT string_agg(test, ',' ORDER BY place) FROM hunt_tests \
     WHERE hunt_id = hunts.id AND outcome IS NULL AND round = hunts.open_round) AS next_tests";
@@ -45,6 +46,7 @@ fn hunt(row: &Record) -> Result<Hunt, Error> {
     Ok(Hunt {
         id: row.get("id")?,
         name: row.get("name")?,
+        owner: row.get("owner")?,
         status,
         round: given("open_round")?,
         report: report.worded(),
@@ -66,18 +68,18 @@ impl Store {
     pub async fn admit_hunt(
         &self,
         start: &HuntPlan,
-        key: Option<&str>,
+        (caller, key): (&Caller, Option<&str>),
         most_queued: u32,
     ) -> Result<Admission<String>, Error> {
         let HuntPlan { plan, model, tests, .. } = start;
-        let id = uuid::Uuid::new_v4().to_string();
+        let (id, key) = (uuid::Uuid::new_v4().to_string(), caller.stored_key(key));
         let is_fresh = !tests.is_empty() && tests.iter().all(|test| test.outcome.is_none());
         let insert = sql(
             "INSERT INTO hunts (id, name, status, thought, small, memory_bytes, timeout_s, batch, max_runs,
                  suite_rows, job_id, idempotency_key, fingerprint, created_at, queued_at, request, warnings,
-                 factors, origin, report, uncounted)
-             SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $14, $15, $16, $17, $18, $19, $20
-             WHERE (SELECT count(*) FROM hunts WHERE thought = 'queued') < $21
+                 factors, origin, report, uncounted, owner)
+             SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $14, $15, $16, $17, $18, $19, $20, $21
+             WHERE (SELECT count(*) FROM hunts WHERE thought = 'queued') < $22
              ON CONFLICT (idempotency_key) DO NOTHING RETURNING seq",
         )
         .bind(&*id)
@@ -91,7 +93,7 @@ impl Store {
         .bind(start.max_runs.unwrap_or(0) as i64)
         .bind(tests.len() as i64)
         .bind(start.job.clone())
-        .bind(key.map(str::to_owned))
+        .bind(key.clone())
         .bind(&*start.fingerprint)
         .bind(time_ago(Duration::ZERO)?)
         .bind(&*plan.request)
@@ -100,6 +102,7 @@ impl Store {
         .bind(to_json(&*model.origin)?)
         .bind(to_json(&HuntReport { strength: start.strength, ..HuntReport::default() })?)
         .bind(clauses(&start.uncounted)?)
+        .bind(caller.name.clone())
         .bind(i64::from(most_queued));
         let mut rest = inserting(&id, 0, tests)?;
         rest.push(recounting(&id));
@@ -107,7 +110,7 @@ impl Store {
             return Ok(Admission::Stored(Box::new(id)));
         }
         let earlier = sql("SELECT id, fingerprint FROM hunts WHERE idempotency_key = $1");
-        Ok(match self.0.read(earlier.bind(key.map(str::to_owned))).await?.pop() {
+        Ok(match self.0.read(earlier.bind(key)).await?.pop() {
             Some(row) if row.get::<&str>("fingerprint")? == start.fingerprint => {
                 Admission::Stored(Box::new(row.get("id")?))
             }
@@ -137,12 +140,13 @@ impl Store {
     /// Up to `limit` hunts that were started before the one at `cursor`.
     pub async fn hunts(
         &self,
+        caller: &Caller,
         status: Option<HuntStatus>,
         limit: usize,
         cursor: i64,
     ) -> Result<HuntPage, Error> {
         let (rows, next) =
-            self.page(("hunts", HUNT), status.map(Choice::word), limit, cursor).await?;
+            self.page(("hunts", HUNT), caller, status.map(Choice::word), limit, cursor).await?;
         Ok(HuntPage { hunts: aside(move || rows.iter().map(hunt).collect()).await?, next })
     }
 }

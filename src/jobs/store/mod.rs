@@ -7,7 +7,10 @@ mod copy;
 mod database;
 mod hunt_tests;
 mod hunts;
+mod migrations;
 mod open;
+mod postgres;
+mod postgres_url;
 mod records;
 mod runs;
 mod thoughts;
@@ -26,6 +29,7 @@ pub(super) use runs::{Claim, Ending, Wanted};
 pub(super) use thoughts::{Conclusion, Terms};
 
 use crate::control::Progress;
+use crate::jobs::caller::Caller;
 use crate::jobs::job::{Job, JobPage, Status};
 use crate::jobs::plan::Plan;
 use crate::model::{Choice, Suite};
@@ -72,7 +76,7 @@ impl Store {
             Location::Sqlite(options, path) => {
                 Engine::Sqlite(SqliteFile::open(*options, path).await?)
             }
-            Location::Postgres(options) => Engine::Postgres(open::postgres(*options).await?),
+            Location::Postgres(url) => Engine::Postgres(postgres::open(*url).await?),
         })))
     }
 
@@ -106,18 +110,19 @@ impl Store {
     pub async fn admit(
         &self,
         plan: &Plan,
-        key: Option<&str>,
+        (caller, key): (&Caller, Option<&str>),
         may_reuse: bool,
         most_queued: u32,
     ) -> Result<Admission, Error> {
         let (id, now) = (uuid::Uuid::new_v4().to_string(), time_ago(Duration::ZERO)?);
+        let key = caller.stored_key(key);
         let insert = |text: String| {
             let statement =
                 sql(text).bind(&*id).bind(plan.name.clone()).bind(plan.timeout_s as i64);
-            statement.bind(&*now).bind(&*plan.request).bind(key.map(str::to_owned))
+            statement.bind(&*now).bind(&*plan.request).bind(key.clone()).bind(caller.name.clone())
         };
         const COLUMNS: &str =
-            "id, name, timeout_s, created_at, request, idempotency_key, status, warnings";
+            "id, name, timeout_s, created_at, request, idempotency_key, owner, status, warnings";
         let ending = format!("ON CONFLICT (idempotency_key) DO NOTHING RETURNING {JOB}");
 
         let mut rows = Vec::new();
@@ -125,20 +130,22 @@ impl Store {
             // The lock keeps the earlier job until its suite has been copied.
             let reuse = insert(format!(
                 "INSERT INTO jobs ({COLUMNS}, started_at, finished_at, progress, result, fingerprint, reused_from)
-                 SELECT $1, $2, $3, $4, $5, $6, status, warnings, $4, $4, progress, result, fingerprint, id
-                 FROM jobs WHERE seq = (SELECT seq FROM jobs WHERE fingerprint = $7 LIMIT 1 {{and keep it}})
+                 SELECT $1, $2, $3, $4, $5, $6, $7, status, warnings, $4, $4, progress, result, fingerprint, id
+                 FROM jobs WHERE seq = (
+                     SELECT seq FROM jobs WHERE fingerprint = $8 AND ($9 IS NULL OR owner = $9) LIMIT 1 {{and keep it}})
                  {ending}"
             ));
             let suite = sql("INSERT INTO suites (job_id, factors, cells, ids, kept_rows, origin)
                  SELECT $1, factors, cells, ids, kept_rows, origin FROM suites
                  WHERE job_id = (SELECT reused_from FROM jobs WHERE id = $1)");
-            rows = self.0.write_then(reuse.bind(fingerprint), vec![suite.bind(&*id)]).await?;
+            let reuse = reuse.bind(fingerprint).bind(caller.confined_to());
+            rows = self.0.write_then(reuse, vec![suite.bind(&*id)]).await?;
         }
         if rows.is_empty() {
             let queue = insert(format!(
                 "INSERT INTO jobs ({COLUMNS}, small, memory_bytes)
-                 SELECT $1, $2, $3, $4, $5, $6, 'queued', $7, $8, $9
-                 WHERE (SELECT count(*) FROM jobs WHERE status = 'queued' AND small = $8) < $10
+                 SELECT $1, $2, $3, $4, $5, $6, $7, 'queued', $8, $9, $10
+                 WHERE (SELECT count(*) FROM jobs WHERE status = 'queued' AND small = $9) < $11
                  {ending}"
             ));
             let queue = queue
@@ -179,12 +186,13 @@ impl Store {
     /// Up to `limit` jobs that were submitted before the one at `cursor`.
     pub async fn list(
         &self,
+        caller: &Caller,
         status: Option<Status>,
         limit: usize,
         cursor: i64,
     ) -> Result<JobPage, Error> {
         let (rows, next) =
-            self.page(("jobs", JOB), status.map(Choice::word), limit, cursor).await?;
+            self.page(("jobs", JOB), caller, status.map(Choice::word), limit, cursor).await?;
         Ok(JobPage { jobs: aside(move || rows.iter().map(job).collect()).await?, next })
     }
 
@@ -192,15 +200,18 @@ impl Store {
     async fn page(
         &self,
         (table, columns): (&str, &str),
+        caller: &Caller,
         status: Option<&'static str>,
         limit: usize,
         cursor: i64,
     ) -> Result<(Vec<Record>, Option<String>), Error> {
         let filter = status.map_or(String::new(), |status| format!("AND status = '{status}'"));
+        let owner = caller.confined_to();
+        let whose = if owner.is_some() { "owner = $3" } else { "$3 IS NULL" };
         let page = sql(format!(
-            "SELECT seq, {columns} FROM {table} WHERE seq < $1 {filter} ORDER BY seq DESC LIMIT $2"
+            "SELECT seq, {columns} FROM {table} WHERE seq < $1 AND {whose} {filter} ORDER BY seq DESC LIMIT $2"
         ));
-        let mut rows = self.0.read(page.bind(cursor).bind(limit as i64 + 1)).await?;
+        let mut rows = self.0.read(page.bind(cursor).bind(limit as i64 + 1).bind(owner)).await?;
         let more = rows.len() > limit;
         rows.truncate(limit);
         let next = rows.last().filter(|_| more).map(|row| row.get::<i64>("seq")).transpose()?;
@@ -236,6 +247,12 @@ impl Store {
              WHERE id = $1 AND status IN ('queued', 'running')",
         );
         self.0.write(cancel.bind(id).bind(time_ago(Duration::ZERO)?)).await.map(drop)
+    }
+
+    /// Whether there is one with this id that `owner` started.
+    pub async fn is_owned(&self, table: Table, id: &str, owner: &str) -> Result<bool, Error> {
+        let select = sql(format!("SELECT seq FROM {} WHERE id = $1 AND owner = $2", table.name()));
+        Ok(!self.0.read(select.bind(id).bind(owner)).await?.is_empty())
     }
 
     /// Returns whether there was one with this id.

@@ -1,4 +1,4 @@
-//! Opens a database, creating it and bringing its tables up to date as needed.
+//! Where a database is, and how a SQLite file is opened, created and brought up to date.
 //!
 //! SQLite keeps a write-ahead log with `synchronous=FULL`, so a job that was accepted is on disk.
 //! One connection writes, which spares writers SQLite's lock; a pool of others reads.
@@ -6,25 +6,20 @@
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::time::Duration;
 
-use sqlx::migrate::MigrateError;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, Error, Executor, PgPool, SqlitePool};
+use sqlx::{ConnectOptions, Error, SqlitePool};
+
+use super::migrations::{SQLITE, explained, migrator};
+use super::postgres_url::PostgresUrl;
 
 const READERS: u32 = 4;
-const POSTGRES_CONNECTIONS: u32 = 10;
-/// How long a statement waits for a connection to PostgreSQL, and so a client for its 503.
-const CONNECTION_WAIT: Duration = Duration::from_secs(3);
-/// A process that freezes inside a transaction must not keep its job's row from the others.
-const POSTGRES_SESSION: &str = "SET idle_in_transaction_session_timeout = '10s'";
 
 /// Where jobs are kept.
 #[derive(Clone)]
 pub(crate) enum Location {
     Sqlite(Box<SqliteConnectOptions>, Option<PathBuf>),
-    Postgres(Box<PgConnectOptions>),
+    Postgres(Box<PostgresUrl>),
 }
 
 impl FromStr for Location {
@@ -41,7 +36,7 @@ impl FromStr for Location {
                 Ok(Self::Sqlite(Box::new(options), path))
             }
             Some("postgres" | "postgresql") => {
-                Ok(Self::Postgres(Box::new(url.parse().map_err(invalid)?)))
+                Ok(Self::Postgres(Box::new(PostgresUrl::parse(url)?)))
             }
             _ => Err(
                 "the database URL must start with sqlite: or postgres:, as in sqlite://locarray.db"
@@ -56,7 +51,8 @@ impl std::fmt::Display for Location {
         match self {
             Self::Sqlite(_, Some(path)) => write!(f, "sqlite://{}", path.display()),
             Self::Sqlite(_, None) => f.write_str("sqlite::memory:"),
-            Self::Postgres(options) => {
+            Self::Postgres(url) => {
+                let options = &url.options;
                 let (host, port) = (options.get_host(), options.get_port());
                 write!(f, "postgres://{host}:{port}/{}", options.get_database().unwrap_or_default())
             }
@@ -87,7 +83,7 @@ impl SqliteFile {
             options.idle_timeout(None).max_lifetime(None)
         };
         let writer = pool(1).connect_with(options.clone()).await?;
-        if let Err(error) = sqlx::migrate!().run(&writer).await {
+        if let Err(error) = migrator(SQLITE).run(&writer).await {
             writer.close().await;
             return Err(explained(error));
         }
@@ -134,35 +130,5 @@ fn lock(database: &Path) -> std::io::Result<File> {
         )),
         // A file system without locks is no reason not to serve.
         Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
-    }
-}
-
-pub(super) async fn postgres(options: PgConnectOptions) -> Result<PgPool, Error> {
-    let options = options.application_name("locarray").disable_statement_logging();
-    // A pool would say only that it timed out, and not why.
-    let mut first = options.connect().await?;
-    let encoding: String = sqlx::query_scalar("SHOW server_encoding").fetch_one(&mut first).await?;
-    if encoding != "UTF8" {
-        let message = format!(
-            "its encoding is {encoding}, which cannot hold all users' text; create it with UTF8"
-        );
-        return Err(Error::InvalidArgument(message));
-    }
-    sqlx::migrate!("migrations/postgres").run(&mut first).await.map_err(explained)?;
-    first.close().await?;
-    let pool =
-        PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS).acquire_timeout(CONNECTION_WAIT);
-    let pool = pool.after_connect(|connection, _| {
-        Box::pin(async move { connection.execute(POSTGRES_SESSION).await.map(drop) })
-    });
-    pool.connect_with(options).await
-}
-
-fn explained(error: MigrateError) -> Error {
-    match error {
-        MigrateError::VersionMissing(format) => Error::InvalidArgument(format!(
-            "it has format {format}, from a newer version of locarray, and was left as it is; upgrade, or choose another database"
-        )),
-        error => error.into(),
     }
 }

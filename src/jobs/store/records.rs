@@ -13,13 +13,14 @@ use crate::jobs::job::Job;
 use crate::model::{Choice, Factor, LevelId, Model, Rows, Suite};
 
 /// The columns that [`job`] reads.
-pub(super) const JOB: &str = "id, name, status, request, timeout_s, progress, result, warnings, error, \
+pub(super) const JOB: &str = "id, name, owner, status, request, timeout_s, progress, result, warnings, error, \
     created_at, started_at, finished_at, reused_from";
 
 pub(super) fn job(row: &Record) -> Result<Job, Error> {
     Ok(Job {
         id: row.get("id")?,
         name: row.get("name")?,
+        owner: row.get("owner")?,
         status: word(row, "status")?,
         request: from_json(row.get("request")?)?,
         timeout_s: row.get::<i64>("timeout_s")? as u64,

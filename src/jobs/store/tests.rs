@@ -37,7 +37,7 @@ async fn postgres() -> Location {
         .execute(AssertSqlSafe(format!("CREATE DATABASE {name}")))
         .await
         .unwrap();
-    Location::Postgres(Box::new(options.database(&name)))
+    format!("{url}?dbname={name}").parse().unwrap()
 }
 
 macro_rules! on_both {
@@ -85,7 +85,7 @@ fn stored(admission: Admission) -> Job {
 }
 
 async fn submit(store: &Store, json: &str) -> Job {
-    stored(store.admit(&plan(json), None, true, 100).await.unwrap())
+    stored(store.admit(&plan(json), (&Caller::default(), None), true, 100).await.unwrap())
 }
 
 async fn claim(store: &Store) -> Claim {
@@ -134,7 +134,7 @@ async fn ids(
     limit: usize,
     cursor: i64,
 ) -> (Vec<String>, Option<i64>) {
-    let page = store.list(status, limit, cursor).await.unwrap();
+    let page = store.list(&Caller::default(), status, limit, cursor).await.unwrap();
     (page.jobs.into_iter().map(|job| job.id).collect(), page.next.map(|next| next.parse().unwrap()))
 }
 
@@ -282,21 +282,31 @@ async fn a_cancelled_job_keeps_its_suite_however_it_is_ended(store: Store) {
 async fn a_key_gives_one_job_however_many_send_it(store: Store) {
     let store = Arc::new(store);
     let sending = (0..10).map(|_| Arc::clone(&store)).map(async |store| {
-        stored(store.admit(&plan(LONG), Some("key"), true, 100).await.unwrap()).id
+        stored(
+            store.admit(&plan(LONG), (&Caller::default(), Some("key")), true, 100).await.unwrap(),
+        )
+        .id
     });
     let mut sent = sending.collect::<tokio::task::JoinSet<_>>().join_all().await;
     sent.dedup();
     assert_eq!(ids(&store, None, 20, i64::MAX).await.0, sent);
-    assert_eq!(stored(store.admit(&plan(LONG), Some("key"), true, 1).await.unwrap()).id, sent[0]);
+    assert_eq!(
+        stored(store.admit(&plan(LONG), (&Caller::default(), Some("key")), true, 1).await.unwrap())
+            .id,
+        sent[0]
+    );
     assert!(matches!(
-        store.admit(&plan(SMALL), Some("key"), true, 100).await,
+        store.admit(&plan(SMALL), (&Caller::default(), Some("key")), true, 100).await,
         Ok(Admission::KeyTaken)
     ));
 }
 
 async fn a_full_queue_turns_away_only_jobs_of_that_size(store: Store) {
     let admits = async |json| {
-        matches!(store.admit(&plan(json), None, true, 2).await.unwrap(), Admission::Stored(_))
+        matches!(
+            store.admit(&plan(json), (&Caller::default(), None), true, 2).await.unwrap(),
+            Admission::Stored(_)
+        )
     };
     assert_eq!(
         [admits(LONG).await, admits(LONG).await, admits(LONG).await, admits(SMALL).await],
@@ -316,7 +326,8 @@ async fn a_repeated_request_gets_a_copy_of_the_result(store: Store) {
     assert_eq!(suite_text(&store, &second.id).await, Some(text(&outcome().suite)));
 
     assert_eq!(
-        stored(store.admit(&plan(SMALL), None, false, 100).await.unwrap()).status,
+        stored(store.admit(&plan(SMALL), (&Caller::default(), None), false, 100).await.unwrap())
+            .status,
         Status::Queued
     );
     assert_eq!(
@@ -343,7 +354,10 @@ async fn a_copy_has_every_job_in_order_and_can_be_repeated(to: Store) {
     let from = Store::open(location).await.unwrap();
     let done = finished(&from, SMALL).await.id;
     submit(&from, SMALL).await;
-    let running = stored(from.admit(&plan(LONG), Some("key"), true, 100).await.unwrap()).id;
+    let running = stored(
+        from.admit(&plan(LONG), (&Caller::default(), Some("key")), true, 100).await.unwrap(),
+    )
+    .id;
     claim(&from).await;
 
     assert_eq!(
@@ -354,11 +368,16 @@ async fn a_copy_has_every_job_in_order_and_can_be_repeated(to: Store) {
         [(3, 0), (0, 3)]
     );
     let all = async |store: &Store| {
-        serde_json::to_string(&store.list(None, 20, i64::MAX).await.unwrap()).unwrap()
+        serde_json::to_string(&store.list(&Caller::default(), None, 20, i64::MAX).await.unwrap())
+            .unwrap()
     };
     assert_eq!(all(&to).await, all(&from).await);
     assert_eq!(suite_text(&to, &done).await, suite_text(&from, &done).await);
-    assert_eq!(stored(to.admit(&plan(LONG), Some("key"), true, 100).await.unwrap()).id, running);
+    assert_eq!(
+        stored(to.admit(&plan(LONG), (&Caller::default(), Some("key")), true, 100).await.unwrap())
+            .id,
+        running
+    );
     assert_eq!(to.reap(Duration::ZERO).await.unwrap(), [running]);
 }
 

@@ -1,0 +1,94 @@
+//! The server's tokens, and what each may do.
+
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+
+use crate::jobs::Caller;
+use crate::words::is_printable_ascii;
+
+const MOST_NAME_CHARS: usize = 64;
+
+pub(super) struct Token {
+    /// A hash, so that comparing takes the same time whatever a token's length.
+    hash: [u8; 32],
+    pub caller: Caller,
+    pub is_read_only: bool,
+}
+
+pub(super) struct Tokens(Vec<Token>);
+
+impl Token {
+    /// Reads `SECRET name=ci own read-only`. No error repeats a word, which could be a secret.
+    fn parse(entry: &str) -> Result<Self, &'static str> {
+        let mut words = entry.split_ascii_whitespace();
+        let secret = words.next().filter(|secret| is_printable_ascii(secret));
+        let secret = secret.ok_or("may hold only ASCII letters, digits and punctuation")?;
+        let (mut caller, mut is_read_only) = (Caller::default(), false);
+        for word in words {
+            match (word, word.strip_prefix("name=")) {
+                _ if secret.starts_with("name=") || ["own", "read-only"].contains(&secret) => {
+                    return Err("must start with its secret");
+                }
+                ("own", _) => caller.is_confined = true,
+                ("read-only", _) => is_read_only = true,
+                (_, Some(_)) if caller.name.is_some() => return Err("has two names"),
+                (_, Some(name)) if is_name(name) => caller.name = Some(name.to_owned()),
+                (_, Some(_)) => {
+                    return Err(
+                        "must have a name of 1 to 64 ASCII letters, digits and punctuation",
+                    );
+                }
+                _ => {
+                    return Err(
+                        "has an unknown word. After the secret may come name=NAME, own and read-only, and after a comma the next token",
+                    );
+                }
+            }
+        }
+        if caller.is_confined && caller.name.is_none() {
+            return Err("is limited to its own jobs, and so needs name=NAME to mark them with");
+        }
+        Ok(Self { hash: Sha256::digest(secret).into(), caller, is_read_only })
+    }
+
+    fn rights(&self) -> (Option<&str>, bool, bool) {
+        (self.caller.name.as_deref(), self.caller.is_confined, self.is_read_only)
+    }
+}
+
+fn is_name(name: &str) -> bool {
+    (1..=MOST_NAME_CHARS).contains(&name.len()) && is_printable_ascii(name)
+}
+
+impl Tokens {
+    /// `list` has commas or line breaks between the tokens.
+    pub fn parse(list: &str) -> Result<Self, String> {
+        let mut tokens: Vec<Token> = Vec::new();
+        for entry in list.split([',', '\n']).map(str::trim).filter(|entry| !entry.is_empty()) {
+            let refusal = |flaw| format!("token {} in LOCARRAY_TOKENS {flaw}", tokens.len() + 1);
+            let token = Token::parse(entry).map_err(refusal)?;
+            if tokens.iter().any(|own| own.hash == token.hash && own.rights() != token.rights()) {
+                return Err(refusal(
+                    "has the secret of an earlier one, with another name or other rights",
+                ));
+            }
+            // Otherwise `SECRET name=ci, read-only` would give all rights to anyone who sends that word.
+            if ["own", "read-only"].contains(&entry) {
+                return Err(refusal("has no secret; put a space before it, and no comma"));
+            }
+            tokens.push(token);
+        }
+        Ok(Self(tokens))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Compares with every token, whichever fits.
+    pub fn find(&self, secret: &[u8]) -> Option<&Token> {
+        let given: [u8; 32] = Sha256::digest(secret).into();
+        let fits = |own: &Token| bool::from(own.hash.ct_eq(&given));
+        self.0.iter().fold(None, |found, own| if fits(own) { Some(own) } else { found })
+    }
+}

@@ -1,0 +1,105 @@
+//! Tokens with names and limits.
+
+use reqwest::Method;
+use reqwest::blocking::Response;
+use serde_json::{Value, json};
+
+use crate::access::{ANY_ID, guarded_routes};
+use crate::server::{Server, eventually, locarray, problem, quick_request};
+
+pub const TOKENS: (&str, &str) = (
+    "TOKENS",
+    "plain:name=x, a1 name=alpha own, a2 own name=alpha read-only\nb1 name=beta own, r1 read-only",
+);
+
+pub fn start(server: &Server, token: &str, route: &str, body: &Value) -> Response {
+    let call = server.request(Method::POST, route).bearer_auth(token).json(body);
+    call.header("idempotency-key", "same").header("prefer", "wait=100").send().unwrap()
+}
+
+fn owners(server: &Server, token: &str, list: &str) -> Value {
+    let page = server.request(Method::GET, &format!("/{list}")).bearer_auth(token).send().unwrap();
+    page.json::<Value>().unwrap()[list]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|own| own["owner"].clone())
+        .collect()
+}
+
+/// The server has a job and a hunt of `alpha`, and nothing else.
+pub fn assert_keeps_owners_apart(server: &Server) {
+    for list in ["jobs", "hunts"] {
+        let route = format!("/{list}");
+        let [again, other] = ["a1", "b1"]
+            .map(|token| start(server, token, &route, &quick_request()).json::<Value>().unwrap());
+        assert!(other["id"] != again["id"] && other["reused_from"].is_null(), "{other}");
+        assert!(
+            start(server, "plain:name=x", &route, &json!({"levels": "2^2"})).status().is_success()
+        );
+        assert_eq!(owners(server, "a2", list), json!(["alpha"]));
+        assert_eq!(owners(server, "r1", list), json!([null, "beta", "alpha"]));
+
+        let id = again["id"].as_str().unwrap();
+        let routes = guarded_routes(server).into_iter();
+        for (method, path) in routes.filter(|(_, path)| path.starts_with(&format!("{route}/"))) {
+            let call = server.request(method, &path.replace(ANY_ID, id)).bearer_auth("b1");
+            problem(call.send().unwrap(), 404, "not-found");
+        }
+        if list == "jobs" {
+            problem(start(server, "b1", "/hunts", &json!({"job": id})), 404, "not-found");
+        }
+        let delete = server.request(Method::DELETE, &format!("{route}/{id}")).bearer_auth("a1");
+        assert_eq!(delete.send().unwrap().status(), 204);
+    }
+}
+
+#[test]
+fn a_token_that_is_limited_to_its_own_learns_nothing_of_the_others() {
+    let server = Server::with(&[TOKENS]);
+    for route in ["/jobs", "/hunts"] {
+        assert_eq!(start(&server, "a1", route, &quick_request()).status(), 200);
+    }
+    assert_keeps_owners_apart(&server);
+    problem(
+        server.request(Method::GET, "/metrics").bearer_auth("a1").send().unwrap(),
+        403,
+        "forbidden",
+    );
+    eventually(|| server.process.log().contains("token=\"beta\"").then_some(()));
+}
+
+#[test]
+fn a_read_only_token_is_refused_just_what_would_change_something() {
+    let server = Server::with(&[TOKENS]);
+    let refused = guarded_routes(&server).into_iter().filter(|(method, path)| {
+        server.request(method.clone(), path).bearer_auth("r1").send().unwrap().status() == 403
+    });
+    let mut refused: Vec<_> =
+        refused.map(|(method, path)| format!("{method} {}", path.replace(ANY_ID, "ID"))).collect();
+    refused.sort();
+    assert_eq!(
+        refused.join(", "),
+        "DELETE /hunts/ID, DELETE /jobs/ID, POST /hunts, POST /hunts/ID/claims, \
+         POST /hunts/ID/outcomes, POST /jobs, POST /jobs/ID/cancel"
+    );
+}
+
+#[test]
+fn a_slip_in_the_list_is_refused_without_showing_a_secret() {
+    let folder = tempfile::tempdir().unwrap();
+    for (tokens, cause) in [
+        ("hunter2 hunter2", "token 1 in LOCARRAY_TOKENS has an unknown word"),
+        ("x, hunter2 own", "token 2 in LOCARRAY_TOKENS is limited to its own"),
+        ("hunter2, name=ci own", "must start with its secret"),
+        ("hunter2 name=ci, read-only", "has no secret"),
+        ("hunter2, hunter2 read-only", "has the secret of an earlier one"),
+        ("hunter2 name=", "must have a name"),
+    ] {
+        let mut serve = locarray();
+        serve.current_dir(&folder).env("LOCARRAY_TOKENS", tokens);
+        let output = serve.args(["--bind", "no address"]).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(message.contains(cause) && !message.contains("hunter2"), "{message}");
+    }
+}
