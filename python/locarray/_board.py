@@ -1,0 +1,30 @@
+"""The outcomes of a hunt's first rows, in a folder that the workers of xdist share."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from locarray._engine import Json
+
+
+class Board:
+    def __init__(self, root: Path, hunt: str) -> None:
+        self._folder = root / hashlib.sha256(hunt.encode(errors="replace")).hexdigest()
+
+    def post(self, place: int, runs: list[Json]) -> None:
+        """Replaces what is known of a row, in one step."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        draft = self._folder / f"{place}.new"
+        draft.write_text(json.dumps(runs))
+        draft.replace(draft.with_suffix(".json"))
+
+    def claim(self, rows: int) -> list[Json] | None:
+        """The runs of all rows, once there are all. Only one caller gets them."""
+        files = [self._folder / f"{place}.json" for place in range(rows)]
+        if not all(file.exists() for file in reversed(files)):
+            return None
+        try:
+            (self._folder / "claimed").touch(exist_ok=False)
+        except FileExistsError:
+            return None
+        return [run for file in files for run in json.loads(file.read_text())]

@@ -1,0 +1,101 @@
+"""One hunt: the rows of a test function, for one choice of its other parameters."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pytest
+
+from locarray import _summary
+from locarray._board import Board
+from locarray._engine import Engine, Json, Refusal, Row
+from locarray._plan import Plan
+
+MOST_MESSAGE_CHARACTERS = 2000
+
+
+@dataclass(eq=False)
+class Hunt:
+    plan: Plan
+    title: str
+    # Collects the test once more, for any row.
+    collect: Callable[[Row], pytest.Item]
+    # The marks that hooks have given to all its first rows.
+    late_marks: list[pytest.Mark] = field(default_factory=list)
+    # Why it may not go beyond its first rows.
+    hindrance: str | None = None
+    # The test to run next.
+    pending: pytest.Item | None = None
+    # What to tell the user, once it has ended.
+    answer: list[str] | None = None
+    _engine: Engine | None = None
+    _runs: list[Json] = field(default_factory=list)
+
+    def take_first(self, row: Row, attempts: list[Json], root: Path) -> None:
+        """Takes the runs of one of the first rows. The process that ends the last goes on."""
+        if self.hindrance:
+            return
+        if self._runs:
+            # Another plugin has run that last row again.
+            self.take(attempts[-1:])
+            return
+        board = Board(root, self.title)
+        board.post(self.plan.rows.index(row), attempts)
+        runs = board.claim(len(self.plan.rows)) or []
+        outcomes = {run["outcome"] for run in runs}
+        if "fail" in outcomes or outcomes == {"pass", "skip"}:
+            self.take(runs)
+
+    def take(self, runs: list[Json]) -> None:
+        """Tells the engine of further runs, and learns what comes next."""
+        self.pending = None
+        # A plugin that repeats failures may bring a run after the end, which opens the hunt again.
+        runs, self._runs = runs if self._engine else self._runs + runs, self._runs + runs
+        try:
+            self._engine = self._engine or Engine(self.plan.start)
+            answer = self._engine.ask(runs)
+        except Refusal as refusal:
+            self.answer = [f"The hunt broke off: {refusal}"]
+        else:
+            if "next" in answer:
+                self.answer, self.pending = None, self.collect(tuple(answer["next"]))
+                self.pending.own_markers.extend(self.late_marks)
+                self.pending.keywords.update({mark.name: mark for mark in self.late_marks})
+                return
+            self.answer = list(_summary.lines(answer["end"], [run["test"] for run in self._runs]))
+        self.close()
+
+    def close(self) -> None:
+        if self._engine:
+            self._engine.close()
+        self._engine = None
+
+
+def run_of(
+    item: pytest.Item, row: Row, reports: list[pytest.TestReport], error: BaseException | None
+) -> Json:
+    """What a test did, from its reports, and from the `error` of its fixtures' teardown.
+
+    An expected failure says nothing new, and so counts as a skip.
+    """
+    run = {"levels": row, "test": _argument(item)}
+    if failed := next((report for report in reports if report.failed), None):
+        crash = getattr(failed.longrepr, "reprcrash", None)
+        ending = f"{Path(crash.path).name}:{crash.lineno}" if crash else failed.when
+        message = crash.message if crash else failed.longreprtext.strip().rpartition("\n")[2]
+    elif error:
+        ending, message = "teardown", f"{type(error).__name__}: {error}"
+    else:
+        return run | {"outcome": "skip" if any(report.skipped for report in reports) else "pass"}
+    return run | {"outcome": "fail", "ending": ending, "output": message[:MOST_MESSAGE_CHARACTERS]}
+
+
+def _argument(item: pytest.Item) -> str:
+    """What selects the test, in the folder that pytest was started in."""
+    path = str(item.path)
+    # On Windows, no relative path leads to another drive.
+    with suppress(ValueError):
+        path = os.path.relpath(path, item.config.invocation_params.dir)
+    return f"{path}::{item.nodeid.partition('::')[2]}"

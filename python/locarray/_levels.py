@@ -1,0 +1,79 @@
+"""Gives each level a name, by which the engine, the rules and the user know it."""
+
+import enum
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import pytest
+
+from locarray._engine import Refusal
+
+MOST_CHARACTERS = 100
+MOST_LEVELS = 1000
+_PARAM = type(pytest.param(None))
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """`value` is the user's own object, which is never copied or compared."""
+
+    value: object
+    name: str
+    marks: tuple[pytest.MarkDecorator | pytest.Mark, ...] = ()
+
+
+def _name(value: object) -> str | None:
+    """A name that is the same in every process, if the value has one."""
+    if isinstance(value, enum.Enum):
+        return value.name
+    if isinstance(value, str):
+        return value if value and value.isprintable() and value == value.strip() else ascii(value)
+    if isinstance(value, PurePath):
+        return _name(value.as_posix())
+    if value is None or isinstance(value, int | float | complex | bytes):
+        return repr(value)
+    name = getattr(value, "__name__", None)
+    return name if isinstance(name, str) and name.isidentifier() else None
+
+
+def levels_of(factor: str, given: object) -> list[Level]:
+    """Where names would clash, text gets quotes. What has no name is called by its place."""
+    if isinstance(given, set | frozenset):
+        raise Refusal(f"the levels of {factor} are a set, whose order changes; give a list")
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        raise Refusal(f"the levels of {factor} must be a list, as in {factor}=[{given!r}]")
+    levels = []
+    for place, own in enumerate(given):
+        if place == MOST_LEVELS:
+            raise Refusal(f"{factor} has more than {MOST_LEVELS:,} levels")
+        param = own if isinstance(own, _PARAM) else pytest.param(own)
+        if len(param.values) != 1:
+            raise Refusal(f"each pytest.param of {factor} must hold one value")
+        name = _name(param.id if isinstance(param.id, str) else param.values[0])
+        name = name if name and len(name) <= MOST_CHARACTERS else f"{factor}{place}"
+        levels.append(Level(param.values[0], name, tuple(param.marks)))
+
+    counts = Counter(level.name for level in levels)
+    taken: set[str] = set()
+    for place, level in enumerate(levels):
+        name = level.name
+        if counts[name] > 1 and type(level.value) is str:
+            name = ascii(name)
+        while name in taken:
+            name += f"_{place}"
+        taken.add(name)
+        levels[place] = Level(level.value, name, level.marks)
+    return levels
+
+
+def level_of_a_file(value: object) -> Level:
+    name = str(value).lower() if isinstance(value, bool) else str(value)
+    return Level(float(value) if isinstance(value, float) else value, name)
+
+
+def as_in_an_id(name: str) -> str:
+    """The name as a pattern, both as it is and as pytest escapes it."""
+    return f"{re.escape(name)}|{re.escape(name.encode('unicode_escape').decode())}"

@@ -1,0 +1,116 @@
+"""What a marker asks for: the model of one test function, and its first rows."""
+
+import difflib
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from locarray._engine import Engine, Json, Refusal, Row
+from locarray._levels import Level, as_in_an_id, level_of_a_file, levels_of
+from locarray._rules import rule_texts
+
+SETTINGS_FIXTURE = "locarray_settings"
+# These go to the engine as they are.
+FIELDS = ["strength", "groups", "seed"]
+OPTIONS = ["model", "rules", "constraints", "include", "max_runs", "indirect", *FIELDS]
+
+
+class Plan:
+    """A keyword of the marker is a factor if the test takes it, or if it is not an option."""
+
+    def __init__(self, metafunc: pytest.Metafunc) -> None:
+        taken, given = metafunc.fixturenames, dict[str, Any]()
+        options: dict[str, Any] = {}
+        for mark in reversed(list(metafunc.definition.iter_markers("locarray"))):
+            if len(mark.args) > 1:
+                raise Refusal("only a model file can be given without a keyword")
+            options.update(zip(["model"], mark.args, strict=False))
+            for name, value in mark.kwargs.items():
+                (given if name in taken or name not in OPTIONS else options)[name] = value
+        if SETTINGS_FIXTURE not in taken:
+            _check_that_all_are_taken(given, taken)
+        if bool(given) == ("model" in options):
+            raise Refusal('give either factors, as in os=["linux", "macos"], or a model file')
+
+        self.factors = {name: levels_of(name, levels) for name, levels in given.items()}
+        self.start = self._start(options, metafunc.definition.path.parent)
+        engine = Engine(self.start)
+        engine.close()
+        if not given:
+            for factor in engine.opening["factors"]:
+                self.factors[factor["name"]] = [level_of_a_file(own) for own in factor["levels"]]
+            if SETTINGS_FIXTURE not in taken:
+                _check_that_all_are_taken(self.factors, taken)
+        self.rows: list[Row] = list(dict.fromkeys(tuple(row) for row in engine.opening["tests"]))
+        self.warnings: list[str] = engine.opening["warnings"]
+        self.arguments = [name for name in self.factors if name in taken]
+        self.indirect = options.get("indirect", False)
+
+    def _start(self, options: dict[str, Any], folder: Path) -> Json:
+        request = {name: options[name] for name in FIELDS if name in options}
+        if self.factors:
+            request["factors"] = {
+                name: [level.name for level in levels] for name, levels in self.factors.items()
+            }
+        given = (options[name] for name in ("rules", "constraints") if name in options)
+        if rules := [text for own in given for text in rule_texts(own, self.factors)]:
+            request["constraints"] = rules
+        if "include" in options:
+            request["include"] = self._named(options["include"])
+        max_runs, model = options.get("max_runs"), options.get("model")
+        if max_runs is not None and not (type(max_runs) is int and 0 < max_runs < 2**32):
+            raise Refusal(f"max_runs must be a whole number above 0, not {max_runs!r}")
+        if "model" in options and not isinstance(model, str | os.PathLike):
+            raise Refusal(f"model must be the path of a file, not {model!r}")
+        path = None if model is None else str(folder / model)
+        return {"model": path, "request": request, "max_runs": max_runs}
+
+    def _named(self, rows: object) -> list[Json]:
+        """The rows of `include`, with each value under its name."""
+        if not isinstance(rows, list | tuple) or not all(isinstance(row, dict) for row in rows):
+            raise Refusal('include must be a list of tests, as in [{"os": "linux"}]')
+
+        def named(factor: str, value: object) -> object:
+            levels = self.factors.get(factor, [])
+            alike = (own for own in levels if type(own.value) is type(value))
+            same = (own.name for own in alike if own.value is value or own.value == value)
+            return next(same, value if isinstance(value, str | int | float) else repr(value))
+
+        return [{factor: named(factor, value) for factor, value in row.items()} for row in rows]
+
+    def levels(self, row: Row) -> dict[str, Level]:
+        places = zip(self.factors.items(), row, strict=True)
+        return {name: levels[place] for (name, levels), place in places}
+
+    def id(self, row: Row) -> str:
+        return "-".join(level.name for level in self.levels(row).values())
+
+    def rows_in(self, ids: str) -> Iterator[Row]:
+        """The rows whose id is a part of a test's, which may have other parameters too."""
+        factors = list(self.factors.values())
+        patterns = [[re.compile(f"(?:{as_in_an_id(own.name)})-") for own in f] for f in factors]
+        ids += "-"
+        found = [(dash.end(), tuple[int, ...]()) for dash in re.finditer("^|-", ids)]
+        for levels in patterns:
+            found = [
+                (match.end(), (*row, place))
+                for start, row in found
+                for place, pattern in enumerate(levels)
+                if (match := pattern.match(ids, start))
+            ]
+        return (row for _, row in found)
+
+
+def _check_that_all_are_taken(factors: Iterable[str], taken: list[str]) -> None:
+    for name in factors:
+        if name not in taken:
+            near = difflib.get_close_matches(name, [*taken, *OPTIONS], n=1)
+            raise Refusal(
+                f"the test has no argument for the factor {name!r}. "
+                + (f"Did you mean {near[0]!r}? " if near else "")
+                + f"Add one, or take all settings as a dict with the fixture {SETTINGS_FIXTURE}"
+            )

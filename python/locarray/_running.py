@@ -1,0 +1,160 @@
+"""The hooks that hand outcomes to a hunt, run the tests that it asks for, and show its answer."""
+
+import textwrap
+from collections.abc import Generator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pytest
+
+from locarray import _summary
+from locarray._collection import MEMBER, Member, row_of
+from locarray._hunt import run_of
+
+
+class Running:
+    """Under xdist a worker runs the tests, and what the controller shows comes in their reports."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self._config = config
+        self._folder: TemporaryDirectory[str] | None = None
+        self._session: pytest.Session | None = None
+        self._answers: dict[str, list[str]] = {}
+        self._notes: dict[str, list[str]] = {}
+        self._counted: set[str] = set()
+
+    def _root(self) -> Path:
+        if shared := getattr(self._config, "workerinput", {}).get("locarray"):
+            return Path(shared)
+        if not self._folder:
+            self._folder = TemporaryDirectory(prefix="locarray-")
+            self._config.add_cleanup(self._folder.cleanup)
+        return Path(self._folder.name)
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_configure_node(self, node: Any) -> None:
+        is_alone = self._config.getoption("dist") == "each"
+        node.workerinput["locarray"] = str(self._root() / (node.gateway.id if is_alone else "all"))
+
+    def pytest_sessionstart(self, session: pytest.Session) -> None:
+        self._session = session
+
+    def pytest_runtest_setup(self, item: pytest.Item) -> None:
+        if item.get_closest_marker("locarray") and not row_of(item):
+            pytest.fail(
+                "locarray: the marker came too late, or is on a test that pytest cannot give "
+                "parameters, such as a method of unittest.TestCase",
+                pytrace=False,
+            )
+
+    @pytest.hookimpl(hookwrapper=True, tryfirst=True)
+    def pytest_runtest_protocol(
+        self, item: pytest.Item, nextitem: pytest.Item | None
+    ) -> Generator[None, Any, None]:
+        """After the last of a hunt's first rows come its further tests."""
+        outcome = yield
+        member, session = item.stash.get(MEMBER, None), item.session
+        if not member or not member.is_first:
+            return
+        try:
+            while not outcome.excinfo and not _is_stopping(session) and member.hunt.pending:
+                further, member.hunt.pending = member.hunt.pending, None
+                # A worker of xdist reports only on the test that stands at its current place.
+                place = session.items.index(item)
+                session.items[place] = further
+                try:
+                    further.ihook.pytest_runtest_protocol(item=further, nextitem=nextitem)
+                finally:
+                    session.items[place] = item
+        except BaseException as error:
+            outcome.force_exception(error)
+        member.hunt.close()
+
+    @pytest.hookimpl(hookwrapper=True, trylast=True)
+    def pytest_runtest_teardown(self, item: pytest.Item) -> Generator[None, Any, None]:
+        """Asks the hunt between a test's own fixtures and the wider ones, which it may still need.
+
+        pytest has no hook at that point, so its one method for both is replaced for a moment.
+        """
+        member = item.stash.get(MEMBER, None)
+        if not member:
+            yield
+            return
+        state: Any = item.session._setupstate
+        tear_down = state.teardown_exact
+
+        def in_two_steps(nextitem: pytest.Item | None) -> None:
+            try:
+                call = pytest.CallInfo.from_call(
+                    lambda: tear_down(item.parent), "teardown", (KeyboardInterrupt, pytest.exit.Exception)
+                )
+                error = call.excinfo.value if call.excinfo else None
+                self._record(item, member, None if isinstance(error, pytest.skip.Exception) else error)
+                if error:
+                    raise error
+            finally:
+                if not member.hunt.pending or _is_stopping(item.session):
+                    tear_down(nextitem)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(state, "teardown_exact", in_two_steps)
+            yield
+
+    def _record(self, item: pytest.Item, member: Member, error: BaseException | None) -> None:
+        member.attempts.append(run_of(item, member.row, member.reports, error))
+        if member.is_first:
+            member.hunt.take_first(member.row, member.attempts, self._root())
+        else:
+            member.hunt.take(member.attempts[-1:])
+
+    @pytest.hookimpl(hookwrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, None]:
+        outcome = yield
+        member = item.stash.get(MEMBER, None)
+        if not member or outcome.excinfo:
+            return
+        report, hunt = outcome.get_result(), member.hunt
+        member.reports = [report] if report.when == "setup" else [*member.reports, report]
+        report.locarray = {
+            "title": hunt.title,
+            "is_further": not member.is_first and member.row not in hunt.plan.rows,
+            "note": (hunt.hindrance or _summary.STOPPED) if report.failed else None,
+            "answer": hunt.answer if report.when == "teardown" else None,
+        }
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        said = getattr(report, "locarray", None)
+        if not said:
+            return
+        if said["is_further"] and self._session and report.nodeid not in self._counted:
+            self._counted.add(report.nodeid)
+            self._session.testscollected += 1
+        if said["note"]:
+            self._notes[said["title"]] = [said["note"]]
+        if said["answer"]:
+            self._answers[said["title"]] = said["answer"]
+
+    @pytest.hookimpl(hookwrapper=True, tryfirst=True)
+    def pytest_terminal_summary(self, terminalreporter: Any) -> Generator[None, Any, None]:
+        """It comes last, where the list of failures cannot push it out of sight."""
+        yield
+        hunts = self._notes | self._answers
+        if hunts:
+            terminalreporter.section("locarray")
+        for title, lines in sorted(hunts.items()):
+            terminalreporter.line(title, bold=True)
+            for line in lines:
+                is_cause = line.startswith("Confirmed cause")
+                is_prose = line.endswith(".") and not line.startswith(" ")
+                for part in _wrapped(line) if is_prose and not is_cause else [line]:
+                    terminalreporter.line(f"  {part}", red=is_cause, bold=is_cause)
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, 96, break_long_words=False, break_on_hyphens=False)
+
+
+def _is_stopping(session: pytest.Session) -> bool:
+    return bool(session.shouldfail or session.shouldstop)

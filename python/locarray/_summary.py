@@ -1,0 +1,74 @@
+"""What the user reads at the end of the run."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator
+
+from locarray._engine import Json
+
+STOPPED = (
+    "The run ended before the hunt could go on, as it does with -x or --maxfail. "
+    "To find the cause, let all rows of this test run on one machine."
+)
+SWITCHED_OFF = "No hunt was made, because of --locarray-no-hunt."
+SELECTED = (
+    "No hunt was made, because only {} of the {} rows of this test were selected, and further "
+    "tests might be ones that you left out. To find the cause, select the whole test."
+)
+MARKED = (
+    "No hunt was made, because a hook gave marks to only some rows, and further tests would lack "
+    "them. Put such marks on the levels with pytest.param, or skip inside the test."
+)
+REASONS = {
+    "out_of_runs": "The limit on runs was reached. The marker's max_runs raises it.",
+    "nothing_passes": "The hunt gave up. If you know settings that work, give them in include.",
+    "surroundings": (
+        "A test that had passed now fails every time, so something other than the settings has "
+        "broken, such as state that an earlier test left behind. The failures since then were "
+        "set aside."
+    ),
+}
+SHOWN_RUNS = 5
+
+
+def lines(end: Json, tests: list[str]) -> Iterator[str]:
+    """`tests` has the argument by which pytest runs each of the hunt's runs again."""
+    report = end["report"]
+
+    def test_of(run: Json) -> str:
+        return tests[int(run["test_id"].removeprefix("t")) - 1]
+
+    for cause in report["causes"]:
+        example, count = cause["example"], len(cause["tests"])
+        yield f"{'Confirmed cause' if cause['confirmed'] else 'Suspect'}: {_joined(cause['settings'])}"
+        failed = "1 run with these settings" if count == 1 else f"{count} runs with these settings"
+        message = example["output"].partition("\n")[0]
+        yield f"  {failed} failed, and none passed. One ended with: {message}"
+        if not cause["confirmed"]:
+            yield "  That does not settle it: other settings may be involved, or be the real cause."
+        if twins := cause["indistinguishable"]:
+            yield f"  No test can tell it from: {', '.join(map(_joined, twins))}."
+        yield f"  To see it again, run: {_command(test_of(example))}"
+        if cause["rule"]:
+            yield f"  To leave it out, add this rule: {cause['rule']}"
+    for skip in report["skips"]:
+        heading = "Skipped with" if skip["confirmed"] else "Perhaps skipped with"
+        yield f"{heading}: {_joined(skip['settings'])}"
+    for kind, heading in [
+        ("flaky", "Flaky, since the same test also passed"),
+        ("unexplained", "Failed, with no cause found"),
+    ]:
+        yield from (f"{heading}: {test_of(run)}" for run in report[kind][:SHOWN_RUNS])
+    yield report["summary"]
+    if end["reason"] != "finished":
+        yield REASONS[end["reason"]]
+
+
+def _joined(settings: Json) -> str:
+    spelt = {name: str(own).lower() if type(own) is bool else own for name, own in settings.items()}
+    return " & ".join(f"{name}={level}" for name, level in spelt.items())
+
+
+def _command(test: str) -> str:
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["pytest", test])

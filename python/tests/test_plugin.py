@@ -1,0 +1,306 @@
+"""Runs real pytest sessions with the installed package."""
+
+import itertools
+import re
+import shlex
+import subprocess
+import sys
+from textwrap import dedent
+
+import pytest
+
+FACTORS = {
+    "os": ["linux", "macos", "bsd"],
+    "tls": [True, False],
+    "retries": [0, 1, 5],
+    "db": ["pg", "my"],
+    "zip": ["on", "off"],
+}
+HEAD = f"""
+import pytest
+marked = pytest.mark.locarray(**{FACTORS})
+def log(*values):
+    with open("log", "a") as file:
+        print(repr(values), file=file)
+"""
+BUGGY = """
+@marked
+def test_it(os, tls, retries, db, zip):
+    log(os, tls, retries, db, zip)
+    assert not (os == "linux" and tls is False), "no handshake"
+    assert not (retries == 5 and db == "my"), "deadlock"
+"""
+BUGS = {"os=linux & tls=False", "retries=5 & db=my"}
+
+
+@pytest.fixture
+def run(pytester):
+    def run(source, *arguments):
+        pytester.makepyfile(test_app=HEAD + dedent(source))
+        (pytester.path / "log").write_text("")
+        result = pytester.runpytest_subprocess("--strict-markers", *arguments, timeout=300)
+        result.text = " ".join(result.stdout.str().split())
+        result.causes = set(re.findall(r"^  Confirmed cause: (.*)", result.stdout.str(), re.M))
+        result.log = [eval(line) for line in (pytester.path / "log").read_text().splitlines()]
+        assert "INTERNALERROR" not in result.text
+        return result
+
+    return run
+
+
+def combinations(rows, size=2):
+    return {own for row in rows for own in itertools.combinations(enumerate(row), size)}
+
+
+EVERY_TEST = list(itertools.product(*FACTORS.values()))
+
+
+@pytest.mark.parametrize(("strength", "most"), [(2, 10), (3, 24)])
+def test_a_sound_program_gets_a_few_rows_with_every_combination(run, strength, most):
+    result = run(f"""
+        @marked
+        @pytest.mark.locarray(strength={strength})
+        def test_it(os, tls, retries, db, zip): log(os, tls, retries, db, zip)
+    """)
+    result.assert_outcomes(passed=len(result.log))
+    assert len(result.log) <= most
+    assert combinations(result.log, strength) == combinations(EVERY_TEST, strength)
+    assert "= locarray =" not in result.text
+
+
+@pytest.mark.parametrize("flags", [[], ["-k", "test_it"], ["-n", "2"], ["--timeout", "200"]])
+def test_both_causes_are_confirmed_in_the_same_run(run, flags):
+    result = run(BUGGY, *flags)
+    assert (result.ret, result.causes) == (1, BUGS)
+    assert len(result.log) < len(EVERY_TEST) * 2 / 3
+    assert sum(result.parseoutcomes().values()) == len(result.log)
+    assert f"The hunt finished after {len(result.log)} runs" in result.text
+    assert max(map(int, re.findall(r"\[ *(\d+)%\]", result.text))) == 100
+
+
+def test_any_test_of_a_hunt_can_be_run_again_by_its_id(run):
+    first = run(BUGGY, "-rf")
+    failed = set(re.findall(r"FAILED (\S+)", first.text))
+    opening = set(re.findall(r"test_app.py::\S+", run(BUGGY, "--collect-only", "-q").text))
+    assert failed - opening
+    run(BUGGY, "--last-failed").assert_outcomes(failed=len(failed))
+    run(BUGGY, min(failed - opening)).assert_outcomes(failed=1)
+    shown = re.search("To see it again, run: pytest (.*)", first.stdout.str())[1]
+    run(BUGGY, *shlex.split(shown)).assert_outcomes(failed=1)
+
+
+def test_a_flaky_failure_is_blamed_on_no_setting(run):
+    result = run("""
+        calls = []
+        @marked
+        def test_it(os, tls, retries, db, zip):
+            calls.append(os)
+            assert len(calls) != 3
+    """)
+    assert not result.causes
+    assert "1 failure was flaky" in result.text
+
+
+def test_a_plugin_that_repeats_failures_does_not_disturb_the_hunt(run):
+    assert run(BUGGY, "--reruns", "1").causes == BUGS
+
+
+def test_state_that_one_test_leaves_behind_is_blamed_on_no_setting(run):
+    result = run("""
+        calls = []
+        @pytest.mark.locarray(**{name: range(3) for name in "abcdefgh"})
+        def test_it(locarray_settings):
+            calls.append(1)
+            assert len(calls) < 13
+    """)
+    assert not result.causes
+    assert "something other than the settings has broken" in result.text
+
+
+def test_levels_are_the_very_objects_that_were_given(run):
+    result = run("""
+        import enum
+        class Mode(enum.Enum):
+            FAST = 1
+            SAFE = 2
+        THINGS = [[1], {"a": 2}, None, 1, "1", True, 1.0, "", "é\\n\\"", "~x", "A", "a", len, b"\\xff"]
+        @pytest.mark.locarray(thing=THINGS, mode=Mode, seed=[1, 2], only=[object()])
+        def test_it(thing, mode, seed, only):
+            log([own is thing for own in THINGS].index(True))
+            assert not (thing is THINGS[4] and mode is Mode.SAFE)
+            assert thing is not THINGS[1]
+    """)
+    assert {place for (place,) in result.log} == set(range(14))
+    assert result.causes == {"thing='1' & mode=SAFE", "thing=thing1"}
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        """['IF [os] = "bsd" THEN [tls] = true AND [retries] < 5;']""",
+        """lambda os, tls, retries: os != "bsd" or (tls and retries < 5)""",
+    ],
+)
+def test_no_test_breaks_a_rule(run, rules):
+    result = run(BUGGY.replace("@marked", f"@marked\n@pytest.mark.locarray(rules={rules})"))
+    valid = [row for row in EVERY_TEST if row[0] != "bsd" or (row[1] and row[2] < 5)]
+    assert set(result.log) <= set(valid)
+    assert combinations(result.log) == combinations(valid)
+    assert result.causes == BUGS
+
+
+def test_a_model_file_lies_beside_the_test(pytester, run):
+    pytester.makefile(".pict", app="os: a, b, c\nfile system: x, y\nn: 1, 2\n[os] <> \"c\";")
+    pytester.makefile(".json", app='{"factors": {"v": [1.10, 2], "on": [true, false]}}')
+    result = run("""
+        @pytest.mark.locarray("app.pict")
+        def test_text(os, locarray_settings):
+            assert os != "c"
+            assert (locarray_settings["file system"], locarray_settings["n"]) != ("y", "2")
+        @pytest.mark.locarray(model="app.json")
+        def test_typed(v, on):
+            assert not (v == 1.1 and type(v) is float and on is True)
+    """)
+    assert result.causes == {"file system=y & n=2", "v=1.10 & on=true"}
+
+
+def test_included_rows_come_first(run):
+    marker = '@marked\n@pytest.mark.locarray(include=[{"os": "bsd", "tls": False, "retries": 1}])'
+    assert run(BUGGY.replace("@marked", marker)).log[0][:3] == ("bsd", False, 1)
+
+
+def test_fixtures_are_made_as_often_as_their_scope_says_and_their_faults_count(run):
+    result = run("""
+        @pytest.fixture(scope="module")
+        def wide():
+            log("up")
+            yield
+            log("down")
+        @pytest.fixture
+        def server(wide, os, db, retries):
+            assert (os, db) != ("macos", "pg")
+            yield []
+            assert retries != 1
+        class TestIt:
+            @marked
+            def test_it(self, server, tls, zip):
+                assert not server and not hasattr(self, "used")
+                server.append(1)
+                self.used = True
+    """)
+    assert result.causes == {"os=macos & db=pg", "retries=1"}
+    assert result.log == [("up",), ("down",)]
+
+
+@pytest.mark.parametrize("flags", [[], ["-n", "2"]])
+def test_each_choice_of_other_parameters_has_its_own_hunt(run, flags):
+    source = """
+        @pytest.fixture(scope="module", params=["old", "new"])
+        def api(request): return request.param
+        @pytest.fixture
+        def db(request): return request.param.upper()
+        @marked
+        @pytest.mark.locarray(indirect=["db"])
+        def test_it(api, os, tls, retries, db, zip):
+            assert (api, db) != ("old", "MY") and (api, os, zip) != ("new", "bsd", "on")
+        def test_after(): pass
+    """
+    result = run(source, *flags)
+    assert "test_it[old-...] Confirmed cause: db=my " in result.text
+    assert "test_it[new-...] Confirmed cause: os=bsd & zip=on " in result.text
+    assert len(result.causes) == 2
+
+
+def test_an_async_test_is_hunted(run):
+    assert run(BUGGY.replace("def ", "@pytest.mark.asyncio\nasync def ")).causes == BUGS
+
+
+def test_the_pairs_of_skipped_rows_are_tested_in_others(run):
+    result = run("""
+        @marked
+        @pytest.mark.locarray(zip=["on", pytest.param("off", marks=pytest.mark.skip)])
+        def test_it(os, tls, retries, db, zip):
+            if (os, db) == ("bsd", "my"):
+                pytest.skip()
+            log(os, tls, retries, db, zip)
+    """)
+    runnable = [row for row in EVERY_TEST if row[4] == "on" and (row[0], row[3]) != ("bsd", "my")]
+    assert (result.ret, combinations(result.log)) == (0, combinations(runnable))
+    assert "Skipped with: zip=off" in result.text
+
+
+def test_a_test_that_is_always_skipped_starts_no_hunt(run):
+    result = run(BUGGY.replace("@marked", "@marked\n@pytest.mark.skip"))
+    assert result.parseoutcomes()["skipped"] <= 10
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["-x"], "as it does with -x"),
+        (["-k", "not bsd"], "rows of this test were selected"),
+        (["-k", "not bsd", "-n", "2"], "rows of this test were selected"),
+        (["--locarray-no-hunt"], "because of --locarray-no-hunt"),
+    ],
+)
+def test_it_says_why_it_cannot_hunt(run, flags, words):
+    result = run(BUGGY, *flags)
+    assert (result.ret, result.causes, words in result.text) == (1, set(), True)
+    assert len(result.log) <= 10
+
+
+def test_a_hunt_ends_at_its_limit_or_at_maxfail(run):
+    limited = run(BUGGY.replace("@marked", "@marked\n@pytest.mark.locarray(max_runs=12)"))
+    assert (len(limited.log), limited.causes) == (12, set())
+    assert "Suspect:" in limited.text and "max_runs raises it" in limited.text
+    most = run(BUGGY, "--locarray-no-hunt").parseoutcomes()["failed"] + 1
+    assert run(BUGGY, f"--maxfail={most}").parseoutcomes()["failed"] == most
+
+
+def test_a_row_that_a_hook_skips_is_not_run_by_the_hunt(pytester, run):
+    pytester.makeconftest("""
+        import pytest
+        def pytest_collection_modifyitems(items):
+            for item in items:
+                if "bsd" in item.name:
+                    item.add_marker(pytest.mark.skip)
+    """)
+    result = run(BUGGY)
+    assert "bsd" not in {row[0] for row in result.log}
+    assert "a hook gave marks to only some rows" in result.text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("", "give either factors"),
+        ("a='xy'", "must be a list"),
+        ("a={1, 2}", "are a set"),
+        ("a=[]", "level"),
+        ("a=[1, 2], strenght=3", "Did you mean 'strength'?"),
+        ("a=[1, 2], strength=0", "strength"),
+        ("a=[1, 2], rules='[b] = 1;'", "no factor"),
+        ("a=[1, 2], rules=lambda b: b", "must be some of the factors"),
+        ("a=[1, 2], rules=lambda a: False", "no test"),
+        ("'missing.pict'", "missing.pict"),
+    ],
+)
+def test_a_wrong_marker_is_an_error_that_names_the_cause(run, arguments, words):
+    result = run(f"@pytest.mark.locarray({arguments})\ndef test_it(a): pass")
+    assert result.ret == pytest.ExitCode.INTERRUPTED
+    assert words in result.text.partition("In test_it: locarray: ")[2].partition("==")[0]
+
+
+def test_a_marker_that_cannot_work_is_not_passed_over(run):
+    result = run("""
+        import unittest
+        class TestIt(unittest.TestCase):
+            @marked
+            def test_it(self): pass
+    """)
+    result.assert_outcomes(errors=1)
+
+
+def test_the_module_runs_the_command():
+    shown = subprocess.check_output([sys.executable, "-m", "locarray", "--version"], env={})
+    assert shown.startswith(b"locarray ")
