@@ -54,7 +54,9 @@ def serve(start, tmp_path):
         command = [TARGET / "debug/locarray", "serve", "--bind", "127.0.0.1:0", *flags]
         env = {"HOME": str(tmp_path)} | env
         said = ""
-        for line in start(*command, cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True).stderr:
+        for line in start(
+            *command, cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True
+        ).stderr:
             if "listening on " in line:
                 return line.split()[-1]
             said += line

@@ -48,7 +48,9 @@ def present(folder):
     openssl(f"req {key} -subj /CN=db -keyout db.key -out db.csr")
     for name, address in [("good", "IP:127.0.0.1"), ("elsewhere", "DNS:db.example.com")]:
         (folder / "names").write_text(f"subjectAltName={address}")
-        openssl(f"x509 -req -in db.csr -CA right.crt -CAkey right.key -extfile names -out {name}.crt")
+        openssl(
+            f"x509 -req -in db.csr -CA right.crt -CAkey right.key -extfile names -out {name}.crt"
+        )
     openssl("x509 -req -in db.csr -CA right.crt -CAkey right.key -out old.crt")
     openssl("req -x509 -key db.key -subj /CN=127.0.0.1 -out own.crt")
     if os.geteuid() == 0:
@@ -109,7 +111,9 @@ def test_it_agrees_with_libpq(serve, database, folder, present, certificate, que
     assert refusal in answer if refusal else runs_a_job(answer)
     if not refusal:
         ours = "pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE application_name = 'locarray'"
-        assert psql(URL, f"SELECT bool_and(ssl) FROM {ours}").stdout.strip() == "ft"[bool(certificate)]
+        assert (
+            psql(URL, f"SELECT bool_and(ssl) FROM {ours}").stdout.strip() == "ft"[bool(certificate)]
+        )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +126,9 @@ def test_it_agrees_with_libpq(serve, database, folder, present, certificate, que
         ("own", "sslmode=require&sslrootcert={}/own.crt", "CA:FALSE"),
     ],
 )
-def test_where_it_is_stricter_it_says_why(serve, database, folder, present, certificate, query, cause):
+def test_where_it_is_stricter_it_says_why(
+    serve, database, folder, present, certificate, query, cause
+):
     present(certificate)
     assert cause in serve("--database-url", f"{database}?{query.format(folder)}")
 

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from stage import MOST_ROUNDS, Played, Stage
+import yaml
+from stage import MOST_ROUNDS, PROJECT, Played, Stage
 
 Node = dict[str, Any]
 PASSED_OVER = {"actions/cache/restore@v4", "actions/cache/save@v4", "actions/upload-artifact@v4"}
@@ -41,26 +42,45 @@ def expand(texts: dict[str, str], context: Node) -> dict[str, str]:
     return {name: re.sub(r"\$\{\{(.+?)\}\}", value, text) for name, text in texts.items()}
 
 
-def play_job(stage: Stage, workflow: Node, job: Node, shared: Node, matrix: Node) -> Node:
-    folder, home = stage.folder(), stage.folder()
-    context: Node = shared | {"matrix": matrix, "steps": {}, "always()": True, "failure()": False}
-    env = shared["runner_env"] | expand(workflow.get("env", {}), context)
-    env |= {"HOME": str(home), "GITHUB_STEP_SUMMARY": str(home / "summary")}
-    shell = ["bash", "-eo", "pipefail"] if "defaults" in workflow else ["bash", "-e"]
-    for place, step in enumerate(job["steps"]):
+def play_steps(stage: Stage, steps: list[Node], context: Node, env: Node, folder: Path) -> None:
+    for step in steps:
         condition = step.get("if", "always()")
         needs_success = "()" not in step.get("if", "")
         if (needs_success and context["failure()"]) or not evaluate(condition, context):
             continue
+        own = env | expand(step.get("env", {}), context)
         if step.get("uses") == "actions/checkout@v4":
-            stage.check_out(folder)
+            if path := step.get("with", {}).get("path"):
+                (folder / path).symlink_to(PROJECT)
+            else:
+                stage.check_out(folder)
+        elif step.get("uses", "").startswith("./"):
+            action = yaml.safe_load((folder / step["uses"] / "action.yml").read_text())
+            inputs = {name: spec.get("default") for name, spec in action["inputs"].items()}
+            inner = context | {"inputs": inputs | expand(step["with"], context), "steps": {}}
+            own["GITHUB_ACTION_PATH"] = str(folder / step["uses"])
+            play_steps(stage, action["runs"]["steps"], inner, own, folder)
+            outputs = {name: spec["value"] for name, spec in action["outputs"].items()}
+            context["steps"][step.get("id")] = {"outputs": expand(outputs, inner)}
+            context["failure()"] = inner["failure()"]
         elif step.get("uses") not in PASSED_OVER:
-            output = home / f"output-{place}"
+            output = stage.folder() / "output"
             output.touch()
-            own = env | expand(step.get("env", {}), context) | {"GITHUB_OUTPUT": str(output)}
+            own["GITHUB_OUTPUT"] = str(output)
+            is_bash = step.get("shell", context["shell"]) == "bash"
+            shell = ["bash", "-eo", "pipefail"] if is_bash else ["bash", "-e"]
             context["failure()"] |= not stage.run(shell, step["run"], folder, own)
             outputs = dict(line.split("=", 1) for line in output.read_text().splitlines())
             context["steps"][step.get("id")] = {"outputs": outputs}
+
+
+def play_job(stage: Stage, workflow: Node, job: Node, shared: Node, matrix: Node) -> Node:
+    home = stage.folder()
+    context: Node = shared | {"matrix": matrix, "steps": {}, "always()": True, "failure()": False}
+    context["shell"] = workflow.get("defaults", {}).get("run", {}).get("shell")
+    env = shared["runner_env"] | expand(workflow.get("env", {}), context)
+    env |= {"HOME": str(home), "GITHUB_STEP_SUMMARY": str(home / "summary")}
+    play_steps(stage, job["steps"], context, env, stage.folder())
     return {
         "failed": context["failure()"],
         "outputs": expand(job.get("outputs", {}), context),
@@ -74,6 +94,9 @@ def play_once(stage: Stage, workflow: Node, inputs: Node, dispatch: Path) -> Pla
         "GITHUB_RUN_ATTEMPT": "1",
         "GITHUB_REPOSITORY": "shop/app",
         "GITHUB_REF_NAME": "main",
+        "RUNNER_OS": "Linux",
+        "RUNNER_ARCH": "X64",
+        "RUNNER_TEMP": str(stage.folder()),
         "DISPATCH": str(dispatch),
     }
     context: Node = {

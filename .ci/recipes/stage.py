@@ -7,15 +7,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import mkdtemp
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "ci"
+PROJECT = Path(__file__).resolve().parents[2]
+EXAMPLES = PROJECT / "examples" / "ci"
 MOST_ROUNDS = 20
 
 # Building locarray again would take minutes, so this gives the binary that is built already.
 CARGO = """#!/bin/sh
 set -eu
-[ "$1 $2 $3 $5 $7" = "install --locked --git --rev --root" ] && [ -n "$4" ] && [ -n "$6" ]
-mkdir -p "$8/bin"
-ln -sf "$LOCARRAY" "$8/bin/locarray"
+case "$*" in
+    "install --locked --git "?*" --rev "?*" --root "*) root=$8 ;;
+    "install --locked --path "?*" --root "*) root=$6 && test -f "$4/Cargo.toml" || exit 1 ;;
+    *) exit 1 ;;
+esac
+mkdir -p "$root/bin"
+ln -sf "$LOCARRAY" "$root/bin/locarray"
 """
 GH = """#!/bin/sh
 set -eu

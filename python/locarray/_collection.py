@@ -90,7 +90,9 @@ class Collection:
     ) -> pytest.Item:
         (collector, name, obj), self._wanted = source, (hunts[place].plan, row)
         try:
-            made = collector.ihook.pytest_pycollect_makeitem(collector=collector, name=name, obj=obj)
+            made = collector.ihook.pytest_pycollect_makeitem(
+                collector=collector, name=name, obj=obj
+            )
         finally:
             self._wanted = None
         item: pytest.Item = made[place]

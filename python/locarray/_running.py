@@ -87,10 +87,14 @@ class Running:
         def in_two_steps(nextitem: pytest.Item | None) -> None:
             try:
                 call = pytest.CallInfo.from_call(
-                    lambda: tear_down(item.parent), "teardown", (KeyboardInterrupt, pytest.exit.Exception)
+                    lambda: tear_down(item.parent),
+                    "teardown",
+                    (KeyboardInterrupt, pytest.exit.Exception),
                 )
                 error = call.excinfo.value if call.excinfo else None
-                self._record(item, member, None if isinstance(error, pytest.skip.Exception) else error)
+                self._record(
+                    item, member, None if isinstance(error, pytest.skip.Exception) else error
+                )
                 if error:
                     raise error
             finally:

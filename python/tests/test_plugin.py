@@ -150,7 +150,7 @@ def test_no_test_breaks_a_rule(run, rules):
 
 
 def test_a_model_file_lies_beside_the_test(pytester, run):
-    pytester.makefile(".pict", app="os: a, b, c\nfile system: x, y\nn: 1, 2\n[os] <> \"c\";")
+    pytester.makefile(".pict", app='os: a, b, c\nfile system: x, y\nn: 1, 2\n[os] <> "c";')
     pytester.makefile(".json", app='{"factors": {"v": [1.10, 2], "on": [true, false]}}')
     result = run("""
         @pytest.mark.locarray("app.pict")
