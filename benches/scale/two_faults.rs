@@ -7,7 +7,7 @@ use crate::Result;
 use crate::cases::Case;
 use crate::runs;
 
-type RowSet = [u64; 4];
+type RowSet = [u64; 5];
 /// Columns with their levels, and the rows that have them all.
 type Interaction = (Vec<(usize, u32)>, RowSet);
 
