@@ -1,4 +1,4 @@
-"""The outcomes of a hunt's first rows, in a folder that the workers of xdist share."""
+"""What the processes of xdist must know of each other's tests, in a folder that they share."""
 
 import hashlib
 import json
@@ -7,9 +7,20 @@ from pathlib import Path
 from locarray._engine import Json
 
 
+def _file_name(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+
+def stand_in(root: Path, first_row: str) -> Path:
+    """The file that names the further test which is running in the place of a first row."""
+    return root / f"{_file_name(first_row)}.running"
+
+
 class Board:
+    """The outcomes of a hunt's first rows."""
+
     def __init__(self, root: Path, hunt: str) -> None:
-        self._folder = root / hashlib.sha256(hunt.encode(errors="replace")).hexdigest()
+        self._folder = root / _file_name(hunt)
 
     def post(self, place: int, runs: list[Json]) -> None:
         """Replaces what is known of a row, in one step."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import pytest
 
-from locarray import _summary
+from locarray import _hooks, _summary
 from locarray._engine import Json, Refusal, Row
 from locarray._hunt import Hunt
 from locarray._levels import as_in_an_id
@@ -29,7 +29,7 @@ class Member:
     row: Row
     is_first: bool
     # The marks that it had when it was collected.
-    mark_count: int = 0
+    marks: list[pytest.Mark] = field(default_factory=list)
     reports: list[pytest.TestReport] = field(default_factory=list)
     attempts: list[Json] = field(default_factory=list)
 
@@ -51,6 +51,13 @@ class Collection:
         if not metafunc.definition.get_closest_marker("locarray"):
             return
         plan, rows = (self._wanted[0], [self._wanted[1]]) if self._wanted else _opening(metafunc)
+
+        # The test will be collected again, which an iterator of parameters would not survive.
+        for mark in metafunc.definition.iter_markers("parametrize"):
+            listed = (list(own) if isinstance(own, Iterator) else own for own in mark.args)
+            object.__setattr__(mark, "args", tuple(listed))
+            if isinstance(values := mark.kwargs.get("argvalues"), Iterator):
+                object.__setattr__(mark, "kwargs", {**mark.kwargs, "argvalues": list(values)})
 
         def param(row: Row) -> Any:
             levels = plan.levels(row)
@@ -79,7 +86,7 @@ class Collection:
             if place not in hunts:
                 collect = partial(self._further, (collector, name, obj), hunts, place)
                 hunts[place] = Hunt(plan, _title(item, plan.id(row), place), collect)
-            item.stash[MEMBER] = Member(hunts[place], row, True, len(item.own_markers))
+            item.stash[MEMBER] = Member(hunts[place], row, True, list(item.own_markers))
 
     def _further(
         self,
@@ -95,7 +102,10 @@ class Collection:
             )
         finally:
             self._wanted = None
+        if len(made) != len(hunts):
+            raise Refusal("the test has other parameters each time that it is collected.")
         item: pytest.Item = made[place]
+        _hooks.replay(item, hunts[place].late_marks)
         item.stash[MEMBER] = Member(hunts[place], row, is_first=False)
         return item
 
@@ -103,15 +113,16 @@ class Collection:
         selected = defaultdict[Hunt, list[list[pytest.Mark]]](list)
         for item in session.items:
             if member := item.stash.get(MEMBER, None):
-                late = item.own_markers[member.mark_count :]
-                selected[member.hunt].append(late)
+                selected[member.hunt].append(_hooks.late_marks(item, member.marks))
         for hunt, marks in selected.items():
-            hunt.late_marks = marks[0]
+            spelt = [set(map(repr, own)) for own in marks]
+            shared = set.intersection(*spelt)
+            hunt.late_marks = [mark for mark in marks[0] if repr(mark) in shared]
             if session.config.getoption("locarray_no_hunt"):
                 hunt.hindrance = _summary.SWITCHED_OFF
             elif len(marks) < len(hunt.plan.rows):
                 hunt.hindrance = _summary.SELECTED.format(len(marks), len(hunt.plan.rows))
-            elif len({frozenset(mark.name for mark in own) for own in marks}) > 1:
+            elif set.union(*spelt) != shared and not _hooks.project_has_one(session.config):
                 hunt.hindrance = _summary.MARKED
 
 
@@ -124,7 +135,9 @@ def _opening(metafunc: pytest.Metafunc) -> tuple[Plan, list[Row]]:
         for warning in plan.warnings:
             metafunc.definition.warn(pytest.PytestWarning(f"locarray: {warning}"))
         named = (row for ids in _named_ids(metafunc) for row in plan.rows_in(ids))
-        return plan, list(dict.fromkeys([*plan.rows, *named]))
+        return plan, plan.rows + plan.valid(
+            list(dict.fromkeys(r for r in named if r not in plan.rows))
+        )
     pytest.fail(message, pytrace=False)
 
 

@@ -39,7 +39,7 @@ class Engine:
             raise Refusal(f"cannot start locarray: {error}") from None
         self.opening = self.ask(start)
 
-    def ask(self, message: Json | list[Json]) -> Json:
+    def ask(self, message: Json) -> Json:
         process = self._process
         assert process.stdin and process.stdout and process.stderr
         try:

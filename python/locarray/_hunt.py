@@ -22,7 +22,7 @@ class Hunt:
     title: str
     # Collects the test once more, for any row.
     collect: Callable[[Row], pytest.Item]
-    # The marks that hooks have given to all its first rows.
+    # The marks that hooks have given to every one of its first rows.
     late_marks: list[pytest.Mark] = field(default_factory=list)
     # Why it may not go beyond its first rows.
     hindrance: str | None = None
@@ -55,16 +55,13 @@ class Hunt:
         runs, self._runs = runs if self._engine else self._runs + runs, self._runs + runs
         try:
             self._engine = self._engine or Engine(self.plan.start)
-            answer = self._engine.ask(runs)
-        except Refusal as refusal:
-            self.answer = [f"The hunt broke off: {refusal}"]
-        else:
+            answer = self._engine.ask({"runs": runs})
             if "next" in answer:
                 self.answer, self.pending = None, self.collect(tuple(answer["next"]))
-                self.pending.own_markers.extend(self.late_marks)
-                self.pending.keywords.update({mark.name: mark for mark in self.late_marks})
                 return
             self.answer = list(_summary.lines(answer["end"], [run["test"] for run in self._runs]))
+        except Refusal as refusal:
+            self.answer = [f"The hunt broke off: {refusal}"]
         self.close()
 
     def close(self) -> None:
@@ -88,7 +85,8 @@ def run_of(
     elif error:
         ending, message = "teardown", f"{type(error).__name__}: {error}"
     else:
-        return run | {"outcome": "skip" if any(report.skipped for report in reports) else "pass"}
+        # The reports of any subtests come before the test's own.
+        return run | {"outcome": "skip" if reports[-1].skipped else "pass"}
     return run | {"outcome": "fail", "ending": ending, "output": message[:MOST_MESSAGE_CHARACTERS]}
 
 

@@ -1,9 +1,11 @@
 """What a marker asks for: the model of one test function, and its first rows."""
 
 import difflib
+import itertools
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +58,8 @@ class Plan:
             request["factors"] = {
                 name: [level.name for level in levels] for name, levels in self.factors.items()
             }
+            if sum(len(levels) > 1 for levels in self.factors.values()) < 2:
+                request.setdefault("strength", 1)
         given = (options[name] for name in ("rules", "constraints") if name in options)
         if rules := [text for own in given for text in rule_texts(own, self.factors)]:
             request["constraints"] = rules
@@ -76,9 +80,10 @@ class Plan:
 
         def named(factor: str, value: object) -> object:
             levels = self.factors.get(factor, [])
-            alike = (own for own in levels if type(own.value) is type(value))
-            same = (own.name for own in alike if own.value is value or own.value == value)
-            return next(same, value if isinstance(value, str | int | float) else repr(value))
+            same = (own.name for own in levels if own.value is value)
+            equal = (own.name for own in levels if _are_equal(own.value, value))
+            plain = value if isinstance(value, str | int | float) else repr(value)
+            return next(itertools.chain(same, equal), plain)
 
         return [{factor: named(factor, value) for factor, value in row.items()} for row in rows]
 
@@ -88,6 +93,13 @@ class Plan:
 
     def id(self, row: Row) -> str:
         return "-".join(level.name for level in self.levels(row).values())
+
+    def valid(self, rows: list[Row]) -> list[Row]:
+        """Those that the rules allow."""
+        if not rows:
+            return []
+        with closing(Engine(self.start)) as engine:
+            return list(itertools.compress(rows, engine.ask({"check": rows})["valid"]))
 
     def rows_in(self, ids: str) -> Iterator[Row]:
         """The rows whose id is a part of a test's, which may have other parameters too."""
@@ -103,6 +115,11 @@ class Plan:
                 if (match := pattern.match(ids, start))
             ]
         return (row for _, row in found)
+
+
+def _are_equal(first: object, second: object) -> bool:
+    """Arrays compare cell by cell, which gives no plain answer."""
+    return type(first) is type(second) and (first == second) is True
 
 
 def _check_that_all_are_taken(factors: Iterable[str], taken: list[str]) -> None:

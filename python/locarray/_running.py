@@ -9,6 +9,7 @@ from typing import Any
 import pytest
 
 from locarray import _summary
+from locarray._board import stand_in
 from locarray._collection import MEMBER, Member, row_of
 from locarray._hunt import run_of
 
@@ -37,6 +38,14 @@ class Running:
         is_alone = self._config.getoption("dist") == "each"
         node.workerinput["locarray"] = str(self._root() / (node.gateway.id if is_alone else "all"))
 
+    @pytest.hookimpl(optionalhook=True, tryfirst=True)
+    def pytest_handlecrashitem(self, crashitem: str, report: pytest.TestReport) -> None:
+        """xdist knows only the first rows, and would blame one for the crash of a further test."""
+        further = stand_in(self._root() / "all", crashitem)
+        if further.exists():
+            report.nodeid = further.read_bytes().decode()
+            report.longrepr = str(report.longrepr).replace(crashitem, report.nodeid)
+
     def pytest_sessionstart(self, session: pytest.Session) -> None:
         self._session = session
 
@@ -63,11 +72,12 @@ class Running:
                 # A worker of xdist reports only on the test that stands at its current place.
                 place = session.items.index(item)
                 session.items[place] = further
+                stand_in(self._root(), item.nodeid).write_bytes(further.nodeid.encode())
                 try:
                     further.ihook.pytest_runtest_protocol(item=further, nextitem=nextitem)
                 finally:
                     session.items[place] = item
-        except BaseException as error:
+        except BaseException as error:  # noqa: BLE001 - A wrapper must hand it on, not raise it.
             outcome.force_exception(error)
         member.hunt.close()
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from locarray._engine import Json
 
 STOPPED = (
-    "The run ended before the hunt could go on, as it does with -x or --maxfail. "
-    "To find the cause, let all rows of this test run on one machine."
+    "The hunt could not finish, because the run was cut short, as by -x, --maxfail, Ctrl-C or a "
+    "crash. To find the cause, run the test again to its end."
 )
 SWITCHED_OFF = "No hunt was made, because of --locarray-no-hunt."
 SELECTED = (
@@ -17,8 +17,8 @@ SELECTED = (
     "tests might be ones that you left out. To find the cause, select the whole test."
 )
 MARKED = (
-    "No hunt was made, because a hook gave marks to only some rows, and further tests would lack "
-    "them. Put such marks on the levels with pytest.param, or skip inside the test."
+    "No hunt was made, because a plugin gave marks to only some rows, and further tests would "
+    "lack them. Put such marks on the values with pytest.param, or give them in conftest.py."
 )
 REASONS = {
     "out_of_runs": "The limit on runs was reached. The marker's max_runs raises it.",

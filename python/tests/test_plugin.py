@@ -40,7 +40,9 @@ def run(pytester):
         (pytester.path / "log").write_text("")
         result = pytester.runpytest_subprocess("--strict-markers", *arguments, timeout=300)
         result.text = " ".join(result.stdout.str().split())
-        result.causes = set(re.findall(r"^  Confirmed cause: (.*)", result.stdout.str(), re.M))
+        result.causes = set(
+            re.findall(r"^  Confirmed cause: (.*)", result.stdout.str(), re.MULTILINE)
+        )
         result.log = [eval(line) for line in (pytester.path / "log").read_text().splitlines()]
         assert "INTERNALERROR" not in result.text
         return result
@@ -237,7 +239,7 @@ def test_a_test_that_is_always_skipped_starts_no_hunt(run):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (["-x"], "as it does with -x"),
+        (["-x"], "as by -x"),
         (["-k", "not bsd"], "rows of this test were selected"),
         (["-k", "not bsd", "-n", "2"], "rows of this test were selected"),
         (["--locarray-no-hunt"], "because of --locarray-no-hunt"),
@@ -257,17 +259,68 @@ def test_a_hunt_ends_at_its_limit_or_at_maxfail(run):
     assert run(BUGGY, f"--maxfail={most}").parseoutcomes()["failed"] == most
 
 
-def test_a_row_that_a_hook_skips_is_not_run_by_the_hunt(pytester, run):
-    pytester.makeconftest("""
-        import pytest
+@pytest.mark.parametrize(
+    "action",
+    [
+        "item.add_marker(pytest.mark.skipif(is_unfit, reason='unfit'), append=False)",
+        "is_unfit and item.add_marker(pytest.mark.skip)",
+    ],
+)
+def test_the_projects_hooks_reach_the_further_tests(pytester, run, action):
+    pytester.makeconftest(f"""
+        import os, pytest
+        @pytest.fixture
+        def ready(monkeypatch): monkeypatch.setenv("READY", "1")
         def pytest_collection_modifyitems(items):
             for item in items:
-                if "bsd" in item.name:
-                    item.add_marker(pytest.mark.skip)
+                if "ready" not in item.fixturenames:
+                    item.fixturenames.append("ready")
+                is_unfit = "bsd-False" in item.name
+                {action}
     """)
-    result = run(BUGGY)
-    assert "bsd" not in {row[0] for row in result.log}
-    assert "a hook gave marks to only some rows" in result.text
+    result = run(BUGGY + "    assert __import__('os').environ['READY']")
+    assert ("bsd", False) not in {row[:2] for row in result.log}
+    assert result.causes == BUGS
+
+
+def test_a_deselected_test_is_not_run_by_the_hunt(run):
+    unwanted = run(BUGGY).log[-1]
+    result = run(BUGGY, "--deselect", f"test_app.py::test_it[{'-'.join(map(str, unwanted))}]")
+    assert unwanted not in result.log
+    assert result.parseoutcomes()["skipped"]
+
+
+def test_a_failure_that_a_new_rule_forbids_is_not_run_again(run):
+    run(BUGGY)
+    rule = "lambda os, tls, retries, db: (os != 'linux' or tls) and (retries, db) != (5, 'my')"
+    ruled = BUGGY.replace("@marked", f"@marked\n@pytest.mark.locarray(rules={rule})")
+    assert run(ruled, "--last-failed").ret == 0
+
+
+def test_other_parameters_may_come_from_an_iterator(run):
+    marks = "@marked\n@pytest.mark.parametrize('other', iter('ab'))"
+    result = run(BUGGY.replace("@marked", marks).replace("test_it(", "test_it(other, "))
+    assert (result.causes, result.text.count("The hunt finished")) == (BUGS, 2)
+
+
+def test_a_skipped_subtest_does_not_hide_its_tests_outcome(run):
+    source = BUGGY.replace("zip):", "zip, subtests):\n    with subtests.test(): pytest.skip()")
+    assert run(source).causes == BUGS
+
+
+def test_the_crash_of_a_further_test_is_not_blamed_on_another(run):
+    last = run(BUGGY, "--locarray-no-hunt").log
+    source = BUGGY + f"    if (os, tls, retries, db, zip) not in {last}: __import__('os')._exit(3)"
+    result = run(source, "-n", "2")
+    assert (
+        "-".join(map(str, result.log[-1]))
+        in re.search("crashed while running (\\S+)", result.text)[1]
+    )
+
+
+def test_one_factor_gives_no_warning(run):
+    source = "@pytest.mark.locarray(x=[1, 2, 3])\ndef test_it(x): assert x != 2"
+    assert run(source, "-W", "error::pytest.PytestWarning", "-p", "no:asyncio").causes == {"x=2"}
 
 
 @pytest.mark.parametrize(

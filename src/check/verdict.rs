@@ -253,13 +253,13 @@ impl Indistinguishable {
     pub(crate) fn warning(&self, model: &Model, guarantee: Guarantee) -> Option<String> {
         let cause = match model.rules().is_empty() {
             true => format!("{} faults can cover every level of a factor", guarantee.faults),
-            false => "under the constraints they fail the same tests".to_owned(),
+            false => "under the rules they fail the same tests".to_owned(),
         };
         self.groups.first().map(|group| {
             format!(
-                "no test can tell apart the fault sets within {}{}, such as {} and {}: {cause}",
+                "no test can tell apart some possible causes, such as {2} and {3}: {cause}. That is so in {0}{1}, and a result names the look-alikes of any cause",
                 if self.counts_truncated { "at least " } else { "" },
-                counted(self.group_count, "group"),
+                counted(self.group_count, "case"),
                 Interaction::show_set(&group[0]),
                 Interaction::show_set(&group[1]),
             )

@@ -120,10 +120,13 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
             note("It holds every valid test.");
         } else if verified {
             note(&promise(kind, [strength, faults, separation].map(|own| own as u32)));
+            let such =
+                if suite.kept_rows > 0 { "such suite with your tests" } else { "such suite" };
             note(&match suite.row_count() as u64 <= lower_bound {
-                true => "No such suite can have fewer rows: this is the smallest possible suite."
-                    .to_owned(),
-                false => format!("No such suite can have fewer than {lower_bound} rows."),
+                true => {
+                    format!("No {such} can have fewer rows: this is the smallest possible suite.")
+                }
+                false => format!("No {such} can have fewer than {lower_bound} rows."),
             });
         }
         if suite.kept_rows > 0 {

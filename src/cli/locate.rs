@@ -121,17 +121,26 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         failed.len(),
         unknown.len()
     )?;
-    if separation == 1 {
+    if separation == 1 && !is_settled {
         writeln!(
             output,
             "One wrong outcome can mislead this suite. A suite built with --separation 3 allows for one."
         )?;
-    } else if separation > 1 {
-        let wrong = counted(wrong_outcomes.into(), "wrong outcome");
-        writeln!(
-            output,
-            "This suite allows for {wrong} now. With no wrong one, {missing_outcomes} may be missing."
-        )?;
+    } else if separation > 1 && !is_settled {
+        let (wrong, missing) = (
+            counted(wrong_outcomes.into(), "outcome"),
+            counted(missing_outcomes.into(), "outcome"),
+        );
+        match wrong_outcomes {
+            0 => writeln!(
+                output,
+                "With this suite, {missing} may be missing, but none may be wrong."
+            ),
+            _ => writeln!(
+                output,
+                "With this suite, {wrong} may be wrong, or else {missing} missing."
+            ),
+        }?;
     }
 
     if diagnosis.uncounted.len() > 1 {

@@ -28,7 +28,7 @@ pub(super) struct Options {
     /// How many settings one cause may have: 1 to 6, or max to run every test [default: 2]
     #[arg(short = 't', long, value_name = "T", allow_negative_numbers = true)]
     strength: Option<String>,
-    /// Also try every combination of T of these factors, as in os,db,tls@3
+    /// Let a cause have up to T settings of these factors, as in os,db,tls@3
     #[arg(long, value_name = "FACTORS@T")]
     group: Vec<String>,
     /// How many causes there may be at once: 1 to 3 [default: 1]

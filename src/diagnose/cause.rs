@@ -33,7 +33,7 @@ impl Cause {
     ) -> Self {
         let ids = |runs: &[usize]| runs.iter().map(|&run| id(run)).collect::<Vec<_>>();
         let (verb, opposite) =
-            if is_skip { ("asked to be skipped", "did not") } else { ("failed", "passed") };
+            if is_skip { ("asked to be skipped", "was not skipped") } else { ("failed", "passed") };
         let (tests, passes) = (ids(&found.runs), listed(ids(&found.passes)));
         let these = if found.settings.len() == 1 { "this setting" } else { "these settings" };
         let aside = match found.skipped {
@@ -58,12 +58,12 @@ impl Cause {
             evidence += &format!(" In {} of them no other cause was present.", found.alone.len());
         }
         if found.confirmed {
-            evidence += " Among them, every other factor that could differ did.";
+            evidence += " The other factors varied among them, as far as they can.";
         }
         evidence += &match found.settings.len() {
             1 => format!(" A run without it {opposite} ({passes})."),
             _ => format!(
-                " For each setting, a run with the others but not that one {opposite} ({passes})."
+                " Whichever of the settings was changed, some run then {opposite} ({passes})."
             ),
         };
         if !found.confirmed {

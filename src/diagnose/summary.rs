@@ -122,7 +122,7 @@ fn answer(diagnosis: &Diagnosis, missing: usize) -> String {
         _ => {
             let found =
                 if *truncated { "was found before the search was cut short" } else { "fits" };
-            [vec![format!("No explanation with {assumed} {found}.")], named].concat()
+            [vec![format!("No explanation {found}, assuming {assumed}.")], named].concat()
         }
     };
     for (ids, [one, several]) in [

@@ -23,12 +23,13 @@ impl Token {
         let mut words = entry.split_ascii_whitespace();
         let secret = words.next().filter(|secret| is_printable_ascii(secret));
         let secret = secret.ok_or("may hold only ASCII letters, digits and punctuation")?;
+        // Otherwise a stray comma or an unset variable would make a secret that anyone can guess.
+        if secret.starts_with("name=") || ["own", "read-only"].contains(&secret) {
+            return Err("must start with its secret, and have no comma before its other words");
+        }
         let (mut caller, mut is_read_only) = (Caller::default(), false);
         for word in words {
             match (word, word.strip_prefix("name=")) {
-                _ if secret.starts_with("name=") || ["own", "read-only"].contains(&secret) => {
-                    return Err("must start with its secret");
-                }
                 ("own", _) => caller.is_confined = true,
                 ("read-only", _) => is_read_only = true,
                 (_, Some(_)) if caller.name.is_some() => return Err("has two names"),
@@ -71,10 +72,6 @@ impl Tokens {
                 return Err(refusal(
                     "has the secret of an earlier one, with another name or other rights",
                 ));
-            }
-            // Otherwise `SECRET name=ci, read-only` would give all rights to anyone who sends that word.
-            if ["own", "read-only"].contains(&entry) {
-                return Err(refusal("has no secret; put a space before it, and no comma"));
             }
             tokens.push(token);
         }

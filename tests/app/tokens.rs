@@ -92,7 +92,8 @@ fn a_slip_in_the_list_is_refused_without_showing_a_secret() {
         ("hunter2 hunter2", "token 1 in LOCARRAY_TOKENS has an unknown word"),
         ("x, hunter2 own", "token 2 in LOCARRAY_TOKENS is limited to its own"),
         ("hunter2, name=ci own", "must start with its secret"),
-        ("hunter2 name=ci, read-only", "has no secret"),
+        ("hunter2 name=ci, read-only", "must start with its secret"),
+        ("hunter2, name=ci", "must start with its secret"),
         ("hunter2, hunter2 read-only", "has the secret of an earlier one"),
         ("hunter2 name=", "must have a name"),
     ] {

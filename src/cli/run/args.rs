@@ -29,7 +29,7 @@ pub(in crate::cli) struct Args {
     /// Run this many tests side by side
     #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MOST_JOBS))]
     pub(super) jobs: u16,
-    /// Stop after this many runs, with those that --state holds [default: 1000 more than it takes if all pass]
+    /// Stop after this many runs, counting those saved in --state [default: 1000 more than a hunt needs if nothing fails]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) max_runs: Option<u32>,
     /// A test that takes longer than this is ended, and has failed

@@ -1,7 +1,7 @@
 //! `locarray engine`: a hunt whose tests the pytest plugin runs.
 //!
 //! Each line of JSON on standard input gets one on standard output. The first gives the model, and
-//! each later one the runs since the last. The plugin comes in one package with this program, so
+//! each later one the runs since the last, or tests to check. The plugin comes in one package with this program, so
 //! the protocol is private to the two.
 
 use std::path::PathBuf;
@@ -26,6 +26,14 @@ struct Start {
     max_runs: Option<usize>,
 }
 
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Message {
+    Runs(Vec<Run>),
+    /// Asks which of these are valid tests.
+    Check(Vec<Vec<u16>>),
+}
+
 #[derive(Serialize)]
 struct Opening<'a> {
     factors: &'a [Factor],
@@ -36,6 +44,7 @@ struct Opening<'a> {
 #[derive(Serialize)]
 #[serde(rename_all = "snake_case")]
 enum Answer {
+    Valid(Vec<bool>),
     Next(Vec<u16>),
     End { report: Box<HuntReport>, reason: &'static str },
 }
@@ -58,7 +67,15 @@ pub(in crate::cli) fn converse() -> Result<(), Failure> {
 
     let (mut course, mut runs) = (Course::new(&hunt, 1, max_runs), Vec::new());
     for line in lines {
-        let new: Vec<Run> = read(line)?;
+        let new = match read(line)? {
+            Message::Runs(new) => new,
+            Message::Check(tests) => {
+                write(&Answer::Valid(
+                    tests.into_iter().map(|own| Run::of(own).fits(&hunt.model)).collect(),
+                ))?;
+                continue;
+            }
+        };
         if !new.iter().all(|run| run.fits(&hunt.model)) {
             return Err(Failure::BadInput(
                 "the model has changed since the tests were collected".to_owned(),

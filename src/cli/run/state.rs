@@ -62,7 +62,10 @@ pub(super) fn run_id(place: usize) -> String {
 
 impl Run {
     pub fn started(test: &[LevelId], model: &Model) -> Self {
-        let levels = model.widen_row(test.iter().copied()).iter().map(|level| level.0).collect();
+        Self::of(model.widen_row(test.iter().copied()).iter().map(|level| level.0).collect())
+    }
+
+    pub fn of(levels: Vec<u16>) -> Self {
         Self {
             levels,
             outcome: Outcome::Unfinished,

@@ -265,7 +265,10 @@ impl HuntReport {
         sentences.extend(causes_in_words(self.causes.iter().map(|own| &own.cause)));
         let tests = |runs: &[RunReport]| counted(runs.len() as u64, "failure");
         if self.passed_count == 0 && self.unexplained.len() + self.skipped_count > 0 {
-            sentences.push("No test passed, so no setting can be blamed, and the command itself may be broken.".to_owned());
+            sentences.push(
+                "No test passed, so no setting can be blamed, and the test itself may be broken."
+                    .to_owned(),
+            );
         } else if !self.unexplained.is_empty() {
             sentences.push(format!("No cause was found for {}.", tests(&self.unexplained)));
         }
@@ -274,7 +277,7 @@ impl HuntReport {
             sentences.push(format!("{} {verb} flaky.", tests(&self.flaky)));
         }
         if 10 * self.flaky.len() > self.passed_count.max(20) && !self.causes.is_empty() {
-            sentences.push("With so many flaky runs, even a confirmed cause may be chance; let the command repeat its test.".to_owned());
+            sentences.push("With so many flaky runs, even a confirmed cause may be chance; let each test try several times.".to_owned());
         }
         if self.finished && self.passed_count > 0 {
             let combination = match self.strength {
@@ -284,9 +287,9 @@ impl HuntReport {
             };
             let unless = match (self.causes.is_empty(), self.skips.is_empty()) {
                 (true, true) => "",
-                (false, true) => ", unless it cannot be run without a cause",
-                (true, false) => ", unless it cannot be run without a skip",
-                (false, false) => ", unless it cannot be run without a cause or a skip",
+                (false, true) => ", except those that always bring a cause with them",
+                (true, false) => ", except those that always bring a skip with them",
+                (false, false) => ", except those that always bring a cause or a skip with them",
             };
             sentences.push(format!("Every valid {combination} was in a run that passed{unless}."));
         }

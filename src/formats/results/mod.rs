@@ -142,7 +142,7 @@ fn take_outcomes(
 pub(super) fn no_outcomes() -> InputError {
     InputError::invalid(
         "failed",
-        "the outcomes are missing: give the ids that `failed`, a table of outcomes, or a test runner's report",
+        "the outcomes are missing: name the tests that `failed`, fill in a column with pass and fail, or give a test runner's report",
     )
 }
 
