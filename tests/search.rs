@@ -144,7 +144,7 @@ fn two_faults_on_many_two_level_factors_get_a_suite_that_says_its_counts_are_par
     let request = quick("2^66").faults(2);
     let Outcome { suite, summary, warnings, .. } = generate(&request);
     assert!(summary.row_count <= 68 && summary.indistinguishable.counts_truncated);
-    assert!(warnings.iter().any(|own| own.contains("at least 133 groups")), "{warnings:?}");
+    assert!(warnings.iter().any(|own| own.contains("at least 133 cases")), "{warnings:?}");
     assert!(verifies(&suite, &request));
 
     let header: Vec<String> = (1..=100).map(|own| format!("F{own}")).collect();

@@ -1,7 +1,7 @@
 //! Whether the final check finds one flaw in a large suite.
 //!
 //! Any change to a tight suite breaks it in many places, one of which a check would soon meet. So
-//! each is first doubled with random rows, and a witness must name the factors of the flaw.
+//! each first gets three times as many random rows, and a witness must name the factors of the flaw.
 
 use locarray::Runner;
 use rand::{Rng, SeedableRng};
@@ -20,7 +20,7 @@ pub fn report(targets: &mut Targets) -> Result<()> {
     let cases = [Case::new(2, 50, 5, 1, 2), Case::new(3, 30, 5, 1, 4), Case::new(3, 100, 2, 2, 1)];
     for case in &cases {
         for trial in 0..DAMAGES {
-            let roomy = doubled(&suite(case)?, case, &mut random);
+            let roomy = padded(&suite(case)?, case, &mut random);
             let (csv, factors) = damaged(&roomy, case, trial % 2 == 0, &mut random);
             let witnesses = Runner::new().verify(csv, &case.request())?.witnesses;
             let mut named =
@@ -39,13 +39,13 @@ pub fn report(targets: &mut Targets) -> Result<()> {
     Ok(())
 }
 
-fn doubled(csv: &str, case: &Case, random: &mut impl Rng) -> String {
-    let mut doubled = csv.to_owned();
-    for row in 1..csv.lines().count() {
+fn padded(csv: &str, case: &Case, random: &mut impl Rng) -> String {
+    let mut padded = csv.to_owned();
+    for row in 0..3 * (csv.lines().count() - 1) {
         let cells = (0..case.factors).map(|_| format!(",{}", random.next_u32() % case.levels));
-        doubled += &format!("extra{row:05}{}\n", cells.collect::<String>());
+        padded += &format!("extra{row:05}{}\n", cells.collect::<String>());
     }
-    doubled
+    padded
 }
 
 /// Draws an interaction, and changes few enough cells that it is just one row short of λ: either

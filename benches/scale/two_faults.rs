@@ -38,10 +38,10 @@ fn interactions(rows: &[Vec<u32>], levels: u32, strength: u32) -> Vec<Interactio
     all
 }
 
+/// Row sets are sparse and alike, so each word is stirred fully before the next comes in.
 fn digest(a: &RowSet, b: &RowSet) -> u64 {
-    let mix =
-        |sum: u64, word: u64| (sum ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
-    a.iter().zip(b).map(|(a, b)| a | b).fold(0, mix)
+    let stir = |word: u64| (word ^ (word >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    a.iter().zip(b).fold(0, |sum, (a, b)| stir(stir(stir(sum ^ (a | b)))))
 }
 
 /// Two sets with one digest are taken for equal, which could only fail a good suite.

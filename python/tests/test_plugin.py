@@ -303,6 +303,7 @@ def test_other_parameters_may_come_from_an_iterator(run):
     assert (result.causes, result.text.count("The hunt finished")) == (BUGS, 2)
 
 
+@pytest.mark.skipif(pytest.version_tuple < (9,), reason="subtests came with pytest 9")
 def test_a_skipped_subtest_does_not_hide_its_tests_outcome(run):
     source = BUGGY.replace("zip):", "zip, subtests):\n    with subtests.test(): pytest.skip()")
     assert run(source).causes == BUGS
