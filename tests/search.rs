@@ -152,3 +152,16 @@ fn two_faults_on_many_two_level_factors_get_a_suite_that_says_its_counts_are_par
     let refusal = Runner::new().verify(one_row, &quick("2^100").faults(2)).unwrap_err();
     assert!(refusal.to_string().contains("covers every combination of 4 settings"), "{refusal}");
 }
+
+#[test]
+fn a_construction_follows_the_seed_and_has_no_lopsided_row() {
+    let rows = |levels, seed| {
+        let outcome = generate(&quick(levels).kind(Kind::Covering).seed(seed));
+        assert!(outcome.summary.construction.is_some());
+        outcome.suite.rows().map(|row| row.concat()).collect::<Vec<_>>()
+    };
+    for levels in ["2^100", "5^6", "4^3 2^2"] {
+        assert_ne!(rows(levels, 1), rows(levels, 2), "{levels}");
+    }
+    assert!(rows("2^100", 0).iter().all(|row| (25..75).contains(&row.matches('1').count())));
+}

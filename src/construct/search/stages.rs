@@ -25,7 +25,7 @@ pub(crate) fn search(
     let mut random = Random::new(spec.seed);
     let started_s = control.elapsed().as_secs_f64();
     let mut first = control.stage(StageKind::FirstSuite, 0, || {
-        let first = first_suite(spec, &mut random, control)?;
+        let first = first_suite(spec, &mut random, control)?.shuffled(spec);
         control.update(|stage| stage.rows = first.rows.len() as u64)?;
         Ok(first)
     })?;

@@ -6,6 +6,7 @@ mod by_descent;
 mod by_design;
 mod found;
 mod row_by_row;
+mod shuffle;
 
 pub(super) use found::First;
 
