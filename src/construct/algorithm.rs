@@ -17,6 +17,6 @@ pub(super) fn by_algorithm(
     }
     let rows = locag(spec, control)?;
     control.foresee(Some(WorkAhead::default()));
-    best_suite.offer(&rows, control)?;
+    best_suite.offer(&rows, None, control)?;
     Ok(StoppedBy::Completed)
 }

@@ -47,8 +47,8 @@ pub(crate) struct BestSuite<'a> {
     most_rows: usize,
     draft: Mutex<Option<Rows>>,
     lower_bound: AtomicU64,
-    /// What the smallest rows began from, and what those on offer did.
-    constructions: Mutex<[Option<Construction>; 2]>,
+    /// What the smallest rows began from.
+    construction: Mutex<Option<Construction>>,
     /// The final check's own, which the construction never sees.
     oracles: Mutex<Oracles>,
     /// Is shown each suite that is kept, before the observer is.
@@ -63,7 +63,7 @@ impl<'a> BestSuite<'a> {
             most_rows: spec.max_rows.unwrap_or(usize::MAX),
             draft: Mutex::default(),
             lower_bound: AtomicU64::new(size::least_rows(spec, 1)),
-            constructions: Mutex::default(),
+            construction: Mutex::default(),
             oracles: Mutex::default(),
             witness: &|_, _| (),
         }
@@ -120,36 +120,28 @@ impl<'a> BestSuite<'a> {
     }
 
     pub fn construction(&self) -> Option<Construction> {
-        lock(&self.constructions)[0]
+        *lock(&self.construction)
     }
 
-    /// Makes an `offer` of rows that began from a construction. Two must not overlap.
-    pub fn offer_from(
+    /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer, with
+    /// the construction that they began from.
+    pub fn offer(
         &self,
+        rows: &Rows,
         construction: Option<Construction>,
-        offer: impl FnOnce() -> Result<(), Error>,
+        control: &Control,
     ) -> Result<(), Error> {
-        lock(&self.constructions)[1] = construction;
-        let offered = offer();
-        lock(&self.constructions)[1] = None;
-        offered
-    }
-
-    /// Notes that the rows on offer are kept.
-    fn take_construction(&self) -> Option<Construction> {
-        let [held, offered] = &mut *lock(&self.constructions);
-        *held = *offered;
-        *held
-    }
-
-    /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer.
-    pub fn offer(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        if self.wants(rows.len()) { self.keep(rows, false, control) } else { Ok(()) }
+        self.keep(rows, construction, false, control)
     }
 
     /// The same, without leaving the current stage.
-    pub fn offer_within_stage(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        if self.wants(rows.len()) { self.keep(rows, true, control) } else { Ok(()) }
+    pub fn offer_within_stage(
+        &self,
+        rows: &Rows,
+        construction: Option<Construction>,
+        control: &Control,
+    ) -> Result<(), Error> {
+        self.keep(rows, construction, true, control)
     }
 
     /// Checks rows that may be too few for the promise, and keeps them if they meet more of it. Unless
@@ -157,7 +149,7 @@ impl<'a> BestSuite<'a> {
     pub fn offer_part(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
         let (suite, verdict) = self.checked(rows, false, control)?;
         if verdict.verified {
-            self.hold(suite, verdict, control);
+            self.hold(suite, verdict, None, control);
         } else if self.held().as_ref().is_none_or(|(_, own)| own.share_met <= verdict.share_met) {
             self.raise_lower_bound(size::least_rows(self.spec, verdict.largest_block));
             *self.held() = Some((suite, verdict));
@@ -165,17 +157,26 @@ impl<'a> BestSuite<'a> {
         Ok(())
     }
 
-    fn keep(&self, rows: &Rows, within_stage: bool, control: &Control) -> Result<(), Error> {
+    fn keep(
+        &self,
+        rows: &Rows,
+        construction: Option<Construction>,
+        within_stage: bool,
+        control: &Control,
+    ) -> Result<(), Error> {
+        if !self.wants(rows.len()) {
+            return Ok(());
+        }
         if rows.len() > self.most_rows {
             *lock(&self.draft) = Some(rows.clone());
-            self.take_construction();
+            *lock(&self.construction) = construction;
             return Ok(());
         }
         let (suite, verdict) = self.checked(rows, within_stage, control)?;
         if !verdict.verified {
             return Err(withheld(verdict.violations));
         }
-        self.hold(suite, verdict, control);
+        self.hold(suite, verdict, construction, control);
         Ok(())
     }
 
@@ -204,9 +205,16 @@ impl<'a> BestSuite<'a> {
         }
     }
 
-    fn hold(&self, suite: Suite, mut verdict: Verdict, control: &Control) {
+    fn hold(
+        &self,
+        suite: Suite,
+        mut verdict: Verdict,
+        construction: Option<Construction>,
+        control: &Control,
+    ) {
         self.raise_lower_bound(size::least_rows(self.spec, verdict.largest_block));
-        (verdict.least_rows, verdict.construction) = (self.lower_bound(), self.take_construction());
+        *lock(&self.construction) = construction;
+        (verdict.least_rows, verdict.construction) = (self.lower_bound(), construction);
         (self.witness)(&suite, &verdict);
         control.hold(&suite, verdict.least_rows);
         *self.held() = Some((suite, verdict));
@@ -250,11 +258,11 @@ mod tests {
             (Spec::new(&Request::new().levels("3^6")).unwrap(), Control::unobserved());
         let best_suite = BestSuite::new(&spec);
         let rows = |count| Random::new(0).rows(spec.model.shape(), count);
-        best_suite.offer(&rows(200), &control).unwrap();
-        best_suite.offer(&rows(300), &control).unwrap();
+        best_suite.offer(&rows(200), None, &control).unwrap();
+        best_suite.offer(&rows(300), None, &control).unwrap();
         for refused in [
-            best_suite.offer(&rows(12), &control),
-            best_suite.offer_within_stage(&rows(12), &control),
+            best_suite.offer(&rows(12), None, &control),
+            best_suite.offer_within_stage(&rows(12), None, &control),
         ] {
             assert!(refused.unwrap_err().to_string().contains("withheld"));
         }

@@ -78,7 +78,7 @@ pub(super) fn in_two_parts(
         }
         let rows =
             all_rows.rows().ok_or_else(|| Error::Internal("no rows were found".to_owned()))?;
-        best_suite.offer_from(clean_rows.construction(), || best_suite.offer(&rows, control))?;
+        best_suite.offer(&rows, clean_rows.construction(), control)?;
         if rows.len() as u64 <= best_suite.lower_bound() {
             return Ok(StoppedBy::LowerBound);
         }

@@ -41,7 +41,7 @@ pub(crate) fn build(
 fn whole(spec: &Spec, best_suite: &BestSuite, control: &Control) -> Result<StoppedBy, Error> {
     if spec.guarantee.is_exhaustive {
         let rows = control.stage(StageKind::FirstSuite, 0, || every_test(spec, control))?;
-        best_suite.offer(&rows, control)?;
+        best_suite.offer(&rows, None, control)?;
         let is_least = rows.len() as u64 <= best_suite.lower_bound();
         return Ok(if is_least { StoppedBy::LowerBound } else { StoppedBy::Completed });
     }

@@ -25,7 +25,7 @@ pub(super) fn by_covering(
     for budget in budgets {
         stopped_by = by_algorithm(&Spec { budget, ..covering.clone() }, &draft, control)?;
         let rows = draft.rows().ok_or_else(|| Error::Internal("no rows were found".to_owned()))?;
-        best_suite.offer_from(draft.construction(), || best_suite.offer(&rows, control))?;
+        best_suite.offer(&rows, draft.construction(), control)?;
     }
     if goes_on {
         return by_algorithm(spec, best_suite, control);

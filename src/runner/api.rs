@@ -84,7 +84,7 @@ impl<'a> Runner<'a> {
             best_suite.witness = &witness;
             // Within `max_rows`, what an earlier run left may not keep the promise.
             if let Some(earlier) = earlier.as_ref().filter(|_| spec.max_rows.is_none()) {
-                control.beyond_timeout(|| best_suite.offer(&earlier.rows, control))?;
+                control.beyond_timeout(|| best_suite.offer(&earlier.rows, None, control))?;
             }
             let ended = construct::build(spec, &best_suite, control);
             let mut fault = None;

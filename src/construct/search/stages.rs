@@ -47,7 +47,7 @@ pub(crate) fn search(
     best_suite.raise_lower_bound(first.least_rows);
     let weights = Weights::new(spec, &first);
     let weighted = weights.apply(first.rows.clone(), control)?;
-    best_suite.offer_from(first.construction, || best_suite.offer(&weighted, control))?;
+    best_suite.offer(&weighted, first.construction, control)?;
     best_suite.offer_exclusive(&first.exclusive, control)?;
     if first_rows as u64 <= best_suite.lower_bound() {
         return Ok(StoppedBy::LowerBound);
@@ -102,7 +102,7 @@ pub(crate) fn search(
     control.foresee(Some(WorkAhead::default()));
     if best_suite.wants(best.len()) {
         let weighted = weights.apply(best.clone(), control)?;
-        best_suite.offer_from(construction, || best_suite.offer(&weighted, control))?;
+        best_suite.offer(&weighted, construction, control)?;
     }
     Ok(match allowance {
         _ if best.len() as u64 <= best_suite.lower_bound() => StoppedBy::LowerBound,
@@ -171,7 +171,6 @@ impl<'a> Race<'a> {
         let (best, construction) = (portfolio.best(), portfolio.construction);
         drop(portfolio);
         let weighted = self.weights.apply(best, control)?;
-        self.best_suite
-            .offer_from(construction, || self.best_suite.offer_within_stage(&weighted, control))
+        self.best_suite.offer_within_stage(&weighted, construction, control)
     }
 }
