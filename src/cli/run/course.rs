@@ -1,7 +1,7 @@
 //! Steers a hunt that is kept on this machine, whoever runs its tests.
 
 use super::ending::{CONTROL_RUNS, Surprises};
-use super::state::{Outcome, Run, discard, run_id};
+use super::state::{Outcome, Run, count, discard, run_id};
 use crate::diagnose::{Finding, Hunt, Limit, Mark, Messages, Runs, Test, allowance};
 use crate::error::Error;
 use crate::formats::{HuntReport, PlannedTest, RunReport};
@@ -131,14 +131,13 @@ impl<'a> Course<'a> {
             output: runs[place].output.clone(),
             output_file: String::new(),
         };
-        let count = |outcome| runs.iter().filter(|run| run.outcome == outcome).count();
         HuntReport {
             runs: runs.len(),
             finished: finding.next.is_empty(),
             next_tests: self.planned(&finding.next, runs.len()),
-            passed_count: count(Outcome::Pass),
-            failed_count: count(Outcome::Fail),
-            skipped_count: count(Outcome::Skip),
+            passed_count: count(runs, Outcome::Pass),
+            failed_count: count(runs, Outcome::Fail),
+            skipped_count: count(runs, Outcome::Skip),
             ..HuntReport::explaining((self.hunt, request), finding, described)
         }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::bench::Bench;
 use super::course::{Course, Halt};
 use super::ending::{Ending, broken_surroundings};
-use super::state::{Outcome, Run, State, discard, run_id};
+use super::state::{Outcome, Run, State, count, discard, run_id};
 use crate::cli::failure::Failure;
 use crate::diagnose::{Hunt, Test};
 use crate::formats::{Details, HuntReport, PlannedTest};
@@ -48,7 +48,7 @@ impl Session<'_> {
                 (_, Ok(tests)) => Ok(tests),
             };
             let failed = &finding.unexplained;
-            if self.state.count(Outcome::Pass) == 0
+            if count(&self.state.runs, Outcome::Pass) == 0
                 && !warned
                 && (failed.len() >= ALIKE_FAILURES || next.is_err())
                 && course.are_alike(failed)
@@ -81,8 +81,8 @@ impl Session<'_> {
     }
 
     fn show(&self) {
-        let ended = self.state.runs.len() - self.state.count(Outcome::Unfinished);
-        self.bench.progress.show(ended, self.state.count(Outcome::Fail));
+        let ended = self.state.runs.len() - count(&self.state.runs, Outcome::Unfinished);
+        self.bench.progress.show(ended, count(&self.state.runs, Outcome::Fail));
     }
 
     /// Goes on from a saved hunt. A test that ran out of time may pass with more.

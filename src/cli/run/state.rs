@@ -90,6 +90,10 @@ impl Run {
     }
 }
 
+pub(super) fn count(runs: &[Run], outcome: Outcome) -> usize {
+    runs.iter().filter(|run| run.outcome == outcome).count()
+}
+
 /// Takes back the failures of some runs, and gives their number.
 pub(super) fn discard(runs: &mut [Run], is_void: impl Fn(usize, &Run) -> bool) -> usize {
     let runs = runs.iter_mut().enumerate();
@@ -189,10 +193,6 @@ impl State {
             }
             None => Ok(()),
         }
-    }
-
-    pub fn count(&self, outcome: Outcome) -> usize {
-        self.runs.iter().filter(|run| run.outcome == outcome).count()
     }
 
     /// Replaces the file in one step, so that it is whole whenever we are killed.
