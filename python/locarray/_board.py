@@ -22,20 +22,22 @@ class Board:
     def __init__(self, root: Path, hunt: str) -> None:
         self._folder = root / _file_name(hunt)
 
+    def _file(self, place: int) -> Path:
+        return self._folder / f"{place}.json"
+
     def post(self, place: int, runs: list[Json]) -> None:
         """Replaces what is known of a row, in one step."""
         self._folder.mkdir(parents=True, exist_ok=True)
         draft = self._folder / f"{place}.new"
         draft.write_text(json.dumps(runs))
-        draft.replace(draft.with_suffix(".json"))
+        draft.replace(self._file(place))
 
     def claim(self, rows: int) -> list[Json] | None:
         """The runs of all rows, once there are all. Only one caller gets them."""
-        files = [self._folder / f"{place}.json" for place in range(rows)]
-        if not all(file.exists() for file in reversed(files)):
+        if not all(self._file(place).exists() for place in reversed(range(rows))):
             return None
         try:
             (self._folder / "claimed").touch(exist_ok=False)
         except FileExistsError:
             return None
-        return [run for file in files for run in json.loads(file.read_text())]
+        return [run for place in range(rows) for run in json.loads(self._file(place).read_text())]

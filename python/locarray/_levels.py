@@ -69,9 +69,13 @@ def levels_of(factor: str, given: object) -> list[Level]:
     return levels
 
 
+def spelt(value: object) -> str:
+    """A value as a model file has it."""
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def level_of_a_file(value: object) -> Level:
-    name = str(value).lower() if isinstance(value, bool) else str(value)
-    return Level(float(value) if isinstance(value, float) else value, name)
+    return Level(float(value) if isinstance(value, float) else value, spelt(value))
 
 
 def as_in_an_id(name: str) -> str:

@@ -6,6 +6,7 @@ import subprocess
 from collections.abc import Iterator
 
 from locarray._engine import Json
+from locarray._levels import spelt
 
 STOPPED = (
     "The hunt could not finish, because the run was cut short, as by -x, --maxfail, Ctrl-C or a "
@@ -66,8 +67,7 @@ def lines(end: Json, tests: list[str]) -> Iterator[str]:
 
 
 def _joined(settings: Json) -> str:
-    spelt = {name: str(own).lower() if type(own) is bool else own for name, own in settings.items()}
-    return " & ".join(f"{name}={level}" for name, level in spelt.items())
+    return " & ".join(f"{name}={spelt(level)}" for name, level in settings.items())
 
 
 def _command(test: str) -> str:
