@@ -126,7 +126,7 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => {
             files::print(|output| output.write_all(&completions(shell)))
         }
-        Command::Openapi => crate::http::specification(&Default::default())
+        Command::Openapi => crate::http::specification()
             .map_err(Failure::NotDone)
             .and_then(|yaml| files::print(|output| output.write_all(yaml.as_bytes()))),
     };

@@ -24,7 +24,7 @@ pub(super) struct Args {
     #[arg(long, env = "LOCARRAY_ALLOWED_HOSTS", value_name = "NAME,…", value_delimiter = ',')]
     allowed_hosts: Vec<String>,
     /// The path that a proxy serves it under, such as /locarray
-    #[arg(long, env = "LOCARRAY_BASE_PATH", value_name = "PATH", value_parser = Prefix::own)]
+    #[arg(long, env = "LOCARRAY_BASE_PATH", value_name = "PATH", value_parser = http::base_path)]
     base_path: Option<Prefix>,
     /// How many jobs may wait. Small jobs and large ones are counted apart
     #[arg(long, env = "LOCARRAY_MAX_QUEUED", default_value_t = 10_000, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]

@@ -9,8 +9,12 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use rust_embed::{Embed, EmbeddedFile};
 
+use super::headers::items;
 use crate::jobs::{Cause, Problem, Result};
 use crate::words::{hex, quoted};
+
+pub(super) const DOCS_PATH: &str = "/docs";
+pub(super) const ASSET_PATH: &str = "/assets/{*path}";
 
 /// Only this server's own scripts and styles, none inline, and no markup made from strings.
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -33,10 +37,7 @@ pub(super) fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
     let asset = async |path: std::result::Result<Path<String>, _>, headers: HeaderMap| {
         file(path.as_ref().map_or("", |Path(path)| path), &headers)
     };
-    Router::new()
-        .route("/", get(page))
-        .route("/docs", get(page))
-        .route("/assets/{*path}", get(asset))
+    Router::new().route("/", get(page)).route(DOCS_PATH, get(page)).route(ASSET_PATH, get(asset))
 }
 
 fn file(path: &str, headers: &HeaderMap) -> Result<Response> {
@@ -57,9 +58,7 @@ fn file(path: &str, headers: &HeaderMap) -> Result<Response> {
     let hash = hex(&metadata.sha256_hash()[..12]);
     let tag = format!("\"{hash}\"");
     // A proxy that compresses makes the tag weak, or adds to it, as in `W/"…"` or `"…-gzip"`.
-    let known =
-        headers.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|own| own.to_str().ok());
-    let is_current = known.flat_map(|list| list.split(',')).map(str::trim).any(|own| {
+    let is_current = items(headers, header::IF_NONE_MATCH).any(|own| {
         own == "*"
             || own.trim_start_matches("W/").trim_matches('"').split('-').next() == Some(&hash)
     });

@@ -1,13 +1,19 @@
-//! The request headers that jobs and hunts share.
+//! Reading the request headers that several routes share.
 
 use std::time::Duration;
 
-use axum::http::HeaderMap;
+use axum::http::{HeaderMap, HeaderName};
 
 use crate::error::InputError;
 use crate::jobs::Result;
 use crate::model::limits;
 use crate::words::is_printable_ascii;
+
+/// The items of a header that is a list with commas, and that may stand several times.
+pub(super) fn items(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
+    let lists = headers.get_all(name).into_iter().filter_map(|list| list.to_str().ok());
+    lists.flat_map(|list| list.split(',')).map(str::trim)
+}
 
 pub(super) fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>> {
     let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
@@ -23,9 +29,9 @@ pub(super) fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>> {
 
 /// `Prefer: wait=N`. As RFC 7240 asks, a preference that cannot be read is ignored.
 pub(super) fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
-    let values = headers.get_all("prefer").into_iter().filter_map(|value| value.to_str().ok());
-    let mut preferences =
-        values.flat_map(|value| value.split([',', ';'])).filter_map(|item| item.split_once('='));
+    let mut preferences = items(headers, HeaderName::from_static("prefer"))
+        .flat_map(|item| item.split(';'))
+        .filter_map(|item| item.split_once('='));
     let (_, seconds) = preferences.find(|(name, _)| name.trim().eq_ignore_ascii_case("wait"))?;
     let seconds =
         seconds.trim().trim_matches('"').parse::<f64>().ok().filter(|seconds| *seconds >= 0.0)?;

@@ -10,7 +10,7 @@ use axum::response::IntoResponse;
 use super::app::App;
 use super::form::Form;
 use super::gates::Work;
-use super::headers::{idempotency_key, preferred_wait};
+use super::headers::{idempotency_key, items, preferred_wait};
 use super::input::{JobId, Query};
 use super::openapi::{FormParts, JobRequest, examples};
 use crate::jobs::{Caller, Job, JobPage, Plan, Result, Status, Table};
@@ -54,11 +54,8 @@ pub(super) async fn submit(
     form: Form,
 ) -> Result<impl IntoResponse> {
     let key = idempotency_key(&headers)?;
-    let directives =
-        headers.get_all(header::CACHE_CONTROL).into_iter().filter_map(|value| value.to_str().ok());
-    let may_reuse = !directives
-        .flat_map(|list| list.split(','))
-        .any(|own| own.trim().eq_ignore_ascii_case("no-cache"));
+    let may_reuse =
+        !items(&headers, header::CACHE_CONTROL).any(|own| own.eq_ignore_ascii_case("no-cache"));
     let plan = app.compute(Work::Reading, move |_| Plan::new(&form.job_request()?)).await?;
     let mut job = app.queue.submit(&plan, (&caller, key), may_reuse).await?;
     let mut status = StatusCode::ACCEPTED;

@@ -45,7 +45,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 pub(crate) use access::Access;
 pub(crate) use connections::serve;
 pub(crate) use prefix::Prefix;
-pub(crate) use routes::specification;
+pub(crate) use routes::{base_path, specification};
 
 use crate::jobs::{Cause, Problem, Queue};
 use crate::words::excerpt;

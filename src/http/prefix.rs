@@ -8,41 +8,13 @@ use axum::http::{HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Redirect, Response};
 
-/// The first parts of our own routes, which could not be told from a prefix.
-const TAKEN: [&str; 14] = [
-    "assets",
-    "docs",
-    "estimate",
-    "healthz",
-    "hunts",
-    "jobs",
-    "locate",
-    "metrics",
-    "openapi.json",
-    "openapi.yaml",
-    "readyz",
-    "screen",
-    "sheet",
-    "verify",
-];
-
 /// Empty, or a path with a slash at its start and none at its end.
 #[derive(Clone, Default)]
 pub(crate) struct Prefix(String);
 
 impl Prefix {
-    /// The prefix that the server is started with.
-    pub fn own(text: &str) -> Result<Self, &'static str> {
-        let prefix = Self::parse(text)
-            .ok_or("it must be a path such as /locarray, of letters, digits and -._~")?;
-        match prefix.0.split('/').nth(1).is_some_and(|first| TAKEN.contains(&first)) {
-            true => Err("it starts like one of the server's own routes; choose another"),
-            false => Ok(prefix),
-        }
-    }
-
     /// Nothing that passes here can lead to another site.
-    fn parse(text: &str) -> Option<Self> {
+    pub(super) fn parse(text: &str) -> Option<Self> {
         let parts = text.split('/').filter(|part| !part.is_empty());
         let is_plain = |part: &str| {
             part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte))

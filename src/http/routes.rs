@@ -10,6 +10,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::app::App;
+use super::dashboard::{ASSET_PATH, DOCS_PATH};
 use super::prefix::Prefix;
 use super::{
     array, estimate, events, hunt_reports, hunt_tests, hunts, jobs, locate, observe, openapi,
@@ -51,17 +52,30 @@ pub(super) fn open() -> OpenApiRouter<App> {
         .routes(routes!(observe::ready))
 }
 
-fn document(prefix: &Prefix) -> utoipa::openapi::OpenApi {
-    static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> =
-        LazyLock::new(|| openapi::completed(guarded().merge(open()).into_openapi()));
-    let mut document = DOCUMENT.clone();
-    document.servers = Some(vec![Server::new(prefix.path().unwrap_or("/"))]);
+/// It says that the server is at the root.
+static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> = LazyLock::new(|| {
+    let mut document = openapi::completed(guarded().merge(open()).into_openapi());
+    document.servers = Some(vec![Server::new("/")]);
     document
-}
+});
 
 /// The document as YAML.
-pub(crate) fn specification(prefix: &Prefix) -> std::result::Result<String, String> {
-    document(prefix).to_yaml().map_err(|error| error.to_string())
+pub(crate) fn specification() -> std::result::Result<String, String> {
+    DOCUMENT.to_yaml().map_err(|error| error.to_string())
+}
+
+/// The prefix that the server is started with. One that starts like a route could not be told from it.
+pub(crate) fn base_path(text: &str) -> std::result::Result<Prefix, &'static str> {
+    fn first_part(path: &str) -> Option<&str> {
+        path.split('/').find(|part| !part.is_empty())
+    }
+    let prefix = Prefix::parse(text)
+        .ok_or("it must be a path such as /locarray, of letters, digits and -._~")?;
+    let mut paths = DOCUMENT.paths.paths.keys().map(String::as_str).chain([DOCS_PATH, ASSET_PATH]);
+    match paths.any(|path| first_part(path) == first_part(text)) {
+        true => Err("it starts like one of the server's own routes; choose another"),
+        false => Ok(prefix),
+    }
 }
 
 /// Get this document.
@@ -69,8 +83,10 @@ pub(crate) fn specification(prefix: &Prefix) -> std::result::Result<String, Stri
     (status = 200, description = "The OpenAPI document.", body = Object, content_type = "application/yaml"),
 ))]
 async fn serve(Extension(prefix): Extension<Prefix>) -> Result<impl IntoResponse> {
-    let yaml = tokio::task::spawn_blocking(move || specification(&prefix)).await?;
-    let yaml = yaml.map_err(|error| Problem::new(Cause::Internal, error))?;
+    static YAML: LazyLock<std::result::Result<String, String>> = LazyLock::new(specification);
+    let yaml = YAML.as_deref().map_err(|error| Problem::new(Cause::Internal, error))?;
+    let server = format!("servers:\n- url: {}\n", prefix.path().unwrap_or("/"));
+    let yaml = yaml.replacen("servers:\n- url: /\n", &server, 1);
     Ok(([(header::CONTENT_TYPE, "application/yaml")], yaml))
 }
 
@@ -79,5 +95,7 @@ async fn serve(Extension(prefix): Extension<Prefix>) -> Result<impl IntoResponse
     (status = 200, description = "The OpenAPI document.", body = Object),
 ))]
 async fn serve_json(Extension(prefix): Extension<Prefix>) -> impl IntoResponse {
-    axum::Json(document(&prefix))
+    let mut document = DOCUMENT.clone();
+    document.servers = Some(vec![Server::new(prefix.path().unwrap_or("/"))]);
+    axum::Json(document)
 }

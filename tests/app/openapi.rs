@@ -14,6 +14,14 @@ fn the_committed_document_is_the_one_the_routes_give() {
 }
 
 #[test]
+fn under_a_base_path_only_the_documents_server_differs() {
+    let server = Server::with(&[("BASE_PATH", "/tools/hunt")]);
+    let served = server.get("/tools/hunt/openapi.yaml").text().unwrap();
+    let changed: Vec<_> = COMMITTED.lines().zip(served.lines()).filter(|(a, b)| a != b).collect();
+    assert_eq!(changed, [("- url: /", "- url: /tools/hunt")]);
+}
+
+#[test]
 fn every_reference_has_a_schema() {
     let references: BTreeSet<&str> = COMMITTED
         .split("#/components/schemas/")

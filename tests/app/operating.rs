@@ -85,6 +85,7 @@ fn a_setting_that_cannot_work_is_refused_and_no_password_is_shown() {
         (&["worker", "--database-url", &with("hunter2")], 2, "cannot honour"),
         (&["worker", "--database-url", &with("connect_timeout=soon")], 2, "whole number"),
         (&["serve", "--base-path", "/jobs"], 2, "own routes"),
+        (&["serve", "--base-path", "assets/x"], 2, "own routes"),
         (&["serve", "--base-path", "/a/../b"], 2, "must be a path"),
         (&["copy-store", "--to", &unreachable], 2, "there is none at sqlite://locarray.db"),
     ] {
