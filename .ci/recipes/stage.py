@@ -50,13 +50,19 @@ class Stage:
         (self.root / "bin").mkdir()
         for name, script in {"cargo": CARGO, "gh": GH}.items():
             executable(self.root / "bin" / name, script)
+        shutil.copytree(EXAMPLES, self.root / "repository")
+        executable(self.root / "repository" / "test.sh", self.test)
 
     def folder(self) -> Path:
         return Path(mkdtemp(dir=self.root))
 
     def check_out(self, folder: Path) -> None:
-        shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
-        executable(folder / "test.sh", self.test)
+        """Links the files, because jobs run on several threads.
+
+        A job that starts while a script is being written inherits the open file for a moment,
+        and Linux refuses to run the script meanwhile: "Text file busy".
+        """
+        shutil.copytree(self.root / "repository", folder, copy_function=os.link, dirs_exist_ok=True)
 
     def run(self, shell: list[str], script: str, folder: Path, env: dict[str, str]) -> bool:
         """Whether the script succeeds. Of this process's environment it gets only the path."""
