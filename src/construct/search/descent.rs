@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use super::costs::{CHECK_PAIRS, Costs, PairId};
 use super::guard::Guard;
 use super::moves::Mover;
+use super::orbit_keys::OrbitKeys;
 use super::symmetry::Symmetry;
 use super::tuning::{
     CHANGES_PERCENT, DECAY_PERCENT, EASY_SCANS, FEWEST_CHANGES, FEWEST_PAIRS, HEAVIEST, MOST_PAIRS,
@@ -72,6 +73,7 @@ pub(super) fn line(
 
 struct Descent<const FAULTS: usize> {
     symmetry: Symmetry,
+    keys: OrbitKeys,
     guarantee: Guarantee,
     method: Method,
     guard: Option<Guard>,
@@ -157,6 +159,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         method.factor_cycle = symmetry.group.factor_cycle;
         Self {
             costs: Costs::new(Grid::new(&symmetry.shape, rows), guarantee.separation),
+            keys: OrbitKeys::new(&symmetry),
             symmetry,
             guarantee,
             method,
@@ -197,7 +200,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
         self.costs.prune();
         for batch in found.pairs.chunks(CHECK_PAIRS) {
             control.check()?;
-            batch.iter().for_each(|pair| self.costs.add(pair, self.symmetry.key(pair)));
+            batch.iter().for_each(|pair| self.costs.add(pair, self.keys.of(pair, &self.symmetry)));
         }
         let key_work = 20 + 2 * self.order() * FAULTS * self.guarantee.strength;
         self.costs.work += found.work + (found.pairs.len() * key_work) as u64;

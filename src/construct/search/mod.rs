@@ -16,6 +16,7 @@ mod first_suite;
 mod guard;
 mod moves;
 mod narrow;
+mod orbit_keys;
 mod pair;
 mod portfolio;
 mod stages;

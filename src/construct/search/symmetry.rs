@@ -9,7 +9,6 @@ use super::tuning::MOST_PADDING_PERCENT;
 use crate::construct::algebra::{Action, Construction};
 use crate::model::limits::SETTINGS;
 use crate::model::{FactorId, Guarantee, LevelId, Random, Rows, Setting, Shape, size};
-use crate::rows::NearPair;
 
 pub(super) const SYMMETRY: Construction = "symmetry";
 
@@ -343,25 +342,6 @@ impl Symmetry {
                 .for_each(|(&place, &level)| arranged.set(index, place, level));
         }
         arranged
-    }
-
-    /// A hash that all pairs of one orbit share, whatever the order of their members, and of their
-    /// sides if that means nothing. A collision could only keep a pair off the tracked list; the scans would still count it.
-    pub fn key(&self, NearPair { sides, one_way, .. }: &NearPair) -> u64 {
-        fn mix(word: u64) -> u64 {
-            let product = u128::from(word ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
-            (product >> 64) as u64 ^ product as u64
-        }
-        fn sum(words: impl Iterator<Item = u64>) -> u64 {
-            mix(words.fold(0, u64::wrapping_add))
-        }
-        sum((0..self.order).map(|element| {
-            let setting = |&setting: &Setting| mix(mix(self.images(setting)[element].0.into()));
-            let sides = sides
-                .each_ref()
-                .map(|side| sum(side.iter().map(|member| sum(member.iter().map(setting)))));
-            sum([sides[0], if *one_way { mix(sides[1]) } else { sides[1] }].into_iter())
-        }))
     }
 }
 

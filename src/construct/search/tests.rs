@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::costs::Costs;
+use super::orbit_keys::OrbitKeys;
 use super::stages::search;
 use super::symmetry::{Group, Symmetry};
 use crate::construct::algebra::{Uniform, further_actions};
@@ -254,6 +255,7 @@ fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
         let symmetry =
             Symmetry::new(&Shape::new(level_counts), Group { factor_cycle, level_cycle });
         let grid = Grid::new(&symmetry.shape, &symmetry.random_rows(rows, &mut random));
+        let keys = OrbitKeys::new(&symmetry);
         let scan = |factor_cycle: usize, leaders: &[Setting]| {
             let mut method = Method::default();
             (method.sweeps_from, method.factor_cycle) = (0.0, factor_cycle);
@@ -261,7 +263,10 @@ fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
                 .scan(&grid, Guarantee::locating(strength, 1, 2), leaders, usize::MAX, &control)
                 .unwrap()
                 .pairs;
-            (pairs.len(), pairs.iter().map(|pair| symmetry.key(pair)).collect::<BTreeSet<u64>>())
+            (
+                pairs.len(),
+                pairs.iter().map(|pair| keys.of(pair, &symmetry)).collect::<BTreeSet<u64>>(),
+            )
         };
         let (all, orbits) = scan(1, &Symmetry::none(&symmetry.shape).leaders);
         let (seen, found) = scan(factor_cycle, &symmetry.leaders);
