@@ -5,12 +5,32 @@
 
 use super::field::Field;
 
-/// Gives `push` each row, as its level in each column. `developed` adds a constant column and every
-/// shift of the levels, which for two levels is the fold-over.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// With a constant row for each level but the zero's.
+    Plain,
+    /// With one for that level too. It often parts the last close pairs, and may make another spare.
+    Padded,
+    /// With a constant column and every shift of the levels, which for two levels is the fold-over.
+    Developed,
+}
+
+impl Form {
+    /// The shifts of the levels, and the rows of each.
+    pub(super) fn layout(self, order: usize, levels: usize) -> (usize, usize) {
+        match self {
+            Self::Plain => (1, order + levels - 1),
+            Self::Padded => (1, order + levels),
+            Self::Developed => (levels, order + 1),
+        }
+    }
+}
+
+/// Gives `push` each row, as its level in each column.
 pub(super) fn rows(
     field: &Field,
     levels: usize,
-    developed: bool,
+    form: Form,
     push: &mut impl FnMut(&dyn Fn(usize) -> usize),
 ) {
     let order = field.order();
@@ -19,7 +39,7 @@ pub(super) fn rows(
         (false, true) => 1 + row - order,
         (_, false) => 1,
     };
-    let (shifts, height) = if developed { (levels, order + 1) } else { (1, order + levels - 1) };
+    let (shifts, height) = form.layout(order, levels);
     for (shift, row) in (0..shifts * height).map(|index| (index / height, index % height)) {
         push(&|column| (class(row, column) + shift) % levels);
     }

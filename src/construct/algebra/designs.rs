@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::attempt::Construction;
+use super::cyclotomic::Form;
 use super::field::{Field, characteristic, orders};
 use super::space::Space;
 use super::uniform::{Uniform, push};
@@ -20,7 +21,7 @@ const MOST_LINEAR_WORK: u64 = 50_000_000;
 /// close enough to be mended. The others are covering arrays.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Design {
-    Cyclotomic { order: usize, developed: bool },
+    Cyclotomic { order: usize, form: Form },
     Linear { order: usize, dimension: u32 },
     Polynomials { order: usize, strength: usize },
     Product { order: usize, layers: usize },
@@ -63,17 +64,17 @@ pub(crate) fn covering_design(shape: &Shape, strength: usize) -> Option<Design> 
 /// Those of one form with such a number of `rows`, from the smallest up.
 pub(crate) fn cyclotomic_designs(
     shape: &Shape,
-    developed: bool,
+    form: Form,
     rows: RangeInclusive<usize>,
 ) -> impl Iterator<Item = Design> {
     let uniform = Uniform::around(shape, 1);
     // Folded levels are uneven, and a cyclotomic array has nothing to offer but evenness.
     let end = if uniform.is_near(shape) { *rows.end() } else { 0 };
-    let orders = (uniform.factors - usize::from(developed)..end)
+    let orders = (uniform.factors - usize::from(form == Form::Developed)..end)
         .filter(move |order| order % uniform.levels == 1);
     let designs = orders
         .filter(|&order| characteristic(order).is_some())
-        .map(move |order| Design::Cyclotomic { order, developed });
+        .map(move |order| Design::Cyclotomic { order, form });
     designs.filter(move |design| rows.contains(&design.rows(shape)))
 }
 
@@ -85,7 +86,7 @@ pub(crate) fn families(
     rows: RangeInclusive<usize>,
 ) -> Vec<Vec<Design>> {
     let fits = |design: &Design| rows.contains(&design.rows(shape));
-    let cyclotomic = [false, true]
+    let cyclotomic = [Form::Plain, Form::Padded, Form::Developed]
         .map(|own| cyclotomic_designs(shape, own, rows.clone()).take(CYCLOTOMIC_ORDERS).collect());
     let linear = orders(Uniform::around(shape, strength).levels).take(1).flat_map(|order| {
         let designs = (strength as u32..).map(move |dimension| Design::Linear { order, dimension });
@@ -125,8 +126,10 @@ impl Design {
     pub fn rows(self, shape: &Shape) -> usize {
         let levels = Uniform::around(shape, 1).levels;
         let whole = match self {
-            Self::Cyclotomic { order, developed: false } => order + levels - 1,
-            Self::Cyclotomic { order, developed: true } => (order + 1) * levels,
+            Self::Cyclotomic { order, form } => {
+                let (shifts, height) = form.layout(order, levels);
+                shifts * height
+            }
             Self::Linear { order, dimension } => order.saturating_pow(dimension),
             Self::Polynomials { order, strength } => order.saturating_pow(strength as u32),
             Self::Product { order, layers } => product::row_count(order, layers),
@@ -139,9 +142,9 @@ impl Design {
 
     /// The cycles in which its factors and its levels turn, if it has all the columns of a prime field.
     pub fn cycles(self, shape: Uniform) -> Option<(usize, usize)> {
-        let Self::Cyclotomic { order, developed } = self else { return None };
+        let Self::Cyclotomic { order, form } = self else { return None };
         let turns = characteristic(order) == Some(order) && order >= shape.factors;
-        turns.then_some((order, if developed { shape.levels } else { 1 }))
+        turns.then_some((order, form.layout(order, shape.levels).0))
     }
 
     /// The counted work of building it.
@@ -160,8 +163,8 @@ impl Design {
         let ((order, own_levels), mut rows) = (self.order_and_levels(levels), Rows::new(factors));
         let Some(field) = &Field::new(order) else { return rows };
         match self {
-            Self::Cyclotomic { developed, .. } => {
-                cyclotomic::rows(field, levels, developed, &mut |cell| push(&mut rows, cell));
+            Self::Cyclotomic { form, .. } => {
+                cyclotomic::rows(field, levels, form, &mut |cell| push(&mut rows, cell));
             }
             Self::Linear { dimension, .. } => {
                 linear::rows(field, dimension, (factors, strength), random, &mut |cell| {

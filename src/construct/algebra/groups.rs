@@ -53,23 +53,30 @@ impl Motion {
     }
 }
 
-/// Factors move within runs of the same length. Those past the last run stay where they are, and so do
-/// the levels past those that move.
+/// Factors move within runs of the same length, and so do levels. Those past the last run stay where they are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Action {
     pub shape: Uniform,
     pub on_factors: Motion,
     pub on_levels: Motion,
+    level_runs: usize,
 }
 
 /// The nontrivial ones on a shape that leave at most one factor in place, and so many levels.
 pub(super) fn actions(shape: Uniform, most_unmoved: usize) -> Vec<Action> {
     let runs = (1..=shape.factors).filter(|run| shape.factors % run <= 1);
     let moving = (0..=most_unmoved.min(shape.levels / 2)).map(|unmoved| shape.levels - unmoved);
-    let of_levels: Vec<Motion> =
-        moving.filter(|&own| own > 1).chain([1]).flat_map(Motion::all).collect();
+    let moving = moving.filter(|&own| own > 1);
+    let in_runs = moving.clone().flat_map(|moving| {
+        let lengths = (2..moving).filter(move |&own| moving.is_multiple_of(own));
+        lengths.map(move |length| (Motion::Turn(length), moving / length))
+    });
+    let in_one = moving.chain([1]).flat_map(Motion::all).map(|own| (own, 1));
+    let of_levels: Vec<(Motion, usize)> = in_one.chain(in_runs).collect();
     let with = |on_factors| {
-        of_levels.iter().map(move |&on_levels| Action { shape, on_factors, on_levels })
+        let action =
+            move |&(on_levels, level_runs)| Action { shape, on_factors, on_levels, level_runs };
+        of_levels.iter().map(action)
     };
     runs.flat_map(Motion::all).flat_map(with).filter(|action| action.order() > 1).collect()
 }
@@ -78,6 +85,7 @@ pub(super) fn actions(shape: Uniform, most_unmoved: usize) -> Vec<Action> {
 pub(crate) fn further_actions(shape: Uniform) -> Vec<Action> {
     let shapes = [0, 1].map(|spare| Uniform { factors: shape.factors + spare, ..shape });
     let is_further = |own: &Action| match (own.on_factors, own.on_levels) {
+        _ if own.level_runs > 1 => false,
         (Motion::Affine { multipliers: 2.., .. }, _) => false,
         (Motion::Turn(run), Motion::Turn(_)) => run > 2 && !own.shape.factors.is_multiple_of(run),
         _ => true,
@@ -104,26 +112,30 @@ impl Action {
     pub(super) fn unmoved_levels(&self) -> usize {
         match (self.on_levels.points(), self.shape.levels) {
             (1, 3..) => 0,
-            (moving, levels) => levels - moving,
+            (run, levels) => levels - run * self.level_runs,
         }
     }
 
     /// For each element, the image of each setting. The first is the identity.
     pub fn elements(&self) -> Vec<Vec<Setting>> {
-        let (Uniform { factors, levels, .. }, run) = (self.shape, self.on_factors.points());
+        let Uniform { factors, levels, .. } = self.shape;
         let (of_levels, mut elements) = (self.on_levels.permutations(), Vec::new());
         for of_run in self.on_factors.permutations() {
             for of_level in &of_levels {
                 let image = |setting: usize| {
                     let (factor, level) = (setting / levels, setting % levels);
-                    let moves = factor < factors / run * run;
-                    let factor =
-                        if moves { factor / run * run + of_run[factor % run] } else { factor };
-                    Setting((factor * levels + of_level.get(level).unwrap_or(&level)) as u16)
+                    let factor = within_run(factor, &of_run, factors / of_run.len());
+                    Setting((factor * levels + within_run(level, of_level, self.level_runs)) as u16)
                 };
                 elements.push((0..factors * levels).map(image).collect());
             }
         }
         elements
     }
+}
+
+/// Where a point goes if each of the first `runs` runs is permuted alike.
+fn within_run(point: usize, images: &[usize], runs: usize) -> usize {
+    let (run, place) = (point / images.len(), point % images.len());
+    if run < runs { point - place + images[place] } else { point }
 }

@@ -37,6 +37,7 @@ mod tests;
 
 pub(crate) use attempt::{Construction, Maker};
 pub(crate) use contest::{Contest, contests};
+pub(crate) use cyclotomic::Form;
 pub(crate) use designs::{Design, covering_design, cyclotomic_designs, families};
 pub(crate) use groups::{Action, further_actions};
 pub(crate) use latin::Latin;

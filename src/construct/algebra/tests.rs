@@ -2,6 +2,7 @@
 
 use super::attempt::{Attempt, Workshop};
 use super::composed::recipes;
+use super::cyclotomic::Form;
 use super::designs::{Design, covering_design, covering_designs};
 use super::groups::actions;
 use super::uniform::Uniform;
@@ -72,10 +73,15 @@ fn is_orthogonal(design: Design, levels: usize, factors: usize, strength: usize)
 #[test]
 fn paley_matrices_have_strength_two_and_their_fold_overs_three() {
     for order in [7, 11, 19, 27] {
-        assert!(is_orthogonal(Design::Cyclotomic { order, developed: false }, 2, order, 2));
-        assert!(is_orthogonal(Design::Cyclotomic { order, developed: true }, 2, order + 1, 3));
+        assert!(is_orthogonal(Design::Cyclotomic { order, form: Form::Plain }, 2, order, 2));
+        assert!(is_orthogonal(
+            Design::Cyclotomic { order, form: Form::Developed },
+            2,
+            order + 1,
+            3
+        ));
     }
-    assert!(!is_orthogonal(Design::Cyclotomic { order: 13, developed: false }, 2, 13, 2));
+    assert!(!is_orthogonal(Design::Cyclotomic { order: 13, form: Form::Plain }, 2, 13, 2));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! A design's symmetry repeats each violation all over it. So a scan that ends at the first one turns a
 //! design down at almost no cost, and many can be tried.
 
-use crate::construct::algebra::{Design, Uniform, covering_design, cyclotomic_designs};
+use crate::construct::algebra::{Design, Form, Uniform, covering_design, cyclotomic_designs};
 use crate::construct::search::symmetry::{Group, Symmetry};
 use crate::construct::search::tuning::{MOST_SCREENING_WORK, ROUGH_SCAN_WORK};
 use crate::control::Control;
@@ -34,7 +34,7 @@ pub(super) fn screen(
     let sure = covering_design(shape, strength + if is_covering { 0 } else { guarantee.faults });
     let sure = sure.filter(|design| guarantee.separation == 1 && design.rows(shape) < expected);
     let sizes = expected / HOPELESS..=sure.map_or(expected, |design| design.rows(shape)) - 1;
-    let mut designs: Vec<Design> = [false, true]
+    let mut designs: Vec<Design> = [Form::Plain, Form::Developed]
         .into_iter()
         .flat_map(|own| cyclotomic_designs(shape, own, sizes.clone()))
         .collect();
