@@ -88,6 +88,30 @@ fn the_fold_over_of_a_hadamard_matrix_is_found_from_any_seed() {
 }
 
 #[test]
+fn a_design_that_keeps_the_guarantee_is_found_before_a_small_effort_is_spent() {
+    let cases = [
+        (quick("3^20").faults(2), 60),
+        (quick("2^20").strength(4), 88),
+        (quick("3^20").strength(3).kind(Kind::Covering), 60),
+        // This one needs a constant row for every level.
+        (quick("2^40").strength(3).separation(4), 75),
+    ];
+    for (request, most) in cases {
+        let rows = generate(&request).suite.row_count();
+        assert!(rows <= most, "{rows} rows for {request:?}");
+    }
+}
+
+#[test]
+fn the_many_groups_of_wide_factors_leave_work_for_the_lines_that_pay() {
+    // Their first suites have about twice as many rows.
+    for (levels, most) in [("8^20", 240), ("10^15", 360)] {
+        let rows = generate(&quick(levels)).suite.row_count();
+        assert!(rows <= most, "{rows} rows for {levels}");
+    }
+}
+
+#[test]
 fn a_time_budget_on_several_threads_gives_a_verified_suite() {
     let request = Request::new().levels("3^7 2^3").time_budget_s(0.3);
     let outcome = Runner::new().threads(4).generate(&request).unwrap();

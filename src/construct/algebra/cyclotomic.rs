@@ -9,7 +9,7 @@ use super::field::Field;
 pub(crate) enum Form {
     /// With a constant row for each level but the zero's.
     Plain,
-    /// With one for that level too. It often parts the last close pairs, and may make another spare.
+    /// With one for that level too. It often parts the last close pairs, and the search drops it if not.
     Padded,
     /// With a constant column and every shift of the levels, which for two levels is the fold-over.
     Developed,

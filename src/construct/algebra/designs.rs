@@ -86,7 +86,7 @@ pub(crate) fn families(
     rows: RangeInclusive<usize>,
 ) -> Vec<Vec<Design>> {
     let fits = |design: &Design| rows.contains(&design.rows(shape));
-    let cyclotomic = [Form::Plain, Form::Padded, Form::Developed]
+    let cyclotomic = [Form::Padded, Form::Developed]
         .map(|own| cyclotomic_designs(shape, own, rows.clone()).take(CYCLOTOMIC_ORDERS).collect());
     let linear = orders(Uniform::around(shape, strength).levels).take(1).flat_map(|order| {
         let designs = (strength as u32..).map(move |dimension| Design::Linear { order, dimension });

@@ -10,7 +10,7 @@ use super::{fusion, hash_family, starters};
 use crate::construct::locag::ipog;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Guarantee, Kind, Random, Rows, Shape};
+use crate::model::{Guarantee, Kind, Random, Rows, Setting, Shape};
 use crate::testing::naive;
 
 fn covering(strength: usize, separation: usize) -> Guarantee {
@@ -168,6 +168,14 @@ fn the_images_of_starters_cover_under_every_group() {
         let sizes = built_sizes(starters::attempts(shape), shape, 1, ceiling);
         assert!(sizes.iter().filter(|&&rows| rows < ceiling).count() > 3, "{shape:?}: {sizes:?}");
     }
+}
+
+#[test]
+fn levels_may_turn_in_several_runs() {
+    let actions = actions(Uniform { strength: 2, factors: 3, levels: 5 }, 1);
+    let swaps: Vec<Setting> = [1, 0, 3, 2, 4].map(Setting).to_vec();
+    let own = actions.iter().find(|own| own.elements()[1].starts_with(&swaps) && own.order() == 2);
+    assert_eq!(own.unwrap().unmoved_levels(), 1);
 }
 
 #[test]

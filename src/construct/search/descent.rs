@@ -93,17 +93,23 @@ struct Descent<const FAULTS: usize> {
     idle_work: u64,
     /// Whether the last scan gave up.
     hopeless: bool,
+    needs_mending: bool,
     scan_work: u64,
 }
 
 impl<const FAULTS: usize> Line for Descent<FAULTS> {
     fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         while self.costs.work < work && !self.solution_is_new {
+            // A turn ends with a scan, so a line that this shows to be hopeless is never mended.
+            if std::mem::take(&mut self.needs_mending) && self.rows() < ceiling {
+                self.mend(control)?;
+            }
             self.choose_size(ceiling, control)?;
             if self.scan(control)? {
                 self.record(ceiling);
-            } else if self.rows() < ceiling && !(self.hopeless && ceiling == usize::MAX) {
-                self.mend(control)?;
+            } else {
+                self.needs_mending =
+                    self.rows() < ceiling && !(self.hopeless && ceiling == usize::MAX);
             }
         }
         self.idle_work += self.costs.work;
@@ -174,6 +180,7 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             idle_scans: 0,
             idle_work: 0,
             hopeless: false,
+            needs_mending: false,
             scan_work: 0,
         }
     }
@@ -202,7 +209,8 @@ impl<const FAULTS: usize> Descent<FAULTS> {
             control.check()?;
             batch.iter().for_each(|pair| self.costs.add(pair, self.keys.of(pair, &self.symmetry)));
         }
-        let key_work = 20 + 2 * self.order() * FAULTS * self.guarantee.strength;
+        let settings = 2 * FAULTS * self.guarantee.strength;
+        let key_work = 20 + settings * self.order().min(settings);
         self.costs.work += found.work + (found.pairs.len() * key_work) as u64;
         self.scan_work = found.work;
 

@@ -34,15 +34,17 @@ pub(super) struct Entry {
     pub construction: Option<Construction>,
     /// The work that it is expected to need before it can show anything.
     pub fee: u64,
+    /// What is added to that until its first turn.
+    pub delay: u64,
     /// Work since it last found the best array.
     pub spent: u64,
-    /// Whether it is a large model's design, and its sample has just found no violation.
+    /// Whether it is a design, and its sample has just found no violation.
     pub promising: bool,
 }
 
 impl Entry {
     pub fn new(start: Start, fee: u64) -> Self {
-        Self { start, worker: None, construction: None, fee, spent: 0, promising: false }
+        Self { start, worker: None, construction: None, fee, delay: 0, spent: 0, promising: false }
     }
 
     pub fn line_rows(&self) -> Option<usize> {
@@ -55,7 +57,7 @@ impl Entry {
     /// The lowest goes first.
     pub fn priority(&self, ceiling: usize) -> f64 {
         let line = match &self.worker {
-            None => return self.fee as f64,
+            None => return self.fee.saturating_add(self.delay) as f64,
             Some(Worker::Family(contest)) => return (self.fee + self.spent) as f64 / contest.share,
             Some(Worker::Line(line)) => line,
         };

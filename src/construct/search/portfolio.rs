@@ -15,8 +15,8 @@ use super::guard::Guard;
 use super::symmetry::{Group, SYMMETRY, Symmetry};
 use super::tied::{self, TiedTask};
 use super::tuning::{
-    ENTRY_SCANS, FAMILY_SCANS, FEWEST_ACTION_SHARE, LATE_ENTRY_SCANS, MOST_BUILT_LINES,
-    MOST_COUNTED, MOST_TABLE_ENTRIES,
+    ACTION_DELAY_SCANS, ENTRY_SCANS, FAMILY_SCANS, FEWEST_ACTION_SHARE, LATE_ENTRY_SCANS,
+    MOST_BUILT_LINES, MOST_COUNTED, MOST_TABLE_ENTRIES,
 };
 use crate::construct::algebra::{self, Construction, Maker, Uniform};
 use crate::model::{Guarantee, Kind, Random, Rows, Shape, Spec, size};
@@ -102,7 +102,7 @@ impl<'a> Portfolio<'a> {
         let mut has_symmetries = false;
         // Each array that a family builds gets a table of its own, if lines have tables.
         if self.task.as_ref().is_none_or(|task| task.tally.len() as f64 <= 10.0 * MOST_COUNTED) {
-            let fee = if is_covering { 0 } else { (FAMILY_SCANS * self.scan_work as f64) as u64 };
+            let fee = (FAMILY_SCANS[usize::from(is_covering)] * self.scan_work as f64) as u64;
             for contest in algebra::contests((shape, guarantee), rows, maker, &mut self.random) {
                 has_symmetries |= contest.has_symmetries;
                 let worker = Some(Worker::Family(Box::new(contest)));
@@ -174,7 +174,9 @@ impl<'a> Portfolio<'a> {
         let is_cheap = !matches!(start, Start::Design(_))
             && share * self.scan_work as f64 <= self.most_scan_work as f64;
         if is_cheap || self.affords_plain_lines() {
-            self.waiting.push(Entry::new(start, (scans * share * self.scan_work as f64) as u64));
+            let entry = Entry::new(start, (scans * share * self.scan_work as f64) as u64);
+            let delay = if matches!(start, Start::Action(_)) { ACTION_DELAY_SCANS } else { 0 };
+            self.waiting.push(Entry { delay: delay.saturating_mul(self.scan_work), ..entry });
         }
     }
 
@@ -276,9 +278,7 @@ impl<'a> Portfolio<'a> {
         self.work += work;
         entry.spent += work;
         if let Worker::Line(line) = &mut worker {
-            entry.promising = sample_only
-                && line.violations_per_cell() == 0.0
-                && size::is_large(self.shape, self.guarantee);
+            entry.promising = sample_only && line.violations_per_cell() == 0.0;
             if let Some(rows) = line.take_solution().filter(|rows| rows.len() < ceiling) {
                 self.adopt(line.symmetry(), rows, entry.construction);
             }

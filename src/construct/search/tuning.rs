@@ -128,8 +128,11 @@ pub(super) const TURN_WORK: u64 = 200_000;
 pub(super) const ENTRY_SCANS: f64 = 8.0;
 /// The same for a random start in a large model, which is seldom luckier than the line in the lead.
 pub(super) const LATE_ENTRY_SCANS: f64 = 300.0;
-/// The same for the families of constructions, unless the suite need only cover.
-pub(super) const FAMILY_SCANS: f64 = 8.0;
+/// The same for the families of constructions: if the suite must do more than cover, and if not.
+pub(super) const FAMILY_SCANS: [f64; 2] = [8.0, 20.0];
+/// Groups that are more than cycles are many, and few of them suit a model. So they wait until each other
+/// line has had about this many plain scans, or has shown that it is far from a solution.
+pub(super) const ACTION_DELAY_SCANS: u64 = 200;
 /// Of the arrays that families have built, so many keep a line.
 pub(super) const MOST_BUILT_LINES: usize = 3;
 /// A group that is more than cycles is tried if its order is at least the first rows divided by this.
