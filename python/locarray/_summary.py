@@ -45,7 +45,7 @@ def lines(end: Json, tests: list[str]) -> Iterator[str]:
         yield f"{'Confirmed cause' if cause['confirmed'] else 'Suspect'}: {_joined(cause['settings'])}"
         failed = "1 run with these settings" if count == 1 else f"{count} runs with these settings"
         message = example["output"].partition("\n")[0]
-        yield f"  {failed} failed, and none passed. One ended with: {message}"
+        yield f"  {failed} failed. One ended with: {message}"
         if not cause["confirmed"]:
             yield "  That does not settle it: other settings may be involved, or be the real cause."
         if twins := cause["indistinguishable"]:

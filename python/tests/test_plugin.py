@@ -166,6 +166,21 @@ def test_a_model_file_lies_beside_the_test(pytester, run):
     assert result.causes == {"file system=y & n=2", "v=1.10 & on=true"}
 
 
+def test_a_rejected_value_hides_no_cause_and_its_passes_are_not_denied(pytester, run):
+    pytester.makefile(".pict", app="os: a, b, c\ndb: x, y\nn: 1, 2, ~-1\nzip: on, off")
+    result = run("""
+        @pytest.mark.locarray("app.pict")
+        def test_it(os, db, n, zip):
+            log(os, n)
+            assert "-1" in n or os != "a"
+    """)
+    held = [n for os, n in result.log if os == "a"]
+    failed = [n for n in held if "-1" not in n]
+    assert result.causes == {"os=a"}
+    assert len(failed) < len(held)
+    assert f"{len(failed)} runs with these settings failed. One ended" in result.text
+
+
 def test_included_rows_come_first(run):
     marker = '@marked\n@pytest.mark.locarray(include=[{"os": "bsd", "tls": False, "retries": 1}])'
     assert run(BUGGY.replace("@marked", marker)).log[0][:3] == ("bsd", False, 1)
