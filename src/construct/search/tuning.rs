@@ -129,7 +129,7 @@ pub(super) const ENTRY_SCANS: f64 = 8.0;
 /// The same for a random start in a large model, which is seldom luckier than the line in the lead.
 pub(super) const LATE_ENTRY_SCANS: f64 = 300.0;
 /// The same for the families of constructions: if the suite must do more than cover, and if not.
-pub(super) const FAMILY_SCANS: [f64; 2] = [8.0, 20.0];
+pub(super) const FAMILY_SCANS: [f64; 2] = [8.0, 1.0];
 /// Groups that are more than cycles are many, and few of them suit a model. So they wait until each other
 /// line has had about this many plain scans, or has shown that it is far from a solution.
 pub(super) const ACTION_DELAY_SCANS: u64 = 200;
