@@ -5,7 +5,7 @@ info:
   license:
     name: MIT
     identifier: MIT
-  version: 0.4.0
+  version: 0.5.0
 servers:
 - url: /
 paths:
@@ -328,8 +328,9 @@ paths:
       summary: Send outcomes of a hunt's tests.
       description: |-
         The body is what `POST /jobs/{id}/locate` takes. It may cover only some tests, and a test that it
-        does not name keeps waiting. The same outcome again changes nothing, and another one corrects the
-        first. Once a round has all its outcomes, the hunt chooses the next.
+        does not name keeps waiting. The same outcomes again change nothing. Outcomes are kept for each test
+        case, and a failure stays whatever is sent later, unless that has `correct`. Once a round has all its
+        outcomes, the hunt chooses the next.
       operationId: send_outcomes
       parameters:
       - name: id
@@ -370,6 +371,30 @@ paths:
           type: integer
           format: int32
           minimum: 1
+      - name: correct
+        in: query
+        description: These outcomes replace earlier ones, even failures. The hunt keeps a note of it.
+        required: false
+        schema:
+          type: boolean
+      - name: runner
+        in: query
+        description: The machine that ran the tests. By default it is the one that claimed them.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+      - name: command
+        in: query
+        description: What stands for the command that ran them, such as a hash. The hunt then refuses any other.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
       - name: Prefer
         in: header
         description: '`wait=N` waits up to N seconds while the hunt is thinking.'
@@ -450,7 +475,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: An id or an outcome is wrong, or a report names no test. Nothing was stored.
+          description: An id, an outcome or the command is wrong, or a report names no test. Nothing was stored.
           content:
             application/problem+json:
               schema:
@@ -468,6 +493,84 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database failed, or the server is stopping.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /hunts/{id}/runners:
+    post:
+      tags:
+      - hunts
+      summary: Join a hunt as one of the machines that run its tests.
+      description: |-
+        If the hunt has outcomes already, it asks this machine for control runs before it trusts them, even
+        if it had finished. Those repeat a test that passed, and one test of each confirmed cause.
+      operationId: join_hunt
+      parameters:
+      - name: id
+        in: path
+        description: The hunt's id.
+        required: true
+        schema:
+          type: string
+      - name: runner
+        in: query
+        description: A name that no other machine uses.
+        required: true
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+      - name: command
+        in: query
+        description: What stands for the command that it will run, such as a hash.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+      responses:
+        '200':
+          description: The hunt. The machine can now claim its tests.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Hunt'
+        '401':
+          description: The server has tokens, and none of them was given.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such hunt.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A parameter is wrong, or the hunt's outcomes came from another command.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              example:
+                type: urn:locarray:problem:invalid
+                title: The request is not valid
+                status: 422
+                detail: '`strength` must be a whole number from 1 to 6, not 9; it may also be "max", for every valid test'
+                field: strength
+                limit: 6
         '503':
           description: The database failed, or the server is stopping.
           content:
@@ -793,6 +896,12 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/ReportFormat'
+      - name: allow_flaky
+        in: query
+        description: Flaky failures that no settings explain do not make the `result` a failure.
+        required: false
+        schema:
+          type: boolean
       - name: Prefer
         in: header
         description: '`wait=N` waits up to N seconds while the hunt is thinking.'
@@ -2263,6 +2372,7 @@ paths:
                 $ref: '#/components/schemas/Diagnosis'
               example:
                 verdict: located
+                result: failed
                 summary: The suspect is tls=off, assuming at most 1 fault of up to 1 setting. Run the next tests to settle it.
                 causes:
                 - settings:
@@ -2272,7 +2382,18 @@ paths:
                   tests:
                   - t002
                   - t004
+                  failing: []
                   indistinguishable: []
+                  to_settle: A test with it that passes would clear it. To confirm it takes more failures with it, under other settings. The tests t005, t006 will tell more.
+                  rule: null
+                  example:
+                    test_id: t002
+                    values:
+                      os: linux
+                      tls: off
+                      cache: cold
+                    ending: ''
+                    output: ''
                 finished: false
                 explanations:
                 - faults:
@@ -2476,6 +2597,7 @@ paths:
                 $ref: '#/components/schemas/Diagnosis'
               example:
                 verdict: located
+                result: failed
                 summary: The suspect is tls=off, assuming at most 1 fault of up to 1 setting. Run the next tests to settle it.
                 causes:
                 - settings:
@@ -2485,7 +2607,18 @@ paths:
                   tests:
                   - t002
                   - t004
+                  failing: []
                   indistinguishable: []
+                  to_settle: A test with it that passes would clear it. To confirm it takes more failures with it, under other settings. The tests t005, t006 will tell more.
+                  rule: null
+                  example:
+                    test_id: t002
+                    values:
+                      os: linux
+                      tls: off
+                      cache: cold
+                    ending: ''
+                    output: ''
                 finished: false
                 explanations:
                 - faults:
@@ -3091,6 +3224,34 @@ components:
       - type: array
         items:
           $ref: '#/components/schemas/AnyRow'
+    BrokenRunner:
+      type: object
+      description: A machine that was broken for a time. What it reported then counts for no setting.
+      required:
+      - runner
+      - tests
+      - failed_count
+      - mended
+      - example
+      properties:
+        runner:
+          type: string
+          description: Its name, which is empty if nobody said.
+        tests:
+          type: array
+          items:
+            type: string
+          description: The tests whose outcomes were set aside.
+        failed_count:
+          type: integer
+          description: How many of those failed. The others were skipped.
+          minimum: 0
+        mended:
+          type: boolean
+          description: Whether a test has passed on it since.
+        example:
+          $ref: '#/components/schemas/RunReport'
+          description: The last of those tests.
     Cause:
       type: object
       description: Settings that make tests fail, or that are suspected to.
@@ -3099,7 +3260,10 @@ components:
       - confirmed
       - evidence
       - tests
+      - failing
       - indistinguishable
+      - rule
+      - example
       properties:
         settings:
           $ref: '#/components/schemas/Interaction'
@@ -3115,31 +3279,27 @@ components:
           items:
             type: string
           description: The tests that have its settings, and went wrong.
+        failing:
+          type: array
+          items:
+            type: string
+          description: The test cases that fail with it, where reports name them.
         indistinguishable:
           type: array
           items:
             $ref: '#/components/schemas/Interaction'
           description: Other settings that no test can tell from these, because of the rules or the other causes.
-    CauseReport:
-      allOf:
-      - $ref: '#/components/schemas/Cause'
-      - type: object
-        required:
-        - rule
-        - example
-        properties:
-          to_settle:
-            type: string
-            description: 'For a suspect: what would settle it.'
-          rule:
-            type:
-            - string
-            - 'null'
-            description: A rule that would keep it out of the model's tests, if one can say that.
-          example:
-            $ref: '#/components/schemas/RunReport'
-            description: A run that went wrong by this cause alone.
-      description: A cause, with what helps to act on it.
+        to_settle:
+          type: string
+          description: 'For a suspect: what would settle it.'
+        rule:
+          type:
+          - string
+          - 'null'
+          description: A rule that would keep it out of the model's tests, if one can say that.
+        example:
+          $ref: '#/components/schemas/RunReport'
+          description: A run that went wrong by this cause alone.
     Cell:
       oneOf:
       - $ref: '#/components/schemas/Level'
@@ -3181,6 +3341,24 @@ components:
         items:
           type: string
       - type: string
+    Correction:
+      type: object
+      description: An outcome that was taken back.
+      required:
+      - test_id
+      - from
+      - to
+      properties:
+        test_id:
+          type: string
+        from:
+          $ref: '#/components/schemas/TestOutcome'
+        to:
+          $ref: '#/components/schemas/TestOutcome'
+          description: The test's outcome now.
+        by:
+          type: string
+          description: Who or what took it back, if that is known.
     Details:
       type: object
       description: What else is known of a run that did not pass.
@@ -3199,6 +3377,7 @@ components:
       description: Which faults explain a suite's outcomes, and what to run next.
       required:
       - verdict
+      - result
       - summary
       - causes
       - finished
@@ -3221,6 +3400,9 @@ components:
         verdict:
           $ref: '#/components/schemas/Conclusion'
           description: How far the outcomes settle the matter, if `faults` and `strength` are not exceeded.
+        result:
+          $ref: '#/components/schemas/HuntResult'
+          description: Whether a build may be green, by the same rule as for a hunt.
         summary:
           type: string
           description: The answer in a sentence or two, with what it assumes.
@@ -3737,6 +3919,27 @@ components:
             $ref: '#/components/schemas/Details'
           propertyNames:
             type: string
+        correct:
+          type:
+          - boolean
+          - 'null'
+          description: Whether these outcomes replace earlier ones, even failures. The hunt keeps a note of it.
+        runner:
+          type:
+          - string
+          - 'null'
+          description: The machine that ran the tests. By default it is the one that claimed them.
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+        command:
+          type:
+          - string
+          - 'null'
+          description: What stands for the command that ran them, such as a hash. The hunt then refuses any other.
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
     HuntPage:
       type: object
       description: One page of hunts, newest first.
@@ -3760,6 +3963,7 @@ components:
       - runs
       - rounds
       - finished
+      - result
       - summary
       - causes
       - skips
@@ -3783,40 +3987,65 @@ components:
         finished:
           type: boolean
           description: Whether no further test is needed.
+        result:
+          $ref: '#/components/schemas/HuntResult'
+          description: The verdict, on which a build can be gated.
         summary:
           type: string
           description: The whole answer in a few sentences.
         causes:
           type: array
           items:
-            $ref: '#/components/schemas/CauseReport'
+            $ref: '#/components/schemas/Cause'
+          description: The causes of failure, those with the most failures first.
         skips:
           type: array
           items:
-            $ref: '#/components/schemas/CauseReport'
+            $ref: '#/components/schemas/Cause'
           description: The settings with which tests are skipped.
         flaky:
           type: array
           items:
             $ref: '#/components/schemas/RunReport'
           description: The failures of tests that also passed.
+        intermittent:
+          $ref: '#/components/schemas/Intermittent'
+          description: Settings on which those gather, so that they are no mere chance.
         unexplained:
           type: array
           items:
             $ref: '#/components/schemas/RunReport'
           description: The other failures that have no cause.
+        broken_runners:
+          type: array
+          items:
+            $ref: '#/components/schemas/BrokenRunner'
+          description: The machines on which tests that had passed went wrong every time.
+        doubted_runners:
+          type: array
+          items:
+            type: string
+          description: The machines on which no test passed, and that left before they could be checked.
+        corrections:
+          type: array
+          items:
+            $ref: '#/components/schemas/Correction'
+          description: The outcomes that were taken back.
         next_tests:
           type: array
           items:
             $ref: '#/components/schemas/PlannedTest'
         passed_count:
           type: integer
+          description: The runs that passed.
           minimum: 0
         failed_count:
           type: integer
+          description: The runs that failed, flaky ones too.
           minimum: 0
         skipped_count:
           type: integer
+          description: The runs that were skipped.
           minimum: 0
         strength:
           type: integer
@@ -3830,6 +4059,7 @@ components:
           type: array
           items:
             type: string
+          description: What was assumed or ignored on the way.
     HuntRequest:
       allOf:
       - $ref: '#/components/schemas/LocateRequest'
@@ -3857,6 +4087,13 @@ components:
             maximum: 100000
             minimum: 1
       description: 'What a hunt starts from: a model, `job`, or a suite. The last two may come with their outcomes.'
+    HuntResult:
+      type: string
+      description: A hunt's verdict.
+      enum:
+      - passed
+      - failed
+      - undecided
     HuntRun:
       type: object
       description: A test of a hunt, and what it did.
@@ -3884,6 +4121,14 @@ components:
         output:
           type: string
           description: The end of its output, if that was sent.
+        runner:
+          type: string
+          description: The machine that ran it, if that is known.
+        failing:
+          type: array
+          items:
+            type: string
+          description: The test cases that failed in it, where reports name them.
     HuntRuns:
       type: object
       description: All tests of a hunt, in order.
@@ -4006,6 +4251,24 @@ components:
         - number
         - boolean
         description: One value of a factor. It keeps its spelling and its JSON type.
+    Intermittent:
+      type: object
+      description: Settings on which the flaky failures gather more than chance allows.
+      required:
+      - settings
+      - runs
+      - failures
+      properties:
+        settings:
+          $ref: '#/components/schemas/Interaction'
+        runs:
+          type: integer
+          description: The runs with these settings that passed or were flaky.
+          minimum: 0
+        failures:
+          type: integer
+          description: Those of them that were flaky.
+          minimum: 0
     InvalidRow:
       type: object
       description: A row that breaks a constraint.
@@ -4433,6 +4696,9 @@ components:
           type: string
         values:
           $ref: '#/components/schemas/Interaction'
+        runner:
+          type: string
+          description: 'For a control run that is to check one machine: the name of that machine.'
     Problem:
       type: object
       description: What went wrong, in the form of RFC 9457.
@@ -4625,6 +4891,9 @@ components:
           type: string
         values:
           $ref: '#/components/schemas/Interaction'
+        runner:
+          type: string
+          description: The machine that ran it, if that is known.
         ending:
           type: string
           description: How it ended, as in "exit status 1". It is empty if nobody said.

@@ -21,7 +21,8 @@
 //! ```
 //!
 //! Once the suite has been run, [`Runner::locate`] names the fault, and [`Runner::screen`] ranks the
-//! factors behind a measurement. To follow a run or to stop it, give the runner an [`Observer`].
+//! factors behind a measurement. [`Runner::hunt`] calls your test itself, and goes on until every cause
+//! of failure is confirmed. To follow a run or to stop it, give the runner an [`Observer`].
 //!
 //! The default feature `app` adds the job server and the command line. With
 //! `default-features = false` the crate is this synchronous library alone.
@@ -46,6 +47,7 @@ mod control;
 mod diagnose;
 mod error;
 mod formats;
+mod hunt;
 mod lock;
 mod model;
 mod near;
@@ -61,10 +63,11 @@ pub use check::{Impossible, Indistinguishable, InvalidRow, Verdict, Witness};
 pub use construct::StoppedBy;
 pub use control::{Improvement, Observer, PartitionSize, Progress, Stage};
 pub use diagnose::{
-    Cause, Conclusion, Diagnosis, Effect, Explanation, FittedModel, NextTest, RankedFactor,
-    Screening, SkippedTest, Tolerance,
+    Conclusion, Diagnosis, Effect, Explanation, FittedModel, NextTest, RankedFactor, Screening,
+    SkippedTest, Tolerance,
 };
 pub use error::{Error, InputError};
 pub use formats::{Format, Measurements, TestResults};
+pub use hunt::{Attempt, Cause, HuntReport, HuntResult};
 pub use model::{Algorithm, Effort, Initial, Interaction, Kind, Request, Suite};
-pub use runner::{Estimate, Outcome, Runner, Summary};
+pub use runner::{Estimate, HuntOptions, Outcome, Runner, Summary};

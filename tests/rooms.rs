@@ -8,13 +8,14 @@ use syn::visit::{self, Visit};
 use syn::{Attribute, Item, ItemMod, ItemUse, UseTree, Visibility};
 
 /// From the top down. Rooms on one line are peers, and may not import each other.
-const ROOMS: [&[&str]; 14] = [
+const ROOMS: [&[&str]; 15] = [
     &["cli"],
     &["http"],
     &["jobs"],
     &["runner"],
     &["formats"],
     &["diagnose"],
+    &["hunt"],
     &["construct"],
     &["check", "near"],
     &["rows"],

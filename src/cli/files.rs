@@ -58,6 +58,24 @@ pub(super) fn in_folder(path: &Path) -> Result<Vec<PathBuf>, Failure> {
     if found.is_empty() { Err(refuse("it holds no file".to_owned())) } else { Ok(found) }
 }
 
+/// The absolute path of a file with no links in it. The file need not exist, but its folder must.
+pub(super) fn real_path(path: &Path) -> io::Result<PathBuf> {
+    match path.canonicalize() {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            let absolute = std::path::absolute(path)?;
+            let (folder, name) = absolute.parent().zip(absolute.file_name()).ok_or(error)?;
+            Ok(folder.canonicalize()?.join(name))
+        }
+        real => real,
+    }
+}
+
+pub(super) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
 pub(super) fn in_file(path: &Path, error: &InputError) -> Failure {
     Failure::BadInput(format!("{}: {error}", path.display()))
 }

@@ -21,12 +21,22 @@ pub(super) enum Hangup {
 #[cfg(unix)]
 pub(super) struct Signals(Vec<tokio::signal::unix::Signal>);
 
+/// The numbers of the signals that mean a stop.
+#[cfg(unix)]
+fn stop_signals(hangup: Hangup) -> Vec<i32> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    if hangup == Hangup::Stops && !ignores_hangups() {
+        vec![SIGINT, SIGTERM, SIGHUP]
+    } else {
+        vec![SIGINT, SIGTERM]
+    }
+}
+
 #[cfg(unix)]
 impl Signals {
     pub fn listen(hangup: Hangup) -> io::Result<Self> {
         use tokio::signal::unix::{SignalKind, signal};
-        let hangup = (hangup == Hangup::Stops && !ignores_hangups()).then(SignalKind::hangup);
-        let kinds = [SignalKind::interrupt(), SignalKind::terminate()].into_iter().chain(hangup);
+        let kinds = stop_signals(hangup).into_iter().map(SignalKind::from_raw);
         kinds.map(signal).collect::<io::Result<_>>().map(Self)
     }
 
@@ -69,6 +79,12 @@ pub(super) fn stop_flag(
         let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
         let mut signals = runtime.block_on(async { Signals::listen(hangup) })?;
         let flag = Arc::new(AtomicBool::new(false));
+        // The handler itself raises the flag, so that it is up before any test that got the same signal
+        // is seen to end.
+        #[cfg(unix)]
+        for signal in stop_signals(hangup) {
+            signal_hook::flag::register(signal, Arc::clone(&flag))?;
+        }
         let raised = Arc::clone(&flag);
         std::thread::Builder::new().spawn(move || {
             runtime.block_on(signals.next());

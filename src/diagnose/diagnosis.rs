@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::cause::Cause;
+use crate::hunt::{Cause, HuntResult};
 use crate::model::{Interaction, Suite};
 
 /// Which faults explain a suite's outcomes, and what to run next.
@@ -12,6 +12,8 @@ use crate::model::{Interaction, Suite};
 pub struct Diagnosis {
     /// How far the outcomes settle the matter, if `faults` and `strength` are not exceeded.
     pub verdict: Conclusion,
+    /// Whether a build may be green, by the same rule as for a hunt.
+    pub result: HuntResult,
     /// The answer in a sentence or two, with what it assumes.
     pub summary: String,
     /// The likeliest causes, of any number and size. Each is a suspect until it is `confirmed`.
@@ -66,7 +68,7 @@ pub enum Conclusion {
     Located,
     /// Several fit, and other tests could tell them apart.
     Ambiguous,
-    /// No fault fits, every test failed, or the only failures belong to no test of the suite.
+    /// No fault fits, every test failed, or the only failures are flaky or belong to no test of the suite.
     Unexplained,
 }
 

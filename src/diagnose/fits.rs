@@ -7,10 +7,10 @@
 
 use std::cmp::Reverse;
 
-use super::causes::evidence::{Evidence, shared};
 use crate::bits::count;
 use crate::control::Control;
 use crate::error::Error;
+use crate::hunt::evidence::{Evidence, shared};
 use crate::model::{Clean, Guarantee, Setting, are_nested};
 use crate::rows::{FaultSet, Settings};
 use crate::solve::Oracle;
@@ -51,7 +51,8 @@ pub(super) fn fits(
     evidence: &Evidence,
     oracle: &Oracle,
     guarantee: Guarantee,
-    (wrong, clean): (usize, Option<&Clean>),
+    wrong: usize,
+    clean: Option<&Clean>,
     control: &Control,
 ) -> Result<Fits, Error> {
     // A setting that every clean test has adds nothing to a fault.

@@ -1,25 +1,26 @@
-//! From outcomes to a diagnosis.
+//! From a suite's outcomes to a diagnosis.
 //!
-//! Two distinguishable fault sets differ in λ rows, so with u outcomes missing and w wrong, only the
-//! true one is within w of the outcomes as long as u + 2w < λ. Every fault set within that w is
-//! listed, so the verdict is true of any suite, whatever it promises.
+//! It has two parts. The causes, the next tests and the `result` are those of a hunt whose runs are the
+//! suite's rows. The `verdict` and the explanations list every fault set within the suite's tolerance
+//! of the outcomes, so they are true of any suite, whatever it promises.
 
 use std::sync::Arc;
 
-use super::cause::Cause;
-use super::causes::evidence::{Evidence, both};
-use super::causes::{Finding, FoundCause, Hunt, Mark, Runs};
-use super::diagnosis::{Conclusion, Diagnosis, Explanation, NextTest, SkippedTest, Tolerance};
+use super::diagnosis::{Conclusion, Diagnosis, NextTest, SkippedTest};
+use super::explanations::{TwinSets, add_nearest, fitting_sets, verdict};
 use super::fits::{Fits, fits};
-use super::outcomes::{RowOutcome, Run};
-use super::summary::{skips_in_words, summary, uncounted_in_words};
+use super::summary::{skips_in_words, summary};
+use super::tested_suite::TestedSuite;
+use super::tolerance::{ValidRows, tolerance};
 use crate::bits::{count, members};
 use crate::control::Control;
 use crate::error::{Error, InputError};
-use crate::model::limits::SEPARATION;
-use crate::model::{Clean, Guarantee, Kind, Rows, Setting, Spec, Suite, continued_ids};
-use crate::near::separation;
-use crate::rows::FaultSet;
+use crate::hunt::evidence::both;
+use crate::hunt::{
+    Assessment, Attempt, Engine, Evidence, History, Hunt, HuntReport, Limits, Run, TestOutcome,
+    uncounted_in_words,
+};
+use crate::model::{Clean, Guarantee, Kind, LevelId, Model, Rows, Spec, Suite};
 use crate::solve::Oracle;
 use crate::words::listed;
 
@@ -28,27 +29,130 @@ const MOST_TESTS: usize = 10;
 /// The failures outside the suite that it lists.
 const MOST_UNCOUNTED: usize = 100;
 
-pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Diagnosis, Error> {
-    let (model, shape) = (&spec.model, spec.model.shape());
+pub(crate) fn locate(
+    spec: &Spec,
+    tested: &TestedSuite,
+    control: &Control,
+) -> Result<Diagnosis, Error> {
+    let model = &spec.model;
     let guarantee = Guarantee { kind: Kind::Locating, is_exhaustive: false, ..spec.guarantee };
-    let (rows, mut warnings) = (model.narrow(&run.tests.rows), spec.warnings.clone());
-    let (mut valid, mut invalid) = (Rows::new(rows.width()), Vec::new());
-    let mut missing = 0;
-    for (index, row) in rows.iter().enumerate() {
-        control.check()?;
-        if model.rules().broken_by(row).is_some() {
-            if run.outcomes[index] == RowOutcome::Failed {
-                run.uncounted.push(format!(
-                    "{} failed, and breaks the constraints",
-                    run.tests.test_id(index)
-                ));
-            }
-            run.outcomes[index] = RowOutcome::Unknown;
-            invalid.push(run.tests.test_id(index));
-        } else if index < run.own_rows {
-            valid.push(row.iter().copied());
-            missing += usize::from(!run.outcomes[index].is_known());
+    let mut warnings = spec.warnings.clone();
+    let history = history_of(tested, model, &mut warnings);
+    let outcomes: Vec<TestOutcome> = history.outcomes().into_iter().flatten().collect();
+    let skipped = skipped_tests(&history, &outcomes);
+    if !outcomes.iter().any(|outcome| outcome.has_passed() || outcome.has_failed()) {
+        return Err(no_outcome(&history, &skipped).into());
+    }
+
+    let rows = model.narrow(&tested.tests.rows);
+    let valid = valid_rows(rows.iter().zip(&outcomes).take(tested.suite_rows), model);
+    let oracle = Arc::new(Oracle::new(model, guarantee.strength, &valid.rows, control)?);
+    let tolerance = tolerance(tested, &valid, model, &oracle, guarantee, control)?;
+    let separation = tolerance.separation as usize;
+    let asked = guarantee.separation;
+    if tested.separation_given && separation < asked {
+        warnings.push(format!("the suite's separation is {separation}, not {asked}"));
+    }
+    // A flaky row counts here as neither a pass nor a failure.
+    let evidence = Evidence::new(model.shape(), &rows, &outcomes).with_invalid(model);
+    let has_failed_row = count(&evidence.failed) > 0;
+    let fits = if has_failed_row {
+        let clean = Clean::of(model, guarantee);
+        let wrong_outcomes = tolerance.wrong_outcomes as usize;
+        fits(&evidence, &oracle, guarantee, wrong_outcomes, clean.as_ref(), control)?
+    } else {
+        Fits { classes: Vec::new(), cut_short: false }
+    };
+
+    let engine = Engine::new(spec, oracle.census.clone(), Rows::new(rows.width()), control)?;
+    let hunt = Hunt { engine, history, limits: Limits::new(Some(usize::MAX)) };
+    // In a suite that holds every interaction, passes alone leave nothing to hunt.
+    let is_clear = !outcomes.iter().any(|outcome| outcome.has_failed())
+        && tolerance.verified
+        && valid.missing_outcomes < separation;
+    let mut assessment =
+        if is_clear { Assessment::finished() } else { hunt.assess(MOST_TESTS, control)? };
+    if matches!(&fits.classes[..], [only] if only.sets[0].is_empty()) {
+        repeat_failures_first(&mut assessment, &hunt.history, &evidence);
+    }
+    let report = hunt.report(&assessment, control)?.concluded(false);
+
+    let uncounted = uncounted_failures(&report);
+    let is_flaky = |row: usize| {
+        outcomes[row] == TestOutcome::Flaky
+            || report.flaky.iter().any(|run| run.test_id == hunt.history.runs[row].test_id)
+    };
+    let ids_where = |is_wanted: &dyn Fn(usize) -> bool| -> Vec<String> {
+        let wanted = (0..outcomes.len()).filter(|&row| is_wanted(row));
+        wanted.map(|row| tested.tests.test_id(row)).collect()
+    };
+    let flaky = ids_where(&is_flaky);
+    let verdict = verdict(&fits, &evidence, !uncounted.is_empty() || !flaky.is_empty());
+    let mut sets = fitting_sets(&fits);
+    if has_failed_row {
+        add_nearest(&mut sets, &report.causes, model, guarantee.faults);
+    }
+
+    let mut next = History { runs: assessment.next, ..History::default() };
+    if verdict == Conclusion::Located && !next.runs.is_empty() {
+        // The hunt takes every pass for true. One that the verdict takes for wrong is run again.
+        let doubted = both(&evidence.mismatches(&sets[0].simplest), &evidence.passed);
+        next.runs.extend(members(&doubted).map(|row| hunt.history.runs[row].clone()));
+    }
+    let next_suite = next.suite(model, |_| true);
+
+    let mut diagnosis = Diagnosis {
+        verdict,
+        result: report.result,
+        summary: String::new(),
+        causes: report.causes,
+        finished: report.finished && next.runs.is_empty() && report.uncounted.is_empty(),
+        explanations: sets
+            .iter()
+            .map(|twins| twins.explanation(model, &evidence, &tested.tests))
+            .collect(),
+        truncated: fits.cut_short,
+        next_tests: next_tests(&next_suite, &sets),
+        tolerance,
+        failed: ids_where(&|row| outcomes[row] == TestOutcome::Fail),
+        flaky,
+        unexplained: report.unexplained.into_iter().map(|run| run.test_id).collect(),
+        unknown: ids_where(&|row| !is_judged(outcomes[row])),
+        skipped,
+        skips: report.skips,
+        uncounted,
+        passed_count: count(&evidence.passed) as u64,
+        strength: guarantee.strength as u32,
+        faults: guarantee.faults as u32,
+        warnings,
+        next_suite,
+    };
+    diagnosis.summary = summary(&diagnosis, tested, valid.missing_outcomes);
+    Ok(diagnosis)
+}
+
+fn is_judged(outcome: TestOutcome) -> bool {
+    matches!(outcome, TestOutcome::Pass | TestOutcome::Fail)
+}
+
+/// The suite as the first round of a hunt, and the tests beside it as the second. A row that breaks the
+/// rules, or that nothing mentions, is unknown.
+fn history_of(tested: &TestedSuite, model: &Model, warnings: &mut Vec<String>) -> History {
+    let mut history = History { runs: Vec::new(), uncounted: tested.uncounted.clone() };
+    let mut invalid = Vec::new();
+    for (place, row) in tested.tests.rows.iter().enumerate() {
+        let round = if place < tested.suite_rows { 1 } else { 2 };
+        let mut run = Run::new(tested.tests.test_id(place), round, row);
+        run.attempts.clone_from(&tested.attempts[place]);
+        if !run.is_valid(model) {
+            history.uncounted.extend(run.as_invalid_failure());
+            run.attempts.clear();
+            invalid.push(run.test_id.clone());
         }
+        if run.is_open() {
+            run.attempts.push(Attempt::new(TestOutcome::Unknown));
+        }
+        history.runs.push(run);
     }
     if !invalid.is_empty() {
         warnings.push(format!(
@@ -56,229 +160,79 @@ pub(crate) fn locate(spec: &Spec, mut run: Run, control: &Control) -> Result<Dia
             listed(invalid)
         ));
     }
-    let id = |row: usize| run.tests.test_id(row);
-    let skipped = run.outcomes.iter().enumerate().filter_map(|(row, outcome)| match outcome {
-        RowOutcome::Skipped(reason) => {
-            Some(SkippedTest { test_id: id(row), reason: reason.clone() })
+    history
+}
+
+fn valid_rows<'a>(
+    rows: impl Iterator<Item = (&'a [LevelId], &'a TestOutcome)>,
+    model: &Model,
+) -> ValidRows {
+    let mut valid =
+        ValidRows { rows: Rows::new(model.shape().factor_count()), missing_outcomes: 0 };
+    for (row, &outcome) in rows.filter(|(row, _)| model.rules().broken_by(row).is_none()) {
+        valid.rows.push(row.iter().copied());
+        if !is_judged(outcome) {
+            valid.missing_outcomes += 1;
         }
-        _ => None,
+    }
+    valid
+}
+
+fn skipped_tests(history: &History, outcomes: &[TestOutcome]) -> Vec<SkippedTest> {
+    let runs = history.runs.iter().zip(outcomes);
+    let skipped = runs.filter(|(_, outcome)| **outcome == TestOutcome::Skip);
+    let with_reason = skipped.map(|(run, _)| SkippedTest {
+        test_id: run.test_id.clone(),
+        reason: run.telling_attempt().map(|attempt| attempt.output.clone()).unwrap_or_default(),
     });
-    let skipped: Vec<SkippedTest> = skipped.collect();
-    if !run.outcomes.iter().any(RowOutcome::is_known) {
-        let more = uncounted_in_words(&run.uncounted).into_iter().chain(skips_in_words(&skipped));
-        let message = more.fold(
-            "no test has an outcome: all were skipped or are missing.".to_owned(),
-            |all, more| all + " " + &more,
-        );
-        return Err(InputError::invalid("outcomes", message.trim_end_matches('.')).into());
-    }
+    with_reason.collect()
+}
 
-    let oracle = Arc::new(Oracle::new(model, guarantee.strength, &valid, control)?);
-    let asked = guarantee.separation;
-    let most = if run.separation_given { asked } else { SEPARATION.most as usize };
-    let clean = Clean::of(model, guarantee);
-    let known = match run.verified {
-        true => Some(asked),
-        false => {
-            let whole = separation(
-                shape,
-                &oracle,
-                &valid,
-                Guarantee { separation: most, ..guarantee },
-                control,
-            )?;
-            clean_separation(clean.as_ref(), &valid, whole, control)?
-        }
-    };
-    let least = known.unwrap_or(if run.separation_given { asked } else { 1 });
-    if run.separation_given && least < asked {
-        warnings.push(format!("the suite's separation is {least}, not {asked}"));
-    }
-    let tolerance = Tolerance {
-        separation: least as u32,
-        verified: known.is_some(),
-        missing_outcomes: least.saturating_sub(1) as u32,
-        wrong_outcomes: (least.saturating_sub(1 + missing) / 2) as u32,
-    };
+fn no_outcome(history: &History, skipped: &[SkippedTest]) -> InputError {
+    let mut sentences = vec!["no test has an outcome: all were skipped or are missing.".to_owned()];
+    sentences.extend(uncounted_in_words(&history.uncounted));
+    sentences.extend(skips_in_words(skipped));
+    InputError::invalid("outcomes", sentences.join(" ").trim_end_matches('.'))
+}
 
-    let marks: Vec<Mark> = run.outcomes.iter().map(RowOutcome::mark).collect();
-    let evidence = Evidence::new(shape, &rows, &marks).with_invalid(model);
-    // In a suite that holds every interaction, passes alone leave nothing to hunt.
-    let is_clear = count(&evidence.failed) == 0 && known.is_some_and(|least| missing < least);
-    let runs = Runs { tests: rows, messages: vec![0; marks.len()], marks };
-    let hunt = Hunt::new(spec, oracle.census.clone(), Rows::new(runs.tests.width()), control)?;
-    let mut finding =
-        if is_clear { Finding::default() } else { hunt.step(&runs, MOST_TESTS, control)? };
-
-    let fits = match count(&evidence.failed) {
-        0 => Fits { classes: Vec::new(), cut_short: false },
-        _ => fits(
-            &evidence,
-            &oracle,
-            guarantee,
-            (tolerance.wrong_outcomes as usize, clean.as_ref()),
-            control,
-        )?,
-    };
-    if matches!(&fits.classes[..], [only] if only.sets[0].is_empty()) {
-        repeat_first(&mut finding, &runs.tests, &evidence.failed);
-    }
-    let case = Case { spec, run: &run, rows: &runs.tests, evidence: &evidence, finding: &finding };
-    let (verdict, classes) = (case.verdict(&fits), case.classes(&fits));
-    let (next_suite, next_tests) = case.next_tests(verdict, &classes);
-    let rows_that = |wanted: &dyn Fn(usize, &RowOutcome) -> bool| -> Vec<String> {
-        run.outcomes
-            .iter()
-            .enumerate()
-            .filter(|&(row, own)| wanted(row, own))
-            .map(|(row, _)| id(row))
-            .collect()
-    };
-    let causes = |found: &[FoundCause], is_skip: bool| {
-        found.iter().map(|own| Cause::new(own, model, is_skip, id)).collect()
-    };
-    let mut diagnosis = Diagnosis {
-        verdict,
-        summary: String::new(),
-        causes: causes(&finding.causes, false),
-        finished: finding.next.is_empty() && run.uncounted.is_empty(),
-        explanations: classes.iter().map(|class| case.explanation(class)).collect(),
-        truncated: fits.cut_short,
-        next_tests,
-        tolerance,
-        failed: rows_that(&|_, own| *own == RowOutcome::Failed),
-        flaky: rows_that(&|row, own| {
-            *own == RowOutcome::Flaky || finding.flaky.binary_search(&row).is_ok()
-        }),
-        unexplained: finding.unexplained.iter().copied().map(id).collect(),
-        unknown: rows_that(&|_, own| !own.is_known()),
-        skipped,
-        skips: causes(&finding.skips, true),
-        uncounted: run.uncounted.iter().take(MOST_UNCOUNTED).cloned().collect(),
-        passed_count: count(&evidence.passed) as u64,
-        strength: guarantee.strength as u32,
-        faults: guarantee.faults as u32,
-        warnings,
-        next_suite,
-    };
-    diagnosis.summary = summary(&diagnosis, &run, missing);
-    Ok(diagnosis)
+/// The failures that count for no row, with those that the hunt has set aside.
+fn uncounted_failures(report: &HuntReport) -> Vec<String> {
+    let broken = report.broken_runners.iter().filter(|broken| broken.failed_count > 0);
+    let set_aside = broken.map(|broken| {
+        let tests = listed(broken.tests.clone());
+        format!("{tests} went wrong at a time when even tests that had passed did")
+    });
+    report.uncounted.iter().cloned().chain(set_aside).take(MOST_UNCOUNTED).collect()
 }
 
 /// Failures that are too few for any fault of the assumed size may be flakes, so each that has had only one
 /// run opens the next tests.
-fn repeat_first(finding: &mut Finding, tests: &Rows, failed: &[u64]) {
-    let once = |test: &&[_]| tests.iter().filter(|own| own == test).count() == 1;
-    for (place, test) in members(failed).map(|row| tests.row(row)).filter(once).enumerate() {
-        finding.next.retain(|own| own != test);
-        finding.next.insert(place.min(finding.next.len()), test.to_vec());
-    }
-    finding.next.truncate(MOST_TESTS);
+fn repeat_failures_first(assessment: &mut Assessment, history: &History, evidence: &Evidence) {
+    let times_run =
+        |run: &Run| history.runs.iter().filter(|other| other.levels == run.levels).count();
+    let failures = members(&evidence.failed).map(|row| &history.runs[row]);
+    let mut next: Vec<Run> = failures
+        .filter(|run| times_run(run) == 1)
+        .map(|run| Run { attempts: Vec::new(), ..run.clone() })
+        .collect();
+    assessment.next.retain(|run| next.iter().all(|repeat| repeat.levels != run.levels));
+    next.append(&mut assessment.next);
+    next.truncate(MOST_TESTS);
+    assessment.next = history.numbered(next);
 }
 
-/// The lower of the `whole` suite's separation and that of its rows without an invalid value.
-fn clean_separation(
-    clean: Option<&Clean>,
-    rows: &Rows,
-    whole: Option<usize>,
-    control: &Control,
-) -> Result<Option<usize>, Error> {
-    let (Some(clean), Some(most @ 1..)) = (clean, whole) else { return Ok(whole) };
-    let (rows, guarantee) = (clean.rows(rows), Guarantee { separation: most, ..clean.guarantee });
-    if rows.width() == 0 {
-        return Ok(Some(most.min(rows.len())));
-    }
-    let oracle = Arc::new(Oracle::new(&clean.model, guarantee.strength, &rows, control)?);
-    separation(clean.model.shape(), &oracle, &rows, guarantee, control)
-}
-
-/// The simplest of some fault sets that no test tells apart, and the number of them all.
-type Class = (Vec<Vec<Vec<Setting>>>, usize);
-
-struct Case<'a> {
-    spec: &'a Spec,
-    run: &'a Run,
-    rows: &'a Rows,
-    evidence: &'a Evidence,
-    finding: &'a Finding,
-}
-
-impl Case<'_> {
-    fn verdict(&self, Fits { classes, cut_short }: &Fits) -> Conclusion {
-        match &classes[..] {
-            _ if count(&self.evidence.failed) == 0 && self.run.uncounted.is_empty() => {
-                Conclusion::NoFailures
-            }
-            _ if classes.is_empty() || count(&self.evidence.passed) == 0 => Conclusion::Unexplained,
-            [only] if only.sets[0].is_empty() => Conclusion::Unexplained,
-            [_] if !cut_short => Conclusion::Located,
-            _ => Conclusion::Ambiguous,
+/// Each test of `suite`, with the explanations under which it fails.
+fn next_tests(suite: &Suite, sets: &[TwinSets]) -> Vec<NextTest> {
+    let shape = suite.model.shape();
+    let tests = suite.model.narrow(&suite.rows);
+    let next_test = |row: usize| {
+        let failing =
+            (0..).zip(sets).filter(|(_, twins)| shape.fails(tests.row(row), &twins.simplest));
+        NextTest {
+            test_id: suite.test_id(row),
+            values: suite.values(row),
+            fails_under: failing.map(|(place, _)| place).collect(),
         }
-    }
-
-    /// Those that fit. If no fault does, then the hunt's causes: all of them, and as many as were
-    /// assumed.
-    fn classes(&self, fits: &Fits) -> Vec<Class> {
-        let plain = |set: &FaultSet| set.iter().map(|fault| fault.to_vec()).collect();
-        let fitting =
-            fits.classes.iter().map(|own| (own.sets.iter().map(plain).collect(), own.size));
-        let mut classes: Vec<Class> = fitting.collect();
-        if count(&self.evidence.failed) > 0 && classes.iter().all(|(sets, _)| sets[0].is_empty()) {
-            let causes = &self.finding.causes;
-            for size in [causes.len(), causes.len().min(self.spec.guarantee.faults)] {
-                let mut set: Vec<_> =
-                    causes[..size].iter().map(|own| own.settings.clone()).collect();
-                set.sort_unstable();
-                if classes.iter().all(|(sets, _)| sets[0] != set) {
-                    classes.push((vec![set], 1));
-                }
-            }
-        }
-        classes
-    }
-
-    fn explanation(&self, (sets, size): &Class) -> Explanation {
-        let name =
-            |set: &Vec<Vec<Setting>>| set.iter().map(|fault| self.spec.model.name(fault)).collect();
-        Explanation {
-            faults: name(&sets[0]),
-            mismatches: members(&self.evidence.mismatches(&sets[0]))
-                .map(|row| self.run.tests.test_id(row))
-                .collect(),
-            indistinguishable: sets[1..].iter().map(name).collect(),
-            indistinguishable_count: *size as u64 - 1,
-        }
-    }
-
-    /// The hunt's tests under new ids. It takes every pass for true, so a pass that the verdict takes
-    /// for wrong follows under its own id, to be run again.
-    fn next_tests(&self, verdict: Conclusion, classes: &[Class]) -> (Suite, Vec<NextTest>) {
-        let (model, known) = (&self.spec.model, self.run.tests.test_ids().collect::<Vec<_>>());
-        let given: Vec<Option<&str>> = known.iter().map(|id| Some(id.as_str())).collect();
-        let mut ids =
-            continued_ids(&given, known.len() + self.finding.next.len()).split_off(known.len());
-        let mut rows = Rows::new(self.rows.width());
-        self.finding.next.iter().for_each(|test| rows.push(test.iter().copied()));
-        if verdict == Conclusion::Located && rows.len() > 0 {
-            for row in
-                members(&both(&self.evidence.mismatches(&classes[0].0[0]), &self.evidence.passed))
-            {
-                rows.push(self.rows.row(row).iter().copied());
-                ids.push(known[row].clone());
-            }
-        }
-
-        let suite = Suite { ids: Some(ids), ..Suite::new(model.clone(), model.widen(&rows)) };
-        let next_test = |(row, test): (usize, &[_])| {
-            let failing =
-                (0..).zip(classes).filter(|(_, (sets, _))| model.shape().fails(test, &sets[0]));
-            NextTest {
-                test_id: suite.test_id(row),
-                values: suite.values(row),
-                fails_under: failing.map(|(place, _)| place).collect(),
-            }
-        };
-        let tests = rows.iter().enumerate().map(next_test).collect();
-        (suite, tests)
-    }
+    };
+    (0..suite.row_count()).map(next_test).collect()
 }

@@ -1,8 +1,8 @@
 //! A diagnosis in words.
 
-use super::cause::causes_in_words;
 use super::diagnosis::{Conclusion, Diagnosis, SkippedTest};
-use super::outcomes::{RowOutcome, Run};
+use super::tested_suite::TestedSuite;
+use crate::hunt::{causes_in_words, uncounted_in_words};
 use crate::model::Interaction;
 use crate::words::{counted, listed, quoted};
 
@@ -10,24 +10,17 @@ use crate::words::{counted, listed, quoted};
 const MOST_REASONS: usize = 3;
 
 /// `missing` counts the suite's own rows that have no outcome. What was not counted comes first.
-pub(super) fn summary(diagnosis: &Diagnosis, run: &Run, missing: usize) -> String {
-    let unmentioned = run.outcomes.iter().filter(|own| **own == RowOutcome::Unmentioned).count();
-    let gap = (unmentioned > 0).then(|| {
-        let (tests, have) = (counted(unmentioned as u64, "test"), if unmentioned == 1 { "has" } else { "have" });
-        format!("{tests} {have} no outcome. If you listed only the failures, say that the others passed with --others-passed, or others_passed=true over HTTP.")
-    });
-    let parts = uncounted_in_words(&run.uncounted).into_iter().chain([answer(diagnosis, missing)]);
-    parts.chain(skips_in_words(&diagnosis.skipped)).chain(gap).collect::<Vec<_>>().join(" ")
-}
-
-pub(crate) fn uncounted_in_words(uncounted: &[String]) -> Option<String> {
-    let first = uncounted.first()?;
-    Some(match uncounted.len() {
-        1 => format!("A failure was not counted: {first}."),
-        count => {
-            format!("{} were not counted, among them: {first}.", counted(count as u64, "failure"))
-        }
-    })
+pub(super) fn summary(diagnosis: &Diagnosis, tested: &TestedSuite, missing: usize) -> String {
+    let mut sentences = Vec::from_iter(uncounted_in_words(&diagnosis.uncounted));
+    sentences.push(answer(diagnosis, missing));
+    sentences.extend(skips_in_words(&diagnosis.skipped));
+    let unmentioned = tested.attempts.iter().filter(|attempts| attempts.is_empty()).count();
+    if unmentioned > 0 {
+        let tests = counted(unmentioned as u64, "test");
+        let have = if unmentioned == 1 { "has" } else { "have" };
+        sentences.push(format!("{tests} {have} no outcome. If you listed only the failures, say that the others passed with --others-passed, or others_passed=true over HTTP."));
+    }
+    sentences.join(" ")
 }
 
 /// A sentence for each of the first few reasons.
@@ -66,12 +59,12 @@ fn answer(diagnosis: &Diagnosis, missing: usize) -> String {
     };
     let note = blind_spot.as_ref().map_or(String::new(), |cause| format!(" Note that {cause}."));
 
-    let named = causes_in_words(causes.iter());
+    let named = causes_in_words(causes);
     let mut sentences = match (diagnosis.verdict, explanations.first()) {
         _ if diagnosis.failed.is_empty() => {
             let opening = match (diagnosis.verdict, &diagnosis.flaky[..]) {
                 (Conclusion::NoFailures, []) => "No test failed".to_owned(),
-                (Conclusion::NoFailures, flaky) => {
+                (_, flaky @ [_, ..]) => {
                     format!("Only flaky tests failed ({})", listed(flaky.to_vec()))
                 }
                 _ => "Every row with an outcome passed".to_owned(),

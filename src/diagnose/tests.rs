@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::causes::evidence::{Evidence, Mark};
 use super::fits::fits;
 use crate::control::Control;
+use crate::hunt::{Evidence, TestOutcome};
 use crate::model::{Guarantee, Model, Random, Rows};
 use crate::near::separation;
 use crate::solve::Oracle;
@@ -43,15 +43,17 @@ fn every_fault_set_that_fits_is_found_once_and_in_its_class() {
         let all = naive::fault_sets(shape, &tests, guarantee);
         let planted = naive::failed_rows(shape, &rows, &all[random.below(all.len())]);
         let mark = |failed: &bool| match random.below(30) {
-            0..3 => Mark::Unknown,
-            noise if *failed == (noise > 3) => Mark::Failed,
-            _ => Mark::Passed,
+            0..3 => TestOutcome::Unknown,
+            noise if *failed == (noise > 3) => TestOutcome::Fail,
+            _ => TestOutcome::Pass,
         };
-        let marks: Vec<Mark> = planted.iter().map(mark).collect();
+        let marks: Vec<TestOutcome> = planted.iter().map(mark).collect();
         let fitting = all.iter().filter(|set| {
             let predicted = naive::failed_rows(shape, &rows, set).into_iter().zip(&marks);
             predicted
-                .filter(|&(fails, &mark)| mark == if fails { Mark::Passed } else { Mark::Failed })
+                .filter(|&(fails, &mark)| {
+                    mark == if fails { TestOutcome::Pass } else { TestOutcome::Fail }
+                })
                 .count()
                 <= wrong
         });
@@ -60,7 +62,7 @@ fn every_fault_set_that_fits_is_found_once_and_in_its_class() {
 
         let oracle = Arc::new(Oracle::new(&model, strength, &rows, &control).unwrap());
         let found =
-            fits(&Evidence::new(shape, &rows, &marks), &oracle, guarantee, (wrong, None), &control)
+            fits(&Evidence::new(shape, &rows, &marks), &oracle, guarantee, wrong, None, &control)
                 .unwrap();
         assert!(!found.cut_short);
         assert_eq!(

@@ -11,15 +11,15 @@ mod results;
 mod suites;
 mod text;
 
-pub(crate) use hunts::{Delivery, Details, HuntStart, Start, TestOutcome};
+pub(crate) use hunts::{Delivered, Delivery, Details, HuntStart, Secrets, Start, checked_name};
 pub use measurements::Measurements;
 pub(crate) use measurements::read_experiment;
 pub(crate) use models::{Dialect, PictFlaw, read_as_pict};
-pub(crate) use reports::{HuntReport, PlannedTest, ReportFormat, RunReport, describe_cause};
+pub(crate) use reports::{ReportFormat, add_rules, describe_cause};
 pub use results::TestResults;
-pub(crate) use results::read_run;
+pub(crate) use results::read_tested_suite;
 pub use suites::Format;
 pub(crate) use suites::{
-    GivenSuite, formula_warning, matrix_jobs, read_seeds, read_suite, variable_names,
+    GivenSuite, formula_warning, matrix_jobs, read_seeds, read_suite, variable_spelling,
 };
-pub(crate) use text::{decode, sheet_as_csv};
+pub(crate) use text::{decode, flag, sheet_as_csv};

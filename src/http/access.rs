@@ -13,6 +13,7 @@ use axum::http::{HeaderMap, header};
 use axum::middleware::Next;
 use axum::response::Response;
 
+use super::headers::bearer_token;
 use super::tokens::{Token, Tokens};
 use crate::jobs::{Caller, Cause, Problem, Result};
 use crate::words::quoted;
@@ -44,17 +45,13 @@ impl Access {
     }
 
     fn check_token(&self, headers: &HeaderMap) -> Result<&Token> {
-        let given = headers
-            .get(header::AUTHORIZATION)
-            .and_then(|value| value.as_bytes().split_at_checked(7));
-        let Some((_, token)) = given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"Bearer "))
-        else {
+        let Some(token) = bearer_token(headers) else {
             return Err(Problem::new(
                 Cause::Unauthorized,
                 "this server needs a token, as `Authorization: Bearer TOKEN`",
             ));
         };
-        self.tokens.find(token.trim_ascii()).ok_or_else(|| {
+        self.tokens.find(token).ok_or_else(|| {
             Problem::new(Cause::Unauthorized, "the token is not one of this server's")
         })
     }

@@ -19,6 +19,7 @@ const MOST_PARTS: usize = 2_000;
 const FILE_FIELDS: [&str; 7] =
     ["model", "constraints", "include", "suite", "outcomes", "tests", "responses"];
 
+#[derive(Clone)]
 pub(super) struct File {
     /// Empty for a plain body, and for a file under any other name.
     field: &'static str,
@@ -37,6 +38,7 @@ impl File {
 }
 
 /// Unless it is a form, the body's content type does not matter: `curl -d` calls JSON a form too.
+#[derive(Clone)]
 pub(super) struct Form {
     query: Query,
     files: Vec<File>,

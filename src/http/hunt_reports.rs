@@ -9,9 +9,9 @@ use super::app::App;
 use super::gates::Work;
 use super::hunts::awaited;
 use super::input::{HuntId, Query};
-use crate::diagnose::PairMap;
 use crate::error::{Error, InputError};
-use crate::formats::{HuntReport, ReportFormat};
+use crate::formats::{ReportFormat, flag};
+use crate::hunt::{HuntReport, PairMap};
 use crate::jobs::Result;
 use crate::model::limits::MAPPED_SETTINGS;
 use crate::model::{Choice, Request};
@@ -21,6 +21,7 @@ use crate::model::{Choice, Request};
     params(
         ("id" = String, Path, description = "The hunt's id."),
         ("format" = Option<ReportFormat>, Query, nullable = false, description = "Text by default."),
+        ("allow_flaky" = Option<bool>, Query, nullable = false, description = "Flaky failures that no settings explain do not make the `result` a failure."),
         ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
         description = "`wait=N` waits up to N seconds while the hunt is thinking."),
     ),
@@ -39,8 +40,10 @@ pub(super) async fn report(
     query: Query,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
-    let [format] = query.only(["format"])?;
-    let format = format.map_or(Ok(ReportFormat::Text), |own| ReportFormat::parse("format", own))?;
+    let [format, allow_flaky] = query.only(["format", "allow_flaky"])?;
+    let format =
+        format.map_or(Ok(ReportFormat::Text), |word| ReportFormat::parse("format", word))?;
+    let allow_flaky = allow_flaky.map_or(Ok(false), |text| flag("allow_flaky", text))?;
     let media_type = match format {
         ReportFormat::Text => "text/plain; charset=utf-8",
         ReportFormat::Markdown => "text/markdown; charset=utf-8",
@@ -51,7 +54,7 @@ pub(super) async fn report(
     let text = app.compute(Work::Exporting, move |_| {
         let mut text = Vec::new();
         format
-            .write(&hunt.report, &mut text)
+            .write(&hunt.report.concluded(allow_flaky), &mut text)
             .map_err(|error| Error::Internal(error.to_string()))?;
         Ok(text)
     });
@@ -68,18 +71,18 @@ pub(super) async fn report(
     ),
 )]
 pub(super) async fn pairs(State(app): State<App>, HuntId(id): HuntId) -> Result<Json<PairMap>> {
-    let stored = async { Ok((app.queue.hunt(&id).await?, app.queue.hunt_tests(&id).await?)) };
-    let map = app.compute_on(Work::Locating, stored, |runner, (hunt, tests)| {
-        if tests.model.shape().setting_count() as u64 > MAPPED_SETTINGS {
+    let stored = async { Ok((app.queue.hunt(&id).await?, app.queue.stored_hunt(&id).await?)) };
+    let map = app.compute_on(Work::Locating, stored, |runner, (hunt, stored)| {
+        if stored.model.shape().setting_count() as u64 > MAPPED_SETTINGS {
             let message =
                 format!("pairs are mapped for models of up to {MAPPED_SETTINGS} settings");
             return Err(InputError::too_large("model", MAPPED_SETTINGS, message).into());
         }
-        let spec = tests.spec(&Request::from_json(hunt.request.get())?)?;
-        let confirmed = hunt.report.causes.iter().filter(|own| own.cause.confirmed);
+        let spec = stored.spec(&Request::from_json(hunt.request.get())?)?;
+        let confirmed = hunt.report.causes.iter().filter(|cause| cause.confirmed);
         let confirmed: Vec<_> =
-            confirmed.filter_map(|own| spec.model.find(&own.cause.settings)).collect();
-        runner.pairs(&spec, &tests.runs(&spec.model).0, &confirmed)
+            confirmed.filter_map(|cause| spec.model.find(&cause.settings)).collect();
+        runner.pairs(&spec, &stored.history, &confirmed)
     });
     map.await.map(Json)
 }

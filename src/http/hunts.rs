@@ -1,4 +1,4 @@
-//! Start, list, get and delete hunts, and take their outcomes.
+//! Start, list, get and delete hunts.
 
 use axum::Json;
 use axum::extract::State;
@@ -10,11 +10,11 @@ use super::form::Form;
 use super::gates::Work;
 use super::headers::{idempotency_key, preferred_wait};
 use super::input::{HuntId, Query, checked_id};
-use super::openapi::{FormParts, HuntOutcomes, HuntRequest, examples};
-use crate::jobs::{Caller, Changes, Hunt, HuntPage, HuntPlan, HuntStatus, Result, Table};
+use super::openapi::{FormParts, HuntRequest, examples};
+use crate::jobs::{Caller, HuntPage, HuntPlan, HuntStatus, HuntView, Result, Table};
 
 /// The hunt, after any wait that was asked for. With too many waits open, it is given as it is.
-pub(super) async fn awaited(app: &App, id: &str, headers: &HeaderMap) -> Result<Hunt> {
+pub(super) async fn awaited(app: &App, id: &str, headers: &HeaderMap) -> Result<HuntView> {
     match preferred_wait(headers).map(|patience| (patience, app.streams.try_acquire())) {
         Some((patience, Ok(_place))) => app.queue.wait_for_hunt(id, patience).await,
         _ => app.queue.hunt(id).await,
@@ -40,9 +40,9 @@ pub(super) async fn awaited(app: &App, id: &str, headers: &HeaderMap) -> Result<
         (FormParts = "multipart/form-data"),
     )),
     responses(
-        (status = 200, description = "The hunt is stored, and is not thinking.", body = Hunt,
+        (status = 200, description = "The hunt is stored, and is not thinking.", body = HuntView,
             headers(("Location" = String, description = "The hunt's URL."))),
-        (status = 202, description = "The hunt is stored, and is choosing its tests.", body = Hunt,
+        (status = 202, description = "The hunt is stored, and is choosing its tests.", body = HuntView,
             headers(("Location" = String, description = "The hunt's URL."))),
         (status = 400, description = "The body cannot be read."),
         (status = 404, description = "There is no such job, or the hunt was deleted during the wait."),
@@ -109,7 +109,7 @@ pub(super) async fn list(
     params(("id" = String, Path, description = "The hunt's id."), ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
         description = "`wait=N` waits up to N seconds while the hunt is thinking.")),
     responses(
-        (status = 200, description = "The hunt.", body = Hunt),
+        (status = 200, description = "The hunt.", body = HuntView),
         (status = 404, description = "There is no such hunt."),
     ),
 )]
@@ -117,7 +117,7 @@ pub(super) async fn get(
     State(app): State<App>,
     HuntId(id): HuntId,
     headers: HeaderMap,
-) -> Result<Json<Hunt>> {
+) -> Result<Json<HuntView>> {
     awaited(&app, &id, &headers).await.map(Json)
 }
 
@@ -131,51 +131,4 @@ pub(super) async fn get(
 )]
 pub(super) async fn delete(State(app): State<App>, HuntId(id): HuntId) -> Result<StatusCode> {
     app.queue.delete(Table::Hunts, &id).await.map(|()| StatusCode::NO_CONTENT)
-}
-
-/// Send outcomes of a hunt's tests.
-///
-/// The body is what `POST /jobs/{id}/locate` takes. It may cover only some tests, and a test that it
-/// does not name keeps waiting. The same outcome again changes nothing, and another one corrects the
-/// first. Once a round has all its outcomes, the hunt chooses the next.
-#[utoipa::path(post, path = "/hunts/{id}/outcomes", tag = "hunts", operation_id = "send_outcomes",
-    params(
-        ("id" = String, Path, description = "The hunt's id."),
-        ("failed" = Option<String>, Query, nullable = false, description = "Ids with commas between, in place of a body."),
-        ("passed" = Option<String>, Query, nullable = false, description = "The same for tests that passed."),
-        ("unknown" = Option<String>, Query, nullable = false, description = "The same for tests that will get no outcome."),
-        ("others_passed" = Option<bool>, Query, nullable = false, description = "The other open tests of the same round passed."),
-        ("round" = Option<u32>, Query, nullable = false, minimum = 1, description = "For `others_passed`, if no test is named."),
-        ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
-        description = "`wait=N` waits up to N seconds while the hunt is thinking."),
-    ),
-    request_body(content(
-        (HuntOutcomes = "application/json", example = json!({"failed": ["t002"], "passed": ["t001"]})),
-        (String = "text/csv", example = "test_id,outcome\nt001,pass\nt002,fail\n"),
-        (String = "application/xml", example = json!(examples::JUNIT)),
-        (FormParts = "multipart/form-data"),
-    )),
-    responses(
-        (status = 200, description = "The outcomes are stored. `warnings` also has those about them.", body = Hunt),
-        (status = 400, description = "The body cannot be read."),
-        (status = 404, description = "There is no such hunt."),
-        (status = 413, description = "The body is larger than 16 MiB."),
-        (status = 422, description = "An id or an outcome is wrong, or a report names no test. Nothing was stored."),
-    ),
-)]
-pub(super) async fn outcomes(
-    State(app): State<App>,
-    HuntId(id): HuntId,
-    headers: HeaderMap,
-    form: Form,
-) -> Result<Json<Hunt>> {
-    let stored = async { Ok((app.queue.hunt(&id).await?, app.queue.hunt_tests(&id).await?)) };
-    let changes = app.compute_on(Work::Recording, stored, |_, (hunt, tests)| {
-        Changes::new(form.delivery()?, &tests, &hunt.report)
-    });
-    let mut changes = changes.await?;
-    app.queue.record(&id, &mut changes).await?;
-    let mut hunt = awaited(&app, &id, &headers).await?;
-    hunt.report.warnings.append(&mut changes.warnings);
-    Ok(Json(hunt))
 }

@@ -59,6 +59,7 @@ impl FromRequestParts<App> for HuntId {
 }
 
 /// The query's parameters, in order.
+#[derive(Clone)]
 pub(super) struct Query(Vec<(String, String)>);
 
 impl<S: Send + Sync> FromRequestParts<S> for Query {

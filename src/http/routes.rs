@@ -13,8 +13,8 @@ use super::app::App;
 use super::dashboard::{ASSET_PATH, DOCS_PATH};
 use super::prefix::Prefix;
 use super::{
-    array, estimate, events, hunt_reports, hunt_tests, hunts, jobs, locate, observe, openapi,
-    screen, sheet, verify,
+    array, estimate, events, hunt_outcomes, hunt_reports, hunt_rounds, hunts, jobs, locate,
+    observe, openapi, screen, sheet, verify,
 };
 use crate::jobs::{Cause, Problem, Result};
 
@@ -23,10 +23,11 @@ pub(super) fn guarded() -> OpenApiRouter<App> {
     OpenApiRouter::with_openapi(openapi::base())
         .routes(routes!(hunts::start, hunts::list))
         .routes(routes!(hunts::get, hunts::delete))
-        .routes(routes!(hunts::outcomes))
-        .routes(routes!(hunt_tests::next))
-        .routes(routes!(hunt_tests::claim))
-        .routes(routes!(hunt_tests::all))
+        .routes(routes!(hunt_outcomes::outcomes))
+        .routes(routes!(hunt_outcomes::join))
+        .routes(routes!(hunt_rounds::next))
+        .routes(routes!(hunt_rounds::claim))
+        .routes(routes!(hunt_rounds::all))
         .routes(routes!(hunt_reports::report))
         .routes(routes!(hunt_reports::pairs))
         .routes(routes!(jobs::submit, jobs::list))

@@ -6,10 +6,10 @@ use std::time::Duration;
 use tokio::task::JoinSet;
 use tracing::{Instrument, info_span};
 
+use super::hunt_worker::think_through;
 use super::queue::Queue;
 use super::seats::{Capacity, Seats};
 use super::shift::Shift;
-use super::thinker::think_through;
 use super::worker::see_through;
 
 /// How long it rests when there is nothing to start, in case a wake-up was lost.

@@ -1,12 +1,18 @@
-//! A hunt as users see it, and its tests as they are kept.
+//! A hunt as users see it, and as it is stored.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use crate::control::Progress;
-use crate::formats::{Details, HuntReport, PlannedTest, TestOutcome};
-use crate::model::{Choice, Factor, Interaction, LevelId, Model, Rows, Suite};
+use crate::error::{Error, InputError};
+use crate::hunt::{Attempt, History, HuntReport, Run};
+use crate::model::{Choice, Factor, Model, Request, Spec};
+
+/// The failures outside its tests that a hunt lists.
+pub(super) const MOST_UNCOUNTED: usize = 100;
+/// The most memory that a hunt's runs may take, since every update reads them all.
+const MOST_MIB: usize = 256;
 
 /// Whose turn it is. A hunt that has finished or failed thinks again if an outcome is corrected.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
@@ -29,7 +35,8 @@ impl Choice for HuntStatus {
 
 /// A search for the causes of failure. The server chooses tests, and clients send their outcomes.
 #[derive(Serialize, ToSchema)]
-pub(crate) struct Hunt {
+#[schema(as = Hunt)]
+pub(crate) struct HuntView {
     #[schema(format = "uuid")]
     pub id: String,
     #[schema(required)]
@@ -76,67 +83,51 @@ pub(crate) struct Hunt {
 /// One page of hunts, newest first.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct HuntPage {
-    pub hunts: Vec<Hunt>,
+    pub hunts: Vec<HuntView>,
     /// The `cursor` of the next page, or null on the last.
     #[schema(required)]
     pub next: Option<String>,
 }
 
-/// A test's id, and for each factor the place of its level.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Cells {
-    pub test_id: String,
-    pub levels: Vec<u16>,
-}
-
-pub(crate) struct HuntTest {
-    pub cells: Cells,
-    pub round: usize,
-    pub outcome: Option<TestOutcome>,
-    pub details: Details,
-}
-
-/// All tests of a hunt, in order. Its model has its rules only as text.
-pub(crate) struct HuntTests {
+/// A hunt with all its runs.
+pub(crate) struct StoredHunt {
+    /// It has its rules only as text.
     pub model: Model,
-    pub tests: Vec<HuntTest>,
+    pub history: History,
+    /// For each run, the runner that last claimed it.
+    pub claimers: Vec<Option<String>>,
+    /// The latest explanation, which may be older than the runs.
+    pub report: HuntReport,
+    pub max_runs: Option<usize>,
+    /// What stands for the command that gave its outcomes, if a runner has said.
+    pub command: Option<String>,
+    /// It grows with each change to the runs.
+    pub revision: i64,
 }
 
-impl Cells {
-    pub fn of(test_id: String, row: &[LevelId]) -> Self {
-        Self { test_id, levels: row.iter().map(|level| level.0).collect() }
-    }
-
-    pub fn fits(&self, factors: &[Factor]) -> bool {
-        let is_level = |(&level, own): (&u16, &Factor)| usize::from(level) < own.levels.len();
-        self.levels.len() == factors.len() && self.levels.iter().zip(factors).all(is_level)
-    }
-
-    pub fn values(&self, factors: &[Factor]) -> Interaction {
-        let setting = |(own, &level): (&Factor, &u16)| {
-            (own.name.clone(), own.levels[usize::from(level)].clone())
-        };
-        Interaction(factors.iter().zip(&self.levels).map(setting).collect())
-    }
-
-    pub fn planned(&self, factors: &[Factor]) -> PlannedTest {
-        PlannedTest { test_id: self.test_id.clone(), values: self.values(factors) }
-    }
-}
-
-impl HuntTests {
-    /// Those that are `wanted`, under their ids.
-    pub fn suite(&self, wanted: impl Fn(&HuntTest) -> bool) -> Suite {
-        let (mut rows, mut ids) = (Rows::new(self.model.factors().len()), Vec::new());
-        for HuntTest { cells, .. } in self.tests.iter().filter(|test| wanted(test)) {
-            rows.push(cells.levels.iter().copied().map(LevelId));
-            ids.push(cells.test_id.clone());
+impl StoredHunt {
+    /// Checks the hunt's request, and reads its rules.
+    pub fn spec(&self, request: &Request) -> Result<Spec, Error> {
+        let spec = Spec::new(&request.for_hunt())?;
+        if !Factor::are_spelt_alike(spec.model.factors(), self.model.factors()) {
+            let message = "this version reads other factors from the hunt's model; start a new hunt from its tests";
+            return Err(InputError::invalid("model", message).into());
         }
-        Suite { ids: Some(ids), ..Suite::new(self.model.clone(), rows) }
+        Ok(spec)
     }
+}
 
-    /// The lowest round that lacks an outcome.
-    pub fn open_round(&self) -> Option<usize> {
-        self.tests.iter().find(|test| test.outcome.is_none()).map(|test| test.round)
+pub(super) fn check_size(history: &History) -> Result<(), InputError> {
+    let size_of_run = |run: &Run| {
+        size_of::<Run>()
+            + size_of_val(&run.levels[..])
+            + run.attempts.iter().map(Attempt::size).sum::<usize>()
+    };
+    if history.runs.iter().map(size_of_run).sum::<usize>() <= MOST_MIB << 20 {
+        return Ok(());
     }
+    let message = format!(
+        "the hunt's outcomes would pass the limit of {MOST_MIB} MiB; send one outcome for each test, and not for each test case"
+    );
+    Err(InputError::too_large("outcomes", (MOST_MIB << 20) as u64, message))
 }

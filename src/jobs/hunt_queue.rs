@@ -1,17 +1,20 @@
 //! Hunts, as clients see the queue.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
+use tokio::sync::{Mutex, OwnedMutexGuard};
 use tokio::time::Instant;
 
 use super::caller::Caller;
-use super::hunt::{Hunt, HuntPage, HuntStatus, HuntTests};
-use super::hunt_plan::{Changes, HuntPlan};
+use super::hunt::{HuntPage, HuntStatus, HuntView, StoredHunt};
+use super::hunt_plan::HuntPlan;
+use super::hunt_update::HuntUpdate;
 use super::problem::Result;
 use super::queue::{Queue, not_found};
 use super::store::Table;
-use crate::formats::PlannedTest;
+use crate::hunt::PlannedTest;
+use crate::lock::lock;
 
 fn found<T>(stored: Option<T>, id: &str) -> Result<T> {
     stored.ok_or_else(|| not_found(Table::Hunts, id))
@@ -23,14 +26,14 @@ impl Queue {
         &self,
         plan: &HuntPlan,
         sender: (&Caller, Option<&str>),
-    ) -> Result<Hunt> {
+    ) -> Result<HuntView> {
         let id =
             self.admitted(self.store.admit_hunt(plan, sender, self.settings.most_queued).await?)?;
         tracing::info!(hunt = id, "submitted");
         self.hunt(&id).await
     }
 
-    pub async fn hunt(&self, id: &str) -> Result<Hunt> {
+    pub async fn hunt(&self, id: &str) -> Result<HuntView> {
         let mut hunt = found(self.store.hunt(id).await?, id)?;
         // Progress in memory is newer than the stored one.
         if hunt.status == HuntStatus::Thinking {
@@ -51,7 +54,7 @@ impl Queue {
     }
 
     /// Waits until the hunt is not thinking, `patience` runs out, or the server stops.
-    pub async fn wait_for_hunt(self: &Arc<Self>, id: &str, patience: Duration) -> Result<Hunt> {
+    pub async fn wait_for_hunt(self: &Arc<Self>, id: &str, patience: Duration) -> Result<HuntView> {
         let (mut watcher, deadline) = (self.watch(id), Instant::now() + patience);
         loop {
             // Another client's outcomes may set it thinking again at any moment.
@@ -67,21 +70,41 @@ impl Queue {
         }
     }
 
-    pub async fn hunt_tests(&self, id: &str) -> Result<HuntTests> {
-        found(self.store.hunt_tests(id).await?, id)
+    pub async fn stored_hunt(&self, id: &str) -> Result<StoredHunt> {
+        found(self.store.stored_hunt(id).await?, id)
     }
 
-    /// Once this has returned, the outcomes are on disk.
-    pub async fn record(&self, id: &str, changes: &mut Changes) -> Result<()> {
-        if !changes.is_empty() {
-            // A thought that started later would already have the new outcomes, and must go on.
-            let outdated = self.runs().get(id).cloned();
-            self.store.record(id, changes).await?;
-            outdated.inspect(|run| run.stop());
-            self.wake.notify_one();
-            self.announce(id);
+    /// Waits until no other request of this process is updating the hunt. Updates that overlap would
+    /// only make each other start again.
+    pub async fn turn_to_update(&self, id: &str) -> OwnedMutexGuard<()> {
+        let turn = {
+            let mut turns = lock(&self.update_turns);
+            turns.retain(|_, turn| turn.strong_count() > 0);
+            let turn =
+                turns.get(id).and_then(Weak::upgrade).unwrap_or_else(|| Arc::new(Mutex::new(())));
+            turns.insert(id.to_owned(), Arc::downgrade(&turn));
+            turn
+        };
+        turn.lock_owned().await
+    }
+
+    /// Once this has returned true, the update is on disk. It returns false if the hunt has changed
+    /// since the update was worked out.
+    pub async fn update_hunt(&self, id: &str, update: &HuntUpdate) -> Result<bool> {
+        if !update.has_changes {
+            return Ok(true);
         }
-        Ok(())
+        // Work that starts later has the new outcomes already, and must go on.
+        let outdated = self.runs().get(id).cloned();
+        if !self.store.update_hunt(id, update, self.settings.lease).await? {
+            return Ok(false);
+        }
+        if let Some(outdated) = outdated {
+            outdated.stop();
+        }
+        self.wake.notify_one();
+        self.announce(id);
+        Ok(true)
     }
 
     /// Up to `count` tests for one runner, which others are not given for the time of a lease.
@@ -91,6 +114,6 @@ impl Queue {
         runner: &str,
         count: u64,
     ) -> Result<Vec<PlannedTest>> {
-        found(self.store.claim_tests(id, (runner, count), self.settings.lease).await?, id)
+        found(self.store.claim_tests(id, runner, count, self.settings.lease).await?, id)
     }
 }

@@ -1,7 +1,7 @@
 //! The queue, as its clients and its workers see it.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::time::Duration;
 
 use tokio::sync::{Notify, broadcast};
@@ -46,6 +46,8 @@ pub(crate) struct Queue {
     pub shutdown: CancellationToken,
     /// The jobs and hunts that this process is working on.
     runs: Mutex<HashMap<String, Arc<Run>>>,
+    /// For each hunt that a request is updating, the lock that gives requests their turns.
+    pub(super) update_turns: Mutex<HashMap<String, Weak<tokio::sync::Mutex<()>>>>,
     /// Tells the dispatcher that there may be a job to start.
     pub(super) wake: Notify,
     /// The id of each job or hunt whose status changes.
@@ -64,6 +66,7 @@ impl Queue {
             settings,
             shutdown: CancellationToken::new(),
             runs: Mutex::default(),
+            update_turns: Mutex::default(),
             wake: Notify::new(),
             changes: broadcast::Sender::new(CHANGE_BACKLOG),
         };

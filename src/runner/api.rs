@@ -168,8 +168,8 @@ impl<'a> Runner<'a> {
         results: &TestResults,
         request: &Request,
     ) -> Result<Diagnosis, Error> {
-        let (spec, run) = formats::read_run(suite, results, request)?;
-        self.run(&spec, |control| diagnose::locate(&spec, run, control))
+        let (spec, tested) = formats::read_tested_suite(suite, results, request)?;
+        self.run(&spec, |control| diagnose::locate(&spec, &tested, control))
     }
 
     /// Ranks the factors and pairs of settings that move a measurement. `table` is a suite, with

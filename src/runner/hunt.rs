@@ -3,40 +3,135 @@
 use super::api::Runner;
 use super::outcome::Outcome;
 use crate::control::{Control, StageKind, vector_path};
-use crate::diagnose::{Finding, Hunt, PairMap, Runs, pair_map};
 use crate::error::Error;
-use crate::model::{Request, Rows, Setting, Spec};
+use crate::formats::add_rules;
+use crate::hunt::{
+    Assessment, Attempt, Engine, History, Hunt, HuntReport, Limits, PairMap, pair_map,
+};
+use crate::model::{Interaction, Request, Rows, Setting, Spec};
 use crate::solve::Census;
 
-impl Runner<'_> {
-    /// Prepares a hunt for a request's model, which opens with a covering suite.
-    pub(crate) fn hunt(&self, request: &Request) -> Result<(Hunt, Vec<String>), Error> {
-        let spec = Spec::new(&request.for_hunt())?;
-        let Outcome { suite, warnings, .. } = self.build(&spec)?;
-        Ok((self.hunt_from(&spec, spec.model.narrow(&suite.rows))?, warnings))
+/// What a hunt may be told beside its model. The names are those of the flags of `locarray run`.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct HuntOptions {
+    max_runs: Option<usize>,
+    allow_flaky: bool,
+}
+
+impl HuntOptions {
+    /// Every default.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// Prepares a hunt whose opening is known.
-    pub(crate) fn hunt_from(&self, spec: &Spec, opening: Rows) -> Result<Hunt, Error> {
+    /// Stops after this many runs. The default is 1,000 more than it takes if all pass.
+    pub fn max_runs(self, runs: usize) -> Self {
+        Self { max_runs: Some(runs), ..self }
+    }
+
+    /// Whether the result may be a pass in spite of flaky failures that no settings explain.
+    pub fn allow_flaky(self, allow_flaky: bool) -> Self {
+        Self { allow_flaky, ..self }
+    }
+}
+
+impl Runner<'_> {
+    /// Calls `test` under many settings, until every cause of failure is confirmed. Of the request, the
+    /// model, the strength, the groups, `include` and the seed count.
+    ///
+    /// `test` gives an [`Attempt`], or a `bool` or a `Result` that stands for one. It is called on this
+    /// thread, one test at a time.
+    ///
+    /// ```
+    /// use locarray::{HuntOptions, HuntResult, Request, Runner};
+    ///
+    /// let request = Request::new()
+    ///     .factor("os", ["linux", "macos", "windows"])
+    ///     .factor("db", ["postgres", "sqlite"])
+    ///     .factor("tls", [true, false]);
+    /// let report = Runner::new().hunt(&request, &HuntOptions::new(), |test| {
+    ///     match (test.level("os"), test.level("tls")) {
+    ///         (Some("macos"), Some("false")) => Err("no handshake"),
+    ///         _ => Ok(()),
+    ///     }
+    /// })?;
+    ///
+    /// assert_eq!(report.result, HuntResult::Failed);
+    /// assert!(report.causes[0].confirmed);
+    /// assert_eq!(report.causes[0].settings.to_string(), "os=macos & tls=false");
+    /// assert_eq!(report.causes[0].message(), "no handshake");
+    /// # Ok::<(), locarray::Error>(())
+    /// ```
+    pub fn hunt<A: Into<Attempt>>(
+        &self,
+        request: &Request,
+        options: &HuntOptions,
+        mut test: impl FnMut(&Interaction) -> A,
+    ) -> Result<HuntReport, Error> {
+        let (mut hunt, warnings) = self.start_hunt(request, options.max_runs)?;
+        loop {
+            let assessment = self.assess(&hunt, 1)?;
+            if assessment.halt.is_some() {
+                let report = self.report(&hunt, &assessment, request)?;
+                return Ok(HuntReport { warnings, ..report }.concluded(options.allow_flaky));
+            }
+            for mut run in assessment.next {
+                run.attempts.push(test(&run.values(hunt.model().factors())).into());
+                hunt.history.runs.push(run);
+            }
+        }
+    }
+
+    /// A hunt with no runs yet, and the warnings about its request.
+    pub(crate) fn start_hunt(
+        &self,
+        request: &Request,
+        max_runs: Option<usize>,
+    ) -> Result<(Hunt, Vec<String>), Error> {
+        let spec = Spec::new(&request.for_hunt())?;
+        let Outcome { suite, warnings, .. } = self.build(&spec)?;
+        let engine = self.engine(&spec, spec.model.narrow(&suite.rows))?;
+        Ok((Hunt { engine, history: History::default(), limits: Limits::new(max_runs) }, warnings))
+    }
+
+    /// The engine of a hunt whose opening is known.
+    pub(crate) fn engine(&self, spec: &Spec, opening: Rows) -> Result<Engine, Error> {
         self.run(spec, |control| {
             let census = Census::new(&spec.model, spec.guarantee.strength, &opening, control)?;
-            Hunt::new(spec, census, opening, control)
+            Engine::new(spec, census, opening, control)
         })
     }
 
     /// What a hunt makes of its runs so far, with up to `size` tests to run next.
-    pub(crate) fn step(&self, hunt: &Hunt, runs: &Runs, size: usize) -> Result<Finding, Error> {
-        let control = Control::new(self.observer, hunt.timeout_s, vector_path());
-        control.stage(StageKind::Choosing, runs.marks.len(), || hunt.step(runs, size, &control))
+    pub(crate) fn assess(&self, hunt: &Hunt, size: usize) -> Result<Assessment, Error> {
+        let control = self.hunt_control(hunt);
+        control.stage(StageKind::Choosing, hunt.history.runs.len(), || hunt.assess(size, &control))
+    }
+
+    /// The report of an assessment, which is not concluded yet. `request` is that of the hunt's model.
+    pub(crate) fn report(
+        &self,
+        hunt: &Hunt,
+        assessment: &Assessment,
+        request: &Request,
+    ) -> Result<HuntReport, Error> {
+        let mut report = hunt.report(assessment, &self.hunt_control(hunt))?;
+        add_rules(report.causes.iter_mut().chain(&mut report.skips), request, hunt.model());
+        Ok(report)
     }
 
     /// What the runs show of each pair of settings, beside the causes that are `confirmed`.
     pub(crate) fn pairs(
         &self,
         spec: &Spec,
-        runs: &Runs,
+        history: &History,
         confirmed: &[Vec<Setting>],
     ) -> Result<PairMap, Error> {
-        self.run(spec, |control| pair_map(&spec.model, runs, confirmed, control))
+        self.run(spec, |control| pair_map(&spec.model, history, confirmed, control))
+    }
+
+    fn hunt_control(&self, hunt: &Hunt) -> Control<'_> {
+        Control::new(self.observer, hunt.engine.timeout_s, vector_path())
     }
 }

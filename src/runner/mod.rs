@@ -11,4 +11,5 @@ pub(crate) use api::Earlier;
 pub use api::Runner;
 pub use estimate::Estimate;
 pub(crate) use estimate::memory_bytes;
+pub use hunt::HuntOptions;
 pub use outcome::{Outcome, Summary};

@@ -9,67 +9,78 @@ use ureq::http::Method;
 
 use super::server::{Call, Problem, Server};
 use crate::cli::failure::Failure;
-use crate::formats::{Details, HuntReport, PlannedTest, TestOutcome};
+use crate::hunt::{Attempt, HuntReport, PlannedTest};
 use crate::model::{Factor, Request};
 
 pub(in crate::cli) struct RemoteHunt<'a> {
     server: Server,
     route: String,
-    /// The name under which this process claims tests.
-    runner: String,
+    machine: Machine,
     /// Once it is raised, a call that fails is not tried again.
     stop: &'a AtomicBool,
+}
+
+/// What this process tells the server about itself.
+pub(in crate::cli) struct Machine {
+    /// The name under which it claims tests.
+    pub runner: String,
+    /// What stands for the command that it runs.
+    pub command: String,
+}
+
+#[derive(Serialize)]
+pub(in crate::cli) struct HuntStart<'a> {
+    #[serde(flatten)]
+    pub request: &'a Request,
+    pub batch: Option<u16>,
+    pub max_runs: Option<u32>,
 }
 
 /// Where a hunt stands.
 #[derive(Deserialize)]
 pub(in crate::cli) struct Standing {
     id: String,
-    pub status: String,
     pub factors: Vec<Factor>,
-    error: Option<Problem>,
+    pub error: Option<Problem>,
     #[serde(skip)]
     pub report: HuntReport,
 }
 
+/// The tests that this process holds.
 #[derive(Deserialize)]
-struct Claims {
-    tests: Vec<PlannedTest>,
+pub(in crate::cli) struct Claims {
+    pub tests: Vec<PlannedTest>,
     hold_s: u64,
 }
 
+impl Claims {
+    /// The time after which they may be given to others.
+    pub fn hold(&self) -> Duration {
+        Duration::from_secs(self.hold_s.max(1))
+    }
+}
+
 impl Standing {
+    /// The body is read twice, because a flattened member would lose the spelling of its levels.
     fn read(server: &Server, body: &[u8]) -> Result<Self, Failure> {
         Ok(Self { report: server.parse(body)?, ..server.parse(body)? })
-    }
-
-    /// If it has failed: why, and whether it only reached a limit.
-    pub fn failure(&self) -> Option<(&str, bool)> {
-        self.error.as_ref().map(|own| (&own.detail[..], own.kind.ends_with(":gave-up")))
     }
 }
 
 impl<'a> RemoteHunt<'a> {
-    /// Starts a hunt, or joins the one that was started under `key` already.
+    /// Starts a hunt, or finds the one that was started under `key` already.
     pub fn start(
         server: Server,
-        (request, batch, max_runs): (&Request, Option<u16>, Option<u32>),
+        start: &HuntStart,
         key: &str,
+        machine: Machine,
         stop: &'a AtomicBool,
     ) -> Result<(Self, Standing), Failure> {
-        #[derive(Serialize)]
-        struct Start<'a> {
-            #[serde(flatten)]
-            request: &'a Request,
-            batch: Option<u16>,
-            max_runs: Option<u32>,
-        }
-
-        let json = &serde_json::to_vec(&Start { request, batch, max_runs })
-            .map_err(|error| Failure::NotDone(error.to_string()))?;
-        let (method, headers) = (Method::POST, &[("idempotency-key", key)]);
-        let call = Call { method, route: "/hunts", headers, json, at_stake: None };
-        Self::first(server, &call, stop).map_err(|failure| match failure {
+        let json =
+            &serde_json::to_vec(start).map_err(|error| Failure::NotDone(error.to_string()))?;
+        let headers = &[("idempotency-key", key)];
+        let call = Call { method: Method::POST, route: "/hunts", headers, json, at_stake: None };
+        Self::after_first_call(server, &call, machine, stop).map_err(|failure| match failure {
             Failure::BadInput(message) if message.contains("`Idempotency-Key` was used") => {
                 Failure::BadInput(format!(
                     "the hunt named {key} has another model or other options; give the same, or another name in --hunt"
@@ -79,27 +90,34 @@ impl<'a> RemoteHunt<'a> {
         })
     }
 
-    pub fn join(
+    pub fn find(
         server: Server,
         id: &str,
+        machine: Machine,
         stop: &'a AtomicBool,
     ) -> Result<(Self, Standing), Failure> {
-        Self::first(server, &Call { route: &format!("/hunts/{id}"), ..Call::default() }, stop)
+        let call = Call { route: &format!("/hunts/{id}"), ..Call::default() };
+        Self::after_first_call(server, &call, machine, stop)
     }
 
-    fn first(
+    fn after_first_call(
         server: Server,
         call: &Call,
+        machine: Machine,
         stop: &'a AtomicBool,
     ) -> Result<(Self, Standing), Failure> {
         let body = server.call(call, &|| stop.load(Ordering::Relaxed))?;
         let standing = Standing::read(&server, &body)?;
-        let (route, runner) = (format!("/hunts/{}", standing.id), uuid::Uuid::new_v4().to_string());
-        Ok((Self { server, route, runner, stop }, standing))
+        let route = format!("/hunts/{}", standing.id);
+        Ok((Self { server, route, machine, stop }, standing))
     }
 
     pub fn url(&self) -> String {
         format!("{}{}", self.server.address, self.route)
+    }
+
+    pub fn runner(&self) -> &str {
+        &self.machine.runner
     }
 
     fn call(&self, method: Method, route: &str, json: &[u8]) -> Result<Vec<u8>, Failure> {
@@ -109,26 +127,39 @@ impl<'a> RemoteHunt<'a> {
         self.server.call(&call, &|| self.stop.load(Ordering::Relaxed))
     }
 
+    /// A query with this machine's name and one more parameter.
+    fn query(&self, name: &str, value: &str) -> String {
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        query.append_pair("runner", &self.machine.runner).append_pair(name, value).finish()
+    }
+
+    /// Announces this machine. The server refuses another command than that of the outcomes so far.
+    pub fn join(&self) -> Result<Standing, Failure> {
+        let route = format!("/runners?{}", self.query("command", &self.machine.command));
+        Standing::read(&self.server, &self.call(Method::POST, &route, &[])?)
+    }
+
     /// It waits a moment for a hunt that is thinking.
     pub fn look(&self) -> Result<Standing, Failure> {
         Standing::read(&self.server, &self.call(Method::GET, "", &[])?)
     }
 
-    /// The tests that this process now holds, and for how long.
-    pub fn claim(&self, count: usize) -> Result<(Vec<PlannedTest>, Duration), Failure> {
-        let route = format!("/claims?runner={}&count={count}", self.runner);
-        let Claims { tests, hold_s } =
-            self.server.parse(&self.call(Method::POST, &route, &[])?)?;
-        Ok((tests, Duration::from_secs(hold_s.max(1))))
+    /// Holds up to `count` tests, and gives back any others.
+    pub fn claim(&self, count: usize) -> Result<Claims, Failure> {
+        let route = format!("/claims?{}", self.query("count", &count.to_string()));
+        self.server.parse(&self.call(Method::POST, &route, &[])?)
     }
 
-    pub fn send(
-        &self,
-        id: &str,
-        outcome: TestOutcome,
-        details: &Details,
-    ) -> Result<Standing, Failure> {
-        let body = json!({"outcomes": {id: outcome}, "details": {id: details}}).to_string();
-        Standing::read(&self.server, &self.call(Method::POST, "/outcomes", body.as_bytes())?)
+    pub fn send(&self, id: &str, attempt: &Attempt) -> Result<Standing, Failure> {
+        let body = json!({
+            "outcomes": {id: attempt.outcome},
+            "details": {id: {"ending": attempt.ending, "output": attempt.output}},
+            "runner": self.machine.runner,
+            "command": self.machine.command,
+        });
+        Standing::read(
+            &self.server,
+            &self.call(Method::POST, "/outcomes", body.to_string().as_bytes())?,
+        )
     }
 }

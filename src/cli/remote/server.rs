@@ -21,10 +21,17 @@ const PAUSE: Duration = Duration::from_millis(500);
 const MOST_REDIRECTS: usize = 5;
 
 #[derive(Deserialize)]
-pub(super) struct Problem {
+pub(in crate::cli) struct Problem {
     #[serde(rename = "type", default)]
     pub kind: String,
     pub detail: String,
+}
+
+impl Problem {
+    /// Whether a hunt has only stopped at one of its limits.
+    pub fn is_a_limit(&self) -> bool {
+        self.kind.ends_with(":gave-up")
+    }
 }
 
 /// Why a call gave no answer.

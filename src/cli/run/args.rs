@@ -17,7 +17,7 @@ DIMACS, UVL, YAML or JSON, and spreadsheets, are read too.
 A test passes with exit status 0, is skipped with 125, and fails with any other.
 126 and 127 mean that the command cannot run, and stop the hunt.
 
-locarray exits with 0 if nothing failed but flaky tests, 1 if there are failures, 2 on bad input,
+locarray exits with 0 if no test failed, 1 if one did, 2 on bad input or a broken machine,
 and 130 if it was interrupted.")]
 pub(in crate::cli) struct Args {
     /// The file that lists your factors and their levels
@@ -35,6 +35,9 @@ pub(in crate::cli) struct Args {
     /// A test that takes longer than this is ended, and has failed
     #[arg(long, value_name = "SECONDS", default_value = "3600", value_parser = seconds, allow_negative_numbers = true)]
     pub(super) test_timeout: Duration,
+    /// Exit with 0 in spite of flaky failures, if no settings explain them
+    #[arg(long)]
+    pub(super) allow_flaky: bool,
     /// Save the hunt here after every run, and go on from it if it exists
     #[arg(long, value_name = "FILE")]
     pub(super) state: Option<PathBuf>,
@@ -44,10 +47,13 @@ pub(in crate::cli) struct Args {
     /// Share a hunt on the server: its id, or a name that the first machine starts it under
     #[arg(long, value_name = "NAME", requires = "server")]
     pub(super) hunt: Option<String>,
+    /// What a hunt on a server calls this machine; no other may use the name [default: the host's name and a number]
+    #[arg(long, value_name = "NAME", requires = "server")]
+    pub(super) runner: Option<String>,
     /// The tests in a round of a hunt on a server [default: --jobs, or with --hunt the server's choice]
     #[arg(long, value_name = "N", requires = "server", value_parser = clap::value_parser!(u16).range(1..=MOST_JOBS))]
     pub(super) batch: Option<u16>,
-    /// Keep the output of each run in this folder [default: beside the state, or a temporary one]
+    /// Keep the output of each run in this folder [default: beside the state, or a temporary one that stays if a test failed]
     #[arg(long, value_name = "DIR")]
     pub(super) output_dir: Option<PathBuf>,
     /// Tests to run first, whole or partial, such as settings that are known to work
@@ -77,6 +83,12 @@ pub(in crate::cli) struct Args {
     /// Show no progress
     #[arg(short, long)]
     pub(super) quiet: bool,
+}
+
+impl Args {
+    pub(super) fn max_runs(&self) -> Option<usize> {
+        self.max_runs.map(|runs| runs as usize)
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::formats::Secrets;
 use crate::words::grouped;
 
 /// The bytes that are kept at each end.
@@ -25,14 +26,21 @@ impl Capture {
         self.left_out += self.end.drain(..self.end.len().saturating_sub(KEPT_BYTES)).len() as u64;
     }
 
-    pub fn into_bytes(mut self) -> Vec<u8> {
-        if self.left_out > 0 {
-            self.start.extend(
-                format!("\n[{} bytes were left out here]\n", grouped(self.left_out)).bytes(),
-            );
+    /// What was kept, with the `secrets` hidden.
+    pub fn into_bytes(mut self, secrets: &Secrets) -> Vec<u8> {
+        if self.left_out == 0 {
+            self.start.extend(self.end);
+            return secrets.hide_in_bytes(&self.start);
         }
-        self.start.extend(self.end);
-        self.start
+        // A secret that the gap has cut in two would not be found, so the gap grows by its length.
+        let margin = secrets.longest();
+        let mut kept = secrets.hide_in_bytes(&self.start);
+        let end = secrets.hide_in_bytes(self.end.make_contiguous());
+        kept.truncate(kept.len().saturating_sub(margin));
+        let left_out = grouped(self.left_out + 2 * margin as u64);
+        kept.extend(format!("\n[{left_out} bytes were left out here]\n").bytes());
+        kept.extend(&end[margin.min(end.len())..]);
+        kept
     }
 }
 
@@ -41,11 +49,13 @@ pub(super) fn last_lines(output: &[u8]) -> String {
     let output = output.trim_ascii_end();
     let text = String::from_utf8_lossy(&output[output.len().saturating_sub(SHOWN_BYTES)..])
         .replace("\r\n", "\n");
-    let (mut characters, mut plain) = (text.chars().peekable(), String::new());
+    let mut characters = text.chars().peekable();
+    let mut plain = String::new();
     while let Some(character) = characters.next() {
         match character {
             '\u{1b}' if characters.next_if_eq(&'[').is_some() => {
-                _ = characters.find(|own| ('@'..='~').contains(own))
+                // A letter or a sign such as these ends the control sequence.
+                characters.find(|last| ('@'..='~').contains(last));
             }
             '\n' | '\r' => plain.push('\n'),
             '\t' => plain.push('\t'),
@@ -67,12 +77,24 @@ mod tests {
         capture.add(b"first\n");
         (0..1000).for_each(|_| capture.add(&[b'x'; 1000]));
         capture.add(b"\nlast\n");
-        let bytes = capture.into_bytes();
+        let bytes = capture.into_bytes(&Secrets::default());
         let text = String::from_utf8_lossy(&bytes);
         assert!(text.starts_with("first\n") && text.ends_with("x\nlast\n"));
         assert!(
             text.contains("[475,724 bytes were left out here]") && text.len() < 2 * KEPT_BYTES + 50
         );
+    }
+
+    #[test]
+    fn no_part_of_a_secret_is_kept_though_the_gap_cuts_it() {
+        for shift in 0..8 {
+            let mut capture = Capture::default();
+            capture.add(&vec![b'.'; shift]);
+            capture.add("S3C4R5T.".repeat(KEPT_BYTES / 2).as_bytes());
+            capture.add(&vec![b'.'; shift]);
+            let kept = capture.into_bytes(&Secrets::new(["S3C4R5T".to_owned()]));
+            assert!(!kept.iter().any(u8::is_ascii_uppercase));
+        }
     }
 
     #[test]

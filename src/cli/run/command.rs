@@ -1,166 +1,161 @@
-//! The user's command, with a test's levels in place of its placeholders.
+//! The user's command, with a test's levels in place of its placeholders and in its environment.
 
 use std::ffi::OsString;
+use std::path::Path;
 
-use crate::formats::variable_names;
+use super::environment::{self, ModelSource, UNSET_LEVEL};
+use super::placeholders::{self, Piece};
 use crate::model::{Interaction, Model};
-use crate::words::{is_near, quoted, suggest};
 
-enum Piece {
-    Text(OsString),
-    /// The place of a factor among all.
-    Level(usize),
+const SHELLS: [&str; 6] = ["sh", "bash", "dash", "ash", "ksh", "zsh"];
+
+enum Argument {
+    Pieces(Vec<Piece>),
+    /// One that is not Unicode has no placeholders.
+    Verbatim(OsString),
 }
 
 pub(super) struct Template {
-    arguments: Vec<Vec<Piece>>,
-    /// Each factor's environment variable.
-    variables: Vec<String>,
+    arguments: Vec<Argument>,
+    /// For each factor, its environment variables.
+    variables: Vec<Vec<String>>,
+    /// For each factor, whether it has a placeholder.
+    placed: Vec<bool>,
 }
 
 /// What one test runs.
 pub(super) struct Invocation {
     /// The program, and then its arguments.
     pub arguments: Vec<OsString>,
-    pub environment: Vec<(String, String)>,
+    /// Each variable with its value, or with `None` if it is to be unset.
+    pub environment: Vec<(String, Option<String>)>,
 }
 
-/// Splits an argument at its placeholders. A level is never searched for further ones.
-fn pieces(mut rest: &str, model: &Model, warnings: &mut Vec<String>) -> Vec<Piece> {
-    let mut pieces = Vec::new();
-    while let Some((before, after)) = rest.split_once('{') {
-        let names = model.factor_names().enumerate();
-        let named = names.filter_map(|(place, name)| {
-            Some((place, name, after.strip_prefix(name)?.strip_prefix('}')?))
-        });
-        pieces.extend((!before.is_empty()).then(|| Piece::Text(before.into())));
-        if let Some((place, name, after)) = named.max_by_key(|(_, name, _)| name.len()) {
-            if before.ends_with('$') {
-                warnings.push(format!("in ${{{name}}}, the level takes the place of {{{name}}} and the $ stays; for the variable, leave out the braces"));
-            }
-            pieces.push(Piece::Level(place));
-            rest = after;
-            continue;
-        }
-        if let Some((word, _)) = after.split_once('}').filter(|_| !before.ends_with('$'))
-            && let Some(name) = model.factor_names().find(|name| is_near(word, name))
-        {
-            warnings.push(format!("there is no factor {}, so its braces stay in the command; did you mean {{{name}}}?", quoted(word)));
-        }
-        pieces.push(Piece::Text("{".into()));
-        rest = after;
-    }
-    pieces.extend((!rest.is_empty()).then(|| Piece::Text(rest.into())));
-    pieces
-}
-
-/// What looks like a placeholder, and not like a part of a shell's or another program's syntax.
-fn word_in_braces(argument: &str) -> Option<&str> {
-    let opened =
-        argument.match_indices('{').filter(|&(at, _)| !argument[..at].ends_with(['$', '%']));
-    let mut words = opened.filter_map(|(at, _)| Some(argument[at + 1..].split_once('}')?.0));
-    words.find(|word| {
-        word.starts_with(char::is_alphabetic)
-            && word.chars().all(|own| own.is_alphanumeric() || "_-".contains(own))
+/// Whether the command starts a shell, perhaps by way of a program such as `env` or `timeout`.
+fn runs_a_shell(command: &[OsString]) -> bool {
+    command.iter().any(|word| {
+        let name = Path::new(word).file_stem().unwrap_or_default();
+        SHELLS.iter().any(|shell| name == *shell)
     })
 }
 
 /// A word as a POSIX shell reads it back.
 fn shell_word(word: &str) -> String {
-    let is_plain = |own: char| own.is_alphanumeric() || "_-+=.,:/@%".contains(own);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
+    let quoted = |text: &str| shlex::try_quote(text).unwrap_or_default().into_owned();
+    // The library quotes these too, but `-std=c89` reads better without.
+    let rest = word.replace(['=', ',', '%'], "");
+    if quoted(&rest) == rest { word.to_owned() } else { quoted(word) }
 }
 
 impl Template {
-    pub fn new(command: &[OsString], model: &Model, warnings: &mut Vec<String>) -> Self {
-        let split = |argument: &OsString| match argument.to_str() {
-            Some(text) => pieces(text, model, warnings),
-            None => vec![Piece::Text(argument.clone())],
-        };
-        let template = Self {
-            arguments: command.iter().map(split).collect(),
-            variables: variable_names(model),
-        };
-        if !(0..model.factors().len()).any(|place| template.places(place))
-            && let Some(word) =
-                command.iter().filter_map(|own| own.to_str()).find_map(word_in_braces)
-            && !warnings.iter().any(|warning| warning.contains(&quoted(word)))
-        {
-            let advice = suggest(word, model.factor_names());
-            warnings.push(format!(
-                "the command has no placeholder, since there is no factor {}; {advice}",
-                quoted(word)
-            ));
+    /// The error says why some factor could not reach the test.
+    pub fn new(
+        command: &[OsString],
+        model: &Model,
+        source: ModelSource,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, String> {
+        let is_for_shell = runs_a_shell(command);
+        let mut reader = placeholders::Reader::new(model, is_for_shell);
+        let mut arguments = Vec::new();
+        for argument in command {
+            arguments.push(match argument.to_str() {
+                Some(text) => Argument::Pieces(reader.read(text)?),
+                None => Argument::Verbatim(argument.clone()),
+            });
         }
-        for (place, (name, variable)) in model.factor_names().zip(&template.variables).enumerate() {
-            if name != variable && !template.places(place) {
-                warnings.push(format!(
-                    "the factor {} is in the environment as {variable}",
-                    quoted(name)
-                ));
-            }
-        }
-        template
-    }
-
-    /// Whether the factor at this place has a placeholder.
-    fn places(&self, factor: usize) -> bool {
-        self.arguments
-            .iter()
-            .flatten()
-            .any(|piece| matches!(piece, Piece::Level(own) if *own == factor))
+        let placed = reader.finish(warnings)?;
+        let is_script = command
+            .first()
+            .is_some_and(|program| Path::new(program).extension() == Some("sh".as_ref()));
+        let variables =
+            environment::variables(model, source, &placed, is_for_shell || is_script, warnings)?;
+        Ok(Self { arguments, variables, placed })
     }
 
     /// `values` has every factor's level.
     pub fn fill(&self, values: &Interaction) -> Invocation {
-        let levels: Vec<&str> = values.settings().map(|(_, level)| level).collect();
-        let argument = |pieces: &Vec<Piece>| match pieces[..] {
-            [Piece::Level(place)] if levels[place].is_empty() => None,
-            _ => Some(pieces.iter().fold(OsString::new(), |mut argument, piece| {
-                match piece {
-                    Piece::Text(text) => argument.push(text),
-                    Piece::Level(place) => argument.push(levels[*place]),
+        let levels: Vec<Option<&str>> =
+            values.settings().map(|(_, level)| (level != UNSET_LEVEL).then_some(level)).collect();
+        let mut arguments = Vec::new();
+        for argument in &self.arguments {
+            match argument {
+                Argument::Verbatim(text) => arguments.push(text.clone()),
+                Argument::Pieces(pieces) => {
+                    arguments.extend(filled(pieces, &levels).map(OsString::from))
                 }
-                argument
-            })),
-        };
-        Invocation {
-            arguments: self.arguments.iter().filter_map(argument).collect(),
-            environment: self
-                .variables
-                .iter()
-                .cloned()
-                .zip(levels.iter().map(|&own| own.to_owned()))
-                .collect(),
+            }
         }
+        let mut environment = Vec::new();
+        for (variables, level) in self.variables.iter().zip(levels) {
+            environment
+                .extend(variables.iter().map(|name| (name.clone(), level.map(str::to_owned))));
+        }
+        Invocation { arguments, environment }
     }
 
     /// A test as a line for a POSIX shell. It sets the variables too, unless every factor has a
     /// placeholder and no argument mentions a variable.
     pub fn shell_line(&self, values: &Interaction) -> String {
         let Invocation { arguments, environment } = self.fill(values);
-        let arguments: Vec<_> =
-            arguments.iter().map(|argument| argument.to_string_lossy()).collect();
-        let is_needed = |(place, (name, _)): &(usize, &(String, String))| {
-            !self.places(*place)
-                || arguments.iter().any(|argument| argument.contains(&format!("${name}")))
-        };
-        let are_needed = environment.iter().enumerate().any(|own| is_needed(&own));
-        let variables = environment.iter().filter(|_| are_needed);
-        let variables = variables.map(|(name, level)| format!("{name}={}", shell_word(level)));
+        let mut words: Vec<String> =
+            arguments.iter().map(|word| shell_word(&word.to_string_lossy())).collect();
         // Unquoted, a program's name with = in it would be read as one more variable.
-        let word = |(place, word): (usize, &str)| match shell_word(word) {
-            plain if place == 0 && plain == word && word.contains('=') => format!("'{word}'"),
-            other => other,
+        if let Some(program) =
+            words.first_mut().filter(|word| word.contains('=') && !word.contains(['\'', '"']))
+        {
+            *program = format!("'{program}'");
+        }
+        let line = words.join(" ");
+
+        let is_mentioned =
+            |name: &str| line.contains(&format!("${name}")) || line.contains(&format!("${{{name}"));
+        // Programs read a variable in capitals without being told to.
+        let is_needed = |name: &str| {
+            is_mentioned(name)
+                || (name.len() > 1
+                    && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_'))
         };
-        variables
-            .chain(arguments.iter().map(AsRef::as_ref).enumerate().map(word))
-            .collect::<Vec<_>>()
-            .join(" ")
+        if self.placed.iter().all(|&placed| placed)
+            && !environment.iter().any(|(name, _)| is_needed(name))
+        {
+            return line;
+        }
+        let mut words = assignments(&environment);
+        words.push(line);
+        words.join(" ")
     }
+}
+
+/// An argument under these levels. One that is only the placeholder of an empty level is left out.
+fn filled(pieces: &[Piece], levels: &[Option<&str>]) -> Option<String> {
+    let mut argument = String::new();
+    for piece in pieces {
+        argument += match piece {
+            Piece::Text(text) => text,
+            Piece::Level(place) => levels[*place].unwrap_or_default(),
+        };
+    }
+    let is_left_out = argument.is_empty() && matches!(pieces, [Piece::Level(_)]);
+    (!is_left_out).then_some(argument)
+}
+
+/// The words that set these variables for the program after them. It takes `env` to unset one, or to set
+/// one whose name a shell cannot spell.
+fn assignments(environment: &[(String, Option<String>)]) -> Vec<String> {
+    let mut unset = Vec::new();
+    let mut set = Vec::new();
+    let mut needs_env = false;
+    for (name, value) in environment {
+        needs_env |= value.is_none()
+            || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        match value {
+            Some(value) => set.push(format!("{}={}", shell_word(name), shell_word(value))),
+            None => unset.push(format!("-u {}", shell_word(name))),
+        }
+    }
+    let program = needs_env.then(|| "env".to_owned());
+    program.into_iter().chain(unset).chain(set).collect()
 }
 
 #[cfg(test)]
@@ -168,47 +163,120 @@ mod tests {
     use super::*;
     use crate::model::{LevelId, Request, Spec};
 
-    fn filled(command: &[&str], test: [u16; 2]) -> (String, Vec<String>) {
-        let request = Request::new().factor("os", ["", "{a b}", "; rm 'x'"]).factor("a b", [1, 2]);
-        let (model, mut warnings) = (Spec::new(&request).unwrap().model, Vec::new());
+    fn line_of(
+        request: &Request,
+        source: ModelSource,
+        command: &[&str],
+        test: &[u16],
+    ) -> Result<String, String> {
+        let model = Spec::new(request).unwrap().model;
         let command: Vec<OsString> = command.iter().map(OsString::from).collect();
-        let template = Template::new(&command, &model, &mut warnings);
-        (template.shell_line(&model.values(&test.map(LevelId))), warnings)
+        let template = Template::new(&command, &model, source, &mut Vec::new())?;
+        let test: Vec<LevelId> = test.iter().copied().map(LevelId).collect();
+        Ok(template.shell_line(&model.values(&test)))
+    }
+
+    fn line(command: &[&str], test: [u16; 2]) -> Result<String, String> {
+        let request = Request::new()
+            .factor("os", ["", "{page size}", "; rm x", "(unset)", "bsd"])
+            .factor("page size", [1, 2]);
+        line_of(&request, ModelSource::User, command, &test)
     }
 
     #[test]
-    fn only_a_lone_placeholder_of_an_empty_level_is_left_out() {
-        assert_eq!(
-            filled(&["t", "{os}", "", "-o{os}", "{os}{os}", "{a b}"], [0, 1]).0,
-            "t '' -o '' 2"
-        );
+    fn only_a_lone_placeholder_of_an_empty_or_unset_level_is_left_out() {
+        for level in [0, 3] {
+            let command = ["t", "{os}", "", "-o{os}", "{os}{os}", "{page size}"];
+            assert_eq!(line(&command, [level, 1]).unwrap(), "t '' -o '' 2");
+        }
     }
 
     #[test]
     fn other_braces_stay_and_a_level_is_not_searched_for_placeholders() {
+        let command = ["t", "{}{os}{x", "{{.Name}}", "{a:{b:{page size}}}", "%{http_code}"];
         assert_eq!(
-            filled(&["t", "{}{{os}}{x", "{a b}"], [1, 0]),
-            ("t '{}{{a b}}{x' 1".to_owned(), vec![])
+            line(&command, [1, 0]).unwrap(),
+            "t '{}{page size}{x' '{{.Name}}' '{a:{b:1}}' '%{http_code}'"
         );
+    }
+
+    #[test]
+    fn two_braces_around_a_name_or_a_slip_stand_for_one() {
+        let command = ["t", "{{os}}", "{{OS}}", "{{{os}}}", "${{os}}", "{page size}"];
+        assert_eq!(
+            line(&command, [4, 0]).unwrap(),
+            "os=bsd page_size=1 t '{os}' '{OS}' '{bsd}' '${os}' 1"
+        );
+    }
+
+    #[test]
+    fn a_slip_in_a_placeholder_is_an_error() {
+        for (slip, meant) in [
+            ("{OS}", "{os}"),
+            ("--os={oss}", "{os}"),
+            ("{so}", "{os}"),
+            ("{ os }", "{os}"),
+            ("{page_size}", "{page size}"),
+            ("{page}", "{page size}"),
+        ] {
+            let error = line(&["t", slip], [0, 0]).unwrap_err();
+            assert!(error.contains(&format!("did you mean {meant}?")), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_variable_in_braces_is_left_to_a_shell_and_refused_for_other_programs() {
+        assert_eq!(
+            line(&["sh", "-c", "t ${os}_x ${HOME}"], [4, 0]).unwrap(),
+            "os=bsd page_size=1 sh -c 't ${os}_x ${HOME}'"
+        );
+        assert!(line(&["t", "${os}"], [4, 0]).unwrap_err().contains("no shell"));
     }
 
     #[test]
     fn a_line_for_the_shell_quotes_levels_and_sets_what_the_command_reads() {
-        let (line, warnings) = filled(&["x=y", "{os}"], [2, 0]);
-        assert_eq!(line, r"os='; rm '\''x'\''' a_b=1 'x=y' '; rm '\''x'\'''");
-        assert_eq!(warnings, ["the factor \"a b\" is in the environment as a_b"]);
+        assert_eq!(
+            line(&["x=y", "{os}"], [2, 0]).unwrap(),
+            "os='; rm x' page_size=1 'x=y' '; rm x'"
+        );
+        assert_eq!(line(&["t"], [3, 0]).unwrap(), "env -u os page_size=1 t");
     }
 
     #[test]
-    fn a_slip_in_a_placeholder_is_pointed_out() {
-        let warnings = filled(&["t", "{OS}", "${a b}", "${HOME}"], [0, 0]).1;
-        assert!(
-            warnings.len() == 2
-                && warnings[0].ends_with("did you mean {os}?")
-                && warnings[1].contains("the $ stays")
+    fn a_users_model_sets_each_variable_that_it_names() {
+        let names = ["a-b", "a_b", "http_proxy", "HTTP_PROXY", "_JAVA_OPTIONS", "2fa"];
+        let request =
+            names.iter().fold(Request::new(), |request, name| request.factor(name, [0, 1]));
+        assert_eq!(
+            line_of(&request, ModelSource::User, &["t"], &[1, 0, 1, 0, 1, 0]).unwrap(),
+            "env a_b_2=1 a-b=1 a_b=0 http_proxy=1 HTTP_PROXY=0 _JAVA_OPTIONS=1 f_2fa=0 t"
         );
-        assert!(
-            filled(&["t", "{system}"], [0, 0]).1[0].starts_with("the command has no placeholder")
-        );
+    }
+
+    #[test]
+    fn a_servers_model_sets_no_variable_that_steers_programs() {
+        let from_server = |name: &str, argument: &str| {
+            let request = Request::new().factor(name, [0, 1]).factor("os", [0, 1]);
+            line_of(&request, ModelSource::Server, &["t", argument], &[1, 0])
+        };
+        for name in [
+            "LD_PRELOAD",
+            "LD-PRELOAD",
+            "NODE_OPTIONS",
+            "R_LIBS",
+            "PIP_index_url",
+            "https_proxy",
+            "npm_config_x",
+            "_x",
+        ] {
+            assert!(
+                from_server(name, "x").unwrap_err().contains("cannot reach the test"),
+                "{name}"
+            );
+            assert_eq!(from_server(name, &format!("{{{name}}}")).unwrap(), "os=0 t 1");
+        }
+        for name in ["user", "Browser", "F12"] {
+            assert_eq!(from_server(name, "-").unwrap(), format!("{name}=1 os=0 t -"));
+        }
     }
 }

@@ -1,47 +1,45 @@
-//! How a hunt ends on this machine, and when the machine itself is in doubt.
+//! How a hunt ends on this machine, and the exit status that follows.
 
-use super::state::Outcome;
 use crate::cli::failure::Failure;
-use crate::diagnose::Limit;
+use crate::cli::messages::note;
+use crate::hunt::{HuntReport, HuntResult};
 
-/// After this many failures that no suspect foretold, with no pass between, a test that passed is
-/// run again, up to so many times. If it fails them all, something outside the model has broken.
-const MOST_SURPRISES: usize = 6;
-pub(super) const CONTROL_RUNS: usize = 3;
+pub(super) struct Ended {
+    pub report: HuntReport,
+    pub ending: Ending,
+}
 
 pub(super) enum Ending {
-    /// The hunt cannot go on.
-    Broken(Failure),
     Finished,
-    Interrupted,
-    Limited(Limit),
-    /// A server says why.
-    GivenUp(String),
+    /// It reached a limit. The text says which, and how to go on.
+    Limited(String),
+    /// A signal stopped it. The text says how to go on.
+    Interrupted(String),
+    /// It cannot go on.
+    Error(Failure),
 }
 
-#[derive(Default)]
-pub(super) struct Surprises(usize);
-
-impl Surprises {
-    /// Takes in a round: each outcome, and whether a cause foretold a failure.
-    pub fn count(&mut self, round: &[(Outcome, bool)]) {
-        self.0 += round.iter().filter(|&&own| own == (Outcome::Fail, false)).count();
-        if round.iter().any(|(outcome, _)| *outcome == Outcome::Pass) {
-            self.0 = 0;
+impl Ending {
+    /// Says why an unfinished hunt has ended, and chooses the exit status.
+    pub fn exit_status(self, report: &HuntReport) -> Result<(), Failure> {
+        match self {
+            Self::Finished => {}
+            Self::Limited(explanation) => note(&explanation),
+            Self::Interrupted(way_on) => {
+                note(&format!("Interrupted. {way_on}"));
+                return Err(Failure::Interrupted);
+            }
+            Self::Error(failure) => return Err(failure),
+        }
+        let still_broken = report.broken_runners.iter().find(|broken| !broken.mended);
+        match (report.result, still_broken) {
+            (HuntResult::Passed, _) => Ok(()),
+            (HuntResult::Failed, _) => Err(Failure::CheckFailed),
+            (HuntResult::Undecided, Some(broken)) => Err(Failure::BadInput(broken.in_words())),
+            (HuntResult::Undecided, None) if report.passed_count == 0 => {
+                Err(Failure::BadInput("no test passed or failed, so nothing was tested".to_owned()))
+            }
+            (HuntResult::Undecided, None) => Ok(()),
         }
     }
-
-    /// Whether a pass is to be run again. The count then starts anew.
-    pub fn call_for_a_check(&mut self) -> bool {
-        let are_many = self.0 >= MOST_SURPRISES;
-        self.0 *= usize::from(!are_many);
-        are_many
-    }
-}
-
-/// `account` is that of the last run of the test `id`.
-pub(super) fn broken_surroundings(id: &str, set_aside: usize, account: &str) -> Failure {
-    Failure::BadInput(format!(
-        "the test that passed as {id} now fails every time, so something outside the model has broken, and the {set_aside} failures since then were set aside. {account}"
-    ))
 }

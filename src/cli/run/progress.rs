@@ -15,10 +15,13 @@ const TICK: Duration = Duration::from_millis(250);
 
 pub(super) struct Progress {
     line: Option<ProgressBar>,
-    /// When the log last had a line, if there is a log. `None` inside if one is due.
-    logged: Cell<Option<Option<Instant>>>,
+    /// Whether it writes a line now and then, in place of the live one.
+    is_for_a_log: bool,
+    /// When the log last had a line, or `None` if one is due at once.
+    last_logged: Cell<Option<Instant>>,
+    /// The causes, as the end of a line.
     causes: RefCell<String>,
-    confirmed: Cell<usize>,
+    most_confirmed: Cell<usize>,
 }
 
 impl Progress {
@@ -30,36 +33,45 @@ impl Progress {
             line.enable_steady_tick(TICK);
             line
         });
-        let logged = (!quiet && line.is_none()).then(|| Some(Instant::now()));
-        Self { line, logged: logged.into(), causes: RefCell::default(), confirmed: Cell::new(0) }
+        Self {
+            is_for_a_log: !quiet && line.is_none(),
+            line,
+            last_logged: Cell::new(Some(Instant::now())),
+            causes: RefCell::default(),
+            most_confirmed: Cell::new(0),
+        }
     }
 
     /// Takes each cause, and whether it is confirmed.
-    pub fn learn(&self, causes: impl Iterator<Item = (Interaction, bool)> + Clone) {
-        let [confirmed, suspects] = [true, false].map(|wanted| {
-            let own = causes.clone().filter(|(_, confirmed)| *confirmed == wanted);
-            own.map(|(settings, _)| settings.to_string()).collect::<Vec<_>>()
-        });
-        let is_first = self.causes.borrow().is_empty() && !suspects.is_empty();
-        if confirmed.len() > self.confirmed.get() || is_first {
-            self.logged.update(|logged| logged.map(|_| None));
+    pub fn learn(&self, causes: impl Iterator<Item = (Interaction, bool)>) {
+        let mut confirmed = Vec::new();
+        let mut suspects = Vec::new();
+        for (settings, is_confirmed) in causes {
+            let names = if is_confirmed { &mut confirmed } else { &mut suspects };
+            names.push(settings.to_string());
         }
-        self.confirmed.update(|most| most.max(confirmed.len()));
-        let kinds = [("confirmed", confirmed), ("suspects", suspects)]
-            .into_iter()
-            .filter(|(_, names)| !names.is_empty());
-        self.causes
-            .replace(kinds.map(|(kind, names)| format!("; {kind}: {}", listed(names))).collect());
+        let is_first_suspect = self.causes.borrow().is_empty() && !suspects.is_empty();
+        if confirmed.len() > self.most_confirmed.get() || is_first_suspect {
+            self.last_logged.set(None);
+        }
+        self.most_confirmed.update(|most| most.max(confirmed.len()));
+        let mut text = String::new();
+        for (kind, names) in [("confirmed", confirmed), ("suspects", suspects)] {
+            if !names.is_empty() {
+                text.extend(["; ", kind, ": ", &listed(names)]);
+            }
+        }
+        self.causes.replace(text);
     }
 
     pub fn show(&self, runs: usize, failures: usize) {
         let text =
             format!("{}, {failures} failed{}", counted(runs as u64, "run"), self.causes.borrow());
-        let is_due = |last: Option<Instant>| last.is_none_or(|last| last.elapsed() >= LOG_INTERVAL);
+        let is_due = self.last_logged.get().is_none_or(|last| last.elapsed() >= LOG_INTERVAL);
         if let Some(line) = &self.line {
             line.set_message(text);
-        } else if self.logged.get().is_some_and(is_due) {
-            self.logged.set(Some(Some(Instant::now())));
+        } else if self.is_for_a_log && is_due {
+            self.last_logged.set(Some(Instant::now()));
             note(&text);
         }
     }

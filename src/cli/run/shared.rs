@@ -1,179 +1,201 @@
 //! The loop of a hunt that is kept on a server: claim some tests, run them, and send their outcomes.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use sha2::{Digest, Sha256};
+
 use super::args::Args;
-use super::bench::Bench;
-use super::ending::{CONTROL_RUNS, Ending, Surprises, broken_surroundings};
-use super::state::Outcome;
+use super::ending::{Ended, Ending};
+use super::environment::{self, ModelSource};
+use super::executor::{Event, Executor, Interruption};
 use crate::cli::failure::Failure;
-use crate::cli::remote::{RemoteHunt, Server, Standing};
-use crate::formats::{Details, HuntReport, PlannedTest, TestOutcome};
-use crate::model::{Factor, Request, Spec};
-use crate::words::{is_printable_ascii, quoted};
+use crate::cli::remote::{Claims, HuntStart, Machine, RemoteHunt, Server, Standing};
+use crate::formats::checked_name;
+use crate::hunt::TestOutcome;
+use crate::model::{Factor, Model, Request, Spec};
+use crate::words::{counted, hex};
 
 /// How long it rests while other machines hold all the tests of a round.
 const REST: Duration = Duration::from_millis(200);
+/// The characters that a runner's name has of the host's name, and of a random number after it.
+const HOST_CHARS: usize = 200;
+const RANDOM_CHARS: usize = 6;
 
-/// Starts the hunt that the flags describe, or joins it. `model` has been checked.
-pub(super) fn open<'a>(
+/// Does this machine's share until the hunt has ended, whoever runs its last test. `spec` is that of
+/// `request`, if the user gave a model.
+pub(super) fn hunt(
     args: &Args,
     url: &str,
-    model: Option<(&Request, &Spec)>,
+    request: &Request,
+    spec: Option<&Spec>,
+) -> Result<Ended, Failure> {
+    let interruption = Interruption::listen()?;
+    let (remote, found) = open(args, url, request, spec, &interruption.stop)?;
+    if spec.is_some_and(|spec| !Factor::are_spelt_alike(spec.model.factors(), &found.factors)) {
+        let message = "the hunt on the server has other factors than this model; leave the model out to take the hunt's";
+        return Err(Failure::BadInput(message.to_owned()));
+    }
+    let source = if spec.is_some() { ModelSource::User } else { ModelSource::Server };
+    let model = Model::new("factors", found.factors)?;
+    let warnings = [&request.warnings[..], &found.report.warnings].concat();
+    let executor = Executor::new(args, &model, source, &interruption, warnings)?;
+
+    let standing = remote.join()?;
+    let old_runs = standing.report.runs;
+    if !args.quiet {
+        executor.progress.note(&format!(
+            "The hunt is at {}, where this machine is {}",
+            remote.url(),
+            remote.runner()
+        ));
+        if old_runs > 0 {
+            executor
+                .progress
+                .note(&format!("It has {} already.", counted(old_runs as u64, "old run")));
+        }
+    }
+    let mut share = Share { args, executor, remote, standing, has_run_a_test: false };
+    let ending = share.run_to_end();
+    if matches!(ending, Ending::Interrupted(_) | Ending::Error(_)) {
+        // Others may have its tests now. If the server is away, the claims run out by themselves.
+        interruption.stop.store(true, Ordering::Relaxed);
+        if let Ok(last) = share.remote.claim(0).and_then(|_| share.remote.look()) {
+            share.standing = last;
+        }
+    }
+    Ok(share.executor.close(share.standing.report, old_runs, ending))
+}
+
+/// Starts the hunt that the flags describe, or finds it.
+fn open<'a>(
+    args: &Args,
+    url: &str,
+    request: &Request,
+    spec: Option<&Spec>,
     stop: &'a AtomicBool,
 ) -> Result<(RemoteHunt<'a>, Standing), Failure> {
     let is_id = |text: &str| text.parse::<uuid::Uuid>().is_ok();
     // The link of the dashboard serves too.
     let linked = url.trim_end_matches('/').rsplit_once("/hunts/").filter(|(_, id)| is_id(id));
     let server = Server::new(linked.map_or(url, |(base, _)| base.trim_end_matches('#')))?;
+    let machine = machine(args)?;
     let name = args.hunt.as_deref().or(linked.map(|(_, id)| id));
-    let refuse = |message: &str| Err(Failure::BadInput(message.to_owned()));
-    match (name, model) {
-        (Some(id), _) if is_id(id) => {
-            let (hunt, standing) = RemoteHunt::join(server, id, stop)?;
-            let levels = |own: &Factor| {
-                (own.name.clone(), own.level_texts().map(str::to_owned).collect::<Vec<_>>())
-            };
-            let theirs = standing.factors.iter().map(levels);
-            if model.is_some_and(|(_, spec)| !spec.model.factors().iter().map(levels).eq(theirs)) {
-                return refuse(
-                    "the hunt on the server has other factors than this model; leave the model out to take the hunt's",
-                );
-            }
-            Ok((hunt, standing))
-        }
-        (Some(name), _) if !(1..=255).contains(&name.len()) || !is_printable_ascii(name) => {
-            refuse(&format!(
-                "--hunt must be 1 to 255 ASCII letters, digits and punctuation, not {}",
-                quoted(name)
-            ))
-        }
-        (_, None) => refuse("give a model to start a hunt from, or the id of a hunt in --hunt"),
-        (name, Some((request, _))) => {
-            // Machines that share a hunt may differ in their jobs, but must ask for the same.
-            let batch = args.batch.or(name.is_none().then_some(args.jobs));
-            let key = name.map_or_else(|| uuid::Uuid::new_v4().to_string(), str::to_owned);
-            RemoteHunt::start(server, (request, batch, args.max_runs), &key, stop)
-        }
+    if let Some(id) = name.filter(|name| is_id(name)) {
+        return RemoteHunt::find(server, id, machine, stop);
     }
+    let key = match name {
+        Some(name) => checked_name("--hunt", name)?,
+        None => uuid::Uuid::new_v4().to_string(),
+    };
+    if spec.is_none() {
+        let message = "give a model to start a hunt from, or the id of a hunt in --hunt";
+        return Err(Failure::BadInput(message.to_owned()));
+    }
+    // Machines that share a hunt may differ in their jobs, but must ask for the same.
+    let batch = args.batch.or(name.is_none().then_some(args.jobs));
+    RemoteHunt::start(
+        server,
+        &HuntStart { request, batch, max_runs: args.max_runs },
+        &key,
+        machine,
+        stop,
+    )
 }
 
-pub(super) struct Share<'a> {
-    bench: &'a Bench<'a>,
-    hunt: &'a RemoteHunt<'a>,
+fn machine(args: &Args) -> Result<Machine, Failure> {
+    let runner = if let Some(name) = &args.runner {
+        checked_name("--runner", name)?
+    } else {
+        // Several processes may share a host, and several containers its name.
+        let host = gethostname::gethostname().to_string_lossy().into_owned();
+        let host: String = host.chars().filter(char::is_ascii_graphic).take(HOST_CHARS).collect();
+        format!("{host}-{}", &uuid::Uuid::new_v4().to_string()[..RANDOM_CHARS])
+    };
+    // The server gets only a digest, because a command may hold a secret.
+    let secrets = environment::secrets(args.server.as_deref());
+    let words: Vec<String> =
+        args.command.iter().map(|word| secrets.hide_in_text(&word.to_string_lossy())).collect();
+    Ok(Machine { runner, command: hex(&Sha256::digest(words.join("\0"))) })
+}
+
+struct Share<'a> {
+    args: &'a Args,
+    executor: Executor<'a>,
+    remote: RemoteHunt<'a>,
     standing: Standing,
-    /// The last test that passed here, and the ids of those that have failed here since.
-    last_pass: Option<PlannedTest>,
-    failures: Vec<String>,
-    surprises: Surprises,
+    has_run_a_test: bool,
 }
 
-impl<'a> Share<'a> {
-    pub fn new(bench: &'a Bench<'a>, hunt: &'a RemoteHunt<'a>, standing: Standing) -> Self {
-        let (last_pass, failures, surprises) = Default::default();
-        Self { bench, hunt, standing, last_pass, failures, surprises }
-    }
-
-    /// Does this machine's share until the hunt has ended, whoever ran its last test.
-    pub fn see_through(mut self) -> (HuntReport, Ending) {
-        let ending = loop {
+impl Share<'_> {
+    fn run_to_end(&mut self) -> Ending {
+        loop {
             match self.step() {
                 Ok(None) => {}
-                Ok(Some(ending)) => break ending,
-                Err(failure) => break Ending::Broken(failure),
+                Ok(Some(ending)) => return ending,
+                Err(failure) => return Ending::Error(failure),
             }
-        };
-        if matches!(ending, Ending::Interrupted | Ending::Broken(_)) {
-            // Others may have its tests now. If the server is away, the claims run out by themselves.
-            self.bench.stop.store(true, std::sync::atomic::Ordering::Relaxed);
-            self.standing =
-                self.hunt.claim(0).and_then(|_| self.hunt.look()).unwrap_or(self.standing);
         }
-        (self.standing.report, ending)
     }
 
-    fn learn(&mut self, standing: Standing) {
-        let (report, progress) = (&standing.report, &self.bench.progress);
-        progress.learn(
-            report.causes.iter().map(|own| (own.cause.settings.clone(), own.cause.confirmed)),
-        );
-        progress.show(report.runs, report.failed_count);
-        self.standing = standing;
-    }
-
+    /// Looks at the hunt, and then runs some of its tests or says how it has ended.
     fn step(&mut self) -> Result<Option<Ending>, Failure> {
-        if self.bench.is_stopped() {
-            return Ok(Some(Ending::Interrupted));
-        } else if self.surprises.call_for_a_check() {
-            self.check_the_surroundings()?;
+        if self.executor.is_stopped() {
+            return Ok(Some(Ending::Interrupted(format!(
+                "To go on, give --server {}",
+                self.remote.url()
+            ))));
         }
-        self.learn(self.hunt.look()?);
-        match (&self.standing.status[..], self.standing.failure()) {
-            (_, Some((cause, true))) => return Ok(Some(Ending::GivenUp(cause.to_owned()))),
-            (_, Some((cause, false))) => {
-                return Err(Failure::NotDone(format!("the hunt failed: {cause}")));
-            }
-            ("finished", None) => return Ok(Some(Ending::Finished)),
-            _ => {}
+        self.standing = self.remote.look()?;
+        show_progress(&self.executor, &self.standing);
+        // A machine that was broken under the same name earlier first gets its control run.
+        let mut broken = self.standing.report.broken_runners.iter().filter(|broken| !broken.mended);
+        if let Some(broken) =
+            broken.find(|broken| self.has_run_a_test && broken.runner == self.remote.runner())
+        {
+            return Ok(Some(self.executor.broken_ending(broken)));
         }
-        match self.hunt.claim(self.bench.args.jobs.into())? {
-            (tests, _) if tests.is_empty() => std::thread::sleep(REST),
-            (tests, hold) => self.round(&tests, hold)?,
+        if let Some(problem) = &self.standing.error {
+            return if problem.is_a_limit() {
+                Ok(Some(Ending::Limited(format!("The server gave up: {}.", problem.detail))))
+            } else {
+                Err(Failure::NotDone(format!("the hunt failed: {}", problem.detail)))
+            };
+        }
+        if self.standing.report.finished {
+            return Ok(Some(Ending::Finished));
+        }
+        let claims = self.remote.claim(self.args.jobs.into())?;
+        if claims.tests.is_empty() {
+            std::thread::sleep(REST);
+        } else {
+            self.run_claimed(&claims)?;
         }
         Ok(None)
     }
 
-    fn round(&mut self, tests: &[PlannedTest], hold: Duration) -> Result<(), Failure> {
-        let causes = &self.standing.report.causes;
-        let is_foretold =
-            |test: &PlannedTest| causes.iter().any(|own| test.values.holds(&own.cause.settings));
-        let (foretold, mut outcomes): (Vec<bool>, _) =
-            (tests.iter().map(is_foretold).collect(), Vec::new());
-        self.bench.run(tests, hold / 3, |ended| {
-            let Some((place, ran)) = ended else {
-                return self.hunt.claim(tests.len() - outcomes.len()).map(drop);
+    fn run_claimed(&mut self, claims: &Claims) -> Result<(), Failure> {
+        self.has_run_a_test = true;
+        let mut running = claims.tests.len();
+        self.executor.run(&claims.tests, claims.hold() / 3, |event| {
+            let Event::Ended(place, attempt) = event else {
+                return self.remote.claim(running).map(drop);
             };
-            outcomes.push((ran.outcome, foretold[place]));
-            let outcome = match ran.outcome {
-                Outcome::Pass => {
-                    (self.last_pass, self.failures) = (Some(tests[place].clone()), Vec::new());
-                    TestOutcome::Pass
-                }
-                Outcome::Fail => {
-                    self.failures.push(tests[place].test_id.clone());
-                    TestOutcome::Fail
-                }
-                Outcome::Skip => TestOutcome::Skip,
-                Outcome::Unfinished => return Ok(()),
-            };
-            self.learn(self.hunt.send(&tests[place].test_id, outcome, &ran.details)?);
-            Ok(())
-        })?;
-        self.surprises.count(&outcomes);
-        Ok(())
-    }
-
-    /// Runs a test that passed here again. If that fails, so will any on this machine, and what it
-    /// sent since then is taken back.
-    fn check_the_surroundings(&mut self) -> Result<(), Failure> {
-        let Some(pass) = &self.last_pass else { return Ok(()) };
-        let again = [PlannedTest { test_id: format!("{}-again", pass.test_id), ..pass.clone() }];
-        let mut failure = None;
-        for _ in 0..CONTROL_RUNS {
-            self.bench.run(&again, Duration::MAX, |ended| {
-                let failed = ended.filter(|(_, ran)| ran.outcome == Outcome::Fail);
-                failure = failed.map(|(_, ran)| ran.details.clone());
-                Ok(())
-            })?;
-            if failure.is_none() {
-                return Ok(());
+            running -= 1;
+            // A test that was interrupted stays open, for another machine.
+            if attempt.outcome != TestOutcome::Unknown {
+                self.standing = self.remote.send(&claims.tests[place].test_id, &attempt)?;
+                show_progress(&self.executor, &self.standing);
             }
-        }
-        for id in &self.failures {
-            self.hunt.send(id, TestOutcome::Unknown, &Details::default())?;
-        }
-        let account = self.bench.account(&again[0], &failure.unwrap_or_default());
-        Err(broken_surroundings(&pass.test_id, self.failures.len(), &account))
+            Ok(())
+        })
     }
+}
+
+fn show_progress(executor: &Executor, standing: &Standing) {
+    let report = &standing.report;
+    executor
+        .progress
+        .learn(report.causes.iter().map(|cause| (cause.settings.clone(), cause.confirmed)));
+    executor.progress.show(report.runs, report.failed_count);
 }

@@ -3,101 +3,186 @@
 //! They may be a part of a round, and may come twice. So they say nothing of a test that they do not
 //! name, and `others_passed` reaches no round but their own.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::outcome::{Details, TestOutcome};
+use serde::Deserialize;
+
 use crate::error::InputError;
-use crate::formats::results::{MEMBERS, TestResults, add_all_tests, no_outcomes, read_outcomes};
+use crate::formats::results::{MEMBERS, TestResults, add_all_tests, no_outcomes, read_attempts};
 use crate::formats::suites::RowIds;
-use crate::formats::text::json;
-use crate::model::Suite;
+use crate::formats::text::json::Object;
+use crate::formats::text::{flag, json};
+use crate::hunt::{Attempt, History, Intent};
+use crate::model::Model;
 use crate::model::limits::HUNT_RUNS;
-use crate::words::{excerpt, quoted, suggest};
+use crate::words::{excerpt, is_printable_ascii, quoted, suggest};
 
+/// The fields of a delivery beside those of any outcomes.
+const DELIVERY_FIELDS: [&str; 5] = ["round", "details", "runner", "command", "correct"];
+const MOST_NAME_BYTES: usize = 255;
+
+/// What else is known of a run that did not pass.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[cfg_attr(feature = "app", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Details {
+    /// How it ended, as in "exit status 1".
+    ending: String,
+    /// The end of its output. Failures with other messages are more readily taken for other causes.
+    output: String,
+}
+
+/// Outcomes as they were sent.
 #[derive(Default)]
 pub(crate) struct Delivery {
     pub results: TestResults,
     round: Option<u64>,
     details: BTreeMap<String, Details>,
+    runner: Option<String>,
+    command: Option<String>,
+    is_correction: bool,
 }
 
 /// What a delivery says about the tests of a hunt.
-pub(crate) struct Said {
-    /// One for each test.
-    pub outcomes: Vec<Option<(TestOutcome, Details)>>,
+pub(crate) struct Delivered {
+    /// By the place of each test that it names, the attempts at that test.
+    pub attempts: BTreeMap<usize, Vec<Attempt>>,
+    /// The machine that ran them, if it says so.
+    pub runner: Option<String>,
+    /// What stands for the command that ran them, if it says so.
+    pub command: Option<String>,
+    pub intent: Intent,
     /// The rounds in which every test that has no outcome yet has passed.
-    pub passed_rounds: Vec<usize>,
+    pub passed_rounds: BTreeSet<usize>,
     /// Whether the sender may have meant that, without saying so.
     pub names_no_pass: bool,
     pub uncounted: Vec<String>,
     pub warnings: Vec<String>,
 }
 
+/// Checks the name of a runner, or what stands for a command.
+pub(crate) fn checked_name(field: &str, name: &str) -> Result<String, InputError> {
+    if (1..=MOST_NAME_BYTES).contains(&name.len()) && is_printable_ascii(name) {
+        return Ok(name.to_owned());
+    }
+    let message = format!(
+        "`{field}` must be 1 to {MOST_NAME_BYTES} ASCII letters, digits and punctuation, not {}",
+        quoted(name)
+    );
+    Err(InputError::invalid(field, message))
+}
+
 fn unknown_field(field: &str) -> InputError {
-    let advice = suggest(field, MEMBERS.into_iter().chain(["round", "details"]));
+    let advice = suggest(field, MEMBERS.into_iter().chain(DELIVERY_FIELDS));
     InputError::invalid(&excerpt(field), format!("unknown field {}; {advice}", quoted(field)))
 }
 
 impl Delivery {
     pub fn set_text(&mut self, field: &str, text: &str) -> Result<(), InputError> {
-        if field == "round" {
-            self.round = Some(HUNT_RUNS.parse(field, text)?);
-        } else if !self.results.set_text(field, text)? {
-            return Err(unknown_field(field));
+        match field {
+            "round" => self.round = Some(HUNT_RUNS.parse(field, text)?),
+            "runner" => self.runner = Some(checked_name(field, text)?),
+            "command" => self.command = Some(checked_name(field, text)?),
+            "correct" => self.is_correction = flag(field, text)?,
+            _ if self.results.set_text(field, text)? => {}
+            _ => return Err(unknown_field(field)),
         }
         Ok(())
     }
 
-    /// `rounds` has the round of each of the hunt's `tests`.
-    pub fn read(mut self, tests: &Suite, rounds: &[usize]) -> Result<Said, InputError> {
-        self.results.open_json(|mut rest| {
-            if let Some(round) = rest.take("round") {
-                self.round = Some(HUNT_RUNS.parse("round", round.get())?);
+    fn set_members(&mut self, members: Object) -> Result<(), InputError> {
+        const DETAILS: &str = "an object such as {\"t001\": {\"output\": \"no memory\"}}";
+        for (field, value) in members.0 {
+            match &field[..] {
+                "details" => self.details.append(&mut json::read(&field, DETAILS, value)?),
+                "round" => self.set_text(&field, value.get())?,
+                "correct" => self.is_correction = json::read(&field, "true or false", value)?,
+                "runner" | "command" => {
+                    self.set_text(&field, &json::read::<String>(&field, "a string", value)?)?;
+                }
+                _ => return Err(unknown_field(&field)),
             }
-            if let Some(details) = rest.take("details") {
-                const EXPECTED: &str = "an object such as {\"t001\": {\"output\": \"no memory\"}}";
-                self.details.append(&mut json::read("details", EXPECTED, details)?);
-            }
-            rest.0.first().map_or(Ok(()), |(field, _)| Err(unknown_field(field)))
-        })?;
-        if self.results.is_empty() && !self.results.others_passed {
+        }
+        Ok(())
+    }
+
+    /// Reads it as outcomes for the runs of `history`. `hide` is applied to each text that is kept.
+    pub fn read(
+        mut self,
+        model: &Model,
+        history: &History,
+        hide: impl Fn(&str) -> String,
+    ) -> Result<Delivered, InputError> {
+        let mut results = std::mem::take(&mut self.results);
+        results.open_json(|members| self.set_members(members))?;
+        if results.is_empty() && !results.others_passed {
             return Err(no_outcomes());
         }
-        let (mut warnings, mut all) = (Vec::new(), tests.clone());
-        add_all_tests(&mut all, &self.results, &mut warnings)?;
-        if all.row_count() > tests.row_count() {
+        let tests = history.suite(model, |_| true);
+        let mut warnings = Vec::new();
+        let mut with_added = tests.clone();
+        add_all_tests(&mut with_added, &results, &mut warnings)?;
+        if with_added.row_count() > tests.row_count() {
             let message = "a hunt takes outcomes only for its own tests, and `tests` has others; to count those, start a hunt from a suite that has them";
             return Err(InputError::invalid("tests", message));
         }
-        let (outcomes, uncounted) = read_outcomes(tests, &self.results, None, &mut warnings)?;
-        let mut outcomes: Vec<_> = outcomes.into_iter().map(TestOutcome::of).collect();
 
+        let read = read_attempts(&tests, &results, None, &mut warnings)?;
+        let named =
+            read.by_row.into_iter().enumerate().filter(|(_, attempts)| !attempts.is_empty());
+        let mut attempts: BTreeMap<usize, Vec<Attempt>> = named.collect();
+        for attempt in attempts.values_mut().flatten() {
+            attempt.output = hide(&attempt.output);
+        }
         let ids: Vec<String> = tests.test_ids().collect();
         let ids = RowIds::new(&ids)?;
-        for (id, details) in self.details {
-            match &mut outcomes[ids.require("details", &id)?] {
-                Some((_, own)) => *own = details.tidied(),
-                None => {
-                    let message = format!("{} has details, but no outcome", quoted(&id));
-                    return Err(InputError::invalid("details", message));
-                }
-            }
+        for (id, details) in &self.details {
+            let Some(of_test) = attempts.get_mut(&ids.require("details", id)?) else {
+                let message = format!("{} has details, but no outcome", quoted(id));
+                return Err(InputError::invalid("details", message));
+            };
+            add_details(of_test, &hide(&details.ending), &hide(&details.output));
         }
-        let named = rounds.iter().zip(&outcomes).filter(|(_, outcome)| outcome.is_some());
-        let mut passed_rounds: Vec<usize> = match self.round.map(|round| round as usize) {
-            Some(round) if !rounds.contains(&round) => {
-                return Err(InputError::invalid("round", format!("there is no round {round} yet")));
-            }
-            Some(round) => vec![round],
-            None => named.map(|(&round, _)| round).collect(),
-        };
-        passed_rounds.dedup();
-        if self.results.others_passed && passed_rounds.is_empty() {
+
+        let mut passed_rounds = self.rounds(history, attempts.keys().copied())?;
+        if !results.others_passed {
+            passed_rounds.clear();
+        } else if passed_rounds.is_empty() {
             let message = "no test is named, so `others_passed` needs `round`, the number of the round that passed";
             return Err(InputError::invalid("round", message));
         }
-        passed_rounds.retain(|_| self.results.others_passed);
-        let names_no_pass = self.results.names_no_pass() && !self.results.others_passed;
-        Ok(Said { outcomes, passed_rounds, names_no_pass, uncounted, warnings })
+        Ok(Delivered {
+            attempts,
+            runner: self.runner,
+            command: self.command,
+            intent: if self.is_correction { Intent::Correct } else { Intent::Add },
+            passed_rounds,
+            names_no_pass: results.names_no_pass() && !results.others_passed,
+            uncounted: read.uncounted.iter().map(|clause| hide(clause)).collect(),
+            warnings,
+        })
+    }
+
+    /// The round that was given, or else those of the tests at the `named` places.
+    fn rounds(
+        &self,
+        history: &History,
+        named: impl Iterator<Item = usize>,
+    ) -> Result<BTreeSet<usize>, InputError> {
+        match self.round.map(|round| round as usize) {
+            None => Ok(named.map(|place| history.runs[place].round).collect()),
+            Some(round) if history.runs.iter().any(|run| run.round == round) => Ok([round].into()),
+            Some(round) => {
+                Err(InputError::invalid("round", format!("there is no round {round} yet")))
+            }
+        }
+    }
+}
+
+/// Details are about a whole test, so they go to one attempt: a failure, if there is one.
+fn add_details(attempts: &mut [Attempt], ending: &str, output: &str) {
+    let standing = attempts.iter_mut().filter(|attempt| attempt.withdrawn_by.is_none());
+    if let Some(attempt) = standing.max_by_key(|attempt| attempt.outcome.has_failed()) {
+        *attempt = attempt.clone().with_details(ending, output);
     }
 }

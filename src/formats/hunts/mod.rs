@@ -3,9 +3,9 @@
 //! It may import the rest of `formats`.
 
 mod delivery;
-mod outcome;
+mod secrets;
 mod start;
 
-pub(crate) use delivery::Delivery;
-pub(crate) use outcome::{Details, TestOutcome};
+pub(crate) use delivery::{Delivered, Delivery, Details, checked_name};
+pub(crate) use secrets::Secrets;
 pub(crate) use start::{HuntStart, Start};

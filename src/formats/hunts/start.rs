@@ -1,15 +1,16 @@
 //! What a hunt starts from: a model, a job, or a suite, which may have been run already.
 
-use super::outcome::{Details, TestOutcome};
-use crate::diagnose::RowOutcome;
 use crate::error::InputError;
 use crate::formats::models::lists_tests;
-use crate::formats::results::{GivenTests, MEMBERS, TestResults, read_tests, read_whole_run};
+use crate::formats::results::{
+    Attempts, GivenTests, MEMBERS, TestResults, read_tests, read_whole_run,
+};
 use crate::formats::suites::GivenSuite;
 use crate::formats::text::decode;
 use crate::formats::text::json::{self, Object};
+use crate::hunt::{History, Run};
 use crate::model::limits::{BATCH, HUNT_RUNS};
-use crate::model::{Kind, Request, Rows, Suite};
+use crate::model::{Kind, Request, Suite};
 use crate::words::listed;
 
 const OWN_FIELDS: [&str; 5] = ["job", "batch", "max_runs", "suite", "rows"];
@@ -31,10 +32,8 @@ pub(crate) struct Start {
     pub job: Option<String>,
     pub batch: Option<u64>,
     pub max_runs: Option<u64>,
-    /// The valid tests of the suite, and what was said of each.
-    pub suite: Option<Suite>,
-    pub outcomes: Vec<Option<(TestOutcome, Details)>>,
-    pub uncounted: Vec<String>,
+    /// The valid tests of the suite, with what was said of each.
+    pub history: History,
 }
 
 impl HuntStart {
@@ -98,16 +97,7 @@ impl HuntStart {
             (None, Some(bytes)) => GivenSuite::Bytes(bytes),
             (None, None) if results.is_empty() => {
                 request.warnings.extend(ignored_fields(&request));
-                let (outcomes, uncounted) = Default::default();
-                return Ok(Start {
-                    request,
-                    job,
-                    batch,
-                    max_runs,
-                    suite: None,
-                    outcomes,
-                    uncounted,
-                });
+                return Ok(Start { request, job, batch, max_runs, history: History::default() });
             }
             (None, None) => {
                 let message = "outcomes need the tests that were run: give `suite` or `job` too";
@@ -116,7 +106,7 @@ impl HuntStart {
         };
         let had_include = request.include.is_some();
         let GivenTests { mut suite, reading, inline } =
-            read_tests(given, (&mut results, &mut request), false)?;
+            read_tests(given, &mut results, &mut request, false)?;
         if request.include.take().is_some() && (had_include || stored.is_none()) {
             let message =
                 "`include` cannot be given with a suite or a job; add its rows to the suite";
@@ -127,11 +117,9 @@ impl HuntStart {
         if request.model_fields().is_empty() {
             request.factors = Some(reading.model.factors().to_vec());
         }
-        let (outcomes, mut uncounted) =
-            read_whole_run(&mut suite, &results, inline, &mut request.warnings)?;
-        let (suite, outcomes) = valid_part(suite, outcomes, &mut uncounted, &mut request.warnings)?;
-        let outcomes = outcomes.into_iter().map(TestOutcome::of).collect();
-        Ok(Start { request, job, batch, max_runs, suite: Some(suite), outcomes, uncounted })
+        let attempts = read_whole_run(&mut suite, &results, inline, &mut request.warnings)?;
+        let history = first_runs(&suite, attempts, batch, &mut request.warnings)?;
+        Ok(Start { request, job, batch, max_runs, history })
     }
 }
 
@@ -153,32 +141,30 @@ fn ignored_fields(request: &Request) -> Option<String> {
     })
 }
 
-/// The tests that keep the rules, with their outcomes.
-fn valid_part(
-    suite: Suite,
-    outcomes: Vec<RowOutcome>,
-    uncounted: &mut Vec<String>,
+/// The tests that keep the rules, with their attempts, in rounds of `batch` tests.
+fn first_runs(
+    suite: &Suite,
+    attempts: Attempts,
+    batch: Option<u64>,
     warnings: &mut Vec<String>,
-) -> Result<(Suite, Vec<RowOutcome>), InputError> {
-    let (mut rows, mut ids) = (Rows::new(suite.rows.width()), Vec::new());
-    let (mut kept, mut invalid) = (Vec::new(), Vec::new());
-    let tests = suite.model.narrow(&suite.rows);
-    for (place, (id, outcome)) in suite.test_ids().zip(outcomes).enumerate() {
-        if suite.model.rules().broken_by(tests.row(place)).is_none() {
-            rows.push(suite.rows.row(place).iter().copied());
-            ids.push(id);
-            kept.push(outcome);
-            continue;
-        } else if outcome == RowOutcome::Failed {
-            uncounted.push(format!("{id} failed, and breaks the constraints"));
+) -> Result<History, InputError> {
+    let mut history = History { runs: Vec::new(), uncounted: attempts.uncounted };
+    let mut invalid = Vec::new();
+    for (place, attempts) in attempts.by_row.into_iter().enumerate() {
+        let round = 1 + batch.map_or(0, |batch| history.runs.len() / batch as usize);
+        let run = Run { attempts, ..Run::new(suite.test_id(place), round, suite.rows.row(place)) };
+        if run.is_valid(&suite.model) {
+            history.runs.push(run);
+        } else {
+            history.uncounted.extend(run.as_invalid_failure());
+            invalid.push(run.test_id);
         }
-        invalid.push(id);
     }
-    if ids.is_empty() {
+    if history.runs.is_empty() {
         return Err(InputError::invalid("suite", "every test of the suite breaks the constraints"));
     } else if !invalid.is_empty() {
         let invalid = listed(invalid);
         warnings.push(format!("these tests break the constraints, and were left out: {invalid}"));
     }
-    Ok((Suite { ids: Some(ids), ..Suite::new(suite.model, rows) }, kept))
+    Ok(history)
 }

@@ -77,6 +77,16 @@ fn separator<'a>(lines: impl Iterator<Item = &'a str> + Clone, notes: &mut Notes
     ','
 }
 
+/// Whether the `~` of a value stands for a home folder, as in `~`, `~/one`, `~\one` or `~alice/one`. A
+/// number or a date such as `~1/0` is no user's name.
+fn is_home_path(value: &str) -> bool {
+    let Some(after_mark) = value.strip_prefix('~') else { return false };
+    let Some((user, _)) = after_mark.split_once(['/', '\\']) else { return after_mark.is_empty() };
+    let is_name = user.starts_with(|first: char| first.is_alphabetic() || first == '_')
+        && user.chars().all(|character| character.is_alphanumeric() || "_-.".contains(character));
+    user.is_empty() || is_name
+}
+
 struct Reader<'a> {
     source: &'a Source<'a>,
     dialect: Dialect,
@@ -209,6 +219,7 @@ impl Reader<'_> {
         let mut names = names.split(self.dialect.alias_mark).map(str::trim);
         let first = names.next().unwrap_or_default();
         let plain = first.strip_prefix(self.dialect.invalid_mark).map(str::trim_start);
+        let plain = plain.filter(|_| !(self.is_strict && is_home_path(first)));
         let shown = |name: &str| if plain.is_some() { format!("~{name}") } else { name.to_owned() };
         let names = names.filter(|name| !name.is_empty());
         let other_names: Vec<String> = names.clone().map(shown).collect();

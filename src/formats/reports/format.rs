@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::report::HuntReport;
 use super::{junit, markdown, text};
+use crate::hunt::HuntReport;
 use crate::model::Choice;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

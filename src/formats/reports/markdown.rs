@@ -1,54 +1,113 @@
 //! A report for a pull request or the summary of a CI job.
+//!
+//! GitHub drops a summary of more than 1 MiB as a whole. So each text is cut to a limit, and sections
+//! are written only while they fit.
 
 use std::io::{self, Write};
 
-use super::report::{HuntReport, RunReport};
+use super::parts::{
+    Fact, RunList, ending_in_words, facts, findings, headed_causes, recipe, run_lists, run_name,
+};
+use crate::hunt::{Cause, HuntReport, RunReport};
+use crate::words::counted;
 
-/// The runs of one kind that are shown.
+/// The runs of one kind that are shown, and the warnings.
 const SHOWN_RUNS: usize = 20;
+const SHOWN_WARNINGS: usize = 20;
+/// The limit on the whole report. It leaves room for what else the step writes into its summary.
+const MOST_BYTES: usize = 900_000;
+/// The limit on one paragraph, and on one block of code, before escaping.
+const MOST_PARAGRAPH_BYTES: usize = 10_000;
+const MOST_BLOCK_BYTES: usize = 50_000;
+
+/// The start of a long text, with a mark where it was cut.
+fn clipped(text: &str, most_bytes: usize) -> String {
+    if text.len() <= most_bytes {
+        return text.to_owned();
+    }
+    let start = &text[..text.floor_char_boundary(most_bytes)];
+    format!("{start} … (cut short; the report in JSON has all of it)")
+}
 
 /// Text that is shown as it is, whatever a level's name holds.
 fn escaped(text: &str) -> String {
-    let marked =
-        |own: char| r"\`*_[]<>#|~&$@".contains(own).then_some('\\').into_iter().chain([own]);
-    text.chars().flat_map(marked).collect()
+    let mut escaped = String::new();
+    for character in clipped(text, MOST_PARAGRAPH_BYTES).chars() {
+        if r"\`*_[]<>#|~&$@".contains(character) {
+            escaped.push('\\');
+        }
+        escaped.push(character);
+    }
+    escaped
 }
 
-fn block(text: &str, output: &mut dyn Write) -> io::Result<()> {
-    let longest = text.split(|own| own != '`').map(str::len).max().unwrap_or(0);
+/// A block of code, whose fence is longer than any run of backticks in it.
+fn block(text: &str) -> String {
+    let text = clipped(text, MOST_BLOCK_BYTES);
+    let longest = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
-    writeln!(output, "\n{fence}\n{text}\n{fence}")
+    format!("{fence}\n{text}\n{fence}")
 }
 
-fn ending(run: &RunReport, output: &mut dyn Write) -> io::Result<()> {
-    run.ending_in_words().map_or(Ok(()), |ending| writeln!(output, "\n{}", escaped(&ending)))?;
-    if run.output.is_empty() { Ok(()) } else { block(&run.output, output) }
+/// The paragraphs about how a run ended.
+fn ending(run: &RunReport) -> Vec<String> {
+    let mut paragraphs: Vec<String> =
+        ending_in_words(run).iter().map(|text| escaped(text)).collect();
+    if !run.output.is_empty() {
+        paragraphs.push(block(&run.output));
+    }
+    paragraphs
+}
+
+fn cause_section(heading: &str, cause: &Cause) -> String {
+    let mut paragraphs = vec![format!("### {heading}: {}", escaped(&cause.settings.to_string()))];
+    paragraphs.extend(findings(cause).iter().map(|text| escaped(text)));
+    paragraphs.extend(ending(&cause.example));
+    for Fact { label, text } in facts(cause) {
+        paragraphs.extend([format!("{label}:"), block(&text)]);
+    }
+    paragraphs.join("\n\n")
+}
+
+fn runs_section(RunList { heading, runs }: &RunList) -> String {
+    let shown = runs.iter().take(SHOWN_RUNS);
+    let lines: Vec<String> =
+        shown.map(|run| format!("{}  # {}", recipe(run).text, run_name(run))).collect();
+    let mut paragraphs = vec![format!("### {}", escaped(heading)), block(&lines.join("\n"))];
+    if runs.len() > SHOWN_RUNS {
+        paragraphs.push(format!("There are {} more.", runs.len() - SHOWN_RUNS));
+    }
+    paragraphs.extend(ending(&runs[0]));
+    paragraphs.join("\n\n")
+}
+
+fn opening(report: &HuntReport) -> String {
+    let mut paragraphs = vec!["## locarray".to_owned(), escaped(&report.summary)];
+    let shown = report.warnings.iter().take(SHOWN_WARNINGS);
+    paragraphs.extend(shown.map(|warning| format!("**Warning:** {}", escaped(warning))));
+    if report.warnings.len() > SHOWN_WARNINGS {
+        let more = counted((report.warnings.len() - SHOWN_WARNINGS) as u64, "more warning");
+        paragraphs.push(format!("The report in JSON has {more}."));
+    }
+    paragraphs.join("\n\n")
 }
 
 pub(super) fn write(report: &HuntReport, output: &mut dyn Write) -> io::Result<()> {
-    writeln!(output, "## locarray\n\n{}", escaped(&report.summary))?;
-    for (heading, cause) in report.headed_causes() {
-        writeln!(output, "\n### {heading}: {}", escaped(&cause.cause.settings.to_string()))?;
-        for text in [cause.cause.evidence.clone()].into_iter().chain(cause.remarks()) {
-            writeln!(output, "\n{}", escaped(&text))?;
-        }
-        ending(&cause.example, output)?;
-        for (label, text) in cause.facts() {
-            writeln!(output, "\n{label}:")?;
-            block(&text, output)?;
+    let lists = run_lists(report);
+    let causes = headed_causes(report).map(|(heading, cause)| cause_section(heading, cause));
+    let mut text = opening(report);
+    let mut left_out = 0;
+    for section in causes.chain(lists.iter().map(runs_section)) {
+        if text.len() + section.len() <= MOST_BYTES {
+            text.extend(["\n\n", &section]);
+        } else {
+            left_out += 1;
         }
     }
-    for (heading, runs) in report.headed_runs() {
-        writeln!(output, "\n### {heading}")?;
-        let lines = runs
-            .iter()
-            .take(SHOWN_RUNS)
-            .map(|run| format!("{}  # {}", run.recipe().1, run.test_id));
-        block(&lines.collect::<Vec<_>>().join("\n"), output)?;
-        if runs.len() > SHOWN_RUNS {
-            writeln!(output, "\nThere are {} more.", runs.len() - SHOWN_RUNS)?;
-        }
-        ending(&runs[0], output)?;
+    writeln!(output, "{text}")?;
+    if left_out > 0 {
+        let sections = counted(left_out, "more section");
+        writeln!(output, "\nThere was no room for {sections}. The report in JSON has everything.")?;
     }
     Ok(())
 }

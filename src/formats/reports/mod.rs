@@ -5,9 +5,9 @@
 mod format;
 mod junit;
 mod markdown;
-mod report;
+mod parts;
 mod text;
 
 pub(crate) use format::ReportFormat;
-pub(crate) use report::{HuntReport, PlannedTest, RunReport};
+pub(crate) use parts::add_rules;
 pub(crate) use text::describe_cause;

@@ -2,8 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::report::{HuntReport, RunReport, heading, twins_in_words};
-use crate::diagnose::Cause;
+use super::parts::{
+    Fact, RunList, cause_heading, ending_in_words, facts, findings, headed_causes, recipe,
+    run_lists, run_name,
+};
+use crate::hunt::{Cause, HuntReport, RunReport};
 
 const COLUMNS: usize = 100;
 /// The runs of one kind that are shown.
@@ -21,55 +24,60 @@ fn paragraph(text: &str, output: &mut dyn Write) -> io::Result<()> {
     writeln!(output, "  {}", line.trim_end())
 }
 
+/// Writes a cause of failure with its evidence, and without its example.
 pub(crate) fn describe_cause(cause: &Cause, output: &mut dyn Write) -> io::Result<()> {
-    describe_as(heading(cause), cause, twins_in_words(cause), output)
+    describe_under(cause_heading(cause), cause, output)
 }
 
-fn describe_as(
-    heading: &str,
-    cause: &Cause,
-    remarks: impl IntoIterator<Item = String>,
+fn describe_under(heading: &str, cause: &Cause, output: &mut dyn Write) -> io::Result<()> {
+    writeln!(output, "{heading}: {}", cause.settings)?;
+    findings(cause).iter().try_for_each(|text| paragraph(text, output))
+}
+
+/// Writes how a run ended with its last lines, and then some facts about it.
+pub(super) fn describe_run(
+    run: &RunReport,
+    facts: &[Fact],
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    writeln!(output, "{heading}: {}", cause.settings)?;
-    paragraph(&cause.evidence, output)?;
-    remarks.into_iter().try_for_each(|remark| paragraph(&remark, output))
-}
-
-/// How a run ended, and its last lines.
-pub(super) fn describe_ending(run: &RunReport, output: &mut dyn Write) -> io::Result<()> {
-    run.ending_in_words().map_or(Ok(()), |ending| writeln!(output, "  {ending}"))?;
-    run.output.lines().try_for_each(|line| writeln!(output, "    | {line}"))
+    if let Some(ending) = ending_in_words(run) {
+        writeln!(output, "  {ending}")?;
+    }
+    for line in run.output.lines() {
+        writeln!(output, "    | {line}")?;
+    }
+    for Fact { label, text } in facts {
+        writeln!(output, "  {label}:\n    {text}")?;
+    }
+    Ok(())
 }
 
 pub(super) fn write(report: &HuntReport, output: &mut dyn Write) -> io::Result<()> {
-    for (heading, cause) in report.headed_causes() {
-        describe_as(heading, &cause.cause, cause.remarks(), output)?;
-        describe_ending(&cause.example, output)?;
-        cause
-            .facts()
-            .iter()
-            .try_for_each(|(label, text)| writeln!(output, "  {label}:\n    {text}"))?;
+    for (heading, cause) in headed_causes(report) {
+        describe_under(heading, cause, output)?;
+        describe_run(&cause.example, &facts(cause), output)?;
         writeln!(output)?;
     }
-    for (heading, runs) in report.headed_runs() {
+    for RunList { heading, runs } in run_lists(report) {
         writeln!(output, "{heading}:")?;
-        runs.iter()
-            .take(SHOWN_RUNS)
-            .try_for_each(|run| writeln!(output, "  {}: {}", run.test_id, run.recipe().1))?;
-        if runs.len() > SHOWN_RUNS {
-            writeln!(
-                output,
-                "  and {} more, which the report in JSON lists",
-                runs.len() - SHOWN_RUNS
-            )?;
+        for run in runs.iter().take(SHOWN_RUNS) {
+            writeln!(output, "  {}: {}", run_name(run), recipe(run).text)?;
         }
-        describe_ending(&runs[0], output)?;
+        if runs.len() > SHOWN_RUNS {
+            let more = runs.len() - SHOWN_RUNS;
+            writeln!(output, "  and {more} more, which the report in JSON lists")?;
+        }
+        describe_run(&runs[0], &[], output)?;
         writeln!(output)?;
     }
-    report.sentences().iter().try_for_each(|sentence| writeln!(output, "{sentence}"))?;
-    match &report.output_dir[..] {
-        "" => Ok(()),
-        folder => writeln!(output, "The output of each run is in {folder}"),
+    for warning in &report.warnings {
+        writeln!(output, "Warning: {warning}")?;
     }
+    for sentence in report.sentences() {
+        writeln!(output, "{sentence}")?;
+    }
+    if !report.output_dir.is_empty() {
+        writeln!(output, "The output of each run is in {}", report.output_dir)?;
+    }
+    Ok(())
 }

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::runners::{Case, Repeats, Report, Status};
-use super::tally::{Tally, TestName};
 use crate::error::InputError;
 use crate::formats::suites::IdFinder;
+use crate::hunt::{Attempt, CaseName, TestOutcome};
 use crate::words::quoted;
 
 /// What a report holds beside the outcomes of rows.
@@ -27,7 +27,7 @@ struct Records<'a> {
 pub(super) fn add(
     report: &Report,
     finder: &IdFinder,
-    tally: &mut Tally,
+    attempts: &mut [Vec<Attempt>],
     rest: &mut Rest,
 ) -> Result<(), InputError> {
     let find = |text| finder.find(text).map_err(|message| InputError::invalid("outcomes", message));
@@ -79,7 +79,7 @@ pub(super) fn add(
             *least = own.statuses.len().min(*least);
         }
     }
-    let mut tests: BTreeMap<(usize, TestName), Status> = BTreeMap::new();
+    let mut tests: BTreeMap<(usize, CaseName), Status> = BTreeMap::new();
     for ((row, class, name, _), Records { function, statuses }) in records {
         let usual = || {
             let known =
@@ -90,14 +90,26 @@ pub(super) fn add(
             [only] => only.clone(),
             _ => joined(&statuses, report.repeats, usual()),
         };
-        let name = TestName { function: function.to_owned(), full: format!("{class} {name}") };
+        let name = CaseName { function: function.to_owned(), full: format!("{class} {name}") };
         let worst = tests.entry((row, name)).or_insert(Status::Passed);
         if status.gravity() > worst.gravity() {
             *worst = status;
         }
     }
-    tests.into_iter().for_each(|((row, name), status)| tally.add(row, name, &status));
+    for ((row, name), status) in tests {
+        attempts[row].push(Attempt { case: Some(name), ..attempt_of(&status) });
+    }
     Ok(())
+}
+
+fn attempt_of(status: &Status) -> Attempt {
+    match status {
+        Status::Passed => Attempt::pass(),
+        Status::Failed => Attempt::new(TestOutcome::Fail),
+        Status::Skipped(reason) => Attempt::skip(reason.lines().next().unwrap_or_default()),
+        Status::Flaky => Attempt::new(TestOutcome::Flaky),
+        Status::Unclear(_) => Attempt::new(TestOutcome::Unknown),
+    }
 }
 
 /// One status for several records of a name, of which a test that passes has `usual`.

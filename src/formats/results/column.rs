@@ -1,8 +1,8 @@
 //! Outcomes in a column of a table.
 
-use crate::diagnose::Mark;
 use crate::error::InputError;
 use crate::formats::text::{Record, plain_header};
+use crate::hunt::TestOutcome;
 use crate::words::{listed, quoted};
 
 const PASSED: [&str; 11] = [
@@ -39,7 +39,8 @@ const FAILED: [&str; 18] = [
     "❌",
 ];
 const SKIPPED: [&str; 2] = ["skip", "skipped"];
-const UNKNOWN: [&str; 14] = [
+const FLAKY: [&str; 1] = ["flaky"];
+const UNKNOWN: [&str; 13] = [
     "",
     "unknown",
     "na",
@@ -52,7 +53,6 @@ const UNKNOWN: [&str; 14] = [
     "cancelled",
     "canceled",
     "xfail",
-    "flaky",
     "null",
 ];
 const PASSED_HEADERS: [&str; 7] =
@@ -91,25 +91,27 @@ impl Header {
         found.map_or(Self::Other, |&(_, header)| header)
     }
 
-    fn read(self, cell: &str) -> Option<Mark> {
+    fn read(self, cell: &str) -> Option<TestOutcome> {
         let truth = match (self, truth(cell)) {
             (Self::Exit, _) => cell.trim().parse::<i64>().ok().map(|code| code == 0),
             (Self::Passed, truth) => truth,
             (Self::Failed, truth) => truth.map(|failed| !failed),
             _ => None,
         };
-        word(cell).or(truth.map(|passed| if passed { Mark::Passed } else { Mark::Failed }))
+        word(cell)
+            .or(truth.map(|passed| if passed { TestOutcome::Pass } else { TestOutcome::Fail }))
     }
 }
 
 /// A cell that means the same under any header.
-pub(super) fn word(cell: &str) -> Option<Mark> {
+pub(super) fn word(cell: &str) -> Option<TestOutcome> {
     let cell = cell.trim().to_lowercase().replace([' ', '-'], "_");
     let lists = [
-        (&PASSED[..], Mark::Passed),
-        (&FAILED, Mark::Failed),
-        (&SKIPPED, Mark::Skipped),
-        (&UNKNOWN, Mark::Unknown),
+        (&PASSED[..], TestOutcome::Pass),
+        (&FAILED, TestOutcome::Fail),
+        (&SKIPPED, TestOutcome::Skip),
+        (&FLAKY, TestOutcome::Flaky),
+        (&UNKNOWN, TestOutcome::Unknown),
     ];
     lists.iter().find(|(words, _)| words.contains(&cell.as_str())).map(|&(_, mark)| mark)
 }
@@ -137,11 +139,12 @@ pub(super) fn starts_with_outcome(records: &[Record]) -> bool {
 pub(super) fn read_column<'a>(
     columns: &[(usize, &str)],
     records: impl Iterator<Item = &'a Record> + Clone,
-) -> Result<(usize, Vec<Option<Mark>>), InputError> {
+) -> Result<(usize, Vec<Option<TestOutcome>>), InputError> {
     let cells = |column: usize| records.clone().map(move |record| record.cells[column].as_str());
     let speaks = |column: usize| {
         cells(column).all(|cell| word(cell).is_some())
-            && cells(column).any(|cell| matches!(word(cell), Some(Mark::Passed | Mark::Failed)))
+            && cells(column)
+                .any(|cell| matches!(word(cell), Some(TestOutcome::Pass | TestOutcome::Fail)))
     };
     // Under a neutral header a cell that cannot be read is an error; under `error` it is a message.
     let counts = |&(column, name): &(usize, &str)| match Header::of(name) {
@@ -170,7 +173,7 @@ pub(super) fn read_column<'a>(
         return Err(InputError::invalid("outcomes", message));
     };
 
-    let read = |column: usize, name: &str| -> Result<Vec<Mark>, InputError> {
+    let read = |column: usize, name: &str| -> Result<Vec<TestOutcome>, InputError> {
         let mark = |record: &Record| {
             let cell = &record.cells[column];
             Header::of(name).read(cell).ok_or_else(|| {

@@ -5,10 +5,10 @@ use super::column;
 use super::file_names::{named, within};
 use super::given::File;
 use super::runners::{self, FORMATS, Report};
-use super::tally::Tally;
 use crate::error::{Flaw, InputError};
 use crate::formats::suites::{IdFinder, KeyedTable};
 use crate::formats::text::decode;
+use crate::hunt::Attempt;
 use crate::model::Suite;
 use crate::words::{counted, listed};
 
@@ -23,7 +23,8 @@ const NO_CASES: &str = "with no test cases";
 pub(super) struct Reader<'a> {
     suite: &'a Suite,
     finder: &'a IdFinder<'a>,
-    tally: &'a mut Tally,
+    /// For each row, the attempts at it.
+    attempts: &'a mut [Vec<Attempt>],
     /// The failures that count for no row, and those that matter only if none was counted.
     uncounted: Vec<String>,
     hints: Vec<String>,
@@ -33,8 +34,8 @@ pub(super) struct Reader<'a> {
 struct LeftOut(&'static str, InputError);
 
 impl<'a> Reader<'a> {
-    pub fn new(suite: &'a Suite, finder: &'a IdFinder, tally: &'a mut Tally) -> Self {
-        Self { suite, finder, tally, uncounted: Vec::new(), hints: Vec::new() }
+    pub fn new(suite: &'a Suite, finder: &'a IdFinder, attempts: &'a mut [Vec<Attempt>]) -> Self {
+        Self { suite, finder, attempts, uncounted: Vec::new(), hints: Vec::new() }
     }
 
     /// Gives the failures that count for no row.
@@ -70,7 +71,9 @@ impl<'a> Reader<'a> {
                 alike[0].1.0
             ));
         }
-        if !self.tally.has_failure() && self.uncounted.is_empty() {
+        let has_failure =
+            self.attempts.iter().flatten().any(|attempt| attempt.outcome.has_failed());
+        if !has_failure && self.uncounted.is_empty() {
             return Ok(self.hints);
         }
         Ok(self.uncounted)
@@ -118,7 +121,7 @@ impl<'a> Reader<'a> {
     ) -> Result<Option<LeftOut>, InputError> {
         let mut rest = Rest::default();
         for report in reports {
-            cases::add(report, self.finder, self.tally, &mut rest)?;
+            cases::add(report, self.finder, self.attempts, &mut rest)?;
             if report.cases.is_empty() && report.hints_at_failure {
                 self.hints.push(named(name, "a summary tells of a failure that no report shows"));
             }
@@ -166,11 +169,9 @@ impl<'a> Reader<'a> {
             table.names.iter().map(String::as_str).enumerate().collect();
         let (_, marks) =
             column::read_column(&columns, table.records.iter().map(|(_, record)| record))?;
-        table
-            .records
-            .iter()
-            .zip(marks)
-            .for_each(|((row, _), mark)| self.tally.add_mark(*row, mark));
+        for ((row, _), outcome) in table.records.iter().zip(marks) {
+            self.attempts[*row].extend(outcome.map(Attempt::new));
+        }
         Ok(())
     }
 }

@@ -5,18 +5,18 @@ use serde_json::value::RawValue;
 use super::column;
 use super::file_names::within;
 use super::runners::is_json_report;
-use crate::diagnose::RowOutcome;
 use crate::error::InputError;
 use crate::formats::text::json::{self, Object};
 use crate::formats::text::{decode, flag, is_workbook};
+use crate::hunt::TestOutcome;
 use crate::model::Level;
 use crate::words::{excerpt, quoted};
 
 /// The fields that list ids, and what each says of them.
-pub(super) const LISTS: [(&str, RowOutcome); 3] = [
-    ("failed", RowOutcome::Failed),
-    ("passed", RowOutcome::Passed),
-    ("unknown", RowOutcome::Unknown),
+pub(super) const LISTS: [(&str, TestOutcome); 3] = [
+    ("failed", TestOutcome::Fail),
+    ("passed", TestOutcome::Pass),
+    ("unknown", TestOutcome::Unknown),
 ];
 
 const OTHERS_PASSED: &str = "others_passed";

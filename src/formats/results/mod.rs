@@ -8,33 +8,41 @@ mod file_names;
 mod files;
 mod given;
 mod runners;
-mod tally;
 
 pub(super) use given::MEMBERS;
 pub use given::TestResults;
 
-use crate::diagnose::{Mark, RowOutcome, Run};
+use crate::diagnose::TestedSuite;
 use crate::error::InputError;
 use crate::formats::suites::{GivenSuite, IdFinder, NO_MODEL, RowIds, SuiteTable, read_rows};
 use crate::formats::text::{Cells, decode};
+use crate::hunt::{Attempt, TestOutcome, join_attempts};
 use crate::model::{ID_COLUMN, Kind, Reading, Request, Spec, Suite, continued_ids};
-use crate::words::quoted;
+use crate::words::{listed, quoted};
 use file_names::within;
 use given::LISTS;
-use tally::Tally;
+
+/// What some reports, tables and lists say about the rows of a suite.
+pub(super) struct Attempts {
+    /// For each row, the attempts at it. There are none if nothing mentions the row.
+    pub by_row: Vec<Vec<Attempt>>,
+    /// The failures that count for no row, each as a clause.
+    pub uncounted: Vec<String>,
+}
 
 /// A suite that was handed in, with its column of outcomes if it had one.
 pub(super) struct GivenTests {
     pub suite: Suite,
     pub reading: Reading,
-    pub inline: Option<Vec<Option<Mark>>>,
+    pub inline: Option<Vec<Option<TestOutcome>>>,
 }
 
 /// Reads a suite, and what stands beside it into `results` and `request`. If outcomes are `needed`
 /// and nothing else gives any, a column may hold them under any name.
 pub(super) fn read_tests(
     given: GivenSuite,
-    (results, request): (&mut TestResults, &mut Request),
+    results: &mut TestResults,
+    request: &mut Request,
     needed: bool,
 ) -> Result<GivenTests, InputError> {
     results.open_json(|rest| request.set_members_beside(rest, &MEMBERS))?;
@@ -53,14 +61,14 @@ pub(super) fn read_tests(
 }
 
 /// A suite with its outcomes, and what to assume of the faults.
-pub(crate) fn read_run(
+pub(crate) fn read_tested_suite(
     given: GivenSuite,
     results: &TestResults,
     request: &Request,
-) -> Result<(Spec, Run), InputError> {
+) -> Result<(Spec, TestedSuite), InputError> {
     let (mut results, mut request) = (results.clone(), request.clone());
     let GivenTests { suite: mut tests, reading, inline } =
-        read_tests(given, (&mut results, &mut request), true)?;
+        read_tests(given, &mut results, &mut request, true)?;
     if results.is_empty() && inline.is_none() {
         return Err(no_outcomes());
     }
@@ -80,9 +88,10 @@ pub(crate) fn read_run(
     // A stored suite may come from a release that applied neither groups nor invalid values.
     let is_plain = !spec.model.shape().has_groups() && !spec.model.has_invalid_levels();
     let verified = verified && is_plain && !is_capped;
-    let own_rows = tests.row_count();
-    let (outcomes, uncounted) = read_whole_run(&mut tests, &results, inline, &mut spec.warnings)?;
-    Ok((spec, Run { tests, own_rows, outcomes, uncounted, separation_given, verified }))
+    let suite_rows = tests.row_count();
+    let Attempts { by_row: attempts, uncounted } =
+        read_whole_run(&mut tests, &results, inline, &mut spec.warnings)?;
+    Ok((spec, TestedSuite { tests, suite_rows, attempts, uncounted, separation_given, verified }))
 }
 
 /// The outcomes of a suite that was run as a whole, so that a list of its failures says it all.
@@ -90,20 +99,21 @@ pub(crate) fn read_run(
 pub(super) fn read_whole_run(
     tests: &mut Suite,
     results: &TestResults,
-    inline: Option<Vec<Option<Mark>>>,
+    inline: Option<Vec<Option<TestOutcome>>>,
     warnings: &mut Vec<String>,
-) -> Result<(Vec<RowOutcome>, Vec<String>), InputError> {
+) -> Result<Attempts, InputError> {
     for warning in warnings.iter_mut().filter(|warning| *warning == NO_MODEL) {
         *warning = "no model was given, so no constraint is known, and a next test may be one that cannot be run".to_owned();
     }
     add_all_tests(tests, results, warnings)?;
     let lists_all_failures = !results.is_empty() && results.names_no_pass() && inline.is_none();
-    let (mut outcomes, uncounted) = read_outcomes(tests, results, inline, warnings)?;
+    let mut attempts = read_attempts(tests, results, inline, warnings)?;
     if results.others_passed || lists_all_failures {
-        let others = outcomes.iter_mut().filter(|own| **own == RowOutcome::Unmentioned);
-        others.for_each(|own| *own = RowOutcome::Passed);
+        for unmentioned in attempts.by_row.iter_mut().filter(|of_row| of_row.is_empty()) {
+            unmentioned.push(Attempt::pass());
+        }
     }
-    Ok((outcomes, uncounted))
+    Ok(attempts)
 }
 
 pub(super) fn add_all_tests(
@@ -121,7 +131,7 @@ fn take_outcomes(
     table: &mut SuiteTable,
     needed: bool,
     warnings: &mut Vec<String>,
-) -> Result<Option<Vec<Option<Mark>>>, InputError> {
+) -> Result<Option<Vec<Option<TestOutcome>>>, InputError> {
     let mut columns = table.other_columns();
     if !needed || columns.iter().any(|(_, name)| column::surely_names_outcomes(name)) {
         columns.retain(|(_, name)| column::surely_names_outcomes(name));
@@ -181,33 +191,67 @@ fn add_tests(
     Ok(())
 }
 
-/// Each row's outcome, and the failures that count for no row.
-pub(super) fn read_outcomes(
+/// Reads every file and list of `results`. `inline` has the outcomes that stood in the suite itself.
+pub(super) fn read_attempts(
     tests: &Suite,
     results: &TestResults,
-    inline: Option<Vec<Option<Mark>>>,
+    inline: Option<Vec<Option<TestOutcome>>>,
     warnings: &mut Vec<String>,
-) -> Result<(Vec<RowOutcome>, Vec<String>), InputError> {
+) -> Result<Attempts, InputError> {
     let all_ids: Vec<String> = tests.test_ids().collect();
     let ids = RowIds::new(&all_ids)?;
-    let (finder, mut tally) = (IdFinder::new(&ids), Tally::default());
-    inline.iter().flatten().enumerate().for_each(|(row, &mark)| tally.add_mark(row, mark));
+    let finder = IdFinder::new(&ids);
+    let mut by_row = vec![Vec::new(); all_ids.len()];
+    for (of_row, outcome) in by_row.iter_mut().zip(inline.into_iter().flatten()) {
+        of_row.extend(outcome.map(Attempt::new));
+    }
     let uncounted =
-        files::Reader::new(tests, &finder, &mut tally).read(&results.files, warnings)?;
+        files::Reader::new(tests, &finder, &mut by_row).read(&results.files, warnings)?;
+    warn_of_unclear_rows(&by_row, &all_ids, warnings);
 
-    let mut outcomes = tally.into_outcomes(&all_ids, warnings);
-    let mut listed_in = vec![None; outcomes.len()];
+    let mut listed_in = vec![None; by_row.len()];
     for ((field, outcome), list) in LISTS.into_iter().zip(&results.lists) {
         for id in list.iter().flatten() {
             let row = ids.require(field, id)?;
-            if let Some(other) = listed_in[row].replace(field).filter(|other| *other != field) {
-                return Err(InputError::invalid(
-                    field,
-                    format!("{} is in both `{other}` and `{field}`", quoted(id)),
-                ));
+            match listed_in[row].replace(field) {
+                None => overrule(&mut by_row[row], outcome),
+                Some(other) if other == field => {}
+                Some(other) => {
+                    let message = format!("{} is in both `{other}` and `{field}`", quoted(id));
+                    return Err(InputError::invalid(field, message));
+                }
             }
-            outcomes[row] = outcome.clone();
         }
     }
-    Ok((outcomes, uncounted))
+    Ok(Attempts { by_row, uncounted })
+}
+
+/// An id that the user lists beside a report overrules that report. What it said is kept as withdrawn.
+fn overrule(attempts: &mut Vec<Attempt>, outcome: TestOutcome) {
+    for attempt in attempts.iter_mut().filter(|attempt| attempt.outcome != outcome) {
+        attempt.withdrawn_by = Some(String::new());
+    }
+    attempts.push(Attempt::new(outcome));
+}
+
+fn warn_of_unclear_rows(by_row: &[Vec<Attempt>], ids: &[String], warnings: &mut Vec<String>) {
+    let mut flaky = Vec::new();
+    let mut incomplete = Vec::new();
+    for (joined, id) in join_attempts(by_row.iter().map(|of_row| of_row.iter())).iter().zip(ids) {
+        if joined.outcome == Some(TestOutcome::Flaky) {
+            flaky.push(id.clone());
+        } else if joined.is_incomplete {
+            incomplete.push(id.clone());
+        }
+    }
+    if !flaky.is_empty() {
+        let rows = listed(flaky);
+        warnings.push(format!("these rows both passed and failed, so they are flaky: {rows}"));
+    }
+    if !incomplete.is_empty() {
+        warnings.push(format!(
+            "these rows lack a test function that fails on other rows, so their outcome is unknown: {}",
+            listed(incomplete)
+        ));
+    }
 }

@@ -22,5 +22,5 @@ pub(crate) use keyed::KeyedTable;
 pub(crate) use matrix::matrix_jobs;
 pub(crate) use pict::read_seeds;
 pub(crate) use reader::{GivenSuite, NO_MODEL, SuiteTable, read_suite};
-pub(crate) use variables::variable_names;
+pub(crate) use variables::variable_spelling;
 pub(crate) use writer::formula_warning;

@@ -39,16 +39,20 @@ const OVERWRITTEN: [&str; 27] = [
     "LOCARRAY_TEST_ID",
 ];
 
-/// The environment variable of each factor.
-pub(crate) fn variable_names(model: &Model) -> Vec<String> {
-    unique_keys(model, variable_name)
+/// A factor's name as that of a variable which a shell can read.
+pub(crate) fn variable_spelling(name: &str) -> String {
+    let plain = |character: char| if character.is_ascii_alphanumeric() { character } else { '_' };
+    let spelling: String = name.chars().map(plain).collect();
+    let starts_well = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
+    if starts_well { spelling } else { format!("f_{spelling}") }
 }
 
 /// What is `allowed` of each factor's name. The keys differ in more than case.
 pub(super) fn unique_keys(model: &Model, allowed: impl Fn(&str) -> String) -> Vec<String> {
     let mut taken = HashSet::from([ID_COLUMN.to_owned()]);
     let key = |name: &str| {
-        let (base, mut copy) = (allowed(name), 1);
+        let base = allowed(name);
+        let mut copy = 1;
         let mut key = base.clone();
         while !taken.insert(key.to_lowercase()) {
             copy += 1;
@@ -59,17 +63,12 @@ pub(super) fn unique_keys(model: &Model, allowed: impl Fn(&str) -> String) -> Ve
     model.factor_names().map(key).collect()
 }
 
-/// Letters, digits and underscores, and nothing that would break the job's shell.
+/// The variable of a CI job. It has `f_` before it if the job's shell or its runner needs the name.
 pub(super) fn variable_name(name: &str) -> String {
-    let name: String =
-        name.chars().map(|own| if own.is_ascii_alphanumeric() { own } else { '_' }).collect();
-    let upper = name.to_uppercase();
-    let reserved = RESERVED_NAMES.contains(&upper.as_str())
+    let name = variable_spelling(name);
+    let upper_case = name.to_uppercase();
+    let is_reserved = RESERVED_NAMES.contains(&upper_case.as_str())
         || OVERWRITTEN.contains(&name.as_str())
-        || RESERVED_STARTS.iter().any(|start| upper.starts_with(start));
-    if reserved || !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
-        format!("f_{name}")
-    } else {
-        name
-    }
+        || RESERVED_STARTS.iter().any(|start| upper_case.starts_with(start));
+    if is_reserved || name.starts_with('_') { format!("f_{name}") } else { name }
 }

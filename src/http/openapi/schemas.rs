@@ -300,6 +300,14 @@ pub(crate) struct HuntOutcomes {
     round: Option<u32>,
     /// By id, what else is known of a test that did not pass.
     details: Option<HashMap<String, Details>>,
+    /// Whether these outcomes replace earlier ones, even failures. The hunt keeps a note of it.
+    correct: Option<bool>,
+    /// The machine that ran the tests. By default it is the one that claimed them.
+    #[schema(min_length = 1, max_length = 255, pattern = "^[!-~]+$")]
+    runner: Option<String>,
+    /// What stands for the command that ran them, such as a hash. The hunt then refuses any other.
+    #[schema(min_length = 1, max_length = 255, pattern = "^[!-~]+$")]
+    command: Option<String>,
 }
 
 /// A measurement, a list of repeats, or null for a missing one.

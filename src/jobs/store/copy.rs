@@ -19,12 +19,12 @@ const JOB: Columns = [
 const SUITE: Columns = ["job_id, factors, ids, origin, summary", "kept_rows", "cells"];
 const HUNT: Columns = [
     "id, name, owner, status, thought, job_id, fingerprint, created_at, queued_at, finished_at, request, warnings, \
-     factors, origin, opening, report, uncounted, progress, error",
+     factors, origin, opening, report, uncounted, command, progress, error",
     "attempt, crashes, small, memory_bytes, timeout_s, batch, max_runs, suite_rows, open_round, rounds, \
      runs, passed, failed, skipped",
     "",
 ];
-const HUNT_TEST: Columns = ["hunt_id, test, outcome, details", "place, round", ""];
+const HUNT_TEST: Columns = ["hunt_id, test, outcome", "place, round", ""];
 
 /// Copies the jobs and then the hunts in their order, each whole or not at all. Returns for both how
 /// many were copied, and how many were there already. What was running is taken up by the first worker.

@@ -5,12 +5,12 @@ use std::time::Duration;
 use sqlx::Error;
 
 use super::database::{Record, sql};
-use super::hunt_tests::{clauses, inserting, recounting};
-use super::records::{aside, fitting, from_json, optional_json, time_ago, to_json, word};
+use super::hunt_runs::{RunRow, saving_report, saving_runs};
+use super::records::{aside, checked_run, from_json, optional_json, time_ago, to_json, word};
 use super::{Admission, Store};
-use crate::formats::HuntReport;
+use crate::hunt::{HuntReport, Run};
 use crate::jobs::caller::Caller;
-use crate::jobs::hunt::{Cells, Hunt, HuntPage, HuntStatus};
+use crate::jobs::hunt::{HuntPage, HuntStatus, HuntView};
 use crate::jobs::hunt_plan::HuntPlan;
 use crate::model::{Choice, Factor};
 
@@ -20,17 +20,15 @@ const HUNT: &str = "id, name, owner, status, open_round, rounds, runs, passed, f
     created_at, finished_at, (SELECT string_agg(test, ',' ORDER BY place) FROM hunt_tests \
     WHERE hunt_id = hunts.id AND outcome IS NULL AND round = hunts.open_round) AS next_tests";
 
-fn hunt(row: &Record) -> Result<Hunt, Error> {
+fn hunt(row: &Record) -> Result<HuntView, Error> {
     let count = |column| row.get::<i64>(column).map(|count| count as usize);
     let given = |column| row.get::<i64>(column).map(|own| (own > 0).then_some(own as u64));
-    let (status, factors): (_, Vec<Factor>) =
-        (word(row, "status")?, from_json(row.get("factors")?)?);
-    let next: Vec<Cells> =
-        from_json(&format!("[{}]", row.get::<Option<&str>>("next_tests")?.unwrap_or_default()))?;
-    let next_tests = next.into_iter().map(|test| Ok(fitting(test, &factors)?.planned(&factors)));
-    let mut uncounted: Vec<String> =
-        from_json(&format!("[{}]", row.get::<&str>("uncounted")?.trim_end_matches(',')))?;
-    uncounted.dedup();
+    let status = word(row, "status")?;
+    let factors: Vec<Factor> = from_json(row.get("factors")?)?;
+    let open_runs = row.get::<Option<&str>>("next_tests")?.unwrap_or_default();
+    let open_runs: Vec<Run> = from_json(&format!("[{open_runs}]"))?;
+    let next_tests =
+        open_runs.into_iter().map(|run| Ok(checked_run(run, &factors)?.planned(&factors)));
     let report = HuntReport {
         runs: count("runs")?,
         rounds: count("rounds")?,
@@ -39,17 +37,17 @@ fn hunt(row: &Record) -> Result<Hunt, Error> {
         passed_count: count("passed")?,
         failed_count: count("failed")?,
         skipped_count: count("skipped")?,
-        uncounted,
+        uncounted: from_json(row.get("uncounted")?)?,
         warnings: from_json(row.get("warnings")?)?,
         ..from_json(row.get("report")?)?
     };
-    Ok(Hunt {
+    Ok(HuntView {
         id: row.get("id")?,
         name: row.get("name")?,
         owner: row.get("owner")?,
         status,
         round: given("open_round")?,
-        report: report.worded(),
+        report: report.concluded(false),
         factors,
         request: from_json(row.get("request")?)?,
         batch: given("batch")?,
@@ -71,15 +69,15 @@ impl Store {
         (caller, key): (&Caller, Option<&str>),
         most_queued: u32,
     ) -> Result<Admission<String>, Error> {
-        let HuntPlan { plan, model, tests, .. } = start;
+        let HuntPlan { plan, model, history, report, .. } = start;
         let (id, key) = (uuid::Uuid::new_v4().to_string(), caller.stored_key(key));
-        let is_fresh = !tests.is_empty() && tests.iter().all(|test| test.outcome.is_none());
+        let is_fresh = !history.runs.is_empty() && history.runs.iter().all(Run::is_open);
         let insert = sql(
             "INSERT INTO hunts (id, name, status, thought, small, memory_bytes, timeout_s, batch, max_runs,
                  suite_rows, job_id, idempotency_key, fingerprint, created_at, queued_at, request, warnings,
                  factors, origin, report, uncounted, owner)
-             SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $14, $15, $16, $17, $18, $19, $20, $21
-             WHERE (SELECT count(*) FROM hunts WHERE thought = 'queued') < $22
+             SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $14, $15, $16, $17, $18, '', '', $19
+             WHERE (SELECT count(*) FROM hunts WHERE thought = 'queued') < $20
              ON CONFLICT (idempotency_key) DO NOTHING RETURNING seq",
         )
         .bind(&*id)
@@ -91,7 +89,7 @@ impl Store {
         .bind(plan.timeout_s as i64)
         .bind(start.batch.unwrap_or(0) as i64)
         .bind(start.max_runs.unwrap_or(0) as i64)
-        .bind(tests.len() as i64)
+        .bind(history.runs.len() as i64)
         .bind(start.job.clone())
         .bind(key.clone())
         .bind(&*start.fingerprint)
@@ -100,12 +98,13 @@ impl Store {
         .bind(to_json(&plan.warnings)?)
         .bind(to_json(&model.factors())?)
         .bind(to_json(&*model.origin)?)
-        .bind(to_json(&HuntReport { strength: start.strength, ..HuntReport::default() })?)
-        .bind(clauses(&start.uncounted)?)
         .bind(caller.name.clone())
         .bind(i64::from(most_queued));
-        let mut rest = inserting(&id, 0, tests)?;
-        rest.push(recounting(&id));
+        let runs = history.runs.iter().zip(history.outcomes()).enumerate();
+        let rows: Vec<RunRow> =
+            runs.map(|(place, (run, outcome))| RunRow { place, run, outcome }).collect();
+        let mut rest = saving_runs(&id, &rows, Duration::ZERO)?;
+        rest.push(saving_report(&id, report)?);
         if !self.0.write_then(insert, rest).await?.is_empty() {
             return Ok(Admission::Stored(Box::new(id)));
         }
@@ -119,7 +118,7 @@ impl Store {
         })
     }
 
-    pub async fn hunt(&self, id: &str) -> Result<Option<Hunt>, Error> {
+    pub async fn hunt(&self, id: &str) -> Result<Option<HuntView>, Error> {
         /// A hunt with more text than this is decoded off the async threads.
         const BRIEF_BYTES: usize = 1 << 15;
         let select = sql(format!("SELECT {HUNT} FROM hunts WHERE id = $1")).bind(id);

@@ -20,9 +20,9 @@ pub(super) const SQLITE: Files = files!("migrations":
     "0003_leases_and_reuse.sql",
     "0004_hunts.sql",
     "0005_owners.sql",
+    "0006_attempts.sql",
 );
-pub(super) const POSTGRES: Files =
-    files!("migrations/postgres": "0001_jobs.sql", "0002_hunts.sql", "0003_owners.sql");
+pub(super) const POSTGRES: Files = files!("migrations/postgres": "0001_jobs.sql", "0002_hunts.sql", "0003_owners.sql", "0004_attempts.sql");
 
 pub(super) fn migrator(files: Files) -> Migrator {
     let migration = |(version, &(name, text)): (i64, &(&str, &'static str))| {

@@ -1,11 +1,11 @@
 //! Jobs and hunts in a database. This file has what clients do with jobs, and `runs` has the workers'
-//! side. For hunts, those are `hunts` with `hunt_tests`, and `thoughts`.
+//! side. For hunts, those are `hunts` with `hunt_runs`, and `thoughts`.
 //!
 //! In `jobs`, it may import the types of a job and of a hunt, but not the queue or the workers.
 
 mod copy;
 mod database;
-mod hunt_tests;
+mod hunt_runs;
 mod hunts;
 mod migrations;
 mod open;

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use sqlx::Error;
 
 use super::database::Record;
-use crate::jobs::hunt::Cells;
+use crate::hunt::Run;
 use crate::jobs::job::Job;
 use crate::model::{Choice, Factor, LevelId, Model, Rows, Suite};
 
@@ -39,9 +39,10 @@ pub(super) fn word<T: Choice>(row: &Record, column: &str) -> Result<T, Error> {
     T::parse(column, row.get(column)?).map_err(|error| Error::Decode(error.into()))
 }
 
-pub(super) fn fitting(test: Cells, factors: &[Factor]) -> Result<Cells, Error> {
+/// A stored run, once it is sure to fit the factors of its hunt.
+pub(super) fn checked_run(run: Run, factors: &[Factor]) -> Result<Run, Error> {
     let damaged = || Error::Decode("a stored test does not fit its factors".into());
-    test.fits(factors).then_some(test).ok_or_else(damaged)
+    run.fits(factors).then_some(run).ok_or_else(damaged)
 }
 
 /// Decodes off the async threads. A page may hold hundreds of large requests, and a suite ten million cells.

@@ -9,12 +9,12 @@ use sqlx::Error;
 
 use super::Store;
 use super::database::{Statement, sql};
-use super::hunt_tests::{inserting, recounting};
+use super::hunt_runs::{RunRow, saving_report, saving_runs};
 use super::records::{optional_json, time_ago, to_json};
 use super::runs::{ALONE_AFTER_CRASHES, Claim, MOST_CRASHES, Wanted, lost_too_often};
 use crate::control::Progress;
-use crate::formats::HuntReport;
-use crate::jobs::hunt::{HuntStatus, HuntTest};
+use crate::hunt::{HuntReport, Run};
+use crate::jobs::hunt::HuntStatus;
 use crate::jobs::problem::Problem;
 use crate::model::Choice;
 
@@ -22,7 +22,6 @@ use crate::model::Choice;
 #[derive(Clone)]
 pub(in crate::jobs) struct Terms {
     pub batch: Option<usize>,
-    pub max_runs: Option<usize>,
     pub suite_rows: usize,
     /// For each row, the place of each factor's level.
     pub opening: Option<Vec<Vec<u16>>>,
@@ -37,7 +36,7 @@ pub(in crate::jobs) struct Conclusion {
     pub opening: Option<(Vec<Vec<u16>>, Vec<String>)>,
     /// The number of earlier tests, and those of the next round.
     pub known_tests: usize,
-    pub tests: Vec<HuntTest>,
+    pub tests: Vec<Run>,
     pub is_finished: bool,
     pub error: Option<Box<Problem>>,
 }
@@ -63,14 +62,13 @@ impl Store {
                  AND memory_bytes < $2
                  AND queued_at <= coalesce(
                      (SELECT created_at FROM jobs WHERE status = 'queued' {filter} ORDER BY seq LIMIT 1), queued_at)
-             RETURNING id, attempt, request, warnings, small, memory_bytes, batch, max_runs, suite_rows, opening"
+             RETURNING id, attempt, request, warnings, small, memory_bytes, batch, suite_rows, opening"
         ));
         let claim = claim.bind(lease.as_millis() as i64).bind(wanted.free_bytes());
         let Some(row) = self.0.write(claim).await?.pop() else { return Ok(None) };
         let count = |column| row.get::<i64>(column).map(|count| count as usize);
         let terms = Terms {
             batch: Some(count("batch")?).filter(|&batch| batch > 0),
-            max_runs: Some(count("max_runs")?).filter(|&runs| runs > 0),
             suite_rows: count("suite_rows")?,
             opening: optional_json(&row, "opening")?,
         };
@@ -90,7 +88,13 @@ impl Store {
     }
 
     /// Stores the report with the next tests, both or neither. Returns whether it was still wanted.
-    pub async fn conclude(&self, claim: &Claim, conclusion: &Conclusion) -> Result<bool, Error> {
+    /// A control run is held for its runner for the time of `hold`.
+    pub async fn conclude(
+        &self,
+        claim: &Claim,
+        conclusion: &Conclusion,
+        hold: Duration,
+    ) -> Result<bool, Error> {
         let Conclusion { report, opening, known_tests, tests, is_finished, error } = conclusion;
         let status = match (error, is_finished) {
             (Some(_), _) => HuntStatus::Failed,
@@ -100,16 +104,21 @@ impl Store {
         let conclude = own(
             claim,
             "thought = 'none', crashes = 0, progress = NULL, status = $3, finished_at = $4, error = $5,
-             report = coalesce($6, report), opening = coalesce($7, opening), warnings = coalesce($8, warnings)",
+             revision = revision + 1, opening = coalesce($6, opening), warnings = coalesce($7, warnings)",
         )
         .bind(status.word())
         .bind((status != HuntStatus::Waiting).then(|| time_ago(Duration::ZERO)).transpose()?)
         .bind(error.as_ref().map(to_json).transpose()?)
-        .bind(report.as_ref().map(to_json).transpose()?)
         .bind(opening.as_ref().map(|(rows, _)| to_json(rows)).transpose()?)
         .bind(opening.as_ref().map(|(_, warnings)| to_json(warnings)).transpose()?);
-        let mut rest = inserting(&claim.id, *known_tests, tests)?;
-        rest.push(recounting(&claim.id));
+        let rows: Vec<RunRow> = (*known_tests..)
+            .zip(tests)
+            .map(|(place, run)| RunRow { place, run, outcome: None })
+            .collect();
+        let mut rest = saving_runs(&claim.id, &rows, hold)?;
+        if let Some(report) = report {
+            rest.push(saving_report(&claim.id, report)?);
+        }
         Ok(!self.0.write_then(conclude, rest).await?.is_empty())
     }
 

@@ -1,0 +1,13 @@
+-- `hunt_tests.test` becomes the whole record of a run: {"test_id", "levels", "round", "attempts"}.
+-- `outcome` now follows from the attempts of all tests, and stays for the queries.
+UPDATE hunt_tests SET test = substr(test, 1, length(test) - 1) || ',"round":' || round
+    || coalesce(',"attempts":[{"outcome":"' || outcome || '"' || coalesce(',' || substr(details, 2), '}') || ']', '')
+    || '}';
+ALTER TABLE hunt_tests DROP COLUMN details;
+
+-- `uncounted` becomes a JSON list.
+UPDATE hunts SET uncounted = '[' || rtrim(uncounted, ',') || ']';
+-- What stands for the command that gave its outcomes, once a runner has said.
+ALTER TABLE hunts ADD COLUMN command TEXT;
+-- It grows with each change to its tests, so that a change which was worked out from older ones is refused.
+ALTER TABLE hunts ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;

@@ -1,0 +1,246 @@
+//! Runs some tests side by side, keeps their output, and says what each did.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use super::args::Args;
+use super::capture::last_lines;
+use super::command::Template;
+use super::ending::{Ended, Ending};
+use super::environment::{self, ModelSource, TEST_ID_VARIABLE};
+use super::group::Groups;
+use super::outputs::Outputs;
+use super::process::{End, Execution, execute};
+use super::progress::Progress;
+use crate::cli::failure::Failure;
+use crate::cli::interrupt::{self, Hangup};
+use crate::cli::messages::warn;
+use crate::formats::Secrets;
+use crate::hunt::{Attempt, BrokenRunner, HuntReport, PlannedTest, RunReport, TestOutcome};
+use crate::model::Model;
+use crate::words::quoted;
+
+/// The exit status with which a test asks to be skipped, as with `git bisect run`.
+const SKIPPED: i32 = 125;
+/// The exit statuses with which a shell says that it cannot run a program, or cannot find it.
+const NOT_EXECUTABLE: i32 = 126;
+const NOT_FOUND: i32 = 127;
+
+/// What a signal reaches: a flag that it raises, and the tests that a second one kills.
+pub(super) struct Interruption {
+    pub stop: Arc<AtomicBool>,
+    groups: Groups,
+}
+
+impl Interruption {
+    pub fn listen() -> Result<Self, Failure> {
+        let groups = Groups::default();
+        let running = groups.clone();
+        Ok(Self { stop: interrupt::stop_flag(Hangup::Stops, move || running.kill_all())?, groups })
+    }
+}
+
+pub(super) enum Event {
+    /// The test at this place has ended.
+    Ended(usize, Attempt),
+    /// The time between two ticks has passed.
+    Tick,
+}
+
+pub(super) struct Executor<'a> {
+    args: &'a Args,
+    template: Template,
+    outputs: Outputs,
+    secrets: Secrets,
+    interruption: &'a Interruption,
+    /// Those of the model and of the command, which the report repeats.
+    warnings: Vec<String>,
+    pub progress: Progress,
+}
+
+impl<'a> Executor<'a> {
+    /// Shows the `warnings`, with those about the command.
+    pub fn new(
+        args: &'a Args,
+        model: &Model,
+        source: ModelSource,
+        interruption: &'a Interruption,
+        mut warnings: Vec<String>,
+    ) -> Result<Self, Failure> {
+        let template = Template::new(&args.command, model, source, &mut warnings)
+            .map_err(Failure::BadInput)?;
+        let outputs = Outputs::new(args)?;
+        warn(&warnings);
+        let secrets = environment::secrets(args.server.as_deref());
+        let progress = Progress::new(args.quiet);
+        Ok(Self { args, template, outputs, secrets, interruption, warnings, progress })
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.interruption.stop.load(Ordering::Relaxed)
+    }
+
+    /// Shows a warning now, and keeps it for the report.
+    pub fn warn(&mut self, warning: String) {
+        self.progress.note(&format!("warning: {warning}"));
+        self.warnings.push(warning);
+    }
+
+    /// Runs the tests, and tells `listener` of each event. The first error stops the other tests, and
+    /// it is still told of those that end anyway.
+    pub fn run(
+        &self,
+        tests: &[PlannedTest],
+        tick: Duration,
+        mut listener: impl FnMut(Event) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let Interruption { stop, groups } = self.interruption;
+        let timeout = self.args.test_timeout;
+        let secrets = &self.secrets;
+        std::thread::scope(|scope| {
+            let (sender, ended) = mpsc::channel();
+            for (place, test) in tests.iter().enumerate() {
+                let mut invocation = self.template.fill(&test.values);
+                invocation
+                    .environment
+                    .push((TEST_ID_VARIABLE.to_owned(), Some(test.test_id.clone())));
+                let of_test = sender.clone();
+                let work = move || {
+                    let _ =
+                        of_test.send((place, execute(&invocation, timeout, groups, stop, secrets)));
+                };
+                if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, work) {
+                    let _ = sender.send((place, Err(error)));
+                }
+            }
+            drop(sender);
+
+            let mut result = Ok(());
+            let mut last_tick = Instant::now();
+            loop {
+                let latest = match ended.recv_timeout(tick.saturating_sub(last_tick.elapsed())) {
+                    Ok((place, execution)) => self.judge(&tests[place], execution, |attempt| {
+                        listener(Event::Ended(place, attempt))
+                    }),
+                    Err(RecvTimeoutError::Timeout) => {
+                        last_tick = Instant::now();
+                        listener(Event::Tick)
+                    }
+                    Err(RecvTimeoutError::Disconnected) => return result,
+                };
+                result = result.and(latest);
+                if result.is_err() {
+                    stop.store(true, Ordering::Relaxed);
+                }
+            }
+        })
+    }
+
+    fn judge(
+        &self,
+        test: &PlannedTest,
+        execution: io::Result<Execution>,
+        record: impl FnOnce(Attempt) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let Execution { end, output } =
+            execution.map_err(|error| self.cannot_start(test, &error))?;
+        let mut attempt = self.attempt(&end, &output);
+        if let Some(file) = self.outputs.keep(&test.test_id, &output, &self.progress)
+            && attempt.outcome != TestOutcome::Pass
+        {
+            attempt.output_file = file.display().to_string();
+        }
+        let cannot_run = attempt.outcome == TestOutcome::Unknown && matches!(end, End::Exited(_));
+        let described = RunReport::of_attempt(test.clone(), &attempt);
+        let recorded = record(attempt);
+        if cannot_run {
+            return Err(Failure::BadInput(format!(
+                "the command cannot run. {}",
+                self.account(&described)
+            )));
+        }
+        recorded
+    }
+
+    fn attempt(&self, end: &End, output: &[u8]) -> Attempt {
+        let timeout_s = self.args.test_timeout.as_secs_f64();
+        let (outcome, ending) = match end {
+            End::Exited(status) => match status.code() {
+                Some(0) => return Attempt::pass(),
+                Some(code @ SKIPPED) => (TestOutcome::Skip, format!("exit status {code}")),
+                Some(code @ (NOT_EXECUTABLE | NOT_FOUND)) => {
+                    (TestOutcome::Unknown, format!("exit status {code}"))
+                }
+                Some(code) => (TestOutcome::Fail, format!("exit status {code}")),
+                None => (TestOutcome::Fail, status.to_string().replace("signal:", "signal")),
+            },
+            End::TimedOut => (TestOutcome::Fail, format!("the timeout of {timeout_s} s")),
+            End::WantedTheTerminal => {
+                (TestOutcome::Fail, "a wait for input from the terminal".to_owned())
+            }
+            End::Interrupted => (TestOutcome::Unknown, "an interruption".to_owned()),
+        };
+        Attempt {
+            timeout_s: matches!(end, End::TimedOut).then_some(timeout_s),
+            ..Attempt::new(outcome).with_details(&ending, &last_lines(output))
+        }
+    }
+
+    /// What a run was, and what it did.
+    pub fn account(&self, run: &RunReport) -> String {
+        let line = self.secrets.hide_in_text(&self.template.shell_line(&run.values));
+        let printed =
+            if run.output.is_empty() { "printed nothing." } else { "its last output was:" };
+        let mut account =
+            format!("{} ran\n  {line}\nIt ended with {}, and {printed}", run.test_id, run.ending);
+        for line in run.output.lines() {
+            account.extend(["\n  | ", line]);
+        }
+        account
+    }
+
+    /// The ending of a hunt on this machine, if that is broken.
+    pub fn broken_ending(&self, broken: &BrokenRunner) -> Ending {
+        let message = format!(
+            "the hunt cannot go on here. {} {}",
+            broken.in_words(),
+            self.account(&broken.example)
+        );
+        Ending::Error(Failure::BadInput(message))
+    }
+
+    /// Adds what only this machine knows to the report, and concludes it.
+    pub fn close(self, mut report: HuntReport, old_runs: usize, ending: Ending) -> Ended {
+        for run in report.described_runs() {
+            run.command = self.secrets.hide_in_text(&self.template.shell_line(&run.values));
+        }
+        self.outputs.close(&mut report);
+        report.warnings = self.warnings;
+        report.old_runs = Some(old_runs);
+        Ended { report: report.concluded(self.args.allow_flaky), ending }
+    }
+
+    fn cannot_start(&self, test: &PlannedTest, error: &io::Error) -> Failure {
+        let invocation = self.template.fill(&test.values);
+        let program =
+            invocation.arguments.first().map(|word| word.to_string_lossy()).unwrap_or_default();
+        let sets_the_path = invocation.environment.iter().any(|(name, _)| name == "PATH");
+        let advice = match error.kind() {
+            io::ErrorKind::NotFound if program.contains(' ') => {
+                ". No shell is used, so give the program and each argument as separate words, or start with sh -c".to_owned()
+            }
+            io::ErrorKind::NotFound if !program.contains('/') && Path::new(&*program).is_file() => {
+                format!(". For the file in this folder, write ./{program}")
+            }
+            io::ErrorKind::NotFound if !program.contains('/') && sets_the_path => {
+                ". The model's factor PATH decides where it is looked for".to_owned()
+            }
+            _ => String::new(),
+        };
+        Failure::BadInput(format!("cannot start {}: {error}{advice}", quoted(&program)))
+    }
+}

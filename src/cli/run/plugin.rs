@@ -1,0 +1,135 @@
+//! `locarray engine`: a hunt whose tests the pytest plugin runs.
+//!
+//! Each line of JSON on standard input gets one on standard output. The first gives the model, and
+//! each later one the runs since the last, or tests to check. The plugin comes in one package with this program, so
+//! the protocol is private to the two.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use crate::cli::failure::{Failure, failed};
+use crate::cli::files;
+use crate::cli::options::{Inputs, Options};
+use crate::hunt::{Attempt, Halt, Hunt, HuntReport, Limit, Run, TestOutcome};
+use crate::model::{Factor, Request};
+use crate::runner::Runner;
+
+/// For each factor, the place of its level.
+type Levels = Vec<u16>;
+
+#[derive(Deserialize)]
+struct Start {
+    model: Option<PathBuf>,
+    /// It overrules the file.
+    request: Box<RawValue>,
+    max_runs: Option<usize>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Message {
+    Runs(Vec<PytestRun>),
+    /// Asks which of these are valid tests.
+    Check(Vec<Levels>),
+}
+
+#[derive(Deserialize)]
+struct PytestRun {
+    levels: Levels,
+    outcome: TestOutcome,
+    #[serde(default)]
+    ending: String,
+    #[serde(default)]
+    output: String,
+}
+
+#[derive(Serialize)]
+struct Opening<'a> {
+    factors: &'a [Factor],
+    tests: Vec<Levels>,
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Answer {
+    Valid(Vec<bool>),
+    Next(Levels),
+    End { report: Box<HuntReport>, reason: &'static str },
+}
+
+pub(in crate::cli) fn converse() -> Result<(), Failure> {
+    let mut lines = std::io::stdin().lines();
+    let Some(first) = lines.next() else { return Ok(()) };
+    let start: Start = read(first)?;
+    let options = Options::default();
+    let inputs = Inputs { model: start.model.as_deref(), ..Inputs::default() };
+    let mut request = Request::from_json(start.request.get())?;
+    if start.model.is_some() {
+        request = options.request(&inputs, &[])?.overruled_by(request);
+    }
+    let started = options.runner().start_hunt(&request, start.max_runs);
+    let (mut hunt, warnings) = started.map_err(|error| options.blame(&inputs, error))?;
+    let opening = hunt.model().widen(&hunt.engine.opening);
+    let tests = opening.iter().map(|row| row.iter().map(|level| level.0).collect()).collect();
+    write(&Opening { factors: hunt.model().factors(), tests, warnings })?;
+
+    for line in lines {
+        let answer = match read(line)? {
+            Message::Check(tests) => {
+                let is_valid = |levels| Run::unnumbered(levels).is_valid(hunt.model());
+                Answer::Valid(tests.into_iter().map(is_valid).collect())
+            }
+            Message::Runs(runs) => {
+                record(&mut hunt, runs)?;
+                next_step(&hunt, &request)?
+            }
+        };
+        write(&answer)?;
+    }
+    Ok(())
+}
+
+/// Adds the runs as one round.
+fn record(hunt: &mut Hunt, runs: Vec<PytestRun>) -> Result<(), Failure> {
+    let as_run = |run: PytestRun| Run {
+        attempts: vec![Attempt::new(run.outcome).with_details(&run.ending, &run.output)],
+        ..Run::unnumbered(run.levels)
+    };
+    let runs = hunt.history.numbered(runs.into_iter().map(as_run).collect());
+    if !runs.iter().all(|run| run.is_valid(hunt.model())) {
+        return Err(Failure::BadInput(
+            "the model has changed since the tests were collected".to_owned(),
+        ));
+    }
+    hunt.history.runs.extend(runs);
+    Ok(())
+}
+
+fn next_step(hunt: &Hunt, request: &Request) -> Result<Answer, Failure> {
+    let runner = Runner::new();
+    let assessment = runner.assess(hunt, 1)?;
+    let reason = match assessment.halt {
+        None => return Ok(Answer::Next(assessment.next[0].levels.clone())),
+        Some(Halt::Finished) => "finished",
+        Some(Halt::Limited(Limit::OutOfRuns)) => "out_of_runs",
+        Some(Halt::Limited(Limit::NothingPasses)) => "nothing_passes",
+        Some(Halt::Broken) => "broken",
+    };
+    let report = runner.report(hunt, &assessment, request)?.concluded(false);
+    Ok(Answer::End { report: Box::new(report), reason })
+}
+
+fn read<T: serde::de::DeserializeOwned>(line: std::io::Result<String>) -> Result<T, Failure> {
+    let line = line.map_err(|error| failed("read a message", error))?;
+    serde_json::from_str(&line).map_err(|error| failed("read a message", error))
+}
+
+fn write(message: &impl Serialize) -> Result<(), Failure> {
+    files::print(|output| {
+        serde_json::to_writer(&mut *output, message)?;
+        writeln!(output)
+    })
+}

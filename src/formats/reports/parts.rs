@@ -1,0 +1,124 @@
+//! The headings and sentences that every format of a report shares.
+
+use crate::formats::models::exclusion;
+use crate::hunt::{Cause, HuntReport, RunReport};
+use crate::model::{Interaction, Model, Request};
+use crate::words::listed;
+
+/// Something that can be copied, such as a command, with the words that lead up to it.
+pub(super) struct Fact {
+    pub label: &'static str,
+    pub text: String,
+}
+
+/// Runs that no cause accounts for.
+pub(super) struct RunList<'a> {
+    pub heading: String,
+    pub runs: &'a [RunReport],
+}
+
+/// Gives each cause the rule that leaves it out. `model` is that of `request`.
+pub(crate) fn add_rules<'a>(
+    causes: impl Iterator<Item = &'a mut Cause>,
+    request: &Request,
+    model: &Model,
+) {
+    for cause in causes {
+        let settings = model.find(&cause.settings);
+        cause.rule = settings.and_then(|settings| exclusion(request, model, &settings));
+    }
+}
+
+pub(super) fn cause_heading(cause: &Cause) -> &'static str {
+    if cause.confirmed { "Confirmed cause" } else { "Suspect" }
+}
+
+pub(super) fn skip_heading(cause: &Cause) -> &'static str {
+    if cause.confirmed { "Skipped with" } else { "Perhaps skipped with" }
+}
+
+/// The causes of failures and then those of skips, each after its heading.
+pub(super) fn headed_causes(report: &HuntReport) -> impl Iterator<Item = (&'static str, &Cause)> {
+    let causes = report.causes.iter().map(|cause| (cause_heading(cause), cause));
+    causes.chain(report.skips.iter().map(|cause| (skip_heading(cause), cause)))
+}
+
+/// The runs that went wrong by no cause. No list is empty.
+pub(super) fn run_lists(report: &HuntReport) -> Vec<RunList<'_>> {
+    let mut lists = vec![
+        RunList {
+            heading: "Flaky runs, which failed though the same test also passed".to_owned(),
+            runs: &report.flaky,
+        },
+        RunList {
+            heading: "Failed runs that have no cause yet".to_owned(),
+            runs: &report.unexplained,
+        },
+    ];
+    lists.extend(report.broken_runners.iter().map(|broken| RunList {
+        heading: format!(
+            "The last of the runs that were set aside ({})",
+            listed(broken.tests.clone())
+        ),
+        runs: std::slice::from_ref(&broken.example),
+    }));
+    lists.retain(|list| !list.runs.is_empty());
+    lists
+}
+
+/// What the tests show of a cause, and what they leave in doubt. Each text is a paragraph.
+pub(super) fn findings(cause: &Cause) -> Vec<String> {
+    let mut paragraphs = vec![cause.evidence.clone()];
+    if !cause.failing.is_empty() {
+        paragraphs
+            .push(format!("These test cases fail with it: {}.", listed(cause.failing.clone())));
+    }
+    if !cause.indistinguishable.is_empty() {
+        let twins = cause.indistinguishable.iter().map(Interaction::to_string).collect();
+        paragraphs.push(format!("No test can tell it from: {}.", listed(twins)));
+    }
+    paragraphs.extend(cause.to_settle.clone());
+    paragraphs
+}
+
+/// How to see a cause again, and how to leave it out.
+pub(super) fn facts(cause: &Cause) -> Vec<Fact> {
+    let mut facts = vec![recipe(&cause.example)];
+    if let Some(rule) = &cause.rule {
+        facts.push(Fact {
+            label: "To leave it out, add this rule to the model",
+            text: rule.clone(),
+        });
+    }
+    facts
+}
+
+/// How to see a run again.
+pub(super) fn recipe(run: &RunReport) -> Fact {
+    if run.command.is_empty() {
+        Fact { label: "To see it again, test these settings", text: run.values.to_string() }
+    } else {
+        Fact { label: "To see it again, run", text: run.command.clone() }
+    }
+}
+
+/// A run's id, with the machine that ran it if that is known.
+pub(super) fn run_name(run: &RunReport) -> String {
+    if run.runner.is_empty() {
+        run.test_id.clone()
+    } else {
+        format!("{} on {}", run.test_id, run.runner)
+    }
+}
+
+/// The sentence that stands before a run's output, if anything is known of how it ended.
+pub(super) fn ending_in_words(run: &RunReport) -> Option<String> {
+    let name = run_name(run);
+    let ending = &run.ending;
+    match (ending.is_empty(), run.output.is_empty()) {
+        (true, true) => None,
+        (true, false) => Some(format!("{name} came with this message:")),
+        (false, true) => Some(format!("{name} ended with {ending}, and printed nothing.")),
+        (false, false) => Some(format!("{name} ended with {ending}, and its last output was:")),
+    }
+}

@@ -1,0 +1,213 @@
+//! The runs with their outcomes, as bitsets.
+
+use std::borrow::Cow;
+
+use crate::bits::flip;
+use crate::control::Control;
+use crate::error::Error;
+use crate::hunt::run::TestOutcome;
+use crate::model::{LevelId, Model, Rows, Setting, Shape};
+use crate::rows::{Grid, Settings};
+
+/// Interactions that are visited between two checks for a stop.
+const CHECK_VISITS: usize = 1 << 14;
+
+/// A level for each factor of the shape.
+pub(crate) type Test = Vec<LevelId>;
+
+pub(crate) struct Evidence {
+    pub grid: Grid,
+    pub failed: Vec<u64>,
+    pub passed: Vec<u64>,
+    pub skipped: Vec<u64>,
+    /// The passes that count only for an interaction with one of the `invalid` settings.
+    rejected: Vec<u64>,
+    invalid: Vec<Setting>,
+}
+
+/// The number of rows in both sets.
+#[inline]
+pub(crate) fn shared(a: &[u64], b: &[u64]) -> usize {
+    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
+}
+
+#[inline]
+pub(crate) fn meet(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).any(|(a, b)| a & b != 0)
+}
+
+#[inline]
+pub(crate) fn includes(whole: &[u64], part: &[u64]) -> bool {
+    whole.iter().zip(part).all(|(whole, part)| part & !whole == 0)
+}
+
+pub(crate) fn both(a: &[u64], b: &[u64]) -> Vec<u64> {
+    a.iter().zip(b).map(|(a, b)| a & b).collect()
+}
+
+/// Takes `others` out of `rows`.
+#[inline]
+pub(crate) fn remove(rows: &mut [u64], others: &[u64]) {
+    rows.iter_mut().zip(others).for_each(|(rows, others)| *rows &= !others);
+}
+
+impl Evidence {
+    pub fn new(shape: &Shape, rows: &Rows, marks: &[TestOutcome]) -> Self {
+        let grid = Grid::new(shape, rows);
+        let [failed, passed, skipped] = [TestOutcome::Fail, TestOutcome::Pass, TestOutcome::Skip]
+            .map(|wanted| {
+                let mut set = vec![0; grid.words()];
+                (0..marks.len())
+                    .filter(|&row| marks[row] == wanted)
+                    .for_each(|row| flip(&mut set, row));
+                set
+            });
+        Self { rejected: vec![0; grid.words()], invalid: Vec::new(), grid, failed, passed, skipped }
+    }
+
+    /// Notes which passes had an invalid value, for [`excused`](Self::excused).
+    pub fn with_invalid(mut self, model: &Model) -> Self {
+        let settings = (0..model.shape().setting_count() as u16).map(Setting);
+        self.invalid = settings.filter(|&own| model.is_invalid(own)).collect();
+        let valid = self.free_of(&self.invalid.chunks(1).collect::<Vec<_>>(), &self.passed);
+        self.rejected = self.passed.clone();
+        remove(&mut self.rejected, &valid);
+        self
+    }
+
+    /// An interaction's `rows`, without the passes that never got as far as it.
+    pub fn excused<'a>(&self, settings: &[Setting], rows: &'a [u64]) -> Cow<'a, [u64]> {
+        if self.invalid.is_empty() || settings.iter().any(|own| self.invalid.contains(own)) {
+            return Cow::Borrowed(rows);
+        }
+        rows.iter().zip(&self.rejected).map(|(rows, rejected)| rows & !rejected).collect()
+    }
+
+    /// The runs that passed or failed.
+    pub fn judged(&self) -> Vec<u64> {
+        self.failed.iter().zip(&self.passed).map(|(failed, passed)| failed | passed).collect()
+    }
+
+    /// Those of `among` that have all these settings.
+    pub fn holding(&self, settings: &[Setting], among: &[u64]) -> Vec<u64> {
+        (0..among.len()).map(|word| self.word_holding(settings, among, word)).collect()
+    }
+
+    /// Whether one of `among` has all these settings.
+    #[inline]
+    pub fn any_holds(&self, settings: &[Setting], among: &[u64]) -> bool {
+        (0..among.len()).any(|word| self.word_holding(settings, among, word) != 0)
+    }
+
+    #[inline]
+    fn word_holding(&self, settings: &[Setting], among: &[u64], word: usize) -> u64 {
+        settings.iter().fold(among[word], |rows, &own| rows & self.grid.rows_with(own)[word])
+    }
+
+    /// For each of some faults, those of `among` that hold it and none of the others.
+    pub fn alone(&self, faults: &[impl AsRef<[Setting]>], among: &[u64]) -> Vec<Vec<u64>> {
+        let held: Vec<_> = faults.iter().map(|own| self.holding(own.as_ref(), among)).collect();
+        let alone = |place: usize| {
+            let mut rows = held[place].clone();
+            (0..held.len())
+                .filter(|&own| own != place)
+                .for_each(|own| remove(&mut rows, &held[own]));
+            rows
+        };
+        (0..held.len()).map(alone).collect()
+    }
+
+    /// Those of `among` that hold none of some faults.
+    pub fn free_of(&self, faults: &[impl AsRef<[Setting]>], among: &[u64]) -> Vec<u64> {
+        let mut rows = among.to_vec();
+        faults.iter().for_each(|own| remove(&mut rows, &self.holding(own.as_ref(), among)));
+        rows
+    }
+
+    /// The rows whose outcome is not what some faults would make it.
+    pub fn mismatches(&self, faults: &[impl AsRef<[Setting]>]) -> Vec<u64> {
+        let mut rows = self.free_of(faults, &self.failed);
+        for fault in faults.iter().map(AsRef::as_ref) {
+            let passed = self.holding(fault, &self.passed);
+            rows.iter_mut()
+                .zip(&*self.excused(fault, &passed))
+                .for_each(|(rows, own)| *rows |= own);
+        }
+        rows
+    }
+
+    /// Visits each interaction of up to `strength` factors that covers `least` rows of `target`,
+    /// with its rows. The visitor answers whether to go on.
+    pub fn walk(
+        &self,
+        target: (&[u64], usize),
+        strength: usize,
+        control: &Control,
+        visit: impl FnMut(&Settings, &[u64]) -> bool,
+    ) -> Result<(), Error> {
+        self.walk_to(target, [strength, strength], control, visit)
+    }
+
+    /// The same, with the larger interactions that lie within a group.
+    pub fn walk_with_groups(
+        &self,
+        target: (&[u64], usize),
+        strength: usize,
+        control: &Control,
+        visit: impl FnMut(&Settings, &[u64]) -> bool,
+    ) -> Result<(), Error> {
+        self.walk_to(target, [strength, self.grid.shape.top_strength(strength)], control, visit)
+    }
+
+    fn walk_to(
+        &self,
+        (target, least): (&[u64], usize),
+        [strength, top]: [usize; 2],
+        control: &Control,
+        mut visit: impl FnMut(&Settings, &[u64]) -> bool,
+    ) -> Result<(), Error> {
+        let (grid, shape, words) = (&self.grid, &self.grid.shape, self.grid.words());
+        let is_enough = |rows: &[u64]| match least {
+            0 => true,
+            1 => meet(rows, target),
+            _ => shared(rows, target) >= least,
+        };
+        let settings = (0..shape.setting_count() as u16).map(Setting);
+        let usable: Vec<Setting> = settings.filter(|&own| is_enough(grid.rows_with(own))).collect();
+        // For each depth, the rows of the settings chosen so far; and their places in `usable`.
+        let mut prefixes = vec![u64::MAX; (top + 1) * words];
+        let (mut chosen, mut places, mut next) = (Settings::new(), Vec::new(), 0);
+        for visits in 1usize.. {
+            if visits.is_multiple_of(CHECK_VISITS) {
+                control.check()?;
+            }
+            let Some(&setting) = usable.get(next).filter(|_| chosen.len() < top) else {
+                let Some(place) = places.pop() else { break };
+                chosen.pop();
+                next = place + 1;
+                continue;
+            };
+            next += 1;
+            if chosen.last().is_some_and(|&last| shape.factor_of(last) == shape.factor_of(setting))
+            {
+                continue;
+            }
+            let (parent, rows) = prefixes[chosen.len() * words..][..2 * words].split_at_mut(words);
+            for ((row, parent), with) in rows.iter_mut().zip(parent).zip(grid.rows_with(setting)) {
+                *row = *parent & with;
+            }
+            if is_enough(rows) {
+                chosen.push(setting);
+                if !shape.counts(strength, &chosen) {
+                    chosen.pop();
+                    continue;
+                }
+                places.push(next - 1);
+                if !visit(&chosen, rows) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}

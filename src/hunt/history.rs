@@ -1,0 +1,196 @@
+//! Every run of a hunt, and the rules by which outcomes are added to them.
+//!
+//! No attempt is ever deleted. A correction marks it as withdrawn, and the report tells of that.
+
+use std::collections::{HashMap, HashSet};
+
+use super::cause::Cause;
+use super::controls::Runners;
+use super::explain::message::Messages;
+use super::finding::Observations;
+use super::outcomes::join_attempts;
+use super::run::{Attempt, CaseName, Run, TestOutcome};
+use crate::model::{LevelId, Model, Rows, Suite, continued_ids};
+
+/// What the sender of some outcomes means by them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Intent {
+    /// They tell of further attempts, so an earlier failure stays.
+    Add,
+    /// They replace what was said before, even a failure.
+    Correct,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct History {
+    /// In the order in which they were asked for.
+    pub runs: Vec<Run>,
+    /// The failures in reports that belong to no run, each as a clause.
+    pub uncounted: Vec<String>,
+}
+
+impl History {
+    /// Adds attempts to the run at `place`. The same attempts a second time change nothing, so a call
+    /// that was broken off can be repeated. `sender` is named in the note of a correction.
+    pub fn record(&mut self, place: usize, attempts: Vec<Attempt>, intent: Intent, sender: &str) {
+        let run = &mut self.runs[place];
+        withdraw_replaced(run, &attempts, intent, sender);
+
+        let key = |attempt: &Attempt| {
+            let is_withdrawn = attempt.withdrawn_by.is_some();
+            (attempt.case.clone(), attempt.runner.clone(), attempt.outcome, is_withdrawn)
+        };
+        let mut known: HashMap<_, usize> = run.attempts.iter().map(key).zip(0..).collect();
+        for attempt in attempts {
+            let has_details = !attempt.ending.is_empty() || !attempt.output.is_empty();
+            match known.get(&key(&attempt)) {
+                Some(&twin) if has_details => run.attempts[twin] = attempt,
+                Some(_) => {}
+                None => {
+                    known.insert(key(&attempt), run.attempts.len());
+                    run.attempts.push(attempt);
+                }
+            }
+        }
+    }
+
+    /// Each run's outcome, or `None` while the hunt waits for it. What a broken runner reported is
+    /// left out, and a run that has nothing else is unknown.
+    pub fn outcomes(&self) -> Vec<Option<TestOutcome>> {
+        let runners = Runners::new(&self.runs);
+        let mut set_aside: HashSet<(usize, &str)> = HashSet::new();
+        for breakdown in runners.breakdowns() {
+            set_aside.extend(breakdown.runs.iter().map(|&place| (place, breakdown.runner)));
+        }
+        let set_aside = &set_aside;
+        let counted = self.runs.iter().enumerate().map(|(place, run)| {
+            run.standing_attempts()
+                .filter(move |attempt| !set_aside.contains(&(place, &*attempt.runner)))
+        });
+        let outcome = |run: &Run, joined: Option<TestOutcome>| {
+            if run.is_open() { None } else { Some(joined.unwrap_or(TestOutcome::Unknown)) }
+        };
+        let joined = join_attempts(counted);
+        self.runs.iter().zip(joined).map(|(run, joined)| outcome(run, joined.outcome)).collect()
+    }
+
+    /// The runs as the engine sees them, and for each observation the place of its run.
+    ///
+    /// A flaky run is a failure and then a pass. A test's second pass teaches nothing and is left
+    /// out, so control runs do not change which tests come next.
+    pub(super) fn observations(&self, model: &Model) -> (Observations, Vec<usize>) {
+        let messages = Messages::new(model);
+        let mut observations = Observations::new(model.shape().factor_count());
+        let mut places = Vec::new();
+        let mut passed_tests: HashSet<&[u16]> = HashSet::new();
+        for (place, (run, outcome)) in self.runs.iter().zip(self.outcomes()).enumerate() {
+            let outcomes: &[TestOutcome] = match outcome {
+                Some(TestOutcome::Pass) if !passed_tests.insert(&run.levels) => &[],
+                Some(TestOutcome::Pass) => &[TestOutcome::Pass],
+                Some(TestOutcome::Fail) => &[TestOutcome::Fail],
+                Some(TestOutcome::Skip) => &[TestOutcome::Skip],
+                Some(TestOutcome::Flaky) => &[TestOutcome::Fail, TestOutcome::Pass],
+                Some(TestOutcome::Unknown) | None => &[],
+            };
+            let message = run
+                .telling_attempt()
+                .map_or(0, |attempt| messages.number(&attempt.ending, &attempt.output));
+            for &outcome in outcomes {
+                observations.push(&run.test(model), outcome, message);
+                places.push(place);
+            }
+        }
+        (observations, places)
+    }
+
+    /// The runs that check whether the outcomes so far still hold, for a `runner` that takes the hunt up
+    /// later: a test that passed, and the example of each of the confirmed `causes`. There are none
+    /// once `max_runs` is reached, if a failure has decided the verdict anyway.
+    pub fn rechecks<'a>(
+        &self,
+        runner: &str,
+        causes: impl Iterator<Item = &'a Cause>,
+        max_runs: Option<usize>,
+    ) -> Vec<Run> {
+        let has_failure = self.outcomes().iter().flatten().any(|outcome| outcome.has_failed());
+        if has_failure && max_runs.is_some_and(|most| self.runs.len() >= most) {
+            return Vec::new();
+        }
+        let examples = causes.filter(|cause| cause.confirmed).filter_map(|cause| {
+            self.runs.iter().position(|run| run.test_id == cause.example.test_id)
+        });
+        let repeated = Runners::new(&self.runs).latest_pass().into_iter().chain(examples);
+        self.numbered(repeated.map(|place| self.repeat(place, runner)).collect())
+    }
+
+    /// The test at `place` once more, to check `runner`. It has no id yet.
+    pub(super) fn repeat(&self, place: usize, runner: &str) -> Run {
+        Run {
+            meant_for: Some(runner.to_owned()),
+            ..Run::unnumbered(self.runs[place].levels.clone())
+        }
+    }
+
+    /// Gives new runs the ids that come next, and puts them in the open round or else in a new one.
+    pub fn numbered(&self, mut new_runs: Vec<Run>) -> Vec<Run> {
+        let known: Vec<Option<&str>> = self.runs.iter().map(|run| Some(&*run.test_id)).collect();
+        let ids = continued_ids(&known, known.len() + new_runs.len()).split_off(known.len());
+        let next_round = 1 + self.runs.iter().map(|run| run.round).max().unwrap_or(0);
+        let round = self.open_round().unwrap_or(next_round);
+        for (run, id) in new_runs.iter_mut().zip(ids) {
+            run.test_id = id;
+            run.round = round;
+        }
+        new_runs
+    }
+
+    /// The lowest round that lacks an outcome.
+    pub fn open_round(&self) -> Option<usize> {
+        self.runs.iter().filter(|run| run.is_open()).map(|run| run.round).min()
+    }
+
+    /// The runs that are `wanted`, as a suite under their ids.
+    pub fn suite(&self, model: &Model, wanted: impl Fn(&Run) -> bool) -> Suite {
+        let mut rows = Rows::new(model.factors().len());
+        let mut ids = Vec::new();
+        for run in self.runs.iter().filter(|run| wanted(run)) {
+            rows.push(run.levels.iter().copied().map(LevelId));
+            ids.push(run.test_id.clone());
+        }
+        Suite { ids: Some(ids), ..Suite::new(model.clone(), rows) }
+    }
+}
+
+/// Withdraws the earlier attempts that `new_attempts` take the place of.
+///
+/// An outcome for the whole test replaces earlier ones that say something else, and outcomes of test
+/// cases replace one for the whole test. Only a correction replaces a failure, what another runner
+/// said, or an earlier outcome of the same case.
+fn withdraw_replaced(run: &mut Run, new_attempts: &[Attempt], intent: Intent, sender: &str) {
+    let standing = || new_attempts.iter().filter(|attempt| attempt.withdrawn_by.is_none());
+    let Some(first) = standing().next() else { return };
+    let mut new_outcomes: HashMap<Option<&CaseName>, Vec<TestOutcome>> = HashMap::new();
+    for attempt in standing() {
+        new_outcomes.entry(attempt.case.as_ref()).or_default().push(attempt.outcome);
+    }
+    let for_whole_test = new_outcomes.get(&None);
+
+    for earlier in run.attempts.iter_mut().filter(|attempt| attempt.withdrawn_by.is_none()) {
+        let for_same_case = new_outcomes.get(&earlier.case.as_ref());
+        let is_repeated = for_same_case
+            .or(for_whole_test)
+            .is_some_and(|outcomes| outcomes.contains(&earlier.outcome));
+        let is_about_whole_test = for_whole_test.is_some() || earlier.case.is_none();
+        let is_replaced = match intent {
+            Intent::Correct => is_about_whole_test || for_same_case.is_some(),
+            Intent::Add => {
+                let is_same_runner = first.runner.is_empty() || first.runner == earlier.runner;
+                let may_go = is_same_runner || earlier.outcome == TestOutcome::Unknown;
+                is_about_whole_test && may_go && !earlier.outcome.has_failed()
+            }
+        };
+        if is_replaced && !is_repeated {
+            earlier.withdrawn_by = Some(sender.to_owned());
+        }
+    }
+}

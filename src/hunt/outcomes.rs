@@ -1,0 +1,145 @@
+//! Joins the attempts at a test, which may be about many test cases, into one outcome.
+//!
+//! A test fails if any of its cases does. It passes if one case passes, and none that fails in other
+//! tests was skipped or is missing, because that case might have failed here too.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+
+use super::run::{Attempt, CaseName, TestOutcome};
+
+/// What all attempts at one test amount to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct JoinedOutcome {
+    /// `None` if there is no attempt.
+    pub outcome: Option<TestOutcome>,
+    /// Whether it would have passed, but lacks a case that fails in other tests.
+    pub is_incomplete: bool,
+}
+
+/// For each function of one test, the gravest outcome of its cases. `None` stands for the attempts
+/// that name no case.
+type ByFunction<'a> = BTreeMap<Option<&'a str>, TestOutcome>;
+
+/// Of two outcomes of different cases, the graver one says more about their test.
+fn gravity(outcome: TestOutcome) -> u8 {
+    match outcome {
+        TestOutcome::Pass => 0,
+        TestOutcome::Skip => 1,
+        TestOutcome::Unknown => 2,
+        TestOutcome::Flaky => 3,
+        TestOutcome::Fail => 4,
+    }
+}
+
+/// Two outcomes of the same case, as one.
+fn of_repeats(first: TestOutcome, second: TestOutcome) -> TestOutcome {
+    let has_passed = first.has_passed() || second.has_passed();
+    let has_failed = first.has_failed() || second.has_failed();
+    match (has_passed, has_failed) {
+        (true, true) => TestOutcome::Flaky,
+        (true, false) => TestOutcome::Pass,
+        (false, true) => TestOutcome::Fail,
+        (false, false) if first == TestOutcome::Skip => first,
+        (false, false) => second,
+    }
+}
+
+fn by_function<'a>(attempts: impl Iterator<Item = &'a Attempt>) -> ByFunction<'a> {
+    let mut cases: HashMap<Option<&CaseName>, TestOutcome> = HashMap::new();
+    for attempt in attempts {
+        let outcome = cases.entry(attempt.case.as_ref()).or_insert(attempt.outcome);
+        *outcome = of_repeats(*outcome, attempt.outcome);
+    }
+    let mut functions = ByFunction::new();
+    for (case, outcome) in cases {
+        let gravest = functions.entry(case.map(|case| case.function.as_str())).or_insert(outcome);
+        if gravity(outcome) > gravity(*gravest) {
+            *gravest = outcome;
+        }
+    }
+    functions
+}
+
+/// What some attempts at one test amount to, whatever happened in other tests.
+pub(super) fn outcome_alone<'a>(
+    attempts: impl Iterator<Item = &'a Attempt>,
+) -> Option<TestOutcome> {
+    FailingFunctions::default().join(&by_function(attempts)).outcome
+}
+
+/// Takes the attempts at each test, and gives each test's outcome.
+pub(crate) fn join_attempts<'a>(
+    tests: impl Iterator<Item = impl Iterator<Item = &'a Attempt>>,
+) -> Vec<JoinedOutcome> {
+    let tests: Vec<ByFunction> = tests.map(by_function).collect();
+    let failing = FailingFunctions::new(&tests);
+    tests.iter().map(|functions| failing.join(functions)).collect()
+}
+
+/// The functions that fail in some test, and where they should have run.
+#[derive(Default)]
+struct FailingFunctions<'a> {
+    /// For each of them, the commonest other function of the first test in which it failed. Wherever
+    /// that companion ran, it should have run too. A name that only one test has gets no companion.
+    companions: HashMap<&'a str, Option<&'a str>>,
+    /// For each companion, the number of functions that should run beside it.
+    followers: HashMap<&'a str, usize>,
+}
+
+impl<'a> FailingFunctions<'a> {
+    fn new(tests: &[ByFunction<'a>]) -> Self {
+        let mut test_counts: HashMap<&str, usize> = HashMap::new();
+        for function in tests.iter().flat_map(BTreeMap::keys).flatten() {
+            *test_counts.entry(function).or_default() += 1;
+        }
+        let mut failing = Self::default();
+        for functions in tests {
+            let mut commonest: Vec<&str> = functions.keys().flatten().copied().collect();
+            commonest.sort_by_key(|function| Reverse(test_counts[function]));
+            for (function, outcome) in functions {
+                if let (Some(function), TestOutcome::Fail) = (*function, outcome) {
+                    let other = commonest.iter().copied().find(|&other| other != function);
+                    let companion = other.filter(|_| test_counts[function] > 1);
+                    failing.companions.entry(function).or_insert(companion);
+                }
+            }
+        }
+        for companion in failing.companions.values().flatten() {
+            *failing.followers.entry(companion).or_default() += 1;
+        }
+        failing
+    }
+
+    fn is_one_skipped(&self, functions: &ByFunction) -> bool {
+        functions.iter().any(|(function, &outcome)| {
+            outcome == TestOutcome::Skip
+                && function.is_some_and(|function| self.companions.contains_key(function))
+        })
+    }
+
+    fn is_one_missing(&self, functions: &ByFunction) -> bool {
+        let names = || functions.keys().flatten();
+        let expected: usize = names().filter_map(|function| self.followers.get(function)).sum();
+        let present = names()
+            .filter_map(|function| *self.companions.get(function)?)
+            .filter(|&companion| functions.contains_key(&Some(companion)));
+        present.count() < expected
+    }
+
+    fn join(&self, functions: &ByFunction) -> JoinedOutcome {
+        let gravest = functions.values().copied().max_by_key(|&outcome| gravity(outcome));
+        let has_pass = functions.values().any(|&outcome| outcome == TestOutcome::Pass);
+        if !has_pass || !matches!(gravest, Some(TestOutcome::Pass | TestOutcome::Skip)) {
+            return JoinedOutcome { outcome: gravest, is_incomplete: false };
+        }
+        let outcome = if self.is_one_skipped(functions) {
+            TestOutcome::Skip
+        } else if self.is_one_missing(functions) {
+            TestOutcome::Unknown
+        } else {
+            TestOutcome::Pass
+        };
+        JoinedOutcome { outcome: Some(outcome), is_incomplete: outcome != TestOutcome::Pass }
+    }
+}

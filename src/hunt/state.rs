@@ -1,0 +1,160 @@
+//! A hunt's state: its model, its runs and its limits. From those it says what to run next, and what
+//! it has found.
+
+use super::cause::{Cause, CauseKind, RunReport};
+use super::controls::{DueControl, Runners};
+use super::engine::Engine;
+use super::finding::{Finding, FoundCause};
+use super::history::History;
+use super::intermittent::intermittent_suspect;
+use super::limit::{Limit, Limits};
+use super::report::HuntReport;
+use super::run::{Run, TestOutcome};
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::{Interaction, Model};
+
+pub(crate) struct Hunt {
+    pub engine: Engine,
+    pub history: History,
+    pub limits: Limits,
+}
+
+/// Why a hunt asks for no further test.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Finished,
+    Limited(Limit),
+    /// Tests that had passed now go wrong every time, so something outside the model has broken.
+    Broken,
+}
+
+/// What a hunt makes of its runs so far.
+pub(crate) struct Assessment {
+    /// It names runs by their places in the history.
+    finding: Finding,
+    /// The tests that it wants next. With a `halt` they are not to be run.
+    pub next: Vec<Run>,
+    pub halt: Option<Halt>,
+}
+
+impl Assessment {
+    /// That of a hunt which is known to have nothing to explain, and to need no test.
+    pub fn finished() -> Self {
+        Self { finding: Finding::default(), next: Vec::new(), halt: Some(Halt::Finished) }
+    }
+
+    /// The settings of each cause of failure, and whether it is confirmed.
+    pub fn causes<'a>(
+        &'a self,
+        model: &'a Model,
+    ) -> impl Iterator<Item = (Interaction, bool)> + 'a {
+        self.finding.causes.iter().map(|cause| (model.name(&cause.settings), cause.confirmed))
+    }
+}
+
+impl Hunt {
+    pub fn model(&self) -> &Model {
+        &self.engine.model
+    }
+
+    /// Explains the runs, and chooses up to `size` tests. The same runs give the same answer.
+    ///
+    /// While a round is open, it only explains, and the next tests are the rest of that round.
+    pub fn assess(&self, size: usize, control: &Control) -> Result<Assessment, Error> {
+        let history = &self.history;
+        let open_round = history.open_round();
+        let (observations, places) = history.observations(self.model());
+        let wanted = if open_round.is_some() { 1 } else { size };
+        let finding = self.engine.step(&observations, wanted, control)?.renumbered(&places);
+        if open_round.is_some() {
+            let is_due = |run: &&Run| run.is_open() && Some(run.round) == open_round;
+            let next = history.runs.iter().filter(is_due).cloned().collect();
+            return Ok(Assessment { finding, next, halt: None });
+        }
+        let (next, halt) = self.next_round(&finding, size);
+        Ok(Assessment { finding, next: history.numbered(next), halt })
+    }
+
+    /// Joins the engine's tests with the control runs that are due, within the limits.
+    fn next_round(&self, finding: &Finding, size: usize) -> (Vec<Run>, Option<Halt>) {
+        let history = &self.history;
+        let new_run = |test: &Vec<_>| {
+            Run::new(String::new(), 0, &self.model().widen_row(test.iter().copied()))
+        };
+        let tests: Vec<Run> = finding.next.iter().map(new_run).collect();
+        let runners = Runners::new(&history.runs);
+        if runners.is_everyone_broken() {
+            return (tests, Some(Halt::Broken));
+        }
+
+        let outcomes = history.outcomes();
+        let room = self.limits.room(&outcomes, self.engine.opening.len());
+        let is_closing = tests.is_empty() || room.is_err();
+        let due = runners.due_controls(is_closing, |run, start| was_foretold(finding, run, start));
+        let repeat = |control: &DueControl| history.repeat(control.pass, &control.runner);
+        let mut round: Vec<Run> = due.iter().map(repeat).collect();
+
+        // The user's limit must not turn a machine that skips everything into a green build.
+        let has_failure = outcomes.iter().flatten().any(|outcome| outcome.has_failed());
+        let can_be_stored = history.runs.len() + round.len() <= self.limits.capacity;
+        if room.is_err() && !round.is_empty() && !has_failure && can_be_stored {
+            return (round, None);
+        }
+        if !due.iter().any(|control| control.is_urgent) {
+            round.extend(tests);
+        }
+        round.truncate(size);
+        match room {
+            _ if round.is_empty() => (round, Some(Halt::Finished)),
+            Ok(room) => {
+                round.truncate(room);
+                (round, None)
+            }
+            Err(limit) => (round, Some(Halt::Limited(limit))),
+        }
+    }
+
+    /// What it has found. The causes have no rules yet, and the report no summary.
+    pub fn report(&self, assessment: &Assessment, control: &Control) -> Result<HuntReport, Error> {
+        let Assessment { finding, next, halt } = assessment;
+        let model = self.model();
+        let runs = &self.history.runs;
+        let causes = |found: &[FoundCause], kind: CauseKind| {
+            found.iter().map(|cause| Cause::new(cause, kind, model, runs)).collect()
+        };
+        let described = |places: &[usize]| {
+            places.iter().map(|&place| RunReport::new(&runs[place], model.factors())).collect()
+        };
+        let mut report = HuntReport {
+            finished: *halt == Some(Halt::Finished),
+            causes: causes(&finding.causes, CauseKind::Failure),
+            skips: causes(&finding.skips, CauseKind::Skip),
+            flaky: described(&finding.flaky),
+            intermittent: intermittent_suspect(model, &self.history, &finding.flaky, control)?,
+            unexplained: described(&finding.unexplained),
+            next_tests: next.iter().map(|run| run.planned(model.factors())).collect(),
+            strength: self.engine.strength,
+            ..HuntReport::default()
+        };
+        report.take_counts(&self.history, model.factors());
+        Ok(report)
+    }
+
+    /// If no test has passed and several have failed, all with the same message: the first of them.
+    /// The command itself is then probably broken.
+    pub fn first_of_alike_failures(&self) -> Option<&Run> {
+        let (observations, places) = self.history.observations(self.model());
+        let messages = &observations.messages;
+        let are_alike = messages.len() > 1
+            && observations.outcomes.iter().all(|&outcome| outcome == TestOutcome::Fail)
+            && messages.iter().all(|&message| message == messages[0]);
+        are_alike.then(|| &self.history.runs[places[0]])
+    }
+}
+
+/// Whether the run at `place` has a cause that had already shown before the run at `start`.
+fn was_foretold(finding: &Finding, place: usize, start: usize) -> bool {
+    let mut causes = finding.causes.iter().chain(&finding.skips);
+    causes.any(|cause| cause.runs.contains(&place) && cause.runs[0] < start)
+}

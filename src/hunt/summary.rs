@@ -1,0 +1,144 @@
+//! A hunt's report in a few sentences.
+
+use super::cause::causes_in_words;
+use super::report::{BrokenRunner, Correction, HuntReport, HuntResult};
+use crate::model::Choice;
+use crate::words::{counted, listed};
+
+/// With more than one flaky failure for this many passes, the report warns of chance.
+const PASSES_FOR_EACH_FLAKE: usize = 10;
+
+impl HuntReport {
+    /// The whole answer, a sentence or two for each thing that there is to say.
+    pub(crate) fn sentences(&self) -> Vec<String> {
+        let mut sentences = vec![self.counts_in_words()];
+        sentences.extend(self.old_runs.filter(|&count| count > 0).map(old_runs_in_words));
+        sentences.extend(uncounted_in_words(&self.uncounted));
+        sentences.extend(self.broken_runners.iter().map(BrokenRunner::in_words));
+        if !self.doubted_runners.is_empty() {
+            sentences.push(format!(
+                "No test passed on the machine {}, which left before it could be checked, so its outcomes may say nothing about the settings.",
+                listed(self.doubted_runners.clone())
+            ));
+        }
+        sentences.extend(causes_in_words(&self.causes));
+        if self.passed_count == 0 && self.unexplained.len() + self.skipped_count > 0 {
+            let doubt =
+                "No test passed, so no setting can be blamed, and the test itself may be broken.";
+            sentences.push(doubt.to_owned());
+        } else if !self.unexplained.is_empty() {
+            let failures = counted(self.unexplained.len() as u64, "failure");
+            sentences.push(format!("No cause was found for {failures}."));
+        }
+        sentences.extend(self.flakes_in_words());
+        if !self.corrections.is_empty() {
+            let corrections = self.corrections.iter().map(Correction::in_words).collect();
+            sentences.push(format!("These outcomes were corrected: {}.", listed(corrections)));
+        }
+        if self.finished && self.passed_count > 0 {
+            sentences.push(self.coverage_in_words());
+        }
+        sentences
+    }
+
+    fn counts_in_words(&self) -> String {
+        let counts = [
+            (self.passed_count, "passed"),
+            (self.failed_count, "failed"),
+            (self.skipped_count, "skipped"),
+        ];
+        let seen = counts.iter().filter(|(count, _)| *count > 0);
+        let outcomes = listed(seen.map(|(count, verb)| format!("{count} {verb}")).collect());
+        let state = if self.finished { "finished" } else { "is unfinished" };
+        let runs = counted(self.runs as u64, "run");
+        if outcomes.is_empty() {
+            format!("The hunt {state} after {runs}.")
+        } else {
+            format!("The hunt {state} after {runs} ({outcomes}).")
+        }
+    }
+
+    fn flakes_in_words(&self) -> Vec<String> {
+        let flakes = self.flaky.len();
+        if flakes == 0 {
+            return Vec::new();
+        }
+        let verb = if flakes == 1 { "was" } else { "were" };
+        let allowed = if self.result == HuntResult::Passed { ", which is allowed" } else { "" };
+        let mut sentences =
+            vec![format!("{} {verb} flaky{allowed}.", counted(flakes as u64, "failure"))];
+        if let Some(suspect) = &self.intermittent {
+            sentences.push(format!(
+                "That is no mere chance: {} of them came in the {} runs with {}, so a bug may show there only some of the time.",
+                suspect.failures, suspect.runs, suspect.settings
+            ));
+        }
+        let are_many = flakes > 2 && PASSES_FOR_EACH_FLAKE * flakes > self.passed_count;
+        if are_many && !self.causes.is_empty() {
+            sentences.push("With so many flaky runs, even a confirmed cause may be chance; let each test try several times.".to_owned());
+        }
+        sentences
+    }
+
+    fn coverage_in_words(&self) -> String {
+        let combination = match self.strength {
+            1 => "setting".to_owned(),
+            2 => "pair of settings".to_owned(),
+            size => format!("combination of {size} settings"),
+        };
+        let unless = match (self.causes.is_empty(), self.skips.is_empty()) {
+            (true, true) => "",
+            (false, true) => ", except those that always bring a cause with them",
+            (true, false) => ", except those that always bring a skip with them",
+            (false, false) => ", except those that always bring a cause or a skip with them",
+        };
+        format!("Every valid {combination} was in a run that passed{unless}.")
+    }
+}
+
+impl BrokenRunner {
+    pub fn in_words(&self) -> String {
+        let place = match &self.runner[..] {
+            "" => String::new(),
+            name => format!(" on the machine {name}"),
+        };
+        let went_wrong = match self.failed_count {
+            0 => "were skipped",
+            failed if failed == self.tests.len() => "failed",
+            _ => "failed or were skipped",
+        };
+        let runs = counted(self.tests.len() as u64, "run");
+        if self.mended {
+            format!(
+                "For a time, even tests that had passed {went_wrong}{place}, so those {runs} count for no setting."
+            )
+        } else {
+            format!(
+                "Even tests that had passed {went_wrong}{place}, so the program has changed or something outside the model has broken. The last {runs} there count for no setting."
+            )
+        }
+    }
+}
+
+impl Correction {
+    pub fn in_words(&self) -> String {
+        let change = format!("{} from {} to {}", self.test_id, self.from.word(), self.to.word());
+        if self.by.is_empty() { change } else { format!("{change} by {}", self.by) }
+    }
+}
+
+fn old_runs_in_words(count: usize) -> String {
+    let verb = if count == 1 { "is old: it was" } else { "are old: they were" };
+    format!("{} {verb} made before this command started.", counted(count as u64, "run"))
+}
+
+/// A sentence about the failures that belong to no test, if there are any.
+pub(crate) fn uncounted_in_words(uncounted: &[String]) -> Option<String> {
+    let first = uncounted.first()?;
+    Some(match uncounted.len() {
+        1 => format!("A failure was not counted: {first}."),
+        count => {
+            format!("{} were not counted, among them: {first}.", counted(count as u64, "failure"))
+        }
+    })
+}

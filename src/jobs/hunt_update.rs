@@ -1,0 +1,184 @@
+//! What a client changes in a stored hunt: it sends outcomes, or joins as a runner.
+//!
+//! An update is worked out from one revision of the hunt, and is stored only if that is still the latest.
+
+use super::hunt::{MOST_UNCOUNTED, StoredHunt, check_size};
+use crate::error::InputError;
+use crate::formats::{Delivered, Delivery};
+use crate::hunt::{Attempt, History, HuntReport, Intent, Run, TestOutcome};
+use crate::model::{Choice, Model};
+use crate::words::{counted, listed};
+
+pub(crate) struct HuntUpdate {
+    /// The hunt as it is to be.
+    pub(super) hunt: StoredHunt,
+    pub(super) outcomes: Vec<Option<TestOutcome>>,
+    /// The places of the runs that are new, or whose attempts or outcome have changed.
+    pub(super) changed_runs: Vec<usize>,
+    /// Whether there is anything to store.
+    pub(super) has_changes: bool,
+    /// Whether the hunt's explanation no longer holds.
+    pub(super) is_overturned: bool,
+    /// What the sender should know.
+    pub warnings: Vec<String>,
+}
+
+impl HuntUpdate {
+    /// `sender` is the name of the client's token, and `hide` takes secrets out of a text.
+    pub fn of_outcomes(
+        mut hunt: StoredHunt,
+        delivery: Delivery,
+        sender: Option<&str>,
+        hide: impl Fn(&str) -> String,
+    ) -> Result<Self, InputError> {
+        if hunt.history.runs.is_empty() {
+            let message = "the hunt has no tests yet; get it with `Prefer: wait=60` until it has";
+            return Err(InputError::invalid("outcomes", message));
+        }
+        let mut delivered = delivery.read(&hunt.model, &hunt.history, hide)?;
+        check_command(&hunt, delivered.command.as_deref())?;
+        let before = hunt.history.clone();
+        let kept_failures = record(&mut hunt, &mut delivered, sender);
+        hunt.command = hunt.command.or(delivered.command);
+
+        let mut update = Self::between(&before, hunt)?;
+        update.warnings.splice(..0, delivered.warnings);
+        if !kept_failures.is_empty() {
+            update.warnings.push(format!(
+                "the earlier failure of {} stays; if it was a mistake, send the right outcome with `correct=true`",
+                listed(kept_failures)
+            ));
+        }
+        let open_tests = update.outcomes.iter().filter(|outcome| outcome.is_none()).count();
+        if delivered.names_no_pass && open_tests > 0 {
+            update.warnings.push(format!(
+                "the hunt still waits for {}; if all others of this round passed, add `others_passed`",
+                counted(open_tests as u64, "test")
+            ));
+        }
+        Ok(update)
+    }
+
+    /// A runner joins. It gets the control runs that check the outcomes so far on its machine.
+    pub fn of_joining(
+        mut hunt: StoredHunt,
+        runner: &str,
+        command: Option<&str>,
+    ) -> Result<Self, InputError> {
+        check_command(&hunt, command)?;
+        let before = hunt.history.clone();
+        let is_awaited = |run: &Run| run.is_open() && run.meant_for.as_deref() == Some(runner);
+        // The call may come twice.
+        if !before.runs.iter().any(is_awaited) {
+            hunt.history.runs.extend(before.rechecks(
+                runner,
+                hunt.report.all_causes(),
+                hunt.max_runs,
+            ));
+        }
+        Self::between(&before, hunt)
+    }
+
+    fn between(before: &History, mut hunt: StoredHunt) -> Result<Self, InputError> {
+        check_size(&hunt.history)?;
+        let earlier_outcomes = before.outcomes();
+        let outcomes = hunt.history.outcomes();
+        let mut changed_runs = Vec::new();
+        let mut changed_outcomes = Vec::new();
+        let mut is_refuted = false;
+        for (place, run) in hunt.history.runs.iter().enumerate() {
+            let earlier = earlier_outcomes.get(place).copied().flatten();
+            if before.runs.get(place) == Some(run) && earlier == outcomes[place] {
+                continue;
+            }
+            changed_runs.push(place);
+            match (earlier, outcomes[place]) {
+                (Some(from), Some(to)) if from != to => {
+                    changed_outcomes.push(format!(
+                        "{} from {} to {}",
+                        run.test_id,
+                        from.word(),
+                        to.word()
+                    ));
+                }
+                (None, Some(outcome)) => {
+                    is_refuted |= refutes(run, outcome, &hunt.model, &hunt.report)
+                }
+                _ => {}
+            }
+        }
+
+        let is_overturned = is_refuted || !changed_outcomes.is_empty();
+        if is_overturned {
+            hunt.report.clear_explanation();
+        }
+        hunt.report.take_counts(&hunt.history, hunt.model.factors());
+        let mut warnings = Vec::new();
+        if !changed_outcomes.is_empty() {
+            warnings.push(format!("changed the outcome of {}", listed(changed_outcomes)));
+        }
+        let has_changes = !changed_runs.is_empty() || hunt.history.uncounted != before.uncounted;
+        Ok(Self { hunt, outcomes, changed_runs, has_changes, is_overturned, warnings })
+    }
+}
+
+/// The outcomes of two commands would explain neither.
+fn check_command(hunt: &StoredHunt, command: Option<&str>) -> Result<(), InputError> {
+    match (hunt.command.as_deref(), command) {
+        (Some(earlier), Some(command)) if earlier != command => Err(InputError::invalid(
+            "command",
+            "the outcomes of this hunt came from another command; give the same command, or start a new hunt",
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Adds what was delivered to the history. It gives the ids of the tests for which something else was
+/// sent than an earlier failure of the same test or test case, which stays.
+fn record(hunt: &mut StoredHunt, delivered: &mut Delivered, sender: Option<&str>) -> Vec<String> {
+    let history = &mut hunt.history;
+    for (place, run) in history.runs.iter().enumerate() {
+        if run.is_open() && delivered.passed_rounds.contains(&run.round) {
+            delivered.attempts.entry(place).or_insert_with(|| vec![Attempt::pass()]);
+        }
+    }
+    let sender = sender.or(delivered.runner.as_deref()).unwrap_or_default();
+    let mut kept_failures = Vec::new();
+    for (place, mut attempts) in std::mem::take(&mut delivered.attempts) {
+        let run = &history.runs[place];
+        let claimer = hunt.claimers[place].as_ref().filter(|_| run.is_open());
+        let runner = delivered.runner.as_ref().or(claimer).cloned().unwrap_or_default();
+        for attempt in &mut attempts {
+            attempt.runner.clone_from(&runner);
+        }
+        if delivered.intent == Intent::Add && contradicts_a_failure(run, &attempts) {
+            kept_failures.push(run.test_id.clone());
+        }
+        history.record(place, attempts, delivered.intent, sender);
+    }
+    for clause in std::mem::take(&mut delivered.uncounted) {
+        if history.uncounted.len() < MOST_UNCOUNTED && !history.uncounted.contains(&clause) {
+            history.uncounted.push(clause);
+        }
+    }
+    kept_failures
+}
+
+fn contradicts_a_failure(run: &Run, attempts: &[Attempt]) -> bool {
+    let mut failures = run.standing_attempts().filter(|earlier| earlier.outcome.has_failed());
+    !attempts.iter().any(|attempt| attempt.outcome.has_failed())
+        && failures.any(|failure| {
+            attempts.iter().any(|attempt| attempt.case.is_none() || attempt.case == failure.case)
+        })
+}
+
+/// Whether a run's outcome goes against a cause that the report names.
+fn refutes(run: &Run, outcome: TestOutcome, model: &Model, report: &HuntReport) -> bool {
+    let causes = match outcome {
+        TestOutcome::Pass | TestOutcome::Flaky => &report.causes[..],
+        TestOutcome::Fail => &[],
+        TestOutcome::Skip | TestOutcome::Unknown => return false,
+    };
+    let values = run.values(model.factors());
+    causes.iter().chain(&report.skips).any(|cause| values.holds(&cause.settings))
+}
