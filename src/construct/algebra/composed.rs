@@ -1,19 +1,25 @@
-//! The attempts that make a wide covering array from narrow ones, which the search itself supplies.
+//! The builders that make a wide covering array from narrow ones.
+//!
+//! The constructions themselves are in `product`, `doubling` and `power`, and they take no search. But
+//! their result is only as small as the narrow arrays that go in, and the main search supplies those.
+//! So each turn asks for the narrow arrays again, with more work than before.
 
-use super::attempt::{Attempt, Built, Workshop, is_near};
-use super::field::{Field, orders};
+use super::builder::{BuildContext, Builder, BuiltArray, excess_over_ceiling, is_near_ceiling};
+use super::field::{Field, orders_from};
 use super::uniform::Uniform;
 use super::{doubling, power, product};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Rows, size};
+use crate::model::size;
 
-/// The work for each narrow array at first. It grows by this factor each time.
+/// The least work that each narrow array gets in the first turn.
 const FIRST_WORK: u64 = 2_000_000;
-const GROWTH: u64 = 3;
-/// A first array costs about this much for each of its interactions.
-const INTERACTION_WORK: f64 = 100.0;
+/// The work for each narrow array grows by this factor from turn to turn.
+const WORK_GROWTH: u64 = 3;
+/// Finding any covering array costs about this much for each of its interactions.
+const WORK_PER_INTERACTION: f64 = 100.0;
 
+/// A construction with its parameters. An `order` is that of a finite field.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Recipe {
     Product { order: usize, layers: usize },
@@ -21,28 +27,36 @@ pub(super) enum Recipe {
     Power { order: usize, exponent: usize },
 }
 
+/// The recipes that apply to a shape and are worth trying.
 pub(super) fn recipes(shape: Uniform) -> Vec<Recipe> {
     let mut recipes = Vec::new();
     if shape.strength == 2 && shape.levels > 2 {
-        let order = orders(shape.levels).next().unwrap_or(shape.levels);
-        recipes.extend((1..=6).map(|layers| Recipe::Product { order, layers }));
-    } else if shape.strength > 2 {
-        recipes.extend((shape.strength == 3).then_some(Recipe::Doubling));
-        for exponent in 2..=3 {
-            let mut possible = orders(shape.strength.max(power::copies(shape, exponent) - 1));
-            let order = possible.find(|order| order.pow(exponent as u32) >= shape.factors);
-            recipes.extend(order.map(|order| Recipe::Power { order, exponent }));
+        let order = orders_from(shape.levels).next().unwrap_or(shape.levels);
+        for layers in 1..=6 {
+            recipes.push(Recipe::Product { order, layers });
         }
     }
-    recipes.retain(|own| {
-        (shape.strength + 1..shape.factors * 2 / 3).contains(&own.base(shape).factors)
-    });
+    if shape.strength == 3 {
+        recipes.push(Recipe::Doubling);
+    }
+    if shape.strength > 2 {
+        for exponent in 2..=3 {
+            let least_order = shape.strength.max(power::copies(shape, exponent) - 1);
+            let is_wide_enough = |order: &usize| order.pow(exponent as u32) >= shape.factors;
+            if let Some(order) = orders_from(least_order).find(is_wide_enough) {
+                recipes.push(Recipe::Power { order, exponent });
+            }
+        }
+    }
+    // The narrow array must have more than t factors, and be clearly narrower than the wide one.
+    let useful_widths = shape.strength + 1..shape.factors * 2 / 3;
+    recipes.retain(|recipe| useful_widths.contains(&recipe.narrow_shape(shape).factors));
     recipes
 }
 
 impl Recipe {
-    /// The narrow array.
-    fn base(self, shape: Uniform) -> Uniform {
+    /// The shape of the narrow array from which this recipe makes one of `shape`.
+    fn narrow_shape(self, shape: Uniform) -> Uniform {
         let factors = match self {
             Self::Product { order, layers } => {
                 shape.factors.div_ceil(order.saturating_pow(layers as u32))
@@ -53,80 +67,95 @@ impl Recipe {
         Uniform { factors, ..shape }
     }
 
-    /// No array from it has fewer rows.
+    /// A lower bound on the rows that this recipe gives, however small the narrow arrays are.
     fn least_rows(self, shape: Uniform) -> usize {
+        let combinations = shape.combinations();
         match self {
             Self::Product { order, layers } => {
-                shape.block() + product::row_count(order, layers) - order
+                combinations + product::row_count(order, layers) - order
             }
-            Self::Doubling => 2 * shape.block() - shape.levels * shape.levels,
-            Self::Power { exponent, .. } => power::copies(shape, exponent) * (shape.block() - 1),
+            Self::Doubling => 2 * combinations - shape.levels * shape.levels,
+            Self::Power { exponent, .. } => power::copies(shape, exponent) * (combinations - 1),
         }
     }
 
+    /// Builds an array of `shape`, from narrow arrays that are each allowed `narrow_work`.
     pub fn build(
         self,
         shape: Uniform,
-        work: u64,
-        shop: &mut Workshop,
+        narrow_work: u64,
+        context: &mut BuildContext,
         control: &Control,
-    ) -> Result<Built, Error> {
-        let (Uniform { factors, levels, .. }, narrow) = (shape, self.base(shape));
-        let base = shop.part(narrow, work, control)?;
-        let field =
-            |order| Field::new(order).ok_or_else(|| Error::Internal("no such field".to_owned()));
-        let (construction, rows): (_, Rows) = match self {
+    ) -> Result<BuiltArray, Error> {
+        let Uniform { factors, levels, .. } = shape;
+        let narrow_shape = self.narrow_shape(shape);
+        let narrow = context.ingredient(narrow_shape, narrow_work, control)?;
+        let built = match self {
             Self::Product { order, layers } => {
-                ("product", product::widened(&base, levels, &field(order)?, layers, factors))
+                let field = Field::of_prime_power(order)?;
+                let rows = product::widened(&narrow, levels, &field, layers, factors);
+                BuiltArray { construction: "product", rows, levels }
             }
             Self::Doubling => {
-                let pairs = shop.part(Uniform { strength: 2, ..narrow }, work, control)?;
-                ("doubling", doubling::rows([&base, &pairs], levels, factors))
+                let pairwise_shape = Uniform { strength: 2, ..narrow_shape };
+                let pairwise = context.ingredient(pairwise_shape, narrow_work, control)?;
+                let rows = doubling::rows(&narrow, &pairwise, levels, factors);
+                BuiltArray { construction: "doubling", rows, levels }
             }
             Self::Power { order, exponent } => {
-                ("power", power::rows(base, &field(order)?, shape, exponent))
+                let field = Field::of_prime_power(order)?;
+                let rows = power::rows(narrow, &field, shape, exponent);
+                BuiltArray { construction: "power", rows, levels }
             }
         };
-        shop.work += 30 * (rows.len() * factors) as u64;
-        Ok(Built { construction, rows, levels })
+        context.work += 30 * (built.rows.len() * factors) as u64;
+        Ok(built)
     }
 }
 
-struct Composed {
+struct ComposedBuilder {
     shape: Uniform,
     recipe: Recipe,
-    /// What each narrow array gets next time.
-    work: u64,
+    /// The work that each narrow array gets in the next turn.
+    narrow_work: u64,
+    /// The size of the smallest array that this builder has made.
     fewest_rows: Option<usize>,
 }
 
-pub(super) fn attempts(shape: Uniform) -> Vec<Box<dyn Attempt>> {
-    let attempt = |recipe: Recipe| {
-        let count = size::interactions(&recipe.base(shape).shape(), shape.strength);
-        let work = FIRST_WORK.max((INTERACTION_WORK * count) as u64);
-        Box::new(Composed { shape, recipe, work, fewest_rows: None }) as _
-    };
-    recipes(shape).into_iter().map(attempt).collect()
+pub(super) fn builders(shape: Uniform) -> Vec<Box<dyn Builder>> {
+    let mut builders: Vec<Box<dyn Builder>> = Vec::new();
+    for recipe in recipes(shape) {
+        let interactions = size::interactions(&recipe.narrow_shape(shape).shape(), shape.strength);
+        let narrow_work = FIRST_WORK.max((WORK_PER_INTERACTION * interactions) as u64);
+        builders.push(Box::new(ComposedBuilder { shape, recipe, narrow_work, fewest_rows: None }));
+    }
+    builders
 }
 
-impl Attempt for Composed {
-    fn priority(&mut self, ceiling: usize) -> Option<f64> {
-        let excess =
-            self.fewest_rows.map_or(0.0, |rows| (rows as f64 / ceiling as f64 - 1.0).max(0.0));
+impl Builder for ComposedBuilder {
+    fn priority(&self, ceiling: usize) -> Option<f64> {
+        let excess = self.fewest_rows.map_or(0.0, |rows| excess_over_ceiling(rows, ceiling));
+        let has_prospects = self.recipe.least_rows(self.shape) < ceiling && excess < 0.3;
+        if !has_prospects {
+            return None;
+        }
         let handicap = 1.0 + 20.0 * excess;
-        (self.recipe.least_rows(self.shape) < ceiling && excess < 0.3)
-            .then_some(self.work as f64 * handicap * handicap)
+        Some(self.narrow_work as f64 * handicap * handicap)
     }
 
     fn run(
         &mut self,
         ceiling: usize,
-        shop: &mut Workshop,
+        context: &mut BuildContext,
         control: &Control,
-    ) -> Result<Option<Built>, Error> {
-        let built = self.recipe.build(self.shape, self.work, shop, control)?;
-        let (count, before) = (built.rows.len(), self.fewest_rows.unwrap_or(usize::MAX));
-        (self.work, self.fewest_rows) = (self.work.saturating_mul(GROWTH), Some(count.min(before)));
-        Ok((count < before && is_near(count, ceiling)).then_some(built))
+    ) -> Result<Option<BuiltArray>, Error> {
+        let built = self.recipe.build(self.shape, self.narrow_work, context, control)?;
+        self.narrow_work = self.narrow_work.saturating_mul(WORK_GROWTH);
+        let row_count = built.rows.len();
+        if self.fewest_rows.is_some_and(|fewest| fewest <= row_count) {
+            return Ok(None);
+        }
+        self.fewest_rows = Some(row_count);
+        Ok(is_near_ceiling(row_count, ceiling).then_some(built))
     }
 }

@@ -1,46 +1,67 @@
-//! Arrays of residue classes in a finite field.
+//! Cyclotomic arrays, which are made of the residue classes of a finite field (Paley; Colbourn).
 //!
-//! Row i and column j hold the logarithm of i + j, modulo the levels, and constant rows even out the
-//! zero. For two levels and an order of 3 modulo 4 this is Paley's Hadamard matrix.
+//! Let v be the level count, and take a field whose order q is 1 modulo v. The logarithm modulo v sorts
+//! its nonzero elements into v classes of equal size. The array has a row and a column for each element,
+//! and the cell in row i and column j is the class of i + j. The classes of shifted elements behave as
+//! if they were independent, so the combinations of levels are spread very evenly. Nothing guarantees
+//! coverage, though, and the caller has to check or mend the array.
+//!
+//! Zero has no logarithm and counts as class 0, so constant rows of the other levels even that out. For
+//! two levels and an order of 3 modulo 4, the result is Paley's Hadamard matrix.
 
 use super::field::Field;
+use super::uniform::push_row;
+use crate::model::Rows;
 
+/// What is added to the q rows and columns of classes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
-    /// With a constant row for each level but the zero's.
+    /// A constant row for each level but 0.
     Plain,
-    /// With one for that level too. It often parts the last close pairs, and the search drops it if not.
+    /// A constant row for every level. The one for level 0 often separates the last close pairs, and
+    /// the search drops it if not.
     Padded,
-    /// With a constant column and every shift of the levels, which for two levels is the fold-over.
+    /// One constant row and a constant column, and then a copy of the whole for each cyclic shift of
+    /// the levels. For two levels this is the fold-over.
     Developed,
 }
 
 impl Form {
-    /// The shifts of the levels, and the rows of each.
-    pub(super) fn layout(self, order: usize, levels: usize) -> (usize, usize) {
+    /// The number of copies, each of which shifts the levels by one more.
+    pub(super) fn shifts(self, levels: usize) -> usize {
         match self {
-            Self::Plain => (1, order + levels - 1),
-            Self::Padded => (1, order + levels),
-            Self::Developed => (levels, order + 1),
+            Self::Plain | Self::Padded => 1,
+            Self::Developed => levels,
+        }
+    }
+
+    pub(super) fn rows_per_shift(self, order: usize, levels: usize) -> usize {
+        match self {
+            Self::Plain => order + levels - 1,
+            Self::Padded => order + levels,
+            Self::Developed => order + 1,
         }
     }
 }
 
-/// Gives `push` each row, as its level in each column.
-pub(super) fn rows(
-    field: &Field,
-    levels: usize,
-    form: Form,
-    push: &mut impl FnMut(&dyn Fn(usize) -> usize),
-) {
+pub(super) fn rows(field: &Field, levels: usize, form: Form, factors: usize) -> Rows {
     let order = field.order();
-    let class = |row: usize, column: usize| match (row < order, column < order) {
-        (true, true) => field.logarithm(field.add(row, column)),
-        (false, true) => 1 + row - order,
-        (_, false) => 1,
+    let class = |row: usize, column: usize| {
+        if column >= order {
+            // This is the constant column.
+            1
+        } else if row >= order {
+            // These are the constant rows, from level 1 up.
+            1 + row - order
+        } else {
+            field.logarithm(field.add(row, column))
+        }
     };
-    let (shifts, height) = form.layout(order, levels);
-    for (shift, row) in (0..shifts * height).map(|index| (index / height, index % height)) {
-        push(&|column| (class(row, column) + shift) % levels);
+    let mut rows = Rows::new(factors);
+    for shift in 0..form.shifts(levels) {
+        for row in 0..form.rows_per_shift(order, levels) {
+            push_row(&mut rows, |column| (class(row, column) + shift) % levels);
+        }
     }
+    rows
 }

@@ -1,24 +1,28 @@
-//! The arrays that are written down with no search: which fit a shape, and what each costs.
+//! The catalogue of *designs*, the arrays that are written down with no search. It tells which of them
+//! fit a shape, how many rows each has and what it costs to build, all without building it.
 
 use std::ops::RangeInclusive;
 
-use super::attempt::Construction;
+use super::builder::Construction;
 use super::cyclotomic::Form;
-use super::field::{Field, characteristic, orders};
-use super::space::Space;
-use super::uniform::{Uniform, push};
+use super::field::{Field, characteristic, orders_from};
+use super::uniform::Uniform;
+use super::vector_space::VectorSpace;
 use super::{
     cyclotomic, fusion, linear, polynomials, product, projection, shift_register, subsets,
 };
 use crate::model::{Random, Rows, Shape, size};
 
-/// Field orders that are tried for each cyclotomic family.
+/// How many field orders are tried for each cyclotomic form.
 const CYCLOTOMIC_ORDERS: usize = 32;
-/// The work that building a linear design may take.
+/// The most work that building a linear design may take.
 const MOST_LINEAR_WORK: u64 = 50_000_000;
 
-/// Each has a file of its name. The first two are evenly balanced, and so often keep a guarantee or come
-/// close enough to be mended. The others are covering arrays.
+/// A construction with its parameters. Each is explained in the file of its name, and an `order` is that
+/// of a finite field.
+///
+/// `Cyclotomic` and `Linear` are evenly balanced, so they often keep a guarantee or come close enough to
+/// be mended. The others are known to be covering arrays.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Design {
     Cyclotomic { order: usize, form: Form },
@@ -31,72 +35,97 @@ pub(crate) enum Design {
 }
 
 /// The designs that are known to be covering arrays for a shape.
-pub(super) fn covering_designs(Uniform { strength, factors, levels }: Uniform) -> Vec<Design> {
-    let least = |fits: &dyn Fn(usize) -> bool| {
-        orders(levels).take_while(|&own| own <= 2 * levels).find(|&own| fits(own))
-    };
-    let mut designs = vec![
-        least(&|order| factors <= order + 1).map(|order| Design::Polynomials { order, strength }),
-    ];
-    if strength == 2 {
-        let projected =
-            least(&|order| order > levels && factors <= projection::most_factors(order, levels));
-        let product = |order: usize| {
-            let layers = (1..).find(|&own| factors <= product::most_factors(order, own))?;
-            Some(Design::Product { order, layers })
-        };
-        designs.push((levels == 2).then_some(Design::Subsets));
-        designs.push(projected.map(|order| Design::Projection { order }));
-        designs.extend(orders(levels).take(2).map(product));
-    } else if strength == 3 {
-        let order =
-            least(&|order| factors <= shift_register::most_factors(order) && Space::fits(order, 3));
-        designs.push(order.map(|order| Design::ShiftRegister { order }));
+pub(super) fn covering_designs(shape: Uniform) -> Vec<Design> {
+    let Uniform { strength, factors, levels } = shape;
+    let mut designs = Vec::new();
+    if !(2..=factors).contains(&strength) {
+        return designs;
     }
-    designs.into_iter().flatten().filter(|_| (2..=factors).contains(&strength)).collect()
+    if let Some(order) = least_order(levels, |order| factors <= order + 1) {
+        designs.push(Design::Polynomials { order, strength });
+    }
+    if strength == 2 {
+        if levels == 2 {
+            designs.push(Design::Subsets);
+        }
+        let fits = |order| order > levels && factors <= projection::most_factors(order, levels);
+        if let Some(order) = least_order(levels, fits) {
+            designs.push(Design::Projection { order });
+        }
+        for order in orders_from(levels).take(2) {
+            let mut layers = 1;
+            while product::most_factors(order, layers) < factors {
+                layers += 1;
+            }
+            designs.push(Design::Product { order, layers });
+        }
+    } else if strength == 3 {
+        let fits =
+            |order| factors <= shift_register::most_factors(order) && VectorSpace::fits(order, 3);
+        if let Some(order) = least_order(levels, fits) {
+            designs.push(Design::ShiftRegister { order });
+        }
+    }
+    designs
 }
 
-/// The smallest of them.
+/// The least field order that `fits`, from `levels` up to twice that.
+fn least_order(levels: usize, fits: impl Fn(usize) -> bool) -> Option<usize> {
+    orders_from(levels).take_while(|&order| order <= 2 * levels).find(|&order| fits(order))
+}
+
+/// The smallest design that is known to be a covering array for a shape.
 pub(crate) fn covering_design(shape: &Shape, strength: usize) -> Option<Design> {
-    covering_designs(Uniform::around(shape, strength)).into_iter().min_by_key(|own| own.rows(shape))
+    let designs = covering_designs(Uniform::around(shape, strength));
+    designs.into_iter().min_by_key(|design| design.rows(shape))
 }
 
-/// Those of one form with such a number of `rows`, from the smallest up.
+/// The cyclotomic designs of one form whose size is among `row_counts`, from the smallest up.
 pub(crate) fn cyclotomic_designs(
     shape: &Shape,
     form: Form,
-    rows: RangeInclusive<usize>,
+    row_counts: RangeInclusive<usize>,
 ) -> impl Iterator<Item = Design> {
     let uniform = Uniform::around(shape, 1);
-    // Folded levels are uneven, and a cyclotomic array has nothing to offer but evenness.
-    let end = if uniform.is_near(shape) { *rows.end() } else { 0 };
-    let orders = (uniform.factors - usize::from(form == Form::Developed)..end)
-        .filter(move |order| order % uniform.levels == 1);
-    let designs = orders
-        .filter(|&order| characteristic(order).is_some())
-        .map(move |order| Design::Cyclotomic { order, form });
-    designs.filter(move |design| rows.contains(&design.rows(shape)))
+    // There is a column for each element of the field, and the developed form has one more.
+    let least_order = if form == Form::Developed { uniform.factors - 1 } else { uniform.factors };
+    // A factor with fewer levels gets them unevenly, and a cyclotomic array has nothing to offer but
+    // evenness. So there are no designs for a shape with many such factors.
+    let orders = if uniform.is_most_of(shape) { least_order..*row_counts.end() } else { 0..0 };
+    orders
+        .filter(move |&order| order % uniform.levels == 1 && characteristic(order).is_some())
+        .map(move |order| Design::Cyclotomic { order, form })
+        .filter(move |design| row_counts.contains(&design.rows(shape)))
 }
 
-/// The designs to mend that fit `shape` with such a number of `rows`, each family from its smallest up.
-/// A covering array of the next strength is among them, since it locates and detects one fault.
+/// The linear designs over the smallest field that fits, from the smallest up, while they are cheap.
+fn linear_designs(shape: &Shape, strength: usize) -> impl Iterator<Item = Design> {
+    let levels = Uniform::around(shape, strength).levels;
+    let order = orders_from(levels).next().unwrap_or(levels);
+    (strength as u32..)
+        .map(move |dimension| Design::Linear { order, dimension })
+        .take_while(move |design| design.work(shape, strength) <= MOST_LINEAR_WORK)
+}
+
+/// The designs for the search to mend, whose size is among `row_counts`. Each family is listed from its
+/// smallest design up.
 pub(crate) fn families(
     shape: &Shape,
     strength: usize,
-    rows: RangeInclusive<usize>,
+    row_counts: RangeInclusive<usize>,
 ) -> Vec<Vec<Design>> {
-    let fits = |design: &Design| rows.contains(&design.rows(shape));
-    let cyclotomic = [Form::Padded, Form::Developed]
-        .map(|own| cyclotomic_designs(shape, own, rows.clone()).take(CYCLOTOMIC_ORDERS).collect());
-    let linear = orders(Uniform::around(shape, strength).levels).take(1).flat_map(|order| {
-        let designs = (strength as u32..).map(move |dimension| Design::Linear { order, dimension });
-        designs.take_while(|design| design.work(shape, strength) <= MOST_LINEAR_WORK)
-    });
-    let stronger = covering_design(shape, strength + 1).into_iter();
-    cyclotomic
-        .into_iter()
-        .chain([linear.filter(fits).collect(), stronger.filter(fits).collect()])
-        .collect()
+    let fits = |design: &Design| row_counts.contains(&design.rows(shape));
+    let linear = linear_designs(shape, strength).filter(fits).collect();
+    // A covering array of the next strength locates and detects one fault.
+    let stronger = covering_design(shape, strength + 1).into_iter().filter(fits).collect();
+    let padded = cyclotomic_designs(shape, Form::Padded, row_counts.clone());
+    let developed = cyclotomic_designs(shape, Form::Developed, row_counts);
+    vec![
+        padded.take(CYCLOTOMIC_ORDERS).collect(),
+        developed.take(CYCLOTOMIC_ORDERS).collect(),
+        linear,
+        stronger,
+    ]
 }
 
 impl Design {
@@ -111,24 +140,32 @@ impl Design {
         }
     }
 
-    /// Its field's order, and its levels before it is fitted to a model that has at most `levels`.
-    fn order_and_levels(self, levels: usize) -> (usize, usize) {
+    fn field_order(self) -> usize {
         match self {
-            Self::Cyclotomic { order, .. } | Self::Projection { order } => (order, levels),
-            Self::Linear { order, .. }
+            Self::Cyclotomic { order, .. }
+            | Self::Linear { order, .. }
             | Self::Polynomials { order, .. }
             | Self::Product { order, .. }
-            | Self::ShiftRegister { order } => (order, order),
-            Self::Subsets => (2, 2),
+            | Self::Projection { order }
+            | Self::ShiftRegister { order } => order,
+            Self::Subsets => 2,
         }
     }
 
+    /// The design's level count before it is fitted to a model whose widest factor has `model_levels`.
+    fn levels_before_fusion(self, model_levels: usize) -> usize {
+        match self {
+            Self::Cyclotomic { .. } | Self::Projection { .. } => model_levels,
+            _ => self.field_order(),
+        }
+    }
+
+    /// The number of rows that the design has once it is fitted to `shape`.
     pub fn rows(self, shape: &Shape) -> usize {
         let levels = Uniform::around(shape, 1).levels;
-        let whole = match self {
+        let rows_before_fusion = match self {
             Self::Cyclotomic { order, form } => {
-                let (shifts, height) = form.layout(order, levels);
-                shifts * height
+                form.shifts(levels) * form.rows_per_shift(order, levels)
             }
             Self::Linear { order, dimension } => order.saturating_pow(dimension),
             Self::Polynomials { order, strength } => order.saturating_pow(strength as u32),
@@ -137,48 +174,49 @@ impl Design {
             Self::ShiftRegister { order } => 2 * order.pow(3) - 1,
             Self::Subsets => size::least_pairwise_rows(shape.factor_count()) as usize,
         };
-        whole - (self.order_and_levels(levels).1 - levels)
+        // Fusion saves a row for each level that the model does not have.
+        let spare_levels = self.levels_before_fusion(levels) - levels;
+        rows_before_fusion - spare_levels
     }
 
-    /// The cycles in which its factors and its levels turn, if it has all the columns of a prime field.
+    /// The lengths of the cycles in which the design's factors and its levels can be rotated without
+    /// changing its set of rows. Only a cyclotomic design with all columns of a prime field has them.
     pub fn cycles(self, shape: Uniform) -> Option<(usize, usize)> {
-        let Self::Cyclotomic { order, form } = self else { return None };
-        let turns = characteristic(order) == Some(order) && order >= shape.factors;
-        turns.then_some((order, form.layout(order, shape.levels).0))
+        let Self::Cyclotomic { order, form } = self else {
+            return None;
+        };
+        let is_prime = characteristic(order) == Some(order);
+        (is_prime && order >= shape.factors).then_some((order, form.shifts(shape.levels)))
     }
 
-    /// The counted work of building it.
+    /// The counted work of building the design.
     pub fn work(self, shape: &Shape, strength: usize) -> u64 {
-        let for_each_factor = match self {
+        let work_per_factor = match self {
             Self::Linear { order, dimension } => (order as u64)
                 .saturating_pow(dimension + 1)
                 .saturating_mul(2 * strength as u64 + 10 * u64::from(dimension)),
             _ => 20 * self.rows(shape) as u64,
         };
-        for_each_factor.saturating_mul(shape.factor_count() as u64)
+        work_per_factor.saturating_mul(shape.factor_count() as u64)
     }
 
+    /// The design's rows, fitted to `shape`.
     pub fn build(self, shape: &Shape, strength: usize, random: &mut Random) -> Rows {
         let Uniform { factors, levels, .. } = Uniform::around(shape, strength);
-        let ((order, own_levels), mut rows) = (self.order_and_levels(levels), Rows::new(factors));
-        let Some(field) = &Field::new(order) else { return rows };
-        match self {
-            Self::Cyclotomic { form, .. } => {
-                cyclotomic::rows(field, levels, form, &mut |cell| push(&mut rows, cell));
-            }
+        let Some(field) = &Field::new(self.field_order()) else {
+            return Rows::new(factors);
+        };
+        let rows = match self {
+            Self::Cyclotomic { form, .. } => cyclotomic::rows(field, levels, form, factors),
             Self::Linear { dimension, .. } => {
-                linear::rows(field, dimension, (factors, strength), random, &mut |cell| {
-                    push(&mut rows, cell)
-                });
+                linear::rows(field, dimension, factors, strength, random)
             }
-            Self::Polynomials { strength, .. } => {
-                rows = polynomials::rows(field, strength, factors)
-            }
-            Self::Product { layers, .. } => rows = product::of_layers(field, layers, factors),
-            Self::Projection { .. } => rows = projection::rows(field, levels, factors),
-            Self::ShiftRegister { .. } => rows = shift_register::rows(field, factors),
-            Self::Subsets => rows = subsets::rows(factors),
-        }
-        fusion::fit(rows, own_levels, shape)
+            Self::Polynomials { strength, .. } => polynomials::rows(field, strength, factors),
+            Self::Product { layers, .. } => product::of_layers(field, layers, factors),
+            Self::Projection { .. } => projection::rows(field, levels, factors),
+            Self::ShiftRegister { .. } => shift_register::rows(field, factors),
+            Self::Subsets => subsets::rows(factors),
+        };
+        fusion::fit(rows, self.levels_before_fusion(levels), shape)
     }
 }

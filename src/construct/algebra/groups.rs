@@ -1,141 +1,207 @@
-//! Groups that permute the settings of a uniform array: its factors, its levels, or both.
+//! Groups that permute the settings of a uniform array, by moving its factors, its levels, or both.
+//!
+//! The factors are cut into *runs* of equal length, and one small group permutes every run in the same
+//! way. Another small group does so with the levels. Factors and levels past the last run stay in
+//! place. An [`Action`] is the product of the two groups: any element of one with any of the other.
 
 use super::field::{Field, characteristic};
 use super::uniform::Uniform;
 use crate::model::Setting;
 
-/// A transitive group on so many points.
+/// A group that permutes the points of one run, and can take any point to any other.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Motion {
-    Turn(usize),
-    /// The maps x → a·x + b of a field, with so many values of a.
-    Affine {
-        points: usize,
-        multipliers: usize,
-    },
+pub(crate) enum TransitiveGroup {
+    /// The rotations x → x + b, modulo the number of points.
+    Cyclic { points: usize },
+    /// The maps x → a·x + b of the field with so many points. The values of a are the subgroup of the
+    /// nonzero elements that has `multipliers` members.
+    Affine { points: usize, multipliers: usize },
 }
 
-impl Motion {
-    /// Those on so many points, without repeats.
-    pub(super) fn all(points: usize) -> impl Iterator<Item = Self> {
-        let prime = characteristic(points);
-        let least = prime.map_or(points, |prime| 1 + usize::from(prime == points));
-        let multipliers = (least..points).filter(move |&own| (points - 1).is_multiple_of(own));
-        let affine = multipliers.map(move |multipliers| Self::Affine { points, multipliers });
-        [Self::Turn(points)].into_iter().chain(affine)
+impl TransitiveGroup {
+    /// The groups on so many points, without repeats.
+    fn all_on(points: usize) -> Vec<Self> {
+        let mut groups = vec![Self::Cyclic { points }];
+        if let Some(prime) = characteristic(points) {
+            // In a prime field, the maps with a = 1 are just the cyclic group.
+            let least_multipliers = if prime == points { 2 } else { 1 };
+            for multipliers in least_multipliers..points {
+                if (points - 1).is_multiple_of(multipliers) {
+                    groups.push(Self::Affine { points, multipliers });
+                }
+            }
+        }
+        groups
     }
 
     pub fn points(self) -> usize {
-        let (Self::Turn(points) | Self::Affine { points, .. }) = self;
-        points
+        match self {
+            Self::Cyclic { points } | Self::Affine { points, .. } => points,
+        }
     }
 
-    pub(super) fn order(self) -> usize {
+    /// Whether the group has maps x → a·x + b with an a other than 1. Each of those fixes a point.
+    pub(super) fn has_multipliers(self) -> bool {
+        matches!(self, Self::Affine { multipliers: 2.., .. })
+    }
+
+    /// The number of elements.
+    fn order(self) -> usize {
         match self {
-            Self::Turn(points) => points,
+            Self::Cyclic { points } => points,
             Self::Affine { points, multipliers } => points * multipliers,
         }
     }
 
-    /// The image of each point under each element. The first is the identity.
+    /// For each element, the image of each point. The first element is the identity.
     fn permutations(self) -> Vec<Vec<usize>> {
-        let (points, field) = (self.points(), Field::new(self.points()));
-        let image = |element: usize, point: usize| match (self, &field) {
-            (Self::Affine { multipliers, .. }, Some(field)) => {
-                let multiplier = field.power(element / points * (points - 1) / multipliers);
-                field.add(field.multiply(multiplier, point), element % points)
+        let points = self.points();
+        let mut permutations = Vec::new();
+        if let Self::Affine { multipliers, .. } = self
+            && let Some(field) = Field::new(points)
+        {
+            for index in 0..multipliers {
+                let a = field.generator_power(index * (points - 1) / multipliers);
+                for b in 0..points {
+                    let images = (0..points).map(|x| field.add(field.multiply(a, x), b));
+                    permutations.push(images.collect());
+                }
             }
-            _ => (point + element) % points,
-        };
-        (0..self.order())
-            .map(|element| (0..points).map(|own| image(element, own)).collect())
-            .collect()
+        } else {
+            for b in 0..points {
+                permutations.push((0..points).map(|x| (x + b) % points).collect());
+            }
+        }
+        permutations
     }
 }
 
-/// Factors move within runs of the same length, and so do levels. Those past the last run stay where they are.
+/// A group that acts on the settings of a uniform shape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Action {
     pub shape: Uniform,
-    pub on_factors: Motion,
-    pub on_levels: Motion,
+    /// The group on each run of factors. There are as many runs as fit.
+    pub on_factors: TransitiveGroup,
+    /// The group on each run of levels.
+    pub on_levels: TransitiveGroup,
     level_runs: usize,
 }
 
-/// The nontrivial ones on a shape that leave at most one factor in place, and so many levels.
-pub(super) fn actions(shape: Uniform, most_unmoved: usize) -> Vec<Action> {
-    let runs = (1..=shape.factors).filter(|run| shape.factors % run <= 1);
-    let moving = (0..=most_unmoved.min(shape.levels / 2)).map(|unmoved| shape.levels - unmoved);
-    let moving = moving.filter(|&own| own > 1);
-    let in_runs = moving.clone().flat_map(|moving| {
-        let lengths = (2..moving).filter(move |&own| moving.is_multiple_of(own));
-        lengths.map(move |length| (Motion::Turn(length), moving / length))
-    });
-    let in_one = moving.chain([1]).flat_map(Motion::all).map(|own| (own, 1));
-    let of_levels: Vec<(Motion, usize)> = in_one.chain(in_runs).collect();
-    let with = |on_factors| {
-        let action =
-            move |&(on_levels, level_runs)| Action { shape, on_factors, on_levels, level_runs };
-        of_levels.iter().map(action)
-    };
-    runs.flat_map(Motion::all).flat_map(with).filter(|action| action.order() > 1).collect()
+/// The nontrivial actions on a shape that leave at most one factor outside the runs, and at most
+/// `most_fixed_levels` levels. Those that move only the factors, or only the levels, are among them.
+pub(super) fn actions(shape: Uniform, most_fixed_levels: usize) -> Vec<Action> {
+    let on_levels_only = level_actions(shape, most_fixed_levels);
+    let mut actions = Vec::new();
+    for run_length in (1..=shape.factors).filter(|length| shape.factors % length <= 1) {
+        for on_factors in TransitiveGroup::all_on(run_length) {
+            for &level_action in &on_levels_only {
+                let action = Action { on_factors, ..level_action };
+                if action.order() > 1 {
+                    actions.push(action);
+                }
+            }
+        }
+    }
+    actions
 }
 
-/// Those that are more than cycles of all factors and of levels, for a shape or one with a spare factor.
+/// The actions that move no factor, including the one that moves nothing at all.
+fn level_actions(shape: Uniform, most_fixed_levels: usize) -> Vec<Action> {
+    let on_factors = TransitiveGroup::Cyclic { points: 1 };
+    let moving_counts = (0..=most_fixed_levels.min(shape.levels / 2))
+        .map(|fixed_levels| shape.levels - fixed_levels)
+        .filter(|&moving_levels| moving_levels > 1);
+    let mut actions = Vec::new();
+    // The moving levels may form one run, under any group. A run of one level moves nothing.
+    for run_length in moving_counts.clone().chain([1]) {
+        for on_levels in TransitiveGroup::all_on(run_length) {
+            actions.push(Action { shape, on_factors, on_levels, level_runs: 1 });
+        }
+    }
+    // They may also form several runs, which rotate together.
+    for moving_levels in moving_counts {
+        for run_length in (2..moving_levels).filter(|&length| moving_levels.is_multiple_of(length))
+        {
+            let on_levels = TransitiveGroup::Cyclic { points: run_length };
+            let level_runs = moving_levels / run_length;
+            actions.push(Action { shape, on_factors, on_levels, level_runs });
+        }
+    }
+    actions
+}
+
+/// The actions for the main search to try, beyond the plain rotations of all factors and of levels that
+/// it knows itself. They act on the shape, or on the shape with one spare factor.
 pub(crate) fn further_actions(shape: Uniform) -> Vec<Action> {
-    let shapes = [0, 1].map(|spare| Uniform { factors: shape.factors + spare, ..shape });
-    let is_further = |own: &Action| match (own.on_factors, own.on_levels) {
-        _ if own.level_runs > 1 => false,
-        (Motion::Affine { multipliers: 2.., .. }, _) => false,
-        (Motion::Turn(run), Motion::Turn(_)) => run > 2 && !own.shape.factors.is_multiple_of(run),
-        _ => true,
-    };
-    // A spare factor that stays in place adds nothing.
-    let needs_all = |own: &Action| {
-        let run = own.on_factors.points();
-        own.shape == shape || !shape.factors.is_multiple_of(run)
-    };
-    shapes
-        .into_iter()
-        .flat_map(|own| actions(own, 1))
-        .filter(is_further)
-        .filter(needs_all)
-        .collect()
+    let mut further = actions(shape, 1);
+    for action in actions(Uniform { factors: shape.factors + 1, ..shape }, 1) {
+        // A spare factor that stays in place adds nothing.
+        if !shape.factors.is_multiple_of(action.on_factors.points()) {
+            further.push(action);
+        }
+    }
+    further.retain(Action::suits_main_search);
+    further
 }
 
 impl Action {
+    /// The number of elements.
     pub fn order(&self) -> usize {
         self.on_factors.order() * self.on_levels.order()
     }
 
-    /// The levels that stay in place while others move.
-    pub(super) fn unmoved_levels(&self) -> usize {
-        match (self.on_levels.points(), self.shape.levels) {
-            (1, 3..) => 0,
-            (run, levels) => levels - run * self.level_runs,
+    fn suits_main_search(&self) -> bool {
+        if self.level_runs > 1 || self.on_factors.has_multipliers() {
+            return false;
+        }
+        match (self.on_factors, self.on_levels) {
+            // Two rotations are new to the main search only if they leave a factor in place.
+            (TransitiveGroup::Cyclic { points }, TransitiveGroup::Cyclic { .. }) => {
+                points > 2 && !self.shape.factors.is_multiple_of(points)
+            }
+            _ => true,
         }
     }
 
-    /// For each element, the image of each setting. The first is the identity.
+    /// The number of levels past the last run, which stay in place while the others move. If the action
+    /// moves none of three or more levels, then none counts as fixed either.
+    pub(super) fn fixed_levels(&self) -> usize {
+        let run_length = self.on_levels.points();
+        if run_length == 1 && self.shape.levels >= 3 {
+            return 0;
+        }
+        self.shape.levels - run_length * self.level_runs
+    }
+
+    /// The number of levels that are not fixed. They come before the fixed ones.
+    pub(super) fn moving_levels(&self) -> usize {
+        self.shape.levels - self.fixed_levels()
+    }
+
+    /// For each element, the image of each setting. The first element is the identity.
     pub fn elements(&self) -> Vec<Vec<Setting>> {
         let Uniform { factors, levels, .. } = self.shape;
-        let (of_levels, mut elements) = (self.on_levels.permutations(), Vec::new());
-        for of_run in self.on_factors.permutations() {
-            for of_level in &of_levels {
-                let image = |setting: usize| {
-                    let (factor, level) = (setting / levels, setting % levels);
-                    let factor = within_run(factor, &of_run, factors / of_run.len());
-                    Setting((factor * levels + within_run(level, of_level, self.level_runs)) as u16)
+        let factor_runs = factors / self.on_factors.points();
+        let level_permutations = self.on_levels.permutations();
+        let mut elements = Vec::new();
+        for factor_permutation in self.on_factors.permutations() {
+            for level_permutation in &level_permutations {
+                let image_of = |setting: usize| {
+                    let factor = permute_in_run(setting / levels, &factor_permutation, factor_runs);
+                    let level =
+                        permute_in_run(setting % levels, level_permutation, self.level_runs);
+                    Setting((factor * levels + level) as u16)
                 };
-                elements.push((0..factors * levels).map(image).collect());
+                elements.push((0..factors * levels).map(image_of).collect());
             }
         }
         elements
     }
 }
 
-/// Where a point goes if each of the first `runs` runs is permuted alike.
-fn within_run(point: usize, images: &[usize], runs: usize) -> usize {
-    let (run, place) = (point / images.len(), point % images.len());
-    if run < runs { point - place + images[place] } else { point }
+/// Where a point goes if `permutation` is applied within each of the first `runs` runs.
+fn permute_in_run(point: usize, permutation: &[usize], runs: usize) -> usize {
+    let run = point / permutation.len();
+    let offset = point % permutation.len();
+    if run < runs { point - offset + permutation[offset] } else { point }
 }

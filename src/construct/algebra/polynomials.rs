@@ -1,27 +1,42 @@
-//! Bush's orthogonal arrays: a row for each polynomial of a degree below t over GF(q).
+//! Bush's orthogonal arrays: q^t rows that cover q + 1 factors with q levels at strength t.
 //!
-//! The first q columns hold its values, and the last its leading coefficient. Any t of those determine
-//! the polynomial, so each combination is in exactly one row.
+//! There is a row for each polynomial over GF(q) with a degree below t. The first q columns hold its
+//! values at the q elements, and the last holds its coefficient of the degree t − 1. Any t of those
+//! determine the polynomial, so each combination of levels is in exactly one row.
+//!
+//! A polynomial is written as a number, whose digits in base q are its coefficients, with the constant
+//! as the lowest.
 
-use super::field::Field;
-use super::uniform::push;
+use std::ops::Range;
+
+use super::field::{Field, digit};
+use super::uniform::push_row;
 use crate::model::Rows;
 
-/// A cell of the row whose coefficients are the digits of `number`, with the constant lowest.
-pub(super) fn value(field: &Field, strength: usize, number: usize, column: usize) -> usize {
+/// The cell in the row of a polynomial that has so many `coefficients`. The column is from 0 to q.
+pub(super) fn cell(field: &Field, coefficients: usize, polynomial: usize, column: usize) -> usize {
     let order = field.order();
-    let mut downward = (0..strength as u32).rev().map(|place| number / order.pow(place) % order);
-    match column < order {
-        true => downward.fold(0, |sum, own| field.add(field.multiply(sum, column), own)),
-        false => downward.next().unwrap_or(0),
+    if column >= order {
+        return digit(polynomial, coefficients - 1, order);
     }
+    // This is Horner's rule.
+    let mut value = 0;
+    for degree in (0..coefficients).rev() {
+        value = field.add(field.multiply(value, column), digit(polynomial, degree, order));
+    }
+    value
 }
 
-/// For at most q + 1 factors.
+/// The polynomials a·x + b whose slope a is not zero.
+pub(super) fn sloped_lines(order: usize) -> Range<usize> {
+    order..order * order
+}
+
+/// There must be at most q + 1 factors.
 pub(super) fn rows(field: &Field, strength: usize, factors: usize) -> Rows {
     let mut rows = Rows::new(factors);
-    for number in 0..field.order().pow(strength as u32) {
-        push(&mut rows, |column| value(field, strength, number, column));
+    for polynomial in 0..field.order().pow(strength as u32) {
+        push_row(&mut rows, |column| cell(field, strength, polynomial, column));
     }
     rows
 }

@@ -1,4 +1,5 @@
-//! The kind of array that a construction makes: one in which all factors have the same levels.
+//! The shape of a *uniform* array, in which all factors have the same number of levels. That is the
+//! kind of array that the constructions make. The helpers for writing such arrays are here too.
 
 use crate::model::{LevelId, Rows, Shape, size};
 
@@ -6,11 +7,12 @@ use crate::model::{LevelId, Rows, Shape, size};
 pub(crate) struct Uniform {
     pub strength: usize,
     pub factors: usize,
+    /// The level count of every factor.
     pub levels: usize,
 }
 
 impl Uniform {
-    /// The smallest that holds a shape.
+    /// The smallest uniform shape that holds `shape`: every factor gets its largest level count.
     pub fn around(shape: &Shape, strength: usize) -> Self {
         let levels = shape.factors().map(|factor| shape.level_count(factor)).max().unwrap_or(1);
         Self { strength, factors: shape.factor_count(), levels }
@@ -20,37 +22,48 @@ impl Uniform {
         Shape::new(vec![self.levels; self.factors])
     }
 
-    /// Whether that has these levels in every factor.
+    /// Whether every factor of `shape` has the full level count.
     pub fn is_all_of(self, shape: &Shape) -> bool {
         shape.setting_count() == self.factors * self.levels
     }
 
-    /// Whether it has them in most.
-    pub fn is_near(self, shape: &Shape) -> bool {
-        4 * shape.factors().filter(|&own| shape.level_count(own) < self.levels).count()
-            <= self.factors
+    /// Whether at least three quarters of the factors of `shape` have the full level count.
+    pub fn is_most_of(self, shape: &Shape) -> bool {
+        let narrower = shape.factors().filter(|&factor| shape.level_count(factor) < self.levels);
+        4 * narrower.count() <= self.factors
     }
 
-    /// The sets of `strength` factors.
+    /// The number of sets of `strength` factors.
     pub fn sets(self) -> f64 {
         size::binomial(self.factors as f64, self.strength)
     }
 
-    /// The interactions on one set of factors.
-    pub fn block(self) -> usize {
+    /// The number of combinations of levels on one set of `strength` factors.
+    pub fn combinations(self) -> usize {
         self.levels.saturating_pow(self.strength as u32)
     }
 }
 
-/// Adds the row that has `level(column)` in each column.
-pub(super) fn push(rows: &mut Rows, level: impl Fn(usize) -> usize) {
-    rows.push((0..rows.width()).map(|column| LevelId(level(column) as u16)));
+/// Adds the row that has `level_in(column)` in each column.
+pub(super) fn push_row(rows: &mut Rows, level_in: impl Fn(usize) -> usize) {
+    rows.push((0..rows.width()).map(|column| LevelId(level_in(column) as u16)));
 }
 
-/// Exchanges two levels of a column, which loses no coverage.
-pub(super) fn exchange(rows: &mut Rows, column: usize, [a, b]: [LevelId; 2]) {
+/// Adds a row with one level throughout, for each level below `levels`.
+pub(super) fn push_constant_rows(rows: &mut Rows, levels: usize) {
+    for level in 0..levels {
+        push_row(rows, |_| level);
+    }
+}
+
+/// Swaps two levels throughout a column. That only renames them, so it loses no coverage.
+pub(super) fn swap_levels(rows: &mut Rows, column: usize, first: LevelId, second: LevelId) {
     for row in 0..rows.len() {
         let cell = &mut rows.row_mut(row)[column];
-        *cell = [(a, b), (b, a)].iter().find(|own| own.0 == *cell).map_or(*cell, |own| own.1);
+        if *cell == first {
+            *cell = second;
+        } else if *cell == second {
+            *cell = first;
+        }
     }
 }
