@@ -1,7 +1,9 @@
 //! The genetic algorithm's fitness: how many of the non-locating pairs an individual separates.
 //!
-//! A vector's lanes hold *individuals*, 16 rows of each. One walk over the pairs therefore scores
-//! a whole generation, and every load is a plain one, with no gather.
+//! A pair is separated if its two fault sets fail different rows of the individual, in as many rows as
+//! the pair still needs. There may be millions of pairs, so this is computed with SIMD. Each lane of a
+//! vector belongs to one *individual*, and holds a bit for each of 16 of its rows. One pass over the
+//! pairs therefore scores a whole generation, and every load is a plain one, with no gather.
 
 use fearless_simd::{dispatch, prelude::*, u16x32};
 use rayon::prelude::*;
@@ -16,27 +18,28 @@ const VECTOR_LANES: usize = 32;
 const VECTORS: usize = 2;
 /// The most individuals that are scored at once.
 pub(super) const BATCH: usize = VECTORS * VECTOR_LANES;
-/// Loads in one thread's share of a walk. Less is not worth handing to another thread, and the
-/// pairs of a share must be few enough to count in 16 bits.
-const SHARE_LOADS: usize = 1 << 15;
+/// About so many loads make one thread's chunk of a pass. Less is not worth handing to another thread,
+/// and the pairs of a chunk must be few enough to count in 16 bits.
+const CHUNK_LOADS: usize = 1 << 15;
 
-/// Sixteen rows of one setting, for each individual of a batch.
+/// For one setting and 16 rows, the rows that have the setting in each individual of a batch.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Plane([[u16; VECTOR_LANES]; VECTORS]);
 
 /// The non-locating pairs, in records of one length.
 ///
-/// A record is the pair's remaining need, then the settings of both fault sets. A short
-/// interaction repeats a setting and a short fault set repeats a member, which changes no row set.
-pub(super) struct OpenPairs {
+/// A record starts with the pair's *need*: the number of further rows in which its fault sets must
+/// differ. Then come the settings of both fault sets. To fill the record, a short interaction repeats
+/// a setting and a short fault set repeats a member, which changes no row set.
+pub(super) struct NonLocatingPairs {
     guarantee: Guarantee,
-    /// One past the real settings: a setting in no row, which spells the empty fault set.
-    nowhere: u16,
+    /// The number after the last real setting. No row has it, so it serves to write the empty fault set.
+    absent_setting: u16,
     records: Vec<u16>,
 }
 
-impl OpenPairs {
+impl NonLocatingPairs {
     pub fn new(
         fault_sets: &FaultSets,
         pairs: &[ClosePair],
@@ -44,22 +47,27 @@ impl OpenPairs {
         control: &Control,
     ) -> Result<Self, Error> {
         let Guarantee { strength, faults, separation, .. } = guarantee;
-        let nowhere = fault_sets.interactions.shape.setting_count() as u16;
+        let absent_setting = fault_sets.interactions.shape.setting_count() as u16;
         let mut records = Vec::new();
-        for share in pairs.chunks(SHARE_LOADS) {
+        for chunk in pairs.chunks(CHUNK_LOADS) {
             control.check()?;
-            for pair in share {
+            for pair in chunk {
                 records.push((separation - pair.distance as usize) as u16);
-                for members in [pair.first, pair.second].map(|id| fault_sets.members(id)) {
-                    for place in 0..faults * strength {
-                        let member = members.get(place / strength).or(members.first());
-                        let setting = member.map(|member| member[place % strength % member.len()]);
-                        records.push(setting.map_or(nowhere, |setting| setting.0));
+                for fault_set in [pair.first, pair.second] {
+                    let members = fault_sets.members(fault_set);
+                    for fault in 0..faults {
+                        match members.get(fault).or(members.first()) {
+                            Some(member) => {
+                                let settings = member.iter().cycle().take(strength);
+                                records.extend(settings.map(|setting| setting.0));
+                            }
+                            None => records.resize(records.len() + strength, absent_setting),
+                        }
                     }
                 }
             }
         }
-        Ok(Self { guarantee, nowhere, records })
+        Ok(Self { guarantee, absent_setting, records })
     }
 
     fn record_len(&self) -> usize {
@@ -70,35 +78,45 @@ impl OpenPairs {
         self.records.len() / self.record_len()
     }
 
-    /// No fewer rows can separate every pair.
+    /// The largest need of any pair. No fewer rows than that can separate them all.
     pub fn largest_need(&self) -> usize {
         self.records.iter().step_by(self.record_len()).copied().max().map_or(0, usize::from)
     }
 
     /// The fitness of each of up to [`BATCH`] individuals of one size.
     pub fn score(&self, batch: &[Individual], control: &Control) -> Result<Vec<usize>, Error> {
-        let words = batch[0].words();
-        let mut planes =
-            vec![Plane([[0; VECTOR_LANES]; VECTORS]); (usize::from(self.nowhere) + 1) * words];
+        let words = batch[0].words_per_setting();
+        let planes = self.planes_of(batch, control)?;
+        let records_per_chunk = CHUNK_LOADS.div_ceil(self.record_len() * words);
+        let chunks = self.records.par_chunks(records_per_chunk * self.record_len());
+        let counts = chunks.map(|records| {
+            control.update(|_| ())?;
+            Ok(dispatch!(control.vector_path, simd => {
+                self.count_separated(simd, records, &planes, words)
+            }))
+        });
+        let add_lanes = |left: [usize; BATCH], right: [usize; BATCH]| {
+            Ok::<_, Error>(std::array::from_fn(|lane| left[lane] + right[lane]))
+        };
+        let fitnesses = counts.try_reduce(|| [0; BATCH], add_lanes)?;
+        Ok(fitnesses[..batch.len()].to_vec())
+    }
+
+    /// Interleaves the bits of the individuals, so that each has one lane. The planes are in the order
+    /// of [`Individual::bits`], and those of the absent setting stay empty.
+    fn planes_of(&self, batch: &[Individual], control: &Control) -> Result<Vec<Plane>, Error> {
+        let plane_count = (usize::from(self.absent_setting) + 1) * batch[0].words_per_setting();
+        let mut planes = vec![Plane([[0; VECTOR_LANES]; VECTORS]); plane_count];
         for (lane, individual) in batch.iter().enumerate() {
             control.check()?;
             for (plane, &bits) in planes.iter_mut().zip(individual.bits()) {
                 plane.0[lane / VECTOR_LANES][lane % VECTOR_LANES] = bits;
             }
         }
-
-        let share_len = SHARE_LOADS.div_ceil(self.record_len() * words) * self.record_len();
-        let shares = self.records.par_chunks(share_len).map(|records| {
-            control.update(|_| ())?;
-            Ok(dispatch!(control.vector_path, simd => self.count_separated(simd, records, &planes, words)))
-        });
-        let add = |a: [usize; BATCH], b: [usize; BATCH]| {
-            Ok::<_, Error>(std::array::from_fn(|lane| a[lane] + b[lane]))
-        };
-        Ok(shares.try_reduce(|| [0; BATCH], add)?[..batch.len()].to_vec())
+        Ok(planes)
     }
 
-    /// For each lane, the `records` whose two fault sets differ in as many rows as they need.
+    /// Counts in each lane the `records` whose two fault sets differ in as many rows as they need.
     #[inline(always)]
     fn count_separated<S: Simd>(
         &self,
@@ -107,29 +125,31 @@ impl OpenPairs {
         planes: &[Plane],
         words: usize,
     ) -> [usize; BATCH] {
-        let (zero, one) = (u16x32::splat(simd, 0), u16x32::splat(simd, 1));
+        let zero = u16x32::splat(simd, 0);
+        let one = u16x32::splat(simd, 1);
         let mut separated = [zero; VECTORS];
         for record in records.chunks_exact(self.record_len()) {
+            let need = record[0];
             let (first, second) = record[1..].split_at(record.len() / 2);
             let mut distances = [zero; VECTORS];
             for word in 0..words {
-                let first = self.failed_rows(simd, first, &planes[word..], words);
-                let second = self.failed_rows(simd, second, &planes[word..], words);
+                let first_fails = self.failed_rows(simd, first, &planes[word..], words);
+                let second_fails = self.failed_rows(simd, second, &planes[word..], words);
                 for vector in 0..VECTORS {
-                    let differing = (first[vector] ^ second[vector]).count_ones();
+                    let differing = (first_fails[vector] ^ second_fails[vector]).count_ones();
                     distances[vector] = distances[vector].saturating_add(differing);
                 }
             }
             for vector in 0..VECTORS {
-                let enough = distances[vector].simd_ge(u16x32::splat(simd, record[0]));
-                separated[vector] += enough.select(one, zero);
+                let is_separated = distances[vector].simd_ge(u16x32::splat(simd, need));
+                separated[vector] += is_separated.select(one, zero);
             }
         }
         std::array::from_fn(|lane| usize::from(separated[lane / VECTOR_LANES][lane % VECTOR_LANES]))
     }
 
-    /// Sixteen rows of a fault set in each lane: the OR over its members of the AND over their
-    /// settings. A setting's planes are `stride` apart.
+    /// Which of 16 rows a fault set fails, in each lane. That is the OR over its members of the AND
+    /// over their settings. The planes of consecutive settings are `stride` apart.
     #[inline(always)]
     fn failed_rows<S: Simd>(
         &self,
@@ -159,8 +179,7 @@ impl OpenPairs {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Random;
-    use crate::model::Shape;
+    use crate::model::{Random, Shape};
     use crate::testing::naive;
 
     #[test]
@@ -170,30 +189,31 @@ mod tests {
         for (strength, faults, rows) in [(2, 1, 1), (3, 1, 16), (2, 2, 17), (1, 3, 5), (2, 2, 70)] {
             let guarantee = Guarantee::locating(strength, faults, 9);
             let fault_sets = FaultSets::new(&shape, guarantee, &Control::unobserved()).unwrap();
-            let ids = fault_sets.scanned_count();
-            let mut pair = || ClosePair {
-                first: random.below(ids) as u32,
-                second: random.below(ids) as u32,
+            let fault_set_count = fault_sets.scanned_count();
+            let mut random_pair = || ClosePair {
+                first: random.below(fault_set_count) as u32,
+                second: random.below(fault_set_count) as u32,
                 distance: random.below(9) as u32,
             };
-            let pairs: Vec<ClosePair> = (0..1500).map(|_| pair()).collect();
-            let open =
-                OpenPairs::new(&fault_sets, &pairs, guarantee, &Control::unobserved()).unwrap();
+            let pairs: Vec<ClosePair> = (0..1500).map(|_| random_pair()).collect();
+            let records =
+                NonLocatingPairs::new(&fault_sets, &pairs, guarantee, &Control::unobserved())
+                    .unwrap();
 
             let batch: Vec<Individual> =
                 (0..50).map(|_| Individual::random(&shape, rows, &mut random)).collect();
             let fitness = |individual: &Individual| {
                 let rows = individual.to_rows(&shape);
                 let failed = |id| naive::failed_rows(&shape, &rows, &fault_sets.members(id));
-                let total = |pair: &ClosePair| {
+                let total_distance = |pair: &ClosePair| {
                     pair.distance as usize
                         + naive::distance(&failed(pair.first), &failed(pair.second))
                 };
-                pairs.iter().filter(|pair| total(pair) >= 9).count()
+                pairs.iter().filter(|pair| total_distance(pair) >= 9).count()
             };
             let expected: Vec<usize> = batch.iter().map(fitness).collect();
             naive::on_every_path(|control| {
-                assert_eq!(open.score(&batch, control).unwrap(), expected)
+                assert_eq!(records.score(&batch, control).unwrap(), expected);
             });
         }
     }

@@ -1,4 +1,5 @@
-//! FS1 in parameter order (Lei and Tai), with index λ.
+//! Builds LocAG's covering array (the paper's step FS1) in parameter order (Lei and Tai). The array has
+//! index λ: each interaction is in at least λ rows.
 //!
 //! The array is a covering array on its first columns, and gains one column at a time, the factors
 //! with most levels first. *Horizontal* growth gives each row the level that covers most of what
@@ -12,8 +13,8 @@ use crate::error::Error;
 use crate::model::{FactorId, Guarantee, LevelId, Random, Rows, Setting, Shape};
 use crate::rows::{Interactions, Settings};
 
-/// Interactions that vertical growth handles between two checks for a stop.
-const CHUNK: usize = 1 << 10;
+/// Vertical growth checks for a stop each time that it has handled this many interactions.
+const INTERACTIONS_PER_STOP_CHECK: usize = 1 << 10;
 
 pub(crate) fn covering_array(
     shape: &Shape,
@@ -21,70 +22,79 @@ pub(crate) fn covering_array(
     random: &mut Random,
     control: &Control,
 ) -> Result<Rows, Error> {
-    let mut order: Vec<FactorId> = shape.factors().collect();
-    order.sort_by_key(|&factor| Reverse(shape.level_count(factor)));
-    let sorted = Shape::new(order.iter().map(|&factor| shape.level_count(factor)));
-    let mut growth = Growth {
-        shape: &sorted,
-        interactions: Interactions::new(&sorted, guarantee.strength),
+    let mut widest_first: Vec<FactorId> = shape.factors().collect();
+    widest_first.sort_by_key(|&factor| Reverse(shape.level_count(factor)));
+    let sorted_shape = Shape::new(widest_first.iter().map(|&factor| shape.level_count(factor)));
+    let mut array = GrowingArray {
+        shape: &sorted_shape,
+        interactions: Interactions::new(&sorted_shape, guarantee.strength),
         guarantee,
         rows: Vec::new(),
-        setting_rows: vec![Vec::new(); sorted.setting_count()],
-        free_rows: vec![Vec::new(); sorted.factor_count()],
+        setting_rows: vec![Vec::new(); sorted_shape.setting_count()],
+        free_rows: vec![Vec::new(); sorted_shape.factor_count()],
         control,
     };
-    for factor in sorted.factors().skip(guarantee.strength - 1) {
-        growth.add_column(factor, random)?;
+    // The first t − 1 columns have no interactions by themselves, and are filled along with the next.
+    for factor in sorted_shape.factors().skip(guarantee.strength - 1) {
+        array.add_column(factor, random)?;
     }
 
-    let mut rows = random.rows(shape, growth.rows.len());
-    for (index, row) in growth.rows.iter().enumerate() {
-        for (&factor, cell) in order.iter().zip(row) {
+    // The columns go back into the model's order, and the free cells keep these random levels.
+    let mut rows = random.rows(shape, array.rows.len());
+    for (index, row) in array.rows.iter().enumerate() {
+        for (&factor, cell) in widest_first.iter().zip(row) {
             if let Some(setting) = cell {
-                rows.set(index, factor, sorted.level_of(*setting));
+                rows.set(index, factor, sorted_shape.level_of(*setting));
             }
         }
     }
     Ok(rows)
 }
 
-struct Growth<'a> {
+/// The array while it grows.
+struct GrowingArray<'a> {
+    /// The model's shape, with its widest factors first.
     shape: &'a Shape,
     interactions: Interactions,
     guarantee: Guarantee,
     /// `None` is a free cell.
     rows: Vec<Vec<Option<Setting>>>,
-    /// The same cells as bitsets of rows: those with each setting, and those free in each factor.
+    /// For each setting, a bit for each row that has it.
     setting_rows: Vec<Vec<u64>>,
+    /// For each factor, a bit for each row in which its cell is free.
     free_rows: Vec<Vec<u64>>,
     control: &'a Control<'a>,
 }
 
-impl Growth<'_> {
+impl GrowingArray<'_> {
     fn add_column(&mut self, factor: FactorId, random: &mut Random) -> Result<(), Error> {
         let Guarantee { strength, separation, .. } = self.guarantee;
         let settings = self.shape.settings(factor);
-        let covered_below =
+        let levels = settings.len();
+        let interactions_below =
             |setting: usize| self.interactions.rank_term(strength, Setting(setting as u16));
-        let (done, total) =
-            (covered_below(settings.end), covered_below(self.shape.setting_count()));
+        let covered_before = interactions_below(settings.start);
+        let covered_after = interactions_below(settings.end);
+        let total = interactions_below(self.shape.setting_count());
 
-        // One counter for each interaction that ends in this factor: by the rank of the rest of
-        // the interaction, then by level.
-        let mut needs = vec![separation as u8; done - covered_below(settings.start)];
+        // For each interaction that ends in this factor, the rows that it still needs. Its index is
+        // `rank * levels + level`, with the rank of the rest of the interaction.
+        let mut needs = vec![separation as u8; covered_after - covered_before];
         self.grow_horizontally(factor, &mut needs, random)?;
         for (count, index) in (0..needs.len()).filter(|&index| needs[index] > 0).enumerate() {
-            if count % CHUNK == 0 {
+            if count % INTERACTIONS_PER_STOP_CHECK == 0 {
                 self.control.update(|stage| stage.rows = self.rows.len() as u64)?;
             }
-            let mut interaction = self.interactions.ranked(strength - 1, index / settings.len());
-            interaction.push(self.shape.setting(factor, LevelId((index % settings.len()) as u16)));
+            let mut interaction = self.interactions.ranked(strength - 1, index / levels);
+            interaction.push(self.shape.setting(factor, LevelId((index % levels) as u16)));
             self.grow_vertically(&interaction);
         }
         self.control.update(|stage| stage.rows = self.rows.len() as u64)?;
-        self.control.advance(done, total)
+        self.control.advance(covered_after, total)
     }
 
+    /// Gives each row the level of the new factor that meets the most needs. If no level meets any,
+    /// the cell stays free.
     fn grow_horizontally(
         &mut self,
         factor: FactorId,
@@ -96,10 +106,10 @@ impl Growth<'_> {
         let mut ranks = Vec::new();
         for row in 0..self.rows.len() {
             self.control.update(|_| ())?;
-            let fixed: Vec<Setting> =
+            let earlier_settings: Vec<Setting> =
                 self.rows[row][..factor.index()].iter().flatten().copied().collect();
             ranks.clear();
-            self.push_ranks(&fixed, self.guarantee.strength - 1, 0, &mut ranks);
+            self.push_ranks(&earlier_settings, self.guarantee.strength - 1, 0, &mut ranks);
 
             let mut gains = vec![0usize; levels];
             for rank in &ranks {
@@ -113,7 +123,7 @@ impl Growth<'_> {
             let best = candidates.max_by_key(|&level| (gains[level], Reverse(uses[level])));
             if let Some(level) = best.filter(|&level| gains[level] > 0) {
                 uses[level] += 1;
-                self.fix(row, self.shape.setting(factor, LevelId(level as u16)));
+                self.set_cell(row, self.shape.setting(factor, LevelId(level as u16)));
                 for rank in &ranks {
                     let need = &mut needs[rank * levels + level];
                     *need = need.saturating_sub(1);
@@ -123,15 +133,16 @@ impl Growth<'_> {
         Ok(())
     }
 
-    /// Pushes `base` plus the rank of each interaction of `size` of these settings.
+    /// Pushes `base` plus the rank of each interaction that consists of `size` of these settings. A rank
+    /// is a sum with one term for each setting, so this chooses the settings from the highest down.
     fn push_ranks(&self, settings: &[Setting], size: usize, base: usize, ranks: &mut Vec<usize>) {
         match size {
             0 => ranks.push(base),
             1 => ranks.extend(settings.iter().map(|setting| base + setting.index())),
             _ => {
-                for (place, &top) in settings.iter().enumerate().skip(size - 1) {
-                    let base = base + self.interactions.rank_term(size, top);
-                    self.push_ranks(&settings[..place], size - 1, base, ranks);
+                for (position, &highest) in settings.iter().enumerate().skip(size - 1) {
+                    let base = base + self.interactions.rank_term(size, highest);
+                    self.push_ranks(&settings[..position], size - 1, base, ranks);
                 }
             }
         }
@@ -140,41 +151,51 @@ impl Growth<'_> {
     /// Brings one interaction to λ rows. Its rows are counted afresh, because cells filled for
     /// earlier interactions may have covered it too.
     fn grow_vertically(&mut self, interaction: &Settings) {
-        let mut covered = 0;
-        let mut open = Vec::new();
+        let separation = self.guarantee.separation;
+        let mut covering_count = 0;
+        // These rows lack the interaction, but have free cells wherever they differ from it.
+        let mut fillable_rows = Vec::new();
         for word in 0..self.rows.len().div_ceil(64) {
-            let (mut exact, mut fitting) = (u64::MAX, u64::MAX);
+            let mut covering = u64::MAX;
+            let mut compatible = u64::MAX;
             for &setting in interaction {
                 let with_setting = self.setting_rows[setting.index()][word];
-                exact &= with_setting;
-                fitting &=
-                    with_setting | self.free_rows[self.shape.factor_of(setting).index()][word];
+                let with_free_cell = self.free_rows[self.shape.factor_of(setting).index()][word];
+                covering &= with_setting;
+                compatible &= with_setting | with_free_cell;
             }
-            covered += exact.count_ones() as usize;
-            let mut fillable = fitting & !exact;
-            while fillable != 0 && open.len() < self.guarantee.separation {
-                open.push(word * 64 + fillable.trailing_zeros() as usize);
+            covering_count += covering.count_ones() as usize;
+            let mut fillable = compatible & !covering;
+            while fillable != 0 && fillable_rows.len() < separation {
+                fillable_rows.push(word * 64 + fillable.trailing_zeros() as usize);
                 fillable &= fillable - 1;
             }
         }
-        let mut open = open.into_iter();
-        for _ in covered..self.guarantee.separation {
-            let row = open.next().unwrap_or_else(|| self.add_free_row());
-            interaction.iter().for_each(|&setting| self.fix(row, setting));
+        let mut fillable_rows = fillable_rows.into_iter();
+        for _ in covering_count..separation {
+            let row = fillable_rows.next().unwrap_or_else(|| self.add_free_row());
+            for &setting in interaction {
+                self.set_cell(row, setting);
+            }
         }
     }
 
+    /// Adds a row whose cells are all free, and returns its index.
     fn add_free_row(&mut self) -> usize {
         let row = self.rows.len();
         self.rows.push(vec![None; self.shape.factor_count()]);
         if row.is_multiple_of(64) {
-            self.setting_rows.iter_mut().chain(&mut self.free_rows).for_each(|bits| bits.push(0));
+            for bits in self.setting_rows.iter_mut().chain(&mut self.free_rows) {
+                bits.push(0);
+            }
         }
-        self.free_rows.iter_mut().for_each(|bits| bits[row / 64] |= 1 << (row % 64));
+        for bits in &mut self.free_rows {
+            bits[row / 64] |= 1 << (row % 64);
+        }
         row
     }
 
-    fn fix(&mut self, row: usize, setting: Setting) {
+    fn set_cell(&mut self, row: usize, setting: Setting) {
         let factor = self.shape.factor_of(setting).index();
         self.rows[row][factor] = Some(setting);
         self.setting_rows[setting.index()][row / 64] |= 1 << (row % 64);

@@ -1,8 +1,9 @@
-//! FS1 by Moser–Tardos resampling.
+//! Builds LocAG's covering array (the paper's step FS1) by Moser–Tardos resampling.
 //!
-//! At the local-lemma size, a random array that has the columns of each uncovered interaction
-//! drawn again becomes a covering array after few draws. Each round redraws as many uncovered
-//! interactions as share no column, which is the parallel form of the method.
+//! The Lovász local lemma gives a number of rows at which a covering array is sure to exist. Draw a
+//! random array of that size, and whenever an interaction is uncovered, draw its columns again. Moser
+//! and Tardos showed that this ends in a covering array after few draws. Each round here redraws as
+//! many uncovered interactions as share no column, which is the parallel form of the method.
 
 use crate::control::Control;
 use crate::error::Error;
@@ -20,23 +21,26 @@ pub(super) fn covering_array(
     let mut resamplings = 0;
     loop {
         control.update(|stage| {
-            (stage.rows, stage.resamplings) = (rows.len() as u64, Some(resamplings))
+            stage.rows = rows.len() as u64;
+            stage.resamplings = Some(resamplings);
         })?;
         let uncovered = uncovered(&interactions, &rows, guarantee.separation, control)?;
         if uncovered.is_empty() {
             return Ok(rows);
         }
-        let mut redrawn = vec![false; shape.factor_count()];
+        let mut is_redrawn = vec![false; shape.factor_count()];
         for interaction in uncovered {
             let settings = interactions.ranked(guarantee.strength, interaction.rank as usize);
             let factors = || settings.iter().map(|&setting| shape.factor_of(setting));
-            if factors().any(|factor| redrawn[factor.index()]) {
+            if factors().any(|factor| is_redrawn[factor.index()]) {
                 continue;
             }
             resamplings += 1;
             for factor in factors() {
-                redrawn[factor.index()] = true;
-                (0..rows.len()).for_each(|row| rows.set(row, factor, random.level(shape, factor)));
+                is_redrawn[factor.index()] = true;
+                for row in 0..rows.len() {
+                    rows.set(row, factor, random.level(shape, factor));
+                }
             }
         }
     }

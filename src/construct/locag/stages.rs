@@ -1,9 +1,15 @@
-//! The stages of LocAG, in order.
+//! Runs the stages of LocAG in order. The paper calls the steps of its first stage FS1 to FS4.
+//!
+//! - FS1 builds a covering array of index λ, where λ is the separation that is asked for.
+//! - FS2 computes each fault set's row set, which is the rows that it makes fail.
+//! - FS3 groups the fault sets by the size of their row sets.
+//! - FS4 lists the *non-locating pairs*, whose row sets differ in fewer than λ rows.
+//! - The second stage breeds further rows that separate those pairs.
 
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
-use super::fitness::OpenPairs;
+use super::fitness::NonLocatingPairs;
 use super::{genetic, ipog, lll};
 use crate::control::{Control, StageKind};
 use crate::error::Error;
@@ -14,24 +20,30 @@ use crate::rows::{ClosePair, FaultSets, Partition, RowSets, close_pairs};
 /// more, random rows are added first, which against so many pairs do nearly as well as bred ones.
 const MOST_PAIRS: usize = 10_000_000;
 
-/// Rows on the model's shape that should keep the guarantee.
+/// Builds rows on the model's shape that should keep the guarantee. The caller checks that they do.
 pub(crate) fn locag(spec: &Spec, control: &Control) -> Result<Rows, Error> {
-    Ok(without_spare_copies(&locag_keeping(MOST_PAIRS, spec, control)?, spec.guarantee.separation))
+    let rows = run_stages(spec, MOST_PAIRS, control)?;
+    Ok(without_spare_copies(&rows, spec.guarantee.separation))
 }
 
-/// A test that parts two fault sets does so in each of its copies, so λ copies do all that more can.
+/// Keeps at most λ copies of each row. A row that separates two fault sets does so in each of its
+/// copies, so λ copies do all that more can.
 fn without_spare_copies(rows: &Rows, separation: usize) -> Rows {
-    let (mut kept, mut copies) = (Rows::new(rows.width()), HashMap::new());
+    let mut kept = Rows::new(rows.width());
+    let mut copies_seen = HashMap::new();
     for row in rows.iter() {
-        if *copies.entry(row).and_modify(|copies| *copies += 1).or_insert(1) <= separation {
+        let copies = copies_seen.entry(row).or_insert(0);
+        *copies += 1;
+        if *copies <= separation {
             kept.push(row.iter().copied());
         }
     }
     kept
 }
 
-fn locag_keeping(most_pairs: usize, spec: &Spec, control: &Control) -> Result<Rows, Error> {
-    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+fn run_stages(spec: &Spec, most_pairs: usize, control: &Control) -> Result<Rows, Error> {
+    let shape = spec.model.shape();
+    let guarantee = spec.guarantee;
     let random = &mut Random::new(spec.seed);
     if shape.factor_count() == 0 {
         return Ok(random.rows(shape, guarantee.separation));
@@ -44,59 +56,56 @@ fn locag_keeping(most_pairs: usize, spec: &Spec, control: &Control) -> Result<Ro
         return Ok(rows);
     }
 
-    let mut known = None;
-    let (fault_sets, pairs) = loop {
-        let (fault_sets, sets) = control.stage(StageKind::RowSets, rows.len(), || {
-            let fault_sets =
-                known.take().map_or_else(|| FaultSets::new(shape, guarantee, control), Ok)?;
-            let count = fault_sets.scanned_count() as u64;
-            control.update(|stage| stage.fault_sets = Some(count))?;
-            let sets = RowSets::new(&fault_sets, &rows, control)?;
-            Ok((fault_sets, sets))
-        })?;
-        if let Some(pairs) = non_locating_pairs(&fault_sets, &sets, guarantee, most_pairs, control)?
-        {
-            break (fault_sets, pairs);
+    let mut known_fault_sets = None;
+    loop {
+        let (fault_sets, row_sets) = compute_row_sets(spec, known_fault_sets, &rows, control)?;
+        let pairs = non_locating_pairs(&fault_sets, &row_sets, guarantee, most_pairs, control)?;
+        // The row sets are large, and the second stage does not need them.
+        drop(row_sets);
+        if let Some(pairs) = pairs {
+            add_separating_rows(spec, &fault_sets, &pairs, &mut rows, random, control)?;
+            return Ok(rows);
         }
-        known = Some(fault_sets);
-        control.stage(StageKind::RandomRows, rows.len(), || {
-            let added = rows.len().div_ceil(4);
-            rows.append(&random.rows(shape, added));
-            size::check_grown(spec, rows.len())?;
-            control.update(|stage| {
-                (stage.rows, stage.added_rows) = (rows.len() as u64, Some(added as u64))
-            })
-        })?;
-    };
-
-    control.stage(StageKind::Genetic, rows.len(), || {
-        if pairs.is_empty() {
-            return control
-                .update(|stage| (stage.added_rows, stage.pairs_left) = (Some(0), Some(0)));
-        }
-        let pairs = OpenPairs::new(&fault_sets, &pairs, guarantee, control)?;
-        rows.append(&genetic::separating_rows(shape, &pairs, random, control)?);
-        Ok(size::check_grown(spec, rows.len())?)
-    })?;
-    Ok(rows)
+        known_fault_sets = Some(fault_sets);
+        add_random_rows(spec, &mut rows, random, control)?;
+    }
 }
 
-/// FS3 and FS4. `None` if there are more than `most_pairs`.
+/// FS2. The fault sets do not depend on the rows, so they are listed only if they are not yet known.
+fn compute_row_sets(
+    spec: &Spec,
+    known_fault_sets: Option<FaultSets>,
+    rows: &Rows,
+    control: &Control,
+) -> Result<(FaultSets, RowSets), Error> {
+    control.stage(StageKind::RowSets, rows.len(), || {
+        let fault_sets = match known_fault_sets {
+            Some(fault_sets) => fault_sets,
+            None => FaultSets::new(spec.model.shape(), spec.guarantee, control)?,
+        };
+        let count = fault_sets.scanned_count() as u64;
+        control.update(|stage| stage.fault_sets = Some(count))?;
+        let row_sets = RowSets::new(&fault_sets, rows, control)?;
+        Ok((fault_sets, row_sets))
+    })
+}
+
+/// FS3 and FS4. Returns `None` if there are more than `most_pairs` non-locating pairs.
 fn non_locating_pairs(
     fault_sets: &FaultSets,
-    sets: &RowSets,
+    row_sets: &RowSets,
     guarantee: Guarantee,
     most_pairs: usize,
     control: &Control,
 ) -> Result<Option<Vec<ClosePair>>, Error> {
-    let partition = control.stage(StageKind::Partition, sets.row_count(), || {
-        let partition = Partition::new(fault_sets, sets, control)?;
+    let partition = control.stage(StageKind::Partition, row_sets.row_count(), || {
+        let partition = Partition::new(fault_sets, row_sets, control)?;
         control.update(|stage| stage.partition_sizes = Some(partition.sizes.clone()))?;
         Ok(partition)
     })?;
-    control.stage(StageKind::NonLocatingPairs, sets.row_count(), || {
+    control.stage(StageKind::NonLocatingPairs, row_sets.row_count(), || {
         let mut pairs = Vec::new();
-        let scan = close_pairs(sets, &partition, guarantee.separation, control, |batch| {
+        let scan = close_pairs(row_sets, &partition, guarantee.separation, control, |batch| {
             pairs.extend_from_slice(batch);
             if pairs.len() > most_pairs {
                 ControlFlow::Break(())
@@ -108,6 +117,47 @@ fn non_locating_pairs(
     })
 }
 
+/// Adds a quarter more rows at random, to bring the pairs down to a number that can be listed.
+fn add_random_rows(
+    spec: &Spec,
+    rows: &mut Rows,
+    random: &mut Random,
+    control: &Control,
+) -> Result<(), Error> {
+    control.stage(StageKind::RandomRows, rows.len(), || {
+        let added = rows.len().div_ceil(4);
+        rows.append(&random.rows(spec.model.shape(), added));
+        size::check_grown(spec, rows.len())?;
+        control.update(|stage| {
+            stage.rows = rows.len() as u64;
+            stage.added_rows = Some(added as u64);
+        })
+    })
+}
+
+/// The second stage, which adds rows that separate all of `pairs`.
+fn add_separating_rows(
+    spec: &Spec,
+    fault_sets: &FaultSets,
+    pairs: &[ClosePair],
+    rows: &mut Rows,
+    random: &mut Random,
+    control: &Control,
+) -> Result<(), Error> {
+    control.stage(StageKind::Genetic, rows.len(), || {
+        if pairs.is_empty() {
+            return control.update(|stage| {
+                stage.added_rows = Some(0);
+                stage.pairs_left = Some(0);
+            });
+        }
+        let pairs = NonLocatingPairs::new(fault_sets, pairs, spec.guarantee, control)?;
+        rows.append(&genetic::separating_rows(spec.model.shape(), &pairs, random, control)?);
+        size::check_grown(spec, rows.len())?;
+        Ok(())
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -115,23 +165,27 @@ mod tests {
     use crate::testing::naive;
 
     fn spec(levels: &str, strength: u32, faults: u32, separation: u32, initial: Initial) -> Spec {
-        let request = Request::new().levels(levels).strength(strength).faults(faults);
-        Spec::new(
-            &request.algorithm(crate::Algorithm::Locag).separation(separation).initial(initial),
-        )
-        .unwrap()
+        let request = Request::new()
+            .levels(levels)
+            .strength(strength)
+            .faults(faults)
+            .algorithm(crate::Algorithm::Locag)
+            .separation(separation)
+            .initial(initial);
+        Spec::new(&request).unwrap()
     }
 
     #[test]
     fn both_first_stages_cover_every_interaction() {
         let mut random = Random::new(11);
         for _ in 0..60 {
-            let counts: Vec<String> =
-                (0..1 + random.below(7)).map(|_| (2 + random.below(3)).to_string()).collect();
-            let strength = 1 + random.below(counts.len().min(4)) as u32;
+            let factors = 1 + random.below(7);
+            let level_counts: Vec<String> =
+                (0..factors).map(|_| (2 + random.below(3)).to_string()).collect();
+            let strength = 1 + random.below(factors.min(4)) as u32;
             for initial in [Initial::Ipog, Initial::Lll] {
-                let mut spec =
-                    spec(&counts.join(" "), strength, 1, 1 + random.below(4) as u32, initial);
+                let separation = 1 + random.below(4) as u32;
+                let mut spec = spec(&level_counts.join(" "), strength, 1, separation, initial);
                 spec.guarantee.kind = Kind::Covering;
                 let rows = locag(&spec, &Control::unobserved()).unwrap();
                 assert_eq!(
@@ -180,8 +234,9 @@ mod tests {
 
     #[test]
     fn too_many_pairs_are_thinned_with_random_rows() {
-        let (spec, control) = (spec("3^5", 2, 2, 1, Initial::Ipog), Control::unobserved());
-        let rows = locag_keeping(500, &spec, &control).unwrap();
+        let spec = spec("3^5", 2, 2, 1, Initial::Ipog);
+        let control = Control::unobserved();
+        let rows = run_stages(&spec, 500, &control).unwrap();
         assert_eq!(naive::judge(spec.model.shape(), &rows, spec.guarantee).violations, 0);
         assert!(control.snapshot().stages.iter().any(|stage| stage.name == "random_rows"));
     }
