@@ -1,4 +1,8 @@
-//! The beam search: each kept model is extended by the terms most correlated with its residual.
+//! The beam search for models that explain the measurements with few terms.
+//!
+//! A greedy search would add the term that correlates best with the residual, and could never take a
+//! wrong choice back. This one keeps a *beam* of the best models of each size. Each is extended by the
+//! terms most correlated with its residual, and the best of all those models form the next beam.
 
 use rayon::prelude::*;
 
@@ -7,69 +11,93 @@ use super::terms::{LANES, TermId, Terms};
 use crate::control::Control;
 use crate::error::Error;
 
-/// The models that are kept of each size, and the terms of each kind that each is extended by.
-const WIDTH: usize = 48;
+/// The number of models that are kept of each size.
+const BEAM_WIDTH: usize = 48;
+/// Each model is extended by this many single settings, and by as many pairs.
 const BRANCHES: usize = 40;
 /// Models whose errors differ by less than this share of the variance are one fit, written two ways.
 const SAME_FIT: f64 = 1e-11;
 
-/// A model with one more term. Its residual is not kept, since that is as long as the data.
+/// A model with one more term than its parent. Its residual is not kept, since that is as long as the
+/// data.
 #[derive(Clone)]
 struct Candidate<'a> {
     parent: &'a Fit,
     term: TermId,
-    pairs: usize,
-    /// The share of the variance that it leaves.
-    left: f64,
+    pair_count: usize,
+    /// The share of the variance that the model leaves.
+    unexplained: f64,
     cost: f64,
 }
 
-/// For each number of terms from 0, the best model, and for the last the whole beam. It ends early
-/// at an exact fit. Each pair in a model costs it `price`.
+/// Returns a beam for each number of terms from 0, with the best model first. All beams but the last
+/// are cut down to that model. The search ends at `most_terms`, or earlier at an exact fit. Each pair
+/// in a model adds `pair_penalty` to its cost.
 pub(super) fn search(
     terms: &Terms,
     start: Fit,
-    (most, price): (usize, f64),
+    most_terms: usize,
+    pair_penalty: f64,
     control: &Control,
 ) -> Result<Vec<Vec<Fit>>, Error> {
-    let mut beams = vec![vec![start]];
-    while let Some(kept) = beams.last().filter(|kept| beams.len() <= most && !kept[0].is_exact()) {
-        let candidates = kept.par_chunks(LANES).map(|fits| {
-            let residuals: Vec<&[f64]> = fits.iter().map(|fit| &fit.residual[..]).collect();
-            let mut found = Vec::new();
-            for (parent, best) in fits.iter().zip(terms.best_for(&residuals, BRANCHES, control)?) {
-                control.check()?;
-                found.extend(best.into_iter().filter_map(|term| {
-                    let fit = parent.with(terms, term)?;
-                    let pairs = fit.terms.iter().filter(|&&term| terms.is_pair(term)).count();
-                    Some(Candidate {
-                        parent,
-                        term,
-                        pairs,
-                        left: fit.error / fit.total,
-                        cost: fit.cost(terms, price),
-                    })
-                }));
-            }
-            Ok(found)
-        });
-        let mut candidates = candidates.collect::<Result<Vec<_>, Error>>()?.concat();
-        candidates.sort_by(|a, b| a.left.total_cmp(&b.left));
-        let alike = candidates.chunk_by(|a, b| b.left - a.left <= SAME_FIT);
-        let mut simplest: Vec<_> =
-            alike.filter_map(|alike| alike.iter().min_by_key(|own| own.pairs)).collect();
-        simplest.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        let next: Vec<Fit> = simplest
-            .iter()
-            .take(WIDTH)
-            .filter_map(|own| own.parent.with(terms, own.term))
-            .collect();
-        if next.is_empty() {
+    let mut beams = Vec::new();
+    let mut beam = vec![start];
+    while beams.len() < most_terms && !beam[0].is_exact() {
+        let batches: Vec<Vec<Candidate>> = beam
+            .par_chunks(LANES)
+            .map(|parents| extensions(terms, parents, pair_penalty, control))
+            .collect::<Result<_, Error>>()?;
+        let next_beam = best_distinct(terms, batches.concat());
+        if next_beam.is_empty() {
             break;
         }
-        // Of the smaller models, only the best is needed from here on.
-        beams.iter_mut().for_each(|fits| fits.truncate(1));
-        beams.push(next);
+        beam.truncate(1);
+        beams.push(beam);
+        beam = next_beam;
     }
+    beams.push(beam);
     Ok(beams)
+}
+
+/// Extends each of up to [`LANES`] models by each of the terms most correlated with its residual.
+fn extensions<'a>(
+    terms: &Terms,
+    parents: &'a [Fit],
+    pair_penalty: f64,
+    control: &Control,
+) -> Result<Vec<Candidate<'a>>, Error> {
+    let residuals: Vec<&[f64]> = parents.iter().map(|fit| fit.residual.as_slice()).collect();
+    let best_terms = terms.most_correlated(&residuals, BRANCHES, control)?;
+    let mut candidates = Vec::new();
+    for (parent, parent_terms) in parents.iter().zip(best_terms) {
+        control.check()?;
+        for term in parent_terms {
+            if let Some(fit) = parent.with_term(terms, term) {
+                candidates.push(Candidate {
+                    parent,
+                    term,
+                    pair_count: fit.pair_count(terms),
+                    unexplained: fit.unexplained(),
+                    cost: fit.cost(terms, pair_penalty),
+                });
+            }
+        }
+    }
+    Ok(candidates)
+}
+
+/// The next beam: the candidates with the lowest costs. Of those that are the same fit, only the one
+/// with the fewest pairs takes part, or else they would crowd out all others.
+fn best_distinct(terms: &Terms, mut candidates: Vec<Candidate>) -> Vec<Fit> {
+    candidates.sort_by(|left, right| left.unexplained.total_cmp(&right.unexplained));
+    let mut distinct: Vec<&Candidate> = candidates
+        .chunk_by(|closer, next| next.unexplained - closer.unexplained <= SAME_FIT)
+        .filter_map(|same_fit| same_fit.iter().min_by_key(|candidate| candidate.pair_count))
+        .collect();
+    distinct.sort_by(|left, right| left.cost.total_cmp(&right.cost));
+    distinct
+        .iter()
+        .take(BEAM_WIDTH)
+        .filter_map(|candidate| candidate.parent.with_term(terms, candidate.term))
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! What screening answers.
+//! The result of a screening, and how it is made from the fitted models and their p-values.
 
 use serde::Serialize;
 
@@ -80,14 +80,15 @@ pub struct Effect {
     pub aliases: Vec<Interaction>,
 }
 
+/// All that a screening has computed, before it is put into the user's terms.
 pub(super) struct Findings<'a> {
     pub experiment: &'a Experiment,
     pub terms: &'a Terms<'a>,
-    /// For each number of terms from 0, the best models first.
+    /// For each number of terms from 0, the models that fit most closely, with the best first.
     pub closest: &'a [Vec<Fit>],
-    /// The same among models that pay for their pairs, which are those that were tested.
-    pub beams: &'a [Vec<Fit>],
-    /// For each number of terms from 1 that was tested.
+    /// For each number of terms from 0, the best models when pairs pay a penalty. These were tested.
+    pub penalised: &'a [Vec<Fit>],
+    /// The p-value for each number of terms from 1, as far as testing went.
     pub p_values: &'a [f64],
     /// What the measurements were divided by.
     pub scale: f64,
@@ -96,10 +97,34 @@ pub(super) struct Findings<'a> {
 
 impl Findings<'_> {
     pub fn report(&self) -> Screening {
-        let Self { experiment, beams, p_values, tuning, .. } = *self;
-        let real = p_values.iter().take_while(|&&p_value| p_value <= tuning.alpha).count();
-        let (significant_model, mut warnings) =
-            (self.fitted(&beams[real][0]), experiment.warnings.clone());
+        let experiment = self.experiment;
+        let significant_model = self.describe(&self.penalised[self.significant_size()][0]);
+        Screening {
+            factors: self.ranked_factors(),
+            warnings: self.warnings(&significant_model),
+            significant_model,
+            models: self.closest[1..].iter().rev().map(|beam| self.describe(&beam[0])).collect(),
+            response: experiment.response.clone(),
+            log: experiment.log,
+            measurement_count: experiment.values.len() as u64,
+            missing_count: experiment.missing as u64,
+            alpha: self.tuning.alpha,
+            permutations: self.tuning.permutations as u64,
+        }
+    }
+
+    /// The number of terms in the largest model whose terms are all significant.
+    fn significant_size(&self) -> usize {
+        self.p_values.iter().take_while(|&&p_value| p_value <= self.tuning.alpha).count()
+    }
+
+    /// The p-value for needing so many terms, if that size was tested.
+    fn p_value(&self, size: usize) -> Option<f64> {
+        self.p_values.get(size.checked_sub(1)?).copied()
+    }
+
+    fn warnings(&self, significant_model: &FittedModel) -> Vec<String> {
+        let mut warnings = self.experiment.warnings.clone();
         for term in significant_model.terms.iter().filter(|term| !term.aliases.is_empty()) {
             let aliases = listed(term.aliases.iter().map(Interaction::to_string).collect());
             warnings.push(format!(
@@ -107,42 +132,38 @@ impl Findings<'_> {
                 term.settings
             ));
         }
-        if real > 0 && real + 1 == beams.len() && !beams[real][0].is_exact() {
+        let size = self.significant_size();
+        let is_largest_size = size + 1 == self.penalised.len();
+        if size > 0 && is_largest_size && !self.penalised[size][0].is_exact() {
             warnings.push(format!(
-                "all {real} terms are significant, so more may be; raise `terms` to see them"
+                "all {size} terms are significant, so more may be; raise `terms` to see them"
             ));
         }
-        Screening {
-            factors: self.ranked_factors(real),
-            significant_model,
-            models: self.closest[1..].iter().rev().map(|fits| self.fitted(&fits[0])).collect(),
-            response: experiment.response.clone(),
-            log: experiment.log,
-            measurement_count: experiment.values.len() as u64,
-            missing_count: experiment.missing as u64,
-            alpha: tuning.alpha,
-            permutations: tuning.permutations as u64,
-            warnings,
-        }
+        warnings
     }
 
-    fn p_value(&self, size: usize) -> Option<f64> {
-        self.p_values.get(size.checked_sub(1)?).copied()
-    }
-
-    fn fitted(&self, fit: &Fit) -> FittedModel {
-        let name = |term: &TermId| self.experiment.model.name(&self.terms.settings(*term));
+    /// A fit with the names of its settings, and in the units of the measurements.
+    fn describe(&self, fit: &Fit) -> FittedModel {
+        let name = |term: TermId| self.experiment.model.name(&self.terms.settings(term));
         let coefficients = fit.coefficients();
-        let effect = |((term, coefficient), share): ((&TermId, &f64), f64)| Effect {
-            settings: name(term),
-            effect: coefficient * self.scale,
-            share,
-            aliases: self.terms.aliases(*term).iter().map(name).collect(),
-        };
-        let mut terms: Vec<Effect> =
-            fit.terms.iter().zip(&coefficients[1..]).zip(fit.shares()).map(effect).collect();
-        terms.sort_by(|a, b| b.share.total_cmp(&a.share));
-        FittedModel { r_squared: fit.r_squared(), intercept: coefficients[0] * self.scale, terms }
+        let intercept = coefficients[0];
+        let term_coefficients = &coefficients[1..];
+        let shares = fit.shares();
+        let mut effects = Vec::new();
+        for (index, &term) in fit.terms.iter().enumerate() {
+            effects.push(Effect {
+                settings: name(term),
+                effect: term_coefficients[index] * self.scale,
+                share: shares[index],
+                aliases: self.terms.aliases(term).iter().copied().map(name).collect(),
+            });
+        }
+        effects.sort_by(|left, right| right.share.total_cmp(&left.share));
+        FittedModel {
+            r_squared: fit.r_squared(),
+            intercept: intercept * self.scale,
+            terms: effects,
+        }
     }
 
     fn factors_of(&self, term: TermId) -> impl Iterator<Item = FactorId> {
@@ -150,40 +171,60 @@ impl Findings<'_> {
         self.terms.settings(term).into_iter().map(|setting| shape.factor_of(setting))
     }
 
-    fn ranked_factors(&self, real: usize) -> Vec<RankedFactor> {
-        let model = &self.experiment.model;
-        let mut importance = vec![0.0; model.shape().factor_count()];
-        for largest in [self.closest, self.beams].iter().filter_map(|search| search.last()) {
+    /// Whether there is a tested model with so many terms, and one of them uses the factor.
+    fn is_used_at_size(&self, factor: FactorId, size: usize) -> bool {
+        let Some(beam) = self.penalised.get(size) else {
+            return false;
+        };
+        beam[0].terms.iter().flat_map(|&term| self.factors_of(term)).any(|used| used == factor)
+    }
+
+    /// For each factor, the shares of the terms that use it, as a mean over the largest models. The two
+    /// searches count for half each.
+    fn importances(&self) -> Vec<f64> {
+        let mut importances = vec![0.0; self.experiment.model.shape().factor_count()];
+        for beam in [self.closest, self.penalised].into_iter().filter_map(<[_]>::last) {
             // Beside an exact fit, the others have nothing to say.
-            let largest = if largest[0].is_exact() { &largest[..1] } else { largest };
-            for (&term, share) in largest.iter().flat_map(|fit| fit.terms.iter().zip(fit.shares()))
-            {
-                self.factors_of(term).for_each(|factor| {
-                    importance[factor.index()] += share / (2 * largest.len()) as f64
-                });
+            let fits = if beam[0].is_exact() { &beam[..1] } else { beam };
+            for fit in fits {
+                for (&term, share) in fit.terms.iter().zip(fit.shares()) {
+                    for factor in self.factors_of(term) {
+                        importances[factor.index()] += share / (2 * fits.len()) as f64;
+                    }
+                }
             }
         }
-        let ranked = model.factor_names().enumerate().filter_map(|(index, name)| {
-            let factor = model.varying_id(index)?;
-            let uses = |size: &usize| {
-                self.beams[*size][0]
-                    .terms
-                    .iter()
-                    .any(|&term| self.factors_of(term).any(|own| own == factor))
+        importances
+    }
+
+    fn ranked_factors(&self) -> Vec<RankedFactor> {
+        let model = &self.experiment.model;
+        let significant_size = self.significant_size();
+        let importances = self.importances();
+        let mut ranked = Vec::new();
+        for (index, name) in model.factor_names().enumerate() {
+            let Some(factor) = model.varying_id(index) else {
+                continue;
             };
-            let since = (1..=real).rev().take_while(uses).last();
-            let next = Some(real + 1).filter(|size| *size < self.beams.len() && uses(size));
-            let p_value = since.or(next).and_then(|size| self.p_value(size));
-            Some(RankedFactor {
+            // A significant factor gets the p-value of the size from which every model has used it.
+            // Any other gets one only if the first model that is not significant uses it.
+            let is_used = |size: &usize| self.is_used_at_size(factor, *size);
+            let used_since = (1..=significant_size).rev().take_while(is_used).last();
+            let p_value = match used_since {
+                Some(size) => self.p_value(size),
+                None if is_used(&(significant_size + 1)) => self.p_value(significant_size + 1),
+                None => None,
+            };
+            ranked.push(RankedFactor {
                 name: name.to_owned(),
-                significant: since.is_some(),
+                significant: used_since.is_some(),
                 p_value,
-                importance: importance[factor.index()],
-            })
-        });
-        let mut ranked: Vec<RankedFactor> = ranked.collect();
-        ranked.sort_by(|a, b| {
-            b.significant.cmp(&a.significant).then(b.importance.total_cmp(&a.importance))
+                importance: importances[factor.index()],
+            });
+        }
+        ranked.sort_by(|left, right| {
+            let by_significance = right.significant.cmp(&left.significant);
+            by_significance.then(right.importance.total_cmp(&left.importance))
         });
         ranked
     }

@@ -1,8 +1,14 @@
 //! The terms that a model can use, and their correlations with residuals.
 //!
-//! A term is 1 in the rows that have its one or two settings. The terms on one pair of factors
-//! share no row, so a single pass over the rows sums a residual for all of them; and the pass serves
-//! a whole vector of residuals at once.
+//! A term is a column of the regression: it is 1 in the rows that have its one or two settings, and 0
+//! in the others. Its correlation with a residual comes from the sum of the residual over those rows.
+//! The terms on one pair of factors share no row, so a single pass over the rows gives the sums for all
+//! of them. With SIMD, that pass serves several residuals at once, one in each lane.
+//!
+//! Two terms are *aliases* if they have the same rows, or exactly the opposite rows. The measurements
+//! cannot tell them apart, so only the first of them is offered to models.
+
+use std::ops::Range;
 
 use fearless_simd::dispatch;
 use rustc_hash::FxHashMap;
@@ -12,19 +18,38 @@ use crate::error::Error;
 use crate::model::{FactorId, LevelId, Random, Rows, Shape};
 use crate::rows::Settings;
 
-/// Residuals that are correlated in one pass.
+/// The number of residuals that are correlated in one pass.
 pub(super) const LANES: usize = 16;
+/// The most aliases that are remembered for one term.
 const MOST_ALIASES: usize = 20;
 
+/// Terms are numbered block by block, so all single settings come before all pairs.
 pub(super) type TermId = usize;
-type Aliases = FxHashMap<TermId, Vec<TermId>>;
+/// One number for each of the residuals in a pass.
+type Lanes = [f32; LANES];
 
-/// The terms on one factor, or on two. Single factors come first.
+/// The terms on one factor, or on two.
 struct Block {
+    /// A block on one factor has that factor twice.
     factors: [FactorId; 2],
-    /// What a level of the first factor adds to a term's id: 0 if there is just one factor.
+    /// What a level of the first factor adds to a term's id. It is 0 if there is just one factor.
     stride: usize,
-    terms: std::ops::Range<TermId>,
+    terms: Range<TermId>,
+}
+
+/// A summary of the rows that have a term.
+#[derive(Clone, Copy, Default)]
+struct RowSummary {
+    count: usize,
+    /// The XOR of a random key for each of the rows, by which sets of rows are compared.
+    fingerprint: u64,
+}
+
+#[derive(Clone, Copy)]
+struct ScoredTerm {
+    term: TermId,
+    /// The square of its correlation with a residual, up to a factor that all terms share.
+    score: f32,
 }
 
 pub(super) struct Terms<'a> {
@@ -33,90 +58,118 @@ pub(super) struct Terms<'a> {
     columns: Vec<Vec<u16>>,
     row_count: usize,
     blocks: Vec<Block>,
-    /// For each term, one over its centred square norm; or 0 if it is constant or an alias.
+    /// For each term, one over the square norm of its centred column. A term that is constant, or an
+    /// alias of an earlier one, has a weight of 0, so that it is never chosen.
     weights: Vec<f32>,
-    /// For a term, later ones that have just its rows or just the others.
-    aliases: Aliases,
+    /// For a term, the later ones that are its aliases.
+    aliases: FxHashMap<TermId, Vec<TermId>>,
+}
+
+/// A block for each factor, and then one for each pair of factors.
+fn list_blocks(shape: &Shape) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    let mut next_term = 0;
+    let mut add_block = |factors: [FactorId; 2], stride: usize, term_count: usize| {
+        blocks.push(Block { factors, stride, terms: next_term..next_term + term_count });
+        next_term += term_count;
+    };
+    for factor in shape.factors() {
+        add_block([factor, factor], 0, shape.level_count(factor));
+    }
+    for first in shape.factors() {
+        for second in shape.factors().skip(first.index() + 1) {
+            let stride = shape.level_count(second);
+            add_block([first, second], stride, shape.level_count(first) * stride);
+        }
+    }
+    blocks
 }
 
 impl<'a> Terms<'a> {
     pub fn new(shape: &'a Shape, rows: &Rows, control: &Control) -> Result<Self, Error> {
-        let pairs =
-            shape.factors().flat_map(|a| shape.factors().skip(a.index() + 1).map(move |b| [a, b]));
-        let (mut blocks, mut count) = (Vec::new(), 0);
-        for factors @ [first, second] in shape.factors().map(|factor| [factor; 2]).chain(pairs) {
-            let stride = if first == second { 0 } else { shape.level_count(second) };
-            let size = shape.level_count(first) * stride.max(1);
-            blocks.push(Block { factors, stride, terms: count..count + size });
-            count += size;
-        }
         let column = |factor: FactorId| rows.iter().map(|row| row[factor.index()].0).collect();
-        let columns = shape.factors().map(column).collect();
         let mut terms = Self {
             shape,
-            columns,
+            columns: shape.factors().map(column).collect(),
             row_count: rows.len(),
-            blocks,
+            blocks: list_blocks(shape),
             weights: Vec::new(),
             aliases: FxHashMap::default(),
         };
-        (terms.weights, terms.aliases) = terms.weigh(control)?;
+        terms.find_weights_and_aliases(control)?;
         Ok(terms)
     }
 
-    /// Sets of rows are compared by the XOR of a random key for each row.
-    fn weigh(&self, control: &Control) -> Result<(Vec<f32>, Aliases), Error> {
+    fn find_weights_and_aliases(&mut self, control: &Control) -> Result<(), Error> {
         let mut random = Random::new(0);
-        let keys: Vec<u64> = (0..self.row_count).map(|_| random.word()).collect();
-        let all = keys.iter().fold(0, |all, key| all ^ key);
-        let (mut weights, mut first_with) = (Vec::new(), FxHashMap::default());
-        let mut aliases: Aliases = FxHashMap::default();
+        let row_keys: Vec<u64> = (0..self.row_count).map(|_| random.word()).collect();
+        let all_rows = row_keys.iter().fold(0, |fingerprint, key| fingerprint ^ key);
+        let mut first_term_with = FxHashMap::default();
         for block in &self.blocks {
             control.check()?;
-            let mut sums = vec![(0, 0); block.terms.len()];
-            for (place, key) in self.places(block).zip(&keys) {
-                sums[place] = (sums[place].0 + 1, sums[place].1 ^ key);
-            }
-            for (term, (rows, key)) in block.terms.clone().zip(sums) {
-                let varies = 0 < rows && rows < self.row_count;
-                let first = varies.then(|| *first_with.entry(key.min(key ^ all)).or_insert(term));
-                let norm = (rows * (self.row_count - rows)) as f32 / self.row_count as f32;
-                weights.push(if first == Some(term) { 1.0 / norm } else { 0.0 });
-                // The other level of the same factor is no news.
-                if let Some(first) = first.filter(|first| !block.terms.contains(first)) {
-                    let known = aliases.entry(first).or_default();
-                    known.extend((known.len() < MOST_ALIASES).then_some(term));
+            for (term, rows) in block.terms.clone().zip(self.summarise_rows(block, &row_keys)) {
+                if rows.count == 0 || rows.count == self.row_count {
+                    self.weights.push(0.0);
+                    continue;
+                }
+                // A set of rows and its complement get the same fingerprint.
+                let fingerprint = rows.fingerprint.min(rows.fingerprint ^ all_rows);
+                let first_term = *first_term_with.entry(fingerprint).or_insert(term);
+                if first_term == term {
+                    let other_rows = self.row_count - rows.count;
+                    let square_norm = (rows.count * other_rows) as f32 / self.row_count as f32;
+                    self.weights.push(1.0 / square_norm);
+                    continue;
+                }
+                self.weights.push(0.0);
+                // An alias within a block, such as the other level of a factor, is not worth reporting.
+                if !block.terms.contains(&first_term) {
+                    let aliases = self.aliases.entry(first_term).or_default();
+                    if aliases.len() < MOST_ALIASES {
+                        aliases.push(term);
+                    }
                 }
             }
         }
-        Ok((weights, aliases))
+        Ok(())
     }
 
-    /// For each row, the place in the block of the term that it has.
+    /// For each term of a block, a summary of the rows that have it.
+    fn summarise_rows(&self, block: &Block, row_keys: &[u64]) -> Vec<RowSummary> {
+        let mut summaries = vec![RowSummary::default(); block.terms.len()];
+        for (offset, key) in self.term_offsets(block).zip(row_keys) {
+            summaries[offset].count += 1;
+            summaries[offset].fingerprint ^= key;
+        }
+        summaries
+    }
+
+    /// Each row has exactly one term of a block. This gives that term's offset in the block, row by row.
     #[inline(always)]
-    fn places(&self, block: &Block) -> impl Iterator<Item = usize> {
-        let ([first, second], stride) =
-            (block.factors.map(|factor| &self.columns[factor.index()]), block.stride);
-        first
-            .iter()
-            .zip(second)
-            .map(move |(&first, &second)| usize::from(first) * stride + usize::from(second))
+    fn term_offsets(&self, block: &Block) -> impl Iterator<Item = usize> {
+        let first_column = &self.columns[block.factors[0].index()];
+        let second_column = &self.columns[block.factors[1].index()];
+        let stride = block.stride;
+        let levels = first_column.iter().zip(second_column);
+        levels.map(move |(&first, &second)| usize::from(first) * stride + usize::from(second))
     }
 
-    fn block(&self, term: TermId) -> &Block {
+    fn block_of(&self, term: TermId) -> &Block {
         &self.blocks[self.blocks.partition_point(|block| block.terms.end <= term)]
     }
 
     pub fn settings(&self, term: TermId) -> Settings {
-        let Block { factors: [first, second], stride, terms } = self.block(term);
-        let setting =
-            |factor: &FactorId, level: usize| self.shape.setting(*factor, LevelId(level as u16));
-        match (term - terms.start, *stride) {
-            (place, 0) => Settings::from_iter([setting(first, place)]),
-            (place, stride) => Settings::from_iter([
-                setting(first, place / stride),
-                setting(second, place % stride),
-            ]),
+        let block = self.block_of(term);
+        let [first, second] = block.factors;
+        let offset = term - block.terms.start;
+        let setting = |factor, level: usize| self.shape.setting(factor, LevelId(level as u16));
+        if first == second {
+            Settings::from_iter([setting(first, offset)])
+        } else {
+            Settings::from_iter([
+                setting(first, offset / block.stride),
+                setting(second, offset % block.stride),
+            ])
         }
     }
 
@@ -126,7 +179,7 @@ impl<'a> Terms<'a> {
 
     /// Pairs far outnumber single settings, so the best of them fits better by luck alone. This is
     /// that head start in the logarithm of the error, as in an information criterion.
-    pub fn price_of_a_pair(&self) -> f64 {
+    pub fn pair_penalty(&self) -> f64 {
         let (singles, pairs) = self.weights.split_at(self.shape.setting_count());
         let usable =
             |weights: &[f32]| weights.iter().filter(|&&weight| weight > 0.0).count().max(1) as f64;
@@ -139,69 +192,109 @@ impl<'a> Terms<'a> {
 
     /// A term's value in each row.
     pub fn column(&self, term: TermId) -> Vec<f64> {
-        let block = self.block(term);
-        self.places(block)
-            .map(|place| f64::from(u8::from(block.terms.start + place == term)))
+        let block = self.block_of(term);
+        let term_offset = term - block.terms.start;
+        self.term_offsets(block)
+            .map(|offset| if offset == term_offset { 1.0 } else { 0.0 })
             .collect()
     }
 
-    /// For each of up to [`LANES`] centred residuals, the `most` single settings that correlate best
-    /// with it, and as many pairs.
-    pub fn best_for(
+    /// For each of up to [`LANES`] centred residuals, the `count` single settings that correlate best
+    /// with it, and then as many pairs.
+    pub fn most_correlated(
         &self,
         residuals: &[&[f64]],
-        most: usize,
+        count: usize,
         control: &Control,
     ) -> Result<Vec<Vec<TermId>>, Error> {
         control.check()?;
-        let mut rows = vec![[0f32; LANES]; self.row_count];
+        let residuals_by_row = self.interleave(residuals);
+        let (single_blocks, pair_blocks) = self.blocks.split_at(self.shape.factor_count());
+        let best_singles = self.best_in_blocks(single_blocks, &residuals_by_row, count, control);
+        let best_pairs = self.best_in_blocks(pair_blocks, &residuals_by_row, count, control);
+
+        let mut best_terms = Vec::with_capacity(residuals.len());
+        for (singles, pairs) in best_singles.iter().zip(&best_pairs).take(residuals.len()) {
+            best_terms.push(singles.iter().chain(pairs).map(|scored| scored.term).collect());
+        }
+        Ok(best_terms)
+    }
+
+    /// Gives each residual a lane. Each is scaled to at most 1, so that it fits the range of an `f32`.
+    fn interleave(&self, residuals: &[&[f64]]) -> Vec<Lanes> {
+        let mut residuals_by_row = vec![[0.0; LANES]; self.row_count];
         for (lane, residual) in residuals.iter().enumerate() {
             let largest =
                 residual.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
-            rows.iter_mut()
-                .zip(*residual)
-                .for_each(|(row, value)| row[lane] = (value / largest) as f32);
+            for (row, value) in residuals_by_row.iter_mut().zip(*residual) {
+                row[lane] = (value / largest) as f32;
+            }
         }
-        let (singles, pairs) = self.blocks.split_at(self.shape.factor_count());
-        let [singles, pairs] =
-            [singles, pairs].map(|blocks| self.best_in(blocks, &rows, most, control));
-        let lanes = singles.into_iter().zip(pairs).take(residuals.len());
-        Ok(lanes
-            .map(|(singles, pairs)| {
-                singles.into_iter().chain(pairs).map(|(_, term)| term).collect()
-            })
-            .collect())
+        residuals_by_row
     }
 
-    /// For each lane, the best terms of some blocks, after their scores.
-    fn best_in(
+    /// For each lane, the `count` terms of these blocks with the highest scores, from the best down.
+    fn best_in_blocks(
         &self,
         blocks: &[Block],
-        rows: &[[f32; LANES]],
-        most: usize,
+        residuals_by_row: &[Lanes],
+        count: usize,
         control: &Control,
-    ) -> Vec<Vec<(f32, TermId)>> {
-        let mut best: Vec<Vec<(f32, TermId)>> = vec![Vec::new(); LANES];
-        // The score that a term must beat in each lane.
-        let (mut bars, mut sums) = ([0f32; LANES], Vec::new());
-        dispatch!(control.vector_path, _simd => for block in blocks {
+    ) -> Vec<Vec<ScoredTerm>> {
+        // The scan is inlined into each vector path, where the compiler vectorises it over the lanes.
+        dispatch!(control.vector_path, _simd => self.scan_blocks(blocks, residuals_by_row, count))
+    }
+
+    #[inline(always)]
+    fn scan_blocks(
+        &self,
+        blocks: &[Block],
+        residuals_by_row: &[Lanes],
+        count: usize,
+    ) -> Vec<Vec<ScoredTerm>> {
+        let mut best: Vec<Vec<ScoredTerm>> = vec![Vec::new(); LANES];
+        let mut scores_to_beat: Lanes = [0.0; LANES];
+        let mut sums: Vec<Lanes> = Vec::new();
+        for block in blocks {
             sums.clear();
-            sums.resize(block.terms.len(), [0f32; LANES]);
-            for (place, row) in self.places(block).zip(rows) {
-                sums[place] = std::array::from_fn(|lane| sums[place][lane] + row[lane]);
+            sums.resize(block.terms.len(), [0.0; LANES]);
+            for (offset, row) in self.term_offsets(block).zip(residuals_by_row) {
+                sums[offset] = std::array::from_fn(|lane| sums[offset][lane] + row[lane]);
             }
             for (term, sum) in block.terms.clone().zip(&sums) {
-                let scores: [f32; LANES] = std::array::from_fn(|lane| sum[lane] * sum[lane] * self.weights[term]);
-                if !scores.iter().zip(&bars).fold(false, |any, (score, bar)| any | (score > bar)) {
+                let weight = self.weights[term];
+                let scores: Lanes = std::array::from_fn(|lane| sum[lane] * sum[lane] * weight);
+                if !any_lane_is_higher(&scores, &scores_to_beat) {
                     continue;
                 }
-                for ((best, bar), score) in best.iter_mut().zip(&mut bars).zip(scores).filter(|((_, bar), score)| *score > **bar) {
-                    best.insert(best.partition_point(|(other, _)| *other >= score), (score, term));
-                    best.truncate(most);
-                    *bar = best.get(most - 1).map_or(0.0, |(score, _)| *score);
+                for lane in 0..LANES {
+                    if scores[lane] > scores_to_beat[lane] {
+                        let contender = ScoredTerm { term, score: scores[lane] };
+                        scores_to_beat[lane] = insert_among_best(&mut best[lane], contender, count);
+                    }
                 }
             }
-        });
+        }
         best
     }
+}
+
+/// This runs for every term, and has no early exit so that it becomes one comparison of vectors.
+#[inline(always)]
+fn any_lane_is_higher(scores: &Lanes, scores_to_beat: &Lanes) -> bool {
+    let mut is_higher = false;
+    for (score, score_to_beat) in scores.iter().zip(scores_to_beat) {
+        is_higher |= score > score_to_beat;
+    }
+    is_higher
+}
+
+/// Puts a term into a list that is sorted from the best down, and keeps the first `count`. Returns the
+/// score that the next term has to beat.
+#[inline(always)]
+fn insert_among_best(best: &mut Vec<ScoredTerm>, scored: ScoredTerm, count: usize) -> f32 {
+    let position = best.partition_point(|other| other.score >= scored.score);
+    best.insert(position, scored);
+    best.truncate(count);
+    best.get(count - 1).map_or(0.0, |last| last.score)
 }
