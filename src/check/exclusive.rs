@@ -7,21 +7,23 @@ use crate::error::Error;
 use crate::model::{Setting, Shape};
 use crate::solve::Oracle;
 
-/// Each interaction has one or two settings, which ascend.
+/// Whether each interaction is valid, and no valid test has two of them. Each must have one or two
+/// settings, in ascending order.
 pub(crate) fn are_exclusive(
     shape: &Shape,
     interactions: &[Vec<Setting>],
     oracle: &Oracle,
     control: &Control,
 ) -> Result<bool, Error> {
-    for (place, own) in interactions.iter().enumerate() {
+    for (index, interaction) in interactions.iter().enumerate() {
         control.check()?;
-        let is_one = own.len() == 1 || shape.factor_of(own[0]) != shape.factor_of(own[1]);
-        if !is_one || !oracle.census.is_valid(own) {
+        let is_well_formed = interaction.len() == 1
+            || shape.factor_of(interaction[0]) != shape.factor_of(interaction[1]);
+        if !is_well_formed || !oracle.census.is_valid(interaction) {
             return Ok(false);
         }
-        for other in &interactions[..place] {
-            if oracle.allows_both(shape, [own, other], control)? {
+        for earlier in &interactions[..index] {
+            if oracle.allows_both(shape, [interaction, earlier], control)? {
                 return Ok(false);
             }
         }

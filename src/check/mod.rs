@@ -3,23 +3,23 @@
 //! It is given the finished rows and nothing else. It may import `rows`, `solve`, `control` and
 //! `model`, and never `near`: a search exploits any blind spot of its own scan, so a suite is
 //! trusted because a second method agrees.
+//!
+//! `verify` is the entry point. It chooses among the methods in the other files.
 
 mod coverage;
-mod covers;
 mod detecting;
-mod every_test;
 mod exclusive;
+mod exhaustive;
+mod located;
 mod one_fault;
+mod pair_growth;
+mod parallel;
 mod several_faults;
-mod share;
 mod symmetry;
-mod tasks;
 mod validity;
 mod verdict;
 mod verify;
 
-#[cfg(test)]
-mod rule_tests;
 #[cfg(test)]
 mod tests;
 

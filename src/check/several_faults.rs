@@ -1,32 +1,51 @@
-//! The final check for several faults without a table: it meets every fault set, but holds few.
+//! The final check for several faults without a table. It visits every fault set, but holds only a
+//! few in memory at a time.
 //!
-//! Deal the rows into R + j hands, where R = λ − 1. Two fault sets that differ in at most R rows
-//! agree on some j whole hands, so there is a pass for each choice of j. A pass sorts the
-//! interactions by their *pattern* on its rows. The sets whose patterns begin alike are then a few
-//! products of ranges in that order, which are split row by row until they fit a small hash table.
+//! Deal the rows in turn into R + j *groups*, where R = λ − 1. Two fault sets that differ in at most
+//! R rows agree on some j whole groups, so there is a pass for each choice of j groups. A pass sorts
+//! the interactions by their *pattern*: which of the pass's rows they are in. The fault sets whose
+//! patterns begin alike are then a few products of ranges in that order. These are split row by row
+//! until they fit a small hash table, and sets with equal patterns are compared on all rows.
 //!
-//! It shares no code, no data and no argument with the search's scan.
+//! It shares no scanning code, no data and no argument with the search's scan.
 
 use arrayvec::ArrayVec;
 
-use super::tasks::{Counter, first_finding};
+use super::parallel::{Counter, first_finding};
 use super::verdict::MOST_WITNESSES;
+use crate::bits::{intersection, set_of};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, Rows, Setting, Shape, are_nested, size};
 use crate::rows::{FaultSet, MOST_FAULTS, NearPair, Settings};
 
-/// The most fault sets in one hash table, which then stays in the second cache.
+/// The most fault sets in one hash table, which then stays in the L2 cache.
 const BUCKET_SETS: u64 = 1 << 16;
+/// A large pass is split into at least about this many tasks.
 const TASKS: u64 = 256;
 /// With more comparisons than this for each set of a full bucket, the rows are too alike.
 const MOST_COMPARISONS: u64 = 500 * BUCKET_SETS;
 
-/// A fault set, as places in the sorted list. A smaller one repeats its last member.
+/// A fault set, as indices into a pass's sorted interactions. One with fewer members than the
+/// array holds repeats its last.
 type Set = [u32; MOST_FAULTS];
-/// The sets that take one member from each of these ranges, in ascending order. Two ranges are
-/// the same or share nothing.
-type Product = ArrayVec<(u32, u32), MOST_FAULTS>;
+
+/// The indices `start..end` of a pass's sorted interactions. Unlike a `Range`, it can be copied and ordered.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+/// The fault sets that take one member from each of these spans, in ascending order. Any two of the
+/// spans are the same or share nothing.
+type Product = ArrayVec<Span, MOST_FAULTS>;
+
+/// An interaction, which may be a member of a fault set, with its rows.
+struct Member {
+    settings: Settings,
+    rows: Vec<u64>,
+}
 
 pub(super) enum Finding {
     Violations(Vec<NearPair>),
@@ -41,17 +60,18 @@ pub(super) fn check(
     guarantee: Guarantee,
     control: &Control,
 ) -> Result<Option<Finding>, Error> {
-    let members = members(shape, rows, guarantee.strength, control)?;
-    let (hands, passes) = passes(shape, guarantee, rows.len());
-    let counter = Counter::new(size::scan_entries(shape, guarantee) * passes.len() as f64, control);
-    for held in passes {
-        let kept: Vec<usize> =
-            (0..rows.len()).filter(|row| held >> (row % hands) & 1 == 1).collect();
-        let pass = Pass::new(&members, &kept, guarantee.separation, &counter)?;
-        let all = (1..=guarantee.faults)
-            .map(|count| std::iter::repeat_n((0, members.len() as u32), count).collect());
-        let (mut tasks, all) = (Vec::new(), Bucket { row: 0, products: all.collect() });
-        pass.split((all.sets() / TASKS).max(BUCKET_SETS), all, |bucket| {
+    let members = all_members(shape, rows, guarantee.strength, control)?;
+    let plan = Plan::cheapest(shape, guarantee, rows.len());
+    let counter =
+        Counter::new(size::scan_entries(shape, guarantee) * plan.passes.len() as f64, control);
+    for groups in plan.passes {
+        let pass_rows: Vec<usize> =
+            (0..rows.len()).filter(|row| groups >> (row % plan.group_count) & 1 == 1).collect();
+        let pass = Pass::new(&members, &pass_rows, guarantee.separation, &counter)?;
+        let everything = Bucket::of_all_sets(members.len(), guarantee.faults);
+        let task_sets = (everything.set_count() / TASKS).max(BUCKET_SETS);
+        let mut tasks = Vec::new();
+        pass.split(task_sets, everything, |bucket| {
             tasks.push(bucket);
             Ok(None)
         })?;
@@ -65,58 +85,82 @@ pub(super) fn check(
     Ok(None)
 }
 
-/// Every interaction of up to `strength` factors, with its rows.
-fn members(
+/// Every interaction of up to `strength` factors, the smallest first.
+fn all_members(
     shape: &Shape,
     rows: &Rows,
     strength: usize,
     control: &Control,
-) -> Result<Vec<(Settings, Vec<u64>)>, Error> {
+) -> Result<Vec<Member>, Error> {
     let mut members = Vec::new();
     for setting in (0..shape.setting_count() as u16).map(Setting) {
-        let mut column = vec![0; rows.len().div_ceil(64)];
-        for (index, row) in rows.iter().enumerate() {
-            column[index / 64] |= u64::from(shape.covers(row, &[setting])) << (index % 64);
-        }
-        members.push((Settings::from_iter([setting]), column));
+        let covering = (0..rows.len()).filter(|&row| shape.covers(rows.row(row), &[setting]));
+        members.push(Member {
+            settings: Settings::from_iter([setting]),
+            rows: set_of(rows.len(), covering),
+        });
     }
-    let mut next = 0;
-    while let Some((settings, rows)) =
-        members.get(next).filter(|(own, _)| own.len() < strength).cloned()
-    {
+    // The list is its own queue: each member in turn is extended by each setting of a later factor.
+    let mut parent = 0;
+    while parent < members.len() && members[parent].settings.len() < strength {
         control.check()?;
-        let later = shape.settings(shape.factor_of(settings[settings.len() - 1])).end;
-        for setting in later..shape.setting_count() {
-            let shared = rows.iter().zip(&members[setting].1).map(|(a, b)| a & b).collect();
-            members.push((
-                settings.iter().copied().chain([Setting(setting as u16)]).collect(),
-                shared,
-            ));
+        let prefix = members[parent].settings.clone();
+        let next_factor = shape.settings(shape.factor_of(prefix[prefix.len() - 1])).end;
+        for setting in next_factor..shape.setting_count() {
+            let mut settings = prefix.clone();
+            settings.push(Setting(setting as u16));
+            let rows = intersection(&members[parent].rows, &members[setting].rows);
+            members.push(Member { settings, rows });
         }
-        next += 1;
+        parent += 1;
     }
     Ok(members)
 }
 
-/// The number of hands, and for each pass a mask of those that it holds. More hands mean more
-/// passes, but longer patterns, on which fewer sets that differ in one member agree by chance.
-fn passes(shape: &Shape, guarantee: Guarantee, rows: usize) -> (usize, Vec<u32>) {
-    let Guarantee { strength, faults, separation, .. } = guarantee;
-    let share = 1.0 / size::largest_block(shape, strength);
-    let agreeing = 1.0 - 2.0 * share * size::power(1.0 - share, faults as u64);
-    let plan = |held: usize| {
-        let hands = separation - 1 + held;
-        let masks: Vec<u32> =
-            (0..1u32 << hands).filter(|mask| mask.count_ones() as usize == held).collect();
-        let alike = faults as f64
-            * size::interactions(shape, strength)
-            * size::power(agreeing, (rows * held / hands) as u64);
-        (masks.len() as f64 * (1.0 + alike), (hands, masks))
-    };
-    (2..=4).map(plan).fold(plan(1), |best, other| if other.0 < best.0 { other } else { best }).1
+/// How the rows are dealt into groups.
+struct Plan {
+    group_count: usize,
+    /// For each pass, a mask of the groups that it looks at.
+    passes: Vec<u32>,
+    /// An estimate of the work for each fault set.
+    cost: f64,
 }
 
-/// The sets whose patterns are the same before `row`.
+impl Plan {
+    /// More groups mean more passes, but longer patterns, on which fewer sets that differ in one
+    /// member agree by chance.
+    fn cheapest(shape: &Shape, guarantee: Guarantee, row_count: usize) -> Self {
+        let mut best = Self::new(shape, guarantee, row_count, 1);
+        for groups_per_pass in 2..=4 {
+            let plan = Self::new(shape, guarantee, row_count, groups_per_pass);
+            if plan.cost < best.cost {
+                best = plan;
+            }
+        }
+        best
+    }
+
+    fn new(shape: &Shape, guarantee: Guarantee, row_count: usize, groups_per_pass: usize) -> Self {
+        let Guarantee { strength, faults, separation, .. } = guarantee;
+        let group_count = separation - 1 + groups_per_pass;
+        let passes: Vec<u32> = (0..1u32 << group_count)
+            .filter(|mask| mask.count_ones() as usize == groups_per_pass)
+            .collect();
+        // These are the chances that a random row covers an interaction, and that two sets which
+        // differ in one member agree on it.
+        let cover_chance = 1.0 / size::largest_block(shape, strength);
+        let agree_chance =
+            1.0 - 2.0 * cover_chance * size::power(1.0 - cover_chance, faults as u64);
+        let pattern_length = row_count * groups_per_pass / group_count;
+        let sets_alike = faults as f64
+            * size::interactions(shape, strength)
+            * size::power(agree_chance, pattern_length as u64);
+        let cost = passes.len() as f64 * (1.0 + sets_alike);
+        Self { group_count, passes, cost }
+    }
+}
+
+/// Fault sets whose patterns are the same before `row`.
 #[derive(Clone)]
 struct Bucket {
     row: usize,
@@ -124,63 +168,86 @@ struct Bucket {
 }
 
 impl Bucket {
-    fn sets(&self) -> u64 {
+    /// Every set of 1 to `faults` members.
+    fn of_all_sets(member_count: usize, faults: usize) -> Self {
+        let every_member = Span { start: 0, end: member_count as u32 };
+        let products = (1..=faults).map(|size| std::iter::repeat_n(every_member, size).collect());
+        Self { row: 0, products: products.collect() }
+    }
+
+    fn set_count(&self) -> u64 {
         self.products.iter().map(sets_in).sum()
     }
 }
 
+/// The number of fault sets in a product. A span of n members that occurs k times gives n choose k.
 fn sets_in(product: &Product) -> u64 {
-    let choices = |same: &[(u32, u32)]| {
-        let length = u64::from(same[0].1 - same[0].0);
-        (0..same.len() as u64)
+    let choices = |copies: &[Span]| {
+        let length = u64::from(copies[0].end - copies[0].start);
+        (0..copies.len() as u64)
             .fold(1, |ways, taken| ways * length.saturating_sub(taken) / (taken + 1))
     };
-    product.chunk_by(|a, b| a == b).map(choices).product()
+    product.chunk_by(|left, right| left == right).map(choices).product()
 }
 
 struct Pass<'a> {
-    /// In the order of their patterns.
-    members: Vec<&'a (Settings, Vec<u64>)>,
-    /// Each `width` words, with the first row in the highest bit.
+    /// The interactions, in the order of their patterns.
+    members: Vec<&'a Member>,
+    /// Their patterns, of `pattern_words` words each, with the first row in the highest bit.
     patterns: Vec<u64>,
-    width: usize,
+    pattern_words: usize,
+    /// The number of rows in a pattern.
     row_count: usize,
     separation: usize,
     counter: &'a Counter<'a>,
 }
 
+/// Which of `pass_rows` are in `rows`. The first is in the highest bit, so that patterns sort row by row.
+fn pattern(rows: &[u64], pass_rows: &[usize]) -> Vec<u64> {
+    let mut pattern = vec![0; pass_rows.len().div_ceil(64)];
+    for (word, word_rows) in pattern.iter_mut().zip(pass_rows.chunks(64)) {
+        for (&row, bit) in word_rows.iter().zip((0..64).rev()) {
+            *word |= (rows[row / 64] >> (row % 64) & 1) << bit;
+        }
+    }
+    pattern
+}
+
 impl<'a> Pass<'a> {
     fn new(
-        members: &'a [(Settings, Vec<u64>)],
-        kept: &[usize],
+        members: &'a [Member],
+        pass_rows: &[usize],
         separation: usize,
         counter: &'a Counter<'a>,
     ) -> Result<Self, Error> {
         let mut sorted = Vec::new();
         for member in members {
             counter.control.check()?;
-            let has = |row: usize| member.1[row / 64] >> (row % 64) & 1;
-            let word = |rows: &[usize]| {
-                rows.iter().zip((0..64).rev()).map(|(&row, bit)| has(row) << bit).sum()
-            };
-            sorted.push((kept.chunks(64).map(word).collect::<Vec<u64>>(), member));
+            sorted.push((pattern(&member.rows, pass_rows), member));
         }
-        sorted.sort_by(|a, b| a.0.cmp(&b.0));
+        sorted.sort_by(|(left, _), (right, _)| left.cmp(right));
         let (patterns, members): (Vec<_>, _) = sorted.into_iter().unzip();
-        let (width, row_count) = (kept.len().div_ceil(64), kept.len());
-        Ok(Self { members, patterns: patterns.concat(), width, row_count, separation, counter })
+        Ok(Self {
+            members,
+            patterns: patterns.concat(),
+            pattern_words: pass_rows.len().div_ceil(64),
+            row_count: pass_rows.len(),
+            separation,
+            counter,
+        })
     }
 
-    /// Hands on the parts of a bucket that have at most `most` sets, or no row left to split by.
+    /// Splits a bucket into parts that have at most `most_sets` sets, or no row left to split by.
+    /// It hands each to `visit`, until that finds something.
     fn split(
         &self,
-        most: u64,
+        most_sets: u64,
         bucket: Bucket,
         mut visit: impl FnMut(Bucket) -> Result<Option<Finding>, Error>,
     ) -> Result<Option<Finding>, Error> {
         let mut pending = vec![bucket];
         while let Some(bucket) = pending.pop() {
-            if bucket.sets() > most && bucket.row < self.row_count {
+            if bucket.set_count() > most_sets && bucket.row < self.row_count {
                 pending.extend(self.halves(&bucket));
             } else if let Some(finding) = visit(bucket)? {
                 return Ok(Some(finding));
@@ -190,61 +257,78 @@ impl<'a> Pass<'a> {
     }
 
     /// The sets that pass the bucket's next row, and those that fail it.
-    fn halves(&self, &Bucket { row, ref products }: &Bucket) -> [Bucket; 2] {
-        let mut halves = [(); 2].map(|()| Bucket { row: row + 1, products: Vec::new() });
-        let lacks = |place: u32| {
-            self.patterns[place as usize * self.width + row / 64] << (row % 64) >> 63 == 0
-        };
-        for product in products {
-            // Within a range, those that lack the row come first.
-            let middles = product.iter().map(|&(mut low, mut high)| {
-                while low < high {
-                    let middle = low.midpoint(high);
-                    if lacks(middle) { low = middle + 1 } else { high = middle }
+    fn halves(&self, bucket: &Bucket) -> [Bucket; 2] {
+        let mut passing = Bucket { row: bucket.row + 1, products: Vec::new() };
+        let mut failing = passing.clone();
+        for product in &bucket.products {
+            let middles: ArrayVec<u32, MOST_FAULTS> =
+                product.iter().map(|&span| self.first_in_row(span, bucket.row)).collect();
+            // Bit i of `in_row` says whether the i-th member is one that the row covers.
+            for in_row in 0..1usize << product.len() {
+                let mut part = product.clone();
+                for (position, (span, &middle)) in part.iter_mut().zip(&middles).enumerate() {
+                    if in_row >> position & 1 == 1 {
+                        span.start = middle;
+                    } else {
+                        span.end = middle;
+                    }
                 }
-                low
-            });
-            let middles: ArrayVec<u32, MOST_FAULTS> = middles.collect();
-            for covering in 0..1usize << product.len() {
-                let part = product.iter().zip(&middles).enumerate().map(
-                    |(place, (&(start, end), &middle))| {
-                        if covering >> place & 1 == 1 { (middle, end) } else { (start, middle) }
-                    },
-                );
-                let part: Product = part.collect();
                 if part.is_sorted() && sets_in(&part) > 0 {
-                    halves[usize::from(covering > 0)].products.push(part);
+                    let half = if in_row == 0 { &mut passing } else { &mut failing };
+                    half.products.push(part);
                 }
             }
         }
-        halves
+        [passing, failing]
     }
 
+    /// The first member of `span` that `row` covers, or the span's end. The span's patterns are the
+    /// same before that row, so the members that it does not cover come first.
+    fn first_in_row(&self, span: Span, row: usize) -> u32 {
+        let Span { mut start, mut end } = span;
+        while start < end {
+            let middle = start.midpoint(end);
+            let word = self.patterns[middle as usize * self.pattern_words + row / 64];
+            if word >> (63 - row % 64) & 1 == 0 {
+                start = middle + 1;
+            } else {
+                end = middle;
+            }
+        }
+        start
+    }
+
+    /// A hash of a fault set's pattern, which is the union of its members' patterns.
     #[inline(always)]
     fn hash(&self, set: Set) -> u64 {
-        let [a, b, c] =
-            set.map(|place| &self.patterns[place as usize * self.width..][..self.width]);
-        (0..self.width).fold(0, |hash: u64, word| {
-            let product = u128::from(hash ^ (a[word] | b[word] | c[word]) ^ 0x1319_8A2E_0370_7344)
-                * 0x9E37_79B9_7F4A_7C15;
-            (product >> 64) as u64 ^ product as u64
-        })
+        let words = self.pattern_words;
+        let [first, second, third] =
+            set.map(|member| &self.patterns[member as usize * words..][..words]);
+        let mut hash = 0;
+        for word in 0..words {
+            let union = first[word] | second[word] | third[word];
+            let product = u128::from(hash ^ union ^ 0x1319_8A2E_0370_7344) * 0x9E37_79B9_7F4A_7C15;
+            hash = (product >> 64) as u64 ^ product as u64;
+        }
+        hash
     }
 
-    fn distance(&self, first: Set, second: Set) -> usize {
-        let [first, second] =
-            [first, second].map(|set| set.map(|place| &self.members[place as usize].1));
-        let union = |[a, b, c]: [&Vec<u64>; MOST_FAULTS], word: usize| a[word] | b[word] | c[word];
-        (0..first[0].len())
-            .map(|word| (union(first, word) ^ union(second, word)).count_ones() as usize)
+    /// The number of rows of the whole suite that just one of two fault sets fails.
+    fn distance(&self, left: Set, right: Set) -> usize {
+        let left = left.map(|member| &self.members[member as usize].rows);
+        let right = right.map(|member| &self.members[member as usize].rows);
+        let union =
+            |rows: [&Vec<u64>; 3], word: usize| rows[0][word] | rows[1][word] | rows[2][word];
+        (0..left[0].len())
+            .map(|word| (union(left, word) ^ union(right, word)).count_ones() as usize)
             .sum()
     }
 
-    /// `None` if one member contains another, which makes it no fault set.
+    /// The members of a set, or `None` if one contains another, which makes it no fault set.
     fn fault_set(&self, set: Set) -> Option<FaultSet> {
         let mut members = FaultSet::new();
-        for same in set.chunk_by(|a, b| a == b) {
-            let member = &self.members[same[0] as usize].0;
+        for copies in set.chunk_by(|left, right| left == right) {
+            let member = &self.members[copies[0] as usize].settings;
             if members.iter().any(|other| are_nested(other, member)) {
                 return None;
             }
@@ -255,67 +339,89 @@ impl<'a> Pass<'a> {
     }
 }
 
-/// One thread's hash table. A slot has the high half of a hash, and a place in `sets` plus one.
+/// One thread's hash table, with linear probing.
 #[derive(Default)]
 struct Table {
     sets: Vec<Set>,
-    slots: Vec<(u32, u32)>,
+    slots: Vec<Slot>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// The high half of the set's hash.
+    tag: u32,
+    /// An index into [`Table::sets`] plus one, or 0 if the slot is empty.
+    occupant: u32,
 }
 
 impl Table {
+    /// Inserts a bucket's sets one by one, and compares each with the earlier ones of the same hash.
     fn compare(&mut self, pass: &Pass, bucket: &Bucket) -> Result<Option<Finding>, Error> {
-        if bucket.sets() > BUCKET_SETS {
+        if bucket.set_count() > BUCKET_SETS {
             return Ok(Some(Finding::Crowded));
         }
         self.sets.clear();
-        bucket
-            .products
-            .iter()
-            .for_each(|product| list(product, 0, [0; MOST_FAULTS], &mut self.sets));
+        for product in &bucket.products {
+            push_sets(product, 0, [0; MOST_FAULTS], &mut self.sets);
+        }
         self.slots.clear();
-        self.slots.resize((3 * self.sets.len()).next_power_of_two(), (0, 0));
+        self.slots.resize((3 * self.sets.len()).next_power_of_two(), Slot::default());
 
-        let (mut found, mut comparisons, wrap) = (Vec::new(), 0u64, self.slots.len() - 1);
+        let slot_mask = self.slots.len() - 1;
+        let mut found = Vec::new();
+        let mut comparisons = 0u64;
         'sets: for (index, &set) in self.sets.iter().enumerate() {
             let hash = pass.hash(set);
-            let (mut slot, tag) = (hash as usize & wrap, (hash >> 32) as u32);
-            while let (other_tag, other @ 1..) = self.slots[slot] {
-                slot = (slot + 1) & wrap;
+            let tag = (hash >> 32) as u32;
+            let mut position = hash as usize & slot_mask;
+            while let slot = self.slots[position]
+                && slot.occupant != 0
+            {
+                position = (position + 1) & slot_mask;
                 comparisons += 1;
                 if comparisons > MOST_COMPARISONS {
                     return Ok(Some(Finding::Crowded));
-                } else if comparisons.is_multiple_of(BUCKET_SETS) {
+                }
+                if comparisons.is_multiple_of(BUCKET_SETS) {
+                    // Adding nothing still checks for a stop.
                     pass.counter.add(0)?;
                 }
-                if other_tag == tag
-                    && let other = self.sets[other as usize - 1]
-                    && let distance = pass.distance(set, other)
-                    && distance < pass.separation
-                {
-                    let Some(set) = pass.fault_set(set) else { continue 'sets };
-                    found.extend(
-                        pass.fault_set(other).map(|other| NearPair::new([other, set], distance)),
-                    );
+                if slot.tag != tag {
+                    continue;
+                }
+                let earlier = self.sets[slot.occupant as usize - 1];
+                let distance = pass.distance(set, earlier);
+                if distance < pass.separation {
+                    let Some(members) = pass.fault_set(set) else { continue 'sets };
+                    if let Some(earlier_members) = pass.fault_set(earlier) {
+                        found.push(NearPair::new([earlier_members, members], distance));
+                    }
                     if found.len() >= MOST_WITNESSES {
                         break 'sets;
                     }
                 }
             }
-            self.slots[slot] = (tag, index as u32 + 1);
+            self.slots[position] = Slot { tag, occupant: index as u32 + 1 };
         }
         pass.counter.add(self.sets.len() as u64)?;
-        Ok((!found.is_empty()).then_some(Finding::Violations(found)))
+        Ok(if found.is_empty() { None } else { Some(Finding::Violations(found)) })
     }
 }
 
-/// Pushes the sets of a product that agree with `set` before `place`.
-fn list(product: &Product, place: usize, set: Set, sets: &mut Vec<Set>) {
-    let (start, end) = product[place];
-    let members = if place > 0 { start.max(set[place - 1] + 1) } else { start }..end;
-    let with = |member: u32| std::array::from_fn(|at| if at < place { set[at] } else { member });
-    if place + 1 == product.len() {
-        sets.extend(members.map(with));
+/// Pushes the sets of a product whose members before `position` are those of `prefix`.
+fn push_sets(product: &Product, position: usize, prefix: Set, sets: &mut Vec<Set>) {
+    let Span { mut start, end } = product[position];
+    if position > 0 {
+        start = start.max(prefix[position - 1] + 1);
+    }
+    let extended_by = |member: u32| {
+        std::array::from_fn(|index| if index < position { prefix[index] } else { member })
+    };
+    if position + 1 == product.len() {
+        sets.extend((start..end).map(extended_by));
     } else {
-        members.for_each(|member| list(product, place + 1, with(member), sets));
+        for member in start..end {
+            push_sets(product, position + 1, extended_by(member), sets);
+        }
     }
 }

@@ -4,12 +4,14 @@ use serde::Serialize;
 
 use crate::model::{FactorId, Guarantee, Interaction, Kind, Model, Setting, size};
 use crate::rows::FaultSets;
+use crate::rows::twin_classes::Classes;
 use crate::solve::Census;
 use crate::words::{counted, listed};
 
 pub(super) const MOST_WITNESSES: usize = 20;
-/// Combinations in the list of impossible ones, and fault sets in all listed groups together.
+/// The most impossible combinations that are listed, and the most fault sets in all listed groups.
 const MOST_LISTED: usize = 1_000;
+/// The most fault sets that are listed for one group.
 const MOST_IN_GROUP: usize = 50;
 
 /// Whether a suite keeps a guarantee, and if not, why.
@@ -62,12 +64,35 @@ pub struct Verdict {
     /// For a suite that was built here, the best lower bound that was found.
     #[serde(skip)]
     pub(crate) least_rows: u64,
-    /// For such a suite, the construction that it began from.
+    /// For a suite that was built here, the construction that it began from.
     #[serde(skip)]
     pub(crate) construction: Option<&'static str>,
-    /// The parts of the promise that are met, and all of them.
+    /// The counts behind `share_met`.
     #[serde(skip)]
-    pub(crate) met: Option<[u64; 2]>,
+    pub(crate) parts_met: Option<PartsMet>,
+}
+
+/// How many parts of a guarantee are met. A part is an interaction to cover, or a fault set to locate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct PartsMet {
+    pub met: u64,
+    pub total: u64,
+}
+
+impl PartsMet {
+    pub(super) fn all(total: u64) -> Self {
+        Self { met: total, total }
+    }
+
+    pub(super) fn share(self) -> f64 {
+        self.met as f64 / self.total.max(1) as f64
+    }
+}
+
+/// An interaction, or a whole test, that is in too few rows.
+pub(super) struct Uncovered {
+    pub settings: Vec<Setting>,
+    pub row_count: u32,
 }
 
 /// Two fault sets that fail nearly the same rows.
@@ -101,17 +126,22 @@ impl Verdict {
         self.violations += clean.violations;
         self.violations_truncated |= clean.violations_truncated;
         self.uncovered += clean.uncovered;
-        self.met =
-            self.met.zip(clean.met).map(|(own, other)| [own[0] + other[0], own[1] + other[1]]);
-        let is_new = |witness: &Witness| {
-            self.witnesses
+        self.parts_met = self.parts_met.zip(clean.parts_met).map(|(whole, clean)| PartsMet {
+            met: whole.met + clean.met,
+            total: whole.total + clean.total,
+        });
+        let mut new_witnesses = clean.witnesses;
+        new_witnesses.retain(|new| {
+            !self
+                .witnesses
                 .iter()
-                .all(|own| (&own.first, &own.second) != (&witness.first, &witness.second))
-        };
-        let new: Vec<Witness> = clean.witnesses.into_iter().filter(is_new).collect();
-        self.witnesses.truncate(MOST_WITNESSES - new.len().min(MOST_WITNESSES / 2));
-        self.witnesses
-            .extend(new.into_iter().map(|own| Witness { without_invalid_values: true, ..own }));
+                .any(|known| known.first == new.first && known.second == new.second)
+        });
+        // The new witnesses may displace others from up to half of the list.
+        self.witnesses.truncate(MOST_WITNESSES - new_witnesses.len().min(MOST_WITNESSES / 2));
+        for witness in new_witnesses {
+            self.witnesses.push(Witness { without_invalid_values: true, ..witness });
+        }
     }
 }
 
@@ -180,94 +210,125 @@ impl Impossible {
 
     /// A level that can never be used is more often a slip in the rules than their purpose.
     pub(crate) fn warning(&self) -> Option<String> {
-        let alone =
+        let single_settings =
             self.combinations.iter().filter(|combination| combination.settings().count() == 1);
-        let levels: Vec<String> = alone.map(Interaction::to_string).collect();
-        (!levels.is_empty())
-            .then(|| format!("the constraints allow no test with {}", listed(levels)))
+        let levels: Vec<String> = single_settings.map(Interaction::to_string).collect();
+        if levels.is_empty() {
+            return None;
+        }
+        Some(format!("the constraints allow no test with {}", listed(levels)))
     }
 }
 
 impl Indistinguishable {
-    pub(super) fn new(model: &Model, fault_sets: &FaultSets, cut_short: bool) -> Self {
-        let pairs = |count: usize| (count * count.saturating_sub(1) / 2) as u64;
-        let full_size = fault_sets.interactions.full();
-        let (mut twins, mut room) = (
-            Self { truncated: cut_short, counts_truncated: cut_short, ..Self::default() },
-            MOST_LISTED,
-        );
-        for (size, ids) in fault_sets.twin_groups() {
-            let interactions = ids.clone().filter(|&id| full_size.contains(&(id as usize))).count();
+    pub(super) fn new(model: &Model, classes: &Classes) -> Self {
+        let Classes { ref fault_sets, cut_short, .. } = *classes;
+        let full_strength = fault_sets.interactions.full();
+        let mut twins =
+            Self { truncated: cut_short, counts_truncated: cut_short, ..Self::default() };
+        let mut room = MOST_LISTED;
+        for group in fault_sets.twin_groups() {
+            let interactions =
+                group.ids().filter(|&id| full_strength.contains(&(id as usize))).count();
             twins.group_count += 1;
-            twins.pair_count += pairs(size);
-            twins.interaction_count += if interactions > 1 { interactions as u64 } else { 0 };
-            twins.interaction_pair_count += pairs(interactions);
-            let shown = size.min(MOST_IN_GROUP);
-            twins.truncated |= shown < size || shown > room;
+            twins.pair_count += pairs_among(group.size());
+            if interactions > 1 {
+                twins.interaction_count += interactions as u64;
+                twins.interaction_pair_count += pairs_among(interactions);
+            }
+            let shown = group.size().min(MOST_IN_GROUP);
+            twins.truncated |= shown < group.size() || shown > room;
             if shown <= room {
-                twins.groups.push(ids.take(shown).map(|id| name(model, fault_sets, id)).collect());
+                let named =
+                    group.ids().take(shown).map(|id| named_fault_set(model, fault_sets, id));
+                twins.groups.push(named.collect());
             }
             room = room.saturating_sub(shown);
         }
         twins
     }
 
-    /// The simplest groups of a model without rules: a setting fails the same tests as its pairs with all
-    /// levels of a narrow factor, and all levels of one narrow factor the same as those of another.
+    /// The simplest groups of a model without rules, found without a table.
+    ///
+    /// Call a factor *narrow* if it has at most `d` levels. A setting fails the same tests as the set
+    /// of its pairs with all levels of a narrow factor. And the set of all levels of a narrow factor
+    /// fails every test, so all such sets form one more group.
     pub(super) fn simplest(model: &Model, guarantee: Guarantee) -> Self {
         let shape = model.shape();
-        let settings = |factor: FactorId| shape.settings(factor).map(|own| Setting(own as u16));
-        let narrow: Vec<FactorId> =
-            shape.factors().filter(|&own| shape.level_count(own) <= guarantee.faults).collect();
-        let all = shape.factors().flat_map(settings).filter(|_| guarantee.strength > 1);
-        let (mut twins, mut room) =
-            (Self { truncated: true, counts_truncated: true, ..Self::default() }, MOST_LISTED);
-        for common in all.map(Some).chain([None]) {
-            let split = |&factor: &FactorId| {
-                let member = |own: Setting| {
-                    let mut member = Vec::from_iter(common.into_iter().chain([own]));
-                    member.sort_unstable();
-                    model.name(&member)
-                };
-                settings(factor).map(member).collect::<Vec<_>>()
-            };
-            let others = narrow
-                .iter()
-                .filter(|&&own| common.is_none_or(|setting| shape.factor_of(setting) != own));
-            let size = others.clone().count() + usize::from(common.is_some());
-            let alone = common.map(|own| vec![model.name(&[own])]);
-            if size > 1 {
-                twins.group_count += 1;
-                twins.pair_count += (size * (size - 1) / 2) as u64;
-                if let Some(left) = room.checked_sub(size.min(MOST_IN_GROUP)) {
-                    twins.groups.push(
-                        alone.into_iter().chain(others.map(split)).take(MOST_IN_GROUP).collect(),
-                    );
-                    room = left;
+        let narrow_factors: Vec<FactorId> = shape
+            .factors()
+            .filter(|&factor| shape.level_count(factor) <= guarantee.faults)
+            .collect();
+        // Each group has a setting that is common to all its interactions, except for the last.
+        let mut common_settings = Vec::new();
+        if guarantee.strength > 1 {
+            common_settings.extend((0..shape.setting_count() as u16).map(Setting).map(Some));
+        }
+        common_settings.push(None);
+
+        let mut twins = Self { truncated: true, counts_truncated: true, ..Self::default() };
+        let mut room = MOST_LISTED;
+        for common in common_settings {
+            let common_factor = common.map(|setting| shape.factor_of(setting));
+            let other_factors =
+                narrow_factors.iter().filter(|&&factor| Some(factor) != common_factor);
+            let mut group = Vec::new();
+            if let Some(setting) = common {
+                group.push(vec![model.name(&[setting])]);
+            }
+            let size = group.len() + other_factors.clone().count();
+            if size <= 1 {
+                continue;
+            }
+            twins.group_count += 1;
+            twins.pair_count += pairs_among(size);
+            let shown = size.min(MOST_IN_GROUP);
+            if shown <= room {
+                for &factor in other_factors.take(shown - group.len()) {
+                    group.push(with_each_level(model, common, factor));
                 }
+                twins.groups.push(group);
+                room -= shown;
             }
         }
         twins
     }
 
     pub(crate) fn warning(&self, model: &Model, guarantee: Guarantee) -> Option<String> {
-        let cause = match model.rules().is_empty() {
-            true => format!("{} faults can cover every level of a factor", guarantee.faults),
-            false => "under the rules they fail the same tests".to_owned(),
+        let cause = if model.rules().is_empty() {
+            format!("{} faults can cover every level of a factor", guarantee.faults)
+        } else {
+            "under the rules they fail the same tests".to_owned()
         };
-        self.groups.first().map(|group| {
-            format!(
-                "no test can tell apart some possible causes, such as {2} and {3}: {cause}. That is so in {0}{1}, and a result names the look-alikes of any cause",
-                if self.counts_truncated { "at least " } else { "" },
-                counted(self.group_count, "case"),
-                Interaction::show_set(&group[0]),
-                Interaction::show_set(&group[1]),
-            )
-        })
+        let group = self.groups.first()?;
+        let first = Interaction::show_set(&group[0]);
+        let second = Interaction::show_set(&group[1]);
+        let at_least = if self.counts_truncated { "at least " } else { "" };
+        let cases = counted(self.group_count, "case");
+        Some(format!(
+            "no test can tell apart some possible causes, such as {first} and {second}: {cause}. \
+             That is so in {at_least}{cases}, and a result names the look-alikes of any cause"
+        ))
     }
 }
 
+fn pairs_among(count: usize) -> u64 {
+    (count * count.saturating_sub(1) / 2) as u64
+}
+
+/// The fault set that has, for each level of `factor`, that level together with `common`.
+fn with_each_level(model: &Model, common: Option<Setting>, factor: FactorId) -> Vec<Interaction> {
+    let mut members = Vec::new();
+    for index in model.shape().settings(factor) {
+        let mut settings = vec![Setting(index as u16)];
+        settings.extend(common);
+        settings.sort_unstable();
+        members.push(model.name(&settings));
+    }
+    members
+}
+
 /// A fault set under the user's names.
-pub(super) fn name(model: &Model, fault_sets: &FaultSets, id: u32) -> Vec<Interaction> {
+pub(super) fn named_fault_set(model: &Model, fault_sets: &FaultSets, id: u32) -> Vec<Interaction> {
     fault_sets.members(id).iter().map(|member| model.name(member)).collect()
 }

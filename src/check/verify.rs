@@ -1,64 +1,58 @@
 //! The final check. It is given a suite and a guarantee, and nothing from the construction: even
 //! its solver is its own.
+//!
+//! Rows that break a rule are set aside, and `judge` chooses a method for the rest. The general one
+//! builds a table of the rows of every fault set, and counts all violations. The others serve suites
+//! that are too large for that, and most of them end at the first violations.
 
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
 use super::several_faults::{self, Finding};
 use super::verdict::{
-    Impossible, Indistinguishable, InvalidRow, MOST_WITNESSES, Verdict, Witness, name,
+    Impossible, Indistinguishable, InvalidRow, MOST_WITNESSES, PartsMet, Uncovered, Verdict,
+    Witness, named_fault_set,
 };
-use super::{coverage, covers, detecting, every_test, one_fault, share, validity};
+use super::{coverage, detecting, exhaustive, located, one_fault, pair_growth, validity};
 use crate::bits::{has, insert_all};
 use crate::control::{Control, StageKind};
 use crate::error::{Error, InputError};
 use crate::model::limits::MEMORY_BYTES;
-use crate::model::{Clean, Guarantee, Kind, Model, Rows, Rule, Setting, Shape, Suite, size};
+use crate::model::{
+    Clean, Guarantee, Kind, LevelId, Model, Rows, Rule, Setting, Shape, Suite, size,
+};
 use crate::rows::twin_classes::{self, Classes, MOST_VIOLATIONS};
 use crate::rows::{ClosePair, NearPair, Partition, RowSets, close_pairs};
 use crate::solve::{Census, Oracle, count_tests};
 use crate::words::quoted;
 
-/// What checks of one model and guarantee have found out about its rules: for all its levels, and
-/// for the valid ones.
+/// What earlier checks of one model and guarantee have found out about its rules. The first is for
+/// the whole model, and the second for the model without its invalid values.
 pub(crate) type Oracles = [Option<Oracle>; 2];
 
+/// Whether a suite keeps a guarantee, and if not, why.
 pub(crate) fn verify(
     suite: &Suite,
     guarantee: Guarantee,
-    [oracle, clean_oracle]: &mut Oracles,
+    oracles: &mut Oracles,
     control: &Control,
 ) -> Result<Verdict, Error> {
+    let [oracle, clean_oracle] = oracles;
     control.stage(StageKind::Verification, suite.row_count(), || {
         let model = &suite.model;
-        let (rows, invalid_rows) = valid_rows(suite, control)?;
+        let (rows, invalid_rows) = split_by_validity(suite, control)?;
         let mut verdict = judge(model, &rows, guarantee, oracle, control)?;
-        if let Some(clean) = Clean::of(model, guarantee).filter(|_| !guarantee.is_exhaustive) {
-            let (rows, guarantee) = (clean.rows(&rows), clean.guarantee);
-            let mut own = control
-                .aside(|aside| judge(&clean.model, &rows, guarantee, clean_oracle, aside))?;
-            // Where every factor has one valid level, there is one clean test, and no interaction.
-            if rows.width() == 0 && rows.len() < guarantee.separation {
-                let test: Vec<Setting> =
-                    model.shape().settings_of(&clean.whole_test(&[])).collect();
-                own.witnesses.push(Witness::new(
-                    Vec::new(),
-                    vec![model.name(&test)],
-                    rows.len() as u32,
-                ));
-                (own.violations, own.uncovered, own.met) = (1, 1, Some([0, 1]));
-            }
-            verdict.add_clean(own);
+        if let Some(clean) = Clean::of(model, guarantee)
+            && !guarantee.is_exhaustive
+        {
+            verdict.add_clean(judge_clean_rows(model, &clean, &rows, clean_oracle, control)?);
         }
         verdict.witnesses.truncate(MOST_WITNESSES);
         let invalid_row_count = (suite.row_count() - rows.len()) as u64;
         let is_met = verdict.uncovered == 0 && verdict.violations == 0;
         Ok(Verdict {
             verified: is_met && invalid_row_count == 0,
-            share_met: match is_met {
-                true => Some(1.0),
-                false => verdict.met.map(|[met, all]| met as f64 / all.max(1) as f64),
-            },
+            share_met: if is_met { Some(1.0) } else { verdict.parts_met.map(PartsMet::share) },
             row_count: suite.row_count() as u64,
             invalid_row_count,
             invalid_rows,
@@ -67,36 +61,73 @@ pub(crate) fn verify(
     })
 }
 
-/// The valid rows, on the model's shape, and the first of the others.
-fn valid_rows(
-    Suite { model, rows: whole, .. }: &Suite,
-    control: &Control,
-) -> Result<(Rows, Vec<InvalidRow>), Error> {
-    let (all, on_helpers) = (model.narrow(whole), model.helper_rules());
-    let mut broken = validity::breaking(model.rules().all(), model.shape(), &all, control)?;
-    if !on_helpers.is_empty() {
-        let shape = Shape::new(model.factors().iter().map(|own| own.levels.len()));
-        insert_all(&mut broken, &validity::breaking(on_helpers, &shape, whole, control)?);
+/// Returns the valid rows, narrowed to the factors of the model's shape, and the first invalid ones.
+fn split_by_validity(suite: &Suite, control: &Control) -> Result<(Rows, Vec<InvalidRow>), Error> {
+    let Suite { model, rows: whole_rows, .. } = suite;
+    let narrow_rows = model.narrow(whole_rows);
+    let mut breaking =
+        validity::breaking_rows(model.rules().all(), model.shape(), &narrow_rows, control)?;
+    let helper_rules = model.helper_rules();
+    if !helper_rules.is_empty() {
+        let whole_shape = Shape::new(model.factors().iter().map(|factor| factor.levels.len()));
+        let breaking_helpers =
+            validity::breaking_rows(helper_rules, &whole_shape, whole_rows, control)?;
+        insert_all(&mut breaking, &breaking_helpers);
     }
-    let (mut rows, mut invalid_rows) = (Rows::new(all.width()), Vec::new());
-    for (place, (levels, whole)) in all.iter().zip(whole.iter()).enumerate() {
+
+    let mut valid_rows = Rows::new(narrow_rows.width());
+    let mut invalid_rows = Vec::new();
+    for (index, (narrow_row, whole_row)) in narrow_rows.iter().zip(whole_rows.iter()).enumerate() {
         control.check()?;
-        let wrong = model.wrong_result(whole);
-        if !has(&broken, place) && wrong.is_none() {
-            rows.push(levels.iter().copied());
+        if !has(&breaking, index) && model.wrong_result(whole_row).is_none() {
+            valid_rows.push(narrow_row.iter().copied());
         } else if invalid_rows.len() < MOST_WITNESSES {
-            let is_broken = |rule: &&Rule| !rule.holds(|own| whole[own.index()], &mut Vec::new());
-            let rule =
-                on_helpers.iter().find(is_broken).or_else(|| model.rules().broken_by(levels));
-            let on_result = wrong.map(|own| format!("the rules on {}", quoted(&own.name)));
-            let rule = rule.map(|rule| rule.source.label.clone()).or(on_result).unwrap_or_default();
-            invalid_rows.push(InvalidRow { row: place as u64 + 1, rule });
+            let rule = first_broken_rule(model, narrow_row, whole_row);
+            invalid_rows.push(InvalidRow { row: index as u64 + 1, rule });
         }
     }
-    Ok((rows, invalid_rows))
+    Ok((valid_rows, invalid_rows))
 }
 
-/// The verdict on valid rows, but for what is said of the rows themselves.
+/// The label of the first rule that an invalid row breaks.
+fn first_broken_rule(model: &Model, narrow_row: &[LevelId], whole_row: &[LevelId]) -> String {
+    let is_broken = |rule: &&Rule| !rule.holds(|factor| whole_row[factor.index()], &mut Vec::new());
+    let helper_rule = model.helper_rules().iter().find(is_broken);
+    if let Some(rule) = helper_rule.or_else(|| model.rules().broken_by(narrow_row)) {
+        return rule.source.label.clone();
+    }
+    match model.wrong_result(whole_row) {
+        Some(result) => format!("the rules on {}", quoted(&result.name)),
+        None => String::new(),
+    }
+}
+
+/// The verdict on those of `rows` that have no invalid value. They must keep the guarantee by
+/// themselves, since a rejected input tests nothing else.
+fn judge_clean_rows(
+    model: &Model,
+    clean: &Clean,
+    rows: &Rows,
+    oracle: &mut Option<Oracle>,
+    control: &Control,
+) -> Result<Verdict, Error> {
+    let rows = clean.rows(rows);
+    let mut verdict =
+        control.aside(|aside| judge(&clean.model, &rows, clean.guarantee, oracle, aside))?;
+    // Where every factor has one valid level, there is one clean test, and no interaction.
+    if rows.width() == 0 && rows.len() < clean.guarantee.separation {
+        let test: Vec<Setting> = model.shape().settings_of(&clean.whole_test(&[])).collect();
+        let witness = Witness::new(Vec::new(), vec![model.name(&test)], rows.len() as u32);
+        verdict.witnesses.push(witness);
+        verdict.violations = 1;
+        verdict.uncovered = 1;
+        verdict.parts_met = Some(PartsMet { met: 0, total: 1 });
+    }
+    Ok(verdict)
+}
+
+/// Chooses a method and judges valid rows by it. The caller fills in the fields about invalid rows,
+/// and those that sum the verdict up.
 fn judge(
     model: &Model,
     rows: &Rows,
@@ -108,20 +139,23 @@ fn judge(
         Some(oracle) => oracle,
         None => oracle.insert(Oracle::new(model, guarantee.strength, rows, control)?),
     };
-    let (check, row_count) = (Check { model, rows, oracle, guarantee, control }, rows.len() as u64);
+    let check = Check { model, rows, oracle, guarantee, control };
+    let row_count = rows.len() as u64;
     if guarantee.is_exhaustive {
         return check.exhaustive();
-    } else if size::checks_stronger(model, guarantee, row_count) {
+    }
+    if size::checks_stronger(model, guarantee, row_count) {
         return check.by_stronger_coverage();
-    } else if !size::needs_no_table(model, guarantee, row_count) {
+    }
+    if !size::needs_no_table(model, guarantee, row_count) {
         return check.by_table();
     }
     let verdict = check.without_table()?;
-    // Only a table counts the violations.
-    match verdict.violations > 0 && size::table_fits(model.shape(), guarantee, row_count) {
-        true => check.by_table(),
-        false => Ok(verdict),
+    // Only a table counts all the violations, so a suite that fails is checked again if one fits.
+    if verdict.violations > 0 && size::table_fits(model.shape(), guarantee, row_count) {
+        return check.by_table();
     }
+    Ok(verdict)
 }
 
 struct Check<'a> {
@@ -136,8 +170,8 @@ struct Check<'a> {
 impl Check<'_> {
     /// A verdict with what is known of the model, and nothing yet of the rows.
     fn blank(&self) -> Verdict {
-        let (census, Guarantee { kind, faults, separation, .. }) =
-            (&self.oracle.census, self.guarantee);
+        let census = &self.oracle.census;
+        let Guarantee { kind, faults, separation, .. } = self.guarantee;
         Verdict {
             verified: false,
             violations: 0,
@@ -145,7 +179,7 @@ impl Check<'_> {
             witnesses: Vec::new(),
             uncovered: 0,
             share_met: None,
-            met: None,
+            parts_met: None,
             least_rows: 0,
             construction: None,
             invalid_row_count: 0,
@@ -163,10 +197,12 @@ impl Check<'_> {
         }
     }
 
-    /// Ends at the first violations, so its counts are of those alone.
+    /// Checks a locating array in little memory. It ends at the first violations, so its counts are
+    /// of those alone.
     fn without_table(&self) -> Result<Verdict, Error> {
         let Self { model, rows, guarantee, control, .. } = *self;
         let shape = model.shape();
+        // With several faults, the check for one fault gets no share of the progress.
         control.narrow(0.0..if guarantee.faults > 1 { 0.0 } else { 1.0 });
         let mut pairs = one_fault::violations(shape, rows, guarantee, control)?;
         if pairs.is_empty() && guarantee.faults > 1 {
@@ -179,29 +215,35 @@ impl Check<'_> {
             let [first, second] =
                 sides.map(|side| side.iter().map(|member| model.name(member)).collect());
             let witness = Witness::new(first, second, distance as u32);
-            witnesses.extend((!witnesses.contains(&witness)).then_some(witness));
+            if !witnesses.contains(&witness) {
+                witnesses.push(witness);
+            }
         }
+        let fault_set_count = size::scan_entries(shape, guarantee) as u64;
         Ok(Verdict {
             violations: witnesses.len() as u64,
             violations_truncated: !witnesses.is_empty(),
             uncovered: witnesses.iter().filter(|witness| witness.first.is_empty()).count() as u64,
-            met: witnesses.is_empty().then_some([size::scan_entries(shape, guarantee) as u64; 2]),
+            parts_met: witnesses.is_empty().then_some(PartsMet::all(fault_set_count)),
             witnesses,
             ..self.blank()
         })
     }
 
-    /// Covering every t + d settings parts all fault sets that any test does. Without that, the table must fit.
+    /// A suite that covers every t + d settings tells apart all fault sets that any test can. A suite
+    /// that does not is checked by a table, if one fits.
     fn by_stronger_coverage(&self) -> Result<Verdict, Error> {
         let Self { model, rows, guarantee, control, .. } = *self;
-        let (shape, stronger) = (model.shape(), size::stronger(guarantee));
+        let shape = model.shape();
+        let stronger = size::stronger(guarantee);
         let census = Census::new(model, stronger.strength, rows, control)?;
         if size::lower_bound(shape, stronger) <= rows.len() as u64
             && coverage::shortfall(shape, rows, &census, stronger, control)?.count == 0
         {
             let indistinguishable = Indistinguishable::simplest(model, guarantee);
             return Ok(Verdict { indistinguishable, ..self.blank() });
-        } else if size::table_fits(shape, guarantee, rows.len() as u64) {
+        }
+        if size::table_fits(shape, guarantee, rows.len() as u64) {
             return self.by_table();
         }
         let message = format!(
@@ -223,7 +265,7 @@ impl Check<'_> {
                 Some(Finding::Crowded) => {}
             }
         }
-        covers::violations(shape, rows, guarantee, control)
+        pair_growth::violations(shape, rows, guarantee, control)
     }
 
     fn by_table(&self) -> Result<Verdict, Error> {
@@ -231,79 +273,80 @@ impl Check<'_> {
         let mut verdict = self.covering()?;
         match self.guarantee.kind {
             Kind::Covering => {}
-            Kind::Locating => self.locating(&mut verdict)?,
-            Kind::Detecting => self.detecting(&mut verdict)?,
+            Kind::Locating => self.add_locating(&mut verdict)?,
+            Kind::Detecting => self.add_detecting(&mut verdict)?,
         }
         Ok(verdict)
     }
 
     fn covering(&self) -> Result<Verdict, Error> {
         let Self { model, rows, oracle, guarantee, control } = *self;
-        let short = coverage::shortfall(model.shape(), rows, &oracle.census, guarantee, control)?;
-        Ok(self.on_coverage(short.count, oracle.census.valid(), &short.first))
+        let shortfall =
+            coverage::shortfall(model.shape(), rows, &oracle.census, guarantee, control)?;
+        Ok(self.coverage_verdict(shortfall.count, oracle.census.valid(), &shortfall.examples))
     }
 
     fn exhaustive(&self) -> Result<Verdict, Error> {
-        let listing =
-            every_test::listing(self.model, self.rows, self.guarantee.separation, self.control)?;
-        let tests =
-            if listing.short.is_empty() { Some(listing.held) } else { count_tests(self.model) };
-        let all = tests.unwrap_or(listing.held + listing.short.len() as u64);
-        let verdict = self.on_coverage(all - listing.held, all, &listing.short);
-        Ok(Verdict {
-            violations_truncated: tests.is_none(),
-            met: tests.and(verdict.met),
-            ..verdict
-        })
+        let Self { model, rows, guarantee, control, .. } = *self;
+        let exhaustive::TestCoverage { covered, examples } =
+            exhaustive::test_coverage(model, rows, guarantee.separation, control)?;
+        let test_count = if examples.is_empty() { Some(covered) } else { count_tests(model) };
+        // If the valid tests are too many to count, the verdict is on those that were seen.
+        let valid = test_count.unwrap_or(covered + examples.len() as u64);
+        let mut verdict = self.coverage_verdict(valid - covered, valid, &examples);
+        if test_count.is_none() {
+            verdict.violations_truncated = true;
+            verdict.parts_met = None;
+        }
+        Ok(verdict)
     }
 
-    /// The verdict if `short` of `valid` interactions are in too few rows, such as the `first`.
-    fn on_coverage(&self, short: u64, valid: u64, first: &[(Vec<Setting>, u32)]) -> Verdict {
-        let witness = |(settings, rows): &(Vec<Setting>, u32)| {
-            Witness::new(Vec::new(), vec![self.model.name(settings)], *rows)
+    /// The verdict if `uncovered` of the `valid` interactions are in too few rows.
+    fn coverage_verdict(&self, uncovered: u64, valid: u64, examples: &[Uncovered]) -> Verdict {
+        let witness = |example: &Uncovered| {
+            Witness::new(Vec::new(), vec![self.model.name(&example.settings)], example.row_count)
         };
         Verdict {
-            violations: short,
-            uncovered: short,
-            witnesses: first.iter().map(witness).collect(),
+            violations: uncovered,
+            uncovered,
+            witnesses: examples.iter().map(witness).collect(),
             valid_interactions: valid,
-            met: Some([valid - short, valid]),
+            parts_met: Some(PartsMet { met: valid - uncovered, total: valid }),
             ..self.blank()
         }
     }
 
     /// The sets of up to `faults` interactions, and their rows. The twins go into the verdict.
-    fn classes(&self, faults: usize, verdict: &mut Verdict) -> Result<(Classes, RowSets), Error> {
+    fn build_table(
+        &self,
+        faults: usize,
+        verdict: &mut Verdict,
+    ) -> Result<(Classes, RowSets), Error> {
         let Self { model, rows, oracle, guarantee, control } = *self;
         control.narrow(0.1..0.4);
         let guarantee = Guarantee { faults, ..guarantee };
-        let mut classes = twin_classes::sort_out(model.shape(), oracle, guarantee, rows, control)?;
-        let sets = classes.sets.take();
-        let sets = sets.map_or_else(|| RowSets::new(&classes.fault_sets, rows, control), Ok)?;
-        verdict.indistinguishable =
-            Indistinguishable::new(model, &classes.fault_sets, classes.cut_short);
-        Ok((classes, sets))
+        let mut classes = twin_classes::classify(model.shape(), oracle, guarantee, rows, control)?;
+        let row_sets = classes.take_row_sets(rows, control)?;
+        verdict.indistinguishable = Indistinguishable::new(model, &classes);
+        Ok((classes, row_sets))
     }
 
-    /// Extends the verdict on coverage, whose violations are those with the empty fault set.
-    fn locating(&self, verdict: &mut Verdict) -> Result<(), Error> {
+    /// Extends the verdict on coverage to all pairs of fault sets. The violations that it has so far
+    /// are those with the empty fault set, and are counted again here.
+    fn add_locating(&self, verdict: &mut Verdict) -> Result<(), Error> {
         let Self { model, guarantee, control, .. } = *self;
-        let (Classes { fault_sets, cut_short, unsorted, .. }, sets) =
-            self.classes(guarantee.faults, verdict)?;
-        let partition = Partition::new(&fault_sets, &sets, control)?;
+        let (classes, row_sets) = self.build_table(guarantee.faults, verdict)?;
+        let Classes { fault_sets, cut_short, unclassified, .. } = classes;
+        let partition = Partition::new(&fault_sets, &row_sets, control)?;
 
         control.narrow(0.5..1.0);
         let mut violations = 0u64;
         // The lowest ids are the simplest fault sets, which make the clearest witnesses.
-        let mut simplest = BinaryHeap::<ClosePair>::new();
-        let scan = close_pairs(&sets, &partition, guarantee.separation, control, |pairs| {
-            for pair in pairs {
+        let mut simplest = BinaryHeap::new();
+        let scan = close_pairs(&row_sets, &partition, guarantee.separation, control, |pairs| {
+            for &pair in pairs {
                 violations += fault_sets.weight(pair.first) * fault_sets.weight(pair.second);
-                if simplest.len() < MOST_WITNESSES {
-                    simplest.push(*pair);
-                } else if let Some(mut last) = simplest.peek_mut().filter(|last| *pair < **last) {
-                    *last = *pair;
-                }
+                keep_if_among_lowest(&mut simplest, pair);
             }
             if violations > MOST_VIOLATIONS {
                 ControlFlow::Break(())
@@ -311,9 +354,11 @@ impl Check<'_> {
                 ControlFlow::Continue(())
             }
         })?;
+        drop(partition);
 
         for pair in simplest.into_sorted_vec() {
-            let [first, second] = [pair.first, pair.second].map(|id| name(model, &fault_sets, id));
+            let first = named_fault_set(model, &fault_sets, pair.first);
+            let second = named_fault_set(model, &fault_sets, pair.second);
             let witness = Witness::new(first, second, pair.distance);
             if !verdict.witnesses.contains(&witness) {
                 verdict.witnesses.push(witness);
@@ -322,32 +367,47 @@ impl Check<'_> {
         verdict.violations_truncated = scan.cut_short || cut_short;
         verdict.violations =
             if verdict.violations_truncated { MOST_VIOLATIONS } else { violations };
-        verdict.met = match verdict.violations {
-            0 => Some([(fault_sets.scanned_count() + fault_sets.twins.len() - 1) as u64; 2]),
-            _ => {
-                drop(partition);
-                let met = control.aside(|aside| {
-                    share::located(fault_sets, &sets, guarantee.separation, aside)
-                })?;
-                met.map(|[met, all]| [met, all + unsorted])
-            }
+        verdict.parts_met = if verdict.violations == 0 {
+            // The empty fault set does not count.
+            let fault_set_count = fault_sets.scanned_count() + fault_sets.twins.len() - 1;
+            Some(PartsMet::all(fault_set_count as u64))
+        } else {
+            let located = control.aside(|aside| {
+                located::count(fault_sets, &row_sets, guarantee.separation, aside)
+            })?;
+            located.map(|parts| PartsMet { total: parts.total + unclassified, ..parts })
         };
         Ok(())
     }
 
     /// Adds to the verdict on coverage the interactions that are covered but can be masked.
-    fn detecting(&self, verdict: &mut Verdict) -> Result<(), Error> {
+    fn add_detecting(&self, verdict: &mut Verdict) -> Result<(), Error> {
         let Self { model, oracle, guarantee, control, .. } = *self;
-        let (Classes { fault_sets, .. }, sets) = self.classes(1, verdict)?;
+        let (classes, row_sets) = self.build_table(1, verdict)?;
+        let interactions = &classes.fault_sets.interactions;
         control.narrow(0.4..1.0);
-        let (count, first) =
-            detecting::masked(&fault_sets.interactions, &sets, oracle, guarantee, control)?;
-        verdict.violations += count;
-        verdict.met = verdict.met.map(|[covered, all]| [covered - count, all]);
-        verdict.witnesses.extend(first.iter().map(|masked| {
-            let masks = masked.masks.iter().map(|mask| model.name(mask)).collect();
-            Witness::new(masks, vec![model.name(&masked.interaction)], masked.rows as u32)
-        }));
+        let masked = detecting::masked(interactions, &row_sets, oracle, guarantee, control)?;
+        verdict.violations += masked.count;
+        if let Some(parts) = &mut verdict.parts_met {
+            parts.met -= masked.count;
+        }
+        for example in &masked.examples {
+            let masks = example.masks.iter().map(|mask| model.name(mask)).collect();
+            let interaction = vec![model.name(&example.interaction)];
+            verdict.witnesses.push(Witness::new(masks, interaction, example.row_count as u32));
+        }
         Ok(())
+    }
+}
+
+/// Keeps in `lowest` the [`MOST_WITNESSES`] lowest pairs that it is offered.
+#[inline]
+fn keep_if_among_lowest(lowest: &mut BinaryHeap<ClosePair>, pair: ClosePair) {
+    if lowest.len() < MOST_WITNESSES {
+        lowest.push(pair);
+    } else if let Some(mut highest) = lowest.peek_mut()
+        && pair < *highest
+    {
+        *highest = pair;
     }
 }

@@ -1,45 +1,55 @@
-//! Spares the scan the interactions that are invalid, or the twin of another.
+//! Lets the scan skip the interactions that are invalid, or the twin of another.
 
 use crate::bits::{insert, set_of};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::Guarantee;
-use crate::rows::twin_classes::{Classes, sort_out};
+use crate::rows::twin_classes::{Classes, classify};
 use crate::rows::{FaultSets, Grid, Interactions, Settings};
 use crate::solve::Oracle;
 
 /// The interactions that the search must look at: the valid ones, and of twins just one.
 pub(super) struct Distinct {
     interactions: Interactions,
+    /// For each id of an interaction, whether the scan skips it.
     skipped: Vec<bool>,
-    /// The settings that they have.
+    /// The set of the settings that occur in some interaction that is not skipped.
     pub settings: Vec<u64>,
 }
 
 impl Distinct {
-    /// Among those of at least `least` factors. `None` if the rows are too poor to find them.
+    /// Finds them among the interactions of at least `smallest_size` factors. `None` if the grid
+    /// tells too few interactions apart for that.
     pub fn new(
         grid: &Grid,
         oracle: &Oracle,
         guarantee: Guarantee,
-        least: usize,
+        smallest_size: usize,
         control: &Control,
     ) -> Result<Option<Self>, Error> {
-        let singly = Guarantee { faults: 1, ..guarantee };
+        let one_fault = Guarantee { faults: 1, ..guarantee };
         let Classes { fault_sets, cut_short, .. } =
-            sort_out(&grid.shape, oracle, singly, &grid.to_rows(), control)?;
-        let first = fault_sets.interactions.ranking.layer(least).start as u32;
-        let standing: Vec<u32> = fault_sets
+            classify(&grid.shape, oracle, one_fault, &grid.to_rows(), control)?;
+        if cut_short {
+            return Ok(None);
+        }
+        let first_id = fault_sets.interactions.ranking.layer(smallest_size).start;
+        // A group's representative may be too small to be scanned, so keep its first that is not.
+        let kept_twins: Vec<u32> = fault_sets
             .twin_groups()
-            .filter_map(|(_, mut ids)| ids.find(|&id| id >= first))
+            .filter_map(|group| group.ids().find(|&id| id as usize >= first_id))
             .collect();
         let FaultSets { interactions, mut skipped, .. } = fault_sets;
-        standing.into_iter().for_each(|id| skipped[id as usize] = false);
-        let mut settings = set_of(grid.shape.setting_count(), []);
-        for id in (first as usize..skipped.len()).filter(|&id| !skipped[id]) {
-            interactions.settings(id).iter().for_each(|own| insert(&mut settings, own.index()));
+        for id in kept_twins {
+            skipped[id as usize] = false;
         }
-        Ok((!cut_short).then_some(Self { interactions, skipped, settings }))
+        let mut settings = set_of(grid.shape.setting_count(), []);
+        for id in (first_id..skipped.len()).filter(|&id| !skipped[id]) {
+            for setting in interactions.settings(id) {
+                insert(&mut settings, setting.index());
+            }
+        }
+        Ok(Some(Self { interactions, skipped, settings }))
     }
 
     #[inline]

@@ -13,12 +13,13 @@ use crate::model::{Guarantee, Kind, size};
 use crate::rows::{FaultSets, Grid, twin_classes};
 use crate::solve::Oracle;
 
-/// The default is queries, for a model without constraints.
+/// How to scan. The default is by queries, for a model without constraints.
 #[derive(Clone)]
 pub(crate) struct Method {
     pub oracle: Arc<Oracle>,
+    /// The interactions to look at, if the rules make some invalid or twins and those are known.
     pub(super) distinct: Option<Arc<Distinct>>,
-    /// Only for grids of the shape that it was chosen on.
+    /// The fault sets, if the scan is by a table. They fit only grids of the shape they were made for.
     pub(super) table: Option<Arc<FaultSets>>,
     /// From this many interactions on, queries for one fault are made a [sweep](super::sweep) at a time.
     pub sweeps_from: f64,
@@ -39,11 +40,12 @@ impl Default for Method {
 }
 
 impl Method {
+    /// A scan by queries, under the rules that `oracle` knows.
     pub fn queries(oracle: impl Into<Arc<Oracle>>) -> Self {
         Self { oracle: oracle.into(), ..Self::default() }
     }
 
-    /// This method, sparing itself the invalid interactions and the twins. The array should locate
+    /// This method, made to skip the invalid interactions and the twins. The grid should locate
     /// one fault, or finding those is slow.
     pub fn without_twins(
         self,
@@ -54,13 +56,13 @@ impl Method {
         if !self.oracle.has_rules() || guarantee.kind == Kind::Covering {
             return Ok(self);
         }
-        let least = smallest_size(guarantee);
+        let smallest = smallest_size(guarantee);
         let distinct = control
-            .aside(|control| Distinct::new(grid, &self.oracle, guarantee, least, control))?;
+            .aside(|control| Distinct::new(grid, &self.oracle, guarantee, smallest, control))?;
         Ok(Self { distinct: distinct.map(Arc::new), ..self })
     }
 
-    /// A table, unless the array is too poor to find the twins with.
+    /// A scan by a table, unless the grid tells too few fault sets apart to find the twins with.
     pub(super) fn by_table(
         self,
         grid: &Grid,
@@ -68,9 +70,10 @@ impl Method {
         control: &Control,
     ) -> Result<Self, Error> {
         let classes = control.aside(|control| {
-            twin_classes::sort_out(&grid.shape, &self.oracle, guarantee, &grid.to_rows(), control)
+            twin_classes::classify(&grid.shape, &self.oracle, guarantee, &grid.to_rows(), control)
         })?;
-        Ok(Self { table: (!classes.cut_short).then(|| Arc::new(classes.fault_sets)), ..self })
+        let table = if classes.cut_short { None } else { Some(Arc::new(classes.fault_sets)) };
+        Ok(Self { table, ..self })
     }
 
     pub fn is_table(&self) -> bool {
@@ -78,9 +81,11 @@ impl Method {
     }
 }
 
-/// With one fault, the full-size interactions are enough. A test that parts a smaller one from
-/// another extends it to a valid one of full size, which is covered λ times; and a smaller one
-/// that implies the other has a twin of full size.
+/// The fewest factors in an interaction that the scan must look at.
+///
+/// With one fault, those of full strength are enough. A test that tells a smaller one from another
+/// extends it to a valid one of full strength, which is covered λ times; and a smaller one that
+/// implies the other has a twin of full strength.
 pub(super) fn smallest_size(guarantee: Guarantee) -> usize {
     if guarantee.faults == 1 || guarantee.kind == Kind::Detecting { guarantee.strength } else { 1 }
 }

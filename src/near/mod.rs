@@ -1,9 +1,14 @@
 //! The search's scan, which lists the pairs of fault sets that fail nearly the same rows.
 //!
+//! A pair is *near* if it differs in at most λ rows, and a *violation* if in fewer. The scan takes
+//! each interaction in turn as an *anchor*, and makes *queries* for the interactions that cover nearly
+//! all of its rows. `scan` is the entry point, and `anchors` says why no pair is missed.
+//!
 //! It may import `rows`, `solve`, `control` and `model`, and never `check`, which must stay an
 //! independent judge of its work.
 
 mod anchors;
+mod combiner;
 mod detecting;
 mod distinct;
 mod method;
@@ -12,7 +17,6 @@ mod scan;
 mod scanner;
 mod separation;
 mod several_faults;
-mod survivors;
 mod sweep;
 
 #[cfg(test)]

@@ -1,14 +1,15 @@
 //! Finds the interactions that cover nearly all of some rows, without listing the others.
 //!
-//! Such an interaction is made only of settings that nearly cover those rows themselves. Walking
-//! the rows with masks of the settings that have "missed at most j so far" finds these survivors,
-//! and after a handful of rows almost none are left. They are then combined depth first.
+//! Such an interaction is made only of settings that nearly cover those rows themselves. These
+//! settings are the *survivors*. They are found by going through the rows with masks of the settings
+//! that have missed at most j rows so far, and after a handful of rows almost none are left. The
+//! survivors are then combined depth first.
 
 use std::ops::RangeInclusive;
 
 use fearless_simd::prelude::*;
 
-use crate::bits::bits;
+use crate::bits::{bits, write_intersection};
 use crate::model::Setting;
 use crate::rows::kernel::{self, MOST_LANES};
 use crate::rows::{BLOCK_SETTINGS, BLOCK_WORDS, Grid, Settings};
@@ -18,13 +19,21 @@ pub(super) const MOST_ANSWERS: usize = 1 << 20;
 
 /// What an interaction must do.
 pub(super) struct Wanted<'a> {
+    /// The rows that it should cover.
     pub target: &'a [u64],
     /// The most rows of `target` that it may miss.
-    pub misses: usize,
+    pub most_misses: usize,
     /// Rows that it may cover for free; they include `target`.
     pub inside: &'a [u64],
     /// The most that its misses and its rows outside `inside` may add up to.
-    pub strays: usize,
+    pub most_distance: usize,
+}
+
+/// A survivor that can follow the first `depth` chosen settings, and has yet to be extended.
+struct Pending {
+    depth: usize,
+    /// Its index among the survivors.
+    index: usize,
 }
 
 /// A query's working memory, which grows with the array and not with the interactions.
@@ -39,8 +48,7 @@ pub(super) struct Query<'a> {
     columns: Vec<u64>,
     /// For each depth, the rows of the settings chosen so far.
     prefixes: Vec<u64>,
-    /// Survivors still to be extended, each after its depth.
-    pending: Vec<(usize, usize)>,
+    pending: Vec<Pending>,
     /// Counted work, in rough nanoseconds.
     pub work: u64,
 }
@@ -59,50 +67,58 @@ impl<'a> Query<'a> {
         }
     }
 
-    /// Finds the settings that miss at most `misses` rows of `target`, and counts them.
+    /// Finds the settings that miss at most `most_misses` rows of `target`, and returns their number.
     #[inline(always)]
-    pub fn sift<S: Simd>(&mut self, simd: S, target: &[u64], misses: usize) -> usize {
+    pub fn find_survivors<S: Simd>(
+        &mut self,
+        simd: S,
+        target: &[u64],
+        most_misses: usize,
+    ) -> usize {
         self.survivors.clear();
-        match misses {
-            0 => self.walk::<1>(target),
-            1 => self.walk::<2>(target),
-            2 => self.walk::<3>(target),
+        match most_misses {
+            0 => self.find_by_masks::<1>(target),
+            1 => self.find_by_masks::<2>(target),
+            2 => self.find_by_masks::<3>(target),
             _ => {
                 // With this many masks, counting each setting's rows is cheaper.
-                let needed = kernel::overlap(simd, target, target).saturating_sub(misses);
-                for setting in (0..self.grid.shape.setting_count() as u16).map(Setting) {
+                let setting_count = self.grid.shape.setting_count();
+                let needed = kernel::overlap(simd, target, target).saturating_sub(most_misses);
+                for setting in (0..setting_count as u16).map(Setting) {
                     if kernel::overlap(simd, target, self.grid.rows_with(setting)) >= needed {
                         self.survivors.push(setting);
                     }
                 }
-                self.work += (self.grid.shape.setting_count() * (2 + target.len() / 2)) as u64;
+                self.work += (setting_count * (2 + target.len() / 2)) as u64;
             }
         }
         self.survivors.len()
     }
 
-    /// What the last [`sift`](Self::sift) found.
+    /// What the last [`find_survivors`](Self::find_survivors) found, in ascending order.
     pub fn survivors(&self) -> &[Setting] {
         &self.survivors
     }
 
-    /// After each row, `within[j]` holds the settings that have missed at most j rows.
+    /// Finds the settings that miss fewer than `MASKS` rows of `target`.
     #[inline(always)]
-    fn walk<const MASKS: usize>(&mut self, target: &[u64]) {
-        let (blocks, row_blocks) = (self.grid.blocks(), self.grid.row_blocks());
+    fn find_by_masks<const MASKS: usize>(&mut self, target: &[u64]) {
+        let blocks = self.grid.blocks();
+        let row_blocks = self.grid.row_blocks();
         let setting_count = self.grid.shape.setting_count();
         self.target_rows.clear();
         for (word, &rows) in target.iter().enumerate() {
             self.target_rows.extend(bits(rows).map(|bit| (64 * word + bit) * blocks));
         }
         for block in 0..blocks {
+            // After each row, `within[j]` holds the settings that have missed at most j rows.
             let mut within = [[u64::MAX; BLOCK_WORDS]; MASKS];
-            for &row in &self.target_rows {
-                let has = &row_blocks[row + block];
-                for missed in (0..MASKS).rev() {
+            for &row_start in &self.target_rows {
+                let row_settings = &row_blocks[row_start + block];
+                for misses in (0..MASKS).rev() {
                     for word in 0..BLOCK_WORDS {
-                        let spare = if missed > 0 { within[missed - 1][word] } else { 0 };
-                        within[missed][word] = within[missed][word] & has[word] | spare;
+                        let may_miss = if misses > 0 { within[misses - 1][word] } else { 0 };
+                        within[misses][word] = within[misses][word] & row_settings[word] | may_miss;
                     }
                 }
             }
@@ -114,63 +130,60 @@ impl<'a> Query<'a> {
                 }
             }
         }
-        self.work +=
-            (20 + 4 * target.len() + (1 + blocks) * self.target_rows.len() + self.survivors.len())
-                as u64;
+        let row_work = (1 + blocks) * self.target_rows.len();
+        self.work += (20 + 4 * target.len() + row_work + self.survivors.len()) as u64;
     }
 
-    /// Pushes every interaction of the last [`sift`](Self::sift)'s survivors that is `wanted`.
+    /// Pushes every interaction that is made of the present survivors and is `wanted`.
     #[inline(always)]
     pub fn combine<S: Simd>(&mut self, simd: S, wanted: &Wanted, found: &mut Vec<Settings>) {
-        let (grid, words, count) = (self.grid, self.grid.words(), self.survivors.len());
-        let (least, strength) = (*self.sizes.start(), *self.sizes.end());
-        let most = grid.shape.top_strength(strength);
+        let grid = self.grid;
+        let words = grid.words();
+        let count = self.survivors.len();
+        let smallest = *self.sizes.start();
+        let strength = *self.sizes.end();
+        let largest = grid.shape.top_strength(strength);
+        // The columns are padded, so that a vector can be loaded from any survivor.
         let stride = count + MOST_LANES;
-        if self.columns.len() < stride * words {
-            self.columns.resize(stride * words, 0);
-        }
-        for (index, &setting) in self.survivors.iter().enumerate() {
-            for (word, &rows) in grid.rows_with(setting).iter().enumerate() {
-                self.columns[word * stride + index] = rows;
-            }
-        }
+        self.fill_columns(stride);
 
-        let (most_misses, most_strays) = (
-            S::u64s::splat(simd, wanted.misses as u64),
-            S::u64s::splat(simd, wanted.strays as u64),
-        );
-        let (mut chosen, mut first) = (Settings::new(), 0);
+        let most_misses = S::u64s::splat(simd, wanted.most_misses as u64);
+        let most_distance = S::u64s::splat(simd, wanted.most_distance as u64);
+        let mut chosen = Settings::new();
+        let mut first = 0;
         let mut steps = count;
         loop {
-            // Tries each survivor from `first` on as the next setting, a vector of them at a time.
+            // Try each survivor from `first` on as the next setting, a vector of them at a time.
+            // Those from `end` on leave too few after them to reach the smallest size.
             let depth = chosen.len();
             let prefix = &self.prefixes[depth * words..][..words];
-            let end = count.saturating_sub(least.saturating_sub(depth + 1));
+            let end = count.saturating_sub(smallest.saturating_sub(depth + 1));
             steps += 6 + end.saturating_sub(first).div_ceil(MOST_LANES) * 2;
             while first < end {
-                let (mut missed, mut spilled) = (S::u64s::splat(simd, 0), S::u64s::splat(simd, 0));
-                for (word, &prefix) in prefix.iter().enumerate() {
+                let mut misses = S::u64s::splat(simd, 0);
+                let mut outside = S::u64s::splat(simd, 0);
+                for (word, &prefix_rows) in prefix.iter().enumerate() {
                     let rows = &self.columns[word * stride + first..][..S::u64s::LEN];
-                    let covered = S::u64s::from_slice(simd, rows) & prefix;
-                    missed += (!covered & wanted.target[word]).count_ones();
-                    spilled += (covered & !wanted.inside[word]).count_ones();
+                    let covered = S::u64s::from_slice(simd, rows) & prefix_rows;
+                    misses += (!covered & wanted.target[word]).count_ones();
+                    outside += (covered & !wanted.inside[word]).count_ones();
                 }
                 let lanes = (1u64 << (end - first).min(S::u64s::LEN)) - 1;
-                let mut covering = missed.simd_le(most_misses).to_bitmask() & lanes;
+                let mut covering = misses.simd_le(most_misses).to_bitmask() & lanes;
                 if depth >= strength {
                     covering = within_groups(grid, &chosen, &self.survivors[first..], covering);
                 }
-                if depth + 1 >= least {
-                    for lane in
-                        bits(covering & (missed + spilled).simd_le(most_strays).to_bitmask())
-                    {
+                if depth + 1 >= smallest {
+                    let near = (misses + outside).simd_le(most_distance).to_bitmask();
+                    for lane in bits(covering & near) {
                         let mut interaction = chosen.clone();
                         interaction.push(self.survivors[first + lane]);
                         found.push(interaction);
                     }
                 }
-                if depth + 1 < most {
-                    self.pending.extend(bits(covering).map(|lane| (depth, first + lane)));
+                if depth + 1 < largest {
+                    self.pending
+                        .extend(bits(covering).map(|lane| Pending { depth, index: first + lane }));
                 }
                 first += S::u64s::LEN;
             }
@@ -179,15 +192,12 @@ impl<'a> Query<'a> {
                 self.pending.clear();
             }
             // The stack is last in, first out, so the prefix at a pending depth is still its parent's.
-            let Some((depth, index)) = self.pending.pop() else { break };
+            let Some(Pending { depth, index }) = self.pending.pop() else { break };
             let setting = self.survivors[index];
             chosen.truncate(depth);
             chosen.push(setting);
             let (parent, child) = self.prefixes[depth * words..].split_at_mut(words);
-            for ((child, parent), rows) in child.iter_mut().zip(parent).zip(grid.rows_with(setting))
-            {
-                *child = *parent & rows;
-            }
+            write_intersection(child, parent, grid.rows_with(setting));
             let next_factor = grid.shape.settings(grid.shape.factor_of(setting)).end;
             first = index + 1;
             while first < count && self.survivors[first].index() < next_factor {
@@ -196,13 +206,30 @@ impl<'a> Query<'a> {
         }
         self.work += (steps * (3 + words) / 3) as u64;
     }
+
+    #[inline(always)]
+    fn fill_columns(&mut self, stride: usize) {
+        let length = stride * self.grid.words();
+        if self.columns.len() < length {
+            self.columns.resize(length, 0);
+        }
+        for (index, &setting) in self.survivors.iter().enumerate() {
+            for (word, &rows) in self.grid.rows_with(setting).iter().enumerate() {
+                self.columns[word * stride + index] = rows;
+            }
+        }
+    }
 }
 
-/// Those of the `lanes` whose setting makes an interaction within a group, together with `chosen`.
+/// Those of the `lanes` whose setting, together with `chosen`, lies within a group of factors.
 fn within_groups(grid: &Grid, chosen: &Settings, settings: &[Setting], lanes: u64) -> u64 {
-    let is_within = |&lane: &usize| {
-        let factors = chosen.iter().chain([&settings[lane]]).map(|&own| grid.shape.factor_of(own));
-        grid.shape.group_block(factors).is_some()
-    };
-    bits(lanes).filter(is_within).fold(0, |kept, lane| kept | 1 << lane)
+    let mut kept = 0;
+    for lane in bits(lanes) {
+        let interaction = chosen.iter().chain([&settings[lane]]);
+        let factors = interaction.map(|&setting| grid.shape.factor_of(setting));
+        if grid.shape.group_block(factors).is_some() {
+            kept |= 1 << lane;
+        }
+    }
+    kept
 }

@@ -1,4 +1,7 @@
 //! What one thread keeps during a scan, and how it reports a pair.
+//!
+//! The scans themselves are further methods of [`Scanner`], in `anchors`, `several_faults`,
+//! `detecting` and `sweep`.
 
 use super::method::{Method, smallest_size};
 use super::query::{MOST_ANSWERS, Query};
@@ -12,11 +15,12 @@ const CHECK_WORK: u64 = 1 << 20;
 /// The counted work of a question about constraints, whose answer is nearly always remembered.
 const QUESTION_WORK: u64 = 150;
 
+/// What a scan found.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct NearPairs {
     /// The same pair may come more than once.
     pub pairs: Vec<NearPair>,
-    /// Those of `pairs` at a distance below λ.
+    /// The number of `pairs` at a distance below λ.
     pub violations: usize,
     /// Whether the array is so bad that the scan was not finished.
     pub gave_up: bool,
@@ -25,16 +29,28 @@ pub(crate) struct NearPairs {
 }
 
 impl NearPairs {
+    /// Whether a pair at this distance would be kept. A violation always is.
     pub(super) fn wants(&self, distance: usize, guarantee: Guarantee, most_pairs: usize) -> bool {
         distance < guarantee.separation || self.pairs.len() < most_pairs
     }
 
     pub(super) fn push(&mut self, pair: NearPair, guarantee: Guarantee, most_pairs: usize) {
         if self.wants(pair.distance, guarantee, most_pairs) {
-            self.violations += usize::from(pair.distance < guarantee.separation);
+            if pair.distance < guarantee.separation {
+                self.violations += 1;
+            }
             self.pairs.push(pair);
             self.gave_up |= self.violations > most_pairs / 4;
         }
+    }
+
+    /// Adds what a later part of the same scan found.
+    pub(super) fn append(&mut self, part: Self, guarantee: Guarantee, most_pairs: usize) {
+        for pair in part.pairs {
+            self.push(pair, guarantee, most_pairs);
+        }
+        self.work += part.work;
+        self.gave_up |= part.gave_up;
     }
 
     pub fn keeps_the_guarantee(&self) -> bool {
@@ -47,18 +63,21 @@ pub(super) struct Scanner<'a> {
     pub method: &'a Method,
     pub guarantee: Guarantee,
     most_pairs: usize,
+    /// The scan ends once it has done more counted work than this.
     pub most_work: u64,
     pub control: &'a Control<'a>,
     pub query: Query<'a>,
     /// The pair being built. The first side starts with the anchor.
     pub sides: [FaultSet; 2],
-    /// For each number of members, the rows of each side, then a target and an `inside` for a query.
+    /// A stack of row sets, with one *frame* for each member that is added to `sides`. The files
+    /// `several_faults` and `detecting` each say what they keep in a frame.
     pub frames: Vec<u64>,
     /// A stack of the queries' answers.
     pub answers: Vec<Settings>,
     pub found: NearPairs,
     /// The query's work when the control was last told of it.
-    reported: u64,
+    reported_work: u64,
+    /// Why the run must stop, once it must.
     pub stopped: Option<Error>,
 }
 
@@ -82,76 +101,93 @@ impl<'a> Scanner<'a> {
             frames: vec![0; (2 * MOST_FAULTS + 1) * 4 * grid.words()],
             answers: Vec::new(),
             found: NearPairs::default(),
-            reported: 0,
+            reported_work: 0,
             stopped: None,
         }
     }
 
-    pub fn take(&mut self) -> Result<NearPairs, Error> {
-        let unreported = self.query.work - std::mem::take(&mut self.reported);
-        let found = NearPairs {
-            work: std::mem::take(&mut self.query.work),
-            ..std::mem::take(&mut self.found)
-        };
-        self.stopped.clone().map_or_else(|| self.control.worked(unreported).map(|()| found), Err)
+    /// Hands over the pairs and the counted work so far, and starts both afresh.
+    pub fn take_found(&mut self) -> Result<NearPairs, Error> {
+        let mut found = std::mem::take(&mut self.found);
+        found.work = std::mem::take(&mut self.query.work);
+        let unreported_work = found.work - std::mem::take(&mut self.reported_work);
+        if let Some(error) = &self.stopped {
+            return Err(error.clone());
+        }
+        self.control.worked(unreported_work)?;
+        Ok(found)
     }
 
+    /// Whether the scan was stopped, ran out of work or gave up. Now and then it reports its work.
     #[inline(always)]
     pub fn must_end(&mut self) -> bool {
-        if self.query.work >= self.reported + CHECK_WORK && self.stopped.is_none() {
-            self.stopped = self.control.worked(self.query.work - self.reported).err();
-            self.reported = self.query.work;
+        if self.query.work >= self.reported_work + CHECK_WORK && self.stopped.is_none() {
+            self.stopped = self.control.worked(self.query.work - self.reported_work).err();
+            self.reported_work = self.query.work;
         }
         self.stopped.is_some() || self.query.work > self.most_work || self.found.gave_up
     }
 
-    /// Whether some valid test parts a pair that no row does. If the run is stopped, none does.
+    /// Whether some valid test tells apart a pair that no row does. If the run is stopped, none does.
     #[cold]
-    fn can_be_parted(
-        &mut self,
-        NearPair { sides: [first, second], one_way, .. }: &NearPair,
-    ) -> bool {
-        let Self { grid, method: Method { oracle, distinct, .. }, control, .. } = self;
-        if distinct.is_some() && !one_way && first.len() == 1 && second.len() <= 1 {
+    fn is_distinguishable(&mut self, pair: &NearPair) -> bool {
+        let [first, second] = &pair.sides;
+        let Method { oracle, distinct, .. } = self.method;
+        let shape = &self.grid.shape;
+        // Single interactions that are invalid or twins have been skipped already.
+        if distinct.is_some() && !pair.one_way && first.len() == 1 && second.len() <= 1 {
             return true;
         }
-        let answer = match one_way {
-            true => oracle.way(&grid.shape, &first[0], second, control).map(|way| way.is_some()),
-            false => oracle.are_twins(&grid.shape, [first, second], control).map(|twins| !twins),
+        let answer = if pair.one_way {
+            oracle.way(shape, &first[0], second, self.control).map(|way| way.is_some())
+        } else {
+            oracle.are_twins(shape, [first, second], self.control).map(|are_twins| !are_twins)
         };
         if oracle.has_rules() {
             self.query.work += QUESTION_WORK;
         }
-        answer.map_err(|error| self.stopped = Some(error)).unwrap_or(false)
+        match answer {
+            Ok(is_distinguishable) => is_distinguishable,
+            Err(error) => {
+                self.stopped = Some(error);
+                false
+            }
+        }
     }
 
+    /// False if the interaction is known to be invalid, or to have a twin that is scanned instead.
     #[inline(always)]
     pub fn is_distinct(&self, interaction: &Settings) -> bool {
         self.method.distinct.as_ref().is_none_or(|distinct| distinct.contains(interaction))
     }
 
-    /// Reports the anchor against each of the `answers` that is another interaction, and near.
+    /// Empties `answers`, and reports the anchor against each that is another interaction and near it.
     #[inline(always)]
     pub fn report_answers(&mut self, anchor: &Settings) {
         self.found.gave_up |= self.answers.len() > MOST_ANSWERS;
         while let Some(other) = self.answers.pop() {
-            if other != *anchor && !self.found.gave_up && self.is_distinct(&other) {
-                let differing = |word| self.rows_of(anchor, word) ^ self.rows_of(&other, word);
-                let distance = (0..self.grid.words()).map(|word| differing(word).count_ones());
-                let distance = distance.sum::<u32>() as usize;
-                if distance <= self.guarantee.separation {
-                    self.report_single(anchor, Some(&other), distance);
-                }
+            if other == *anchor || self.found.gave_up || !self.is_distinct(&other) {
+                continue;
+            }
+            let mut distance = 0;
+            for word in 0..self.grid.words() {
+                let differing = self.rows_of(anchor, word) ^ self.rows_of(&other, word);
+                distance += differing.count_ones() as usize;
+            }
+            if distance <= self.guarantee.separation {
+                self.report_single(anchor, Some(&other), distance);
             }
         }
     }
 
     /// Reports one interaction against another, or against no fault.
     pub fn report_single(&mut self, anchor: &Settings, other: Option<&Settings>, distance: usize) {
-        let sides = [Some(anchor), other].map(|side| side.into_iter().cloned().collect());
-        self.report(NearPair::new(sides, distance));
+        let first = FaultSet::from_iter([anchor.clone()]);
+        let second = other.into_iter().cloned().collect();
+        self.report(NearPair::new([first, second], distance));
     }
 
+    /// One word of the set of rows that cover an interaction.
     #[inline(always)]
     pub fn rows_of(&self, interaction: &Settings, word: usize) -> u64 {
         interaction
@@ -159,9 +195,9 @@ impl<'a> Scanner<'a> {
             .fold(u64::MAX, |rows, &setting| rows & self.grid.rows_with(setting)[word])
     }
 
-    /// Reports a pair, unless no test can part it.
+    /// Reports a pair, unless no test can tell its sides apart.
     pub fn report(&mut self, pair: NearPair) {
-        if pair.distance > 0 || self.can_be_parted(&pair) {
+        if pair.distance > 0 || self.is_distinguishable(&pair) {
             self.query.work += 30;
             self.found.push(pair, self.guarantee, self.most_pairs);
         }

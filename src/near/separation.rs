@@ -1,4 +1,4 @@
-//! Measures how far apart a suite keeps its fault sets.
+//! Measures a suite's separation: the fewest rows in which two of its fault sets differ.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -8,8 +8,8 @@ use super::scan::has_violation;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, Rows, Shape, size};
-use crate::rows::twin_classes::{self, Classes};
-use crate::rows::{Grid, Partition, RowSets, close_pairs};
+use crate::rows::twin_classes;
+use crate::rows::{Grid, Partition, close_pairs};
 use crate::solve::Oracle;
 
 /// The counted work that either way of measuring may take.
@@ -32,13 +32,8 @@ pub(crate) fn separation(
             table_work <= MOST_WORK && size::table_fits(shape, step, rows.len() as u64);
         let mut least = None;
         if faults > 1 || !table_fits {
-            least = by_queries(
-                &Grid::new(shape, rows),
-                oracle,
-                step,
-                table_work.min(MOST_WORK),
-                control,
-            )?;
+            let grid = Grid::new(shape, rows);
+            least = by_queries(&grid, oracle, step, table_work.min(MOST_WORK), control)?;
         }
         if least.is_none() && table_fits {
             least = Some(by_table(shape, oracle, rows, step, control)?);
@@ -51,23 +46,18 @@ pub(crate) fn separation(
     Ok(Some(guarantee.separation))
 }
 
-/// Tries each λ from 1 up, with the search's scan.
+/// Tries each λ from 1 up, with the search's scan. `None` if that takes more than `work_left`.
 fn by_queries(
     grid: &Grid,
     oracle: &Arc<Oracle>,
     guarantee: Guarantee,
-    mut work: u64,
+    mut work_left: u64,
     control: &Control,
 ) -> Result<Option<usize>, Error> {
     let method = Method::queries(Arc::clone(oracle));
     for separation in 1..=guarantee.separation {
-        match has_violation(
-            &mut work,
-            grid,
-            &method,
-            Guarantee { separation, ..guarantee },
-            control,
-        )? {
+        let step = Guarantee { separation, ..guarantee };
+        match has_violation(&mut work_left, grid, &method, step, control)? {
             Some(true) => return Ok(Some(separation - 1)),
             Some(false) => {}
             None => return Ok(None),
@@ -84,13 +74,12 @@ fn by_table(
     guarantee: Guarantee,
     control: &Control,
 ) -> Result<usize, Error> {
-    let Classes { fault_sets, sets, cut_short, .. } =
-        twin_classes::sort_out(shape, oracle, guarantee, rows, control)?;
-    let sets = sets.map_or_else(|| RowSets::new(&fault_sets, rows, control), Ok)?;
-    let partition = Partition::new(&fault_sets, &sets, control)?;
-    let mut least = if cut_short { 0 } else { guarantee.separation };
+    let mut classes = twin_classes::classify(shape, oracle, guarantee, rows, control)?;
+    let row_sets = classes.take_row_sets(rows, control)?;
+    let partition = Partition::new(&classes.fault_sets, &row_sets, control)?;
+    let mut least = if classes.cut_short { 0 } else { guarantee.separation };
     while least > 0 {
-        let scan = close_pairs(&sets, &partition, least, control, |pairs| {
+        let scan = close_pairs(&row_sets, &partition, least, control, |pairs| {
             least = pairs.iter().map(|pair| pair.distance as usize).fold(least, usize::min);
             if pairs.is_empty() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
@@ -108,31 +97,25 @@ mod tests {
 
     #[test]
     fn both_ways_measure_the_same() {
-        let (shape, mut random, control) =
-            (Shape::new([3, 4, 3, 5]), Random::new(1), Control::unobserved());
-        let (oracle, mut measured) = (Arc::default(), Vec::new());
-        for (count, faults) in
-            [60, 120, 250, 400].into_iter().flat_map(|count| [(count, 1), (count, 2)])
-        {
-            let (rows, guarantee) = (random.rows(&shape, count), Guarantee::locating(2, faults, 6));
-            let (grid, least) = (
-                Grid::new(&shape, &rows),
-                by_table(&shape, &oracle, &rows, guarantee, &control).unwrap(),
-            );
-            assert_eq!(
-                by_queries(&grid, &oracle, guarantee, u64::MAX, &control).unwrap(),
-                Some(least)
-            );
-            assert!(
-                least == 0
-                    || by_queries(&grid, &oracle, guarantee, 100, &control).unwrap().is_none()
-            );
-            measured.push(least);
+        let shape = Shape::new([3, 4, 3, 5]);
+        let mut random = Random::new(1);
+        let control = Control::unobserved();
+        let oracle = Arc::default();
+        let mut measured = Vec::new();
+        for row_count in [60, 120, 250, 400] {
+            for faults in [1, 2] {
+                let rows = random.rows(&shape, row_count);
+                let guarantee = Guarantee::locating(2, faults, 6);
+                let grid = Grid::new(&shape, &rows);
+                let least = by_table(&shape, &oracle, &rows, guarantee, &control).unwrap();
+                let within = |work| by_queries(&grid, &oracle, guarantee, work, &control).unwrap();
+                assert_eq!(within(u64::MAX), Some(least));
+                assert!(least == 0 || within(100).is_none());
+                measured.push(least);
+            }
         }
-        assert!(
-            measured.contains(&0)
-                && measured.contains(&6)
-                && measured.iter().any(|least| (1..6).contains(least))
-        );
+        assert!(measured.contains(&0));
+        assert!(measured.contains(&6));
+        assert!(measured.iter().any(|least| (1..6).contains(least)));
     }
 }

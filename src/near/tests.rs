@@ -11,6 +11,7 @@ use crate::solve::Oracle;
 use crate::testing::naive;
 use crate::testing::samples::{ROW_COUNTS, Sample, first_rows, rows_with_a_near_copy};
 
+/// Scans every anchor, and keeps every pair.
 fn scan(
     method: &Method,
     shape: &Shape,
@@ -27,20 +28,44 @@ fn table(shape: &Shape, guarantee: Guarantee) -> Method {
     Method::default().by_table(&grid, guarantee, &Control::unobserved()).unwrap()
 }
 
-fn assert_real(shape: &Shape, rows: &Rows, found: &NearPairs) {
+/// Checks on up to 50 of the pairs that their distances are right, and that they are not twins.
+fn assert_pairs_are_real(shape: &Shape, rows: &Rows, found: &NearPairs) {
     let every_test = naive::every_test(shape);
-    for NearPair { sides, distance, .. } in
-        found.pairs.iter().step_by(found.pairs.len().div_ceil(50).max(1))
-    {
-        let apart = |rows| {
-            naive::distance(
-                &naive::failed_rows(shape, rows, &sides[0]),
-                &naive::failed_rows(shape, rows, &sides[1]),
-            )
+    let step = found.pairs.len().div_ceil(50).max(1);
+    for NearPair { sides, distance, .. } in found.pairs.iter().step_by(step) {
+        let distance_on = |rows| {
+            let first = naive::failed_rows(shape, rows, &sides[0]);
+            let second = naive::failed_rows(shape, rows, &sides[1]);
+            naive::distance(&first, &second)
         };
-        assert_eq!(apart(rows), *distance);
-        assert!(apart(&every_test) > 0, "{sides:?} are twins");
+        assert_eq!(distance_on(rows), *distance);
+        assert!(distance_on(&every_test) > 0, "{sides:?} are twins");
     }
+}
+
+/// The pairs on which queries and the table must agree, as sorted members with their distance.
+/// Queries look only at interactions of full strength. They start from the smaller side, and go no
+/// further from one that is in too few rows.
+fn comparable_pairs(
+    shape: &Shape,
+    rows: &Rows,
+    guarantee: Guarantee,
+    found: &NearPairs,
+) -> BTreeSet<(Vec<Settings>, usize)> {
+    let is_covered = |member: &Settings| {
+        let failed = naive::failed_rows(shape, rows, &[member]);
+        failed.iter().filter(|&&fails| fails).count() >= guarantee.separation
+    };
+    let mut comparable = BTreeSet::new();
+    for pair in &found.pairs {
+        let mut members: Vec<Settings> = pair.sides.iter().flatten().cloned().collect();
+        members.sort();
+        let has_full_strength = members.iter().all(|member| member.len() == guarantee.strength);
+        if has_full_strength && (members.len() == 1 || members.iter().all(is_covered)) {
+            comparable.insert((members, pair.distance));
+        }
+    }
+    comparable
 }
 
 #[test]
@@ -57,43 +82,27 @@ fn with_one_fault_it_finds_the_pairs_that_locag_finds() {
     ];
     let mut compared = 0;
     for count in ROW_COUNTS {
-        for (level_counts, strength) in
-            models.into_iter().filter(|(counts, _)| counts.len() < 99 || (63..65).contains(&count))
-        {
+        for (level_counts, strength) in models {
+            // The wide model is slow, so it gets only the row counts at the end of the first word.
+            if level_counts == wide && !(63..65).contains(&count) {
+                continue;
+            }
             let shape = Shape::new(level_counts.iter().copied());
             let rows = rows_with_a_near_copy(&shape, count, &mut random);
             let guarantee =
                 Guarantee::locating(strength, 1, [1, 2, 3, 4, 5, 6, 9][random.below(7)]);
             let found = scan(&Method::default(), &shape, &rows, guarantee, &Control::unobserved());
             naive::on_every_path(|control| {
-                assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found)
+                assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found);
             });
 
-            // It starts from the smaller side, and goes no further from one that is in too few rows.
             let by_table =
                 scan(&table(&shape, guarantee), &shape, &rows, guarantee, &Control::unobserved());
-            let covered = |member: &Settings| {
-                naive::failed_rows(&shape, &rows, &[member])
-                    .iter()
-                    .filter(|&&failed| failed)
-                    .count()
-                    >= guarantee.separation
-            };
-            let comparable = |found: &NearPairs| -> BTreeSet<(Vec<Settings>, usize)> {
-                let pairs = found.pairs.iter().map(|pair| {
-                    let mut members: Vec<Settings> = pair.sides.iter().flatten().cloned().collect();
-                    members.sort();
-                    (members, pair.distance)
-                });
-                let full_size = pairs
-                    .filter(|(members, _)| members.iter().all(|member| member.len() == strength));
-                full_size
-                    .filter(|(members, _)| members.len() == 1 || members.iter().all(covered))
-                    .collect()
-            };
-            assert_eq!(comparable(&found), comparable(&by_table), "{guarantee:?} on {count} rows");
+            let pairs = comparable_pairs(&shape, &rows, guarantee, &found);
+            let table_pairs = comparable_pairs(&shape, &rows, guarantee, &by_table);
+            assert_eq!(pairs, table_pairs, "{guarantee:?} on {count} rows");
             assert_eq!(found.violations == 0, by_table.violations == 0);
-            compared += comparable(&found).len();
+            compared += pairs.len();
         }
     }
     assert!(compared > 5_000);
@@ -118,13 +127,12 @@ fn it_notices_the_first_violation_as_rows_are_taken_away() {
     ];
     for (level_counts, strength, faults) in models {
         for separation in [1, 1, 2, 3, 4] {
-            let (shape, guarantee) = (
-                Shape::new(level_counts.iter().copied()),
-                Guarantee::locating(strength, faults, separation),
-            );
-            let (all, control) = (random.rows(&shape, 600), Control::unobserved());
-            let first = |count: usize| first_rows(&all, count);
-            let counts: Vec<usize> = (0..=all.len()).collect();
+            let shape = Shape::new(level_counts.iter().copied());
+            let guarantee = Guarantee::locating(strength, faults, separation);
+            let all_rows = random.rows(&shape, 600);
+            let control = Control::unobserved();
+            let first = |count: usize| first_rows(&all_rows, count);
+            let counts: Vec<usize> = (0..=all_rows.len()).collect();
             let enough = counts.partition_point(|&count| {
                 scan(&Method::default(), &shape, &first(count), guarantee, &control).violations > 0
             });
@@ -132,13 +140,12 @@ fn it_notices_the_first_violation_as_rows_are_taken_away() {
             let case = format!("{guarantee:?} on {enough} rows of {level_counts:?}");
             assert_eq!(naive::judge(&shape, &first(enough), guarantee).violations, 0, "{case}");
             assert!(naive::judge(&shape, &first(enough - 1), guarantee).violations > 0, "{case}");
-            for (count, method) in [enough - 1, enough]
-                .into_iter()
-                .flat_map(|count| [(count, Method::default()), (count, table(&shape, guarantee))])
-            {
-                let found = scan(&method, &shape, &first(count), guarantee, &control);
-                assert_eq!(found.violations == 0, count == enough, "{case}");
-                assert_real(&shape, &first(count), &found);
+            for count in [enough - 1, enough] {
+                for method in [Method::default(), table(&shape, guarantee)] {
+                    let found = scan(&method, &shape, &first(count), guarantee, &control);
+                    assert_eq!(found.violations == 0, count == enough, "{case}");
+                    assert_pairs_are_real(&shape, &first(count), &found);
+                }
             }
         }
     }
@@ -146,12 +153,11 @@ fn it_notices_the_first_violation_as_rows_are_taken_away() {
 
 #[test]
 fn for_a_covering_array_it_counts_the_uncovered_interactions() {
-    let (shape, mut random) = (Shape::new([3, 2, 4, 3, 3]), Random::new(3));
+    let shape = Shape::new([3, 2, 4, 3, 3]);
+    let mut random = Random::new(3);
+    let guarantee = Guarantee { kind: Kind::Covering, ..Guarantee::locating(3, 1, 3) };
     for count in ROW_COUNTS {
-        let (rows, guarantee) = (
-            random.rows(&shape, count),
-            Guarantee { kind: Kind::Covering, ..Guarantee::locating(3, 1, 3) },
-        );
+        let rows = random.rows(&shape, count);
         let found = scan(&Method::default(), &shape, &rows, guarantee, &Control::unobserved());
         assert_eq!(found.violations as u64, naive::uncovered(&shape, &rows, guarantee));
     }
@@ -160,11 +166,12 @@ fn for_a_covering_array_it_counts_the_uncovered_interactions() {
 #[test]
 fn a_scan_large_enough_for_several_threads_gives_the_same_pairs_and_work() {
     let shape = Shape::new([3; 36]);
-    let (rows, guarantee) = (Random::new(4).rows(&shape, 200), Guarantee::locating(3, 1, 1));
+    let rows = Random::new(4).rows(&shape, 200);
+    let guarantee = Guarantee::locating(3, 1, 1);
     let found = scan(&Method::default(), &shape, &rows, guarantee, &Control::unobserved());
     assert!(found.violations > 0 && found.work > 10_000_000);
     naive::on_every_path(|control| {
-        assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found)
+        assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found);
     });
 }
 
@@ -180,7 +187,11 @@ fn as_set(found: &NearPairs) -> BTreeSet<([FaultSet; 2], usize)> {
 /// last settings than one pass takes.
 #[test]
 fn a_sweep_finds_the_pairs_that_single_queries_find() {
-    let (mut random, control, mut compared) = (Random::new(5), Control::unobserved(), [0; 3]);
+    let mut random = Random::new(5);
+    let control = Control::unobserved();
+    let never_sweeping = Method { sweeps_from: f64::MAX, ..Method::default() };
+    // The pairs that were compared, for each number of rows that a survivor may miss.
+    let mut compared = [0; 3];
     let models: [(&[usize], usize, &[usize]); 7] = [
         (&[3; 6], 2, &ROW_COUNTS),
         (&[2, 4, 3, 5, 2], 2, &ROW_COUNTS),
@@ -190,37 +201,28 @@ fn a_sweep_finds_the_pairs_that_single_queries_find() {
         (&[2; 140], 2, &[40, 64]),
         (&[5; 70], 2, &[300]),
     ];
-    for (level_counts, strength, counts) in models {
-        for (&count, separation) in
-            counts.iter().flat_map(|count| (1..=5).map(move |separation| (count, separation)))
-        {
-            let shape = Shape::new(level_counts.iter().copied());
-            let (rows, guarantee) = (
-                rows_with_a_near_copy(&shape, count, &mut random),
-                Guarantee::locating(strength, 1, separation),
-            );
-            let found = scan(&sweeping(), &shape, &rows, guarantee, &control);
-            let by_queries = scan(
-                &Method { sweeps_from: f64::MAX, ..sweeping() },
-                &shape,
-                &rows,
-                guarantee,
-                &control,
-            );
-            // Past 64 rows, a sweep may also find a pair from its larger side.
-            let (ours, theirs) = (as_set(&found), as_set(&by_queries));
-            let turned =
-                |([a, b], distance): &([FaultSet; 2], usize)| ([b.clone(), a.clone()], *distance);
-            assert!(
-                ours.is_superset(&theirs)
-                    && ours.difference(&theirs).all(|pair| theirs.contains(&turned(pair))),
-                "{guarantee:?} on {count} rows of {level_counts:?}"
-            );
-            compared[separation / 2] += theirs.len();
-            if separation == 1 + count % 5 {
-                naive::on_every_path(|control| {
-                    assert!(scan(&sweeping(), &shape, &rows, guarantee, control) == found)
-                });
+    for (level_counts, strength, row_counts) in models {
+        let shape = Shape::new(level_counts.iter().copied());
+        for &count in row_counts {
+            for separation in 1..=5 {
+                let rows = rows_with_a_near_copy(&shape, count, &mut random);
+                let guarantee = Guarantee::locating(strength, 1, separation);
+                let case = format!("{guarantee:?} on {count} rows of {level_counts:?}");
+                let found = scan(&sweeping(), &shape, &rows, guarantee, &control);
+                let by_sweep = as_set(&found);
+                let by_queries = as_set(&scan(&never_sweeping, &shape, &rows, guarantee, &control));
+                assert!(by_sweep.is_superset(&by_queries), "{case}");
+                // Past 64 rows, a sweep may also find a pair from its larger side.
+                for ([first, second], distance) in by_sweep.difference(&by_queries) {
+                    let swapped = ([second.clone(), first.clone()], *distance);
+                    assert!(by_queries.contains(&swapped), "{case}");
+                }
+                compared[separation / 2] += by_queries.len();
+                if separation == 1 + count % 5 {
+                    naive::on_every_path(|control| {
+                        assert!(scan(&sweeping(), &shape, &rows, guarantee, control) == found);
+                    });
+                }
             }
         }
     }
@@ -231,17 +233,18 @@ fn a_sweep_finds_the_pairs_that_single_queries_find() {
 fn each_way_to_scan_notices_the_first_violation() {
     let control = Control::unobserved();
     for sample in Sample::all(3, Kind::Locating).chain(Sample::all(4, Kind::Detecting)) {
-        let (shape, guarantee, enough) = (sample.model.shape(), sample.guarantee, sample.enough());
-        let plain = Method::queries(
-            Oracle::new(&sample.model, guarantee.strength, &Rows::new(0), &control).unwrap(),
-        );
+        let shape = sample.model.shape();
+        let guarantee = sample.guarantee;
+        let enough = sample.enough();
+        let oracle =
+            Oracle::new(&sample.model, guarantee.strength, &Rows::new(0), &control).unwrap();
+        let plain = Method::queries(oracle);
         let whole = Grid::new(shape, &sample.rows);
         let mut methods =
             vec![plain.clone(), plain.clone().without_twins(&whole, guarantee, &control).unwrap()];
-        methods.extend(
-            (guarantee.kind == Kind::Locating)
-                .then(|| plain.by_table(&whole, guarantee, &control).unwrap()),
-        );
+        if guarantee.kind == Kind::Locating {
+            methods.push(plain.by_table(&whole, guarantee, &control).unwrap());
+        }
         let leaders: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
         for (way, method) in methods.iter().enumerate() {
             for count in [enough - 1, enough] {

@@ -1,6 +1,6 @@
-//! FS4: every pair of fault sets whose rows differ in fewer than λ places.
+//! Lists every pair of fault sets that differ in fewer than λ rows (step FS4 of LocAG).
 //!
-//! A pair is skipped only when it provably differs by λ, which three things show:
+//! A pair is skipped only when it provably differs by λ, which any of three things shows:
 //! - Its sizes are λ apart. This is the paper's partition.
 //! - Its fingerprints differ in each of λ disjoint blocks of bits. So there is one pass for each
 //!   block, which puts sets that agree on the block into one bucket and compares only within
@@ -20,7 +20,7 @@ use super::row_sets::RowSets;
 use crate::control::Control;
 use crate::error::Error;
 
-/// Narrower blocks agree so often that one pass without buckets is faster.
+/// The fewest bits in a block. Narrower blocks agree so often that one pass without buckets is faster.
 const NARROWEST_BLOCK: usize = 5;
 const ENTRIES_PER_BUCKET: usize = 32;
 /// Words that one task compares at worst. It bounds a task's time and its output.
@@ -40,6 +40,7 @@ pub(crate) struct ClosePair {
 pub(crate) struct Scan {
     /// Whether the visitor broke it off.
     pub cut_short: bool,
+    /// The number of pairs whose fingerprints were compared.
     pub compared: u64,
 }
 
@@ -52,9 +53,10 @@ pub(crate) fn close_pairs(
     control: &Control,
     mut visit: impl FnMut(&[ClosePair]) -> ControlFlow<()>,
 ) -> Result<Scan, Error> {
-    let blocks = blocks(sets.row_count().min(64), separation);
+    let blocks = block_masks(sets.row_count().min(64), separation);
     let entry_count = partition.entries.len();
-    let (mut compared, mut left) = (0, 0);
+    let mut compared = 0;
+    let mut close_count = 0;
     for block in 0..blocks.len() {
         let pass = Pass::new(sets, partition, &blocks[..=block], separation, control)?;
         let mut tasks = pass.tasks();
@@ -67,9 +69,10 @@ pub(crate) fn close_pairs(
                 .collect();
             for (task, batch) in wave.iter().zip(&batches) {
                 compared += task.pairs as u64;
-                left += batch.len() as u64;
+                close_count += batch.len() as u64;
                 control.update(|stage| {
-                    (stage.pairs_compared, stage.pairs_left) = (Some(compared), Some(left));
+                    stage.pairs_compared = Some(compared);
+                    stage.pairs_left = Some(close_count);
                 })?;
                 if visit(batch).is_break() {
                     return Ok(Scan { cut_short: true, compared });
@@ -83,16 +86,17 @@ pub(crate) fn close_pairs(
 }
 
 /// Masks such that two fingerprints less than `separation` apart agree on at least one.
-fn blocks(bits: usize, separation: usize) -> Vec<u64> {
-    if bits < NARROWEST_BLOCK * separation {
+fn block_masks(bit_count: usize, separation: usize) -> Vec<u64> {
+    if bit_count < NARROWEST_BLOCK * separation {
         return vec![0];
     }
     let block =
-        |first: usize| (first..bits).step_by(separation).fold(0, |mask, bit| mask | 1 << bit);
+        |first: usize| (first..bit_count).step_by(separation).fold(0, |mask, bit| mask | 1 << bit);
     (0..separation).map(block).collect()
 }
 
-/// Compares each entry of `anchors` with those of its partners that are `within` a range.
+/// A share of a pass. It compares each entry of `anchors` with those of its partners that are
+/// `within` a range, which makes `pairs` comparisons.
 struct Task {
     anchors: Range<usize>,
     within: Range<usize>,
@@ -121,18 +125,20 @@ impl<'a> Pass<'a> {
         control: &Control,
     ) -> Result<Self, Error> {
         const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
-        let (earlier_blocks, block) = (&blocks[..blocks.len() - 1], blocks[blocks.len() - 1]);
+        let earlier_blocks = &blocks[..blocks.len() - 1];
+        let block = blocks[blocks.len() - 1];
         let by_size = &partition.entries;
-        let buckets = by_size.len().div_ceil(ENTRIES_PER_BUCKET);
+        let bucket_count = by_size.len().div_ceil(ENTRIES_PER_BUCKET);
         let bucket_of = |index: usize| {
             let key = by_size.fingerprints[index] & block;
             let hash = (key ^ key >> 32).wrapping_mul(GOLDEN_RATIO) >> 32;
-            Some(((hash * buckets as u64) >> 32) as usize)
+            Some(((hash * bucket_count as u64) >> 32) as usize)
         };
-        let (entries, bucket_ends) = by_size.bucketed(buckets, bucket_of, control)?;
+        let (entries, bucket_ends) = by_size.bucketed(bucket_count, bucket_of, control)?;
 
-        // Sizes ascend within a bucket. `end` is never behind `index`, so a size is overwritten
-        // only after its last use.
+        // To save memory, each entry's size is overwritten with the end of its partners. Sizes
+        // ascend within a bucket, and `end` is never behind `index`, so a size is overwritten only
+        // after its last use.
         let Entries { ids, mut sizes, fingerprints } = entries;
         let mut end = 0;
         for bucket_end in bucket_ends {
@@ -157,15 +163,24 @@ impl<'a> Pass<'a> {
     /// Cuts the pass into tasks of bounded work. An anchor with too many partners gets several.
     fn tasks(&self) -> impl Iterator<Item = Task> {
         let most_pairs = TASK_WORDS.div_ceil(self.sets.words());
-        let (mut anchor, mut resume) = (0, 0);
+        let mut anchor = 0;
+        // While one anchor is being split over several tasks, this is its next partner.
+        let mut next_partner = 0;
         std::iter::from_fn(move || {
-            let first = (anchor < self.ids.len()).then_some(anchor)?;
+            if anchor >= self.ids.len() {
+                return None;
+            }
+            let first = anchor;
             let partners = self.partners(first);
             if partners.len() > most_pairs {
-                let start = partners.start.max(resume);
+                let start = partners.start.max(next_partner);
                 let within = start..partners.end.min(start + most_pairs);
-                (anchor, resume) =
-                    if within.end == partners.end { (first + 1, 0) } else { (first, within.end) };
+                if within.end == partners.end {
+                    anchor += 1;
+                    next_partner = 0;
+                } else {
+                    next_partner = within.end;
+                }
                 return Some(Task { anchors: first..first + 1, pairs: within.len(), within });
             }
             let mut pairs = 0;
@@ -181,9 +196,11 @@ impl<'a> Pass<'a> {
 
     #[inline(always)]
     fn compare<S: Simd>(&self, simd: S, task: &Task) -> Vec<ClosePair> {
-        let (mut close, mut near) = (Vec::new(), Vec::new());
+        let mut close = Vec::new();
+        let mut near = Vec::new();
         for anchor in task.anchors.clone() {
-            let (fingerprint, partners) = (self.fingerprints[anchor], self.partners(anchor));
+            let fingerprint = self.fingerprints[anchor];
+            let partners = self.partners(anchor);
             let among = partners.start.max(task.within.start)..partners.end.min(task.within.end);
             kernel::near(simd, fingerprint, &self.fingerprints, among, self.separation, &mut near);
             for partner in near.drain(..) {
@@ -192,13 +209,15 @@ impl<'a> Pass<'a> {
                 if !agrees_on(&self.block) || self.earlier_blocks.iter().any(agrees_on) {
                     continue;
                 }
-                let (a, b) = (self.ids[anchor], self.ids[partner]);
-                let distance =
-                    kernel::distance(simd, self.sets.get(a as usize), self.sets.get(b as usize));
+                let anchor_id = self.ids[anchor];
+                let partner_id = self.ids[partner];
+                let anchor_rows = self.sets.get(anchor_id as usize);
+                let partner_rows = self.sets.get(partner_id as usize);
+                let distance = kernel::distance(simd, anchor_rows, partner_rows);
                 if distance < self.separation {
                     close.push(ClosePair {
-                        first: a.min(b),
-                        second: a.max(b),
+                        first: anchor_id.min(partner_id),
+                        second: anchor_id.max(partner_id),
                         distance: distance as u32,
                     });
                 }
@@ -216,11 +235,14 @@ mod tests {
 
     #[test]
     fn an_anchor_with_more_partners_than_a_task_holds_is_split_without_loss() {
-        // All rows alike, and so many that a task holds 256 pairs: 400 settings fail no row, as
-        // does the empty set, and 100 fail every row.
-        let (shape, control) = (Shape::new([5; 100]), Control::unobserved());
+        // All rows are alike, and so many that a task holds 256 pairs. 400 settings fail no row,
+        // as does the empty set, and 100 fail every row.
+        let shape = Shape::new([5; 100]);
+        let control = Control::unobserved();
         let mut rows = Rows::new(100);
-        (0..TASK_WORDS / 4).for_each(|_| rows.push([LevelId(0); 100]));
+        for _ in 0..TASK_WORDS / 4 {
+            rows.push([LevelId(0); 100]);
+        }
         let fault_sets = FaultSets::new(&shape, Guarantee::locating(1, 1, 1), &control).unwrap();
         let sets = RowSets::new(&fault_sets, &rows, &control).unwrap();
         let partition = Partition::new(&fault_sets, &sets, &control).unwrap();
@@ -235,6 +257,7 @@ mod tests {
         let reported = pairs.len();
         pairs.sort_unstable();
         pairs.dedup();
-        assert_eq!((reported, pairs.len()), (85_150, 401 * 400 / 2 + 100 * 99 / 2));
+        assert_eq!(reported, 85_150);
+        assert_eq!(pairs.len(), 401 * 400 / 2 + 100 * 99 / 2);
     }
 }

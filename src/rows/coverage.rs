@@ -1,4 +1,4 @@
-//! Finds the `t`-way interactions that are in too few rows.
+//! Finds the `t`-way interactions that are in too few rows, for the LocAG construction.
 
 use fearless_simd::dispatch;
 use rayon::prelude::*;
@@ -26,22 +26,23 @@ pub(crate) fn uncovered(
 ) -> Result<Vec<Uncovered>, Error> {
     let ranking = &interactions.ranking;
     let strength = ranking.most();
-    // The largest layer is only counted, so only the layers under it are stored.
-    let stored = (strength - 1).max(1);
-    let sets =
-        RowSets::of_interactions(interactions, stored, ranking.layer(stored).end, rows, control)?;
+    // The interactions of full strength are only counted, so only the smaller ones are stored.
+    let stored_strength = (strength - 1).max(1);
+    let stored_ids = ranking.layer(stored_strength).end;
+    let row_sets =
+        RowSets::of_interactions(interactions, stored_strength, stored_ids, rows, control)?;
 
-    let (total, chunk_sets) = (ranking.layer(strength).len(), sets.chunk_sets());
-    let chunks = (0..total.div_ceil(chunk_sets)).into_par_iter().map(|chunk| {
+    let total = ranking.layer(strength).len();
+    let sets_per_chunk = row_sets.sets_per_chunk();
+    let chunks = (0..total.div_ceil(sets_per_chunk)).into_par_iter().map(|chunk| {
         control.update(|_| ())?;
-        let mut rank = chunk * chunk_sets;
+        let mut rank = chunk * sets_per_chunk;
         let mut found = Vec::new();
-        for (item, below) in ranking.runs(strength, rank..total.min(rank + chunk_sets)) {
-            let top = sets.get(1 + item);
-            dispatch!(control.vector_path, simd => for id in below {
-                let rest = if strength == 1 { top } else { sets.get(id) };
-                let rows = kernel::overlap(simd, top, rest);
-                if rows < separation {
+        for stretch in ranking.stretches(strength, rank..total.min(rank + sets_per_chunk)) {
+            let highest_rows = row_sets.get(1 + stretch.highest);
+            dispatch!(control.vector_path, simd => for id in stretch.rest_ids {
+                let rest_rows = if strength == 1 { highest_rows } else { row_sets.get(id) };
+                if kernel::overlap(simd, highest_rows, rest_rows) < separation {
                     found.push(Uncovered { rank: rank as u32 });
                 }
                 rank += 1;

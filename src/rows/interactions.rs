@@ -1,4 +1,8 @@
 //! The interactions of a model, each known by a number.
+//!
+//! Id 0 is the empty interaction. Those of up to `strength` factors follow in the order of a
+//! [`Ranking`]. A group of factors can ask for a higher strength, and its interactions come last, one
+//! *block* (a set of factors) after another.
 
 use std::ops::Range;
 
@@ -12,6 +16,7 @@ pub(crate) const MOST_FAULTS: usize = FAULTS.most as usize;
 
 /// The settings of one interaction, ascending.
 pub(crate) type Settings = ArrayVec<Setting, MOST_ITEMS>;
+/// Interactions that are faulty together. A test fails if it covers any of them.
 pub(crate) type FaultSet = ArrayVec<Settings, MOST_FAULTS>;
 
 /// The interactions of 1 to `strength` factors, and after them those that groups add.
@@ -25,7 +30,7 @@ pub(crate) struct Interactions {
 impl Interactions {
     pub fn new(shape: &Shape, strength: usize) -> Self {
         let factor_start =
-            |item: usize| shape.settings(shape.factor_of(Setting(item as u16))).start;
+            |setting: usize| shape.settings(shape.factor_of(Setting(setting as u16))).start;
         let ranking = Ranking::new(shape.setting_count(), strength, factor_start);
         let mut block_starts = vec![ranking.len()];
         for block in shape.group_blocks().iter().take_while(|block| block.len() <= MOST_ITEMS) {
@@ -34,7 +39,7 @@ impl Interactions {
         Self { shape: shape.clone(), ranking, block_starts }
     }
 
-    /// The number of ids, that of no interaction included.
+    /// The number of ids, the empty interaction's included.
     pub fn len(&self) -> usize {
         self.block_starts[self.block_starts.len() - 1]
     }
@@ -57,23 +62,26 @@ impl Interactions {
     }
 
     pub(crate) fn settings(&self, id: usize) -> Settings {
-        let Some(block) = self.block_starts.partition_point(|&start| start <= id).checked_sub(1)
-        else {
-            return self.ranking.items(id).iter().map(|&item| Setting(item as u16)).collect();
-        };
+        if id < self.block_starts[0] {
+            return self.ranking.items(id).iter().map(|&index| Setting(index as u16)).collect();
+        }
+        let block = self.block_starts.partition_point(|&start| start <= id) - 1;
         let factors = &self.shape.group_blocks()[block];
         self.shape.interaction_at(factors, id - self.block_starts[block]).into_iter().collect()
     }
 
     #[inline]
     pub(crate) fn id(&self, settings: &Settings) -> usize {
-        let (shape, factor_of) = (&self.shape, |&own: &Setting| self.shape.factor_of(own));
+        let shape = &self.shape;
         if settings.len() > self.ranking.most()
-            && let Some(block) = shape.group_block(settings.iter().map(factor_of))
+            && let Some(block) =
+                shape.group_block(settings.iter().map(|&setting| shape.factor_of(setting)))
         {
-            let place = settings.iter().fold(0, |place, own| {
-                place * shape.level_count(factor_of(own)) + shape.level_of(*own).index()
-            });
+            let mut place = 0;
+            for &setting in settings {
+                place = place * shape.level_count(shape.factor_of(setting))
+                    + shape.level_of(setting).index();
+            }
             return self.block_starts[block] + place;
         }
         self.ranking.id(&settings.iter().map(|setting| setting.index()).collect::<Items>())

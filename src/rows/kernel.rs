@@ -10,51 +10,57 @@ use crate::bits::bits;
 /// The most words in a vector. A slice given to [`near`] has this much padding at its end.
 pub(crate) const MOST_LANES: usize = 8;
 
-/// The number of set bits in `vector(a, b)`, which `word` must compute too.
+/// Combines two sets word by word, and counts the bits of the result. `combine_vectors` and
+/// `combine_words` must be the same operation; the second serves the words that fill no vector.
 #[inline(always)]
 fn count_combined<S: Simd>(
     simd: S,
-    (a, b): (&[u64], &[u64]),
-    vector: impl Fn(S::u64s, S::u64s) -> S::u64s,
-    word: impl Fn(u64, u64) -> u64,
+    left: &[u64],
+    right: &[u64],
+    combine_vectors: impl Fn(S::u64s, S::u64s) -> S::u64s,
+    combine_words: impl Fn(u64, u64) -> u64,
 ) -> usize {
-    let (a, b) = (a.chunks_exact(S::u64s::LEN), b.chunks_exact(S::u64s::LEN));
+    let left = left.chunks_exact(S::u64s::LEN);
+    let right = right.chunks_exact(S::u64s::LEN);
     let mut count = 0;
-    for (&a, &b) in a.remainder().iter().zip(b.remainder()) {
-        count += word(a, b).count_ones() as usize;
+    for (&left, &right) in left.remainder().iter().zip(right.remainder()) {
+        count += combine_words(left, right).count_ones() as usize;
     }
-    if a.len() > 0 {
+    if left.len() > 0 {
         let mut counts = S::u64s::splat(simd, 0);
-        for (a, b) in a.zip(b) {
-            counts +=
-                vector(S::u64s::from_slice(simd, a), S::u64s::from_slice(simd, b)).count_ones();
+        for (left, right) in left.zip(right) {
+            let left = S::u64s::from_slice(simd, left);
+            let right = S::u64s::from_slice(simd, right);
+            counts += combine_vectors(left, right).count_ones();
         }
         count += counts.reduce_sum() as usize;
     }
     count
 }
 
-/// The number of rows in one set and not the other.
+/// The number of rows that are in just one of two sets.
 #[inline(always)]
-pub(crate) fn distance<S: Simd>(simd: S, a: &[u64], b: &[u64]) -> usize {
+pub(crate) fn distance<S: Simd>(simd: S, left: &[u64], right: &[u64]) -> usize {
     count_combined(
         simd,
-        (a, b),
+        left,
+        right,
         #[inline(always)]
-        |a, b| a ^ b,
-        |a, b| a ^ b,
+        |left, right| left ^ right,
+        |left, right| left ^ right,
     )
 }
 
 /// The number of rows in both sets.
 #[inline(always)]
-pub(crate) fn overlap<S: Simd>(simd: S, a: &[u64], b: &[u64]) -> usize {
+pub(crate) fn overlap<S: Simd>(simd: S, left: &[u64], right: &[u64]) -> usize {
     count_combined(
         simd,
-        (a, b),
+        left,
+        right,
         #[inline(always)]
-        |a, b| a & b,
-        |a, b| a & b,
+        |left, right| left & right,
+        |left, right| left & right,
     )
 }
 
@@ -70,7 +76,8 @@ pub(crate) fn near<S: Simd>(
     limit: usize,
     found: &mut Vec<usize>,
 ) {
-    let (word, limit) = (S::u64s::splat(simd, word), S::u64s::splat(simd, limit as u64));
+    let word = S::u64s::splat(simd, word);
+    let limit = S::u64s::splat(simd, limit as u64);
     let mut first = among.start;
     while first < among.end {
         let others = S::u64s::from_slice(simd, &words[first..first + S::u64s::LEN]);

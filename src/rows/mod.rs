@@ -1,5 +1,9 @@
-//! Interactions and fault sets, the rows that each fails, and the vector kernels that compare those.
-//! The table of all row sets, which LocAG describes, is here too.
+//! Interactions and fault sets, the rows that each fails, and the vector kernels that compare them.
+//!
+//! A *setting* is one level of one factor, an *interaction* is a few settings of different factors,
+//! and a *fault set* is a few interactions. A fault set fails each row that covers one of its
+//! members, and those rows are its *row set*. The table of all row sets, which the LocAG paper
+//! describes, is here too: see `row_sets`, `partition` and `close_pairs`.
 //!
 //! It may import `solve`, `control` and `model`.
 

@@ -7,6 +7,7 @@ use crate::model::{LevelId, Shape};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct NearPair {
     pub sides: [FaultSet; 2],
+    /// The number of rows that one side fails and the other does not.
     pub distance: usize,
     /// Whether only the rows that the first side fails alone count, as in a detecting array.
     pub one_way: bool,
@@ -17,9 +18,10 @@ impl NearPair {
         Self { sides, distance, one_way: false }
     }
 
-    /// Whether a test counts toward its distance.
+    /// Whether a test counts toward the pair's distance.
     pub fn is_parted_by(&self, shape: &Shape, test: &[LevelId]) -> bool {
-        let [first, second] = self.sides.each_ref().map(|side| shape.fails(test, side));
-        first != second && (first || !self.one_way)
+        let fails_first = shape.fails(test, &self.sides[0]);
+        let fails_second = shape.fails(test, &self.sides[1]);
+        if self.one_way { fails_first && !fails_second } else { fails_first != fails_second }
     }
 }

@@ -1,9 +1,12 @@
 //! Numbers the combinations of some items, so that none has to be stored.
 //!
-//! Interactions are combinations of settings, at most one from each factor; fault sets are
-//! combinations of interactions. Both are ordered by size, then by their highest item, then
-//! likewise by the rest. In that order the combinations that can go under a highest item are a
-//! prefix of the layer below, so a layer's row sets are built by streaming through that layer.
+//! The *items* are numbered from 0. For interactions they are settings, at most one from each
+//! factor; for fault sets they are interactions. Combinations are ordered by size, then by their
+//! highest item, then likewise by the rest. Those of one size form a *layer*. A combination's *id*
+//! is its position among all, and its *rank* is its position in its layer.
+//!
+//! In that order the combinations that can go under a highest item are a prefix of the layer below,
+//! so a layer's row sets are built by streaming through that layer.
 
 use std::ops::Range;
 
@@ -16,6 +19,13 @@ pub(crate) const MOST_ITEMS: usize = STRENGTH.most as usize;
 /// The items of a combination, ascending.
 pub(crate) type Items = ArrayVec<usize, MOST_ITEMS>;
 
+/// Consecutive combinations of one layer that have the same highest item.
+pub(crate) struct Stretch {
+    pub highest: usize,
+    /// The ids of what is left of the combinations without that item.
+    pub rest_ids: Range<usize>,
+}
+
 /// Id 0 is the empty combination, and id `1 + item` is that item alone.
 pub(crate) struct Ranking {
     /// `starts[size - 2][item]` counts the combinations of `size` items that are all below `item`.
@@ -25,16 +35,16 @@ pub(crate) struct Ranking {
 }
 
 impl Ranking {
-    /// Combinations of up to `most` of `items` items. An item combines with the items below
+    /// Combinations of up to `most` of `item_count` items. An item combines with the items below
     /// `group_start(item)`. The caller has checked that the count is within the limits.
-    pub fn new(items: usize, most: usize, group_start: impl Fn(usize) -> usize) -> Self {
-        let mut ranking = Self { starts: Vec::new(), layers: vec![0, 1, 1 + items] };
+    pub fn new(item_count: usize, most: usize, group_start: impl Fn(usize) -> usize) -> Self {
+        let mut ranking = Self { starts: Vec::new(), layers: vec![0, 1, 1 + item_count] };
         for size in 2..=most {
             let mut starts = vec![0];
-            for item in 0..items {
+            for item in 0..item_count {
                 starts.push(starts[item] + ranking.start(size - 1, group_start(item)));
             }
-            ranking.layers.push(ranking.layers[size] + starts[items]);
+            ranking.layers.push(ranking.layers[size] + starts[item_count]);
             ranking.starts.push(starts);
         }
         ranking
@@ -45,6 +55,7 @@ impl Ranking {
         self.layers[self.most() + 1]
     }
 
+    /// The most items in a combination.
     pub fn most(&self) -> usize {
         self.layers.len() - 2
     }
@@ -54,15 +65,15 @@ impl Ranking {
         self.layers[size]..self.layers[size + 1]
     }
 
-    /// The rank, within its layer, of the first combination of `size` items topped by `item`.
-    /// A combination's rank is the sum of this over its items, with `size` counting from 1.
+    /// The rank, within its layer, of the first combination of `size` items whose highest is
+    /// `item`. A combination's rank is the sum of this over its items, with `size` counting from 1.
     #[inline]
     pub fn start(&self, size: usize, item: usize) -> usize {
         if size == 1 { item } else { self.starts[size - 2][item] }
     }
 
     /// The highest item of the combination with this rank in its layer.
-    pub fn top(&self, size: usize, rank: usize) -> usize {
+    fn highest(&self, size: usize, rank: usize) -> usize {
         if size == 1 {
             rank
         } else {
@@ -70,19 +81,18 @@ impl Ranking {
         }
     }
 
-    /// Splits a layer's `ranks` into runs with one highest item. Each run comes with that item
-    /// and with the ids of the combinations under it.
-    pub fn runs(
-        &self,
-        size: usize,
-        mut ranks: Range<usize>,
-    ) -> impl Iterator<Item = (usize, Range<usize>)> {
+    /// Splits a layer's `ranks` wherever the highest item changes.
+    pub fn stretches(&self, size: usize, mut ranks: Range<usize>) -> impl Iterator<Item = Stretch> {
         std::iter::from_fn(move || {
-            let first = ranks.clone().next()?;
-            let item = self.top(size, first);
-            ranks.start = self.start(size, item + 1).min(ranks.end);
-            let below = self.layers[size - 1] + first - self.start(size, item);
-            Some((item, below..below + ranks.start - first))
+            if ranks.is_empty() {
+                return None;
+            }
+            let first_rank = ranks.start;
+            let highest = self.highest(size, first_rank);
+            ranks.start = self.start(size, highest + 1).min(ranks.end);
+            let length = ranks.start - first_rank;
+            let first_rest = self.layers[size - 1] + first_rank - self.start(size, highest);
+            Some(Stretch { highest, rest_ids: first_rest..first_rest + length })
         })
     }
 
@@ -96,9 +106,9 @@ impl Ranking {
         let mut rank = id - self.layers[size];
         let mut items = Items::new();
         for size in (1..=size).rev() {
-            let item = self.top(size, rank);
-            rank -= self.start(size, item);
-            items.push(item);
+            let highest = self.highest(size, rank);
+            rank -= self.start(size, highest);
+            items.push(highest);
         }
         items.reverse();
         items
@@ -118,21 +128,23 @@ mod tests {
         assert_eq!(ranking.len(), 1 + 8 + 23 + 28);
         for id in 0..ranking.len() {
             let items = ranking.items(id);
-            assert!(items.is_sorted_by(|&a, &b| GROUP_STARTS[a] < GROUP_STARTS[b]));
+            assert!(items.is_sorted_by(|&low, &high| GROUP_STARTS[low] < GROUP_STARTS[high]));
             assert_eq!(ranking.id(&items), id);
         }
     }
 
     #[test]
-    fn runs_pair_each_highest_item_with_what_is_under_it() {
+    fn stretches_pair_each_highest_item_with_what_is_under_it() {
         let ranking = Ranking::new(8, 3, |item| GROUP_STARTS[item]);
         for (size, ranks) in [(1, 2..7), (2, 0..23), (3, 5..20)] {
-            let built = ranking
-                .runs(size, ranks.clone())
-                .flat_map(|(top, below)| below.map(move |id| (id, top)));
-            let ids: Vec<usize> = built
-                .map(|(id, top)| ranking.id(&[&ranking.items(id)[..], &[top]].concat()))
-                .collect();
+            let mut ids = Vec::new();
+            for stretch in ranking.stretches(size, ranks.clone()) {
+                for rest_id in stretch.rest_ids {
+                    let mut items = ranking.items(rest_id);
+                    items.push(stretch.highest);
+                    ids.push(ranking.id(&items));
+                }
+            }
             assert_eq!(ids, ranks.map(|rank| ranking.layer(size).start + rank).collect::<Vec<_>>());
         }
     }

@@ -1,7 +1,8 @@
-//! Gives each interaction that a suite must cover a place, so that a table can count its rows.
+//! Numbers the interactions that a suite must cover, so that a flat table can count their rows.
 //!
-//! The interactions of one block lie together, in the order of [`Shape::interaction_at`]. So a
-//! change of one cell moves the row's place in each of its factor's blocks by a fixed stride.
+//! A *block* is a set of factors, and an interaction's number is its *place*. The interactions of one
+//! block lie together, in the order of [`Shape::interaction_at`]. So when one cell of a row changes,
+//! the row's place in each block with that factor moves by a multiple of a fixed stride.
 
 use std::ops::Range;
 
@@ -15,11 +16,11 @@ const IMPOSSIBLE: u32 = 1 << 30;
 /// Blocks that are handled between two checks for a stop.
 const CHECK_BLOCKS: usize = 1 << 12;
 
-/// A factor's part in a block.
+/// How one factor contributes to the places of one block.
 #[derive(Clone, Copy)]
 pub(crate) struct Share {
     pub block: u32,
-    /// What one level more adds to a place.
+    /// How much a place grows when the factor's level grows by one.
     pub stride: u32,
 }
 
@@ -31,36 +32,58 @@ impl Share {
     }
 }
 
+/// Where a block's entries start.
+#[derive(Clone, Copy, Default)]
+struct BlockStart {
+    place: u32,
+    /// An index into [`Tally::members`].
+    member: u32,
+}
+
+/// The layout of a table of counts. The counts themselves are kept by the caller.
 pub(crate) struct Tally {
     pub shape: Shape,
-    /// For each block and then for the end: its first place, and where it starts in `members`.
-    starts: Vec<(u32, u32)>,
+    /// One entry for each block, and a last one for the end.
+    starts: Vec<BlockStart>,
+    /// Block by block, each factor with its stride.
     members: Vec<(FactorId, u32)>,
+    /// For each factor, the blocks that it is in.
     shares: Vec<Vec<Share>>,
 }
 
 impl Tally {
     /// The caller has checked that the interactions are within the limits.
     pub fn new(shape: &Shape, strength: usize, control: &Control) -> Result<Self, Error> {
-        let (mut starts, mut members) = (vec![(0, 0)], Vec::new());
-        let mut shares = vec![Vec::new(); shape.factor_count()];
+        let mut tally = Self::empty(shape);
         shape.visit_blocks(strength, &mut |factors| {
-            let (block, size) = (starts.len() - 1, shape.block_size(factors) as u32);
-            let mut stride = size;
-            for &factor in factors {
-                stride /= shape.level_count(factor) as u32;
-                members.push((factor, stride));
-                shares[factor.index()].push(Share { block: block as u32, stride });
-            }
-            starts.push((starts[block].0 + size, members.len() as u32));
+            let block = tally.block_count();
+            tally.push_block(factors);
             if block.is_multiple_of(CHECK_BLOCKS) { control.update(|_| ()) } else { Ok(()) }
         })?;
-        Ok(Self { shape: shape.clone(), starts, members, shares })
+        Ok(tally)
     }
 
+    /// A tally without blocks.
     pub fn empty(shape: &Shape) -> Self {
-        let shares = vec![Vec::new(); shape.factor_count()];
-        Self { shape: shape.clone(), starts: vec![(0, 0)], members: Vec::new(), shares }
+        Self {
+            shape: shape.clone(),
+            starts: vec![BlockStart::default()],
+            members: Vec::new(),
+            shares: vec![Vec::new(); shape.factor_count()],
+        }
+    }
+
+    fn push_block(&mut self, factors: &[FactorId]) {
+        let block = self.block_count();
+        let size = self.shape.block_size(factors) as u32;
+        let mut stride = size;
+        for &factor in factors {
+            stride /= self.shape.level_count(factor) as u32;
+            self.members.push((factor, stride));
+            self.shares[factor.index()].push(Share { block: block as u32, stride });
+        }
+        let place = self.starts[block].place + size;
+        self.starts.push(BlockStart { place, member: self.members.len() as u32 });
     }
 
     pub fn block_count(&self) -> usize {
@@ -69,23 +92,24 @@ impl Tally {
 
     /// The number of places.
     pub fn len(&self) -> usize {
-        self.starts[self.block_count()].0 as usize
+        self.starts[self.block_count()].place as usize
     }
 
     pub fn places(&self, block: usize) -> Range<usize> {
-        self.starts[block].0 as usize..self.starts[block + 1].0 as usize
+        self.starts[block].place as usize..self.starts[block + 1].place as usize
     }
 
     /// A block's factors, each with its stride.
     #[inline(always)]
     pub fn members(&self, block: usize) -> &[(FactorId, u32)] {
-        &self.members[self.starts[block].1 as usize..self.starts[block + 1].1 as usize]
+        &self.members[self.starts[block].member as usize..self.starts[block + 1].member as usize]
     }
 
     pub fn factors(&self, block: usize) -> InBlock<FactorId> {
         self.members(block).iter().map(|&(factor, _)| factor).collect()
     }
 
+    /// The blocks that a factor is in.
     #[inline(always)]
     pub fn shares(&self, factor: FactorId) -> &[Share] {
         &self.shares[factor.index()]
@@ -95,36 +119,43 @@ impl Tally {
     #[inline(always)]
     pub fn place(&self, block: usize, test: &[LevelId]) -> usize {
         let term = |&(factor, stride): &(FactorId, u32)| u32::from(test[factor.index()].0) * stride;
-        (self.starts[block].0 + self.members(block).iter().map(term).sum::<u32>()) as usize
+        (self.starts[block].place + self.members(block).iter().map(term).sum::<u32>()) as usize
     }
 
-    /// The places that a test counts for. One with an `invalid` level counts only beside that.
+    /// The places that a test counts for. If it has an invalid level of the factor `invalid`, it
+    /// counts only in the blocks with that factor.
     pub fn places_of<'a>(
         &'a self,
         test: &'a [LevelId],
         invalid: Option<FactorId>,
     ) -> impl Iterator<Item = usize> + 'a {
-        let beside = invalid.map_or(&[][..], |factor| self.shares(factor));
-        let all = 0..if invalid.is_some() { 0 } else { self.block_count() };
-        all.chain(beside.iter().map(|share| share.block as usize))
-            .map(|block| self.place(block, test))
+        // One of these two is empty. Chaining them gives both cases the same type.
+        let (every_block, with_invalid) = match invalid {
+            None => (0..self.block_count(), &[][..]),
+            Some(factor) => (0..0, self.shares(factor)),
+        };
+        let blocks = every_block.chain(with_invalid.iter().map(|share| share.block as usize));
+        blocks.map(|block| self.place(block, test))
     }
 
     pub fn interaction(&self, block: usize, place: usize) -> InBlock<Setting> {
         self.shape.interaction_at(&self.factors(block), place - self.places(block).start)
     }
 
-    /// The counts of a suite without rows, in which just the valid interactions are at 0.
+    /// The counts of a suite without rows, which are 0 for the valid interactions only.
     pub fn no_rows(&self, census: &Census, control: &Control) -> Result<Vec<u32>, Error> {
         let mut counts = vec![0; self.len()];
-        for block in (0..self.block_count()).filter(|_| !census.impossible.is_empty()) {
+        if census.impossible.is_empty() {
+            return Ok(counts);
+        }
+        for block in 0..self.block_count() {
             if block.is_multiple_of(CHECK_BLOCKS) {
                 control.update(|_| ())?;
             }
-            let own = &mut counts[self.places(block)];
-            census
-                .impossible
-                .visit_invalid(&self.shape, &self.factors(block), |place| own[place] = IMPOSSIBLE);
+            let block_counts = &mut counts[self.places(block)];
+            census.impossible.visit_invalid(&self.shape, &self.factors(block), |place| {
+                block_counts[place] = IMPOSSIBLE;
+            });
         }
         Ok(counts)
     }

@@ -9,9 +9,10 @@ use std::hash::BuildHasher;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
-use super::fault_sets::FaultSets;
+use super::fault_sets::{FaultSets, Twin};
 use super::interactions::FaultSet;
 use super::row_sets::RowSets;
+use crate::bits;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, Rows, Shape};
@@ -21,20 +22,32 @@ use crate::solve::Oracle;
 pub(crate) const MOST_VIOLATIONS: u64 = 10_000_000;
 /// Fault sets or questions that are handled between two checks for a stop.
 pub(crate) const CHUNK: usize = 1 << 12;
-/// The leading bits of a hash by which fault sets are dealt out, so that no sort takes long.
-const DEALING_BITS: u32 = 8;
+/// Fault sets are split into parts by this many leading bits of a hash, so that no sort takes long.
+const PART_BITS: u32 = 8;
 
+/// The fault sets of a model, with the invalid ones and the twins marked as skipped.
 pub(crate) struct Classes {
     pub fault_sets: FaultSets,
-    /// Their rows, if those were needed.
-    pub sets: Option<RowSets>,
-    /// Whether so many distinguishable sets had equal rows that the rest were skipped unsorted.
+    /// Their rows, if those were needed to find the twins.
+    pub row_sets: Option<RowSets>,
+    /// Whether so many distinguishable sets had equal rows that the rest were not classified.
     pub cut_short: bool,
-    /// The number of those.
-    pub unsorted: u64,
+    /// The number of fault sets that were skipped without being classified.
+    pub unclassified: u64,
 }
 
-pub(crate) fn sort_out(
+impl Classes {
+    /// Takes the row sets out, or computes them if finding the twins did not.
+    pub fn take_row_sets(&mut self, rows: &Rows, control: &Control) -> Result<RowSets, Error> {
+        match self.row_sets.take() {
+            Some(row_sets) => Ok(row_sets),
+            None => RowSets::new(&self.fault_sets, rows, control),
+        }
+    }
+}
+
+/// Sorts the fault sets into classes of twins. `rows` must be valid.
+pub(crate) fn classify(
     shape: &Shape,
     oracle: &Oracle,
     guarantee: Guarantee,
@@ -43,76 +56,114 @@ pub(crate) fn sort_out(
 ) -> Result<Classes, Error> {
     if !oracle.has_rules() {
         let fault_sets = FaultSets::new(shape, guarantee, control)?;
-        return Ok(Classes { fault_sets, sets: None, cut_short: false, unsorted: 0 });
+        return Ok(Classes { fault_sets, row_sets: None, cut_short: false, unclassified: 0 });
     }
-    let fault_sets = FaultSets::unsorted(shape, guarantee);
-    let sets = RowSets::new(&fault_sets, rows, control)?;
-    let mut skipped = vec![false; sets.len()];
-    for (id, skipped) in (1..).zip(&mut skipped[1..fault_sets.interactions.len()]) {
-        if id % CHUNK == 0 {
-            control.update(|_| ())?;
-        }
-        *skipped = sets.get(id).iter().all(|&word| word == 0)
-            && !oracle.census.is_valid(&fault_sets.interactions.settings(id));
-    }
+    let fault_sets = FaultSets::without_skips(shape, guarantee);
+    let row_sets = RowSets::new(&fault_sets, rows, control)?;
+    let mut skipped = invalid_interactions(&fault_sets, &row_sets, oracle, control)?;
     if guarantee.faults > 1 {
-        fault_sets.sort_out(&mut skipped, |_| None, control)?;
+        fault_sets.mark_skipped(&mut skipped, |_| None, control)?;
     }
 
-    let (mut twins, mut parted, mut questions, mut unsorted) = (Vec::new(), 0, 0, 0);
-    let mut classes: Vec<(u32, FaultSet)> = Vec::new();
-    let hashed = by_hash(&sets, &skipped, control)?;
-    let alike = hashed.iter().flat_map(|part| part.chunk_by(|a, b| a.0 == b.0));
-    for group in alike.filter(|group| group.len() > 1) {
-        classes.clear();
-        'ids: for &(_, id) in group {
-            if parted > MOST_VIOLATIONS {
+    let mut twins = Vec::new();
+    // A violation is a pair with equal rows that some valid test tells apart.
+    let mut violations = 0;
+    let mut questions = 0;
+    let mut unclassified = 0;
+    let mut representatives: Vec<(u32, FaultSet)> = Vec::new();
+    let hashed = HashedSets::new(&row_sets, &skipped, control)?;
+    for group in hashed.collisions() {
+        representatives.clear();
+        'ids: for &HashedSet { id, .. } in group {
+            if violations > MOST_VIOLATIONS {
                 skipped[id as usize] = true;
-                unsorted += 1;
+                unclassified += 1;
                 continue;
             }
             let members = fault_sets.members(id);
-            for (first, first_members) in &classes {
+            for (representative, representative_members) in &representatives {
                 questions += 1;
                 if questions % CHUNK == 0 {
                     control.update(|_| ())?;
                 }
-                if sets.get(*first as usize) != sets.get(id as usize) {
+                if row_sets.get(*representative as usize) != row_sets.get(id as usize) {
                     continue;
-                } else if oracle.are_twins(shape, [first_members, &members], control)? {
+                }
+                if oracle.are_twins(shape, [representative_members, &members], control)? {
                     skipped[id as usize] = true;
-                    twins.push((*first, id));
+                    twins.push(Twin { representative: *representative, id });
                     continue 'ids;
                 }
-                parted += 1;
+                violations += 1;
             }
-            classes.push((id, members));
+            representatives.push((id, members));
         }
     }
     twins.par_sort_unstable();
-    let fault_sets = FaultSets { skipped, twins, ..fault_sets };
-    Ok(Classes { fault_sets, sets: Some(sets), cut_short: parted > MOST_VIOLATIONS, unsorted })
+    Ok(Classes {
+        fault_sets: FaultSets { skipped, twins, ..fault_sets },
+        row_sets: Some(row_sets),
+        cut_short: violations > MOST_VIOLATIONS,
+        unclassified,
+    })
 }
 
-/// The ids that are not skipped, each after the hash of its rows, in parts that are each in order.
-pub(crate) fn by_hash(
-    sets: &RowSets,
-    skipped: &[bool],
+/// For each id, whether it is a single interaction that no valid test covers.
+fn invalid_interactions(
+    fault_sets: &FaultSets,
+    row_sets: &RowSets,
+    oracle: &Oracle,
     control: &Control,
-) -> Result<Vec<Vec<(u32, u32)>>, Error> {
-    let mut parts = vec![Vec::new(); 1 << DEALING_BITS];
-    for (id, &skipped) in skipped.iter().enumerate() {
+) -> Result<Vec<bool>, Error> {
+    let interactions = &fault_sets.interactions;
+    let mut invalid = vec![false; row_sets.len()];
+    for (id, is_invalid) in (1..).zip(&mut invalid[1..interactions.len()]) {
         if id % CHUNK == 0 {
             control.update(|_| ())?;
         }
-        if !skipped {
-            let hash = FxBuildHasher.hash_one(sets.get(id)) as u32;
-            parts[(hash >> (u32::BITS - DEALING_BITS)) as usize].push((hash, id as u32));
-        }
+        *is_invalid =
+            bits::is_empty(row_sets.get(id)) && !oracle.census.is_valid(&interactions.settings(id));
     }
-    parts.par_iter_mut().try_for_each(|part| {
-        part.sort_unstable();
-        control.check()
-    })?;
-    Ok(parts)
+    Ok(invalid)
+}
+
+/// A fault set with the hash of its rows.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct HashedSet {
+    hash: u32,
+    pub id: u32,
+}
+
+/// The fault sets that are not skipped, sorted so that those with equal rows are together.
+pub(crate) struct HashedSets {
+    parts: Vec<Vec<HashedSet>>,
+}
+
+impl HashedSets {
+    pub fn new(row_sets: &RowSets, skipped: &[bool], control: &Control) -> Result<Self, Error> {
+        let mut parts = vec![Vec::new(); 1 << PART_BITS];
+        for (id, &is_skipped) in skipped.iter().enumerate() {
+            if id % CHUNK == 0 {
+                control.update(|_| ())?;
+            }
+            if !is_skipped {
+                let hash = FxBuildHasher.hash_one(row_sets.get(id)) as u32;
+                let part = (hash >> (u32::BITS - PART_BITS)) as usize;
+                parts[part].push(HashedSet { hash, id: id as u32 });
+            }
+        }
+        parts.par_iter_mut().try_for_each(|part| {
+            part.sort_unstable();
+            control.check()
+        })?;
+        Ok(Self { parts })
+    }
+
+    /// The groups of two or more sets with one hash, each in order of id. Their rows may still differ.
+    pub fn collisions(&self) -> impl Iterator<Item = &[HashedSet]> {
+        self.parts
+            .iter()
+            .flat_map(|part| part.chunk_by(|left, right| left.hash == right.hash))
+            .filter(|group| group.len() > 1)
+    }
 }

@@ -21,8 +21,15 @@ type Term = u32;
 /// The settings that one fault set names.
 struct Alphabet {
     settings: ArrayVec<Setting, MOST_SETTINGS>,
-    /// For each factor named with several levels, their bits and whether they are all its levels.
-    rivals: ArrayVec<(Term, bool), MOST_SETTINGS>,
+    /// The factors of which the fault set names more than one level.
+    repeated_factors: ArrayVec<RepeatedFactor, MOST_SETTINGS>,
+}
+
+struct RepeatedFactor {
+    /// The bits of the levels that are named. No test has two of them.
+    levels: Term,
+    /// Whether these are all of the factor's levels.
+    is_complete: bool,
 }
 
 /// The twin that stands for `members`, or `None` if they name no factor with all its levels, and
@@ -33,32 +40,34 @@ pub(super) fn representative(
     members: &[&Settings],
 ) -> Option<FaultSet> {
     let alphabet = Alphabet::new(shape, members);
-    if !alphabet.rivals.iter().any(|&(_, complete)| complete) {
+    if !alphabet.repeated_factors.iter().any(|factor| factor.is_complete) {
         return None;
     }
     let primes = alphabet.primes(members.iter().map(|member| alphabet.term(member)).collect());
+    // The empty conjunction holds in every test.
     if primes == [0] {
         return fails_every_test(shape, guarantee.faults);
     }
-    // Each member holds a prime with no more settings than its own, so some choice is a fault set.
-    let short: Vec<Term> = primes
-        .iter()
-        .copied()
-        .filter(|&prime| {
-            prime.count_ones() as usize <= shape.top_strength(guarantee.strength)
-                && shape.counts(guarantee.strength, &alphabet.interaction(prime))
-        })
-        .collect();
-    let choices = (1..=guarantee.faults as u32).flat_map(|size| {
-        (1u32..1 << short.len()).filter(move |choice| choice.count_ones() == size)
-    });
-    choices
-        .map(|choice| bits(choice.into()).map(|index| short[index]).collect::<Vec<Term>>())
-        .find(|terms| terms.len() == primes.len() || alphabet.primes(terms.clone()) == primes)
-        .map(|terms| terms.iter().map(|&term| alphabet.interaction(term)).collect())
+    // Each member contains a prime, which is then small enough to be an interaction. So some choice
+    // of such primes is a fault set.
+    let is_interaction = |&prime: &Term| {
+        prime.count_ones() as usize <= shape.top_strength(guarantee.strength)
+            && shape.counts(guarantee.strength, &alphabet.interaction(prime))
+    };
+    let short_primes: Vec<Term> = primes.iter().copied().filter(is_interaction).collect();
+    for size in 1..=guarantee.faults as u32 {
+        for choice in (1u32..1 << short_primes.len()).filter(|choice| choice.count_ones() == size) {
+            let terms: Vec<Term> = bits(choice.into()).map(|index| short_primes[index]).collect();
+            if terms.len() == primes.len() || alphabet.primes(terms.clone()) == primes {
+                return Some(terms.iter().map(|&term| alphabet.interaction(term)).collect());
+            }
+        }
+    }
+    None
 }
 
-/// All levels of the first factor that has few enough.
+/// The fault set that stands for those that fail every test: all levels of the first factor that
+/// has at most `faults` of them.
 fn fails_every_test(shape: &Shape, faults: usize) -> Option<FaultSet> {
     let factor = shape.factors().find(|&factor| shape.level_count(factor) <= faults)?;
     let levels = (0..shape.level_count(factor) as u16).map(LevelId);
@@ -73,44 +82,54 @@ impl Alphabet {
                 settings.insert(place, setting);
             }
         }
-        let mut rivals = ArrayVec::new();
-        let mut first = 0;
-        for named in settings.chunk_by(|&a, &b| shape.factor_of(a) == shape.factor_of(b)) {
+        let mut repeated_factors = ArrayVec::new();
+        let mut first_bit = 0;
+        for named in
+            settings.chunk_by(|&left, &right| shape.factor_of(left) == shape.factor_of(right))
+        {
             if named.len() > 1 {
-                let complete = named.len() == shape.level_count(shape.factor_of(named[0]));
-                rivals.push((((1 << named.len()) - 1) << first, complete));
+                repeated_factors.push(RepeatedFactor {
+                    levels: ((1 << named.len()) - 1) << first_bit,
+                    is_complete: named.len() == shape.level_count(shape.factor_of(named[0])),
+                });
             }
-            first += named.len();
+            first_bit += named.len();
         }
-        Self { settings, rivals }
+        Self { settings, repeated_factors }
     }
 
     fn term(&self, interaction: &Settings) -> Term {
-        let places =
-            interaction.iter().map(|&own| self.settings.partition_point(|&other| other < own));
-        places.fold(0, |term, place| term | 1 << place)
+        let mut term = 0;
+        for &setting in interaction {
+            term |= 1 << self.settings.partition_point(|&named| named < setting);
+        }
+        term
     }
 
     fn interaction(&self, term: Term) -> Settings {
         bits(term.into()).map(|place| self.settings[place]).collect()
     }
 
-    /// The prime implicants of a disjunction of `terms`, none containing another, in order.
+    /// The prime implicants of a disjunction, in order. None of `terms` may contain another.
     fn primes(&self, mut terms: Vec<Term>) -> Vec<Term> {
-        let complete = || self.rivals.iter().filter(|(_, complete)| *complete);
-        while let Some(new) = complete().find_map(|&(levels, _)| self.consensus(&terms, levels, 0))
-        {
-            terms.retain(|term| term & new != new);
-            terms.push(new);
+        while let Some(implicant) = self.new_implicant(&terms) {
+            terms.retain(|term| term & implicant != implicant);
+            terms.push(implicant);
         }
         terms.sort_unstable();
         terms
     }
 
-    /// An implicant that `terms` lack: one term for each of a factor's remaining `levels`, without
-    /// that level, joined to `joined`.
+    /// An implicant that contains none of `terms`, if consensus on some factor gives one.
+    fn new_implicant(&self, terms: &[Term]) -> Option<Term> {
+        let mut complete = self.repeated_factors.iter().filter(|factor| factor.is_complete);
+        complete.find_map(|factor| self.consensus(terms, factor.levels, 0))
+    }
+
+    /// Picks a term for each of a factor's remaining `levels`, and adds it to `joined` without that
+    /// level. Returns the first result that some test can have and that contains none of `terms`.
     fn consensus(&self, terms: &[Term], levels: Term, joined: Term) -> Option<Term> {
-        if self.rivals.iter().any(|(rivals, _)| (joined & rivals).count_ones() > 1) {
+        if self.repeated_factors.iter().any(|factor| (joined & factor.levels).count_ones() > 1) {
             return None;
         }
         if levels == 0 {

@@ -9,10 +9,13 @@ use crate::testing::samples::Sample;
 fn the_final_check_counts_what_the_definition_does() {
     let mut twins = 0;
     for sample in Sample::all(1, Kind::Locating).chain(Sample::all(2, Kind::Detecting)) {
-        let (shape, guarantee, enough) = (sample.model.shape(), sample.guarantee, sample.enough());
-        for rows in [enough / 3, enough - 1, enough].map(|count| sample.first(count)) {
-            let (verdict, case) =
-                (sample.verdict(&rows), format!("{guarantee:?} {:?}", sample.model.origin));
+        let shape = sample.model.shape();
+        let guarantee = sample.guarantee;
+        let enough = sample.enough();
+        let case = format!("{guarantee:?} {:?}", sample.model.origin);
+        for count in [enough / 3, enough - 1, enough] {
+            let rows = sample.first(count);
+            let verdict = sample.verdict(&rows);
             assert_eq!(verdict.violations, sample.violations(&rows), "{case}");
             assert_eq!(verdict.verified, verdict.violations == 0, "{case}");
             assert_eq!(verdict.witnesses.is_empty(), verdict.verified, "{case}");
@@ -44,13 +47,13 @@ fn a_row_that_breaks_a_rule_fails_the_suite_and_covers_nothing() {
             .collect();
         for count in [sample.enough() - 1, sample.rows.len()] {
             let mut rows = sample.first(count);
-            invalid.iter().for_each(|test| rows.push(test.iter().copied()));
+            for test in &invalid {
+                rows.push(test.iter().copied());
+            }
             let verdict = sample.verdict(&rows);
             assert!(!verdict.verified);
-            assert_eq!(
-                (verdict.invalid_row_count, verdict.invalid_rows[0].row),
-                (invalid.len() as u64, count as u64 + 1)
-            );
+            assert_eq!(verdict.invalid_row_count, invalid.len() as u64);
+            assert_eq!(verdict.invalid_rows[0].row, count as u64 + 1);
             assert_eq!(verdict.violations, sample.verdict(&sample.first(count)).violations);
         }
     }
