@@ -1,4 +1,4 @@
-//! The library's errors.
+//! Defines the library's errors. An error in the input says where it is, and what limit it broke.
 
 use std::fmt;
 
@@ -28,14 +28,16 @@ pub struct InputError {
     pub(crate) field: Option<String>,
     pub(crate) line: Option<u64>,
     pub(crate) column: Option<u64>,
+    /// The limit that the input went past, if it did.
     pub(crate) limit: Option<u64>,
 }
 
+/// The class of an [`InputError`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Flaw {
     /// The bytes cannot be read as JSON or as a table.
     Malformed,
-    /// They can, but a value is wrong.
+    /// The input can be read, but a value in it is wrong.
     Invalid,
     /// Every value is allowed, but together they ask for too much.
     TooLarge,

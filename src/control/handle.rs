@@ -1,4 +1,7 @@
 //! The handle through which running code reports progress and learns that it must stop.
+//!
+//! A run is a list of stages. The handle keeps one [`Progress`] for the whole run, and gives it to
+//! the observer when a stage starts or ends, and at a limited rate in between.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -12,8 +15,17 @@ use crate::error::Error;
 use crate::lock::lock;
 use crate::model::Suite;
 
+/// Updates within a stage reach the observer at most this often.
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
+/// When the list of improvements reaches this length, every second entry is dropped.
 const MOST_IMPROVEMENTS: usize = 48;
+/// An estimate never shows a stage as finished.
+const LARGEST_ESTIMATED_SHARE: f64 = 0.999;
+
+/// The value of [`Control::pause_at_ns`] outside [`Control::until`].
+const PAUSE_NEVER: u64 = u64::MAX;
+/// The value of [`Control::pause_at_ns`] after [`Control::pause`].
+const PAUSE_NOW: u64 = 0;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum StageKind {
@@ -31,6 +43,7 @@ pub(crate) enum StageKind {
 }
 
 impl StageKind {
+    /// Returns the stage's stable name in JSON, and its title for people.
     fn name_and_title(self) -> (&'static str, &'static str) {
         match self {
             Self::FirstSuite => ("first_suite", "First suite"),
@@ -48,8 +61,8 @@ impl StageKind {
     }
 }
 
-/// Shared by all threads of one run. Every long loop calls [`check`](Self::check), or a method
-/// that does, after at most a few milliseconds of work.
+/// All threads of one run share a control. Every long loop calls [`check`](Self::check), or a
+/// method that does, after at most a few milliseconds of work.
 pub(crate) struct Control<'a> {
     pub vector_path: VectorPath,
     observer: &'a dyn Observer,
@@ -58,19 +71,35 @@ pub(crate) struct Control<'a> {
     head_start: Duration,
     timeout_s: AtomicU64,
     /// When the work inside [`until`](Self::until) must end, in nanoseconds since the start.
-    pause_at: AtomicU64,
+    pause_at_ns: AtomicU64,
     state: Mutex<State>,
 }
 
 struct State {
     progress: Progress,
     stage_started: Instant,
-    reported: Instant,
-    /// The share of the stage that [`Control::advance`] moves through.
+    last_report: Instant,
+    /// The part of the stage that [`Control::advance`] moves through.
     span: Range<f64>,
-    /// In a stage that is measured in counted work: what is done, and all.
-    work: Option<(u64, u64)>,
+    /// This is set only in a stage that is measured in counted work.
+    work: Option<CountedWork>,
+    /// What follows the current stage. Without it, the time left is not estimated.
     ahead: Option<WorkAhead>,
+}
+
+#[derive(Clone, Copy)]
+struct CountedWork {
+    done: u64,
+    total: u64,
+}
+
+/// An observer that reports nothing, and stops when another control does.
+struct StopsWith<'a>(&'a Control<'a>);
+
+impl Observer for StopsWith<'_> {
+    fn should_stop(&self) -> bool {
+        self.0.poll().is_err()
+    }
 }
 
 impl<'a> Control<'a> {
@@ -79,7 +108,7 @@ impl<'a> Control<'a> {
         let state = State {
             progress: Progress::default(),
             stage_started: now,
-            reported: now,
+            last_report: now,
             span: 0.0..1.0,
             work: None,
             ahead: None,
@@ -90,7 +119,7 @@ impl<'a> Control<'a> {
             started: now,
             head_start: Duration::ZERO,
             timeout_s: AtomicU64::new(timeout_s),
-            pause_at: AtomicU64::new(u64::MAX),
+            pause_at_ns: AtomicU64::new(PAUSE_NEVER),
             state: Mutex::new(state),
         }
     }
@@ -108,17 +137,24 @@ impl<'a> Control<'a> {
         self.head_start + self.started.elapsed()
     }
 
+    /// Fails if the run has timed out, has been stopped by its observer, or has reached a pause.
     pub fn check(&self) -> Result<(), Error> {
-        let (elapsed, timeout_s) = (self.elapsed(), self.timeout_s.load(Ordering::Relaxed));
+        let elapsed = self.elapsed();
+        let timeout_s = self.timeout_s.load(Ordering::Relaxed);
         if elapsed.as_secs() >= timeout_s {
             Err(Error::TimedOut(timeout_s))
         } else if self.observer.should_stop()
-            || elapsed.as_nanos() >= self.pause_at.load(Ordering::Relaxed).into()
+            || elapsed.as_nanos() >= self.pause_at_ns.load(Ordering::Relaxed).into()
         {
             Err(Error::Stopped)
         } else {
             Ok(())
         }
+    }
+
+    /// Reports the progress if a report is due, and then [checks](Self::check) for a stop.
+    pub fn poll(&self) -> Result<(), Error> {
+        self.update(|_| ())
     }
 
     /// Runs `work`, and breaks it off without an error once the run is `time` old.
@@ -127,10 +163,11 @@ impl<'a> Control<'a> {
         time: Duration,
         work: impl FnOnce() -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.pause_at.store(time.as_nanos() as u64, Ordering::Relaxed);
+        self.pause_at_ns.store(time.as_nanos() as u64, Ordering::Relaxed);
         let outcome = work();
-        self.pause_at.store(u64::MAX, Ordering::Relaxed);
+        self.pause_at_ns.store(PAUSE_NEVER, Ordering::Relaxed);
         match outcome {
+            // The pause is no error, but a real stop or a timeout may have come at the same time.
             Err(Error::Stopped) if self.elapsed() >= time => self.check(),
             outcome => outcome,
         }
@@ -146,19 +183,18 @@ impl<'a> Control<'a> {
 
     /// Breaks off the rest of the work inside [`until`](Self::until), on every thread.
     pub fn pause(&self) {
-        self.pause_at.store(0, Ordering::Relaxed);
+        self.pause_at_ns.store(PAUSE_NOW, Ordering::Relaxed);
     }
 
     /// Runs `work` under a control that stops with this one, but whose stages are not reported.
     pub fn aside<T>(&self, work: impl FnOnce(&Control) -> Result<T, Error>) -> Result<T, Error> {
-        struct Follower<'a>(&'a Control<'a>);
-        impl Observer for Follower<'_> {
-            fn should_stop(&self) -> bool {
-                self.0.update(|_| ()).is_err()
-            }
+        let observer = StopsWith(self);
+        let outcome = work(&Control::new(&observer, u64::MAX, self.vector_path));
+        if outcome.is_err() {
+            // The inner control sees only a stop. This one knows whether it was really a timeout.
+            self.check()?;
         }
-        work(&Control::new(&Follower(self), u64::MAX, self.vector_path))
-            .or_else(|error| self.check().and(Err(error)))
+        outcome
     }
 
     /// Runs `work` as a stage on an array of `rows` rows, and reports its start and its end.
@@ -171,8 +207,9 @@ impl<'a> Control<'a> {
         let (name, title) = kind.name_and_title();
         let mut state = self.state();
         state.stage_started = Instant::now();
-        (state.span, state.work) = (0.0..1.0, None);
-        state.progress.stage = name.to_owned();
+        state.span = 0.0..1.0;
+        state.work = None;
+        name.clone_into(&mut state.progress.stage);
         let best_rows = state.progress.best_rows;
         state.progress.stages.push(Stage {
             best_rows,
@@ -188,27 +225,31 @@ impl<'a> Control<'a> {
 
         let mut state = self.state();
         state.work = None;
-        if let (Ok(_), Some(stage)) = (&outcome, state.progress.stages.last_mut()) {
+        if outcome.is_ok()
+            && let Some(stage) = state.progress.stages.last_mut()
+        {
             stage.done = 1.0;
         }
         self.report(&mut state);
         outcome
     }
 
-    /// Changes the figures of the current stage.
+    /// Changes the figures of the current stage, reports them if that is due, and checks for a
+    /// stop.
     pub fn update(&self, change: impl FnOnce(&mut Stage)) -> Result<(), Error> {
         let mut state = self.state();
         if let Some(stage) = state.progress.stages.last_mut() {
             change(stage);
         }
-        if state.reported.elapsed() >= REPORT_INTERVAL {
+        if state.last_report.elapsed() >= REPORT_INTERVAL {
             self.report(&mut state);
         }
         drop(state);
         self.check()
     }
 
-    /// Says which share of the stage the next step is, for a stage made of several.
+    /// Says which part of the stage, from 0 to 1, the next step makes up. This is for a stage that
+    /// has several steps.
     pub fn narrow(&self, span: Range<f64>) {
         self.state().span = span;
     }
@@ -222,14 +263,17 @@ impl<'a> Control<'a> {
 
     /// Says that the stage has done `done` of about `total` counted work.
     pub fn plan_work(&self, done: u64, total: u64) -> Result<(), Error> {
-        self.state().work = Some((done, total));
-        self.update(|_| ())
+        self.state().work = Some(CountedWork { done, total });
+        self.poll()
     }
 
-    /// Adds to that, from within a long step.
+    /// Adds to the counted work that the stage has done, from within a long step. It has no effect
+    /// on the progress before [`plan_work`](Self::plan_work) has been called.
     pub fn worked(&self, work: u64) -> Result<(), Error> {
-        self.state().work.iter_mut().for_each(|(done, _)| *done += work);
-        self.update(|_| ())
+        if let Some(counted) = &mut self.state().work {
+            counted.done += work;
+        }
+        self.poll()
     }
 
     /// Says what follows the stages from now on, if that is known.
@@ -240,7 +284,8 @@ impl<'a> Control<'a> {
     /// Announces a verified suite. The observer has it before any progress shows its size.
     pub fn hold(&self, suite: &Suite, lower_bound: u64) {
         self.observer.improved(suite);
-        let (rows, mut state) = (suite.row_count() as u64, self.state());
+        let rows = suite.row_count() as u64;
+        let mut state = self.state();
         let Progress { best_rows, improvements, .. } = &mut state.progress;
         *best_rows = Some(rows);
         if improvements.len() == MOST_IMPROVEMENTS {
@@ -251,7 +296,8 @@ impl<'a> Control<'a> {
         }
         state.progress.lower_bound = Some(lower_bound);
         if let Some(stage) = state.progress.stages.last_mut() {
-            (stage.rows, stage.best_rows) = (rows, Some(rows));
+            stage.rows = rows;
+            stage.best_rows = Some(rows);
         }
         self.report(&mut state);
     }
@@ -264,24 +310,41 @@ impl<'a> Control<'a> {
         lock(&self.state)
     }
 
+    /// Brings the times and estimates up to date, and gives the progress to the observer.
     fn report(&self, state: &mut State) {
-        let (age_s, stage_s) = (seconds(self.elapsed()), seconds(state.stage_started.elapsed()));
-        let share = match self.pause_at.load(Ordering::Relaxed) {
-            0 | u64::MAX => state.work.map(|(done, total)| done as f64 / total.max(1) as f64),
-            end => Some(stage_s / (stage_s + end as f64 / 1e9 - age_s).max(1e-9)),
-        };
+        let age_s = seconds(self.elapsed());
+        let stage_s = seconds(state.stage_started.elapsed());
+        let estimate = self.estimate_share(state.work, age_s, stage_s);
         if let Some(stage) = state.progress.stages.last_mut() {
             stage.elapsed_s = stage_s;
-            stage.done = stage.done.max(share.map_or(0.0, |share| thousandths(share.min(0.999))));
-            let share = share.map_or(stage.done, |share| share.min(0.999).max(stage.done));
-            let remaining = state.ahead.and_then(|ahead| ahead.remaining_s(age_s, stage_s, share));
-            let most = (self.timeout_s.load(Ordering::Relaxed) as f64 - age_s).max(0.0);
+            stage.done = stage.done.max(estimate.map_or(0.0, thousandths));
+            // The time left is worked out from the share before it was rounded.
+            let share = estimate.map_or(stage.done, |estimate| estimate.max(stage.done));
+            let remaining_s =
+                state.ahead.and_then(|ahead| ahead.remaining_s(age_s, stage_s, share));
+            let until_timeout_s = (self.timeout_s.load(Ordering::Relaxed) as f64 - age_s).max(0.0);
             state.progress.remaining_s =
-                remaining.map(|seconds| (seconds.min(most) * 10.0).round() / 10.0);
+                remaining_s.map(|seconds| (seconds.min(until_timeout_s) * 10.0).round() / 10.0);
         }
         state.progress.elapsed_s = age_s;
-        state.reported = Instant::now();
+        state.last_report = Instant::now();
         self.observer.progress(&state.progress);
+    }
+
+    /// Estimates the share of the stage that is done: by the clock if it runs until a set time, or
+    /// else by its counted work, if it has any.
+    fn estimate_share(&self, work: Option<CountedWork>, age_s: f64, stage_s: f64) -> Option<f64> {
+        let share = match self.pause_at_ns.load(Ordering::Relaxed) {
+            PAUSE_NOW | PAUSE_NEVER => {
+                let work = work?;
+                work.done as f64 / work.total.max(1) as f64
+            }
+            end_ns => {
+                let whole_stage_s = stage_s + end_ns as f64 / 1e9 - age_s;
+                stage_s / whole_stage_s.max(1e-9)
+            }
+        };
+        Some(share.min(LARGEST_ESTIMATED_SHARE))
     }
 }
 
@@ -289,12 +352,14 @@ fn seconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e6
 }
 
+/// Rounds a share down to three decimals.
 fn thousandths(share: f64) -> f64 {
     (share * 1000.0).floor() / 1000.0
 }
 
 #[cfg(test)]
 impl Control<'static> {
+    /// Makes a control that has no observer and no timeout.
     pub fn unobserved() -> Self {
         Self::new(&(), u64::MAX, VectorPath::new())
     }

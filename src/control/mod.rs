@@ -1,6 +1,6 @@
-//! How running code reports its progress and the time left, and learns that it must stop.
+//! Lets running code report its progress and the time left, and learn that it must stop.
 //!
-//! It may import only `model`.
+//! This room may import only `model`.
 
 mod handle;
 mod progress;

@@ -1,4 +1,4 @@
-//! What a run tells its observer.
+//! Defines the observer of a run, and the progress that the run reports to it.
 
 use serde::{Deserialize, Serialize};
 

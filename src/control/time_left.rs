@@ -1,30 +1,36 @@
-//! How long a run has left, from how fast its current stage goes and what is known to follow.
+//! Estimates how long a run has left, from the speed of its current stage and what is known to
+//! follow.
 
-/// A stage's own speed is trusted once it has done this share and run for this many seconds, or
-/// else for many.
+/// A stage's speed is trusted once it has done `LEAST_SHARE` of its work and has run for
+/// `LEAST_SECONDS`. With a smaller share, it must have run for `MANY_SECONDS`.
 const LEAST_SHARE: f64 = 0.02;
 const LEAST_SECONDS: f64 = 0.2;
 const MANY_SECONDS: f64 = 2.0;
 
-/// What follows the current stage. The default is nothing.
+/// The work that follows the current stage. The default is no work.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct WorkAhead {
-    /// Seconds of other work.
+    /// The seconds that the following work takes.
     pub seconds: f64,
-    /// A time budget: the age of the run before which that work does not end.
+    /// Under a time budget, the following work does not end before the run is this old.
     pub until_s: f64,
-    /// Whether the current stage is then run once more.
+    /// Whether the current stage is run once more after that work.
     pub repeats: bool,
 }
 
 impl WorkAhead {
-    /// The seconds left for a run of this age, whose stage has done `share` in `stage_s` seconds.
+    /// Estimates the seconds left for a run that is `age_s` old, and whose current stage has done
+    /// `share` of its work in `stage_s`. Returns `None` while the stage's speed is not yet trusted.
     pub fn remaining_s(self, age_s: f64, stage_s: f64, share: f64) -> Option<f64> {
         let least_s = if share >= LEAST_SHARE { LEAST_SECONDS } else { MANY_SECONDS };
-        let trusted = share >= 1.0 || share > 0.0 && stage_s >= least_s;
-        let whole = trusted.then(|| stage_s / share)?;
-        let before_repeat = (whole - stage_s + self.seconds).max(self.until_s - age_s);
-        Some(before_repeat + if self.repeats { whole } else { 0.0 })
+        let is_speed_trusted = share >= 1.0 || (share > 0.0 && stage_s >= least_s);
+        if !is_speed_trusted {
+            return None;
+        }
+        let whole_stage_s = stage_s / share;
+        let before_repeat_s = (whole_stage_s - stage_s + self.seconds).max(self.until_s - age_s);
+        let repeat_s = if self.repeats { whole_stage_s } else { 0.0 };
+        Some(before_repeat_s + repeat_s)
     }
 }
 
