@@ -1,4 +1,9 @@
-//! A checked model: its factors, their shape, and the rules, groups and results on them.
+//! Defines a checked model: its factors, their shape, and the rules, groups and results on them.
+//!
+//! Factors are numbered in two ways. A factor's *place* is its index among all the user's factors,
+//! and a *whole* row has a cell for each of those. A [`FactorId`] numbers only the factors of the
+//! shape, which are those that *vary*: they have several levels, and are neither results nor
+//! helpers.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -6,10 +11,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::factor::{Factor, Interaction, Level, check_totals};
-use super::groups::{Blocks, Group, NamedGroup};
-use super::helpers::Helpers;
+use super::groups::{Blocks, Group, NamedGroup, ShapeGroup};
+use super::helper_factors::Helpers;
 use super::limits::{GROUP_BLOCKS, GROUP_STRENGTH};
-use super::results::{Column, Results, UNKNOWN};
+use super::result_factors::{ResultFactor, Results};
+use super::rewrite::rewrite_rules;
 use super::rules::{Gate, Rule, RuleSource, Rules};
 use super::shape::{FactorId, LevelId, Rows, Setting, Shape};
 use crate::error::InputError;
@@ -25,7 +31,7 @@ pub(crate) struct Origin {
     pub constraints: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<NamedGroup>,
-    /// By factor and level, the other names that a suite shows.
+    /// The other names that a suite shows, under the factor's name and then the level's.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub aliases: BTreeMap<String, BTreeMap<String, Vec<String>>>,
 }
@@ -39,21 +45,22 @@ pub(crate) struct Model {
     results: Arc<Results>,
     helpers: Arc<Helpers>,
     pub origin: Arc<Origin>,
-    /// For each factor of the shape, its place among all factors.
-    varying: Vec<usize>,
+    /// The place of each factor of the shape. The places ascend.
+    varying_places: Vec<usize>,
     shape: Shape,
 }
 
-fn renumbered(rules: &[Rule], id: impl Fn(usize) -> usize) -> Vec<Rule> {
-    let leaf = |factor: FactorId, levels: &[LevelId]| {
-        Gate::Has(FactorId(id(factor.index()) as u16), levels.to_vec())
+/// Gives each factor in some rules the number `new_number(old)`, and drops the rules that always
+/// hold.
+fn renumbered(rules: &[Rule], new_number: impl Fn(usize) -> usize) -> Vec<Rule> {
+    let renumber = |factor: FactorId, levels: &[LevelId]| {
+        Gate::Has(FactorId(new_number(factor.index()) as u16), levels.to_vec())
     };
-    let rules = rules.iter().map(|rule| rule.rewritten(leaf));
-    rules.filter(|rule| rule.value() != Some(true)).collect()
+    rewrite_rules(rules, renumber)
 }
 
 impl Model {
-    /// `field` is where the factors came from, for errors.
+    /// Checks some factors. `field` is the request field that they came from, which an error names.
     pub fn new(field: &str, factors: Vec<Factor>) -> Result<Self, InputError> {
         let settings = factors.iter().map(|factor| factor.levels.len() as u64).sum();
         check_totals(field, factors.len() as u64, settings)?;
@@ -68,119 +75,126 @@ impl Model {
         Ok(Self::trusted(factors))
     }
 
-    /// Factors `F1`, `F2`, … with levels 0, 1, ….
+    /// Makes a model of the factors `F1`, `F2`, … with the levels 0, 1, ….
     pub fn unnamed(field: &str, level_counts: &[u64]) -> Result<Self, InputError> {
         let settings = level_counts.iter().copied().fold(0, u64::saturating_add);
         check_totals(field, level_counts.len() as u64, settings)?;
         let factor = |(index, &count): (usize, &u64)| Factor {
             name: Factor::default_name(index),
-            levels: (0..count)
-                .map(|level| Level { bare: true, ..Level::string(level.to_string()) })
-                .collect(),
+            levels: (0..count).map(|level| Level::unquoted(level.to_string())).collect(),
         };
         Ok(Self::trusted(level_counts.iter().enumerate().map(factor).collect()))
     }
 
-    /// For factors that were checked before, such as those of a stored suite.
+    /// Makes a model of factors that were checked before, such as those of a stored suite.
     pub fn trusted(factors: Vec<Factor>) -> Self {
-        Self::varying(factors, |_| true)
+        Self::from_factors(factors, |_| true)
     }
 
-    fn varying(factors: Vec<Factor>, may_vary: impl Fn(usize) -> bool) -> Self {
-        let varies = |&index: &usize| factors[index].levels.len() > 1 && may_vary(index);
-        let varying: Vec<usize> = (0..factors.len()).filter(varies).collect();
-        let shape = Shape::new(varying.iter().map(|&index| factors[index].levels.len()));
-        let (rules, groups, results, helpers, origin) = Default::default();
-        Self { factors, rules, groups, results, helpers, origin, varying, shape }
+    /// Makes a model without rules. Its shape has each factor with several levels whose place
+    /// `may_vary`.
+    fn from_factors(factors: Vec<Factor>, may_vary: impl Fn(usize) -> bool) -> Self {
+        let varies = |&place: &usize| factors[place].levels.len() > 1 && may_vary(place);
+        let varying_places: Vec<usize> = (0..factors.len()).filter(varies).collect();
+        let shape = Shape::new(varying_places.iter().map(|&place| factors[place].levels.len()));
+        Self {
+            factors,
+            rules: Arc::default(),
+            groups: Arc::default(),
+            results: Arc::default(),
+            helpers: Arc::default(),
+            origin: Arc::default(),
+            varying_places,
+            shape,
+        }
     }
 
+    /// Replaces the rules with `rules`, which name factors by their ids in the shape.
     pub fn with_rules(self, rules: Vec<Rule>) -> Self {
         Self { rules: Arc::new(Rules::new(&self.shape, rules)), ..self }
     }
 
-    /// This model under `rules`, where the factors at these places are results.
+    /// Replaces the rules with `rules`, and turns the factors at `places` into results, which takes
+    /// them out of the shape. The rules name factors by their ids in the present shape.
     pub fn with_results(self, places: &[usize], rules: Vec<Rule>) -> Result<Self, InputError> {
         if places.is_empty() {
             return Ok(self.with_rules(rules));
         }
-        let (mut rules, mut factors) = (renumbered(&rules, |id| self.varying[id]), self.factors);
-        let column = |&place: &usize| {
-            let (level_count, levels) = (factors[place].levels.len(), &mut factors[place].levels);
-            levels.iter_mut().for_each(|level| level.negative = false);
-            let unknown =
-                levels.iter().position(|level| level.text == UNKNOWN).unwrap_or_else(|| {
-                    levels.push(Level::string(UNKNOWN));
-                    level_count
-                });
-            Column { place: FactorId(place as u16), level_count, unknown: LevelId(unknown as u16) }
-        };
-        let results =
-            Results::take(places.iter().map(column).collect(), &mut rules, factors.len())?;
-        let model = Self::varying(factors, |index| !places.contains(&index));
-        Ok(Self { results: Arc::new(results), ..model.with_rules_on_all(&rules) })
+        let mut rules = renumbered(&rules, |id| self.varying_places[id]);
+        let mut factors = self.factors;
+        let result_factors: Vec<ResultFactor> =
+            places.iter().map(|&place| ResultFactor::prepare(place, &mut factors[place])).collect();
+        let results = Results::extract(&result_factors, &mut rules, factors.len())?;
+        let model = Self::from_factors(factors, |place| !places.contains(&place));
+        Ok(Self { results: Arc::new(results), ..model.with_rules_by_place(&rules) })
     }
 
-    /// This model, in which every factor has two levels, with those at these places as helpers.
+    /// Turns the factors at `places` into helpers, which takes them out of the shape. Every factor
+    /// must have two levels, so until now a factor's id is also its place.
     pub fn with_helpers(self, places: &[usize]) -> Self {
         if places.is_empty() {
             return self;
         }
-        let (mut is_helper, mut rules) =
-            (vec![false; self.factors.len()], self.rules.all().to_vec());
-        places.iter().for_each(|&place| is_helper[place] = true);
-        let helpers = Arc::new(Helpers::take(&is_helper, &mut rules));
-        let model = Self::varying(self.factors, |index| !is_helper[index]);
-        Self { helpers, groups: self.groups, ..model.with_rules_on_all(&rules) }
+        let mut is_helper = vec![false; self.factors.len()];
+        for &place in places {
+            is_helper[place] = true;
+        }
+        let mut rules = self.rules.all().to_vec();
+        let helpers = Arc::new(Helpers::extract(&is_helper, &mut rules));
+        let model = Self::from_factors(self.factors, |place| !is_helper[place]);
+        Self { helpers, groups: self.groups, ..model.with_rules_by_place(&rules) }
     }
 
-    /// For rules that name factors by their places among all.
-    fn with_rules_on_all(self, rules: &[Rule]) -> Self {
-        let rules = renumbered(rules, |index| self.varying.partition_point(|&own| own < index));
+    /// Replaces the rules with `rules`, which name factors by their places.
+    fn with_rules_by_place(self, rules: &[Rule]) -> Self {
+        let id_of = |place| self.varying_places.partition_point(|&varying| varying < place);
+        let rules = renumbered(rules, id_of);
         self.with_rules(rules)
     }
 
-    /// This model with a further rule against each of these interactions.
+    /// Returns this model with a further rule against each of these interactions.
     pub fn without(&self, interactions: &[Vec<Setting>]) -> Self {
-        let rule = |settings: &Vec<Setting>| {
+        let mut rules = self.rules.all().to_vec();
+        for settings in interactions {
             let source = RuleSource { field: "model", line: None, label: String::new() };
-            Rule::against(&self.shape, settings, source)
-        };
-        let rules = self.rules.all().iter().cloned().chain(interactions.iter().map(rule));
-        self.clone().with_rules(rules.collect())
+            rules.push(Rule::against(&self.shape, settings, source));
+        }
+        self.clone().with_rules(rules)
     }
 
-    /// The groups count once the model has been given its [strength](Self::at_strength).
+    /// Replaces the groups. They take effect once the model is given its
+    /// [strength](Self::at_strength).
     pub fn with_groups(self, groups: Vec<Group>) -> Self {
         Self { groups: groups.into(), ..self }
     }
 
     /// Gives the shape the blocks that the groups add at this strength.
     pub fn at_strength(self, strength: usize) -> Result<Self, InputError> {
-        let on_shape = |Group { factors, strength }: &Group| {
-            let mut ids: Vec<FactorId> =
-                factors.iter().filter_map(|&own| self.varying_id(own)).collect();
-            ids.sort_unstable();
-            ids.dedup();
-            (ids, *strength)
-        };
-        let groups: Vec<_> = self.groups.iter().map(on_shape).collect();
-        if groups.iter().any(|(factors, own)| factors.len().min(*own) as u64 > GROUP_STRENGTH.most)
-        {
+        let groups: Vec<_> = self.groups.iter().map(|group| self.shape_group(group)).collect();
+        if groups.iter().any(|group| group.largest_block() as u64 > GROUP_STRENGTH.most) {
             let message = format!(
                 "too large: a group may have a strength of at most {}",
                 GROUP_STRENGTH.most
             );
             return Err(InputError::too_large("groups", GROUP_STRENGTH.most, message));
         }
-        let blocks = Blocks::new(&groups, strength, GROUP_BLOCKS as usize).ok_or_else(|| {
+        let Some(blocks) = Blocks::new(&groups, strength, GROUP_BLOCKS as usize) else {
             let message = format!(
                 "too large: the groups combine more than the limit of {} sets of factors; give \
                  them fewer factors, or a lower strength",
                 grouped(GROUP_BLOCKS)
             );
-            InputError::too_large("groups", GROUP_BLOCKS, message)
-        })?;
+            return Err(InputError::too_large("groups", GROUP_BLOCKS, message));
+        };
         Ok(Self { shape: self.shape.with_blocks(blocks), ..self })
+    }
+
+    fn shape_group(&self, group: &Group) -> ShapeGroup<FactorId> {
+        let mut factors: Vec<FactorId> =
+            group.factors.iter().filter_map(|&place| self.varying_id(place)).collect();
+        factors.sort_unstable();
+        factors.dedup();
+        ShapeGroup { factors, strength: group.strength }
     }
 
     pub fn groups(&self) -> &[Group] {
@@ -191,12 +205,12 @@ impl Model {
         !self.results.is_empty()
     }
 
-    /// A result that a whole row gives a level which the rules do not allow.
+    /// Finds a result whose level in a whole row the rules do not allow.
     pub fn wrong_result(&self, row: &[LevelId]) -> Option<&Factor> {
         self.results.wrong_in(row).map(|place| &self.factors[place])
     }
 
-    /// The rules that name a helper. They know factors by their places among all.
+    /// The rules that name a helper. They know factors by their places.
     pub fn helper_rules(&self) -> &[Rule] {
         &self.helpers.rules
     }
@@ -206,44 +220,53 @@ impl Model {
         self.rules.all().len() + self.helpers.merged_rules()
     }
 
+    /// Whether the model file marks a level of some varying factor as an invalid value.
     pub fn has_invalid_levels(&self) -> bool {
-        self.varying.iter().flat_map(|&index| &self.factors[index].levels).any(|own| own.negative)
+        self.shape.factors().flat_map(|factor| self.levels(factor)).any(|level| level.negative)
     }
 
-    /// The same model, in which invalid levels are like any other. The rules stay.
+    /// Returns this model with no level marked as invalid. The rules stay as they are.
     pub fn with_all_levels_valid(mut self) -> Self {
-        self.factors
-            .iter_mut()
-            .flat_map(|own| &mut own.levels)
-            .for_each(|own| own.negative = false);
+        for level in self.factors.iter_mut().flat_map(|factor| &mut factor.levels) {
+            level.negative = false;
+        }
         self
     }
 
     pub fn levels(&self, factor: FactorId) -> &[Level] {
-        &self.factors[self.varying[factor.index()]].levels
+        &self.factors[self.place_of(factor)].levels
     }
 
     pub fn is_invalid(&self, setting: Setting) -> bool {
-        self.factor_and_level(setting).1.negative
+        let (_, level) = self.factor_and_level(setting);
+        level.negative
     }
 
-    /// The factor at which a valid test has an invalid level.
+    /// Finds the factor at which a test that the rules allow has an invalid level.
     pub fn invalid_factor(&self, test: &[LevelId]) -> Option<FactorId> {
-        self.shape.factors().find(|&own| self.levels(own)[test[own.index()].index()].negative)
+        self.shape
+            .factors()
+            .find(|&factor| self.levels(factor)[test[factor.index()].index()].negative)
     }
 
     pub fn rules(&self) -> &Arc<Rules> {
         &self.rules
     }
 
-    /// The place in the shape of the factor at `index` among all, unless it has one level, or is a result or a helper.
-    pub fn varying_id(&self, index: usize) -> Option<FactorId> {
-        self.varying.binary_search(&index).ok().map(|place| FactorId(place as u16))
+    /// Lists the factors of the shape that no rule names.
+    pub fn free_factors(&self) -> impl Iterator<Item = FactorId> {
+        self.shape.factors().filter(|&factor| self.rules.cluster_of(factor).is_none())
     }
 
-    /// The opposite of [`varying_id`](Self::varying_id).
+    /// Returns the id in the shape of the factor at `place`. A factor that has one level, or is a
+    /// result or a helper, has no such id.
+    pub fn varying_id(&self, place: usize) -> Option<FactorId> {
+        self.varying_places.binary_search(&place).ok().map(|id| FactorId(id as u16))
+    }
+
+    /// Returns the place among all factors of a factor of the shape.
     pub fn place_of(&self, factor: FactorId) -> usize {
-        self.varying[factor.index()]
+        self.varying_places[factor.index()]
     }
 
     pub fn factors(&self) -> &[Factor] {
@@ -263,55 +286,64 @@ impl Model {
         &self.shape
     }
 
-    /// Puts the one-level factors, the results and the helpers back into rows of the shape.
+    /// Turns rows of the shape into whole rows.
     pub fn widen(&self, rows: &Rows) -> Rows {
-        let mut wide = Rows::new(self.factors.len());
-        rows.iter().for_each(|row| wide.push(self.widen_row(row.iter().copied())));
-        wide
+        let mut whole_rows = Rows::new(self.factors.len());
+        for row in rows.iter() {
+            whole_rows.push(self.widen_row(row.iter().copied()));
+        }
+        whole_rows
     }
 
+    /// Turns a row of the shape into a whole row, by giving the one-level factors, the results and
+    /// the helpers their levels.
     pub fn widen_row(&self, row: impl Iterator<Item = LevelId>) -> Vec<LevelId> {
         let mut cells = vec![LevelId(0); self.factors.len()];
-        self.varying.iter().zip(row).for_each(|(&index, level)| cells[index] = level);
+        for (&place, level) in self.varying_places.iter().zip(row) {
+            cells[place] = level;
+        }
         self.results.fill(&mut cells);
         self.helpers.fill(&mut cells);
         cells
     }
 
-    /// Takes them out of whole rows.
-    pub fn narrow(&self, rows: &Rows) -> Rows {
-        let mut narrow = Rows::new(self.varying.len());
-        rows.iter().for_each(|row| narrow.push(self.varying.iter().map(|&index| row[index])));
-        narrow
+    /// Turns whole rows into rows of the shape.
+    pub fn narrow(&self, whole_rows: &Rows) -> Rows {
+        let mut rows = Rows::new(self.varying_places.len());
+        for whole_row in whole_rows.iter() {
+            rows.push(self.varying_places.iter().map(|&place| whole_row[place]));
+        }
+        rows
     }
 
     pub fn factor_and_level(&self, setting: Setting) -> (&Factor, &Level) {
-        let factor = &self.factors[self.varying[self.shape.factor_of(setting).index()]];
+        let factor = &self.factors[self.place_of(self.shape.factor_of(setting))];
         (factor, &factor.levels[self.shape.level_of(setting).index()])
     }
 
+    /// Gives some settings the user's names.
     pub fn name(&self, settings: &[Setting]) -> Interaction {
         let named = settings.iter().map(|&setting| self.factor_and_level(setting));
         Interaction(named.map(|(factor, level)| (factor.name.clone(), level.clone())).collect())
     }
 
-    /// The opposite of [`name`](Self::name).
+    /// Looks up the settings of a named interaction. Returns `None` if one is not in the shape.
     pub fn find(&self, named: &Interaction) -> Option<Vec<Setting>> {
-        let setting = |(name, text): (&str, &str)| {
-            let index = self.factor_names().position(|own| own == name)?;
-            let level = self.factors[index].level_texts().position(|own| own == text)?;
-            Some(self.shape.setting(self.varying_id(index)?, LevelId(level as u16)))
-        };
-        named.settings().map(setting).collect()
+        named.settings().map(|(name, level_text)| self.find_setting(name, level_text)).collect()
     }
 
-    /// Every factor's level in a test of the shape.
+    fn find_setting(&self, factor_name: &str, level_text: &str) -> Option<Setting> {
+        let place = self.factor_names().position(|name| name == factor_name)?;
+        let level = self.factors[place].level_texts().position(|text| text == level_text)?;
+        Some(self.shape.setting(self.varying_id(place)?, LevelId(level as u16)))
+    }
+
+    /// Names the level of every factor, varying or not, in a test of the shape.
     pub fn values(&self, test: &[LevelId]) -> Interaction {
-        let cells = self.factors.iter().zip(self.widen_row(test.iter().copied()));
-        Interaction(
-            cells
-                .map(|(own, level)| (own.name.clone(), own.levels[level.index()].clone()))
-                .collect(),
-        )
+        let whole_row = self.widen_row(test.iter().copied());
+        let cells = self.factors.iter().zip(whole_row);
+        let named = cells
+            .map(|(factor, level)| (factor.name.clone(), factor.levels[level.index()].clone()));
+        Interaction(named.collect())
     }
 }

@@ -1,4 +1,4 @@
-//! Factors and levels under the user's names.
+//! Defines factors, levels and interactions under the user's names, and checks them.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -21,9 +21,10 @@ pub(crate) struct Level {
     pub bare: bool,
     /// Other spellings that a suite may use. They are not stored with a suite.
     pub aliases: Vec<String>,
-    /// Those of them that a suite shows in turn with its first name.
+    /// The aliases that a suite shows in turn with `text`.
     pub other_names: Vec<String>,
-    /// How often it should come, beside its factor's other levels, where the promise leaves a choice.
+    /// How often the level should occur, relative to its factor's other levels, where the guarantee
+    /// leaves a choice.
     pub weight: u32,
     /// Whether its model file marks it as an invalid value.
     pub negative: bool,
@@ -32,6 +33,7 @@ pub(crate) struct Level {
 }
 
 impl Level {
+    /// Makes an ordinary level, which JSON writes as a string.
     pub fn string(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
@@ -44,6 +46,12 @@ impl Level {
         }
     }
 
+    /// Makes a level that JSON writes without quotes.
+    pub(super) fn unquoted(text: impl Into<String>) -> Self {
+        Self { bare: true, ..Self::string(text) }
+    }
+
+    /// Reads a JSON string, number or boolean. The error is a message for the user.
     pub fn from_json(value: &RawValue) -> Result<Self, String> {
         let json = value.get();
         if json.starts_with('"') {
@@ -51,18 +59,22 @@ impl Level {
                 .map(Self::string)
                 .map_err(|_| format!("the level {} is not valid Unicode", excerpt(json)))
         } else if json.starts_with(['[', '{', 'n']) {
+            // Of all JSON values, only `null` starts with an `n`.
             Err(format!("a level must be a string, a number or a boolean, not {}", excerpt(json)))
         } else {
-            Ok(Self { bare: true, ..Self::string(json) })
+            Ok(Self::unquoted(json))
         }
     }
 }
 
 impl Serialize for Level {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.bare.then(|| serde_json::from_str::<&RawValue>(&self.text)) {
-            Some(Ok(json)) => json.serialize(serializer),
-            _ => serializer.serialize_str(&self.text),
+        if self.bare
+            && let Ok(json) = serde_json::from_str::<&RawValue>(&self.text)
+        {
+            json.serialize(serializer)
+        } else {
+            serializer.serialize_str(&self.text)
         }
     }
 }
@@ -80,12 +92,9 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
-    /// One that is off or on, with the levels 0 and 1.
+    /// Makes a factor that is off or on, with the levels 0 and 1.
     pub fn switch(name: String) -> Self {
-        Self {
-            name,
-            levels: ["0", "1"].map(|own| Level { bare: true, ..Level::string(own) }).to_vec(),
-        }
+        Self { name, levels: vec![Level::unquoted("0"), Level::unquoted("1")] }
     }
 
     /// The name of the unnamed factor at `index`.
@@ -103,11 +112,13 @@ impl Factor {
     }
 
     pub fn too_many_levels(field: &str, name: &str) -> InputError {
-        let (name, limit) = (quoted(name), grouped(LEVELS.most));
+        let name = quoted(name);
+        let limit = grouped(LEVELS.most);
         let message = format!("the factor {name} has more than the limit of {limit} levels");
         InputError::invalid(field, message).with_limit(LEVELS.most)
     }
 
+    /// Checks the name and the levels. `field` is the request field that an error points at.
     pub fn check(&self, field: &str) -> Result<(), InputError> {
         let refuse = |flaw: &str| {
             InputError::invalid(field, format!("the factor {} {flaw}", quoted(&self.name)))
@@ -137,21 +148,20 @@ impl Factor {
     }
 }
 
+/// Checks a model's number of factors, and the number of levels of all its factors together.
 pub(crate) fn check_totals(field: &str, factors: u64, settings: u64) -> Result<(), InputError> {
     if factors == 0 {
         return Err(InputError::invalid(field, format!("`{field}` has no factors")));
     }
-    for (count, what, limit) in
-        [(factors, "factors", FACTORS.most), (settings, "levels in all", SETTINGS)]
-    {
-        if count > limit {
-            let message = format!(
-                "`{field}` gives {} {what}; the limit is {}",
-                grouped(count),
-                grouped(limit)
-            );
-            return Err(InputError::too_large(field, limit, message));
-        }
+    check_total(field, factors, "factors", FACTORS.most)?;
+    check_total(field, settings, "levels in all", SETTINGS)
+}
+
+fn check_total(field: &str, count: u64, what: &str, limit: u64) -> Result<(), InputError> {
+    if count > limit {
+        let message =
+            format!("`{field}` gives {} {what}; the limit is {}", grouped(count), grouped(limit));
+        return Err(InputError::too_large(field, limit, message));
     }
     Ok(())
 }
@@ -168,12 +178,13 @@ impl Interaction {
 
     /// Whether it has all the settings of `other`.
     pub(crate) fn holds(&self, other: &Self) -> bool {
-        other.settings().all(|wanted| self.settings().any(|own| own == wanted))
+        other.settings().all(|wanted| self.settings().any(|setting| setting == wanted))
     }
 
-    /// A fault set, as in `{os=linux & tls=false, browser=safari}`.
+    /// Writes a fault set, as in `{os=linux & tls=false, browser=safari}`.
     pub(crate) fn show_set(members: &[Self]) -> String {
-        format!("{{{}}}", members.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+        let members: Vec<String> = members.iter().map(Self::to_string).collect();
+        format!("{{{}}}", members.join(", "))
     }
 }
 

@@ -1,7 +1,9 @@
-//! Clauses on some given variables and some hidden ones, and values of the hidden ones that meet them.
+//! Holds clauses on some given variables and some hidden ones, and finds values of the hidden ones
+//! that satisfy the clauses.
 //!
-//! Those are mostly forced, or may as well be false. So one pass with unit propagation nearly always
-//! finds them, and a solver is made only when that pass has guessed wrong.
+//! The hidden variables are mostly forced, or may as well be false. So one pass with unit
+//! propagation nearly always finds their values, and a solver is made only when that pass has
+//! guessed wrong.
 
 use batsat::{BasicSolver, SolverInterface, lbool};
 
@@ -9,67 +11,86 @@ use super::literal::Lit;
 
 #[derive(Debug)]
 pub(crate) struct Formula {
-    /// The given ones come first.
+    /// The number of variables. The given ones are numbered first.
     pub variables: usize,
     pub clauses: Vec<Vec<Lit>>,
-    /// For each literal, the clauses that have it.
-    having: Vec<Vec<u32>>,
+    /// For each literal, the indices of the clauses that have it.
+    clauses_with: Vec<Vec<u32>>,
 }
 
 impl Formula {
     pub fn new(variables: usize, clauses: Vec<Vec<Lit>>) -> Self {
-        let mut having = vec![Vec::new(); 2 * variables];
-        for (place, clause) in (0..).zip(&clauses) {
-            clause.iter().for_each(|literal| having[literal.index()].push(place));
+        let mut clauses_with = vec![Vec::new(); 2 * variables];
+        for (index, clause) in (0..).zip(&clauses) {
+            for literal in clause {
+                clauses_with[literal.index()].push(index);
+            }
         }
-        Self { variables, clauses, having }
+        Self { variables, clauses, clauses_with }
     }
 
-    /// A value for every variable that meets the clauses, if any do. It depends on `given` alone.
+    /// Finds a value for every variable that satisfies the clauses, or `None` if there is no way
+    /// to. The result depends on `given` alone, and not on earlier calls.
     pub fn solve(&self, given: impl Iterator<Item = bool>) -> Option<Vec<bool>> {
         let mut forced: Vec<Option<bool>> = given.map(Some).collect();
         forced.resize(self.variables, None);
-        self.propagate((0..self.clauses.len() as u32).collect(), &mut forced)?;
+        let all_clauses = (0..self.clauses.len() as u32).collect();
+        if !self.propagate(all_clauses, &mut forced) {
+            return None;
+        }
+
+        // Guess that each variable which is still open is false.
         let mut values = forced.clone();
         for variable in 0..self.variables {
             if values[variable].is_none() {
                 values[variable] = Some(false);
-                let touched = self.having[Lit::new(variable, true).index()].clone();
-                if self.propagate(touched, &mut values).is_none() {
-                    return self.search(&forced);
+                let affected = self.clauses_with[Lit::new(variable, true).index()].clone();
+                if !self.propagate(affected, &mut values) {
+                    return self.solve_by_search(&forced);
                 }
             }
         }
         values.into_iter().collect()
     }
 
-    /// Looks at the `touched` clauses, and at those that what they force touches. `None` if one fails.
-    fn propagate(&self, mut touched: Vec<u32>, values: &mut [Option<bool>]) -> Option<()> {
-        while let Some(place) = touched.pop() {
-            let clause = self.clauses[place as usize].iter();
-            let mut alive = clause.filter(|own| values[own.variable()] != Some(!own.value()));
-            let first = *alive.next()?;
-            if values[first.variable()].is_none() && alive.all(|own| *own == first) {
+    /// Runs unit propagation, starting from the `pending` clauses: a clause with only one literal
+    /// left that is not false makes that literal true. Returns false if a clause has none left.
+    fn propagate(&self, mut pending: Vec<u32>, values: &mut [Option<bool>]) -> bool {
+        while let Some(index) = pending.pop() {
+            let mut not_false = self.clauses[index as usize]
+                .iter()
+                .filter(|literal| values[literal.variable()] != Some(!literal.value()));
+            let Some(&first) = not_false.next() else { return false };
+            // A clause may hold the same literal more than once.
+            if values[first.variable()].is_none() && not_false.all(|&literal| literal == first) {
                 values[first.variable()] = Some(first.value());
-                touched.extend(&self.having[(!first).index()]);
+                pending.extend(&self.clauses_with[(!first).index()]);
             }
         }
-        Some(())
+        true
     }
 
-    fn search(&self, forced: &[Option<bool>]) -> Option<Vec<bool>> {
+    /// Gives a SAT solver what is left of the clauses under the `forced` values.
+    fn solve_by_search(&self, forced: &[Option<bool>]) -> Option<Vec<bool>> {
         let mut solver = BasicSolver::default();
         let variables: Vec<_> = forced.iter().map(|_| solver.new_var_default()).collect();
-        let is_met = |own: &Lit| forced[own.variable()] == Some(own.value());
-        for clause in self.clauses.iter().filter(|clause| !clause.iter().any(is_met)) {
-            let open = clause.iter().filter(|own| forced[own.variable()].is_none());
-            let open = open.map(|own| batsat::Lit::new(variables[own.variable()], own.value()));
-            solver.add_clause_reuse(&mut open.collect());
+        for clause in &self.clauses {
+            if clause.iter().any(|literal| forced[literal.variable()] == Some(literal.value())) {
+                continue;
+            }
+            let mut open_literals = clause
+                .iter()
+                .filter(|literal| forced[literal.variable()].is_none())
+                .map(|literal| batsat::Lit::new(variables[literal.variable()], literal.value()))
+                .collect();
+            solver.add_clause_reuse(&mut open_literals);
         }
-        (solver.solve_limited(&[]) == lbool::TRUE).then_some(())?;
-        let value = |(forced, &own): (&Option<bool>, _)| {
-            forced.unwrap_or_else(|| solver.value_var(own) == lbool::TRUE)
-        };
-        Some(forced.iter().zip(&variables).map(value).collect())
+        if solver.solve_limited(&[]) != lbool::TRUE {
+            return None;
+        }
+        let values = forced.iter().zip(variables).map(|(forced_value, variable)| {
+            forced_value.unwrap_or_else(|| solver.value_var(variable) == lbool::TRUE)
+        });
+        Some(values.collect())
     }
 }

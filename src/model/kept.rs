@@ -1,4 +1,5 @@
-//! The rows of `include`, which open the suite, and the ids of the suite that holds them.
+//! Holds the *kept rows*: those that the field `include` gives, and with which the suite must
+//! start.
 
 use super::shape::{FactorId, LevelId, Rows};
 use super::suite::continued_ids;
@@ -12,11 +13,13 @@ pub(crate) struct KeptRow {
 }
 
 impl KeptRow {
+    /// Whether `row` has every level that this row fixes.
     pub fn agrees(&self, row: &[LevelId]) -> bool {
-        self.cells.iter().zip(row).all(|(cell, &level)| cell.is_none_or(|cell| cell == level))
+        self.cells.iter().zip(row).all(|(cell, &level)| cell.is_none_or(|fixed| fixed == level))
     }
 }
 
+/// The kept rows, in the order in which they start the suite.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Kept(pub Vec<KeptRow>);
 
@@ -29,10 +32,10 @@ impl Kept {
         self.0.is_empty()
     }
 
-    /// The level that a cell of the suite must have.
+    /// Returns the level that a cell of the suite must have, or `None` if the cell is free.
     #[inline]
     pub fn pin(&self, row: usize, factor: FactorId) -> Option<LevelId> {
-        self.0.get(row).and_then(|row| row.cells[factor.index()])
+        self.0.get(row).and_then(|kept| kept.cells[factor.index()])
     }
 
     /// Whether `rows` start with the kept ones.
@@ -52,10 +55,11 @@ impl Kept {
 mod tests {
     use super::*;
 
+    /// An empty string in `given` stands for a kept row without an id.
     fn ids(given: &[&str], row_count: usize) -> Option<Vec<String>> {
-        let id = |id: &&str| (!id.is_empty()).then(|| (*id).to_owned());
-        Kept(given.iter().map(|given| KeptRow { id: id(given), cells: Vec::new() }).collect())
-            .ids(row_count)
+        let kept_row =
+            |&id: &&str| KeptRow { id: (!id.is_empty()).then(|| id.to_owned()), cells: Vec::new() };
+        Kept(given.iter().map(kept_row).collect()).ids(row_count)
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! The `levels` field: a list of level counts, or the exponent notation `2^13 4^5`.
+//! Reads the `levels` field: a list of level counts, or the exponent notation `2^13 4^5`.
 
 use serde::Serialize;
 
@@ -15,11 +15,21 @@ pub(crate) enum LevelCounts {
     List(Vec<u64>),
 }
 
+/// A term `levels^factors` of the notation, which stands for `factors` factors of `levels` levels
+/// each.
+struct Term {
+    levels: u64,
+    factors: u64,
+}
+
 impl LevelCounts {
-    /// One count a factor. The limits are checked before anything is repeated.
+    /// Returns the level count of each factor. The limits are checked before a term is repeated, so
+    /// a huge exponent allocates nothing.
     pub fn expand(&self) -> Result<Vec<u64>, InputError> {
-        let terms: Vec<(u64, u64)> = match self {
-            Self::List(counts) => counts.iter().map(|&levels| (levels, 1)).collect(),
+        let terms: Vec<Term> = match self {
+            Self::List(counts) => {
+                counts.iter().map(|&levels| Term { levels, factors: 1 }).collect()
+            }
             Self::Notation(text) => text
                 .split(|character: char| character.is_whitespace() || character == ',')
                 .filter(|term| !term.is_empty())
@@ -27,7 +37,7 @@ impl LevelCounts {
                 .collect::<Result<_, _>>()?,
         };
         let mut counts = Vec::new();
-        for (levels, factors) in terms {
+        for Term { levels, factors } in terms {
             if !(LEVELS.least..=LEVELS.most).contains(&levels) {
                 let message = format!(
                     "`levels` must give each factor from 1 to {} levels",
@@ -48,20 +58,25 @@ impl LevelCounts {
     }
 }
 
-fn parse_term(term: &str) -> Result<(u64, u64), InputError> {
-    // Digits that overflow are still a number, and one that the limits refuse.
-    let number = |digits: &str| {
-        let all_digits = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        all_digits.then(|| digits.parse().unwrap_or(u64::MAX))
-    };
+fn parse_term(term: &str) -> Result<Term, InputError> {
     let (levels, factors) = term.split_once('^').unwrap_or((term, "1"));
-    number(levels).zip(number(factors).filter(|&factors| factors > 0)).ok_or_else(|| {
-        let message = format!(
-            "`levels` has the term {}; write LEVELS^FACTORS, both from 1, as in \"2^13 4^5\"",
-            quoted(term)
-        );
-        InputError::invalid("levels", message)
-    })
+    if let Some(levels) = parse_digits(levels)
+        && let Some(factors) = parse_digits(factors)
+        && factors > 0
+    {
+        return Ok(Term { levels, factors });
+    }
+    let message = format!(
+        "`levels` has the term {}; write LEVELS^FACTORS, both from 1, as in \"2^13 4^5\"",
+        quoted(term)
+    );
+    Err(InputError::invalid("levels", message))
+}
+
+fn parse_digits(text: &str) -> Option<u64> {
+    let is_all_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    // Digits that overflow are still a number, and one that the limits refuse.
+    is_all_digits.then(|| text.parse().unwrap_or(u64::MAX))
 }
 
 #[cfg(test)]

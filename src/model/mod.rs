@@ -1,4 +1,8 @@
-//! Factors and rules, the request and its checked form, limits, and the suite.
+//! Defines factors and rules, the request and its checked form, the limits, and the suite.
+//!
+//! A [`Request`] is what the user asked for, and a [`Spec`] is that request once it has been
+//! checked. The spec's [`Model`] has the user's names. The algorithms work on the model's
+//! [`Shape`], which has only numbers.
 //!
 //! This is the lowest room: it imports no other.
 
@@ -9,14 +13,14 @@ mod factor;
 mod formula;
 mod groups;
 mod guarantee;
-mod helpers;
+mod helper_factors;
 mod kept;
 mod level_counts;
 pub(crate) mod limits;
 mod literal;
 mod random;
 mod request;
-mod results;
+mod result_factors;
 mod rewrite;
 mod rules;
 mod shape;
@@ -38,7 +42,7 @@ pub(crate) use literal::Lit;
 pub(crate) use random::Random;
 pub use request::{Algorithm, Effort, Initial, Kind, Request};
 pub(crate) use request::{Choice, Include, MAX_STRENGTH};
-pub(crate) use results::UNKNOWN;
+pub(crate) use result_factors::UNKNOWN;
 pub(crate) use rules::{Cluster, Gate, GateId, Rule, RuleSource, Rules};
 pub(crate) use shape::{FactorId, InBlock, LevelId, Rows, Setting, Shape, are_nested, is_within};
 pub(crate) use spec::{Budget, Reading, Spec};

@@ -1,4 +1,4 @@
-//! Random choices that are the same on every machine and with every release of `rand`: the
+//! Makes random choices that are the same on every machine and with every release of `rand`: the
 //! generator is a named one, and the sampling is our own.
 
 use rand::{Rng, SeedableRng};
@@ -13,41 +13,50 @@ impl Random {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
-    /// Uniform on `0..bound`, but for a bias of `bound` in 2^64.
+    /// Draws uniformly from `0..bound`, but for a bias of `bound` in 2^64.
     #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
         ((u128::from(self.0.next_u64()) * bound as u128) >> 64) as usize
     }
 
+    /// Draws 64 random bits.
     pub fn word(&mut self) -> u64 {
         self.0.next_u64()
     }
 
-    /// Uniform above 0 and up to 1.
+    /// Draws uniformly from above 0 up to and including 1, with the 53 bits that a float holds.
     #[inline]
     pub fn fraction(&mut self) -> f64 {
         ((self.0.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64
     }
 
-    /// A place in `weights`, each as likely as its weight. `None` if they are all 0.
+    /// Draws an index into `weights`, each in proportion to its weight. Returns `None` if all are
+    /// 0.
     pub fn weighted(&mut self, weights: &[f64]) -> Option<usize> {
         let mut left = self.fraction() * weights.iter().sum::<f64>();
-        let reached = weights.iter().position(|weight| {
+        for (index, &weight) in weights.iter().enumerate() {
             left -= weight;
-            left <= 0.0 && *weight > 0.0
-        });
-        reached.or_else(|| weights.iter().rposition(|weight| *weight > 0.0))
+            if left <= 0.0 && weight > 0.0 {
+                return Some(index);
+            }
+        }
+        // Rounding can leave a little over, which goes to the last index that has any weight.
+        weights.iter().rposition(|&weight| weight > 0.0)
     }
 
-    /// A generator of its own, for work that may run on another thread.
+    /// Seeds a separate generator, for work that may run on another thread.
     pub fn fork(&mut self) -> Self {
         Self::new(self.0.next_u64())
     }
 
-    pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        (1..items.len()).for_each(|last| items.swap(last, self.below(last + 1)));
+    /// Shuffles a slice by the method of Fisher and Yates.
+    pub fn shuffle<T>(&mut self, elements: &mut [T]) {
+        for last in 1..elements.len() {
+            elements.swap(last, self.below(last + 1));
+        }
     }
 
+    /// Returns true in `chance` cases out of 100.
     pub fn percent(&mut self, chance: usize) -> bool {
         self.below(100) < chance
     }
@@ -60,6 +69,7 @@ impl Random {
         LevelId(self.below(shape.level_count(factor)) as u16)
     }
 
+    /// Draws `count` rows, without regard to any rules.
     pub fn rows(&mut self, shape: &Shape, count: usize) -> Rows {
         let mut rows = Rows::new(shape.factor_count());
         for _ in 0..count {

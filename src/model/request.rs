@@ -1,4 +1,4 @@
-//! A request as it was made, before any check.
+//! Defines a request as it was made, before any check, and the choices that its fields offer.
 
 use serde::{Serialize, Serializer, ser};
 use serde_json::value::RawValue;
@@ -14,6 +14,7 @@ pub(crate) const MAX_STRENGTH: u64 = u64::MAX;
 
 /// A field that holds one of a few words.
 pub(crate) trait Choice: Copy + PartialEq + 'static {
+    /// Each choice with the word that stands for it.
     const WORDS: &'static [(&'static str, Self)];
 
     fn word(self) -> &'static str {
@@ -21,11 +22,11 @@ pub(crate) trait Choice: Copy + PartialEq + 'static {
     }
 
     fn parse(field: &str, given: &str) -> Result<Self, InputError> {
-        let found = Self::WORDS.iter().find(|(word, _)| *word == given);
-        found.map(|&(_, choice)| choice).ok_or_else(|| {
-            let advice = suggest(given, Self::WORDS.iter().map(|(word, _)| *word));
-            InputError::invalid(field, format!("`{field}` cannot be {}; {advice}", quoted(given)))
-        })
+        if let Some(&(_, choice)) = Self::WORDS.iter().find(|(word, _)| *word == given) {
+            return Ok(choice);
+        }
+        let advice = suggest(given, Self::WORDS.iter().map(|(word, _)| *word));
+        Err(InputError::invalid(field, format!("`{field}` cannot be {}; {advice}", quoted(given))))
     }
 }
 
@@ -169,11 +170,13 @@ pub struct Request {
     pub(crate) time_budget_s: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) timeout_s: Option<u64>,
-    /// What was assumed in reading it.
+    /// What had to be assumed while the request was read, in words for the user.
     #[serde(skip)]
     pub(crate) warnings: Vec<String>,
 }
 
+/// Writes the factors as an object that gives each name its levels.
+#[expect(clippy::ref_option, reason = "serde passes a reference to the field")]
 fn factors_by_name<S: Serializer>(
     factors: &Option<Vec<Factor>>,
     serializer: S,
@@ -181,6 +184,7 @@ fn factors_by_name<S: Serializer>(
     serializer.collect_map(factors.iter().flatten().map(|factor| (&factor.name, &factor.levels)))
 }
 
+#[expect(clippy::ref_option, reason = "serde passes a reference to the field")]
 fn number_or_max<S: Serializer>(strength: &Option<u64>, serializer: S) -> Result<S::Ok, S::Error> {
     match strength {
         Some(MAX_STRENGTH) => serializer.serialize_str("max"),
@@ -295,10 +299,8 @@ impl Request {
         Self { timeout_s: Some(seconds), ..self }
     }
 
-    /// This request's model, with the options that `other` gives in place of its own, and the
-    /// constraints and groups of both.
-    /// The request for the covering suite that a hunt opens with. Of the guarantee, only the
-    /// strength and the groups count.
+    /// Returns the request for the covering suite that a hunt opens with. Of the guarantee, only
+    /// the strength and the groups count.
     pub(crate) fn for_hunt(&self) -> Self {
         Self {
             kind: Some(Kind::Covering),
@@ -307,19 +309,26 @@ impl Request {
             algorithm: None,
             initial: None,
             max_rows: None,
-            effort: self.effort.or(self.time_budget_s.is_none().then_some(Effort::Quick)),
+            effort: if self.has_budget() { self.effort } else { Some(Effort::Quick) },
             ..self.clone()
         }
     }
 
+    /// Whether the request says how long the search goes on.
+    fn has_budget(&self) -> bool {
+        self.effort.is_some() || self.time_budget_s.is_some()
+    }
+
+    /// Returns this request's model, with the options that `other` gives in place of its own, and
+    /// with the constraints and groups of both.
     pub(crate) fn overruled_by(self, other: Self) -> Self {
-        let budget =
-            if other.effort.is_some() || other.time_budget_s.is_some() { &other } else { &self };
+        // An effort and a time budget exclude each other, so both are taken from the same request.
+        let budget = if other.has_budget() { &other } else { &self };
         Self {
             effort: budget.effort,
             time_budget_s: budget.time_budget_s,
-            constraints: both(self.constraints, other.constraints),
-            groups: both(self.groups, other.groups),
+            constraints: concatenate(self.constraints, other.constraints),
+            groups: concatenate(self.groups, other.groups),
             max_rows: other.max_rows.or(self.max_rows),
             include: other.include.or(self.include),
             warnings: [self.warnings, other.warnings].concat(),
@@ -336,9 +345,9 @@ impl Request {
     }
 }
 
-fn both<T>(own: Option<Vec<T>>, others: Option<Vec<T>>) -> Option<Vec<T>> {
-    [own, others].into_iter().flatten().reduce(|mut own, others| {
-        own.extend(others);
-        own
-    })
+/// Joins two optional lists. The result is `None` only if both are.
+fn concatenate<T>(first: Option<Vec<T>>, second: Option<Vec<T>>) -> Option<Vec<T>> {
+    let Some(mut list) = first else { return second };
+    list.extend(second.unwrap_or_default());
+    Some(list)
 }

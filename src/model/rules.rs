@@ -1,4 +1,5 @@
-//! Constraints, as the algorithms see them: circuits over the factors of a shape.
+//! Defines rules, which are constraints as the algorithms see them: circuits of gates over the
+//! factors of a shape.
 //!
 //! A rule is never expanded into the combinations that it forbids, so its size follows its text.
 
@@ -22,11 +23,12 @@ pub(crate) enum Gate {
     /// The factor has one of these levels, which ascend.
     Has(FactorId, Vec<LevelId>),
     Not(GateId),
-    /// True if there are no inputs.
+    /// Every input is true. With no inputs, the gate is true.
     All(Vec<GateId>),
-    /// False if there are no inputs.
+    /// Some input is true. With no inputs, the gate is false.
     Any(Vec<GateId>),
-    /// The formula can be met when these are its given variables. It is only ever a rule's last gate.
+    /// The formula can be satisfied when its given variables have the values of these inputs. This
+    /// is only ever a rule's last gate.
     Fits(Arc<Formula>, Vec<GateId>),
 }
 
@@ -38,6 +40,12 @@ impl Gate {
             Self::All(inputs) | Self::Any(inputs) | Self::Fits(_, inputs) => inputs,
         }
     }
+}
+
+/// Appends a gate to a circuit, and returns its id.
+pub(super) fn push_gate(gates: &mut Vec<Gate>, gate: Gate) -> GateId {
+    gates.push(gate);
+    GateId(gates.len() as u32 - 1)
 }
 
 #[derive(Debug, Clone)]
@@ -61,28 +69,37 @@ pub(crate) struct RuleSource {
 
 impl Rule {
     pub fn new(gates: Vec<Gate>, source: RuleSource) -> Self {
-        let named =
-            |gate: &Gate| if let Gate::Has(factor, _) = gate { Some(*factor) } else { None };
-        let mut factors: Vec<FactorId> = gates.iter().filter_map(named).collect();
+        let mut factors = Vec::new();
+        for gate in &gates {
+            if let Gate::Has(factor, _) = gate {
+                factors.push(*factor);
+            }
+        }
         factors.sort_unstable();
         factors.dedup();
         Self { gates, factors, source }
     }
 
-    /// That no test has all these settings.
+    /// Makes the rule that no test has all these settings.
     pub(super) fn against(shape: &Shape, settings: &[Setting], source: RuleSource) -> Self {
-        let has = |&own: &Setting| Gate::Has(shape.factor_of(own), vec![shape.level_of(own)]);
-        let (mut gates, count): (Vec<Gate>, _) =
-            (settings.iter().map(has).collect(), settings.len() as u32);
-        gates.extend([Gate::All((0..count).map(GateId).collect()), Gate::Not(GateId(count))]);
+        let mut gates = Vec::new();
+        let mut comparisons = Vec::new();
+        for &setting in settings {
+            let comparison = Gate::Has(shape.factor_of(setting), vec![shape.level_of(setting)]);
+            comparisons.push(push_gate(&mut gates, comparison));
+        }
+        let has_all = push_gate(&mut gates, Gate::All(comparisons));
+        gates.push(Gate::Not(has_all));
         Self::new(gates, source)
     }
 
+    /// Whether this rule stands for the rules on some helper factors, and so is costly to evaluate.
     pub fn has_helpers(&self) -> bool {
         matches!(self.gates.last(), Some(Gate::Fits(..)))
     }
 
-    /// Whether a test meets the rule. `values` is scratch space.
+    /// Whether the test with the levels `level_of` meets the rule. `values` is scratch space for
+    /// the values of the gates.
     #[inline]
     pub fn holds(&self, level_of: impl Fn(FactorId) -> LevelId, values: &mut Vec<bool>) -> bool {
         values.clear();
@@ -104,75 +121,95 @@ impl Rule {
 /// Factors that rules connect, with those rules. Each cluster's levels can be chosen on their own.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Cluster {
-    /// Ascending.
+    /// The factors, in ascending order.
     pub factors: Vec<FactorId>,
+    /// The indices of the rules in [`Rules::all`], in ascending order.
     pub rules: Vec<usize>,
 }
 
 /// A model's rules. The default has none, and suits any shape.
 #[derive(Debug, Default)]
 pub(crate) struct Rules {
-    rules: Vec<Rule>,
-    /// For each factor, the rules that name it.
+    all: Vec<Rule>,
+    /// For each factor, the indices of the rules that name it.
     naming: Vec<Vec<usize>>,
+    /// For each factor that a rule names, the index of its cluster.
     cluster_of: Vec<Option<usize>>,
     clusters: Vec<Cluster>,
 }
 
 impl Rules {
+    /// Indexes the rules by factor, and splits them into clusters.
     pub fn new(shape: &Shape, rules: Vec<Rule>) -> Self {
+        let rule_count = rules.len();
         let mut naming = vec![Vec::new(); shape.factor_count()];
         for (index, rule) in rules.iter().enumerate() {
-            rule.factors.iter().for_each(|factor| naming[factor.index()].push(index));
+            for factor in &rule.factors {
+                naming[factor.index()].push(index);
+            }
         }
-        let (mut cluster_of, mut clusters) = (vec![None; naming.len()], Vec::new());
-        let mut placed = vec![false; rules.len()];
+        let constant_rules: Vec<usize> =
+            (0..rule_count).filter(|&index| rules[index].factors.is_empty()).collect();
+        let cluster_of = vec![None; shape.factor_count()];
+        let mut indexed = Self { all: rules, naming, cluster_of, clusters: Vec::new() };
+
+        let mut is_placed = vec![false; rule_count];
         // Rules that name no factor share one cluster.
-        let constant: Vec<usize> =
-            (0..rules.len()).filter(|&index| rules[index].factors.is_empty()).collect();
-        for mut reached in [constant].into_iter().chain((0..rules.len()).map(|first| vec![first])) {
-            let mut cluster = Cluster::default();
-            while let Some(index) = reached.pop() {
-                if std::mem::replace(&mut placed[index], true) {
-                    continue;
-                }
-                cluster.rules.push(index);
-                for &factor in &rules[index].factors {
-                    if cluster_of[factor.index()].replace(clusters.len()).is_none() {
-                        cluster.factors.push(factor);
-                        reached.extend(&naming[factor.index()]);
-                    }
-                }
-            }
-            if !cluster.rules.is_empty() {
-                cluster.factors.sort_unstable();
-                cluster.rules.sort_unstable();
-                clusters.push(cluster);
+        if !constant_rules.is_empty() {
+            indexed.add_cluster(constant_rules, &mut is_placed);
+        }
+        for index in 0..rule_count {
+            if !is_placed[index] {
+                indexed.add_cluster(vec![index], &mut is_placed);
             }
         }
-        Self { rules, naming, cluster_of, clusters }
+        indexed
     }
 
-    /// Rules whose clusters are those of `rules`, if only the factors that `tie` connect them.
-    pub(super) fn by_ties(
+    /// Makes a cluster of the `pending` rules and of all that shared factors connect to them.
+    /// `is_placed` says for each rule whether it is in a cluster yet.
+    fn add_cluster(&mut self, mut pending: Vec<usize>, is_placed: &mut [bool]) {
+        let mut cluster = Cluster::default();
+        while let Some(index) = pending.pop() {
+            if is_placed[index] {
+                continue;
+            }
+            is_placed[index] = true;
+            cluster.rules.push(index);
+            for &factor in &self.all[index].factors {
+                if self.cluster_of[factor.index()].is_none() {
+                    self.cluster_of[factor.index()] = Some(self.clusters.len());
+                    cluster.factors.push(factor);
+                    pending.extend(&self.naming[factor.index()]);
+                }
+            }
+        }
+        cluster.factors.sort_unstable();
+        cluster.rules.sort_unstable();
+        self.clusters.push(cluster);
+    }
+
+    /// Splits rules into clusters as if they named only the factors for which `connects` is true.
+    /// Only the clusters of the result are of use, since its rules have no gates.
+    pub(super) fn clustered_by(
         rules: &[Rule],
         factor_count: usize,
-        tie: impl Fn(FactorId) -> bool,
+        connects: impl Fn(FactorId) -> bool,
     ) -> Self {
-        let ties = rules.iter().map(|rule| Rule {
+        let outlines = rules.iter().map(|rule| Rule {
             gates: Vec::new(),
-            factors: rule.factors.iter().copied().filter(|&own| tie(own)).collect(),
+            factors: rule.factors.iter().copied().filter(|&factor| connects(factor)).collect(),
             source: rule.source.clone(),
         });
-        Self::new(&Shape::new(vec![1; factor_count]), ties.collect())
+        Self::new(&Shape::new(vec![1; factor_count]), outlines.collect())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.rules.is_empty()
+        self.all.is_empty()
     }
 
     pub fn all(&self) -> &[Rule] {
-        &self.rules
+        &self.all
     }
 
     /// The places in [`all`](Self::all) of the rules that name a factor.
@@ -181,11 +218,17 @@ impl Rules {
         self.naming.get(factor.index()).map_or(&[], Vec::as_slice)
     }
 
+    /// The rules that name a factor.
+    #[inline]
+    pub fn on_factor(&self, factor: FactorId) -> impl Iterator<Item = &Rule> {
+        self.naming(factor).iter().map(|&index| &self.all[index])
+    }
+
     pub fn clusters(&self) -> &[Cluster] {
         &self.clusters
     }
 
-    /// `None` for a factor that no rule names.
+    /// The index of a factor's cluster, or `None` if no rule names the factor.
     #[inline]
     pub fn cluster_of(&self, factor: FactorId) -> Option<usize> {
         self.cluster_of.get(factor.index()).copied().flatten()
@@ -194,6 +237,6 @@ impl Rules {
     /// The first rule that a test breaks.
     pub fn broken_by(&self, row: &[LevelId]) -> Option<&Rule> {
         let mut values = Vec::new();
-        self.rules.iter().find(|rule| !rule.holds(|factor| row[factor.index()], &mut values))
+        self.all.iter().find(|rule| !rule.holds(|factor| row[factor.index()], &mut values))
     }
 }

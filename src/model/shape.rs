@@ -1,4 +1,8 @@
-//! The numeric view of a model that the algorithms work on: no names, and no one-level factors.
+//! Defines the numeric view of a model that the algorithms work on.
+//!
+//! A *shape* has no names, and only the factors that a test chooses a level for. A *setting* is a
+//! factor with one of its levels, and an *interaction* is a list of settings of different factors.
+//! A *block* is a set of factors whose interactions the guarantee is about.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,7 +12,7 @@ use arrayvec::ArrayVec;
 use super::groups::{Blocks, visit_subsets};
 use super::limits::{GROUP_STRENGTH, STRENGTH};
 
-/// Something for each factor of a block.
+/// A list on the stack with one element for each factor of a block.
 pub(crate) type InBlock<T> = ArrayVec<T, { GROUP_STRENGTH.most as usize }>;
 
 /// A factor's place in a [`Shape`].
@@ -23,7 +27,7 @@ pub(crate) struct LevelId(pub u16);
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Setting(pub u16);
 
-macro_rules! index {
+macro_rules! impl_index {
     ($($id:ty),*) => {$(
         impl $id {
             #[inline(always)]
@@ -33,9 +37,9 @@ macro_rules! index {
         }
     )*};
 }
-index!(FactorId, LevelId, Setting);
+impl_index!(FactorId, LevelId, Setting);
 
-/// Whether one interaction has all the settings of another, `part`.
+/// Whether the interaction `whole` has all the settings of `part`.
 #[inline]
 pub(crate) fn is_within(part: &[Setting], whole: &[Setting]) -> bool {
     part.iter().all(|setting| whole.contains(setting))
@@ -43,35 +47,38 @@ pub(crate) fn is_within(part: &[Setting], whole: &[Setting]) -> bool {
 
 /// Whether one of two interactions contains the other.
 #[inline]
-pub(crate) fn are_nested(a: &[Setting], b: &[Setting]) -> bool {
-    is_within(a, b) || is_within(b, a)
+pub(crate) fn are_nested(first: &[Setting], second: &[Setting]) -> bool {
+    is_within(first, second) || is_within(second, first)
 }
 
+/// The level counts of the factors that vary, and the numbering of their settings.
 #[derive(Debug, Clone)]
 pub(crate) struct Shape {
     /// Each factor's first setting, and then the number of settings.
     first_settings: Vec<usize>,
-    owners: Vec<FactorId>,
-    /// What groups add to the sets of up to `strength` factors.
+    /// The factor of each setting.
+    factor_of_setting: Vec<FactorId>,
+    /// The blocks that groups add to the sets of up to `strength` factors.
     blocks: Arc<Blocks<FactorId>>,
 }
 
 impl Shape {
     /// The counts must be within the model's limits, which keep every id in 16 bits.
     pub fn new(level_counts: impl IntoIterator<Item = usize>) -> Self {
-        let mut shape =
-            Self { first_settings: vec![0], owners: Vec::new(), blocks: Arc::default() };
-        for (factor, levels) in level_counts.into_iter().enumerate() {
-            shape.owners.extend(std::iter::repeat_n(FactorId(factor as u16), levels));
-            shape.first_settings.push(shape.owners.len());
+        let mut first_settings = vec![0];
+        let mut factor_of_setting = Vec::new();
+        for (factor, level_count) in level_counts.into_iter().enumerate() {
+            factor_of_setting.extend(std::iter::repeat_n(FactorId(factor as u16), level_count));
+            first_settings.push(factor_of_setting.len());
         }
-        shape
+        Self { first_settings, factor_of_setting, blocks: Arc::default() }
     }
 
     pub(super) fn with_blocks(self, blocks: Blocks<FactorId>) -> Self {
         Self { blocks: Arc::new(blocks), ..self }
     }
 
+    /// The blocks that groups add, the smaller ones first.
     pub fn group_blocks(&self) -> &[Vec<FactorId>] {
         self.blocks.all()
     }
@@ -81,7 +88,8 @@ impl Shape {
         !self.group_blocks().is_empty()
     }
 
-    /// The most factors in a fault. Only a covering suite can have larger blocks.
+    /// The most factors in a fault, with the groups counted in. Only a covering suite can have
+    /// larger blocks.
     pub fn top_strength(&self, strength: usize) -> usize {
         let largest = self.group_blocks().last().map_or(0, Vec::len);
         strength.max(largest.min(STRENGTH.most as usize))
@@ -89,17 +97,19 @@ impl Shape {
 
     /// The place among [`group_blocks`](Self::group_blocks) of these factors, which ascend.
     pub fn group_block(&self, factors: impl IntoIterator<Item = FactorId>) -> Option<usize> {
-        self.blocks.place(&factors.into_iter().collect::<InBlock<_>>())
+        self.blocks.index_of(&factors.into_iter().collect::<InBlock<_>>())
     }
 
-    /// Whether an interaction counts. If it does, so does each part of it.
+    /// Whether the guarantee is about an interaction: it is within the strength, or lies on a block
+    /// of a group. If an interaction counts, so does each part of it.
     #[inline]
     pub fn counts(&self, strength: usize, settings: &[Setting]) -> bool {
         settings.len() <= strength
-            || self.group_block(settings.iter().map(|&own| self.factor_of(own))).is_some()
+            || self.group_block(settings.iter().map(|&setting| self.factor_of(setting))).is_some()
     }
 
-    /// Visits the blocks that a suite must cover: each set of `strength` factors, and those of groups.
+    /// Visits the blocks that a suite must cover: each set of `strength` factors, and those of
+    /// groups.
     pub fn visit_blocks<E>(
         &self,
         strength: usize,
@@ -116,12 +126,12 @@ impl Shape {
 
     /// The interaction at a place in its block, where the last factor changes fastest.
     pub fn interaction_at(&self, block: &[FactorId], mut place: usize) -> InBlock<Setting> {
-        let backwards = block.iter().rev().map(|&factor| {
+        let mut settings = InBlock::new();
+        for &factor in block.iter().rev() {
             let level = place % self.level_count(factor);
             place /= self.level_count(factor);
-            self.setting(factor, LevelId(level as u16))
-        });
-        let mut settings: InBlock<Setting> = backwards.collect();
+            settings.push(self.setting(factor, LevelId(level as u16)));
+        }
         settings.reverse();
         settings
     }
@@ -131,7 +141,7 @@ impl Shape {
     }
 
     pub fn setting_count(&self) -> usize {
-        self.owners.len()
+        self.factor_of_setting.len()
     }
 
     pub fn factors(&self) -> impl Iterator<Item = FactorId> + use<> {
@@ -143,6 +153,12 @@ impl Shape {
         self.first_settings[factor.index()]..self.first_settings[factor.index() + 1]
     }
 
+    /// A factor's settings, in the order of its levels.
+    #[inline]
+    pub fn factor_settings(&self, factor: FactorId) -> impl Iterator<Item = Setting> + use<> {
+        self.settings(factor).map(|index| Setting(index as u16))
+    }
+
     pub fn level_count(&self, factor: FactorId) -> usize {
         self.settings(factor).len()
     }
@@ -152,7 +168,7 @@ impl Shape {
     }
 
     pub fn factor_of(&self, setting: Setting) -> FactorId {
-        self.owners[setting.index()]
+        self.factor_of_setting[setting.index()]
     }
 
     /// A test's setting for each factor.
@@ -180,8 +196,10 @@ impl Shape {
 /// An array of levels, a row for each test.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Rows {
+    /// The number of rows, which `cells` cannot show when the width is 0.
     count: usize,
     width: usize,
+    /// The levels, row after row.
     cells: Vec<LevelId>,
 }
 
@@ -204,14 +222,19 @@ impl Rows {
         debug_assert_eq!(self.cells.len(), self.count * self.width);
     }
 
+    /// Copies some tests into a new array.
     pub fn of<'a>(width: usize, tests: impl IntoIterator<Item = &'a [LevelId]>) -> Self {
         let mut rows = Self::new(width);
-        tests.into_iter().for_each(|test| rows.push(test.iter().copied()));
+        for test in tests {
+            rows.push(test.iter().copied());
+        }
         rows
     }
 
     pub fn append(&mut self, other: &Self) {
-        other.iter().for_each(|row| self.push(row.iter().copied()));
+        for row in other.iter() {
+            self.push(row.iter().copied());
+        }
     }
 
     #[inline]

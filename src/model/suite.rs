@@ -1,4 +1,4 @@
-//! A test suite: a model and its rows.
+//! Defines a test suite, which is a model with rows, and gives the rows their ids.
 
 use std::collections::HashSet;
 use std::sync::OnceLock;
@@ -12,29 +12,37 @@ use super::shape::Rows;
 #[derive(Debug, Clone)]
 pub struct Suite {
     pub(crate) model: Model,
-    /// One cell for every factor, those with one level too.
+    /// Each row has a cell for every factor of the model, even those that are not in its shape.
     pub(crate) rows: Rows,
     /// Each row's id, if they are not `t001`, `t002`, … in order.
     pub(crate) ids: Option<Vec<String>>,
-    /// The rows at its start that `include` gave.
+    /// The number of rows at its start that `include` gave.
     pub(crate) kept_rows: usize,
     /// What it was built for, if it was built here.
     pub(crate) guarantee: Option<Guarantee>,
-    /// For each factor, made when the levels are first shown.
-    pub(crate) turns: OnceLock<Vec<Turns>>,
+    /// Each factor's rotation of aliases. They are worked out when the levels are first shown.
+    pub(crate) rotations: OnceLock<Vec<AliasRotation>>,
 }
 
 /// The names that a factor's levels take in turn, and the one that each row shows. It is empty for
 /// a factor without aliases.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Turns {
+pub(crate) struct AliasRotation {
+    /// Every name of every level.
     names: Vec<Level>,
+    /// For each row, the index of its name in `names`.
     shown: Vec<u32>,
+}
+
+impl AliasRotation {
+    fn name_in(&self, row: usize) -> Option<&Level> {
+        self.shown.get(row).map(|&index| &self.names[index as usize])
+    }
 }
 
 impl Suite {
     pub(crate) fn new(model: Model, rows: Rows) -> Self {
-        Self { model, rows, ids: None, kept_rows: 0, guarantee: None, turns: OnceLock::new() }
+        Self { model, rows, ids: None, kept_rows: 0, guarantee: None, rotations: OnceLock::new() }
     }
 
     /// The number of tests.
@@ -52,38 +60,51 @@ impl Suite {
         (0..self.row_count()).map(|row| self.levels(row).map(|level| level.text.as_str()).collect())
     }
 
-    /// In a suite that was built here, a level with aliases shows each of its names in turn.
+    /// Lists a row's levels. In a suite that was built here, a level with aliases shows each of its
+    /// names in turn.
     pub(crate) fn levels(&self, row: usize) -> impl Iterator<Item = &Level> {
-        let factors = self.model.factors();
-        let turns = self.guarantee.map(|_| {
-            self.turns.get_or_init(|| (0..).zip(factors).map(|own| self.turns_of(own)).collect())
-        });
-        factors.iter().zip(self.rows.row(row)).enumerate().map(move |(place, (factor, level))| {
-            let own = turns.map(|turns| &turns[place]);
-            let name = own.and_then(|own| Some(&own.names[*own.shown.get(row)? as usize]));
-            name.unwrap_or(&factor.levels[level.index()])
+        let rotations = self.alias_rotations();
+        let cells = self.model.factors().iter().zip(self.rows.row(row));
+        cells.enumerate().map(move |(place, (factor, level))| {
+            let alias = rotations.get(place).and_then(|rotation| rotation.name_in(row));
+            alias.unwrap_or(&factor.levels[level.index()])
         })
     }
 
-    fn turns_of(&self, (place, factor): (usize, &Factor)) -> Turns {
-        let Some(aliases) = self.model.origin.aliases.get(&factor.name) else {
-            return Turns::default();
+    /// Returns a rotation for each factor, or none at all if the suite was not built here.
+    fn alias_rotations(&self) -> &[AliasRotation] {
+        if self.guarantee.is_none() {
+            return &[];
+        }
+        self.rotations.get_or_init(|| {
+            let factors = self.model.factors().iter().enumerate();
+            factors.map(|(place, factor)| self.rotate_aliases(place, factor)).collect()
+        })
+    }
+
+    fn rotate_aliases(&self, place: usize, factor: &Factor) -> AliasRotation {
+        let Some(aliases_by_level) = self.model.origin.aliases.get(&factor.name) else {
+            return AliasRotation::default();
         };
-        let (mut names, mut cycles) = (Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        // Each level has an endless iterator that goes round the indices of its names.
+        let mut cycles = Vec::new();
         for level in &factor.levels {
-            let first = names.len() as u32;
+            let first_name = names.len() as u32;
             names.push(level.clone());
-            let other = |text: &String| Level { negative: level.negative, ..Level::string(text) };
-            names.extend(aliases.get(&level.text).into_iter().flatten().map(other));
-            cycles.push((first..names.len() as u32).cycle());
+            for alias in aliases_by_level.get(&level.text).into_iter().flatten() {
+                names.push(Level { negative: level.negative, ..Level::string(alias) });
+            }
+            cycles.push((first_name..names.len() as u32).cycle());
         }
         let shown = self.rows.iter().filter_map(|row| cycles[row[place].index()].next()).collect();
-        Turns { names, shown }
+        AliasRotation { names, shown }
     }
 
     /// A test's level for every factor.
     pub(crate) fn values(&self, row: usize) -> Interaction {
-        Interaction(self.factor_names().map(str::to_owned).zip(self.levels(row).cloned()).collect())
+        let names = self.factor_names().map(str::to_owned);
+        Interaction(names.zip(self.levels(row).cloned()).collect())
     }
 
     /// Each test's id, in the order of [`rows`](Self::rows).
@@ -99,7 +120,8 @@ impl Suite {
     }
 }
 
-/// Numbered ids are all of one length, so that none contains another.
+/// Returns the number of digits in an id, which is at least 3. Numbered ids are all of one length,
+/// so that none contains another.
 fn id_digits(row_count: usize) -> usize {
     row_count.max(100).ilog10() as usize + 1
 }
@@ -108,20 +130,27 @@ fn numbered_id(number: usize, digits: usize) -> String {
     format!("t{number:0digits$}")
 }
 
-/// Ids for `row_count` rows, some of the first of which have one. The others are numbered on from
-/// the highest `t…` or from the number of ids, whichever is further.
+/// Returns ids for `row_count` rows, of which the first may have `given` ids. The other rows are
+/// numbered on from the highest `t…` or from the number of given ids, whichever is greater.
 pub(crate) fn continued_ids(given: &[Option<&str>], row_count: usize) -> Vec<String> {
     let taken: HashSet<&str> = given.iter().flatten().copied().collect();
-    let numbers = taken.iter().filter_map(|id| {
-        let digits = id.strip_prefix(['t', 'T'])?;
-        Some((digits.parse::<u32>().ok()? as usize, digits.len()))
-    });
-    let last = numbers.clone().map(|(number, _)| number).fold(taken.len(), usize::max);
-    let digits = numbers.map(|(_, digits)| digits).max().unwrap_or_else(|| id_digits(row_count));
-    let mut fresh = (last + 1..)
-        .map(|number| numbered_id(number, digits))
+    let mut last_number = taken.len();
+    let mut most_digits = None;
+    for id in &taken {
+        if let Some(digits) = id.strip_prefix(['t', 'T'])
+            && let Ok(number) = digits.parse::<u32>()
+        {
+            last_number = last_number.max(number as usize);
+            most_digits = most_digits.max(Some(digits.len()));
+        }
+    }
+    let digit_count = most_digits.unwrap_or_else(|| id_digits(row_count));
+    let mut new_ids = (last_number + 1..)
+        .map(|number| numbered_id(number, digit_count))
         .filter(|id| !taken.contains(id.as_str()));
-    let id =
-        |row: usize| given.get(row).copied().flatten().map(str::to_owned).or_else(|| fresh.next());
-    (0..row_count).filter_map(id).collect()
+    let id_of = |row: usize| match given.get(row) {
+        Some(&Some(id)) => Some(id.to_owned()),
+        _ => new_ids.next(),
+    };
+    (0..row_count).filter_map(id_of).collect()
 }
