@@ -1,146 +1,204 @@
-//! Counts the valid interactions, and lists the combinations that cannot occur.
+//! Counts the valid interactions of a model, and finds the impossible ones.
 //!
 //! Clusters do not affect each other, so each is surveyed alone and the counts are multiplied out.
+//! A *block* is a set of factors, and its interactions are the ways to give each of them a level.
 
-use super::impossible::Impossibles;
-use super::pairs::PairSurvey;
+use super::block_survey::{BlockSurvey, KnownTests};
+use super::impossible::ImpossibleInteractions;
+use super::pair_survey::PairSurvey;
 use super::solver::Solver;
-use super::survey::{KnownTests, Survey};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, Model, Rows, Setting, Shape, visit_subsets};
 
-/// For each number of factors from 0 to the strength, figures on the valid interactions.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Census {
-    valid: Vec<u64>,
-    /// The most on one set of factors.
-    largest_block: Vec<u64>,
-    pub impossible: Impossibles,
+    counts: Counts,
+    pub impossible: ImpossibleInteractions,
 }
 
 impl Census {
-    /// `known` are valid tests, which only save work.
+    /// Surveys the interactions of up to `strength` factors, and those that groups add. `known`
+    /// holds valid tests, which only save work.
     pub fn new(
         model: &Model,
         strength: usize,
         known: &Rows,
         control: &Control,
     ) -> Result<Self, Error> {
-        let (shape, rules) = (model.shape(), model.rules());
-        let mut census = Self::of_nothing(strength);
-        for factor in shape.factors().filter(|&factor| rules.cluster_of(factor).is_none()) {
-            let mut alone = Self::of_nothing(strength);
-            alone.count_block(1, shape.level_count(factor) as u64);
-            census.join(alone);
+        let shape = model.shape();
+        let mut counts = Counts::of_no_factors(strength);
+        let mut impossible = ImpossibleInteractions::default();
+        for factor in model.free_factors() {
+            let mut factor_counts = Counts::of_no_factors(strength);
+            factor_counts.add_block(1, shape.level_count(factor) as u64);
+            counts.join(&factor_counts);
         }
-        for (index, cluster) in rules.clusters().iter().enumerate() {
-            let (factors, impossible) = (&cluster.factors[..], &mut census.impossible);
-            let (mut solver, mut own) =
-                (Solver::new(shape, rules, index), Self::of_nothing(strength));
-            let mut pairs = PairSurvey::new(shape, rules, index, strength);
-            let dead =
-                pairs.run((&mut solver, known), |a, b| impossible.add(shape, &[a, b]), control)?;
-            dead.into_iter().for_each(|setting| impossible.add(shape, &[setting]));
-            own.count_small_blocks(shape, factors, impossible, control)?;
-
-            let place = |factor: &FactorId| factors.binary_search(factor).ok();
-            let places = |block: &Vec<FactorId>| block.iter().map(place).collect();
-            let in_groups: Vec<Vec<usize>> =
-                shape.group_blocks().iter().filter_map(places).collect();
-            if strength > 2 || !in_groups.is_empty() {
-                let known = known.iter().chain(pairs.found.iter().map(Vec::as_slice));
-                let known_tests = KnownTests::new(shape, factors, known);
-                let mut survey = Survey {
-                    shape,
-                    rules,
-                    factors,
-                    solver,
-                    known_tests,
-                    impossible,
-                    lines: 0,
-                    control,
-                };
-                for size in 3..=strength {
-                    visit_subsets(&Vec::from_iter(0..factors.len()), size, &mut |places| {
-                        survey.survey_block(places).map(|valid| own.count_block(size, valid))
-                    })?;
-                }
-                in_groups.iter().try_for_each(|places| survey.survey_block(places).map(drop))?;
-            }
-            census.join(own);
+        for cluster in 0..model.rules().clusters().len() {
+            counts.join(&survey_cluster(
+                model,
+                cluster,
+                strength,
+                known,
+                &mut impossible,
+                control,
+            )?);
         }
+        // The blocks of groups are counted together with those of full strength.
         for block in shape.group_blocks() {
             control.check()?;
             let mut is_valid = vec![true; shape.block_size(block)];
-            census.impossible.visit_invalid(shape, block, |place| is_valid[place] = false);
-            census.count_block(strength, is_valid.iter().filter(|&&own| own).count() as u64);
+            impossible.visit_invalid(shape, block, |index| is_valid[index] = false);
+            counts.add_block(strength, is_valid.iter().filter(|&&valid| valid).count() as u64);
         }
-        Ok(census)
+        Ok(Self { counts, impossible })
     }
 
-    /// Counts the settings of a cluster, and their pairs.
-    fn count_small_blocks(
-        &mut self,
-        shape: &Shape,
-        factors: &[FactorId],
-        impossible: &Impossibles,
-        control: &Control,
-    ) -> Result<(), Error> {
-        let alive = |&factor: &FactorId| {
-            let settings = shape.settings(factor).map(|own| Setting(own as u16));
-            settings.filter(|&own| !impossible.is_dead(own)).collect()
-        };
-        let alive: Vec<Vec<Setting>> = factors.iter().map(alive).collect();
-        for (place, own) in alive.iter().enumerate() {
-            control.check()?;
-            self.count_block(1, own.len() as u64);
-            for (&factor, others) in
-                factors.iter().zip(&alive).take(if self.valid.len() > 2 { place } else { 0 })
-            {
-                let clashes =
-                    own.iter().map(|&own| impossible.clashes_in(shape, own, factor).count());
-                self.count_block(2, (own.len() * others.len() - clashes.sum::<usize>()) as u64);
-            }
-        }
-        Ok(())
+    /// Whether some valid test covers an interaction. It must be one that was surveyed, and its
+    /// settings must ascend.
+    #[inline]
+    pub fn is_valid(&self, interaction: &[Setting]) -> bool {
+        self.impossible.is_valid(interaction)
     }
 
-    fn of_nothing(strength: usize) -> Self {
-        let counts: Vec<u64> = (0..=strength).map(|size| u64::from(size == 0)).collect();
-        Self { valid: counts.clone(), largest_block: counts, ..Self::default() }
+    /// The number of valid interactions of full strength, and of those that groups add.
+    pub fn valid(&self) -> u64 {
+        self.counts.valid.last().copied().unwrap_or(0)
     }
 
-    fn count_block(&mut self, size: usize, valid: u64) {
-        self.valid[size] += valid;
-        self.largest_block[size] = self.largest_block[size].max(valid);
+    /// The most valid interactions on one block of full strength or of a group. It is at least 1.
+    pub fn largest_block(&self) -> u64 {
+        self.counts.largest_block.last().copied().unwrap_or(0).max(1)
+    }
+}
+
+/// Counts of the valid interactions on some factors. Both lists are indexed by the size of the
+/// interactions, from 0 to the strength.
+#[derive(Debug, Clone, Default, PartialEq)]
+struct Counts {
+    valid: Vec<u64>,
+    /// The most valid interactions on one block.
+    largest_block: Vec<u64>,
+}
+
+impl Counts {
+    /// Without any factors there is only the empty interaction.
+    fn of_no_factors(strength: usize) -> Self {
+        let mut counts = vec![0; strength + 1];
+        counts[0] = 1;
+        Self { valid: counts.clone(), largest_block: counts }
     }
 
-    /// Takes in the census of factors that no rule connects to its own.
-    fn join(&mut self, other: Self) {
-        for size in (1..self.valid.len()).rev() {
-            for theirs in 1..=size {
-                let valid = self.valid[size - theirs].saturating_mul(other.valid[theirs]);
-                let block = self.largest_block[size - theirs] * other.largest_block[theirs];
+    fn strength(&self) -> usize {
+        self.valid.len() - 1
+    }
+
+    fn add_block(&mut self, size: usize, valid_count: u64) {
+        self.valid[size] += valid_count;
+        self.largest_block[size] = self.largest_block[size].max(valid_count);
+    }
+
+    /// Takes in the counts of further factors, which no rule connects to those counted so far.
+    ///
+    /// Any valid interaction on the one side then combines with any on the other. Sizes are
+    /// updated from the largest down, so that each reads the old counts of the smaller sizes.
+    fn join(&mut self, other: &Self) {
+        for size in (1..=self.strength()).rev() {
+            for other_size in 1..=size {
+                let rest = size - other_size;
+                let valid = self.valid[rest].saturating_mul(other.valid[other_size]);
+                let block = self.largest_block[rest] * other.largest_block[other_size];
                 self.valid[size] = self.valid[size].saturating_add(valid);
                 self.largest_block[size] = self.largest_block[size].max(block);
             }
         }
     }
 
-    /// Whether some valid test covers an interaction that counts, whose settings ascend.
-    #[inline]
-    pub fn is_valid(&self, interaction: &[Setting]) -> bool {
-        self.impossible.is_valid(interaction)
+    /// Counts the valid settings and pairs of a cluster, whose impossible ones are known.
+    fn add_settings_and_pairs(
+        &mut self,
+        shape: &Shape,
+        factors: &[FactorId],
+        impossible: &ImpossibleInteractions,
+        control: &Control,
+    ) -> Result<(), Error> {
+        let live_settings = |&factor: &FactorId| {
+            shape.factor_settings(factor).filter(|&setting| !impossible.is_dead(setting)).collect()
+        };
+        let live_by_factor: Vec<Vec<Setting>> = factors.iter().map(live_settings).collect();
+        for (position, live) in live_by_factor.iter().enumerate() {
+            control.check()?;
+            self.add_block(1, live.len() as u64);
+            if self.strength() < 2 {
+                continue;
+            }
+            for (&earlier_factor, earlier_live) in factors[..position].iter().zip(&live_by_factor) {
+                let clash_count: usize = live
+                    .iter()
+                    .map(|&setting| impossible.clashes_in(shape, setting, earlier_factor).count())
+                    .sum();
+                self.add_block(2, (live.len() * earlier_live.len() - clash_count) as u64);
+            }
+        }
+        Ok(())
     }
+}
 
-    /// The valid interactions of full strength, and those that groups add.
-    pub fn valid(&self) -> u64 {
-        self.valid.last().copied().unwrap_or(0)
-    }
+/// Adds the impossible interactions within one cluster to `impossible`, from the smallest up, and
+/// counts the valid ones.
+fn survey_cluster(
+    model: &Model,
+    cluster: usize,
+    strength: usize,
+    known: &Rows,
+    impossible: &mut ImpossibleInteractions,
+    control: &Control,
+) -> Result<Counts, Error> {
+    let shape = model.shape();
+    let rules = model.rules();
+    let factors = &rules.clusters()[cluster].factors[..];
+    let mut solver = Solver::new(shape, rules, cluster);
 
-    /// The most of those on one set of factors, and at least 1.
-    pub fn largest_block(&self) -> u64 {
-        self.largest_block.last().copied().unwrap_or(0).max(1)
+    let mut pair_survey = PairSurvey::new(shape, rules, cluster, strength);
+    let on_clash = |first, second| impossible.add(shape, &[first, second]);
+    let dead_settings = pair_survey.run(&mut solver, known, on_clash, control)?;
+    for setting in dead_settings {
+        impossible.add(shape, &[setting]);
     }
+    let mut counts = Counts::of_no_factors(strength);
+    counts.add_settings_and_pairs(shape, factors, impossible, control)?;
+
+    let group_blocks: Vec<Vec<usize>> =
+        shape.group_blocks().iter().filter_map(|block| positions_among(factors, block)).collect();
+    if strength <= 2 && group_blocks.is_empty() {
+        return Ok(counts);
+    }
+    let known_rows = known.iter().chain(pair_survey.kept_tests.iter().map(Vec::as_slice));
+    let mut block_survey = BlockSurvey {
+        shape,
+        rules,
+        factors,
+        solver,
+        known_tests: KnownTests::new(shape, factors, known_rows),
+        impossible,
+        lines_surveyed: 0,
+        control,
+    };
+    let positions: Vec<usize> = (0..factors.len()).collect();
+    for size in 3..=strength {
+        visit_subsets(&positions, size, &mut |block| -> Result<(), Error> {
+            counts.add_block(size, block_survey.survey_block(block)?);
+            Ok(())
+        })?;
+    }
+    // A group's block may span clusters, so all such blocks are counted once every cluster is done.
+    for block in &group_blocks {
+        block_survey.survey_block(block)?;
+    }
+    Ok(counts)
+}
+
+/// Returns the positions of a block's factors among a cluster's, unless one lies outside it.
+fn positions_among(cluster_factors: &[FactorId], block: &[FactorId]) -> Option<Vec<usize>> {
+    block.iter().map(|factor| cluster_factors.binary_search(factor).ok()).collect()
 }

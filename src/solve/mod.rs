@@ -1,23 +1,27 @@
-//! Which tests the rules allow, and which rules contradict each other.
+//! Works out which tests the rules allow, and which rules contradict each other.
 //!
-//! It may import `control` and `model`.
+//! A test is *valid* if it meets every rule, and an interaction is valid if some valid test covers
+//! it. A *cluster* is a set of factors that rules connect. No rule spans two clusters, so most
+//! questions are put to one small SAT solver for each cluster.
+//!
+//! This room may import `control` and `model`.
 
+mod block_survey;
 mod census;
 mod conflict;
-mod every_test;
 mod finder;
 mod impossible;
 mod oracle;
-mod pairs;
+mod pair_survey;
 mod solver;
-mod survey;
+mod valid_tests;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use census::Census;
 pub(crate) use conflict::Referee;
-pub(crate) use every_test::{count_tests, count_tests_to_list, list_tests};
 pub(crate) use finder::{Ban, Finder};
 pub(crate) use oracle::Oracle;
 pub(crate) use solver::{Demand, Solver};
+pub(crate) use valid_tests::{count_tests, count_tests_to_list, list_tests};

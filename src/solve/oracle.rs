@@ -2,7 +2,7 @@
 //!
 //! To miss an interaction, a test must lack one of its settings, so the question falls into a few
 //! lists of demands. A list is split by cluster. Demands on factors that no rule names need no
-//! solver, and the rest recur so often that their answers are remembered.
+//! solver, and the rest recur so often that their answers are cached.
 
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
@@ -17,25 +17,28 @@ use crate::lock::lock;
 use crate::model::limits::{FAULTS, STRENGTH};
 use crate::model::{Model, Rows, Rules, Setting, Shape, is_within};
 
-/// The memory is emptied when it holds this many answers.
+/// The cache is emptied when it holds this many answers.
 const MOST_ANSWERS: usize = 1 << 21;
 
-/// One interaction's settings, and one setting to lack from each of the others.
+/// The settings of the interaction to cover, and one setting to lack from each interaction to
+/// avoid.
 pub(crate) type Demands = ArrayVec<Demand, { (STRENGTH.most + FAULTS.most) as usize }>;
 
-/// Its answers depend on the rules alone, so threads may share it. The rules must allow some test.
-/// The default has no rules.
+/// An oracle's answers depend on the rules alone, so threads may share it. The rules must allow
+/// some test. The default oracle has no rules.
 #[derive(Default)]
 pub(crate) struct Oracle {
     rules: Arc<Rules>,
     pub census: Census,
-    /// One for each cluster, made when it is first asked.
+    /// Each cluster's solver, which is made when it is first needed.
     solvers: Vec<Mutex<Option<Solver>>>,
+    /// The solvers' earlier answers, each under the sorted demands on one cluster.
     answers: RwLock<FxHashMap<Demands, bool>>,
 }
 
 impl Oracle {
-    /// For interactions of up to `strength` factors. `known` are valid tests, which only save work.
+    /// Makes an oracle for interactions of up to `strength` factors. `known` holds valid tests,
+    /// which only save work.
     pub fn new(
         model: &Model,
         strength: usize,
@@ -61,18 +64,31 @@ impl Oracle {
         [first, second]: [&[T]; 2],
         control: &Control,
     ) -> Result<bool, Error> {
-        for (own, other) in [(first, second), (second, first)] {
-            for member in own {
-                if self.way(shape, member.as_ref(), other, control)?.is_some() {
-                    return Ok(false);
-                }
-            }
-        }
-        Ok(true)
+        Ok(!self.can_fail_without(shape, first, second, control)?
+            && !self.can_fail_without(shape, second, first, control)?)
     }
 
-    /// Demands that some valid test meets, and that make it cover `covered` and none of `avoided`.
-    /// The settings of `covered` ascend; of each of the others, the earlier are tried first.
+    /// Whether some valid test fails under the fault set `failing` and passes under `passing`.
+    fn can_fail_without<T: AsRef<[Setting]>>(
+        &self,
+        shape: &Shape,
+        failing: &[T],
+        passing: &[T],
+        control: &Control,
+    ) -> Result<bool, Error> {
+        for fault in failing {
+            if self.way(shape, fault.as_ref(), passing, control)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Finds demands that some valid test meets, and that make it cover `covered` and none of
+    /// `avoided`.
+    ///
+    /// The settings of `covered` must ascend. The settings of an avoided interaction are tried in
+    /// the order in which they are given.
     pub fn way(
         &self,
         shape: &Shape,
@@ -80,16 +96,19 @@ impl Oracle {
         avoided: &[impl AsRef<[Setting]>],
         control: &Control,
     ) -> Result<Option<Demands>, Error> {
-        if avoided.iter().any(|other| is_within(other.as_ref(), covered))
+        if avoided.iter().any(|interaction| is_within(interaction.as_ref(), covered))
             || !self.census.is_valid(covered)
         {
             return Ok(None);
         }
         let mut demands = covered.iter().copied().map(Demand::with).collect();
-        Ok(self.complete(shape, &mut demands, avoided, control)?.then_some(demands))
+        let is_possible = self.try_to_avoid(shape, &mut demands, avoided, control)?;
+        Ok(is_possible.then_some(demands))
     }
 
-    fn complete(
+    /// Searches by backtracking for one setting to lack from each of `avoided`. If the rules allow
+    /// some choice, it is added to `demands`. Otherwise `demands` is left as it was.
+    fn try_to_avoid(
         &self,
         shape: &Shape,
         demands: &mut Demands,
@@ -104,10 +123,10 @@ impl Oracle {
                 continue;
             }
             demands.push(Demand::without(setting));
-            let mut levels = shape.settings(shape.factor_of(setting));
-            if levels.any(|level| !demands.contains(&Demand::without(Setting(level as u16))))
-                && self.complete(shape, demands, rest, control)?
-            {
+            let factor_has_level_left = shape
+                .factor_settings(shape.factor_of(setting))
+                .any(|sibling| !demands.contains(&Demand::without(sibling)));
+            if factor_has_level_left && self.try_to_avoid(shape, demands, rest, control)? {
                 return Ok(true);
             }
             demands.pop();
@@ -115,34 +134,33 @@ impl Oracle {
         Ok(false)
     }
 
+    /// Whether some valid test meets the demands, whose wanted settings are a valid interaction.
     fn allows(&self, shape: &Shape, demands: &Demands, control: &Control) -> Result<bool, Error> {
         if !self.has_rules() {
             return Ok(true);
-        } else if self.is_ruled_out(shape, demands) {
+        }
+        if self.leaves_a_factor_no_level(shape, demands) {
             return Ok(false);
         }
-        // The census has settled a part that bans nothing.
-        self.ask_clusters(
-            shape,
-            demands.clone(),
-            |part| part.iter().any(|own| !own.wanted),
-            control,
-        )
+        // Where a cluster is only asked to have settings, the census has already said yes.
+        let bans_a_setting = |part: &[Demand]| part.iter().any(|demand| !demand.wanted);
+        self.ask_clusters(shape, demands.clone(), bans_a_setting, control)
     }
 
-    /// Whether each cluster allows its part of the demands, if that `is_open`.
+    /// Whether each cluster allows its part of the demands. A part for which `needs_solver` is
+    /// false is taken to be allowed.
     fn ask_clusters(
         &self,
         shape: &Shape,
         mut demands: Demands,
-        is_open: impl Fn(&[Demand]) -> bool,
+        needs_solver: impl Fn(&[Demand]) -> bool,
         control: &Control,
     ) -> Result<bool, Error> {
         let cluster_of = |demand: &Demand| self.rules.cluster_of(shape.factor_of(demand.setting));
         demands.sort_unstable_by_key(|demand| (cluster_of(demand), *demand));
-        for part in demands.chunk_by(|a, b| cluster_of(a) == cluster_of(b)) {
+        for part in demands.chunk_by(|left, right| cluster_of(left) == cluster_of(right)) {
             if let Some(cluster) = cluster_of(&part[0])
-                && is_open(part)
+                && needs_solver(part)
                 && !self.cluster_allows(shape, cluster, part.iter().copied().collect(), control)?
             {
                 return Ok(false);
@@ -151,38 +169,41 @@ impl Oracle {
         Ok(true)
     }
 
-    /// Whether every level that is left to some factor clashes with a setting that is wanted. That is
-    /// how most twins come about, and it takes no solver.
-    fn is_ruled_out(&self, shape: &Shape, demands: &[Demand]) -> bool {
-        let (impossible, wanted) =
-            (&self.census.impossible, demands.iter().filter(|own| own.wanted));
-        let is_out = |level: Setting| {
-            demands.contains(&Demand::without(level))
-                || impossible.is_dead(level)
-                || wanted.clone().any(|own| impossible.clash(own.setting, level))
+    /// Whether every level of some factor is banned, is dead, or clashes with a wanted setting.
+    /// That is how most twins come about, and it takes no solver to see.
+    fn leaves_a_factor_no_level(&self, shape: &Shape, demands: &[Demand]) -> bool {
+        let impossible = &self.census.impossible;
+        let wanted = demands.iter().filter(|demand| demand.wanted);
+        let is_excluded = |setting: Setting| {
+            demands.contains(&Demand::without(setting))
+                || impossible.is_dead(setting)
+                || wanted.clone().any(|demand| impossible.clash(demand.setting, setting))
         };
-        demands.iter().filter(|own| !own.wanted).any(|own| {
-            shape.settings(shape.factor_of(own.setting)).all(|level| is_out(Setting(level as u16)))
-        })
+        let mut bans = demands.iter().filter(|demand| !demand.wanted);
+        bans.any(|ban| shape.factor_settings(shape.factor_of(ban.setting)).all(is_excluded))
     }
 
     /// Whether some valid test has all settings of two valid interactions of up to two factors.
     pub fn allows_both(
         &self,
         shape: &Shape,
-        both: [&[Setting]; 2],
+        [first, second]: [&[Setting]; 2],
         control: &Control,
     ) -> Result<bool, Error> {
-        let exclude = |a: Setting, b: Setting| {
-            a != b && shape.factor_of(a) == shape.factor_of(b) || self.census.impossible.clash(a, b)
-        };
-        if both[0].iter().any(|&a| both[1].iter().any(|&b| exclude(a, b))) {
-            return Ok(false);
+        for &left in first {
+            for &right in second {
+                let are_levels_of_one_factor =
+                    left != right && shape.factor_of(left) == shape.factor_of(right);
+                if are_levels_of_one_factor || self.census.impossible.clash(left, right) {
+                    return Ok(false);
+                }
+            }
         }
-        let demands = both.into_iter().flatten().copied().map(Demand::with).collect();
+        let demands = first.iter().chain(second).copied().map(Demand::with).collect();
         self.ask_clusters(shape, demands, |_| true, control)
     }
 
+    /// Looks up the answer for one cluster in the cache, or else asks its solver.
     fn cluster_allows(
         &self,
         shape: &Shape,
@@ -195,10 +216,12 @@ impl Oracle {
             return Ok(answer);
         }
         drop(answers);
+
         control.check()?;
         let answer = lock(&self.solvers[cluster])
             .get_or_insert_with(|| Solver::new(shape, &self.rules, cluster))
             .allows(&demands, control)?;
+
         let mut answers = self.answers.write().unwrap_or_else(PoisonError::into_inner);
         if answers.len() == MOST_ANSWERS {
             answers.clear();

@@ -1,8 +1,11 @@
-//! One cluster of rules in a SAT solver.
+//! Encodes one cluster of rules for a SAT solver, and asks it which tests the rules allow.
 //!
 //! Each setting has a literal, exactly one for each factor is true, and each gate has a literal
 //! that clauses tie to its inputs (Tseitin's encoding). Questions are asked as assumptions, so what
 //! the solver learns from one serves the next.
+//!
+//! A *switch* is an extra literal whose negation is added to some clauses. Those clauses then hold
+//! only in the questions that assume the switch.
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 
@@ -10,12 +13,15 @@ use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Cluster, FactorId, Formula, Gate, LevelId, Rule, Rules, Setting, Shape};
 
-/// Up to this many levels exclude each other pair by pair; more go through a ladder.
+/// Up to this many levels exclude each other pair by pair. More levels use a ladder encoding, whose
+/// size is linear in their number.
 const PAIRWISE_LEVELS: usize = 12;
-/// Conflicts between two checks for a stop.
+/// The solver runs in slices of this many conflicts, so that a stop is noticed between them.
 pub(super) const SLICE_CONFLICTS: u64 = 2_000;
+/// The rough time of one propagation or decision.
+const NANOSECONDS_PER_STEP: u64 = 40;
 
-/// That a test has a setting, or that it has not.
+/// A requirement that a test has a setting, or that it lacks the setting.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Demand {
     pub setting: Setting,
@@ -32,174 +38,252 @@ impl Demand {
     }
 }
 
-/// Ends a call to the solver after a slice of conflicts.
-struct Slice(u64);
+/// Ends a call to the solver after [`SLICE_CONFLICTS`] conflicts.
+struct SliceLimit {
+    conflicts: u64,
+}
 
-impl Callbacks for Slice {
+impl Callbacks for SliceLimit {
     fn on_start(&mut self) {
-        self.0 = 0;
+        self.conflicts = 0;
     }
 
+    // The solver learns one clause from each conflict.
     fn on_new_clause(&mut self, _: &[Lit], _: ClauseKind) {
-        self.0 += 1;
+        self.conflicts += 1;
     }
 
     fn stop(&self) -> bool {
-        self.0 >= SLICE_CONFLICTS
+        self.conflicts >= SLICE_CONFLICTS
     }
 }
 
+/// When the encoded rules hold.
+#[derive(Clone, Copy)]
+enum Enforcement {
+    Always,
+    WhenSwitchedOn,
+}
+
+struct EncodedFactor {
+    id: FactorId,
+    /// The index of the factor's first setting in the shape.
+    first_setting: usize,
+    /// One literal for each level.
+    literals: Vec<Lit>,
+}
+
+/// The form in which a gate is encoded: whether any of some literals is true, or whether none is.
+enum Disjunction {
+    AnyOf(Vec<Lit>),
+    NoneOf(Vec<Lit>),
+}
+
 pub(crate) struct Solver {
-    sat: batsat::Solver<Slice>,
-    /// The cluster's factors, ascending, each with its first setting and its levels' literals.
-    factors: Vec<(FactorId, usize, Vec<Lit>)>,
-    /// For each of the cluster's rules, the literal that turns it on, if rules can be turned off.
+    sat: batsat::Solver<SliceLimit>,
+    /// The cluster's factors, in ascending order.
+    factors: Vec<EncodedFactor>,
+    /// The switch of each rule that can be turned off, in the order in which they were added.
     switches: Vec<Lit>,
-    /// The switch of a clause that served one question.
-    passing: Option<Lit>,
+    /// The switch of the clause that the last call of [`allows_any`](Self::allows_any) added.
+    temporary_switch: Option<Lit>,
+    /// The assumptions of the last question: its demands, and then its switches.
     assumptions: Vec<Lit>,
 }
 
 impl Solver {
+    /// Makes a solver for the rules of one cluster.
     pub fn new(shape: &Shape, rules: &Rules, cluster: usize) -> Self {
-        Self::encoding(shape, rules, &rules.clusters()[cluster], false)
+        Self::encode(shape, rules, &rules.clusters()[cluster], Enforcement::Always)
     }
 
-    /// One in which a rule holds only in the questions that name it.
+    /// Makes a solver in which a rule holds only in the questions that switch it on. A rule's
+    /// switch has the rule's index within the cluster.
     pub(super) fn with_switches(shape: &Shape, rules: &Rules, cluster: usize) -> Self {
-        Self::encoding(shape, rules, &rules.clusters()[cluster], true)
+        Self::encode(shape, rules, &rules.clusters()[cluster], Enforcement::WhenSwitchedOn)
     }
 
-    /// One whose cluster is all factors with all rules.
+    /// Makes a solver that treats all factors and all rules as a single cluster.
     pub(super) fn of_whole_model(shape: &Shape, rules: &Rules) -> Self {
         let whole =
             Cluster { factors: shape.factors().collect(), rules: (0..rules.all().len()).collect() };
-        Self::encoding(shape, rules, &whole, false)
+        Self::encode(shape, rules, &whole, Enforcement::Always)
     }
 
-    /// Adds a rule against having all these settings, and returns the place of its switch.
+    /// Adds a rule against having all these settings, and returns the index of its switch.
     pub(super) fn forbid(&mut self, settings: &[Setting]) -> usize {
-        let switch = self.fresh();
+        let switch = self.new_literal();
         let lacks: Vec<Lit> =
-            settings.iter().map(|&own| self.literal(Demand::without(own))).collect();
-        self.clause(lacks.into_iter().chain([!switch]));
+            settings.iter().map(|&setting| self.literal_of(Demand::without(setting))).collect();
+        self.add_switched_clause(lacks, Some(switch));
         self.switches.push(switch);
         self.switches.len() - 1
     }
 
-    fn encoding(shape: &Shape, rules: &Rules, cluster: &Cluster, switched: bool) -> Self {
-        // Without random choices, every test that it finds would be much like the last.
+    fn encode(shape: &Shape, rules: &Rules, cluster: &Cluster, enforcement: Enforcement) -> Self {
+        // Without random choices, every test that the solver finds would be much like the last.
         let options = SolverOpts { rnd_pol: true, ..SolverOpts::default() };
         let mut solver = Self {
-            sat: batsat::Solver::new(options, Slice(0)),
+            sat: batsat::Solver::new(options, SliceLimit { conflicts: 0 }),
             factors: Vec::new(),
             switches: Vec::new(),
-            passing: None,
+            temporary_switch: None,
             assumptions: Vec::new(),
         };
         for &factor in &cluster.factors {
-            let levels = solver.one_of(shape.level_count(factor));
-            solver.factors.push((factor, shape.settings(factor).start, levels));
+            let literals = solver.exactly_one_of(shape.level_count(factor));
+            let first_setting = shape.settings(factor).start;
+            solver.factors.push(EncodedFactor { id: factor, first_setting, literals });
         }
-        for &rule in &cluster.rules {
-            let switch = switched.then(|| solver.fresh());
-            solver.switches.extend(switch);
-            solver.require(&rules.all()[rule], switch);
+        for &rule_index in &cluster.rules {
+            let rule = &rules.all()[rule_index];
+            match enforcement {
+                Enforcement::Always => solver.require(rule, None),
+                Enforcement::WhenSwitchedOn => {
+                    let switch = solver.new_literal();
+                    solver.switches.push(switch);
+                    solver.require(rule, Some(switch));
+                }
+            }
         }
         solver
     }
 
-    fn fresh(&mut self) -> Lit {
+    fn new_literal(&mut self) -> Lit {
         Lit::new(self.sat.new_var_default(), true)
     }
 
-    fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+    fn add_clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         self.sat.add_clause_reuse(&mut literals.into_iter().collect());
     }
 
-    /// Literals of which exactly one is true.
-    fn one_of(&mut self, count: usize) -> Vec<Lit> {
-        if count == 2 {
-            let first = self.fresh();
-            return vec![first, !first];
-        }
-        let levels: Vec<Lit> = (0..count).map(|_| self.fresh()).collect();
-        self.clause(levels.iter().copied());
-        if count <= PAIRWISE_LEVELS {
-            for (place, &level) in levels.iter().enumerate() {
-                levels[..place].iter().for_each(|&earlier| self.clause([!earlier, !level]));
-            }
-        } else {
-            // Each rung is true if one of the levels so far is.
-            let mut rung = levels[0];
-            for &level in &levels[1..] {
-                self.clause([!rung, !level]);
-                rung = self.any(vec![rung, level]);
-            }
-        }
-        levels
+    /// Adds a clause that holds only while `switch` is on, or always if there is no switch.
+    fn add_switched_clause(
+        &mut self,
+        literals: impl IntoIterator<Item = Lit>,
+        switch: Option<Lit>,
+    ) {
+        let switched_off = switch.map(|switch| !switch);
+        self.add_clause(literals.into_iter().chain(switched_off));
     }
 
-    /// A literal that is true exactly when one of `inputs` is.
-    fn any(&mut self, inputs: Vec<Lit>) -> Lit {
+    /// Makes `count` literals of which exactly one is true.
+    fn exactly_one_of(&mut self, count: usize) -> Vec<Lit> {
+        if count == 2 {
+            let first = self.new_literal();
+            return vec![first, !first];
+        }
+        let literals: Vec<Lit> = (0..count).map(|_| self.new_literal()).collect();
+        self.add_clause(literals.iter().copied());
+        if count <= PAIRWISE_LEVELS {
+            for (index, &literal) in literals.iter().enumerate() {
+                for &earlier in &literals[..index] {
+                    self.add_clause([!earlier, !literal]);
+                }
+            }
+        } else {
+            let mut any_earlier = literals[0];
+            for &literal in &literals[1..] {
+                self.add_clause([!any_earlier, !literal]);
+                any_earlier = self.any_of(vec![any_earlier, literal]);
+            }
+        }
+        literals
+    }
+
+    /// Returns a literal that is true exactly when at least one of `inputs` is.
+    fn any_of(&mut self, inputs: Vec<Lit>) -> Lit {
         if let [only] = inputs[..] {
             return only;
         }
-        let output = self.fresh();
-        inputs.iter().for_each(|&input| self.clause([!input, output]));
-        self.clause(inputs.into_iter().chain([!output]));
+        let output = self.new_literal();
+        for &input in &inputs {
+            self.add_clause([!input, output]);
+        }
+        self.add_clause(inputs.into_iter().chain([!output]));
         output
     }
 
+    /// Adds the clauses that make a rule hold.
     fn require(&mut self, rule: &Rule, switch: Option<Lit>) {
+        // This holds the literal of each gate so far.
         let mut outputs: Vec<Lit> = Vec::new();
-        for (place, gate) in rule.gates.iter().enumerate() {
-            // The gate is whether any of `inputs` is true, or the opposite.
-            let (inputs, opposite): (Vec<Lit>, bool) = match gate {
-                Gate::Has(factor, levels) => self.levels_among(*factor, levels),
-                Gate::Not(input) => (vec![!outputs[input.index()]], false),
-                Gate::All(inputs) => (inputs.iter().map(|id| !outputs[id.index()]).collect(), true),
-                Gate::Any(inputs) => (inputs.iter().map(|id| outputs[id.index()]).collect(), false),
+        for (index, gate) in rule.gates.iter().enumerate() {
+            let disjunction = match gate {
+                Gate::Has(factor, levels) => self.has_level_among(*factor, levels),
+                Gate::Not(input) => Disjunction::AnyOf(vec![!outputs[input.index()]]),
+                Gate::All(inputs) => {
+                    Disjunction::NoneOf(inputs.iter().map(|id| !outputs[id.index()]).collect())
+                }
+                Gate::Any(inputs) => {
+                    Disjunction::AnyOf(inputs.iter().map(|id| outputs[id.index()]).collect())
+                }
                 Gate::Fits(formula, inputs) => {
                     let given = inputs.iter().map(|id| outputs[id.index()]).collect();
-                    return self.require_formula(formula, given, switch);
+                    self.require_formula(formula, given, switch);
+                    return;
                 }
             };
-            let off = switch.map(|switch| !switch);
-            match (place + 1 == rule.gates.len(), opposite) {
-                (false, _) => outputs.push(self.any(inputs).apply_sign(!opposite)),
-                (true, false) => self.clause(inputs.into_iter().chain(off)),
-                (true, true) => inputs
-                    .into_iter()
-                    .for_each(|input| self.clause(off.into_iter().chain([!input]))),
+            // The last gate must simply be true, so it needs no literal.
+            if index + 1 == rule.gates.len() {
+                self.require_disjunction(disjunction, switch);
+            } else {
+                outputs.push(match disjunction {
+                    Disjunction::AnyOf(inputs) => self.any_of(inputs),
+                    Disjunction::NoneOf(inputs) => !self.any_of(inputs),
+                });
             }
         }
     }
 
-    fn require_formula(&mut self, formula: &Formula, mut variables: Vec<Lit>, switch: Option<Lit>) {
-        variables.resize_with(formula.variables, || self.fresh());
+    fn require_disjunction(&mut self, disjunction: Disjunction, switch: Option<Lit>) {
+        match disjunction {
+            Disjunction::AnyOf(inputs) => self.add_switched_clause(inputs, switch),
+            Disjunction::NoneOf(inputs) => {
+                let switched_off = switch.map(|switch| !switch);
+                for input in inputs {
+                    self.add_clause(switched_off.into_iter().chain([!input]));
+                }
+            }
+        }
+    }
+
+    /// Adds a formula's clauses. `given` has the literals of its given variables.
+    fn require_formula(&mut self, formula: &Formula, given: Vec<Lit>, switch: Option<Lit>) {
+        let mut variables = given;
+        variables.resize_with(formula.variables, || self.new_literal());
         for clause in &formula.clauses {
-            let literals =
-                clause.iter().map(|own| variables[own.variable()].apply_sign(own.value()));
-            self.clause(literals.chain(switch.map(|switch| !switch)));
+            let literals = clause
+                .iter()
+                .map(|literal| variables[literal.variable()].apply_sign(literal.value()));
+            self.add_switched_clause(literals, switch);
         }
     }
 
-    /// The literals of `levels`, or if that is shorter, those of the other levels and `true`.
-    fn levels_among(&self, factor: FactorId, levels: &[LevelId]) -> (Vec<Lit>, bool) {
-        let all = &self.factors[self.factors.partition_point(|(own, ..)| *own < factor)].2;
-        if 2 * levels.len() <= all.len() {
-            return (levels.iter().map(|level| all[level.index()]).collect(), false);
+    /// Says that a factor has one of `levels`, or if that is shorter, that it has none of the
+    /// others.
+    fn has_level_among(&self, factor: FactorId, levels: &[LevelId]) -> Disjunction {
+        let position = self.factors.partition_point(|encoded| encoded.id < factor);
+        let literals = &self.factors[position].literals;
+        if 2 * levels.len() <= literals.len() {
+            return Disjunction::AnyOf(
+                levels.iter().map(|level| literals[level.index()]).collect(),
+            );
         }
-        let others =
-            (0..).zip(all).filter(|(level, _)| levels.binary_search(&LevelId(*level)).is_err());
-        (others.map(|(_, &literal)| literal).collect(), true)
+        let mut others = Vec::new();
+        for (level, &literal) in (0..).map(LevelId).zip(literals) {
+            if levels.binary_search(&level).is_err() {
+                others.push(literal);
+            }
+        }
+        Disjunction::NoneOf(others)
     }
 
-    fn literal(&self, Demand { setting, wanted }: Demand) -> Lit {
-        let place = self.factors.partition_point(|&(_, first, _)| first <= setting.index()) - 1;
-        let (_, first, levels) = &self.factors[place];
-        levels[setting.index() - first].apply_sign(wanted)
+    fn literal_of(&self, demand: Demand) -> Lit {
+        let setting = demand.setting.index();
+        let position = self.factors.partition_point(|factor| factor.first_setting <= setting) - 1;
+        let factor = &self.factors[position];
+        factor.literals[setting - factor.first_setting].apply_sign(demand.wanted)
     }
 
     /// Whether the rules allow a test with these demands, which are all on the cluster's factors.
@@ -207,27 +291,30 @@ impl Solver {
         self.allows_under(demands, &[], control)
     }
 
-    /// The same for a test that also has at least one of `settings`.
+    /// Whether the rules allow a test that meets the demands and has at least one of `settings`.
     pub(super) fn allows_any(
         &mut self,
         demands: &[Demand],
         settings: impl Iterator<Item = Setting>,
         control: &Control,
     ) -> Result<bool, Error> {
-        // The last such question is put aside only now, so that its test could be read.
-        if let Some(spent) = self.passing.take() {
-            self.clause([!spent]);
+        // The clause of the previous call is turned off for good only now, so that the caller
+        // could still read the test that was found.
+        if let Some(spent) = self.temporary_switch.take() {
+            self.add_clause([!spent]);
         }
-        let switch = self.fresh();
-        let any: Vec<Lit> = settings.map(|own| self.literal(Demand::with(own))).collect();
-        self.clause(any.into_iter().chain([!switch]));
+        let switch = self.new_literal();
+        let alternatives: Vec<Lit> =
+            settings.map(|setting| self.literal_of(Demand::with(setting))).collect();
+        self.add_switched_clause(alternatives, Some(switch));
         self.switches.push(switch);
         let answer = self.allows_under(demands, &[self.switches.len() - 1], control);
-        self.passing = self.switches.pop();
+        self.temporary_switch = self.switches.pop();
         answer
     }
 
-    /// The same under the rules at the places `switched_on`.
+    /// Whether the rules allow a test with these demands while the switches with the indices
+    /// `switched_on` are on.
     pub(super) fn allows_under(
         &mut self,
         demands: &[Demand],
@@ -235,14 +322,15 @@ impl Solver {
         control: &Control,
     ) -> Result<bool, Error> {
         loop {
-            match self.try_for_a_slice(demands, switched_on) {
-                Some(answer) => return Ok(answer),
-                None => control.update(|_| ())?,
+            if let Some(answer) = self.try_for_a_slice(demands, switched_on) {
+                return Ok(answer);
             }
+            control.poll()?;
         }
     }
 
-    /// The same, or `None` if a slice of conflicts did not settle it.
+    /// Works on the question of [`allows_under`](Self::allows_under) for one slice of conflicts.
+    /// Returns `None` if that did not settle it.
     pub(super) fn try_for_a_slice(
         &mut self,
         demands: &[Demand],
@@ -250,29 +338,31 @@ impl Solver {
     ) -> Option<bool> {
         let mut assumptions = std::mem::take(&mut self.assumptions);
         assumptions.clear();
-        assumptions.extend(demands.iter().map(|&demand| self.literal(demand)));
-        assumptions.extend(switched_on.iter().map(|&rule| self.switches[rule]));
+        assumptions.extend(demands.iter().map(|&demand| self.literal_of(demand)));
+        assumptions.extend(switched_on.iter().map(|&index| self.switches[index]));
         let answer = self.sat.solve_limited(&assumptions);
         self.assumptions = assumptions;
-        (answer != lbool::UNDEF).then_some(answer == lbool::TRUE)
+        if answer == lbool::UNDEF { None } else { Some(answer == lbool::TRUE) }
     }
 
-    /// After a yes: the test's level for each of the cluster's factors.
+    /// Gives each factor of the cluster with its level in the test that the solver found. The last
+    /// answer must have been yes.
     pub fn test(&self) -> impl Iterator<Item = (FactorId, LevelId)> {
-        self.factors.iter().map(|(factor, _, levels)| {
-            let chosen = levels.iter().position(|&level| self.sat.value_lit(level) == lbool::TRUE);
-            (*factor, LevelId(chosen.unwrap_or(0) as u16))
+        self.factors.iter().map(|factor| {
+            let is_true = |&literal: &Lit| self.sat.value_lit(literal) == lbool::TRUE;
+            let level = factor.literals.iter().position(is_true).unwrap_or(0);
+            (factor.id, LevelId(level as u16))
         })
     }
 
-    /// After a no: whether the question's demand at this place was needed to show it. Switched
-    /// rules are counted after the demands.
-    pub fn blames(&self, place: usize) -> bool {
-        self.sat.unsat_core_contains_lit(!self.assumptions[place])
+    /// Whether the last answer, which must have been no, rests on the assumption at `index`. The
+    /// question's demands are numbered first, and its switches after them.
+    pub fn blames(&self, index: usize) -> bool {
+        self.sat.unsat_core_contains_lit(!self.assumptions[index])
     }
 
     /// The counted work of all questions so far, in rough nanoseconds.
     pub fn work(&self) -> u64 {
-        40 * (self.sat.num_propagations() + self.sat.num_decisions())
+        NANOSECONDS_PER_STEP * (self.sat.num_propagations() + self.sat.num_decisions())
     }
 }

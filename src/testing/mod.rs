@@ -1,4 +1,5 @@
-//! What the tests of several rooms share. It may import any room, and only tests may import it.
+//! Holds what the tests of several rooms share. It may import any room, and only tests may import
+//! it.
 
 pub(crate) mod naive;
 pub(crate) mod rules;
