@@ -1,5 +1,8 @@
 //! Reads an experiment: a suite, a number for each test, and how to screen them.
 //!
+//! The measurements are either columns of the suite's own table, or come in a separate file. A test
+//! may have several measurements, which are repeats, or none.
+//!
 //! In `formats`, it may import `suites` and `text`.
 
 mod numbers;
@@ -20,203 +23,257 @@ use crate::model::{Level, Request, Rows, Spec, Suite};
 use crate::words::{counted, listed, quoted, suggest};
 use numbers::{Cell, are_mostly_numbers, is_measurement, is_missing, read_numbers};
 
-/// A column of numbers is no factor if it has more values than this, and than half its rows.
+/// Where no model names the factors, a column of numbers is taken for a measurement if it has more
+/// distinct values than this, and more than half as many as there are rows.
 const MOST_NUMERIC_LEVELS: usize = 12;
 
-impl Measurements {
-    /// Of some columns, those that hold the measurements.
-    fn chosen(
-        &self,
-        columns: &[(usize, &str)],
-        looks_measured: impl Fn(usize) -> bool,
-    ) -> Result<Vec<usize>, InputError> {
-        if !self.response.is_empty() {
-            let (lookup, mut chosen) = (column_lookup(columns), BTreeSet::new());
-            for name in &self.response {
-                chosen.insert(find_column("response", name, &lookup, columns)?);
-            }
-            return Ok(chosen.into_iter().collect());
-        }
-        let likely: Vec<_> = columns.iter().filter(|(column, _)| looks_measured(*column)).collect();
-        if let [(only, _)] = likely[..] {
-            return Ok(vec![*only]);
-        }
-        let names = likely.iter().map(|(_, name)| quoted(name)).collect();
-        let hint = if likely.is_empty() {
-            String::new()
-        } else {
-            format!(": it could be {}", listed(names))
-        };
-        Err(InputError::invalid(
-            "response",
-            format!("name the column of measurements in `response`{hint}"),
-        ))
-    }
+/// A column of a table that may hold measurements.
+struct Column<'a> {
+    index: usize,
+    name: &'a str,
 }
 
-fn column_lookup<'a>(columns: &[(usize, &'a str)]) -> Lookup<'a> {
-    Lookup::of_headers(columns.iter().map(|&(column, name)| (name, column)))
-}
-
-fn find_column(
-    field: &str,
-    name: &str,
-    lookup: &Lookup,
-    columns: &[(usize, &str)],
-) -> Result<usize, InputError> {
-    lookup.find(name).ok_or_else(|| {
-        let advice = suggest(name, columns.iter().map(|(_, name)| *name));
-        InputError::invalid(
-            field,
-            format!("there is no column {} to use as `{field}`; {advice}", quoted(name)),
-        )
-    })
-}
-
-/// The name of what was measured, and each cell with its row.
-struct Readings {
+/// The measurements, before they are read as numbers.
+struct RawMeasurements {
+    /// The name of what was measured.
     name: String,
-    cells: Vec<(usize, Cell)>,
+    cells: Vec<Cell>,
+    /// For each cell, the row of the suite that it measures.
+    rows: Vec<usize>,
 }
 
-impl Readings {
-    fn of_columns<'a>(
-        names: &[String],
-        columns: &[usize],
-        records: impl Iterator<Item = (usize, &'a Record)>,
-    ) -> Self {
-        let cells = records.flat_map(|(row, record)| {
-            columns.iter().map(move |&column| (row, Cell::of_table(record, column)))
-        });
-        let name = listed(columns.iter().map(|&column| names[column].trim().to_owned()).collect());
-        Self {
-            name: if name.is_empty() { "response".to_owned() } else { name },
-            cells: cells.collect(),
+impl RawMeasurements {
+    fn new(name: String) -> Self {
+        Self { name, cells: Vec::new(), rows: Vec::new() }
+    }
+
+    /// Starts with no cells, under the names that the `header` has for some columns.
+    fn named_after(header: &[String], columns: &[usize]) -> Self {
+        let name = listed(columns.iter().map(|&column| header[column].trim().to_owned()).collect());
+        Self::new(if name.is_empty() { "response".to_owned() } else { name })
+    }
+
+    /// Adds a record's cells in some columns, as measurements of one row.
+    fn add_record(&mut self, row: usize, record: &Record, columns: &[usize]) {
+        for &column in columns {
+            self.cells.push(Cell::of_table(record, column));
+            self.rows.push(row);
+        }
+    }
+
+    /// Adds a JSON value as the measurement of one row. A list holds repeats.
+    fn add_json(&mut self, row: usize, value: &RawValue) {
+        let repeats: Vec<&RawValue> =
+            serde_json::from_str(value.get()).unwrap_or_else(|_| vec![value]);
+        for repeat in repeats {
+            let text = match Level::from_json(repeat) {
+                Ok(level) => level.text,
+                Err(_) => repeat.get().to_owned(),
+            };
+            self.cells.push(Cell::of_json(text));
+            self.rows.push(row);
         }
     }
 }
 
+/// Reads a suite with its measurements. Returns the checked request, the experiment, and the tuning
+/// of its statistical test.
 pub(crate) fn read_experiment(
     given: GivenSuite,
     options: &Measurements,
     request: &Request,
 ) -> Result<(Spec, Experiment, Tuning), InputError> {
-    let (mut options, mut request, mut readings) = (options.clone(), request.clone(), None);
-    options.open_json(&mut request)?;
+    let mut options = options.clone();
+    let mut request = request.clone();
+    options.unpack_json_file(&mut request)?;
+
+    let mut in_suite = None;
     let (suite, reading) = match given {
         GivenSuite::Bytes(bytes) => {
             let mut table = SuiteTable::read(bytes, &mut request, Cells::Some, |object| {
                 options.take_from(object)
             })?;
-            readings = take_columns(&mut table, &options, &mut request.warnings)?;
+            in_suite = take_non_factor_columns(&mut table, &options, &mut request.warnings)?;
             table.into_suite(&mut request)?
         }
-        GivenSuite::Stored(suite, own) => GivenSuite::restore(suite, own, &mut request)?,
+        GivenSuite::Stored(suite, stored_request) => {
+            GivenSuite::restore(suite, stored_request, &mut request)?
+        }
     };
-    // No guarantee is at stake, so nothing is said of the strength.
+    // No guarantee is at stake. Asking for strength 1 keeps warnings about the strength away.
     let spec = Spec::for_model(&request.strength(1), reading)?;
     let mut warnings = spec.warnings.clone();
     warnings.retain(|warning| warning != NO_MODEL);
-    let readings = match (readings, &options.file) {
-        (Some(readings), _) => readings,
-        (None, Some(bytes)) => {
-            read_apart(bytes, &suite, &options, &mut warnings).map_err(|error| {
-                match error.field() {
-                    Some("response") => error,
-                    _ => error.in_field("responses"),
-                }
-            })?
-        }
-        (None, None) => {
-            return Err(InputError::invalid("responses", "the measurements are missing"));
-        }
-    };
 
-    // Each measurement gets its own copy of its row.
-    check_extent(readings.cells.len(), readings.cells.len() * suite.model.factors().len())?;
-    let (places, cells): (Vec<usize>, Vec<Cell>) = readings.cells.into_iter().unzip();
-    let (tests, numbers) =
-        (suite.model.narrow(&suite.rows), read_numbers(&cells, options.decimal, &mut warnings)?);
-    let (mut rows, mut values, mut mentioned) =
-        (Rows::new(tests.width()), Vec::new(), HashSet::new());
-    for ((row, cell), number) in places.iter().zip(&cells).zip(&numbers) {
-        mentioned.insert(row);
-        let Some(value) = *number else { continue };
-        if options.log && value <= 0.0 {
-            return Err(cell.refuse("log", "has no logarithm"));
-        }
-        rows.push(tests.row(*row).iter().copied());
-        values.push(if options.log { value.ln() } else { value });
-    }
-    let missing = numbers.len() - values.len() + tests.len() - mentioned.len();
-    if missing > 0 {
-        warnings.push(format!("left out {}", counted(missing as u64, "missing measurement")));
-    }
-    let experiment = Experiment {
-        model: suite.model,
-        rows,
-        values,
-        response: readings.name,
-        log: options.log,
-        missing,
-        warnings,
+    let measurements = if let Some(measurements) = in_suite {
+        measurements
+    } else if let Some(bytes) = &options.file {
+        read_separate_file(bytes, &suite, &options, &mut warnings).map_err(blame_the_file)?
+    } else {
+        return Err(InputError::invalid("responses", "the measurements are missing"));
     };
+    let experiment = assemble_experiment(suite, measurements, &options, warnings)?;
     let tuning = options.tuning(spec.seed)?;
     Ok((spec, experiment, tuning))
 }
 
-/// Takes the measurements, unless they come apart, and all else that is no factor out of a suite.
-fn take_columns(
+/// Points an error at `responses`, the field of the file, unless it is about the option `response`.
+fn blame_the_file(error: InputError) -> InputError {
+    if error.field() == Some("response") { error } else { error.in_field("responses") }
+}
+
+/// Reads the measurements as numbers, and gives each its own copy of the row that it measures.
+fn assemble_experiment(
+    suite: Suite,
+    measurements: RawMeasurements,
+    options: &Measurements,
+    mut warnings: Vec<String>,
+) -> Result<Experiment, InputError> {
+    let cell_count = measurements.cells.len();
+    check_extent(cell_count, cell_count * suite.model.factors().len())?;
+    let tests = suite.model.narrow(&suite.rows);
+    let numbers = read_numbers(&measurements.cells, options.decimal, &mut warnings)?;
+
+    let mut rows = Rows::new(tests.width());
+    let mut values = Vec::new();
+    for (index, number) in numbers.into_iter().enumerate() {
+        let Some(value) = number else { continue };
+        if options.log && value <= 0.0 {
+            return Err(measurements.cells[index].refuse("log", "has no logarithm"));
+        }
+        rows.push(tests.row(measurements.rows[index]).iter().copied());
+        values.push(if options.log { value.ln() } else { value });
+    }
+
+    let cells_without_number = cell_count - values.len();
+    let tests_with_cells: HashSet<usize> = measurements.rows.into_iter().collect();
+    let missing = cells_without_number + tests.len() - tests_with_cells.len();
+    if missing > 0 {
+        warnings.push(format!("left out {}", counted(missing as u64, "missing measurement")));
+    }
+    Ok(Experiment {
+        model: suite.model,
+        rows,
+        values,
+        response: measurements.name,
+        log: options.log,
+        missing,
+        warnings,
+    })
+}
+
+/// Removes from a suite's table the columns that are ignored or hold measurements. Returns the
+/// measurements, unless they come in a separate file.
+fn take_non_factor_columns(
     table: &mut SuiteTable,
     options: &Measurements,
     warnings: &mut Vec<String>,
-) -> Result<Option<Readings>, InputError> {
-    let mut columns = table.other_columns();
-    let lookup = column_lookup(&columns);
-    let ignored = options.ignore.iter().map(|name| find_column("ignore", name, &lookup, &columns));
-    let mut dropped: BTreeSet<usize> = ignored.collect::<Result<_, _>>()?;
-    columns.retain(|(column, _)| !dropped.contains(column));
-    let looks_measured = |column: usize| {
-        let cells = || table.tests.iter().map(|test| test.cells[column].trim());
-        let distinct = cells().filter(|cell| !is_missing(cell)).collect::<HashSet<_>>().len();
-        are_mostly_numbers(cells())
-            && (table.has_model() || distinct > MOST_NUMERIC_LEVELS.max(table.tests.len() / 2))
-    };
-    let chosen =
-        options.file.is_none().then(|| options.chosen(&columns, looks_measured)).transpose()?;
-    dropped.extend(chosen.iter().flatten());
-    for &(column, name) in columns.iter().filter(|_| !table.has_model()) {
-        if !dropped.contains(&column) && looks_measured(column) {
-            warnings.push(format!(
-                "ignored the column {}, which looks like another measurement",
-                quoted(name)
-            ));
-            dropped.insert(column);
+) -> Result<Option<RawMeasurements>, InputError> {
+    let mut columns: Vec<Column> =
+        table.other_columns().into_iter().map(|(index, name)| Column { index, name }).collect();
+    let mut dropped = find_columns("ignore", &options.ignore, &columns)?;
+    columns.retain(|column| !dropped.contains(&column.index));
+
+    let mut measurements = None;
+    if options.file.is_none() {
+        let chosen = response_columns(options, &columns, |index| looks_measured(table, index))?;
+        let mut found = RawMeasurements::named_after(&table.header.cells, &chosen);
+        for (row, record) in table.tests.iter().enumerate() {
+            found.add_record(row, record, &chosen);
+        }
+        measurements = Some(found);
+        dropped.extend(chosen);
+    }
+
+    // Without a model, every column that is left would become a factor.
+    if !table.has_model() {
+        for column in &columns {
+            if !dropped.contains(&column.index) && looks_measured(table, column.index) {
+                warnings.push(format!(
+                    "ignored the column {}, which looks like another measurement",
+                    quoted(column.name)
+                ));
+                dropped.insert(column.index);
+            }
         }
     }
-    let readings = chosen.map(|chosen| {
-        Readings::of_columns(&table.header.cells, &chosen, table.tests.iter().enumerate())
-    });
-    dropped.into_iter().rev().for_each(|column| table.take_column(column));
-    Ok(readings)
+    // Removing the last column first keeps the indices of the others.
+    for index in dropped.into_iter().rev() {
+        table.take_column(index);
+    }
+    Ok(measurements)
 }
 
-/// A list in the suite's order, an object by id, or a table. In JSON, a list in a value's place holds repeats.
-fn read_apart(
+/// Whether a column of a suite that is not known to be a factor seems to hold measurements.
+fn looks_measured(table: &SuiteTable, column: usize) -> bool {
+    let cells = || table.tests.iter().map(|test| test.cells[column].trim());
+    let distinct: HashSet<&str> = cells().filter(|cell| !is_missing(cell)).collect();
+    let has_many_values = distinct.len() > MOST_NUMERIC_LEVELS.max(table.tests.len() / 2);
+    are_mostly_numbers(cells()) && (table.has_model() || has_many_values)
+}
+
+/// Returns the indices of the columns that hold the measurements: those that the option `response`
+/// names, or else the only one that `is_likely` to.
+fn response_columns(
+    options: &Measurements,
+    columns: &[Column],
+    is_likely: impl Fn(usize) -> bool,
+) -> Result<Vec<usize>, InputError> {
+    if !options.response.is_empty() {
+        return Ok(find_columns("response", &options.response, columns)?.into_iter().collect());
+    }
+    let likely: Vec<&Column> = columns.iter().filter(|column| is_likely(column.index)).collect();
+    let hint = match likely[..] {
+        [only] => return Ok(vec![only.index]),
+        [] => String::new(),
+        _ => {
+            let names = likely.iter().map(|column| quoted(column.name)).collect();
+            format!(": it could be {}", listed(names))
+        }
+    };
+    let message = format!("name the column of measurements in `response`{hint}");
+    Err(InputError::invalid("response", message))
+}
+
+/// Looks up the indices of the columns with these `names`, which the option `field` gave.
+fn find_columns(
+    field: &str,
+    names: &[String],
+    columns: &[Column],
+) -> Result<BTreeSet<usize>, InputError> {
+    let lookup = Lookup::of_headers(columns.iter().map(|column| (column.name, column.index)));
+    let mut indices = BTreeSet::new();
+    for name in names {
+        let Some(index) = lookup.find(name) else {
+            let advice = suggest(name, columns.iter().map(|column| column.name));
+            let message =
+                format!("there is no column {} to use as `{field}`; {advice}", quoted(name));
+            return Err(InputError::invalid(field, message));
+        };
+        indices.insert(index);
+    }
+    Ok(indices)
+}
+
+/// Reads a file of measurements: a JSON object by test id, a JSON list in the suite's order, or a
+/// table.
+fn read_separate_file(
     bytes: &[u8],
     suite: &Suite,
     options: &Measurements,
     warnings: &mut Vec<String>,
-) -> Result<Readings, InputError> {
-    let (text, all_ids) = (decode(bytes, warnings)?, suite.test_ids().collect::<Vec<_>>());
-    let ids = RowIds::new(&all_ids)?;
-    let values: Vec<(usize, &RawValue)> = if json::is_object(&text) {
-        let members = Object::parse(&text)?.0.into_iter();
-        members
-            .map(|(id, value)| Ok((ids.require("responses", &id)?, value)))
-            .collect::<Result<_, InputError>>()?
+) -> Result<RawMeasurements, InputError> {
+    let text = decode(bytes, warnings)?;
+    let test_ids: Vec<String> = suite.test_ids().collect();
+    let ids = RowIds::new(&test_ids)?;
+    let name = options.response.first().map_or("response", String::as_str);
+    let mut measurements = RawMeasurements::new(name.to_owned());
+    if json::is_object(&text) {
+        for (id, value) in Object::parse(&text)?.0 {
+            measurements.add_json(ids.require("responses", &id)?, value);
+        }
     } else if let Ok(values) = serde_json::from_str::<Vec<&RawValue>>(&text) {
-        if values.len() != all_ids.len() {
+        if values.len() != test_ids.len() {
             let message = format!(
                 "there are {}, but {}; null marks a missing one",
                 counted(values.len() as u64, "measurement"),
@@ -224,43 +281,41 @@ fn read_apart(
             );
             return Err(InputError::invalid("responses", message));
         }
-        values.into_iter().enumerate().collect()
+        for (row, value) in values.into_iter().enumerate() {
+            measurements.add_json(row, value);
+        }
     } else {
-        let table = KeyedTable::read(
-            &text,
-            (suite, &IdFinder::new(&ids)),
-            |records| is_measurement(&records[0].cells[0]),
-            warnings,
-        )?;
-        let mut columns: Vec<(usize, &str)> =
-            table.names.iter().map(String::as_str).enumerate().collect();
-        let ignored = Lookup::of_headers(options.ignore.iter().map(String::as_str).zip(0..));
-        columns.retain(|(_, name)| ignored.find(name).is_none());
-        let numeric = |column: usize| {
-            columns.len() == 1
-                || are_mostly_numbers(
-                    table.records.iter().map(|(_, record)| record.cells[column].as_str()),
-                )
-        };
-        let records = table.records.iter().map(|(row, record)| (*row, record));
-        return Ok(Readings::of_columns(
-            &table.names,
-            &options.chosen(&columns, numeric)?,
-            records,
-        ));
+        return read_separate_table(&text, suite, &ids, options, warnings);
+    }
+    Ok(measurements)
+}
+
+fn read_separate_table(
+    text: &str,
+    suite: &Suite,
+    ids: &RowIds,
+    options: &Measurements,
+    warnings: &mut Vec<String>,
+) -> Result<RawMeasurements, InputError> {
+    let starts_with_value = |records: &[Record]| is_measurement(&records[0].cells[0]);
+    let table = KeyedTable::read(text, (suite, &IdFinder::new(ids)), starts_with_value, warnings)?;
+
+    let ignored = Lookup::of_headers(options.ignore.iter().map(String::as_str).zip(0..));
+    let mut columns = Vec::new();
+    for (index, name) in table.names.iter().enumerate() {
+        if ignored.find(name).is_none() {
+            columns.push(Column { index, name });
+        }
+    }
+    let is_likely = |column: usize| {
+        let cells = table.records.iter().map(|(_, record)| record.cells[column].as_str());
+        columns.len() == 1 || are_mostly_numbers(cells)
     };
-    let repeats = values.into_iter().flat_map(|(row, value)| {
-        let repeats: Vec<&RawValue> =
-            serde_json::from_str(value.get()).unwrap_or_else(|_| vec![value]);
-        repeats.into_iter().map(move |value| {
-            (
-                row,
-                Cell::of_json(
-                    Level::from_json(value).map_or_else(|_| value.get().to_owned(), |own| own.text),
-                ),
-            )
-        })
-    });
-    let name = options.response.first().map_or("response", String::as_str).to_owned();
-    Ok(Readings { name, cells: repeats.collect() })
+    let chosen = response_columns(options, &columns, is_likely)?;
+
+    let mut measurements = RawMeasurements::named_after(&table.names, &chosen);
+    for (row, record) in &table.records {
+        measurements.add_record(*row, record, &chosen);
+    }
+    Ok(measurements)
 }

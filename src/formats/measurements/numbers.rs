@@ -1,17 +1,22 @@
-//! A column of measurements, as people write them: with decimal points or commas, and with or
+//! Reads a column of measurements as people write them: with decimal points or commas, and with or
 //! without marks between the thousands.
+//!
+//! A cell such as `1,234` can be read in two ways. So the decimal mark is chosen once for the whole
+//! column, from the cells that can be read in only one way.
 
 use crate::error::InputError;
 use crate::formats::text::{LEFT_OUT, Record};
 use crate::model::Choice;
 use crate::words::quoted;
 
+/// The words that mark a missing measurement, in any case of letters.
 const MISSING: [&str; 9] = ["", LEFT_OUT, "na", "n/a", "#n/a", "nan", "null", "-", "?"];
-/// What can only stand between thousands.
+/// The characters that can stand between thousands, and never before decimals.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
-const SETTLE: &str = "say which with --decimal point or --decimal comma (`decimal` over HTTP)";
+const HOW_TO_SETTLE: &str =
+    "say which with --decimal point or --decimal comma (`decimal` over HTTP)";
 
-/// What stands before the decimals.
+/// The mark that stands before the decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Decimal {
     Point,
@@ -22,11 +27,30 @@ impl Choice for Decimal {
     const WORDS: &[(&str, Self)] = &[("point", Self::Point), ("comma", Self::Comma)];
 }
 
+impl Decimal {
+    fn mark(self) -> char {
+        match self {
+            Self::Point => '.',
+            Self::Comma => ',',
+        }
+    }
+
+    /// The mark that stands between thousands where this one stands before the decimals.
+    fn thousands_mark(self) -> char {
+        match self {
+            Self::Point => ',',
+            Self::Comma => '.',
+        }
+    }
+}
+
+/// One measurement as it was written.
 pub(super) struct Cell {
     pub text: String,
     pub line: Option<u64>,
-    /// Whether JSON or a workbook holds it as a number, which has a point whatever the others have.
-    is_number: bool,
+    /// Whether JSON or a workbook holds it as a number, which has a decimal point whatever the
+    /// other cells have.
+    is_typed_number: bool,
     /// Whether semicolons stand between the cells, as they do where decimals follow a comma.
     among_semicolons: bool,
 }
@@ -34,14 +58,22 @@ pub(super) struct Cell {
 impl Cell {
     pub fn of_table(record: &Record, column: usize) -> Self {
         let text = record.cells[column].trim().to_owned();
-        let is_number = record.is_typed(column) || record.line.is_none() && !text.contains(',');
-        Self { text, line: record.line, is_number, among_semicolons: record.delimiter == b';' }
+        // A record without a line comes from JSON.
+        let is_typed_number =
+            record.is_typed(column) || (record.line.is_none() && !text.contains(','));
+        Self {
+            text,
+            line: record.line,
+            is_typed_number,
+            among_semicolons: record.delimiter == b';',
+        }
     }
 
     pub fn of_json(text: String) -> Self {
         Self::of_table(&Record::new(None, vec![text]), 0)
     }
 
+    /// Makes an error that quotes this cell. `flaw` is the rest of the sentence.
     pub fn refuse(&self, field: &str, flaw: &str) -> InputError {
         InputError::invalid(field, format!("the measurement {} {flaw}", quoted(&self.text)))
             .at(self.line, None)
@@ -52,26 +84,35 @@ pub(super) fn is_missing(cell: &str) -> bool {
     MISSING.iter().any(|word| cell.trim().eq_ignore_ascii_case(word))
 }
 
+/// Reads a finite number that is written with this decimal mark.
 fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
-    let (point, mark) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
     let cell = cell.trim().replace('−', "-");
-    let (whole, rest) = cell.split_at(cell.find([point, 'e', 'E']).unwrap_or(cell.len()));
-    let groups: Vec<&str> = whole.split(|own| own == mark || SPACERS.contains(&own)).collect();
-    // In India the groups before the last have two digits.
-    let is_grouped = match &groups[..] {
-        [first, middle @ .., last] => {
-            let first = first.trim_start_matches(['-', '+']);
-            (1..=3).contains(&first.len())
-                && !first.starts_with('0')
-                && last.len() == 3
-                && [2, 3].iter().any(|&size| middle.iter().all(|own| own.len() == size))
-        }
-        _ => true,
-    };
-    let number = (groups.concat() + &rest.replacen(point, ".", 1)).parse().ok();
-    number.filter(|number: &f64| is_grouped && !rest.contains(mark) && number.is_finite())
+    let whole_part_end = cell.find([decimal.mark(), 'e', 'E']).unwrap_or(cell.len());
+    let (whole_part, rest) = cell.split_at(whole_part_end);
+    let is_separator =
+        |character| character == decimal.thousands_mark() || SPACERS.contains(&character);
+    let groups: Vec<&str> = whole_part.split(is_separator).collect();
+    if !are_groups_of_thousands(&groups) || rest.contains(decimal.thousands_mark()) {
+        return None;
+    }
+    let plain = groups.concat() + &rest.replacen(decimal.mark(), ".", 1);
+    plain.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+/// Whether groups of digits have the lengths that marks between thousands give. A single group
+/// may have any length.
+fn are_groups_of_thousands(groups: &[&str]) -> bool {
+    let [first, middle @ .., last] = groups else { return true };
+    let first = first.trim_start_matches(['-', '+']);
+    let middle_groups_have = |length: usize| middle.iter().all(|group| group.len() == length);
+    // In India the groups before the last have two digits.
+    (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && last.len() == 3
+        && (middle_groups_have(2) || middle_groups_have(3))
+}
+
+/// Whether a cell is a number under either decimal mark.
 fn is_number(cell: &str) -> bool {
     parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma)).is_some()
 }
@@ -81,101 +122,156 @@ pub(super) fn is_measurement(cell: &str) -> bool {
     is_missing(cell) || is_number(cell)
 }
 
-/// Whether most of the cells that are not missing are numbers. Reading them then names the others.
+/// Whether most of the cells that are not missing are numbers. A few others do not disqualify a
+/// column, so that reading it can report them.
 pub(super) fn are_mostly_numbers<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    cells
-        .filter(|cell| !is_missing(cell))
-        .map(|cell| if is_number(cell) { 1 } else { -1 })
-        .sum::<i64>()
-        > 0
+    let mut number_count = 0usize;
+    let mut other_count = 0usize;
+    for cell in cells.filter(|cell| !is_missing(cell)) {
+        if is_number(cell) {
+            number_count += 1;
+        } else {
+            other_count += 1;
+        }
+    }
+    number_count > other_count
 }
 
-/// What the whole column shows of its decimals.
-fn decimal_of(cells: &[Cell], warnings: &mut Vec<String>) -> Result<Decimal, InputError> {
-    let written = || cells.iter().filter(|cell| !cell.is_number);
-    let readings =
-        |cell: &Cell| (parse(&cell.text, Decimal::Point), parse(&cell.text, Decimal::Comma));
-    let by_point = written().find(|cell| matches!(readings(cell), (Some(_), None)));
-    let by_comma = written().find(|cell| matches!(readings(cell), (None, Some(_))));
-    let doubtful = written().find(|cell| matches!(readings(cell), (Some(a), Some(b)) if a != b));
-    let cell = match (by_point, by_comma, doubtful) {
-        (Some(first), Some(second), _) => {
-            return Err(second.refuse(
-                "response",
-                &format!(
-                    "and {} cannot be written in the same way; use one decimal mark",
-                    quoted(&first.text)
-                ),
-            ));
-        }
-        (None, Some(_), _) => {
-            warnings.push("the measurements were read with decimal commas".to_owned());
-            return Ok(Decimal::Comma);
-        }
-        (None, None, Some(cell)) => cell,
-        _ => return Ok(Decimal::Point),
-    };
-    // Whoever writes 2.150 for 2.15 also writes 987.000, so a bare 987 beside it speaks for thousands.
-    let has = |mark: char| written().any(|own| own.text.contains(mark));
-    let is_bare =
-        |own: &Cell| is_number(&own.text) && !own.text.contains(['.', ',']) && own.text != "0";
-    let hints_at_thousands = written().any(is_bare)
-        && written().any(|own| own.text.contains(['.', ',']) && own.text.ends_with('0'));
-    let (decimal, mark) =
-        if cell.among_semicolons { (Decimal::Comma, '.') } else { (Decimal::Point, ',') };
-    if has(mark) || hints_at_thousands {
-        return Err(cell.refuse(
-            "decimal",
-            &format!("may have three decimals, or a mark between its thousands; {SETTLE}"),
-        ));
+/// What one cell shows of the column's decimal mark.
+#[derive(PartialEq)]
+enum Evidence {
+    /// The cell is a number only under this mark.
+    Needs(Decimal),
+    /// The cell is a different number under each mark.
+    Ambiguous,
+    /// The cell is the same number under both marks, or is no number.
+    Nothing,
+}
+
+#[expect(clippy::float_cmp, reason = "the same digits give exactly the same number")]
+fn evidence(cell: &Cell) -> Evidence {
+    match (parse(&cell.text, Decimal::Point), parse(&cell.text, Decimal::Comma)) {
+        (Some(_), None) => Evidence::Needs(Decimal::Point),
+        (None, Some(_)) => Evidence::Needs(Decimal::Comma),
+        (Some(by_point), Some(by_comma)) if by_point != by_comma => Evidence::Ambiguous,
+        _ => Evidence::Nothing,
     }
-    let (text, word) = (quoted(&cell.text), decimal.word());
+}
+
+/// Works out the decimal mark of a whole column.
+fn infer_decimal(cells: &[Cell], warnings: &mut Vec<String>) -> Result<Decimal, InputError> {
+    let written: Vec<&Cell> = cells.iter().filter(|cell| !cell.is_typed_number).collect();
+    let first_with = |wanted: Evidence| written.iter().find(|cell| evidence(cell) == wanted);
+    let needs_point = first_with(Evidence::Needs(Decimal::Point));
+    let needs_comma = first_with(Evidence::Needs(Decimal::Comma));
+    match (needs_point, needs_comma) {
+        (Some(point_cell), Some(comma_cell)) => {
+            let flaw = format!(
+                "and {} cannot be written in the same way; use one decimal mark",
+                quoted(&point_cell.text)
+            );
+            Err(comma_cell.refuse("response", &flaw))
+        }
+        (Some(_), None) => Ok(Decimal::Point),
+        (None, Some(_)) => {
+            warnings.push("the measurements were read with decimal commas".to_owned());
+            Ok(Decimal::Comma)
+        }
+        (None, None) => match first_with(Evidence::Ambiguous) {
+            Some(ambiguous) => guess_decimal(ambiguous, &written, warnings),
+            None => Ok(Decimal::Point),
+        },
+    }
+}
+
+/// Guesses the decimal mark from the table's delimiter, where no cell settles it. The guess comes
+/// with a warning, and is refused if anything in the `written` cells speaks against it.
+fn guess_decimal(
+    ambiguous: &Cell,
+    written: &[&Cell],
+    warnings: &mut Vec<String>,
+) -> Result<Decimal, InputError> {
+    let decimal = if ambiguous.among_semicolons { Decimal::Comma } else { Decimal::Point };
+    let texts = || written.iter().map(|cell| cell.text.as_str());
+    let has_other_mark = texts().any(|text| text.contains(decimal.thousands_mark()));
+    // Whoever writes 2.150 for 2.15 also writes 987.000, so a bare 987 beside it speaks for
+    // thousands.
+    let has_mark = |text: &str| text.contains(['.', ',']);
+    let has_bare_number = texts().any(|text| is_number(text) && !has_mark(text) && text != "0");
+    let has_trailing_zero = texts().any(|text| has_mark(text) && text.ends_with('0'));
+    if has_other_mark || (has_bare_number && has_trailing_zero) {
+        let flaw =
+            format!("may have three decimals, or a mark between its thousands; {HOW_TO_SETTLE}");
+        return Err(ambiguous.refuse("decimal", &flaw));
+    }
     warnings.push(format!(
-        "a measurement such as {text} was read with a decimal {word}; if that marks thousands, {}",
-        SETTLE.replace("which", "so")
+        "a measurement such as {} was read with a decimal {}; if that marks thousands, {}",
+        quoted(&ambiguous.text),
+        decimal.word(),
+        HOW_TO_SETTLE.replace("which", "so")
     ));
     Ok(decimal)
 }
 
-/// Each cell's number, or `None` if it is missing.
+/// Reads each cell's number, or `None` if it is missing. Unless the decimal mark is `given`, it is
+/// inferred from the cells.
 pub(super) fn read_numbers(
     cells: &[Cell],
     given: Option<Decimal>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Option<f64>>, InputError> {
-    let decimal = given.map_or_else(|| decimal_of(cells, warnings), Ok)?;
-    let number = |cell: &Cell| match parse(
-        &cell.text,
-        if cell.is_number { Decimal::Point } else { decimal },
-    ) {
-        None if is_number(&cell.text) => {
-            Err(cell
-                .refuse("decimal", &format!("is not a number with a decimal {}", decimal.word())))
-        }
-        None if !is_missing(&cell.text) => {
-            Err(cell.refuse("response", "is not a finite number; leave a missing one empty"))
-        }
-        number => Ok(number),
+    let decimal = match given {
+        Some(decimal) => decimal,
+        None => infer_decimal(cells, warnings)?,
     };
-    cells.iter().map(number).collect()
+    cells.iter().map(|cell| read_number(cell, decimal)).collect()
+}
+
+fn read_number(cell: &Cell, column_decimal: Decimal) -> Result<Option<f64>, InputError> {
+    let decimal = if cell.is_typed_number { Decimal::Point } else { column_decimal };
+    if let Some(number) = parse(&cell.text, decimal) {
+        Ok(Some(number))
+    } else if is_number(&cell.text) {
+        let flaw = format!("is not a number with a decimal {}", column_decimal.word());
+        Err(cell.refuse("decimal", &flaw))
+    } else if is_missing(&cell.text) {
+        Ok(None)
+    } else {
+        Err(cell.refuse("response", "is not a finite number; leave a missing one empty"))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// The numbers of a column with this delimiter, and whether a warning names the option.
-    fn read(
-        delimiter: u8,
-        column: &str,
-        given: Option<Decimal>,
-    ) -> Result<(Vec<f64>, bool), String> {
+    #[derive(Debug, PartialEq)]
+    struct ReadColumn {
+        numbers: Vec<f64>,
+        /// Whether a warning names the option `--decimal`.
+        is_in_doubt: bool,
+    }
+
+    fn certain(numbers: &[f64]) -> ReadColumn {
+        ReadColumn { numbers: numbers.to_vec(), is_in_doubt: false }
+    }
+
+    fn in_doubt(numbers: &[f64]) -> ReadColumn {
+        ReadColumn { numbers: numbers.to_vec(), is_in_doubt: true }
+    }
+
+    /// Reads the cells of `column`, which `|` separates, as if from a table with this delimiter.
+    fn read(delimiter: u8, column: &str, given: Option<Decimal>) -> Result<ReadColumn, String> {
         let cell = |text: &str| {
             Cell::of_table(&Record { delimiter, ..Record::new(Some(1), vec![text.to_owned()]) }, 0)
         };
-        let (cells, mut warnings) = (column.split('|').map(cell).collect::<Vec<_>>(), Vec::new());
+        let cells: Vec<Cell> = column.split('|').map(cell).collect();
+        let mut warnings = Vec::new();
         let numbers = read_numbers(&cells, given, &mut warnings).map_err(|error| error.message)?;
-        Ok((numbers.into_iter().flatten().collect(), warnings.concat().contains("--decimal")))
+        Ok(ReadColumn {
+            numbers: numbers.into_iter().flatten().collect(),
+            is_in_doubt: warnings.concat().contains("--decimal"),
+        })
     }
 
     #[test]
@@ -188,29 +284,24 @@ mod tests {
             ("2.150|1.000.000", &[2150.0, 1e6]),
             ("1 234,5|1'000|1,5E+03", &[1234.5, 1000.0, 1500.0]),
         ] {
-            assert!(
-                [b',', b';']
-                    .iter()
-                    .all(|&own| read(own, column, None) == Ok((numbers.to_vec(), false))),
-                "{column}"
-            );
+            for delimiter in [b',', b';'] {
+                assert_eq!(read(delimiter, column, None), Ok(certain(numbers)), "{column}");
+            }
         }
     }
 
     #[test]
     fn a_doubt_is_told_with_the_option_that_settles_it() {
-        assert_eq!(read(b';', "7,470|10,080", None), Ok((vec![7.47, 10.08], true)));
-        assert_eq!(read(b',', "2.150|1.875", None), Ok((vec![2.15, 1.875], true)));
+        assert_eq!(read(b';', "7,470|10,080", None), Ok(in_doubt(&[7.47, 10.08])));
+        assert_eq!(read(b',', "2.150|1.875", None), Ok(in_doubt(&[2.15, 1.875])));
         for (delimiter, column) in
             [(b',', "1,234|987"), (b';', "2.150|1.875"), (b',', "2.150|987"), (b';', "2,150|987")]
         {
-            assert!(
-                read(delimiter, column, None).unwrap_err().contains("--decimal comma"),
-                "{column}"
-            );
+            let message = read(delimiter, column, None).unwrap_err();
+            assert!(message.contains("--decimal comma"), "{column}");
         }
-        assert_eq!(read(b',', "2.150|987", Some(Decimal::Comma)), Ok((vec![2150.0, 987.0], false)));
-        assert_eq!(read(b',', "2.150|987", Some(Decimal::Point)), Ok((vec![2.15, 987.0], false)));
+        assert_eq!(read(b',', "2.150|987", Some(Decimal::Comma)), Ok(certain(&[2150.0, 987.0])));
+        assert_eq!(read(b',', "2.150|987", Some(Decimal::Point)), Ok(certain(&[2.15, 987.0])));
     }
 
     #[test]
@@ -218,8 +309,7 @@ mod tests {
         for column in ["1,5|2.5", "inf", "12 ms", "1 2", "1,23,4"] {
             assert!(read(b',', column, None).is_err(), "{column}");
         }
-        assert!(
-            read(b',', "2.5", Some(Decimal::Comma)).unwrap_err().contains("with a decimal comma")
-        );
+        let message = read(b',', "2.5", Some(Decimal::Comma)).unwrap_err();
+        assert!(message.contains("with a decimal comma"));
     }
 }

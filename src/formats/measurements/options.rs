@@ -1,4 +1,4 @@
-//! The options of a screening, from Rust, JSON, a query or flags.
+//! Holds the options of a screening, which may come from Rust, JSON, a query or flags.
 
 use super::numbers::Decimal;
 use crate::diagnose::Tuning;
@@ -11,16 +11,18 @@ use crate::words::excerpt;
 
 const FIELDS: [&str; 8] =
     ["response", "responses", "ignore", "log", "terms", "alpha", "permutations", "decimal"];
-const USUAL_ALPHA: f64 = 0.05;
-const USUAL_PERMUTATIONS: u64 = 399;
+const DEFAULT_ALPHA: f64 = 0.05;
+const DEFAULT_PERMUTATIONS: u64 = 399;
 
 /// Where an experiment's measurements are, and how they are screened.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Measurements {
+    /// The names of the columns that hold the measurements.
     pub(super) response: Vec<String>,
+    /// The names of columns that are neither factors nor measurements.
     pub(super) ignore: Vec<String>,
-    /// Measurements that are not in the suite's own table.
+    /// The bytes of a file of measurements, if they are not in the suite's own table.
     pub(super) file: Option<Vec<u8>>,
     pub(super) log: bool,
     pub(super) decimal: Option<Decimal>,
@@ -30,7 +32,7 @@ pub struct Measurements {
 }
 
 impl Measurements {
-    /// Every default.
+    /// Makes options in which everything has its default.
     pub fn new() -> Self {
         Self::default()
     }
@@ -66,12 +68,6 @@ impl Measurements {
 
     /// Sets a field from text. Returns whether it is one of these fields.
     pub(crate) fn set_text(&mut self, field: &str, text: &str) -> Result<bool, InputError> {
-        let refuse = |expected: &str| {
-            InputError::invalid(
-                field,
-                format!("`{field}` must be {expected}, not {}", excerpt(text)),
-            )
-        };
         match field {
             "response" => self.response.push(text.to_owned()),
             "ignore" => self.ignore.push(text.to_owned()),
@@ -80,16 +76,13 @@ impl Measurements {
             "decimal" => self.decimal = Some(Decimal::parse(field, text)?),
             "terms" => self.terms = Some(TERMS.parse(field, text)?),
             "permutations" => self.permutations = Some(PERMUTATIONS.parse(field, text)?),
-            "alpha" => {
-                let alpha = text.parse().ok().filter(|alpha| (0.0001..=0.5).contains(alpha));
-                self.alpha = Some(alpha.ok_or_else(|| refuse("a number from 0.0001 to 0.5"))?);
-            }
+            "alpha" => self.alpha = Some(parse_alpha(text)?),
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    /// Takes its own members out of a JSON object.
+    /// Takes the members that are options of a screening out of a JSON object, and sets them.
     pub(super) fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
         for field in FIELDS {
             let Some(value) = object.take(field) else { continue };
@@ -100,13 +93,16 @@ impl Measurements {
                 }
                 Err(_) => vec![value.get().to_owned()],
             };
-            texts.iter().try_for_each(|text| self.set_text(field, text).map(drop))?;
+            for text in &texts {
+                self.set_text(field, text)?;
+            }
         }
         Ok(())
     }
 
-    /// If the file is a JSON object with `responses`, takes in its members. The others join `request`.
-    pub(super) fn open_json(&mut self, request: &mut Request) -> Result<(), InputError> {
+    /// Unpacks the file if it is a JSON object with the member `responses`, which then becomes the
+    /// file. The object's other members set these options, or else the fields of `request`.
+    pub(super) fn unpack_json_file(&mut self, request: &mut Request) -> Result<(), InputError> {
         let Some(bytes) = self.file.clone().filter(|bytes| !is_workbook(bytes)) else {
             return Ok(());
         };
@@ -121,11 +117,12 @@ impl Measurements {
         Ok(())
     }
 
+    /// Fills in the defaults of the statistical test, and checks that it can reach `alpha`.
     pub(super) fn tuning(&self, seed: u64) -> Result<Tuning, InputError> {
-        let alpha = self.alpha.unwrap_or(USUAL_ALPHA);
-        // The smallest p-value is one over the shuffles plus one.
+        let alpha = self.alpha.unwrap_or(DEFAULT_ALPHA);
+        // The smallest p-value that the test can give is 1 / (permutations + 1).
         let needed = (1.0 / alpha).ceil() as u64 - 1;
-        let permutations = self.permutations.unwrap_or(USUAL_PERMUTATIONS.max(2 * needed + 1));
+        let permutations = self.permutations.unwrap_or(DEFAULT_PERMUTATIONS.max(2 * needed + 1));
         if permutations < needed {
             return Err(InputError::invalid(
                 "permutations",
@@ -139,4 +136,14 @@ impl Measurements {
             seed,
         })
     }
+}
+
+fn parse_alpha(text: &str) -> Result<f64, InputError> {
+    if let Ok(alpha) = text.parse()
+        && (0.0001..=0.5).contains(&alpha)
+    {
+        return Ok(alpha);
+    }
+    let message = format!("`alpha` must be a number from 0.0001 to 0.5, not {}", excerpt(text));
+    Err(InputError::invalid("alpha", message))
 }

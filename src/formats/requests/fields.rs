@@ -12,6 +12,7 @@ use crate::model::{
 };
 use crate::words::{excerpt, quoted, suggest};
 
+/// Every name under which a field of a request can be given, the short names included.
 pub(crate) const FIELDS: [&str; 24] = [
     "levels",
     "factors",
@@ -39,6 +40,7 @@ pub(crate) const FIELDS: [&str; 24] = [
     "max_rows",
 ];
 
+/// A field's value, as it was given.
 #[derive(Clone, Copy)]
 enum Value<'a> {
     Json(&'a RawValue),
@@ -46,6 +48,7 @@ enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
+    /// Returns the value as it was written. A JSON string keeps its quotes.
     fn spelling(self) -> &'a str {
         match self {
             Self::Json(json) => json.get(),
@@ -53,6 +56,7 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Returns the text, or the content of a JSON string. Any other JSON is an error in `field`.
     fn string(self, field: &str) -> Result<String, InputError> {
         match self {
             Self::Json(json) => json::read(field, "a string", json),
@@ -75,16 +79,17 @@ impl Request {
         Ok(request)
     }
 
-    /// Reads a file in any encoding: a request in JSON or YAML, a PICT, ACTS, CASA, DIMACS or UVL model, or a table
-    /// of factors. A model is
-    /// checked when the request is used.
+    /// Reads a file in any encoding: a request in JSON or YAML, a PICT, ACTS, CASA, DIMACS or UVL
+    /// model, or a table of factors. A model is checked when the request is used.
     pub fn from_file(bytes: impl AsRef<[u8]>) -> Result<Self, InputError> {
         let mut request = Self::new();
         let text = decode(bytes.as_ref(), &mut request.warnings)?;
         if text.trim().is_empty() {
-            let message = "expected a JSON object, such as {\"levels\": \"3^20\"}, or a model file, but found nothing";
+            let message = "expected a JSON object, such as {\"levels\": \"3^20\"}, or a model \
+                           file, but found nothing";
             return Err(InputError::new(Flaw::Malformed, message));
-        } else if json::is_object(&text) {
+        }
+        if json::is_object(&text) {
             request.set_members(Object::parse(&text)?)?;
         } else if is_yaml(&with_line_feeds(&text)) {
             request = read_yaml(&with_line_feeds(&text))?.overruled_by(request);
@@ -100,11 +105,16 @@ impl Request {
         self.set(field, Value::Text(text))
     }
 
+    /// Sets a field from each member of a JSON object.
     pub(crate) fn set_members(&mut self, object: Object) -> Result<(), InputError> {
-        object.0.iter().try_for_each(|(field, value)| self.set(field, Value::Json(value)))
+        for (field, value) in object.0 {
+            self.set(&field, Value::Json(value))?;
+        }
+        Ok(())
     }
 
-    /// The same for an object that may also have the fields `others`, one of which may be misspelt.
+    /// Sets a field from each member of a JSON object from which the caller has already taken the
+    /// fields `others`. An unknown member may be one of those misspelt, so they are suggested too.
     pub(crate) fn set_members_beside(
         &mut self,
         object: Object,
@@ -117,39 +127,44 @@ impl Request {
     }
 
     fn set(&mut self, field: &str, value: Value) -> Result<(), InputError> {
-        if matches!(value, Value::Json(json) if json.get() == "null") && FIELDS.contains(&field) {
+        // A null counts as leaving the field out.
+        let is_null = matches!(value, Value::Json(json) if json.get() == "null");
+        if is_null && FIELDS.contains(&field) {
             return Ok(());
         }
-        let whole = |bounds: Bounds| bounds.parse(field, value.spelling());
+        let whole_number = |bounds: Bounds| bounds.parse(field, value.spelling());
         match field {
-            "name" => put(&mut self.name, field, value.string(field)?),
-            "k" => put(&mut self.factor_count, field, whole(limits::FACTORS)?),
-            "v" => put(&mut self.level_count, field, whole(limits::LEVELS)?),
-            "levels" => put(&mut self.levels, field, level_counts(value)?),
-            "factors" => put(&mut self.factors, field, factors(value)?),
-            "model" => put(&mut self.model, field, value.string(field)?),
+            "name" => set_once(&mut self.name, field, value.string(field)?),
+            "k" => set_once(&mut self.factor_count, field, whole_number(limits::FACTORS)?),
+            "v" => set_once(&mut self.level_count, field, whole_number(limits::LEVELS)?),
+            "levels" => set_once(&mut self.levels, field, read_level_counts(value)?),
+            "factors" => set_once(&mut self.factors, field, read_factors(value)?),
+            "model" => set_once(&mut self.model, field, value.string(field)?),
             "constraints" => {
-                self.constraints.get_or_insert_default().extend(constraints(value)?);
+                self.constraints.get_or_insert_default().extend(read_constraints(value)?);
                 Ok(())
             }
-            "include" => put(&mut self.include, field, include(value)?),
-            "kind" => put(&mut self.kind, field, choice(field, value)?),
-            "strength" | "t" => put(&mut self.strength, field, strength(field, value)?),
+            "include" => set_once(&mut self.include, field, read_include(value)?),
+            "kind" => set_once(&mut self.kind, field, read_choice(field, value)?),
+            "strength" | "t" => set_once(&mut self.strength, field, read_strength(field, value)?),
             "groups" | "group" => {
-                self.groups.get_or_insert_default().extend(groups(value)?);
+                self.groups.get_or_insert_default().extend(read_groups(value)?);
                 Ok(())
             }
-            "max_rows" => put(&mut self.max_rows, field, whole(limits::MAX_ROWS)?),
-            "faults" | "d" => put(&mut self.faults, field, whole(limits::FAULTS)?),
-            "separation" | "lambda" => put(&mut self.separation, field, whole(limits::SEPARATION)?),
-            "algorithm" => put(&mut self.algorithm, field, choice(field, value)?),
-            "initial" => put(&mut self.initial, field, choice(field, value)?),
-            "seed" => put(&mut self.seed, field, whole(limits::SEED)?),
-            "effort" => put(&mut self.effort, field, choice(field, value)?),
-            "time_budget_s" => {
-                put(&mut self.time_budget_s, field, limits::check_time_budget(value.spelling())?)
+            "max_rows" => set_once(&mut self.max_rows, field, whole_number(limits::MAX_ROWS)?),
+            "faults" | "d" => set_once(&mut self.faults, field, whole_number(limits::FAULTS)?),
+            "separation" | "lambda" => {
+                set_once(&mut self.separation, field, whole_number(limits::SEPARATION)?)
             }
-            "timeout_s" => put(&mut self.timeout_s, field, timeout(value)?),
+            "algorithm" => set_once(&mut self.algorithm, field, read_choice(field, value)?),
+            "initial" => set_once(&mut self.initial, field, read_choice(field, value)?),
+            "seed" => set_once(&mut self.seed, field, whole_number(limits::SEED)?),
+            "effort" => set_once(&mut self.effort, field, read_choice(field, value)?),
+            "time_budget_s" => {
+                let seconds = limits::check_time_budget(value.spelling())?;
+                set_once(&mut self.time_budget_s, field, seconds)
+            }
+            "timeout_s" => set_once(&mut self.timeout_s, field, read_timeout(value)?),
             _ => Err(unknown_field(field, &[])),
         }
     }
@@ -160,7 +175,8 @@ fn unknown_field(field: &str, others: &[&str]) -> InputError {
     InputError::invalid(&excerpt(field), format!("unknown field {}; {advice}", quoted(field)))
 }
 
-fn put<T: PartialEq>(slot: &mut Option<T>, field: &str, value: T) -> Result<(), InputError> {
+/// Fills the slot of a field, unless it already holds another value.
+fn set_once<T: PartialEq>(slot: &mut Option<T>, field: &str, value: T) -> Result<(), InputError> {
     if slot.as_ref().is_some_and(|earlier| *earlier != value) {
         let message =
             format!("`{field}` was already given, perhaps by its other name, with another value");
@@ -170,17 +186,18 @@ fn put<T: PartialEq>(slot: &mut Option<T>, field: &str, value: T) -> Result<(), 
     Ok(())
 }
 
-fn choice<T: Choice>(field: &str, value: Value) -> Result<T, InputError> {
+fn read_choice<T: Choice>(field: &str, value: Value) -> Result<T, InputError> {
     T::parse(field, &value.string(field)?)
 }
 
-/// The limit depends on `faults`, so any whole number is left for the later check, which knows it.
-fn timeout(value: Value) -> Result<u64, InputError> {
+/// Reads `timeout_s`. Its limit depends on `faults`, so any whole number is left for the later
+/// check, which knows that limit.
+fn read_timeout(value: Value) -> Result<u64, InputError> {
     let widest = limits::timeout_s(limits::FAULTS.most);
     value.spelling().parse().or_else(|_| widest.parse("timeout_s", value.spelling()))
 }
 
-fn strength(field: &str, value: Value) -> Result<u64, InputError> {
+fn read_strength(field: &str, value: Value) -> Result<u64, InputError> {
     if value.string(field).is_ok_and(|word| word.eq_ignore_ascii_case("max")) {
         return Ok(MAX_STRENGTH);
     }
@@ -190,8 +207,8 @@ fn strength(field: &str, value: Value) -> Result<u64, InputError> {
     })
 }
 
-/// A list of objects, or text with a group on each line, as in `os,db,tls@3`.
-fn groups(value: Value) -> Result<Vec<NamedGroup>, InputError> {
+/// Reads a JSON list of objects, or text with a group on each line, as in `os,db,tls@3`.
+fn read_groups(value: Value) -> Result<Vec<NamedGroup>, InputError> {
     const EXPECTED: &str =
         "a list such as [{\"factors\": [\"os\", \"db\", \"tls\"], \"strength\": 3}]";
     if let Value::Json(json) = value
@@ -199,32 +216,35 @@ fn groups(value: Value) -> Result<Vec<NamedGroup>, InputError> {
     {
         return json::read("groups", EXPECTED, json);
     }
-    let group = |line: &str| {
-        let parts =
-            line.rsplit_once('@').and_then(|(names, own)| Some((names, own.trim().parse().ok()?)));
-        let (names, strength) = parts.ok_or_else(|| {
-            let message = format!(
-                "a group is its factors and its strength, as in os,db,tls@3, not {}",
-                quoted(line)
-            );
-            InputError::invalid("groups", message)
-        })?;
-        let names = names.trim().trim_start_matches('{').trim_end_matches('}').split(',');
-        Ok(NamedGroup { factors: names.map(|name| name.trim().to_owned()).collect(), strength })
-    };
-    value.string("groups")?.lines().filter(|line| !line.trim().is_empty()).map(group).collect()
+    let text = value.string("groups")?;
+    text.lines().filter(|line| !line.trim().is_empty()).map(read_group_line).collect()
 }
 
-fn constraints(value: Value) -> Result<Vec<String>, InputError> {
+/// Reads `os,db,tls@3`. The names may stand in braces.
+fn read_group_line(line: &str) -> Result<NamedGroup, InputError> {
+    if let Some((names, strength)) = line.rsplit_once('@')
+        && let Ok(strength) = strength.trim().parse()
+    {
+        let names = names.trim().trim_start_matches('{').trim_end_matches('}');
+        let factors = names.split(',').map(|name| name.trim().to_owned()).collect();
+        return Ok(NamedGroup { factors, strength });
+    }
+    let message =
+        format!("a group is its factors and its strength, as in os,db,tls@3, not {}", quoted(line));
+    Err(InputError::invalid("groups", message))
+}
+
+/// Reads a JSON list of rules, or a single text.
+fn read_constraints(value: Value) -> Result<Vec<String>, InputError> {
     match value {
         Value::Json(json) if !json.get().starts_with('"') => {
             json::read("constraints", "a list of rules, each a string", json)
         }
-        one => Ok(vec![one.string("constraints")?]),
+        _ => Ok(vec![value.string("constraints")?]),
     }
 }
 
-fn include(value: Value) -> Result<Include, InputError> {
+fn read_include(value: Value) -> Result<Include, InputError> {
     match value {
         Value::Json(json) if json.get().starts_with(['[', '{']) => {
             Ok(Include::Json(json.get().to_owned()))
@@ -236,54 +256,59 @@ fn include(value: Value) -> Result<Include, InputError> {
     }
 }
 
-fn level_counts(value: Value) -> Result<LevelCounts, InputError> {
+fn read_level_counts(value: Value) -> Result<LevelCounts, InputError> {
     const EXPECTED: &str = "a string such as \"2^13 4^5\", or a list of level counts";
     match value {
         Value::Text(text) => Ok(LevelCounts::Notation(text.to_owned())),
         Value::Json(json) if json.get().starts_with('[') => {
-            let counts: Vec<&RawValue> = json::read("levels", EXPECTED, json)?;
-            let counts = counts.iter().enumerate().map(|(index, count)| {
-                let count = limits::LEVELS.parse(&format!("levels[{index}]"), count.get());
-                count.map_err(|error| error.in_field("levels"))
-            });
-            counts.collect::<Result<_, _>>().map(LevelCounts::List)
+            let elements: Vec<&RawValue> = json::read("levels", EXPECTED, json)?;
+            let mut counts = Vec::new();
+            for (index, element) in elements.iter().enumerate() {
+                // The message names the element, but the error points at the whole field.
+                let count = limits::LEVELS.parse(&format!("levels[{index}]"), element.get());
+                counts.push(count.map_err(|error| error.in_field("levels"))?);
+            }
+            Ok(LevelCounts::List(counts))
         }
         Value::Json(json) => json::read("levels", EXPECTED, json).map(LevelCounts::Notation),
     }
 }
 
-/// An object of lists, or the list of `{"name", "levels"}` that a suite in JSON has.
-fn factors(value: Value) -> Result<Vec<Factor>, InputError> {
+/// Reads an object of lists, or the list of `{"name", "levels"}` that a suite in JSON has.
+fn read_factors(value: Value) -> Result<Vec<Factor>, InputError> {
     const EXPECTED: &str =
         "a JSON object that gives each factor its levels, such as {\"tls\": [true, false]}";
     #[derive(serde::Deserialize)]
     #[serde(deny_unknown_fields)]
-    struct Listed<'a> {
+    struct ListedFactor<'a> {
         name: String,
         #[serde(borrow)]
         levels: &'a RawValue,
     }
 
-    let members = match value {
+    match value {
         Value::Text(_) => {
-            return Err(InputError::invalid("factors", format!("`factors` must be {EXPECTED}")));
+            Err(InputError::invalid("factors", format!("`factors` must be {EXPECTED}")))
         }
         Value::Json(json) if json.get().starts_with('[') => {
-            let listed: Vec<Listed> = json::read("factors", EXPECTED, json)?;
-            listed.into_iter().map(|factor| (factor.name, factor.levels)).collect()
+            let listed: Vec<ListedFactor> = json::read("factors", EXPECTED, json)?;
+            listed.into_iter().map(|factor| read_factor(factor.name, factor.levels)).collect()
         }
-        Value::Json(json) => json::read::<Object>("factors", EXPECTED, json)?.0,
+        Value::Json(json) => {
+            let object: Object = json::read("factors", EXPECTED, json)?;
+            object.0.into_iter().map(|(name, levels)| read_factor(name, levels)).collect()
+        }
+    }
+}
+
+fn read_factor(name: String, levels: &RawValue) -> Result<Factor, InputError> {
+    let refuse = |flaw: String| {
+        InputError::invalid("factors", format!("the factor {}: {flaw}", quoted(&name)))
     };
-    let factor = |(name, levels): (String, &RawValue)| {
-        let refuse = |flaw: String| {
-            InputError::invalid("factors", format!("the factor {}: {flaw}", quoted(&name)))
-        };
-        let levels: Vec<&RawValue> = serde_json::from_str(levels.get()).map_err(|_| {
-            refuse(format!("its levels must be a list, not {}", excerpt(levels.get())))
-        })?;
-        let levels =
-            levels.into_iter().map(Level::from_json).collect::<Result<_, _>>().map_err(refuse)?;
-        Ok(Factor { name, levels })
+    let Ok(elements) = serde_json::from_str::<Vec<&RawValue>>(levels.get()) else {
+        return Err(refuse(format!("its levels must be a list, not {}", excerpt(levels.get()))));
     };
-    members.into_iter().map(factor).collect()
+    let levels =
+        elements.into_iter().map(Level::from_json).collect::<Result<_, _>>().map_err(refuse)?;
+    Ok(Factor { name, levels })
 }

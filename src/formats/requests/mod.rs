@@ -1,4 +1,4 @@
-//! Reads a request's fields, and turns it into its checked form.
+//! Reads a request's fields, and turns the request into its checked form.
 //!
 //! In `formats`, it may import `suites`, `models` and `text`.
 

@@ -1,4 +1,4 @@
-//! From a request to its checked form: the texts in it are read, and then the whole is checked.
+//! Turns a request into its checked form: the texts in it are read, and then the whole is checked.
 
 use crate::error::InputError;
 use crate::formats::models::read_model;
@@ -8,27 +8,30 @@ use crate::model::{Kept, Reading, Request, Spec, size};
 use crate::solve::count_tests_to_list;
 
 impl Spec {
-    /// Checks a request for a suite.
+    /// Checks a request for a suite, and refuses one that is too large to run.
     pub fn new(request: &Request) -> Result<Self, InputError> {
         let spec = Self::of_any_size(request)?;
         size::check_request(&spec)?;
         Ok(spec)
     }
 
+    /// Checks a request for a suite in everything but its size.
     pub fn of_any_size(request: &Request) -> Result<Self, InputError> {
-        let mut reading = read_model(request)?.ok_or_else(|| {
+        let Some(mut reading) = read_model(request)? else {
             let message = "the model is missing: give `levels` (such as \"3^20\"), `factors`, \
                            `model` (the text of a model file), or `k` and `v`";
-            InputError::invalid("levels", message)
-        })?;
+            return Err(InputError::invalid("levels", message));
+        };
         let kept = read_kept(request, &mut reading)?;
         Self::of_reading(request, reading, kept)
     }
 
-    /// The same for a model and kept rows that have been read already.
+    /// Checks a request in everything but its size, once its model and kept rows have been read.
     pub fn of_reading(request: &Request, reading: Reading, kept: Kept) -> Result<Self, InputError> {
-        let spec = Self::for_suite(request, reading, kept)?;
-        let count = || count_tests_to_list(&spec.model, COVERING_ROWS);
-        Ok(Self { valid_tests: spec.guarantee.is_exhaustive.then(count).flatten(), ..spec })
+        let mut spec = Self::for_suite(request, reading, kept)?;
+        if spec.guarantee.is_exhaustive {
+            spec.valid_tests = count_tests_to_list(&spec.model, COVERING_ROWS);
+        }
+        Ok(spec)
     }
 }
