@@ -7,7 +7,7 @@ use crate::control::{Control, WorkAhead};
 use crate::error::Error;
 use crate::model::{Algorithm, Spec};
 
-pub(super) fn by_algorithm(
+pub(super) fn run_algorithm(
     spec: &Spec,
     best_suite: &BestSuite,
     control: &Control,

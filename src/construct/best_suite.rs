@@ -1,4 +1,6 @@
-//! The only way from an algorithm's rows to a suite: through the final check.
+//! Puts an algorithm's rows through the final check, and holds the best suite that has passed it.
+//!
+//! No rows become a suite in any other way, so a fault in an algorithm cannot reach the user.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard};
@@ -39,19 +41,33 @@ pub enum StoppedBy {
     MaxRows,
 }
 
+/// A suite with the final check's verdict on it.
+struct CheckedSuite {
+    suite: Suite,
+    verdict: Verdict,
+}
+
+/// How a final check appears in the run's progress.
+#[derive(Clone, Copy)]
+enum CheckProgress {
+    OwnStage,
+    WithinCurrentStage,
+}
+
 /// Holds the smallest suite that has passed the final check.
 pub(crate) struct BestSuite<'a> {
     spec: &'a Spec,
-    held: Mutex<Option<(Suite, Verdict)>>,
-    /// Rows past this many are no suite to give out, so they are only remembered, unchecked.
+    /// Under `max_rows`, this may be a suite that keeps only a part of the promise.
+    held: Mutex<Option<CheckedSuite>>,
+    /// An array with more rows than this cannot be given out, so it goes into `draft` unchecked.
     most_rows: usize,
     draft: Mutex<Option<Rows>>,
     lower_bound: AtomicU64,
-    /// What the smallest rows began from.
+    /// The construction that the smallest array began from.
     construction: Mutex<Option<Construction>>,
-    /// The final check's own, which the construction never sees.
+    /// The final check's own solvers, which the algorithms never see.
     oracles: Mutex<Oracles>,
-    /// Is shown each suite that is kept, before the observer is.
+    /// This is called with each verified suite that is kept, before the observer hears of it.
     pub witness: &'a (dyn Fn(&Suite, &Verdict) + Sync),
 }
 
@@ -69,17 +85,22 @@ impl<'a> BestSuite<'a> {
         }
     }
 
-    /// One for a part of a suite, which gives nothing out.
+    /// A holder for rows that are only a step towards a suite. It checks nothing and gives nothing out.
     pub fn draft(spec: &'a Spec) -> Self {
         Self { most_rows: 0, ..Self::new(spec) }
     }
 
-    /// The size of the smallest rows that it has which keep the promise.
+    /// The size of the smallest array so far that keeps the promise, or `usize::MAX` without one.
     fn size(&self) -> usize {
-        let held = self.held().as_ref().filter(|own| own.1.verified).map(|own| own.0.row_count());
-        held.or(lock(&self.draft).as_ref().map(Rows::len)).unwrap_or(usize::MAX)
+        if let Some(held) = &*self.held()
+            && held.verdict.verified
+        {
+            return held.suite.row_count();
+        }
+        lock(&self.draft).as_ref().map_or(usize::MAX, Rows::len)
     }
 
+    /// Whether an array of this many rows would be an improvement.
     pub fn wants(&self, rows: usize) -> bool {
         rows < self.size()
     }
@@ -93,7 +114,8 @@ impl<'a> BestSuite<'a> {
         self.lower_bound.fetch_max(rows, Ordering::Relaxed);
     }
 
-    /// Checks that no test has two of these interactions, so that each needs rows of its own.
+    /// Raises the lower bound by interactions of which no test has two, so that each needs rows of
+    /// its own. That claim is checked first.
     pub fn offer_exclusive(
         &self,
         interactions: &[Vec<Setting>],
@@ -104,13 +126,12 @@ impl<'a> BestSuite<'a> {
         if rows <= self.lower_bound() {
             return Ok(());
         }
-        let [oracle, _] = &mut *lock(&self.oracles);
-        let oracle = match oracle {
-            Some(oracle) => oracle,
-            None => {
-                let known = self.rows().unwrap_or_else(|| Rows::new(0));
-                oracle.insert(Oracle::new(model, guarantee.strength, &known, control)?)
-            }
+        let [cached_oracle, _] = &mut *lock(&self.oracles);
+        let oracle = if let Some(oracle) = cached_oracle {
+            oracle
+        } else {
+            let valid_rows = self.rows().unwrap_or_else(|| Rows::new(0));
+            cached_oracle.insert(Oracle::new(model, guarantee.strength, &valid_rows, control)?)
         };
         if !are_exclusive(model.shape(), interactions, oracle, control)? {
             return Err(Error::Internal("the final check refused a lower bound".to_owned()));
@@ -123,45 +144,49 @@ impl<'a> BestSuite<'a> {
         *lock(&self.construction)
     }
 
-    /// Checks rows on the model's shape, as a stage of its own, and keeps them if they are fewer, with
-    /// the construction that they began from.
+    /// Keeps rows on the model's shape if they are fewer than the best so far, with the construction
+    /// that they began from. Their check is a stage of its own.
     pub fn offer(
         &self,
         rows: &Rows,
         construction: Option<Construction>,
         control: &Control,
     ) -> Result<(), Error> {
-        self.keep(rows, construction, false, control)
+        self.keep_if_smaller(rows, construction, CheckProgress::OwnStage, control)
     }
 
-    /// The same, without leaving the current stage.
+    /// Does what [`offer`](Self::offer) does, but checks the rows without leaving the current stage.
     pub fn offer_within_stage(
         &self,
         rows: &Rows,
         construction: Option<Construction>,
         control: &Control,
     ) -> Result<(), Error> {
-        self.keep(rows, construction, true, control)
+        self.keep_if_smaller(rows, construction, CheckProgress::WithinCurrentStage, control)
     }
 
     /// Checks rows that may be too few for the promise, and keeps them if they meet more of it. Unless
     /// they keep all of it, nobody is told before the run ends.
-    pub fn offer_part(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
-        let (suite, verdict) = self.checked(rows, false, control)?;
-        if verdict.verified {
-            self.hold(suite, verdict, None, control);
-        } else if self.held().as_ref().is_none_or(|(_, own)| own.share_met <= verdict.share_met) {
-            self.raise_lower_bound(size::least_rows(self.spec, verdict.largest_block));
-            *self.held() = Some((suite, verdict));
+    pub fn offer_partial(&self, rows: &Rows, control: &Control) -> Result<(), Error> {
+        let checked = self.check(rows, CheckProgress::OwnStage, control)?;
+        if checked.verdict.verified {
+            self.hold(checked, None, control);
+            return Ok(());
+        }
+        let share_met = checked.verdict.share_met;
+        let is_best = self.held().as_ref().is_none_or(|held| held.verdict.share_met <= share_met);
+        if is_best {
+            self.raise_lower_bound(size::least_rows(self.spec, checked.verdict.largest_block));
+            *self.held() = Some(checked);
         }
         Ok(())
     }
 
-    fn keep(
+    fn keep_if_smaller(
         &self,
         rows: &Rows,
         construction: Option<Construction>,
-        within_stage: bool,
+        progress: CheckProgress,
         control: &Control,
     ) -> Result<(), Error> {
         if !self.wants(rows.len()) {
@@ -172,71 +197,83 @@ impl<'a> BestSuite<'a> {
             *lock(&self.construction) = construction;
             return Ok(());
         }
-        let (suite, verdict) = self.checked(rows, within_stage, control)?;
-        if !verdict.verified {
-            return Err(withheld(verdict.violations));
+        let checked = self.check(rows, progress, control)?;
+        if !checked.verdict.verified {
+            return Err(withheld(checked.verdict.violations));
         }
-        self.hold(suite, verdict, construction, control);
+        self.hold(checked, construction, control);
         Ok(())
     }
 
-    /// Puts the rows in their best order. It is an error if a row is not valid, or a kept one has changed.
-    fn checked(
+    /// Puts the rows in their best order, and runs the final check. It is an error if a row is not
+    /// valid, or if a kept row has changed.
+    fn check(
         &self,
         rows: &Rows,
-        within_stage: bool,
+        progress: CheckProgress,
         control: &Control,
-    ) -> Result<(Suite, Verdict), Error> {
+    ) -> Result<CheckedSuite, Error> {
         let Spec { model, kept, guarantee, algorithm, .. } = self.spec;
-        // LocAG's rows stay in the order of its stages.
-        let ordered = (*algorithm == Algorithm::Search)
-            .then(|| best_first(self.spec, rows, control))
-            .transpose()?;
-        let rows = ordered.as_ref().unwrap_or(rows);
-        let (ids, kept_rows) = (kept.ids(rows.len()), kept.len());
-        let suite = Suite::new(model.clone(), model.widen(rows));
-        let suite = Suite { ids, kept_rows, guarantee: Some(*guarantee), ..suite };
-        let check =
+        let rows = match algorithm {
+            Algorithm::Search => &best_first(self.spec, rows, control)?,
+            // LocAG's rows stay in the order of its stages.
+            Algorithm::Locag => rows,
+        };
+        let suite = Suite {
+            ids: kept.ids(rows.len()),
+            kept_rows: kept.len(),
+            guarantee: Some(*guarantee),
+            ..Suite::new(model.clone(), model.widen(rows))
+        };
+        let run_check =
             |control: &Control| verify(&suite, *guarantee, &mut lock(&self.oracles), control);
-        let verdict = if within_stage { control.aside(check) } else { check(control) }?;
-        match verdict.invalid_row_count + u64::from(!kept.open(rows)) {
-            0 => Ok((suite, verdict)),
-            flaws => Err(withheld(flaws + verdict.violations)),
+        let verdict = match progress {
+            CheckProgress::OwnStage => run_check(control)?,
+            CheckProgress::WithinCurrentStage => control.aside(run_check)?,
+        };
+        let mut flaws = verdict.invalid_row_count;
+        if !kept.open(rows) {
+            flaws += 1;
         }
+        if flaws > 0 {
+            return Err(withheld(flaws + verdict.violations));
+        }
+        Ok(CheckedSuite { suite, verdict })
     }
 
+    /// Makes a verified suite the best one, and announces it.
     fn hold(
         &self,
-        suite: Suite,
-        mut verdict: Verdict,
+        mut checked: CheckedSuite,
         construction: Option<Construction>,
         control: &Control,
     ) {
-        self.raise_lower_bound(size::least_rows(self.spec, verdict.largest_block));
+        self.raise_lower_bound(size::least_rows(self.spec, checked.verdict.largest_block));
         *lock(&self.construction) = construction;
-        (verdict.least_rows, verdict.construction) = (self.lower_bound(), construction);
-        (self.witness)(&suite, &verdict);
-        control.hold(&suite, verdict.least_rows);
-        *self.held() = Some((suite, verdict));
+        checked.verdict.least_rows = self.lower_bound();
+        checked.verdict.construction = construction;
+        (self.witness)(&checked.suite, &checked.verdict);
+        control.hold(&checked.suite, checked.verdict.least_rows);
+        *self.held() = Some(checked);
     }
 
-    /// The smallest rows that it has which keep the promise, on the model's shape.
+    /// The smallest array so far that keeps the promise, on the model's shape.
     pub fn rows(&self) -> Option<Rows> {
-        let held = self
-            .held()
-            .as_ref()
-            .filter(|own| own.1.verified)
-            .map(|own| self.spec.model.narrow(&own.0.rows));
-        held.or_else(|| lock(&self.draft).clone())
+        if let Some(held) = &*self.held()
+            && held.verdict.verified
+        {
+            return Some(self.spec.model.narrow(&held.suite.rows));
+        }
+        lock(&self.draft).clone()
     }
 
     pub fn into_held(self) -> Option<(Suite, Verdict)> {
-        let (suite, mut verdict) = self.held().take()?;
+        let CheckedSuite { suite, mut verdict } = self.held().take()?;
         verdict.least_rows = self.lower_bound();
         Some((suite, verdict))
     }
 
-    fn held(&self) -> MutexGuard<'_, Option<(Suite, Verdict)>> {
+    fn held(&self) -> MutexGuard<'_, Option<CheckedSuite>> {
         lock(&self.held)
     }
 }
@@ -254,8 +291,8 @@ mod tests {
 
     #[test]
     fn only_rows_that_pass_the_final_check_and_are_fewer_are_kept() {
-        let (spec, control) =
-            (Spec::new(&Request::new().levels("3^6")).unwrap(), Control::unobserved());
+        let spec = Spec::new(&Request::new().levels("3^6")).unwrap();
+        let control = Control::unobserved();
         let best_suite = BestSuite::new(&spec);
         let rows = |count| Random::new(0).rows(spec.model.shape(), count);
         best_suite.offer(&rows(200), None, &control).unwrap();

@@ -5,13 +5,13 @@
 mod algebra;
 mod algorithm;
 mod best_suite;
-mod invalid;
+mod invalid_levels;
 mod locag;
 mod order;
 mod plan;
 mod rounds;
 mod search;
-mod stronger;
+mod stronger_covering;
 
 pub(crate) use best_suite::BestSuite;
 pub use best_suite::StoppedBy;

@@ -1,16 +1,17 @@
-//! Chooses how a request's suite is built, and keeps it within `max_rows`.
+//! Starts the engine that suits a request, and keeps the suite within `max_rows`.
 
-use super::algorithm::by_algorithm;
+use super::algorithm::run_algorithm;
 use super::best_suite::{BestSuite, StoppedBy};
-use super::invalid::in_two_parts;
-use super::search::{capped, every_test};
-use super::stronger::by_covering;
+use super::invalid_levels::build_in_two_parts;
+use super::search::{exhaustive_suite, offer_partial_suites};
+use super::stronger_covering::{cover_only, cover_then_descend};
 use crate::control::{Control, StageKind};
 use crate::error::Error;
-use crate::model::{Clean, Spec, size};
+use crate::model::size::{self, Engine};
+use crate::model::{Clean, Spec};
 
-/// A whole suite is no use as a start if it has this many times the rows that are allowed.
-const HOPELESS: u64 = 3;
+/// A whole suite is no use as a start if it has more than this many times the rows that are allowed.
+const HOPELESS_EXCESS: u64 = 3;
 
 /// Offers `best_suite` ever better suites.
 pub(crate) fn build(
@@ -18,36 +19,57 @@ pub(crate) fn build(
     best_suite: &BestSuite,
     control: &Control,
 ) -> Result<StoppedBy, Error> {
-    let Some(most) = spec.max_rows else { return whole(spec, best_suite, control) };
-    let is_hopeless = !spec.guarantee.is_exhaustive
-        && !size::is_tied(spec)
-        && best_suite.lower_bound() > HOPELESS * most as u64;
+    let engine = Engine::of(spec);
+    let Some(max_rows) = spec.max_rows else {
+        return build_whole(spec, engine, best_suite, control);
+    };
+    let is_hopeless = engine != Engine::Exhaustive
+        && !engine.is_for_feature_models()
+        && best_suite.lower_bound() > HOPELESS_EXCESS * max_rows as u64;
     if !is_hopeless && size::check_whole(spec).is_ok() {
-        let ended = whole(spec, best_suite, control);
+        let ended = build_whole(spec, engine, best_suite, control);
         match (&ended, best_suite.rows()) {
-            (_, Some(rows)) if rows.len() <= most => return ended,
+            (_, Some(rows)) if rows.len() <= max_rows => return ended,
             (Ok(_), _) => {}
+            // Rows past `max_rows` cannot be given out, so they are cut down even after the timeout.
             (Err(Error::TimedOut(_)), Some(rows)) => {
-                control.beyond_timeout(|| capped(spec, (Some(rows), most), best_suite, control))?;
+                control.beyond_timeout(|| {
+                    offer_partial_suites(spec, Some(rows), max_rows, best_suite, control)
+                })?;
                 return ended;
             }
             (Err(_), _) => return ended,
         }
     }
-    capped(spec, (best_suite.rows(), most), best_suite, control)?;
-    Ok(if best_suite.wants(most) { StoppedBy::MaxRows } else { StoppedBy::Effort })
+    offer_partial_suites(spec, best_suite.rows(), max_rows, best_suite, control)?;
+    Ok(if best_suite.wants(max_rows) { StoppedBy::MaxRows } else { StoppedBy::Effort })
 }
 
-fn whole(spec: &Spec, best_suite: &BestSuite, control: &Control) -> Result<StoppedBy, Error> {
-    if spec.guarantee.is_exhaustive {
-        let rows = control.stage(StageKind::FirstSuite, 0, || every_test(spec, control))?;
-        best_suite.offer(&rows, None, control)?;
-        let is_least = rows.len() as u64 <= best_suite.lower_bound();
-        return Ok(if is_least { StoppedBy::LowerBound } else { StoppedBy::Completed });
+/// Builds a suite that keeps the whole promise, however many rows that takes.
+fn build_whole(
+    spec: &Spec,
+    engine: Engine,
+    best_suite: &BestSuite,
+    control: &Control,
+) -> Result<StoppedBy, Error> {
+    match engine {
+        Engine::Exhaustive => list_valid_tests(spec, best_suite, control),
+        Engine::StrongerCovering => cover_only(spec, best_suite, control),
+        Engine::StrongerCoveringThenDescent => cover_then_descend(spec, best_suite, control),
+        _ => match Clean::of(&spec.model, spec.guarantee) {
+            Some(clean) => build_in_two_parts(spec, &clean, best_suite, control),
+            None => run_algorithm(spec, best_suite, control),
+        },
     }
-    match Clean::of(&spec.model, spec.guarantee) {
-        Some(clean) => in_two_parts(spec, &clean, best_suite, control),
-        None if size::builds_stronger(spec) => by_covering(spec, best_suite, control),
-        None => by_algorithm(spec, best_suite, control),
-    }
+}
+
+fn list_valid_tests(
+    spec: &Spec,
+    best_suite: &BestSuite,
+    control: &Control,
+) -> Result<StoppedBy, Error> {
+    let rows = control.stage(StageKind::FirstSuite, 0, || exhaustive_suite(spec, control))?;
+    best_suite.offer(&rows, None, control)?;
+    let is_smallest = rows.len() as u64 <= best_suite.lower_bound();
+    Ok(if is_smallest { StoppedBy::LowerBound } else { StoppedBy::Completed })
 }

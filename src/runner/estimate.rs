@@ -6,7 +6,8 @@ use crate::check::Impossible;
 use crate::construct::expected_seconds;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Algorithm, Kind, Rows, Spec, size};
+use crate::model::size::{self, Engine};
+use crate::model::{Kind, Rows, Spec};
 use crate::solve::{Census, count_tests};
 
 /// Which interactions are valid is left unknown if finding out would take longer than this.
@@ -62,14 +63,19 @@ pub struct Estimate {
 
 pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error> {
     let Spec { model, guarantee, .. } = spec;
-    let (shape, refusal) = (model.shape(), size::check_request(spec).err());
-    let census = (refusal.is_none() && size::census_seconds(spec) <= CENSUS_SECONDS
-        || model.rules().is_empty())
-    .then(|| Census::new(model, guarantee.strength, &Rows::new(0), control))
-    .transpose()?;
+    let shape = model.shape();
+    let refusal = size::check_request(spec).err();
+    let is_census_quick = model.rules().is_empty()
+        || refusal.is_none() && size::census_seconds(spec) <= CENSUS_SECONDS;
+    let census = if is_census_quick {
+        Some(Census::new(model, guarantee.strength, &Rows::new(0), control)?)
+    } else {
+        None
+    };
     let lower_bound = size::least_rows(spec, census.as_ref().map_or(1, Census::largest_block));
     let impossible = census.as_ref().map(|census| Impossible::new(model, *guarantee, census));
-    let unused = impossible.as_ref().and_then(Impossible::warning);
+    let mut warnings = spec.warnings.clone();
+    warnings.extend(impossible.as_ref().and_then(Impossible::warning));
     Ok(Estimate {
         fits: refusal.is_none(),
         refusal: refusal.map(|refusal| refusal.to_string()),
@@ -82,48 +88,60 @@ pub(crate) fn estimate(spec: &Spec, control: &Control) -> Result<Estimate, Error
         fault_sets: size::scan_entries(shape, *guarantee) as u64,
         lower_bound,
         memory_bytes: memory_bytes(spec, lower_bound),
-        seconds: expected_seconds(spec).map(|own| (10.0 * own).ceil() / 10.0),
+        seconds: expected_seconds(spec).map(|seconds| (10.0 * seconds).ceil() / 10.0),
         kind: guarantee.kind,
         strength: guarantee.shown_strength(shape.factor_count()),
         faults: guarantee.faults as u32,
         separation: guarantee.separation as u32,
-        warnings: spec.warnings.iter().cloned().chain(unused).collect(),
+        warnings,
     })
 }
 
-/// What a job is expected to need at its peak.
+/// The memory that a job is expected to need at its peak.
 pub(crate) fn memory_bytes(spec: &Spec, lower_bound: u64) -> u64 {
-    let (Spec { model, guarantee, .. }, rows) = (spec, size::planned_rows(spec).max(lower_bound));
-    let is_cut_short = |_: &usize| size::check_whole(spec).is_err();
-    let (rows, lower_bound) = spec
-        .max_rows
-        .filter(is_cut_short)
-        .map_or((rows, lower_bound), |most| (most as u64, most as u64));
-    if let Some(bytes) = size::large_bytes(spec, rows.max(size::ruled_factors(spec) as u64 / 10)) {
-        return bytes as u64;
-    }
-    match spec.algorithm {
-        _ if guarantee.is_exhaustive => rows.saturating_mul(8 * model.factors().len() as u64 + 64),
-        _ if size::builds_stronger(spec) && !size::goes_on_after_stronger(spec) => {
-            let table = size::scan_bytes(model.shape(), *guarantee, rows);
-            let table = if size::checks_stronger(model, *guarantee, rows) { 0.0 } else { table };
-            (table + size::tracked_pair_bytes(model.shape(), size::stronger(*guarantee))) as u64
+    let model = &spec.model;
+    let shape = model.shape();
+    let guarantee = spec.guarantee;
+    // If the whole promise is past the limits, only suites of exactly `max_rows` rows are built.
+    let sizes = match spec.max_rows {
+        Some(most) if size::check_whole(spec).is_err() => most as u64..=most as u64,
+        _ => lower_bound..=size::planned_rows(spec).max(lower_bound),
+    };
+    let rows = *sizes.end();
+    match Engine::of(spec) {
+        engine @ (Engine::FeatureModel(_) | Engine::CoveringWithoutTable) => {
+            let rows = rows.max(size::ruled_factors(spec) as u64 / 10);
+            size::large_model_bytes(spec, engine, rows) as u64
         }
-        Algorithm::Search if guarantee.kind == Kind::Covering => {
-            let cells = rows.saturating_mul(2 * model.shape().factor_count() as u64);
-            let tally = size::tally_bytes(model.shape(), guarantee.strength);
-            // Under rules no line tracks pairs, and the most beside the counts is the ordering of the rows.
-            let lists = match model.rules().is_empty() {
-                true => size::tracked_pair_bytes(model.shape(), *guarantee),
-                false => 8e6 + tally.min(6e7),
+        Engine::Exhaustive => rows.saturating_mul(8 * model.factors().len() as u64 + 64),
+        Engine::Locag => size::scan_bytes(shape, guarantee, rows) as u64,
+        Engine::StrongerCovering => {
+            let check_table = if size::checks_stronger(model, guarantee, rows) {
+                0.0
+            } else {
+                size::scan_bytes(shape, guarantee, rows)
             };
-            cells.saturating_mul(24).saturating_add((tally + lists) as u64)
+            (check_table + size::tracked_pair_bytes(shape, size::stronger(guarantee))) as u64
         }
-        Algorithm::Search => {
-            let table_bytes = size::largest_table_bytes(model, *guarantee, lower_bound..=rows);
-            let lists = size::tracked_pair_bytes(model.shape(), *guarantee);
-            size::search_bytes(model.shape(), rows).saturating_add((table_bytes + lists) as u64)
+        Engine::CoveringWithTable => covering_search_bytes(spec, rows),
+        Engine::Descent if guarantee.kind == Kind::Covering => covering_search_bytes(spec, rows),
+        Engine::Descent | Engine::SymmetricDescent | Engine::StrongerCoveringThenDescent => {
+            let check_table = size::largest_table_bytes(model, guarantee, sizes);
+            let tracked_pairs = size::tracked_pair_bytes(shape, guarantee);
+            size::search_bytes(shape, rows).saturating_add((check_table + tracked_pairs) as u64)
         }
-        Algorithm::Locag => size::scan_bytes(model.shape(), *guarantee, rows) as u64,
     }
+}
+
+fn covering_search_bytes(spec: &Spec, rows: u64) -> u64 {
+    let shape = spec.model.shape();
+    let cells = rows.saturating_mul(2 * shape.factor_count() as u64);
+    let counts = size::tally_bytes(shape, spec.guarantee.strength);
+    let beside_counts = if spec.model.rules().is_empty() {
+        size::tracked_pair_bytes(shape, spec.guarantee)
+    } else {
+        // Under rules no strategy tracks pairs, so the ordering of the rows takes the most.
+        8e6 + counts.min(6e7)
+    };
+    cells.saturating_mul(24).saturating_add((counts + beside_counts) as u64)
 }

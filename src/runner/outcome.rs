@@ -58,13 +58,18 @@ pub struct Summary {
 impl Outcome {
     pub(crate) fn new(
         spec: &Spec,
-        (suite, verdict): (Suite, Verdict),
+        checked: (Suite, Verdict),
         stopped_by: StoppedBy,
         control: &Control,
     ) -> Self {
+        let (suite, verdict) = checked;
         let progress = control.snapshot();
+        let mut warnings = warnings(spec, &verdict);
+        if !verdict.verified {
+            warnings.insert(0, shortfall(&verdict));
+        }
         Self {
-            warnings: shortfall(&verdict).into_iter().chain(warnings(spec, &verdict)).collect(),
+            warnings,
             summary: Summary {
                 row_count: verdict.row_count,
                 kept_row_count: suite.kept_rows as u64,
@@ -84,26 +89,30 @@ impl Outcome {
     }
 }
 
+/// The request's own warnings, then what the rules make impossible, then what no suite tells apart.
 pub(crate) fn warnings(spec: &Spec, verdict: &Verdict) -> Vec<String> {
-    let twins = verdict.indistinguishable.warning(&spec.model, spec.guarantee);
-    spec.warnings.iter().cloned().chain(verdict.impossible.warning()).chain(twins).collect()
+    let mut warnings = spec.warnings.clone();
+    warnings.extend(verdict.impossible.warning());
+    warnings.extend(verdict.indistinguishable.warning(&spec.model, spec.guarantee));
+    warnings
 }
 
-/// What a suite that is cut short by `max_rows` does achieve.
-fn shortfall(verdict: &Verdict) -> Option<String> {
-    let achieves = match (verdict.share_met.map(percent), verdict.kind) {
-        _ if verdict.verified => return None,
+/// The warning for a suite that `max_rows` has cut short, which says what the suite does achieve.
+fn shortfall(verdict: &Verdict) -> String {
+    let achievement = match (verdict.share_met.map(percent), verdict.kind) {
         (None, _) => "it keeps only a part of its promise".to_owned(),
         (Some(share), Kind::Covering) => format!("it covers {share} of the combinations"),
         (Some(share), Kind::Locating) => format!("it would locate {share} of the possible faults"),
         (Some(share), Kind::Detecting) => format!("it would detect {share} of the possible faults"),
     };
-    let least = verdict.least_rows;
-    let needs = (least > verdict.row_count)
-        .then(|| format!("; that takes at least {} rows", grouped(least)));
-    Some(format!(
-        "the suite is not verified: {achieves}. The whole promise did not fit into the {} that `max_rows` allows{}",
-        counted(verdict.row_count, "row"),
-        needs.unwrap_or_default()
-    ))
+    let rows = counted(verdict.row_count, "row");
+    let needed_rows = if verdict.least_rows > verdict.row_count {
+        format!("; that takes at least {} rows", grouped(verdict.least_rows))
+    } else {
+        String::new()
+    };
+    format!(
+        "the suite is not verified: {achievement}. The whole promise did not fit into the {rows} \
+         that `max_rows` allows{needed_rows}"
+    )
 }

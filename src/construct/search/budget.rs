@@ -1,65 +1,53 @@
-//! How much a search may do.
+//! Turns a request's effort or time budget into what the search may spend.
 
 use std::time::Duration;
 
-use super::first_suite::First;
-use super::guard::Guard;
+use super::first_suite::FirstSuite;
 use super::tuning::{
-    EFFORTS, EffortScale, FULL_SIZE, LEAST_SHARE, PORTFOLIO_PATIENCE, TIED_PATIENCE,
+    EffortScale, FEATURE_MODEL_DESCENT_WORK, FEATURE_MODEL_PATIENCE, FEATURE_MODEL_REBUILD_TIME,
+    FULL_WORK_INTERACTIONS, LEAST_WORK_SHARE, MOST_WORK_STRETCH, PORTFOLIO_PATIENCE,
 };
-use crate::model::{Budget, Effort, Kind, Spec, size};
-
-/// For a tied model: the work of a scan for each interaction, and how many times as long as its first
-/// locating suite it takes to build that twice.
-const DESCENT_SCAN_WORK: f64 = 700.0;
-const SPLITTING_TIMES: f64 = 4.0;
-
-impl EffortScale {
-    /// `share` is that of the usual work.
-    fn work(self, scan_work: u64, unit_work: u64, share: f64) -> u64 {
-        let most = self.fewest_scans.saturating_mul(unit_work).clamp(self.most, 5 * self.most);
-        ((self.usual as f64 * share) as u64).max(self.scans.saturating_mul(scan_work)).min(most)
-    }
-}
+use crate::model::size::{self, Engine, FeatureModelSearch};
+use crate::model::{Budget, Effort, Spec};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Allowance {
-    /// Counted work, in rough nanoseconds. It does not depend on the machine, so nor do the rows.
-    Work { total: u64, patience: u64 },
-    /// Since the start of the run.
+    /// Counted work does not depend on the machine, so nor do the rows.
+    Work {
+        total: u64,
+        /// The least work without a smaller suite after which the search gives up.
+        patience: u64,
+    },
+    /// The time counts from the start of the run.
     Time(Duration),
 }
 
 impl Allowance {
-    pub fn new(spec: &Spec, first: &First) -> Self {
-        let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+    pub fn new(spec: &Spec, engine: Engine, first: &FirstSuite) -> Self {
         let effort = match spec.budget {
             Budget::Seconds(seconds) => return Self::Time(Duration::from_secs_f64(seconds)),
             Budget::Effort(effort) => effort,
         };
-        let scale @ EffortScale { patience, .. } = EFFORTS[effort as usize];
-        if first.tied.is_some() && !size::goes_on_when_tied(spec) {
+        if engine == Engine::FeatureModel(FeatureModelSearch::FirstSuiteOnly) {
             return Self::Work { total: 0, patience: 0 };
         }
-        // A tiny model runs out of improvements long before the usual allowance is spent.
-        let size =
-            size::interactions(shape, guarantee.strength) * guarantee.faults as f64 / FULL_SIZE;
-        let share = (size * size * size).clamp(LEAST_SHARE, 1.0);
-        let total = scale.work(first.scan_work, first.unit_work, share);
-        let patience = match first.task {
-            None if first.tied.is_some() && guarantee.kind == Kind::Covering => {
-                (TIED_PATIENCE * patience).saturating_mul(first.scan_work)
-            }
-            None => total,
-            Some(_) if effort == Effort::Quick || Guard::is_needed(spec) => {
-                patience.saturating_mul(first.scan_work)
-            }
-            Some(_) => (PORTFOLIO_PATIENCE * patience).saturating_mul(first.scan_work),
+        let scale = EffortScale::of(effort);
+        let total = total_work(scale, first.scan_work, first.effort_scan_work, usual_share(spec));
+        let work_of = |scans: u64| scans.saturating_mul(first.scan_work);
+        let patience = if engine == Engine::FeatureModel(FeatureModelSearch::Covering) {
+            work_of(FEATURE_MODEL_PATIENCE * scale.patience_scans)
+        } else if first.covering_task.is_none() {
+            // Only the searches that count coverage give up early.
+            total
+        } else if effort == Effort::Quick || size::needs_guard(spec) {
+            work_of(scale.patience_scans)
+        } else {
+            work_of(PORTFOLIO_PATIENCE * scale.patience_scans)
         };
         Self::Work { total, patience }
     }
 
-    /// A line whose scans cost more would show nothing in time.
+    /// The most that one scan may cost. A strategy with dearer scans would show nothing in time.
     pub fn most_scan_work(self) -> u64 {
         match self {
             Self::Work { total, .. } => total / 2,
@@ -70,26 +58,53 @@ impl Allowance {
     /// Whether more search is unlikely to pay: it has gone on without a smaller suite for its
     /// patience, and for as long again as it took to find the last one.
     pub fn is_futile(self, work: u64, improved_at: u64) -> bool {
-        matches!(self, Self::Work { patience, .. } if work - improved_at > patience + improved_at)
+        match self {
+            Self::Work { patience, .. } => work - improved_at > patience + improved_at,
+            Self::Time(_) => false,
+        }
     }
 }
 
-/// About how long a tied or a walked model takes on one core, if it does not meet its lower bound.
+/// The share of an effort's usual work that a model gets. A tiny model runs out of improvements
+/// long before all of it is spent.
+fn usual_share(spec: &Spec) -> f64 {
+    let interactions = size::interactions(spec.model.shape(), spec.guarantee.strength);
+    let size = interactions * spec.guarantee.faults as f64 / FULL_WORK_INTERACTIONS;
+    (size * size * size).clamp(LEAST_WORK_SHARE, 1.0)
+}
+
+/// The work that an effort allows. [`FirstSuite`] explains the two measures of a scan.
+fn total_work(scale: EffortScale, scan_work: u64, effort_scan_work: u64, usual_share: f64) -> u64 {
+    let usual = (scale.usual_work as f64 * usual_share) as u64;
+    let for_scans = scale.scans.saturating_mul(scan_work);
+    let for_fewest_scans = scale.fewest_scans.saturating_mul(effort_scan_work);
+    let cap = for_fewest_scans.clamp(scale.most_work, MOST_WORK_STRETCH * scale.most_work);
+    usual.max(for_scans).min(cap)
+}
+
+/// About how long a request takes on one core, if it does not meet its lower bound. Only the engines
+/// for large models with rules have this estimate.
 pub(crate) fn expected_seconds(spec: &Spec) -> Option<f64> {
-    let first = size::first_suite_seconds(spec)?;
-    let effort = match spec.budget {
-        Budget::Seconds(seconds) => return Some(seconds.max(first)),
-        Budget::Effort(effort) => EFFORTS[effort as usize],
+    let engine = Engine::of(spec);
+    let first_seconds = size::first_suite_seconds(spec, engine)?;
+    let scale = match spec.budget {
+        Budget::Seconds(seconds) => return Some(seconds.max(first_seconds)),
+        Budget::Effort(effort) => EffortScale::of(effort),
     };
-    let count = size::interactions(spec.model.shape(), spec.guarantee.strength);
-    let scan_work = match spec.guarantee.kind {
-        _ if size::is_walked(spec) => size::walk_work(spec),
-        Kind::Covering => size::tied_scan_work(spec),
-        _ if size::descends_when_tied(spec) => (DESCENT_SCAN_WORK * count) as u64,
-        _ if size::goes_on_when_tied(spec) => {
-            return Some(SPLITTING_TIMES * first + effort.usual as f64 / 1e9);
+    let with_search =
+        |scan_work: u64| first_seconds + total_work(scale, scan_work, scan_work, 1.0) as f64 / 1e9;
+    let Engine::FeatureModel(search) = engine else {
+        return Some(with_search(size::tableless_scan_work(spec)));
+    };
+    Some(match search {
+        FeatureModelSearch::Covering => with_search(size::feature_model_scan_work(spec)),
+        FeatureModelSearch::Descent => {
+            let interactions = size::interactions(spec.model.shape(), spec.guarantee.strength);
+            with_search((FEATURE_MODEL_DESCENT_WORK * interactions) as u64)
         }
-        _ => return Some(first),
-    };
-    Some(first + effort.work(scan_work, scan_work, 1.0) as f64 / 1e9)
+        FeatureModelSearch::Rebuild => {
+            FEATURE_MODEL_REBUILD_TIME * first_seconds + scale.usual_work as f64 / 1e9
+        }
+        FeatureModelSearch::FirstSuiteOnly => first_seconds,
+    })
 }

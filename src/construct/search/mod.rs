@@ -1,34 +1,47 @@
 //! The default algorithm: a weighted local search that holds a verified suite early, and then only
 //! makes it smaller. `docs/internals/search.md` gives the outline.
 //!
-//! One engine serves every strength, number of faults and kind, because all it sees is pairs of
-//! fault sets that are too close. Another kind is another rule for which pairs a scan reports.
-//! It may import `algebra` and `locag` for its starts, and reaches the final check only through `BestSuite`.
+//! `stages` builds a first suite, and then runs a `portfolio` of strategies, each of which is one
+//! local search from one start. `model::size::Engine` says which kind of strategy suits the request.
+//! The general kind is the `descent`. It serves every strength, number of faults and kind of suite,
+//! because all it sees is pairs of fault sets that are too close.
+//!
+//! These words recur:
+//! - The *distance* of two fault sets is the number of rows that *separate* them, by failing under
+//!   one and not under the other. A pair is *violated* if its distance is below the separation λ.
+//! - A *scan* goes through an array and lists the pairs that are violated or nearly so.
+//! - *Work* is a count of steps, weighted so that one unit is roughly a nanosecond. Unlike time, it
+//!   is the same on every machine.
+//! - The *ceiling* is the size of the best array so far, which every strategy tries to get below.
+//!
+//! This module may import `algebra` and `locag` for its starts, and reaches the final check only
+//! through `BestSuite`.
 
 mod budget;
-mod capped;
 mod costs;
 mod covering;
 mod descent;
-mod entry;
-mod every_test;
+mod exhaustive;
 mod first_suite;
 mod guard;
+mod ingredient;
+mod level_weights;
+mod member;
 mod moves;
-mod narrow;
 mod orbit_keys;
-mod pair;
+mod partial_suite;
 mod portfolio;
 mod stages;
+mod strategy;
 mod symmetry;
 mod tied;
+mod tracked_pair;
 mod tuning;
-mod weights;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use budget::expected_seconds;
-pub(crate) use capped::capped;
-pub(crate) use every_test::every_test;
+pub(crate) use exhaustive::exhaustive_suite;
+pub(crate) use partial_suite::offer_partial_suites;
 pub(crate) use stages::search;

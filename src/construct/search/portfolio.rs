@@ -1,336 +1,450 @@
-//! Shares the work among lines of search and families of constructions: plain, under each symmetry that
-//! fits, and from each array that algebra gives.
+//! Shares the work among strategies and families of constructions. There is a plain strategy, which
+//! has no symmetry, one under each symmetry that fits, and one from each array that algebra gives.
 //!
-//! Which of them suits a model cannot be told beforehand. So every line aims just below the best
-//! array so far, and the next turn goes to the line that has spent least without getting closer,
-//! where a line that stays far from any solution is charged many times over.
+//! Which of them suits a model cannot be told beforehand. So every strategy aims just below the best
+//! array so far, and the next turn goes to the one that has spent least without getting closer. A
+//! strategy that stays far from any solution is charged many times over.
 
 use std::sync::Arc;
 
 use super::covering::{Task, counted_line};
-use super::descent::{Line, line};
-use super::entry::{Entry, Start, Turn, Worker};
-use super::first_suite::First;
+use super::descent::new_descent;
+use super::first_suite::{FirstSuite, Lead};
 use super::guard::Guard;
+use super::member::{BuiltArray, Member, Start, Turn, Worker};
+use super::strategy::Strategy;
 use super::symmetry::{Group, SYMMETRY, Symmetry};
 use super::tied::{self, TiedTask};
 use super::tuning::{
-    ACTION_DELAY_SCANS, ENTRY_SCANS, FAMILY_SCANS, FEWEST_ACTION_SHARE, LATE_ENTRY_SCANS,
-    MOST_BUILT_LINES, MOST_COUNTED, MOST_TABLE_ENTRIES,
+    ACTION_DELAY_SCANS, COVERING_FAMILY_SCANS, EXCESS_BUILT_ROWS, EXCESS_ROWS_DIVISOR,
+    FIRST_DESIGN_SAMPLES, LATE_STARTUP_SCANS, LOCATING_FAMILY_SCANS, MOST_ACTION_ORBITS,
+    MOST_BUILT_STRATEGIES, MOST_COST_ENTRIES, MOST_FAMILY_COUNTS, NEXT_DESIGN_SAMPLES,
+    STARTUP_SCANS,
 };
 use crate::construct::algebra::{self, Construction, Maker, Uniform};
-use crate::model::{Guarantee, Kind, Random, Rows, Shape, Spec, size};
+use crate::model::size::{self, Engine, MOST_COUNTED_INTERACTIONS};
+use crate::model::{Guarantee, Kind, Random, Rows, Shape, Spec};
 use crate::near::Method;
 
 pub(super) struct Portfolio<'a> {
     spec: &'a Spec,
+    engine: Engine,
     shape: &'a Shape,
     guarantee: Guarantee,
     random: Random,
-    method: Method,
-    task: Option<Arc<Task>>,
-    tied: Option<Arc<TiedTask>>,
-    /// What one plain scan costs, and the most that a line's scan may.
+    scan_method: Method,
+    covering_task: Option<Arc<Task>>,
+    feature_model_task: Option<Arc<TiedTask>>,
+    /// The work of one plain scan.
     scan_work: u64,
+    /// The most that a strategy's scan may cost.
     most_scan_work: u64,
-    waiting: Vec<Entry>,
-    /// The smallest array that is known to have no violation, and the symmetry that it has.
-    best: (Symmetry, Rows),
-    /// What that array began from.
+    /// The members that are not taking a turn.
+    waiting: Vec<Member>,
+    /// The smallest array that is known to have no violation, on the shape of `best_symmetry`.
+    best_array: Rows,
+    best_symmetry: Symmetry,
+    /// The construction that the best array began from.
     pub construction: Option<Construction>,
     /// The work of all turns.
     pub work: u64,
-    /// What that was when the best array was found.
+    /// The value of `work` when the best array was found.
     pub improved_at: u64,
 }
 
 impl<'a> Portfolio<'a> {
+    /// The families call `find_ingredient` for the small arrays that they build on.
     pub fn new(
         spec: &'a Spec,
-        first: First,
+        engine: Engine,
+        first: FirstSuite,
         most_scan_work: u64,
-        maker: Maker,
+        find_ingredient: Maker,
         random: Random,
     ) -> Self {
-        let (shape, guarantee, guarded) =
-            (spec.model.shape(), spec.guarantee, Guard::is_needed(spec));
-        let plain =
-            if guarded { Symmetry::none(shape) } else { Symmetry::new(shape, Group::TRIVIAL) };
-        let rows = plain.arrange(&first.rows);
+        let shape = spec.model.shape();
+        let is_guarded = size::needs_guard(spec);
+        let plain = if is_guarded { Symmetry::none(shape) } else { Symmetry::trivial(shape) };
         let mut portfolio = Self {
             spec,
+            engine,
             shape,
-            guarantee,
+            guarantee: spec.guarantee,
             random,
-            method: first.method,
-            task: first.task,
-            tied: first.tied,
-            improved_at: 0,
+            scan_method: first.scan_method,
+            covering_task: first.covering_task,
+            feature_model_task: first.feature_model_task,
             scan_work: first.scan_work,
             most_scan_work,
             waiting: Vec::new(),
-            best: (plain, rows),
+            best_array: plain.arrange(&first.rows),
+            best_symmetry: plain,
             construction: first.construction,
             work: 0,
+            improved_at: 0,
         };
-        let scans = if portfolio.task.is_some() { 0.0 } else { ENTRY_SCANS };
-        portfolio.plan(Start::Best(Group::TRIVIAL), scans);
+        let startup_scans = if portfolio.covering_task.is_some() { 0.0 } else { STARTUP_SCANS };
+        portfolio.plan(Start::Best(Group::TRIVIAL), startup_scans);
+
         let mut lead_group = Group::TRIVIAL;
-        if let Some((line, solution)) = first.lead {
-            lead_group = line.symmetry().group;
+        if let Some(Lead { strategy, solution }) = first.lead {
+            lead_group = strategy.symmetry().group;
             if let Some(rows) = solution {
-                portfolio.adopt(line.symmetry(), rows, Some(SYMMETRY));
+                portfolio.adopt(strategy.symmetry(), rows, Some(SYMMETRY));
             }
-            let (worker, construction) = (Some(Worker::Line(line)), Some(SYMMETRY));
-            portfolio.waiting.push(Entry {
-                worker,
-                construction,
-                ..Entry::new(Start::Random(lead_group), 0)
+            portfolio.waiting.push(Member {
+                worker: Some(Worker::Strategy(strategy)),
+                construction: Some(SYMMETRY),
+                ..Member::new(Start::Random(lead_group), 0)
             });
         }
-        if portfolio.has_room() && !guarded && !size::needs_symmetry(spec) {
-            portfolio.plan_structure(lead_group, maker);
+
+        if !is_guarded && portfolio.may_try_other_symmetries() {
+            let families_have_symmetries = portfolio.plan_families(find_ingredient);
+            if !families_have_symmetries {
+                portfolio.plan_symmetries(lead_group);
+            }
+            portfolio.plan_designs();
         }
         portfolio
     }
 
-    /// Enters the families, the symmetries and the designs.
-    fn plan_structure(&mut self, lead_group: Group, maker: Maker) {
-        let (shape, guarantee, rows) = (self.shape, self.guarantee, self.best_rows());
-        let (is_covering, uniform) =
-            (guarantee.kind == Kind::Covering, Uniform::around(shape, guarantee.strength));
+    /// Whether there is memory for many strategies.
+    pub fn has_memory_for_many(&self) -> bool {
+        self.ceiling() * self.shape.setting_count() <= MOST_COST_ENTRIES
+    }
+
+    /// The size of the best array.
+    pub fn ceiling(&self) -> usize {
+        self.best_array.len()
+    }
+
+    /// The best array, on the model's shape.
+    pub fn best_rows(&self) -> Rows {
+        self.best_symmetry.to_model(&self.best_array)
+    }
+
+    fn may_try_other_symmetries(&self) -> bool {
+        self.has_memory_for_many() && self.engine != Engine::SymmetricDescent
+    }
+
+    /// Whether the budget allows strategies that have no symmetry.
+    fn affords_plain_strategies(&self) -> bool {
+        self.covering_task.is_some()
+            || self.feature_model_task.is_some()
+            || self.scan_work <= self.most_scan_work
+    }
+
+    /// Adds the families of constructions. Returns whether one of them searches under symmetries,
+    /// so that no strategy needs to.
+    fn plan_families(&mut self, find_ingredient: Maker) -> bool {
+        if let Some(task) = &self.covering_task
+            && task.tally.len() as f64 > MOST_FAMILY_COUNTS
+        {
+            return false;
+        }
+        let startup_scans = match self.guarantee.kind {
+            Kind::Covering => COVERING_FAMILY_SCANS,
+            Kind::Locating | Kind::Detecting => LOCATING_FAMILY_SCANS,
+        };
+        let startup_work = (startup_scans * self.scan_work as f64) as u64;
+        let shape = self.shape;
+        let guarantee = self.guarantee;
+        let ceiling = self.ceiling();
         let mut has_symmetries = false;
-        // Each array that a family builds gets a table of its own, if lines have tables.
-        if self.task.as_ref().is_none_or(|task| task.tally.len() as f64 <= 10.0 * MOST_COUNTED) {
-            let fee = (FAMILY_SCANS[usize::from(is_covering)] * self.scan_work as f64) as u64;
-            for contest in algebra::contests((shape, guarantee), rows, maker, &mut self.random) {
-                has_symmetries |= contest.has_symmetries;
-                let worker = Some(Worker::Family(Box::new(contest)));
-                self.waiting.push(Entry { worker, ..Entry::new(Start::Family, fee) });
+        for family in
+            algebra::contests((shape, guarantee), ceiling, find_ingredient, &mut self.random)
+        {
+            has_symmetries |= family.has_symmetries;
+            let worker = Some(Worker::Family(Box::new(family)));
+            self.waiting.push(Member { worker, ..Member::new(Start::Family, startup_work) });
+        }
+        has_symmetries
+    }
+
+    /// Plans a random start under each group that fits, except the one that is running already.
+    fn plan_symmetries(&mut self, lead_group: Group) {
+        let strength = self.guarantee.strength;
+        let ceiling = self.ceiling();
+        let startup_scans =
+            if lead_group == Group::TRIVIAL { STARTUP_SCANS } else { LATE_STARTUP_SCANS };
+        for group in Group::fitting(self.shape, strength, ceiling / 2) {
+            if group != lead_group {
+                self.plan(Start::Random(group), startup_scans);
             }
         }
-        let scans = if lead_group == Group::TRIVIAL { ENTRY_SCANS } else { LATE_ENTRY_SCANS };
-        for group in Group::fitting(shape, guarantee.strength, rows / 2) {
-            if group != lead_group && !has_symmetries {
-                self.plan(Start::Random(group), scans);
-            }
-        }
-        if uniform.is_all_of(shape) && !has_symmetries && guarantee.strength > 1 {
+        let uniform = Uniform::around(self.shape, strength);
+        if uniform.is_all_of(self.shape) && strength > 1 {
             for action in algebra::further_actions(uniform) {
-                if (rows / FEWEST_ACTION_SHARE..rows).contains(&action.order()) {
-                    self.plan(Start::Action(action), scans);
+                if (ceiling / MOST_ACTION_ORBITS..ceiling).contains(&action.order()) {
+                    self.plan(Start::Action(action), startup_scans);
                 }
             }
         }
-        let sizes = size::lower_bound(shape, guarantee) as usize..=rows;
-        for family in algebra::families(shape, guarantee.strength, sizes) {
+    }
+
+    fn plan_designs(&mut self) {
+        let sizes = size::lower_bound(self.shape, self.guarantee) as usize..=self.ceiling();
+        for family in algebra::families(self.shape, self.guarantee.strength, sizes) {
             for (place, design) in family.into_iter().enumerate() {
-                self.plan(Start::Design(design), (8 + place) as f64 / 32.0);
+                let samples = FIRST_DESIGN_SAMPLES + place as f64 * NEXT_DESIGN_SAMPLES;
+                self.plan(Start::Design(design), samples);
             }
         }
     }
 
-    /// Whether there is memory for many lines.
-    pub fn has_room(&self) -> bool {
-        self.best_rows() * self.shape.setting_count() <= MOST_TABLE_ENTRIES
+    /// Adds a member that is charged `startup_scans` of its own scans, if the budget allows it.
+    fn plan(&mut self, start: Start, startup_scans: f64) {
+        let Some(share) = self.scan_share(start) else { return };
+        // A design's sample is cheap, but the scans that follow it are plain ones.
+        let has_cheap_scans = !matches!(start, Start::Design(_))
+            && share * self.scan_work as f64 <= self.most_scan_work as f64;
+        if !has_cheap_scans && !self.affords_plain_strategies() {
+            return;
+        }
+        let mut member = Member::new(start, (startup_scans * share * self.scan_work as f64) as u64);
+        if matches!(start, Start::Action(_)) {
+            member.delay = ACTION_DELAY_SCANS.saturating_mul(self.scan_work);
+        }
+        self.waiting.push(member);
     }
 
-    pub fn best_rows(&self) -> usize {
-        self.best.1.len()
-    }
-
-    /// On the model's shape.
-    pub fn best(&self) -> Rows {
-        self.best.0.to_model(&self.best.1)
-    }
-
-    /// Whether lines that have no symmetry can be afforded.
-    fn affords_plain_lines(&self) -> bool {
-        self.task.is_some() || self.tied.is_some() || self.scan_work <= self.most_scan_work
-    }
-
-    fn plan(&mut self, start: Start, scans: f64) {
-        let share = match start {
+    /// What a scan from this start is charged, as a share of a plain scan. Returns `None` if the
+    /// start cannot be scanned.
+    fn scan_share(&self, start: Start) -> Option<f64> {
+        if self.scan_method.is_table() {
             // A table is made for one shape, costs the same under any group, and cannot be sampled.
-            Start::Random(group)
-                if self.method.is_table() && group.spare_settings(self.shape) > 0 =>
-            {
-                return;
-            }
-            Start::Action(action)
-                if self.method.is_table() && action.shape.factors > self.shape.factor_count() =>
-            {
-                return;
-            }
-            Start::Design(_) if self.method.is_table() => ENTRY_SCANS,
-            _ if self.method.is_table() => 1.0,
+            return match start {
+                Start::Random(group) if group.spare_settings(self.shape) > 0 => None,
+                Start::Action(action) if action.shape.factors > self.shape.factor_count() => None,
+                Start::Design(_) => Some(STARTUP_SCANS),
+                _ => Some(1.0),
+            };
+        }
+        Some(match start {
             Start::Random(group) | Start::Best(group) => {
                 group.scan_share(self.shape, self.guarantee)
             }
             Start::Action(action) => Group::like(action).leading_share(self.shape, self.guarantee),
             Start::Design(_) => self.sample_share(),
-            Start::Built(_) | Start::Family => 1.0,
-        };
-        let is_cheap = !matches!(start, Start::Design(_))
-            && share * self.scan_work as f64 <= self.most_scan_work as f64;
-        if is_cheap || self.affords_plain_lines() {
-            let entry = Entry::new(start, (scans * share * self.scan_work as f64) as u64);
-            let delay = if matches!(start, Start::Action(_)) { ACTION_DELAY_SCANS } else { 0 };
-            self.waiting.push(Entry { delay: delay.saturating_mul(self.scan_work), ..entry });
-        }
+            Start::Built { .. } | Start::Family => 1.0,
+        })
     }
 
     /// What a design's sample is charged, as a share of a scan. A large model has so few scans that
     /// it would never get to its designs at the price of a whole one.
     fn sample_share(&self) -> f64 {
-        match size::is_large(self.shape, self.guarantee) {
-            true => self.guarantee.strength as f64 / self.shape.setting_count() as f64,
-            false => 1.0,
+        if size::scans_dominate(self.shape, self.guarantee) {
+            self.guarantee.strength as f64 / self.shape.setting_count() as f64
+        } else {
+            1.0
         }
     }
 
-    /// Takes out the most deserving entry. If other threads have them all, it starts a fresh line, unless
-    /// none can be afforded.
+    /// Takes out the member with the least charged work. If other threads have all the members, it
+    /// starts a fresh strategy, unless the budget allows none.
     pub fn next_turn(&mut self) -> Option<Turn> {
-        let (shape, ceiling) = (self.shape, self.best_rows());
-        self.waiting.retain(|entry| match (entry.start, &entry.worker) {
-            (Start::Random(group) | Start::Best(group), _) => {
+        let ceiling = self.ceiling();
+        self.drop_hopeless_members();
+        if self.waiting.is_empty() {
+            self.plan(Start::Random(Group::TRIVIAL), STARTUP_SCANS);
+        }
+        let charges = self.waiting.iter().map(|member| member.charged_work(ceiling));
+        let (place, _) =
+            charges.enumerate().min_by(|(_, left), (_, right)| left.total_cmp(right))?;
+        let mut member = self.waiting.remove(place);
+
+        let is_sample = member.worker.is_none()
+            && matches!(member.start, Start::Design(_))
+            && !self.scan_method.is_table();
+        if is_sample {
+            // After its sample, a design is charged for whole scans like any other start.
+            member.startup_work =
+                (member.startup_work as f64 * STARTUP_SCANS / self.sample_share()) as u64;
+        }
+        let worker = if let Some(worker) = member.worker.take() {
+            worker
+        } else {
+            member.construction = self.construction_of(member.start);
+            Worker::Strategy(self.new_strategy(member.start))
+        };
+        Some(Turn { member, worker, is_sample, ceiling, work: 0, built: None })
+    }
+
+    /// Drops the members that are unlikely to get below the ceiling.
+    fn drop_hopeless_members(&mut self) {
+        let ceiling = self.ceiling();
+        let most_rows = ceiling + ceiling / EXCESS_ROWS_DIVISOR;
+        self.waiting.retain(|member| match member.start {
+            Start::Random(group) | Start::Best(group) => {
                 group == Group::TRIVIAL || 2 * group.order() <= ceiling
             }
-            (Start::Action(action), _) => action.order() < ceiling,
-            (Start::Design(design), _) => {
-                entry.line_rows().unwrap_or_else(|| design.rows(shape)) <= ceiling + ceiling / 4
-            }
-            (Start::Built(rows), _) => rows <= ceiling + ceiling / 4 + 3,
-            (_, Some(Worker::Family(contest))) => !contest.is_over(),
-            (Start::Family, _) => false,
-        });
-        if self.waiting.is_empty() {
-            self.plan(Start::Random(Group::TRIVIAL), ENTRY_SCANS);
-        }
-        let priorities = self.waiting.iter().map(|entry| entry.priority(ceiling)).enumerate();
-        let mut entry = self.waiting.remove(priorities.min_by(|a, b| a.1.total_cmp(&b.1))?.0);
-        let sample_only = entry.worker.is_none()
-            && matches!(entry.start, Start::Design(_))
-            && !self.method.is_table();
-        if sample_only {
-            entry.fee = (entry.fee as f64 * ENTRY_SCANS / self.sample_share()) as u64;
-        }
-        let worker = entry.worker.take().unwrap_or_else(|| {
-            entry.construction = match entry.start {
-                Start::Design(design) => Some(design.construction()),
-                Start::Random(Group::TRIVIAL) if self.task.is_none() => None,
-                Start::Random(Group::TRIVIAL) | Start::Best(_) => self.construction,
-                _ => Some(SYMMETRY),
-            };
-            Worker::Line(self.begin(entry.start))
-        });
-        Some(Turn { entry, worker, sample_only, ceiling, work: 0, built: None })
-    }
-
-    fn begin(&mut self, start: Start) -> Box<dyn Line> {
-        let is_plain = matches!(start, Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL));
-        if let Some(task) = &self.tied {
-            return tied::line(self.spec, task, self.best(), self.random.fork());
-        } else if self.task.is_some() && is_plain {
-            return self.plain_line(self.best());
-        }
-        let guard = Guard::is_needed(self.spec).then(|| Guard::new(self.spec, &self.method.oracle));
-        let (shape, size) = (self.shape, self.best_rows() - 1);
-        let mut at_random = |symmetry: Symmetry| {
-            let rows = symmetry.random_rows(size, &mut self.random);
-            (symmetry, rows)
-        };
-        let (symmetry, rows) = match start {
-            _ if guard.is_some() => self.best.clone(),
-            Start::Random(group) => at_random(Symmetry::new(shape, group)),
-            Start::Action(action) => at_random(Symmetry::of_action(shape, action)),
+            Start::Action(action) => action.order() < ceiling,
             Start::Design(design) => {
-                let plain = Symmetry::new(shape, Group::TRIVIAL);
-                let rows =
-                    plain.arrange(&design.build(shape, self.guarantee.strength, &mut self.random));
-                self.work += design.work(shape, self.guarantee.strength);
-                (plain, rows)
+                member.current_rows().unwrap_or_else(|| design.rows(self.shape)) <= most_rows
             }
-            Start::Best(group) => self.best.0.restrict(shape, group, &self.best.1),
-            Start::Built(_) | Start::Family => self.best.clone(),
-        };
-        line(symmetry, self.guarantee, self.method.clone(), guard, &rows, self.random.fork())
+            Start::Built { rows } => rows <= most_rows + EXCESS_BUILT_ROWS,
+            Start::Family => {
+                matches!(&member.worker, Some(Worker::Family(family)) if !family.is_over())
+            }
+        });
     }
 
-    /// A line from rows on the model's shape. If it keeps counts, they must cover everything.
-    fn plain_line(&mut self, rows: Rows) -> Box<dyn Line> {
-        if let Some(task) = &self.task {
-            return counted_line(
-                task,
-                Guard::new(self.spec, &task.oracle),
-                rows,
+    /// The construction that solutions from this start are credited to.
+    fn construction_of(&self, start: Start) -> Option<Construction> {
+        match start {
+            Start::Design(design) => Some(design.construction()),
+            Start::Random(Group::TRIVIAL) if self.covering_task.is_none() => None,
+            // A plain strategy that keeps counts always starts from the best array.
+            Start::Random(Group::TRIVIAL) | Start::Best(_) => self.construction,
+            _ => Some(SYMMETRY),
+        }
+    }
+
+    fn new_strategy(&mut self, start: Start) -> Box<dyn Strategy> {
+        if let Some(task) = &self.feature_model_task {
+            return tied::line(self.spec, task, self.best_rows(), self.random.fork());
+        }
+        let is_plain = matches!(start, Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL));
+        if self.covering_task.is_some() && is_plain {
+            return self.plain_strategy(self.best_rows());
+        }
+        if size::needs_guard(self.spec) {
+            // Only the best array is known to meet the rules, so every guarded descent starts there.
+            return new_descent(
+                self.best_symmetry.clone(),
+                self.guarantee,
+                self.scan_method.clone(),
+                Some(Guard::new(self.spec, &self.scan_method.oracle)),
+                &self.best_array,
                 self.random.fork(),
             );
         }
-        let plain = Symmetry::new(self.shape, Group::TRIVIAL);
-        let rows = plain.arrange(&rows);
-        line(plain, self.guarantee, self.method.clone(), None, &rows, self.random.fork())
+        let (symmetry, rows) = self.starting_array(start);
+        self.unguarded_descent(symmetry, &rows)
     }
 
-    pub fn end_turn(&mut self, Turn { mut entry, mut worker, work, sample_only, built, .. }: Turn) {
-        let ceiling = self.best_rows();
-        self.work += work;
-        entry.spent += work;
-        if let Worker::Line(line) = &mut worker {
-            entry.promising = sample_only && line.violations_per_cell() == 0.0;
-            if let Some(rows) = line.take_solution().filter(|rows| rows.len() < ceiling) {
-                self.adopt(line.symmetry(), rows, entry.construction);
+    /// A symmetry for this start, and rows on its shape.
+    fn starting_array(&mut self, start: Start) -> (Symmetry, Rows) {
+        let shape = self.shape;
+        let strength = self.guarantee.strength;
+        match start {
+            Start::Random(group) => self.with_random_rows(Symmetry::new(shape, group)),
+            Start::Action(action) => self.with_random_rows(Symmetry::of_action(shape, action)),
+            Start::Design(design) => {
+                let plain = Symmetry::trivial(shape);
+                let rows = plain.arrange(&design.build(shape, strength, &mut self.random));
+                self.work += design.work(shape, strength);
+                (plain, rows)
             }
-        } else if let Some((construction, rows)) = built {
-            self.go_on_from(construction, rows);
+            Start::Best(group) => self.best_symmetry.restrict(shape, group, &self.best_array),
+            Start::Built { .. } | Start::Family => {
+                (self.best_symmetry.clone(), self.best_array.clone())
+            }
         }
-        if self.best_rows() < ceiling {
-            (entry.spent, self.improved_at) = (0, self.work);
-        }
-        self.waiting.push(Entry { worker: Some(worker), ..entry });
     }
 
-    /// Gives a line to an array that a family has built, in place of the largest such if there are many.
-    fn go_on_from(&mut self, construction: Construction, rows: Rows) {
-        let construction = Some(construction);
-        if self.guarantee.kind == Kind::Covering && rows.len() < self.best_rows() {
-            self.adopt(&Symmetry::none(self.shape), rows.clone(), construction);
+    fn with_random_rows(&mut self, symmetry: Symmetry) -> (Symmetry, Rows) {
+        let rows = symmetry.random_rows(self.ceiling() - 1, &mut self.random);
+        (symmetry, rows)
+    }
+
+    /// A strategy without a symmetry, from rows on the model's shape. If it is one that keeps counts,
+    /// the rows must cover everything.
+    fn plain_strategy(&mut self, rows: Rows) -> Box<dyn Strategy> {
+        if let Some(task) = &self.covering_task {
+            let guard = Guard::new(self.spec, &task.oracle);
+            return counted_line(task, guard, rows, self.random.fork());
         }
-        if !self.affords_plain_lines() {
+        let plain = Symmetry::trivial(self.shape);
+        let rows = plain.arrange(&rows);
+        self.unguarded_descent(plain, &rows)
+    }
+
+    fn unguarded_descent(&mut self, symmetry: Symmetry, rows: &Rows) -> Box<dyn Strategy> {
+        let scan_method = self.scan_method.clone();
+        new_descent(symmetry, self.guarantee, scan_method, None, rows, self.random.fork())
+    }
+
+    /// Takes in what a turn has found, and puts its member back.
+    pub fn end_turn(&mut self, turn: Turn) {
+        let Turn { mut member, mut worker, work, is_sample, built, .. } = turn;
+        // Another thread may have lowered the ceiling since the turn began.
+        let ceiling = self.ceiling();
+        self.work += work;
+        member.work_since_success += work;
+        if let Worker::Strategy(strategy) = &mut worker {
+            member.is_promising = is_sample && strategy.violations_per_cell() == 0.0;
+            if let Some(rows) = strategy.take_solution()
+                && rows.len() < ceiling
+            {
+                self.adopt(strategy.symmetry(), rows, member.construction);
+            }
+        } else if let Some(built) = built {
+            self.go_on_from(built);
+        }
+        if self.ceiling() < ceiling {
+            member.work_since_success = 0;
+            self.improved_at = self.work;
+        }
+        member.worker = Some(worker);
+        self.waiting.push(member);
+    }
+
+    /// Gives a strategy to an array that a family has built.
+    fn go_on_from(&mut self, built: BuiltArray) {
+        let BuiltArray { construction, rows } = built;
+        // A family's array always covers, but it needs mending to do more than that.
+        if self.guarantee.kind == Kind::Covering && rows.len() < self.ceiling() {
+            self.adopt(&Symmetry::none(self.shape), rows.clone(), Some(construction));
+        }
+        if !self.affords_plain_strategies() {
             return;
         }
-        let is_small = size::interactions(self.shape, self.guarantee.strength) <= MOST_COUNTED;
-        let start = Start::Built(rows.len());
-        let fee = if self.task.is_some() {
+        let startup_work = if self.covering_task.is_some() {
             self.scan_work
         } else {
-            (ENTRY_SCANS * self.scan_work as f64) as u64
+            (STARTUP_SCANS * self.scan_work as f64) as u64
         };
-        let worker = Some(Worker::Line(self.plain_line(rows)));
-        self.waiting.push(Entry { worker, construction, ..Entry::new(start, fee) });
-        let built =
-            self.waiting.iter().enumerate().filter_map(|(place, entry)| match entry.start {
-                Start::Built(rows) => Some((rows, place)),
-                _ => None,
-            });
-        if built.clone().count() > if is_small { MOST_BUILT_LINES } else { 1 }
-            && let Some((_, largest)) = built.max()
+        let mut member = Member::new(Start::Built { rows: rows.len() }, startup_work);
+        member.construction = Some(construction);
+        member.worker = Some(Worker::Strategy(self.plain_strategy(rows)));
+        self.waiting.push(member);
+        self.limit_built_strategies();
+    }
+
+    /// Drops the strategy of the largest array that a family has built, if there are too many such.
+    fn limit_built_strategies(&mut self) {
+        let interactions = size::interactions(self.shape, self.guarantee.strength);
+        let allowed =
+            if interactions <= MOST_COUNTED_INTERACTIONS { MOST_BUILT_STRATEGIES } else { 1 };
+        let mut sizes_and_places = Vec::new();
+        for (place, member) in self.waiting.iter().enumerate() {
+            if let Start::Built { rows } = member.start {
+                sizes_and_places.push((rows, place));
+            }
+        }
+        if sizes_and_places.len() > allowed
+            && let Some(&(_, place_of_largest)) = sizes_and_places.iter().max()
         {
-            self.waiting.remove(largest);
+            self.waiting.remove(place_of_largest);
         }
     }
 
-    /// Takes a new best array, and plans to refine it under each part of its symmetry.
+    /// Takes a new best array, and plans to refine it under the subgroups of its symmetry.
     fn adopt(&mut self, symmetry: &Symmetry, rows: Rows, construction: Option<Construction>) {
-        (self.best, self.construction) = ((symmetry.clone(), rows), construction);
+        self.best_symmetry = symmetry.clone();
+        self.best_array = rows;
+        self.construction = construction;
+        let subgroups =
+            if self.may_try_other_symmetries() { symmetry.subgroups() } else { Vec::new() };
         // Plans made for the old best array may not fit this one's symmetry.
-        let is_free = self.has_room() && !size::needs_symmetry(self.spec);
-        let subgroups = if is_free { symmetry.subgroups() } else { Vec::new() };
-        self.waiting.retain(|other| match other.start {
-            Start::Best(group) => other.worker.is_some() && !subgroups.contains(&group),
+        self.waiting.retain(|member| match member.start {
+            Start::Best(group) => member.worker.is_some() && !subgroups.contains(&group),
             _ => true,
         });
-        subgroups.into_iter().for_each(|group| self.plan(Start::Best(group), ENTRY_SCANS));
+        for group in subgroups {
+            self.plan(Start::Best(group), STARTUP_SCANS);
+        }
     }
 }

@@ -1,151 +1,187 @@
 //! The stages of the search, in order: a first suite, its check, and then ever smaller ones.
 
 use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
 
 use super::budget::Allowance;
-use super::first_suite::first_suite;
-use super::narrow::narrow_array;
+use super::first_suite::{FirstSuite, first_suite};
+use super::ingredient::ingredient_array;
+use super::level_weights::LevelWeights;
 use super::portfolio::Portfolio;
-use super::tuning::{CHECK_SHARE, HASHING_GAIN, SCANS_FOR_SEPARATE_LINES};
-use super::weights::Weights;
+use super::tuning::{CHECK_SHARE, HASHING_GAIN, SCANS_FOR_SEPARATE_STRATEGIES};
 use crate::construct::best_suite::{BestSuite, StoppedBy};
 use crate::control::{Control, StageKind, WorkAhead};
 use crate::error::Error;
 use crate::lock::lock;
-use crate::model::{Random, Spec, size};
+use crate::model::size::{self, Engine};
+use crate::model::{Random, Spec};
 
 /// Offers ever smaller arrays to `best_suite`, until the budget is spent or the lower bound is met.
-/// If that holds a suite already, the search goes on from that.
+/// If `best_suite` already holds a smaller suite than the first one, the search goes on from there.
 pub(crate) fn search(
     spec: &Spec,
     best_suite: &BestSuite,
     control: &Control,
 ) -> Result<StoppedBy, Error> {
-    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
+    let engine = Engine::of(spec);
     let mut random = Random::new(spec.seed);
+
     let started_s = control.elapsed().as_secs_f64();
     let mut first = control.stage(StageKind::FirstSuite, 0, || {
-        let first = first_suite(spec, &mut random, control)?.shuffled(spec);
+        let first = first_suite(spec, engine, &mut random, control)?.shuffled(spec);
         control.update(|stage| stage.rows = first.rows.len() as u64)?;
         Ok(first)
     })?;
-    let allowance = Allowance::new(spec, &first);
-    if let Some(rows) = best_suite.rows().filter(|rows| rows.len() < first.rows.len()) {
-        (first.rows, first.lead, first.construction) = (rows, None, best_suite.construction());
+    let allowance = Allowance::new(spec, engine, &first);
+    if let Some(rows) = best_suite.rows()
+        && rows.len() < first.rows.len()
+    {
+        first.rows = rows;
+        first.lead = None;
+        first.construction = best_suite.construction();
     }
-    let (first_s, first_rows) = (control.elapsed().as_secs_f64(), first.rows.len());
-    control.foresee(match allowance {
-        Allowance::Work { .. } if first.work == 0 => None,
-        Allowance::Work { total: work, .. } => {
-            let seconds = work as f64 * (first_s - started_s) / first.work as f64;
-            Some(WorkAhead { seconds, until_s: 0.0, repeats: true })
-        }
-        Allowance::Time(time) => {
-            Some(WorkAhead { seconds: 0.0, until_s: time.as_secs_f64(), repeats: true })
-        }
-    });
-    best_suite.raise_lower_bound(first.least_rows);
-    let weights = Weights::new(spec, &first);
+    let first_size = first.rows.len();
+    let first_found_s = control.elapsed().as_secs_f64();
+    control.foresee(search_ahead(allowance, first.work, first_found_s - started_s));
+
+    best_suite.raise_lower_bound(first.lower_bound);
+    let weights = LevelWeights::new(spec, &first);
     let weighted = weights.apply(first.rows.clone(), control)?;
     best_suite.offer(&weighted, first.construction, control)?;
     best_suite.offer_exclusive(&first.exclusive, control)?;
-    if first_rows as u64 <= best_suite.lower_bound() {
+    if first_size as u64 <= best_suite.lower_bound() {
         return Ok(StoppedBy::LowerBound);
     }
-    control.foresee(Some(WorkAhead {
-        seconds: control.elapsed().as_secs_f64() - first_s,
-        ..WorkAhead::default()
-    }));
+    // The last check is expected to take as long as the first one did.
+    let check_seconds = control.elapsed().as_secs_f64() - first_found_s;
+    control.foresee(Some(WorkAhead { seconds: check_seconds, ..WorkAhead::default() }));
 
-    let (scan_work, by_table) = (first.scan_work, first.method.is_table());
-    let most_scan_work = if size::needs_symmetry(spec) { 0 } else { allowance.most_scan_work() };
-    let race = Race {
-        portfolio: Mutex::new(Portfolio::new(spec, first, most_scan_work, narrow_array, random)),
+    let check_work = weights.work(first_size) + check_work(spec, engine, &first);
+    let table_scan_work = first.scan_method.is_table().then_some(first.scan_work);
+    // A limit of 0 rules out every strategy but the one that has the needed symmetry.
+    let most_scan_work =
+        if engine == Engine::SymmetricDescent { 0 } else { allowance.most_scan_work() };
+    let portfolio = Portfolio::new(spec, engine, first, most_scan_work, ingredient_array, random);
+    let stage = SearchStage {
+        portfolio: Mutex::new(portfolio),
         checked_at: Mutex::new(0),
-        check_work: weights.work(first_rows)
-            + match size::needs_no_table(&spec.model, guarantee, first_rows as u64) {
-                true if guarantee.faults == 1 => scan_work,
-                true => scan_work.max(size::check_work(shape, guarantee) / HASHING_GAIN),
-                false if size::is_tied(spec) || size::is_walked(spec) => {
-                    size::large_check_work(spec, first_rows as u64)
-                }
-                false => size::check_work(shape, guarantee),
-            },
+        check_work,
         allowance,
         weights: &weights,
         best_suite,
     };
-    control.stage(StageKind::Search, first_rows, || match allowance {
-        // One line at a time keeps the order of turns fixed; large scans still use every thread.
-        Allowance::Work { .. } => race.run(control),
-        Allowance::Time(time) => {
-            // A scan under symmetry has too few leaders to share, so each thread takes whole lines,
-            // unless there is no memory for that.
-            let small = time.as_nanos() as u64 / SCANS_FOR_SEPARATE_LINES > scan_work;
-            let separate = (small || !by_table) && race.portfolio().has_room();
-            // One thread's error ends the others.
-            let run = || race.run(control).inspect_err(|_| control.pause());
-            control.until(time, || {
-                let outcomes = if separate { rayon::broadcast(|_| run()) } else { vec![run()] };
-                outcomes
-                    .into_iter()
-                    .filter_map(Result::err)
-                    .max_by_key(|error| *error != Error::Stopped)
-                    .map_or(Ok(()), Err)
-            })
-        }
+    control.stage(StageKind::Search, first_size, || match allowance {
+        // One turn at a time keeps their order fixed; large scans still use every thread.
+        Allowance::Work { .. } => stage.take_turns(control),
+        Allowance::Time(time) => stage.take_turns_until(time, table_scan_work, control),
     })?;
 
-    let best = race.portfolio().best();
-    let construction = race.portfolio().construction;
-    drop(race);
+    let best_rows = stage.portfolio().best_rows();
+    let best_size = best_rows.len();
+    let construction = stage.portfolio().construction;
+    // The strategies give up their memory before the last check needs it.
+    drop(stage);
     control.foresee(Some(WorkAhead::default()));
-    if best_suite.wants(best.len()) {
-        let weighted = weights.apply(best.clone(), control)?;
+    if best_suite.wants(best_size) {
+        let weighted = weights.apply(best_rows, control)?;
         best_suite.offer(&weighted, construction, control)?;
     }
+    if best_size as u64 <= best_suite.lower_bound() {
+        return Ok(StoppedBy::LowerBound);
+    }
     Ok(match allowance {
-        _ if best.len() as u64 <= best_suite.lower_bound() => StoppedBy::LowerBound,
         Allowance::Work { .. } => StoppedBy::Effort,
         Allowance::Time(_) => StoppedBy::TimeBudget,
     })
 }
 
+/// Predicts the time of the search stage. Under an effort, that needs the pace of the first suite.
+fn search_ahead(allowance: Allowance, first_work: u64, first_seconds: f64) -> Option<WorkAhead> {
+    match allowance {
+        Allowance::Work { .. } if first_work == 0 => None,
+        Allowance::Work { total, .. } => {
+            let seconds = total as f64 * first_seconds / first_work as f64;
+            Some(WorkAhead { seconds, until_s: 0.0, repeats: true })
+        }
+        Allowance::Time(time) => {
+            Some(WorkAhead { seconds: 0.0, until_s: time.as_secs_f64(), repeats: true })
+        }
+    }
+}
+
+/// Roughly the work of one final check of a suite as large as the first.
+fn check_work(spec: &Spec, engine: Engine, first: &FirstSuite) -> u64 {
+    let shape = spec.model.shape();
+    let rows = first.rows.len() as u64;
+    if size::needs_no_table(&spec.model, spec.guarantee, rows) {
+        if spec.guarantee.faults == 1 {
+            first.scan_work
+        } else {
+            first.scan_work.max(size::check_work(shape, spec.guarantee) / HASHING_GAIN)
+        }
+    } else if engine.is_for_large_models() {
+        size::large_model_check_work(spec, rows)
+    } else {
+        size::check_work(shape, spec.guarantee)
+    }
+}
+
 /// What the threads of the search stage share.
-struct Race<'a> {
+struct SearchStage<'a> {
     portfolio: Mutex<Portfolio<'a>>,
-    /// The work done when the last check began. It is held during a check, so there is one at a time.
+    /// The work done when the last check began. It is locked during a check, so checks never overlap.
     checked_at: Mutex<u64>,
+    /// The work of applying the level weights to an array, and of checking it.
     check_work: u64,
     allowance: Allowance,
-    weights: &'a Weights<'a>,
+    weights: &'a LevelWeights<'a>,
     best_suite: &'a BestSuite<'a>,
 }
 
-impl<'a> Race<'a> {
+impl<'a> SearchStage<'a> {
     fn portfolio(&self) -> MutexGuard<'_, Portfolio<'a>> {
         lock(&self.portfolio)
     }
 
-    fn run(&self, control: &Control) -> Result<(), Error> {
+    /// Searches until `time` has passed since the start of the run. `table_scan_work` is the work of
+    /// one scan, if scans use a table.
+    fn take_turns_until(
+        &self,
+        time: Duration,
+        table_scan_work: Option<u64>,
+        control: &Control,
+    ) -> Result<(), Error> {
+        // A scan under a symmetry has too few leaders to share among threads. So each thread takes
+        // whole turns, unless there is no memory or no time for many strategies.
+        let quick_scan_work = time.as_nanos() as u64 / SCANS_FOR_SEPARATE_STRATEGIES;
+        let has_time_for_many = table_scan_work.is_none_or(|work| work < quick_scan_work);
+        let is_parallel = has_time_for_many && self.portfolio().has_memory_for_many();
+        // One thread's error pauses the others, which then end with `Error::Stopped`.
+        let run = || self.take_turns(control).inspect_err(|_| control.pause());
+        control.until(time, || {
+            let outcomes = if is_parallel { rayon::broadcast(|_| run()) } else { vec![run()] };
+            let errors = outcomes.into_iter().filter_map(Result::err);
+            // Any other error is the cause of the stops, so it is the one to report.
+            match errors.max_by_key(|error| *error != Error::Stopped) {
+                Some(error) => Err(error),
+                None => Ok(()),
+            }
+        })
+    }
+
+    /// Runs the portfolio's turns on this thread, one after another, until the search is over.
+    fn take_turns(&self, control: &Control) -> Result<(), Error> {
         loop {
             let mut portfolio = self.portfolio();
-            let (work, rows) = (portfolio.work, portfolio.best_rows());
-            let (done, total) = match self.allowance {
-                Allowance::Work { total, .. } => (work, total),
-                Allowance::Time(time) => {
-                    (control.elapsed().as_nanos() as u64, time.as_nanos() as u64)
-                }
-            };
-            let is_futile = self.allowance.is_futile(work, portfolio.improved_at);
-            if done >= total || is_futile || rows as u64 <= self.best_suite.lower_bound() {
+            if self.is_over(&portfolio, control) {
                 return Ok(());
             }
+            let work_done = portfolio.work;
             let Some(mut turn) = portfolio.next_turn() else { return Ok(()) };
             drop(portfolio);
 
             match self.allowance {
-                Allowance::Work { .. } => control.plan_work(done, total)?,
+                Allowance::Work { total, .. } => control.plan_work(work_done, total)?,
                 Allowance::Time(_) => control.update(|_| ())?,
             }
             turn.run(control)?;
@@ -158,19 +194,30 @@ impl<'a> Race<'a> {
         }
     }
 
+    fn is_over(&self, portfolio: &Portfolio, control: &Control) -> bool {
+        let is_spent = match self.allowance {
+            Allowance::Work { total, .. } => portfolio.work >= total,
+            Allowance::Time(time) => control.elapsed() >= time,
+        };
+        is_spent
+            || self.allowance.is_futile(portfolio.work, portfolio.improved_at)
+            || portfolio.ceiling() as u64 <= self.best_suite.lower_bound()
+    }
+
     /// Offers the best array to the final check, but not so often that the checks crowd out the search.
     fn check_when_due(&self, control: &Control) -> Result<(), Error> {
         let Ok(mut checked_at) = self.checked_at.try_lock() else { return Ok(()) };
         let portfolio = self.portfolio();
         if portfolio.work - *checked_at < CHECK_SHARE * self.check_work
-            || !self.best_suite.wants(portfolio.best_rows())
+            || !self.best_suite.wants(portfolio.ceiling())
         {
             return Ok(());
         }
         *checked_at = portfolio.work;
-        let (best, construction) = (portfolio.best(), portfolio.construction);
+        let best_rows = portfolio.best_rows();
+        let construction = portfolio.construction;
         drop(portfolio);
-        let weighted = self.weights.apply(best, control)?;
+        let weighted = self.weights.apply(best_rows, control)?;
         self.best_suite.offer_within_stage(&weighted, construction, control)
     }
 }

@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::costs::Costs;
+use super::descent::new_descent;
 use super::orbit_keys::OrbitKeys;
 use super::stages::search;
+use super::strategy::NO_CEILING;
 use super::symmetry::{Group, Symmetry};
 use crate::construct::algebra::{Uniform, further_actions};
 use crate::construct::best_suite::BestSuite;
@@ -15,17 +17,26 @@ use crate::rows::{Grid, NearPair};
 use crate::testing::naive;
 use crate::testing::rules::Case;
 
+struct WeightedPair {
+    pair: NearPair,
+    weight: i32,
+}
+
 /// Σ weight × (λ − distance)⁺, from the rows alone.
-fn total_cost(shape: &Shape, rows: &Rows, pairs: &[(NearPair, i32)], separation: usize) -> i32 {
-    let cost = |(pair, weight): &(NearPair, i32)| {
-        let [first, second] = [0, 1].map(|side| naive::failed_rows(shape, rows, &pair.sides[side]));
-        let parting = first
+fn total_cost(grid: &Grid, pairs: &[WeightedPair], separation: usize) -> i32 {
+    let rows = grid.to_rows();
+    let mut total = 0;
+    for WeightedPair { pair, weight } in pairs {
+        let first_fails = naive::failed_rows(&grid.shape, &rows, &pair.sides[0]);
+        let second_fails = naive::failed_rows(&grid.shape, &rows, &pair.sides[1]);
+        let distance = first_fails
             .iter()
-            .zip(&second)
-            .filter(|&(&first, &second)| first != second && (first || !pair.one_way));
-        weight * separation.saturating_sub(parting.count()) as i32
-    };
-    pairs.iter().map(cost).sum()
+            .zip(&second_fails)
+            .filter(|&(&first, &second)| first != second && (first || !pair.one_way))
+            .count();
+        total += weight * separation.saturating_sub(distance) as i32;
+    }
+    total
 }
 
 fn costs_stay_exact<const FAULTS: usize>(
@@ -33,47 +44,52 @@ fn costs_stay_exact<const FAULTS: usize>(
     level_counts: &[usize],
     strength: usize,
     separation: usize,
-    rows: usize,
+    row_count: usize,
 ) {
-    let (shape, mut random) = (Shape::new(level_counts.iter().copied()), Random::new(rows as u64));
-    let grid = Grid::new(&shape, &random.rows(&shape, rows));
-    let leaders = Symmetry::new(&shape, Group::TRIVIAL).leaders;
+    let shape = Shape::new(level_counts.iter().copied());
+    let mut random = Random::new(row_count as u64);
+    let grid = Grid::new(&shape, &random.rows(&shape, row_count));
+    let leaders = Symmetry::trivial(&shape).leaders;
     let guarantee = Guarantee { kind, strength, faults: FAULTS, separation, is_exhaustive: false };
     let mut found = Method::default()
         .scan(&grid, guarantee, &leaders, 1 << 20, &Control::unobserved())
         .unwrap()
         .pairs;
     random.shuffle(&mut found);
-    let mut pairs: Vec<(NearPair, i32)> =
-        found.into_iter().take(60).map(|pair| (pair, 1)).collect();
+    let mut pairs: Vec<WeightedPair> =
+        found.into_iter().take(60).map(|pair| WeightedPair { pair, weight: 1 }).collect();
     assert!(pairs.len() > 20);
 
     let mut costs = Costs::<FAULTS>::new(grid, separation);
-    (0..).zip(&pairs).for_each(|(key, (pair, _))| costs.add(pair, key));
-    let mut nonzero = 0;
+    for (key, weighted) in (0..).zip(&pairs) {
+        costs.add(&weighted.pair, key);
+    }
+    let mut changes_with_a_cost = 0;
     for _ in 0..400 {
         let raised = random.below(pairs.len());
-        costs.reweigh(raised as u32, 1);
-        pairs[raised].1 += 1;
+        costs.add_weight(raised as u32, 1);
+        pairs[raised].weight += 1;
 
-        let (row, setting) =
-            (random.below(rows), Setting(random.below(shape.setting_count()) as u16));
-        if costs.grid.cell(row, shape.factor_of(setting)) != setting {
-            let (before, predicted) = (
-                total_cost(&shape, &costs.grid.to_rows(), &pairs, separation),
-                costs.cost(row, setting),
-            );
-            costs.set(row, setting);
-            let after = total_cost(&shape, &costs.grid.to_rows(), &pairs, separation);
-            assert_eq!(after - before, predicted);
-            let owed = |&id: &u32| {
-                costs.pair(id).weight * (separation as i32 - costs.pair(id).distance as i32)
-            };
-            assert_eq!(costs.violated().iter().map(owed).sum::<i32>(), after);
-            nonzero += usize::from(predicted != 0);
+        let row = random.below(row_count);
+        let setting = Setting(random.below(shape.setting_count()) as u16);
+        if costs.grid.cell(row, shape.factor_of(setting)) == setting {
+            continue;
+        }
+        let before = total_cost(&costs.grid, &pairs, separation);
+        let predicted = costs.cost(row, setting);
+        costs.set(row, setting);
+        let after = total_cost(&costs.grid, &pairs, separation);
+        assert_eq!(after - before, predicted);
+
+        let violated = costs.violated().iter().map(|&id| costs.pair(id));
+        let tracked_cost: i32 =
+            violated.map(|pair| pair.weight * (separation as i32 - pair.distance as i32)).sum();
+        assert_eq!(tracked_cost, after);
+        if predicted != 0 {
+            changes_with_a_cost += 1;
         }
     }
-    assert!(nonzero > 20);
+    assert!(changes_with_a_cost > 20);
 }
 
 #[test]
@@ -97,19 +113,26 @@ fn suites_for_random_models_meet_the_definition_and_the_lower_bound() {
     let mut random = Random::new(3);
     for case in 0..60 {
         let faults = 1 + case % 3;
-        let factors = 1 + random.below([7, 4, 3][faults - 1]);
-        let counts: Vec<String> = (0..factors).map(|_| (2 + random.below(3)).to_string()).collect();
-        let strength = 1 + random.below(factors.min([3, 2, 2][faults - 1]));
+        let most_factors = [7, 4, 3][faults - 1];
+        let most_strength = [3, 2, 2][faults - 1];
+        let factors = 1 + random.below(most_factors);
+        let level_counts: Vec<String> =
+            (0..factors).map(|_| (2 + random.below(3)).to_string()).collect();
+        let strength = 1 + random.below(factors.min(most_strength));
+        let separation = 1 + random.below(3);
         let kind = if case % 6 == 0 { Kind::Covering } else { Kind::Locating };
         let request = Request::new()
-            .levels(&counts.join(" "))
+            .levels(&level_counts.join(" "))
             .strength(strength as u32)
-            .faults(faults as u32);
-        let request =
-            request.kind(kind).separation(1 + random.below(3) as u32).effort(Effort::Quick);
-        let spec = Spec::new(&request.seed(case as u64)).unwrap();
+            .faults(faults as u32)
+            .kind(kind)
+            .separation(separation as u32)
+            .effort(Effort::Quick)
+            .seed(case as u64);
+        let spec = Spec::new(&request).unwrap();
 
-        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unobserved()));
+        let shape = spec.model.shape();
+        let rows = searched(&spec, &Control::unobserved());
         assert_eq!(naive::uncovered(shape, &rows, spec.guarantee), 0, "{spec:?}");
         assert!(
             kind == Kind::Covering || naive::judge(shape, &rows, spec.guarantee).violations == 0,
@@ -119,32 +142,38 @@ fn suites_for_random_models_meet_the_definition_and_the_lower_bound() {
     }
 }
 
+/// A few of the valid tests, with about 30% of their cells left open.
+fn random_kept_rows(tests: &Rows, random: &mut Random) -> Vec<Vec<Option<u16>>> {
+    let count = random.below(3) * random.below(6);
+    let mut kept = Vec::new();
+    for _ in 0..count {
+        let test = tests.row(random.below(tests.len()));
+        kept.push(test.iter().map(|level| random.percent(70).then_some(level.0)).collect());
+    }
+    kept
+}
+
 #[test]
 fn suites_under_random_rules_and_kept_rows_meet_the_definition() {
     let mut random = Random::new(4);
     for case in 0..180 {
-        let (faults, kind) =
-            (1 + case % 3, [Kind::Locating, Kind::Detecting, Kind::Covering][case / 3 % 3]);
-        let counts: Vec<usize> =
-            (0..[5, 3, 3][faults - 1]).map(|_| 2 + random.below([3, 3, 2][faults - 1])).collect();
-        let (mut request, _, tests) = Case::satisfiable(&counts, &mut random);
-        let kept: Vec<Vec<Option<u16>>> = (0..random.below(3) * random.below(6))
-            .map(|_| {
-                tests
-                    .row(random.below(tests.len()))
-                    .iter()
-                    .map(|level| random.percent(70).then_some(level.0))
-                    .collect()
-            })
-            .collect();
-        request = request
+        let faults = 1 + case % 3;
+        let kind = [Kind::Locating, Kind::Detecting, Kind::Covering][case / 3 % 3];
+        let factors = [5, 3, 3][faults - 1];
+        let most_levels = [4, 4, 3][faults - 1];
+        let most_strength = [3, 2, 2][faults - 1];
+        let level_counts: Vec<usize> =
+            (0..factors).map(|_| 2 + random.below(most_levels - 1)).collect();
+        let (request, _, tests) = Case::satisfiable(&level_counts, &mut random);
+        let kept = random_kept_rows(&tests, &mut random);
+        let request = request
             .include(&serde_json::to_string(&kept).unwrap())
             .kind(kind)
-            .faults(faults as u32);
-        request = request
-            .strength(1 + random.below([3, 2, 2][faults - 1]) as u32)
-            .separation(1 + random.below(2) as u32);
-        let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
+            .faults(faults as u32)
+            .strength(1 + random.below(most_strength) as u32)
+            .separation(1 + random.below(2) as u32)
+            .effort(Effort::Quick);
+        let spec = Spec::new(&request).unwrap();
 
         let rows = searched(&spec, &Control::unobserved());
         assert_eq!(
@@ -153,12 +182,10 @@ fn suites_under_random_rules_and_kept_rows_meet_the_definition() {
             "{spec:?}"
         );
         assert!(rows.iter().all(|row| tests.iter().any(|test| test == row)), "{spec:?}");
-        for (index, kept) in kept.iter().enumerate() {
-            assert!(
-                kept.iter()
-                    .zip(rows.row(index))
-                    .all(|(kept, level)| kept.is_none_or(|kept| kept == level.0))
-            );
+        for (place, kept_row) in kept.iter().enumerate() {
+            for (cell, level) in kept_row.iter().zip(rows.row(place)) {
+                assert!(cell.is_none_or(|given| given == level.0));
+            }
         }
     }
 }
@@ -174,7 +201,8 @@ fn detecting_arrays_meet_the_definition_and_the_lower_bound() {
             .faults(faults)
             .separation(separation);
         let spec = Spec::new(&request.effort(Effort::Quick)).unwrap();
-        let (shape, rows) = (spec.model.shape(), searched(&spec, &Control::unobserved()));
+        let shape = spec.model.shape();
+        let rows = searched(&spec, &Control::unobserved());
         assert_eq!(
             naive::violations_among(shape, &naive::every_test(shape), &rows, spec.guarantee),
             0,
@@ -207,7 +235,8 @@ fn rows_are_the_same_on_every_vector_path_and_thread_count() {
 /// The bound may end a search, so it is held to every array of a few tiny models.
 #[test]
 fn no_array_below_the_lower_bound_keeps_the_guarantee() {
-    let (locating, detecting) = (Kind::Locating, Kind::Detecting);
+    let locating = Kind::Locating;
+    let detecting = Kind::Detecting;
     for (level_counts, kind, strength, faults, separation) in [
         (&[2, 2, 2][..], locating, 1, 1, 1),
         (&[2, 2, 2], locating, 2, 1, 1),
@@ -219,18 +248,19 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
         (&[2, 2], detecting, 1, 2, 2),
         (&[3, 2], detecting, 1, 3, 1),
     ] {
-        let (shape, guarantee) = (
-            Shape::new(level_counts.iter().copied()),
-            Guarantee { kind, ..Guarantee::locating(strength, faults, separation) },
-        );
+        let shape = Shape::new(level_counts.iter().copied());
+        let guarantee = Guarantee { kind, ..Guarantee::locating(strength, faults, separation) };
         let tests = naive::every_test(&shape);
         let too_few = size::lower_bound(&shape, guarantee) as u32 - 1;
         for choice in 0..tests.len().pow(too_few) {
             let picks: Vec<usize> =
                 (0..too_few).map(|place| choice / tests.len().pow(place) % tests.len()).collect();
+            // The order of the rows does not matter, so one order of each array is enough.
             if picks.is_sorted() {
                 let mut rows = Rows::new(shape.factor_count());
-                picks.iter().for_each(|&pick| rows.push(tests.row(pick).iter().copied()));
+                for pick in picks {
+                    rows.push(tests.row(pick).iter().copied());
+                }
                 assert!(
                     naive::violations_among(&shape, &tests, &rows, guarantee) > 0,
                     "{level_counts:?}"
@@ -240,10 +270,11 @@ fn no_array_below_the_lower_bound_keeps_the_guarantee() {
     }
 }
 
-/// A sweep under a group looks at about one anchor of each orbit, and must not lose an orbit.
+/// A sweep under a group looks at about one interaction of each orbit, and must not lose an orbit.
 #[test]
 fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
-    let (mut random, control) = (Random::new(5), Control::unobserved());
+    let mut random = Random::new(5);
+    let control = Control::unobserved();
     let cases = [
         ([3; 8].to_vec(), 3, 8, 3, 72),
         ([2; 12].to_vec(), 4, 6, 1, 72),
@@ -256,69 +287,67 @@ fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
             Symmetry::new(&Shape::new(level_counts), Group { factor_cycle, level_cycle });
         let grid = Grid::new(&symmetry.shape, &symmetry.random_rows(rows, &mut random));
         let keys = OrbitKeys::new(&symmetry);
+        let guarantee = Guarantee::locating(strength, 1, 2);
         let scan = |factor_cycle: usize, leaders: &[Setting]| {
             let mut method = Method::default();
-            (method.sweeps_from, method.factor_cycle) = (0.0, factor_cycle);
-            let pairs = method
-                .scan(&grid, Guarantee::locating(strength, 1, 2), leaders, usize::MAX, &control)
-                .unwrap()
-                .pairs;
-            (
-                pairs.len(),
-                pairs.iter().map(|pair| keys.of(pair, &symmetry)).collect::<BTreeSet<u64>>(),
-            )
+            method.sweeps_from = 0.0;
+            method.factor_cycle = factor_cycle;
+            method.scan(&grid, guarantee, leaders, usize::MAX, &control).unwrap().pairs
         };
-        let (all, orbits) = scan(1, &Symmetry::none(&symmetry.shape).leaders);
-        let (seen, found) = scan(factor_cycle, &symmetry.leaders);
-        assert!(orbits.len() > 20 && found == orbits, "{:?}", symmetry.group);
-        assert!(seen * factor_cycle < 2 * all, "{seen} of {all} under {:?}", symmetry.group);
-    }
-}
-
-#[test]
-fn a_line_that_starts_far_too_short_grows_and_keeps_its_symmetry() {
-    let (shape, guarantee, control) =
-        (Shape::new([3; 8]), Guarantee::locating(2, 1, 2), Control::unobserved());
-    for seed in 0..10 {
-        let (symmetry, mut random) =
-            (Symmetry::new(&shape, Group { factor_cycle: 4, level_cycle: 1 }), Random::new(seed));
-        let rows = symmetry.random_rows(7, &mut random);
-        let mut line =
-            super::descent::line(symmetry, guarantee, Method::default(), None, &rows, random);
-        line.run(u64::MAX, usize::MAX, &control).unwrap();
-        let solution = line.take_solution().unwrap();
-        assert_eq!(
-            naive::judge(&shape, &line.symmetry().to_model(&solution), guarantee).violations,
-            0
+        let orbits_of = |pairs: &[NearPair]| -> BTreeSet<u64> {
+            pairs.iter().map(|pair| keys.of(pair, &symmetry)).collect()
+        };
+        let all = scan(1, &Symmetry::none(&symmetry.shape).leaders);
+        let seen = scan(factor_cycle, &symmetry.leaders);
+        let group = symmetry.group;
+        assert!(orbits_of(&all).len() > 20 && orbits_of(&seen) == orbits_of(&all), "{group:?}");
+        assert!(
+            seen.len() * factor_cycle < 2 * all.len(),
+            "{} of {} under {group:?}",
+            seen.len(),
+            all.len()
         );
     }
 }
 
 #[test]
-fn a_line_under_any_further_group_finds_only_true_solutions() {
-    let (mut random, control, mut solved) = (Random::new(6), Control::unobserved(), 0);
+fn a_descent_that_starts_far_too_short_grows_and_keeps_its_symmetry() {
+    let shape = Shape::new([3; 8]);
+    let guarantee = Guarantee::locating(2, 1, 2);
+    for seed in 0..10 {
+        let symmetry = Symmetry::new(&shape, Group { factor_cycle: 4, level_cycle: 1 });
+        let mut random = Random::new(seed);
+        let rows = symmetry.random_rows(7, &mut random);
+        let mut descent = new_descent(symmetry, guarantee, Method::default(), None, &rows, random);
+        descent.run(u64::MAX, NO_CEILING, &Control::unobserved()).unwrap();
+        let solution = descent.take_solution().unwrap();
+        let suite = descent.symmetry().to_model(&solution);
+        assert_eq!(naive::judge(&shape, &suite, guarantee).violations, 0);
+    }
+}
+
+#[test]
+fn a_descent_under_any_further_group_finds_only_true_solutions() {
+    let mut random = Random::new(6);
+    let control = Control::unobserved();
+    let mut solved = 0;
     for (factors, levels, separation) in [(7, 3, 2), (5, 4, 1), (9, 2, 3)] {
         let uniform = Uniform { strength: 2, factors, levels };
-        let (shape, guarantee) = (uniform.shape(), Guarantee::locating(2, 1, separation));
+        let shape = uniform.shape();
+        let guarantee = Guarantee::locating(2, 1, separation);
         for action in further_actions(uniform) {
             let symmetry = Symmetry::of_action(&shape, action);
             let rows = symmetry.random_rows(action.order().max(80) + levels, &mut random);
-            let mut line = super::descent::line(
-                symmetry,
-                guarantee,
-                Method::default(),
-                None,
-                &rows,
-                random.fork(),
-            );
+            let mut descent =
+                new_descent(symmetry, guarantee, Method::default(), None, &rows, random.fork());
             let mut ceiling = rows.len() + 1;
             for _ in 0..6 {
-                line.run(300_000, ceiling, &control).unwrap();
-                if let Some(rows) = line.take_solution() {
-                    let judgement =
-                        naive::judge(&shape, &line.symmetry().to_model(&rows), guarantee);
-                    assert_eq!(judgement.violations, 0, "{action:?}");
-                    (ceiling, solved) = (rows.len(), solved + 1);
+                descent.run(300_000, ceiling, &control).unwrap();
+                if let Some(solution) = descent.take_solution() {
+                    let suite = descent.symmetry().to_model(&solution);
+                    assert_eq!(naive::judge(&shape, &suite, guarantee).violations, 0, "{action:?}");
+                    ceiling = solution.len();
+                    solved += 1;
                 }
             }
         }

@@ -1,4 +1,5 @@
-//! The time and memory that checking and searching take, and so which final check is used.
+//! Estimates the time and memory that checking and searching take. The choice of the final check
+//! follows from them: it keeps a table with the row set of every fault set, unless that is too large.
 
 use std::ops::RangeInclusive;
 
@@ -11,20 +12,22 @@ use crate::model::limits::{MEMORY_BYTES, ROWS, TWO_FAULT_INTERACTIONS};
 use crate::model::request::Kind;
 use crate::model::shape::Shape;
 
-/// What a scan keeps for a fault set beside its rows: two entries of the partition, and a flag.
+pub(super) const MEBIBYTE: f64 = (1 << 20) as f64;
+/// A scan keeps two entries of the partition and a flag for each fault set, beside its row set.
 const ENTRY_BYTES: f64 = 33.0;
-/// Up to here a table is used even where none is needed, since it also counts the violations.
-const SMALL_TABLE_BYTES: f64 = (128 << 20) as f64;
-/// With more settings than this, a table that fits is the quicker way.
+/// A table up to this size is used even where none is needed, since it also counts the violations.
+const SMALL_TABLE_BYTES: f64 = 128.0 * MEBIBYTE;
+/// With more settings than this, a table that fits is quicker than the check without one.
 const FEW_SETTINGS: usize = 1_024;
 
 /// The counted work of a final check, in rough nanoseconds.
 pub(crate) fn check_work(shape: &Shape, guarantee: Guarantee) -> u64 {
-    let masking = match guarantee.kind {
+    let masking_work = match guarantee.kind {
         Kind::Detecting => 4 * shape.setting_count() * guarantee.faults.pow(4),
         _ => 0,
     };
-    (scan_entries(shape, guarantee) * (50 + 50 * guarantee.separation + masking) as f64) as u64
+    let entry_work = 50 + 50 * guarantee.separation + masking_work;
+    (scan_entries(shape, guarantee) * entry_work as f64) as u64
 }
 
 /// The entries of a scan: every set of up to `faults` interactions, the empty one too. A
@@ -32,13 +35,14 @@ pub(crate) fn check_work(shape: &Shape, guarantee: Guarantee) -> u64 {
 pub(crate) fn scan_entries(shape: &Shape, guarantee: Guarantee) -> f64 {
     let by_size = interactions_by_size(shape, guarantee.strength);
     let interactions: f64 = by_size[1..].iter().copied().chain(group_block_sizes(shape)).sum();
-    let most = if guarantee.kind == Kind::Detecting { 1 } else { guarantee.faults };
-    (0..=most).map(|members| binomial(interactions, members)).sum()
+    let most_members = if guarantee.kind == Kind::Detecting { 1 } else { guarantee.faults };
+    (0..=most_members).map(|members| binomial(interactions, members)).sum()
 }
 
 /// The memory that scanning a suite of `rows` rows takes.
 pub(crate) fn scan_bytes(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 {
-    scan_entries(shape, guarantee) * (rows.div_ceil(64).max(1) as f64 * 8.0 + ENTRY_BYTES)
+    let row_set_bytes = rows.div_ceil(64).max(1) as f64 * 8.0;
+    scan_entries(shape, guarantee) * (row_set_bytes + ENTRY_BYTES)
 }
 
 /// The memory of a count for each interaction, with what a search keeps beside it.
@@ -51,32 +55,37 @@ pub(crate) fn table_fits(shape: &Shape, guarantee: Guarantee, rows: u64) -> bool
     scan_bytes(shape, guarantee, rows) <= MEMORY_BYTES as f64
 }
 
-/// Whether a locating array is checked without a table. That cannot list twins, so it is only for
-/// models that have none. Unless several faults hash well, it is the search's own scan,
-/// and so the last resort.
+/// Whether a locating array is checked without a table.
+///
+/// Such a check cannot list the fault sets that no test tells apart, so it is only for models that
+/// have none. For several faults that do not hash well it is as slow as the search's own scan, and
+/// so it is the last resort.
 pub(crate) fn needs_no_table(model: &Model, guarantee: Guarantee, rows: u64) -> bool {
-    let (shape, Guarantee { kind, strength, faults, .. }) = (model.shape(), guarantee);
-    kind == Kind::Locating
-        && model.rules().is_empty()
-        && !shape.has_groups()
-        && match faults {
-            1 if table_fits(shape, guarantee, rows) => {
-                scan_bytes(shape, guarantee, rows) > SMALL_TABLE_BYTES
-                    && sifts_well(shape, guarantee)
-                    && shape.setting_count() <= FEW_SETTINGS
-            }
-            1 => true,
-            _ if shape.factors().any(|factor| shape.level_count(factor) <= faults) => false,
-            _ if table_fits(shape, guarantee, rows) => {
-                scan_bytes(shape, guarantee, rows) > SMALL_TABLE_BYTES
-                    && hashes_well(shape, guarantee)
-            }
-            2 => {
-                (strength <= 2 || hashes_well(shape, guarantee))
-                    && interactions(shape, strength) <= TWO_FAULT_INTERACTIONS as f64
-            }
-            _ => false,
+    let shape = model.shape();
+    let Guarantee { kind, strength, faults, .. } = guarantee;
+    if kind != Kind::Locating || !model.rules().is_empty() || shape.has_groups() {
+        return false;
+    }
+    // Fault sets that hold every level of a factor fail every test, so none can be told from another.
+    if faults > 1 && shape.factors().any(|factor| shape.level_count(factor) <= faults) {
+        return false;
+    }
+    if table_fits(shape, guarantee, rows) {
+        let is_quick_without = if faults == 1 {
+            sifts_well(shape, guarantee) && shape.setting_count() <= FEW_SETTINGS
+        } else {
+            hashes_well(shape, guarantee)
+        };
+        return is_quick_without && scan_bytes(shape, guarantee, rows) > SMALL_TABLE_BYTES;
+    }
+    match faults {
+        1 => true,
+        2 => {
+            (strength <= 2 || hashes_well(shape, guarantee))
+                && interactions(shape, strength) <= TWO_FAULT_INTERACTIONS as f64
         }
+        _ => false,
+    }
 }
 
 /// The largest table that checking suites of these sizes takes. A search that starts without one
@@ -86,14 +95,18 @@ pub(crate) fn largest_table_bytes(
     guarantee: Guarantee,
     sizes: RangeInclusive<u64>,
 ) -> f64 {
-    // A table grows only with each word of rows.
-    let (least, most) = sizes.into_inner();
-    let steps = (least.div_ceil(64)..=most.min(ROWS).div_ceil(64)).map(|words| 64 * words);
-    let with_table = steps.chain([most]).filter(|&rows| !needs_no_table(model, guarantee, rows));
-    with_table.max().map_or(0.0, |rows| scan_bytes(model.shape(), guarantee, rows))
+    // A table grows only with each word of 64 rows, so one size for each number of words is enough.
+    let (fewest_rows, most_rows) = sizes.into_inner();
+    let word_counts = fewest_rows.div_ceil(64)..=most_rows.min(ROWS).div_ceil(64);
+    let largest_with_table = word_counts
+        .map(|words| 64 * words)
+        .chain([most_rows])
+        .filter(|&rows| !needs_no_table(model, guarantee, rows))
+        .max();
+    largest_with_table.map_or(0.0, |rows| scan_bytes(model.shape(), guarantee, rows))
 }
 
-/// Whether the check for several faults that hashes them is quick. It needs many passes at a wide
+/// Whether the check that hashes sets of several faults is quick. It needs many passes at a wide
 /// separation, and long patterns where an interaction has a small share of the rows.
 pub(crate) fn hashes_well(shape: &Shape, guarantee: Guarantee) -> bool {
     guarantee.separation <= 4 && largest_block(shape, guarantee.strength) <= 32.0
@@ -107,20 +120,21 @@ fn sifts_well(shape: &Shape, guarantee: Guarantee) -> bool {
 
 /// Roughly the seconds that one scan for one fault takes on one core.
 pub(super) fn scan_seconds(shape: &Shape, guarantee: Guarantee, rows: u64) -> f64 {
-    let (settings, rows) = (shape.setting_count() as f64, rows as f64);
-    let sifting = settings * if sifts_well(shape, guarantee) { 0.1 } else { 2.0 + rows / 128.0 };
-    interactions(shape, guarantee.strength) * (40.0 + rows / 12.0 + sifting) / 1e9
+    let rows = rows as f64;
+    let work_per_setting = if sifts_well(shape, guarantee) { 0.1 } else { 2.0 + rows / 128.0 };
+    let sifting_work = shape.setting_count() as f64 * work_per_setting;
+    interactions(shape, guarantee.strength) * (40.0 + rows / 12.0 + sifting_work) / 1e9
 }
 
 /// The memory of the search's table of costs. It has four bytes for each row and setting, and there
-/// are two while the array changes size.
+/// are two such tables while the array changes size.
 pub(crate) fn search_bytes(shape: &Shape, rows: u64) -> u64 {
     rows.saturating_mul(shape.setting_count() as u64 * 2 * 4)
 }
 
-/// The memory of the pairs that the search tracks, over all its lines. It is fitted to the peaks of
-/// `benches/scale`, and levels off because a larger model has time for fewer lines.
+/// The memory of the pairs that all of the search's strategies track. It is fitted to the peaks of
+/// `benches/scale`, and levels off because a larger model has time for fewer strategies.
 pub(crate) fn tracked_pair_bytes(shape: &Shape, guarantee: Guarantee) -> f64 {
-    let (entries, mebibyte) = (scan_entries(shape, guarantee), f64::from(1 << 20));
-    ((entries * 32_768.0).min(96.0 * mebibyte) + entries * 512.0).min(768.0 * mebibyte)
+    let entries = scan_entries(shape, guarantee);
+    ((entries * 32_768.0).min(96.0 * MEBIBYTE) + entries * 512.0).min(768.0 * MEBIBYTE)
 }

@@ -1,5 +1,6 @@
 //! Counts of interactions, and bounds on the rows of a suite.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::model::guarantee::Guarantee;
@@ -7,19 +8,26 @@ use crate::model::request::{Algorithm, Initial, Kind};
 use crate::model::shape::Shape;
 use crate::model::spec::Spec;
 
-/// From here on a model is large: its scans cost more than its moves.
+/// From this many interactions on, the search for one fault spends more on scans than on moves.
 pub(crate) const MANY_INTERACTIONS: f64 = 100_000.0;
-/// The same for several faults, whose scans cost far more for each interaction.
+/// A scan for several faults costs far more for each interaction, so scans dominate from this many on.
 const MANY_FOR_SEVERAL_FAULTS: f64 = 3_000.0;
 
+/// The binomial coefficient C(n, k).
 pub(crate) fn binomial(n: f64, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * (n - i as f64).max(0.0) / (i + 1) as f64)
 }
 
+/// Raises to a power by repeated squaring. Unlike `powi`, that gives the same bits on every machine.
 pub(crate) fn power(base: f64, exponent: u64) -> f64 {
-    (0..u64::BITS).rev().fold(1.0, |result, bit| {
-        result * result * if exponent >> bit & 1 == 1 { base } else { 1.0 }
-    })
+    let mut result = 1.0;
+    for bit in (0..u64::BITS).rev() {
+        result *= result;
+        if exponent >> bit & 1 == 1 {
+            result *= base;
+        }
+    }
+    result
 }
 
 /// The number of interactions of each size, from 0 to `strength` factors.
@@ -39,6 +47,7 @@ pub(crate) fn interactions(shape: &Shape, strength: usize) -> f64 {
     interactions_by_size(shape, strength)[strength] + group_block_sizes(shape).sum::<f64>()
 }
 
+/// The number of interactions in each block that a group adds.
 pub(super) fn group_block_sizes(shape: &Shape) -> impl Iterator<Item = f64> {
     shape.group_blocks().iter().map(|block| shape.block_size(block) as f64)
 }
@@ -51,20 +60,25 @@ pub(crate) fn blocks(shape: &Shape, strength: usize) -> f64 {
 /// The fewest rows that hold all pairs of so many factors with two levels: Kleitman and Spencer's
 /// least N with C(N − 1, ⌈N/2⌉) ≥ k. More levels need no fewer.
 pub(crate) fn least_pairwise_rows(factors: usize) -> u64 {
-    let suffices =
-        |rows: &usize| binomial(*rows as f64 - 1.0, rows.div_ceil(2)).round() >= factors as f64;
-    if factors < 2 { 0 } else { (4..).find(suffices).unwrap_or(0) as u64 }
+    if factors < 2 {
+        return 0;
+    }
+    let mut rows: usize = 4;
+    while binomial(rows as f64 - 1.0, rows.div_ceil(2)).round() < factors as f64 {
+        rows += 1;
+    }
+    rows as u64
 }
 
-/// Whether this is a locating array whose search is mostly scans.
-pub(crate) fn is_large(shape: &Shape, guarantee: Guarantee) -> bool {
+/// Whether this is a locating array so large that its search is mostly scans.
+pub(crate) fn scans_dominate(shape: &Shape, guarantee: Guarantee) -> bool {
     let many = if guarantee.faults == 1 { MANY_INTERACTIONS } else { MANY_FOR_SEVERAL_FAULTS };
     guarantee.kind == Kind::Locating && interactions(shape, guarantee.strength) >= many
 }
 
 fn descending_level_counts(shape: &Shape) -> Vec<usize> {
     let mut counts: Vec<usize> = shape.factors().map(|factor| shape.level_count(factor)).collect();
-    counts.sort_unstable_by(|a, b| b.cmp(a));
+    counts.sort_unstable_by_key(|&levels| Reverse(levels));
     counts
 }
 
@@ -86,7 +100,7 @@ pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
     let block = largest_block(shape, strength);
     let covering = separation as f64 * group_block_sizes(shape).fold(block, f64::max);
     let locating = 2.0 * interactions(shape, strength) / (1.0 + blocks(shape, strength));
-    let beside = |&levels: &usize| {
+    let rows_beside_factor = |&levels: &usize| {
         if levels > faults + 1 { separation + faults } else { separation * levels }
     };
     match kind {
@@ -94,8 +108,11 @@ pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
         Kind::Covering if strength == 1 => covering as u64,
         Kind::Covering => least_pairwise_rows(shape.factor_count()).max(covering as u64),
         Kind::Detecting => {
-            let each = descending_level_counts(shape).iter().skip(strength).map(beside).max();
-            covering.max(block * each.unwrap_or(separation) as f64) as u64
+            let level_counts = descending_level_counts(shape);
+            let other_factors = level_counts.iter().skip(strength);
+            let rows_per_interaction =
+                other_factors.map(rows_beside_factor).max().unwrap_or(separation);
+            covering.max(block * rows_per_interaction as f64) as u64
         }
     }
 }
@@ -103,16 +120,19 @@ pub(crate) fn lower_bound(shape: &Shape, guarantee: Guarantee) -> u64 {
 /// No suite for this request has fewer rows. `valid_block` is the most valid interactions on one
 /// set of factors, which is all that counts under constraints.
 pub(crate) fn least_rows(spec: &Spec, valid_block: u64) -> u64 {
-    let (shape, rules, guarantee) = (spec.model.shape(), spec.model.rules(), spec.guarantee);
-    let times = |tests: u64| tests.saturating_mul(guarantee.separation as u64);
-    let free = shape.factors().filter(|&factor| rules.cluster_of(factor).is_none());
-    let bound = match guarantee {
-        Guarantee { is_exhaustive: true, .. } => times(spec.valid_tests.unwrap_or(valid_block)),
-        _ if rules.is_empty() => lower_bound(shape, guarantee),
-        Guarantee { strength: 2.., .. } => {
-            times(valid_block).max(least_pairwise_rows(free.count()))
-        }
-        _ => times(valid_block),
+    let shape = spec.model.shape();
+    let rules = spec.model.rules();
+    let guarantee = spec.guarantee;
+    let times_separation = |tests: u64| tests.saturating_mul(guarantee.separation as u64);
+    let bound = if guarantee.is_exhaustive {
+        times_separation(spec.valid_tests.unwrap_or(valid_block))
+    } else if rules.is_empty() {
+        lower_bound(shape, guarantee)
+    } else if guarantee.strength >= 2 {
+        let free_factors = shape.factors().filter(|&factor| rules.cluster_of(factor).is_none());
+        times_separation(valid_block).max(least_pairwise_rows(free_factors.count()))
+    } else {
+        times_separation(valid_block)
     };
     bound.max(spec.kept.len() as u64)
 }
@@ -125,24 +145,28 @@ pub(crate) fn local_lemma_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
     let factors = shape.factor_count() as f64;
     let dependent = binomial(factors, strength) - binomial(factors - strength as f64, strength);
     least_sufficient(separation, |rows| {
-        std::f64::consts::E * dependent * block * too_rare(rows, block, separation) <= 1.0
+        std::f64::consts::E * dependent * block * chance_of_too_few_rows(rows, block, separation)
+            <= 1.0
     })
 }
 
 /// The chance that an interaction which has one row in `block` gets fewer than λ of `rows`.
-fn too_rare(rows: u64, block: f64, separation: usize) -> f64 {
+fn chance_of_too_few_rows(rows: u64, block: f64, separation: usize) -> f64 {
     // Each probability comes from the one before: a binomial coefficient alone could overflow.
-    let (mut exactly, mut too_rare) = (power(1.0 - 1.0 / block, rows), 0.0);
+    let mut chance_of_hits = power(1.0 - 1.0 / block, rows);
+    let mut total = 0.0;
     for hits in 0..separation as u64 {
-        too_rare += exactly;
-        exactly *= (rows - hits) as f64 / (hits + 1) as f64 / (block - 1.0).max(1.0);
+        total += chance_of_hits;
+        chance_of_hits *= (rows - hits) as f64 / (hits + 1) as f64 / (block - 1.0).max(1.0);
     }
-    too_rare
+    total
 }
 
-/// Past 2^53, `1 − 1/V` rounds to 1 and nothing suffices; any answer that large is refused.
+/// Finds by bisection the fewest rows that suffice, from `separation` up to 2^53. With a block that
+/// large, `1 − 1/V` rounds to 1 and nothing suffices, but any such answer is refused anyway.
 fn least_sufficient(separation: usize, suffices: impl Fn(u64) -> bool) -> u64 {
-    let (mut too_few, mut enough) = (separation as u64 - 1, 1 << 53);
+    let mut too_few = separation as u64 - 1;
+    let mut enough = 1 << 53;
     while enough - too_few > 1 {
         let middle = too_few.midpoint(enough);
         if suffices(middle) {
@@ -158,29 +182,38 @@ fn least_sufficient(separation: usize, suffices: impl Fn(u64) -> bool) -> u64 {
 /// as hard as the hardest, which with mixed levels is far too many. This is the size at which random
 /// rows leave as few interactions short as they do there with equal levels: about k ÷ (e·t).
 pub(crate) fn starting_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
-    let (Guarantee { strength, faults, separation, .. }, counts) =
-        (guarantee, descending_level_counts(shape));
+    let Guarantee { strength, faults, separation, .. } = guarantee;
+    let level_counts = descending_level_counts(shape);
     let expected = expected_rows(shape, guarantee);
-    if counts.first() == counts.last() {
+    if level_counts.first() == level_counts.last() {
         return expected;
     }
-    // For each number of factors: how many sets of them have each product of level counts.
+    let blocks_by_size = blocks_by_size(&level_counts, strength);
+    let expected_short = |rows: u64| -> f64 {
+        let short_in_blocks = blocks_by_size.iter().map(|(&size, count)| {
+            count * size as f64 * chance_of_too_few_rows(rows, size as f64, separation)
+        });
+        short_in_blocks.sum()
+    };
+    let tolerated = shape.factor_count() as f64 / (std::f64::consts::E * strength as f64);
+    let rows_for_one_fault = least_sufficient(separation, |rows| expected_short(rows) <= tolerated);
+    expected.min(faults as u64 * rows_for_one_fault)
+}
+
+/// For each product of level counts, the number of sets of `strength` factors that have it.
+fn blocks_by_size(level_counts: &[usize], strength: usize) -> BTreeMap<u64, f64> {
+    // Entry n holds the answer for sets of n factors, among the factors seen so far.
     let mut sets = vec![BTreeMap::<u64, f64>::new(); strength + 1];
     sets[0].insert(1, 1.0);
-    for levels in counts {
-        for size in (1..=strength).rev() {
-            let (smaller, larger) = sets.split_at_mut(size);
-            for (&block, &count) in &smaller[size - 1] {
-                *larger[0].entry(block * levels as u64).or_default() += count;
+    for &levels in level_counts {
+        for factors in (1..=strength).rev() {
+            let (smaller, larger) = sets.split_at_mut(factors);
+            for (&product, &count) in &smaller[factors - 1] {
+                *larger[0].entry(product * levels as u64).or_default() += count;
             }
         }
     }
-    let tolerated = shape.factor_count() as f64 / (std::f64::consts::E * strength as f64);
-    let short = |rows: u64| -> f64 {
-        let blocks = sets[strength].iter().map(|(&block, count)| (block as f64, count));
-        blocks.map(|(block, count)| count * block * too_rare(rows, block, separation)).sum()
-    };
-    expected.min(faults as u64 * least_sufficient(separation, |rows| short(rows) <= tolerated))
+    sets.swap_remove(strength)
 }
 
 /// The rows of λ copies of every possible test, which keep any guarantee.
@@ -191,33 +224,36 @@ pub(crate) fn exhaustive_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
 
 /// The rows that a suite is expected to stay within.
 pub(crate) fn expected_rows(shape: &Shape, guarantee: Guarantee) -> u64 {
-    let copies = guarantee.faults as u64 + u64::from(guarantee.kind == Kind::Detecting);
-    let of_groups =
-        group_block_sizes(shape).fold(0.0, f64::max) * (3 + guarantee.separation) as f64;
-    let rows = local_lemma_rows(shape, guarantee).max(of_groups as u64);
+    let mut copies = guarantee.faults as u64;
+    if guarantee.kind == Kind::Detecting {
+        copies += 1;
+    }
+    let largest_group_block = group_block_sizes(shape).fold(0.0, f64::max);
+    let rows_for_groups = largest_group_block * (3 + guarantee.separation) as f64;
+    let rows = local_lemma_rows(shape, guarantee).max(rows_for_groups as u64);
     rows.saturating_mul(copies).min(exhaustive_rows(shape, guarantee))
 }
 
-/// The rows that a request is held to the limits with. Constraints can leave few of a factor's
+/// The number of rows with which a request is compared to the limits. Constraints can leave few of a factor's
 /// levels to combine, so a factor that they name counts as having two. A covering suite with wide
 /// factors stays near its lower bound, far below the local-lemma size.
 pub(crate) fn planned_rows(spec: &Spec) -> u64 {
-    let (shape, rules) = (spec.model.shape(), spec.model.rules());
-    let levels =
+    let shape = spec.model.shape();
+    let rules = spec.model.rules();
+    let guarantee = spec.guarantee;
+    let planned_levels =
         |factor| if rules.cluster_of(factor).is_some() { 2 } else { shape.level_count(factor) };
-    let narrowed = Shape::new(shape.factors().map(levels));
-    let shape_to_plan = if rules.is_empty() { shape } else { &narrowed };
-    let mut rows = match (spec.guarantee, spec.algorithm) {
-        (Guarantee { is_exhaustive: true, separation, .. }, _) => {
-            spec.valid_tests.unwrap_or(u64::MAX).saturating_mul(separation as u64)
-        }
-        (Guarantee { kind: Kind::Covering, .. }, Algorithm::Search) => {
-            lower_bound(shape_to_plan, spec.guarantee)
-        }
-        _ => expected_rows(shape_to_plan, spec.guarantee),
+    let narrowed = Shape::new(shape.factors().map(planned_levels));
+    let planned_shape = if rules.is_empty() { shape } else { &narrowed };
+    let mut rows = if guarantee.is_exhaustive {
+        spec.valid_tests.unwrap_or(u64::MAX).saturating_mul(guarantee.separation as u64)
+    } else if guarantee.kind == Kind::Covering && spec.algorithm == Algorithm::Search {
+        lower_bound(planned_shape, guarantee)
+    } else {
+        expected_rows(planned_shape, guarantee)
     };
-    if (spec.algorithm, spec.initial) == (Algorithm::Locag, Initial::Lll) {
-        rows = rows.max(local_lemma_rows(shape, spec.guarantee));
+    if spec.algorithm == Algorithm::Locag && spec.initial == Initial::Lll {
+        rows = rows.max(local_lemma_rows(shape, guarantee));
     }
     rows.max(spec.kept.len() as u64)
 }

@@ -1,14 +1,18 @@
-//! How large a problem is, computed without building anything.
+//! How large a problem is, and which search suits it, computed without building anything.
 //!
 //! Counts are floats, which cannot overflow here: 60,000 settings, six to an interaction and three
 //! interactions to a fault set stay below 10^90. Only `+ − × ÷` are used, which IEEE 754 defines
 //! exactly, so every machine gets the same figures and hence the same rows.
 //!
-//! It imports only the rest of `model`.
+//! A *block* is a set of t factors, where t is the strength. Its interactions are the combinations
+//! of their levels. *Work* is a count of steps, weighted so that one unit is roughly a nanosecond.
+//!
+//! This module imports only the rest of `model`.
 
 mod cost;
 mod counts;
-mod large;
+mod engine;
+mod large_models;
 mod refusal;
 mod shortcuts;
 
@@ -20,16 +24,17 @@ pub(crate) use cost::{
     search_bytes, table_fits, tally_bytes, tracked_pair_bytes,
 };
 pub(crate) use counts::{
-    MANY_INTERACTIONS, binomial, blocks, exhaustive_rows, expected_rows, interactions, is_large,
+    MANY_INTERACTIONS, binomial, blocks, exhaustive_rows, expected_rows, interactions,
     largest_block, least_pairwise_rows, least_rows, local_lemma_rows, lower_bound, planned_rows,
-    power, starting_rows,
+    power, scans_dominate, starting_rows,
 };
-pub(crate) use large::{
-    census_seconds, could_be_tied, descends_when_tied, first_suite_seconds, goes_on_when_tied,
-    is_tied, is_walked, large_bytes, large_check_work, ruled_factors, tied_scan_work, walk_work,
+pub(crate) use engine::{
+    Engine, FeatureModelSearch, MOST_COUNTED_INTERACTIONS, allows_feature_model_search, is_walked,
+    needs_guard, ruled_factors,
+};
+pub(crate) use large_models::{
+    census_seconds, feature_model_scan_work, first_suite_seconds, large_model_bytes,
+    large_model_check_work, tableless_scan_work,
 };
 pub(crate) use refusal::{check, check_grown, check_request, check_whole};
-pub(crate) use shortcuts::{
-    builds_stronger, checks_stronger, goes_on_after_stronger, needed_cycles, needs_symmetry,
-    stronger,
-};
+pub(crate) use shortcuts::{Cycles, checks_stronger, needed_cycles, stronger};

@@ -1,12 +1,14 @@
-//! Refuses what is too large, with the estimate and what to lower.
+//! Refuses a request that is too large, and tells the user the estimate and what to lower.
 
 use super::cost::{
     needs_no_table, scan_bytes, scan_entries, scan_seconds, search_bytes, tally_bytes,
 };
 use super::counts::{interactions, planned_rows};
-use super::large::{first_suite_seconds, is_tied, is_walked, ruled_factors};
-use super::shortcuts::{builds_stronger, checked_share, checks_stronger};
+use super::engine::{Engine, ruled_factors};
+use super::large_models::first_suite_seconds;
+use super::shortcuts::{checks_stronger, symmetric_check_share};
 use crate::error::InputError;
+use crate::model::checked::Model;
 use crate::model::factor::Factor;
 use crate::model::guarantee::Guarantee;
 use crate::model::limits::{
@@ -17,101 +19,9 @@ use crate::model::spec::Spec;
 use crate::words::grouped;
 
 /// For a model with this many factors under rules, a covering suite is what is most often wanted.
-const MANY_RULED: usize = 100;
-
-/// Refuses a suite of `rows` rows that is too large to check or to store. With LocAG, which
-/// always needs the table, that is sooner.
-pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), InputError> {
-    let (field, model, guarantee) = (spec.model_field, &spec.model, spec.guarantee);
-    let without_table = algorithm == Algorithm::Search
-        && (guarantee.is_exhaustive
-            || builds_stronger(spec) && checks_stronger(model, guarantee, rows)
-            || spec.max_rows.is_none() && needs_no_table(model, guarantee, rows));
-    let is_tallied = algorithm == Algorithm::Search && guarantee.kind == Kind::Covering;
-    let most_rows = if is_tallied || guarantee.is_exhaustive { COVERING_ROWS } else { ROWS };
-    let refuse = |limit: u64, cause: String| {
-        let Guarantee { strength, faults, separation, .. } = guarantee;
-        let mut remedies = format!("use fewer factors or levels in `{field}`");
-        for (name, value) in
-            [("strength", strength), ("faults", faults), ("separation", separation)]
-        {
-            if name == "strength" && guarantee.is_exhaustive {
-                remedies += ", or give a number as `strength`";
-            } else if value > 1 {
-                remedies += &format!(", or lower `{name}` from {value}");
-            }
-        }
-        if guarantee.kind != Kind::Covering && ruled_factors(spec) >= MANY_RULED {
-            remedies += ", or set `kind` to covering";
-        }
-        if model.shape().has_groups() {
-            remedies += ", or lower the strength of a group";
-        }
-        Err(InputError::too_large(field, limit, format!("too large: {cause}; {remedies}")))
-    };
-    let bytes = match guarantee.is_exhaustive {
-        true => 0.0,
-        false if is_tallied && (is_tied(spec) || is_walked(spec)) => 0.0,
-        false if is_tallied => tally_bytes(model.shape(), guarantee.strength),
-        false => scan_bytes(model.shape(), guarantee, rows),
-    };
-    let cells = rows.saturating_mul(model.factors().len() as u64);
-    let longest =
-        |factor: &Factor| factor.levels.iter().map(|level| level.text.len()).max().unwrap_or(0);
-    let row_bytes: usize =
-        model.factors().iter().map(|factor| factor.name.len() + longest(factor) + 6).sum();
-    if rows == u64::MAX && guarantee.is_exhaustive {
-        refuse(most_rows, "the valid tests are too many to list".to_owned())
-    } else if rows > most_rows {
-        let (rows, limit) = (roughly(rows as f64), grouped(most_rows));
-        refuse(
-            most_rows,
-            format!("the suite would have about {rows} rows, and the limit is {limit}"),
-        )
-    } else if without_table
-        && guarantee.faults == 1
-        && bytes > MEMORY_BYTES as f64
-        && let seconds = scan_seconds(model.shape(), guarantee, rows) * checked_share(spec)
-        && seconds > SCAN_SECONDS as f64
-    {
-        let (count, seconds) =
-            (roughly(interactions(model.shape(), guarantee.strength)), roughly(seconds));
-        refuse(
-            SCAN_SECONDS,
-            format!(
-                "one pass over {count} interactions would take about {seconds} s, and the limit is {SCAN_SECONDS} s"
-            ),
-        )
-    } else if let Some(seconds) =
-        first_suite_seconds(spec).filter(|&own| is_tallied && own > FIRST_SUITE_SECONDS as f64)
-    {
-        let (seconds, limit) = (roughly(seconds), grouped(FIRST_SUITE_SECONDS));
-        refuse(
-            FIRST_SUITE_SECONDS,
-            format!("a first suite would take about {seconds} s, and the limit is {limit} s"),
-        )
-    } else if bytes > MEMORY_BYTES as f64 && !without_table {
-        let fault_sets = roughly(scan_entries(model.shape(), guarantee));
-        let (needed, limit) = (roughly((bytes / f64::from(1 << 30)).ceil()), MEMORY_BYTES >> 30);
-        let cause = format!(
-            "{fault_sets} fault sets need about {needed} GiB of memory, and the limit is {limit} GiB"
-        );
-        refuse(MEMORY_BYTES, cause)
-    } else if cells > CELLS {
-        let (cells, limit) = (grouped(cells), grouped(CELLS));
-        refuse(CELLS, format!("the suite would have about {cells} cells, and the limit is {limit}"))
-    } else if rows * row_bytes as u64 > SUITE_BYTES {
-        let (needed, limit) = (grouped((rows * row_bytes as u64) >> 20), SUITE_BYTES >> 20);
-        refuse(
-            SUITE_BYTES,
-            format!(
-                "with these names the suite would take about {needed} MiB, and the limit is {limit} MiB"
-            ),
-        )
-    } else {
-        Ok(())
-    }
-}
+const MANY_RULED_FACTORS: usize = 100;
+/// A suite under construction may grow to this many times the rows that the limits allow.
+const GROWTH_ALLOWANCE: u64 = 2;
 
 /// Refuses a request for a suite that is past a limit.
 pub(crate) fn check_request(spec: &Spec) -> Result<(), InputError> {
@@ -123,19 +33,147 @@ pub(crate) fn check_request(spec: &Spec) -> Result<(), InputError> {
 
 /// Refuses a request whose whole promise is past a limit, whatever its `max_rows`.
 pub(crate) fn check_whole(spec: &Spec) -> Result<(), InputError> {
-    let (rows, Guarantee { kind, is_exhaustive, .. }) = (planned_rows(spec), spec.guarantee);
+    let rows = planned_rows(spec);
     check(spec, spec.algorithm, rows)?;
-    let has_costs = spec.algorithm == Algorithm::Search && kind != Kind::Covering && !is_exhaustive;
-    if has_costs { check_search(spec, rows) } else { Ok(()) }
+    let has_cost_table = spec.algorithm == Algorithm::Search
+        && spec.guarantee.kind != Kind::Covering
+        && !spec.guarantee.is_exhaustive;
+    if has_cost_table { check_cost_table(spec, rows) } else { Ok(()) }
+}
+
+/// Stops a construction that has outgrown its estimate so far that a scan could exhaust memory.
+pub(crate) fn check_grown(spec: &Spec, rows: usize) -> Result<(), InputError> {
+    check(spec, spec.algorithm, rows as u64 / GROWTH_ALLOWANCE)
+}
+
+/// Refuses a suite of `rows` rows that is too large to check or to store. LocAG always needs the
+/// table of row sets, so it reaches the limits sooner.
+pub(crate) fn check(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), InputError> {
+    let is_covering_search =
+        algorithm == Algorithm::Search && spec.guarantee.kind == Kind::Covering;
+    let most_rows =
+        if is_covering_search || spec.guarantee.is_exhaustive { COVERING_ROWS } else { ROWS };
+    check_row_count(spec, rows, most_rows)?;
+    check_time_and_memory(spec, algorithm, rows)?;
+    check_storage(spec, rows)
+}
+
+fn check_row_count(spec: &Spec, rows: u64, most_rows: u64) -> Result<(), InputError> {
+    if rows == u64::MAX && spec.guarantee.is_exhaustive {
+        return Err(too_large(spec, most_rows, "the valid tests are too many to list"));
+    }
+    if rows > most_rows {
+        let cause = format!(
+            "the suite would have about {} rows, and the limit is {}",
+            roughly(rows as f64),
+            grouped(most_rows)
+        );
+        return Err(too_large(spec, most_rows, &cause));
+    }
+    Ok(())
+}
+
+fn check_time_and_memory(spec: &Spec, algorithm: Algorithm, rows: u64) -> Result<(), InputError> {
+    let model = &spec.model;
+    let guarantee = spec.guarantee;
+    let engine = Engine::of(spec);
+    let is_covering_search = algorithm == Algorithm::Search && guarantee.kind == Kind::Covering;
+    let table_bytes = if engine == Engine::Exhaustive {
+        0.0
+    } else if !is_covering_search {
+        scan_bytes(model.shape(), guarantee, rows)
+    } else if engine.is_for_large_models() {
+        0.0
+    } else {
+        tally_bytes(model.shape(), guarantee.strength)
+    };
+    let is_table_too_large = table_bytes > MEMORY_BYTES as f64;
+    let can_skip_table = algorithm == Algorithm::Search
+        && (engine.builds_stronger_covering() && checks_stronger(model, guarantee, rows)
+            || spec.max_rows.is_none() && needs_no_table(model, guarantee, rows));
+
+    if is_table_too_large && can_skip_table && guarantee.faults == 1 {
+        check_scan_time(spec, engine, rows)?;
+    }
+    if is_covering_search
+        && let Some(seconds) = first_suite_seconds(spec, engine)
+        && seconds > FIRST_SUITE_SECONDS as f64
+    {
+        let cause = format!(
+            "a first suite would take about {} s, and the limit is {} s",
+            roughly(seconds),
+            grouped(FIRST_SUITE_SECONDS)
+        );
+        return Err(too_large(spec, FIRST_SUITE_SECONDS, &cause));
+    }
+    if is_table_too_large && !can_skip_table {
+        let cause = format!(
+            "{} fault sets need about {} GiB of memory, and the limit is {} GiB",
+            roughly(scan_entries(model.shape(), guarantee)),
+            roughly((table_bytes / f64::from(1 << 30)).ceil()),
+            MEMORY_BYTES >> 30
+        );
+        return Err(too_large(spec, MEMORY_BYTES, &cause));
+    }
+    Ok(())
+}
+
+/// Refuses a suite for one fault whose final check would take too long without a table.
+fn check_scan_time(spec: &Spec, engine: Engine, rows: u64) -> Result<(), InputError> {
+    let shape = spec.model.shape();
+    let mut seconds = scan_seconds(shape, spec.guarantee, rows);
+    if engine == Engine::SymmetricDescent {
+        seconds *= symmetric_check_share(shape, spec.guarantee);
+    }
+    if seconds > SCAN_SECONDS as f64 {
+        let cause = format!(
+            "one pass over {} interactions would take about {} s, and the limit is {SCAN_SECONDS} s",
+            roughly(interactions(shape, spec.guarantee.strength)),
+            roughly(seconds)
+        );
+        return Err(too_large(spec, SCAN_SECONDS, &cause));
+    }
+    Ok(())
+}
+
+fn check_storage(spec: &Spec, rows: u64) -> Result<(), InputError> {
+    let cells = rows.saturating_mul(spec.model.factors().len() as u64);
+    if cells > CELLS {
+        let cause = format!(
+            "the suite would have about {} cells, and the limit is {}",
+            grouped(cells),
+            grouped(CELLS)
+        );
+        return Err(too_large(spec, CELLS, &cause));
+    }
+    let bytes = rows * longest_row_bytes(&spec.model) as u64;
+    if bytes > SUITE_BYTES {
+        let cause = format!(
+            "with these names the suite would take about {} MiB, and the limit is {} MiB",
+            grouped(bytes >> 20),
+            SUITE_BYTES >> 20
+        );
+        return Err(too_large(spec, SUITE_BYTES, &cause));
+    }
+    Ok(())
+}
+
+/// The length of the longest row as a JSON object, which has six bytes of punctuation for each cell.
+fn longest_row_bytes(model: &Model) -> usize {
+    let longest_level =
+        |factor: &Factor| factor.levels.iter().map(|level| level.text.len()).max().unwrap_or(0);
+    model.factors().iter().map(|factor| factor.name.len() + longest_level(factor) + 6).sum()
 }
 
 /// Refuses a model for which the search's table of costs is too large.
-fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
+fn check_cost_table(spec: &Spec, rows: u64) -> Result<(), InputError> {
     let bytes = search_bytes(spec.model.shape(), rows);
     if bytes <= MEMORY_BYTES {
         return Ok(());
     }
-    let (field, needed, limit) = (spec.model_field, bytes.div_ceil(1 << 30), MEMORY_BYTES >> 30);
+    let field = spec.model_field;
+    let needed = bytes.div_ceil(1 << 30);
+    let limit = MEMORY_BYTES >> 30;
     let message = format!(
         "too large: the search needs about {needed} GiB of memory, and the limit is {limit} GiB; \
          use fewer levels in `{field}`, or the algorithm locag"
@@ -143,10 +181,29 @@ fn check_search(spec: &Spec, rows: u64) -> Result<(), InputError> {
     Err(InputError::too_large(field, MEMORY_BYTES, message))
 }
 
-/// Stops a construction that has outgrown its estimate so far that a scan could exhaust memory.
-pub(crate) fn check_grown(spec: &Spec, rows: usize) -> Result<(), InputError> {
-    const ALLOWANCE: u64 = 2;
-    check(spec, spec.algorithm, rows as u64 / ALLOWANCE)
+/// The refusal, which gives its cause and then every change that would make the request smaller.
+fn too_large(spec: &Spec, limit: u64, cause: &str) -> InputError {
+    let field = spec.model_field;
+    let Guarantee { kind, strength, faults, separation, is_exhaustive } = spec.guarantee;
+    let mut remedies = vec![format!("use fewer factors or levels in `{field}`")];
+    if is_exhaustive {
+        remedies.push("give a number as `strength`".to_owned());
+    } else if strength > 1 {
+        remedies.push(format!("lower `strength` from {strength}"));
+    }
+    if faults > 1 {
+        remedies.push(format!("lower `faults` from {faults}"));
+    }
+    if separation > 1 {
+        remedies.push(format!("lower `separation` from {separation}"));
+    }
+    if kind != Kind::Covering && ruled_factors(spec) >= MANY_RULED_FACTORS {
+        remedies.push("set `kind` to covering".to_owned());
+    }
+    if spec.model.shape().has_groups() {
+        remedies.push("lower the strength of a group".to_owned());
+    }
+    InputError::too_large(field, limit, format!("too large: {cause}; {}", remedies.join(", or ")))
 }
 
 fn roughly(count: f64) -> String {

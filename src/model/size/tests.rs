@@ -1,5 +1,7 @@
+//! The counts and bounds against known figures, and the choice of an engine.
+
 use super::*;
-use crate::model::{Guarantee, Model, Shape};
+use crate::model::{Algorithm, Effort, Guarantee, Kind, Model, Request, Shape, Spec};
 
 fn uniform(levels: usize, factors: usize) -> Shape {
     Shape::new(vec![levels; factors])
@@ -26,10 +28,10 @@ fn the_local_lemma_size_holds_at_the_limits() {
 
 #[test]
 fn a_few_large_factors_do_not_set_the_starting_size() {
-    let (guarantee, mixed) =
-        (Guarantee::locating(3, 1, 1), Shape::new([vec![2; 160], vec![4, 5, 6]].concat()));
-    let (start, binary) =
-        (starting_rows(&mixed, guarantee), starting_rows(&uniform(2, 163), guarantee));
+    let guarantee = Guarantee::locating(3, 1, 1);
+    let mixed = Shape::new([vec![2; 160], vec![4, 5, 6]].concat());
+    let start = starting_rows(&mixed, guarantee);
+    let binary = starting_rows(&uniform(2, 163), guarantee);
     assert_eq!(binary, local_lemma_rows(&uniform(2, 163), guarantee));
     assert!(3 * binary < start && 3 * start < local_lemma_rows(&mixed, guarantee), "{start}");
 }
@@ -51,12 +53,24 @@ fn a_table_that_a_smaller_suite_makes_room_for_is_counted() {
         largest_table_bytes(&model, Guarantee::locating(strength, 1, 1), sizes) / f64::from(1 << 30)
     };
     assert!((3.9..=4.0).contains(&gibibytes(6, 67, 3, 216..=3_258)));
-    assert_eq!(gibibytes(2, 100, 4, 32..=265), 0.0);
+    assert!(gibibytes(2, 100, 4, 32..=265) <= 0.0);
 }
 
 #[test]
 fn entries_count_all_sets_of_interactions() {
     // 3^4 has 12 settings and 54 pairs.
     let entries = scan_entries(&uniform(3, 4), Guarantee::locating(2, 2, 1));
-    assert_eq!(entries, f64::from(1 + 66 + 66 * 65 / 2));
+    assert_eq!(entries.to_bits(), f64::from(1 + 66 + 66 * 65 / 2).to_bits());
+}
+
+#[test]
+fn the_engine_follows_the_kind_and_the_size() {
+    let engine = |request: Request| Engine::of(&Spec::new(&request).unwrap());
+    let locating = |levels| Request::new().levels(levels).kind(Kind::Locating);
+    let covering = |levels| Request::new().levels(levels).kind(Kind::Covering);
+    assert_eq!(engine(locating("3^6")), Engine::Descent);
+    assert_eq!(engine(locating("3^6").algorithm(Algorithm::Locag)), Engine::Locag);
+    assert_eq!(engine(covering("3^6")), Engine::CoveringWithTable);
+    assert_eq!(engine(covering("3^100").strength(3)), Engine::Descent);
+    assert_eq!(engine(locating("2^30").faults(2).effort(Effort::Quick)), Engine::StrongerCovering);
 }

@@ -1,111 +1,140 @@
-//! The first suite that keeps the guarantee, from which the search starts.
+//! Builds the first suite that keeps the guarantee, from which the search starts.
 //!
-//! It imports the lines and the guard of `search`, and never its portfolio.
+//! It imports the strategies and the guard of `search`, and never its portfolio.
 
 mod by_descent;
 mod by_design;
-mod found;
+mod result;
 mod row_by_row;
 mod shuffle;
 
-pub(super) use found::First;
+pub(super) use result::{FirstSuite, Lead};
 
 use std::sync::Arc;
 
 use crate::construct::algebra::covering_design;
 use crate::construct::search::covering::{Task, first_rows};
-use crate::construct::search::guard::Guard;
 use crate::construct::search::tied::{self, TiedStart};
-use crate::construct::search::tuning::{BOUND_SCANS, MOST_BOUND_WORK, MOST_COUNTED, WIDE_LEVELS};
+use crate::construct::search::tuning::{
+    LOWER_BOUND_SCANS, MOST_LOWER_BOUND_WORK, MOST_SMALL_LOWER_BOUND_WORK,
+};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Budget, Effort, Kind, Random, Rows, Spec, size};
+use crate::model::size::{self, Engine, FeatureModelSearch};
+use crate::model::{Budget, Effort, Random, Rows, Spec};
 use crate::near::Method;
 
-/// For a locating or detecting suite, random rows are mended where every test is valid and free.
-/// Otherwise rows are added one by one.
 pub(super) fn first_suite(
     spec: &Spec,
+    engine: Engine,
     random: &mut Random,
     control: &Control,
-) -> Result<First, Error> {
+) -> Result<FirstSuite, Error> {
     let shape = spec.model.shape();
     if shape.factor_count() == 0 {
         let rows = random.rows(shape, spec.guarantee.separation.max(spec.kept.len()));
-        Ok(First::plain(rows, Method::default(), 0))
-    } else if size::is_tied(spec) {
-        tied_suite(spec, random, control)
-    } else if is_counted(spec) {
-        counted_suite(spec, random, control)
-    } else if Guard::is_needed(spec) {
-        row_by_row::complete(spec, Rows::new(shape.factor_count()), random, control)
-    } else {
-        by_descent::build(spec, random, control)
+        return Ok(FirstSuite::new(rows, Method::default(), 0));
+    }
+    match engine {
+        Engine::FeatureModel(search) => feature_model_suite(spec, search, random, control),
+        Engine::CoveringWithTable | Engine::CoveringWithoutTable => {
+            covering_suite(spec, engine, random, control)
+        }
+        // The rest are descents. Random rows can be mended only if every test is valid and free.
+        _ if size::needs_guard(spec) => {
+            row_by_row::complete(spec, Rows::new(shape.factor_count()), random, control)
+        }
+        _ => by_descent::build(spec, engine, random, control),
     }
 }
 
-fn tied_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<First, Error> {
-    let is_covering = spec.guarantee.kind == Kind::Covering;
-    let bound_work = if is_covering {
+fn feature_model_suite(
+    spec: &Spec,
+    search: FeatureModelSearch,
+    random: &mut Random,
+    control: &Control,
+) -> Result<FirstSuite, Error> {
+    let scan_work = size::feature_model_scan_work(spec);
+    // The search for a covering suite goes on looking for a lower bound, so it needs none now.
+    let bound_work = if search == FeatureModelSearch::Covering {
         0
     } else {
-        (BOUND_SCANS * size::tied_scan_work(spec)).min(MOST_BOUND_WORK)
+        (LOWER_BOUND_SCANS * scan_work).min(MOST_LOWER_BOUND_WORK)
     };
     let TiedStart { task, rows, exclusive, work } = tied::start(spec, bound_work, random, control)?;
-    if size::descends_when_tied(spec) {
-        return Ok(First { work, exclusive, ..row_by_row::complete(spec, rows, random, control)? });
-    }
-    let plain = First::plain(rows, Method::default(), size::tied_scan_work(spec));
-    Ok(First { work, tied: Some(task), exclusive, ..plain })
+    let first = if search == FeatureModelSearch::Descent {
+        // This also finds out how the descent can best scan the model.
+        row_by_row::complete(spec, rows, random, control)?
+    } else {
+        let first = FirstSuite::new(rows, Method::default(), scan_work);
+        FirstSuite { feature_model_task: Some(task), ..first }
+    };
+    Ok(FirstSuite { work, exclusive, ..first })
 }
 
-/// A small model with rules first gets a brief search as if it were tied, for the lower bound. If that
-/// search meets its bound, nothing can do better.
-fn counted_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<First, Error> {
+/// A small model with rules first gets a brief run of the search for feature models, for the sake of
+/// its lower bound. If that run meets its bound, nothing can do better.
+fn covering_suite(
+    spec: &Spec,
+    engine: Engine,
+    random: &mut Random,
+    control: &Control,
+) -> Result<FirstSuite, Error> {
     let mut exclusive = Vec::new();
-    if size::could_be_tied(spec) && spec.budget != Budget::Effort(Effort::Quick) {
-        let work = (BOUND_SCANS * size::tied_scan_work(spec)).min(MOST_BOUND_WORK / 4);
+    if size::allows_feature_model_search(spec) && spec.budget != Budget::Effort(Effort::Quick) {
+        let work = (LOWER_BOUND_SCANS * size::feature_model_scan_work(spec))
+            .min(MOST_SMALL_LOWER_BOUND_WORK);
         let brief =
             control.aside(|aside| tied::start(spec, work, &mut Random::new(spec.seed), aside))?;
         exclusive = brief.exclusive;
         if brief.rows.len() <= exclusive.len() {
-            return Ok(First { exclusive, ..First::plain(brief.rows, Method::default(), 0) });
+            let first = FirstSuite::new(brief.rows, Method::default(), 0);
+            return Ok(FirstSuite { exclusive, ..first });
         }
     }
-    let task = Task::new(spec, control)?;
-    let (shape, strength) = (spec.model.shape(), spec.guarantee.strength);
-    let design =
-        covering_design(shape, strength).filter(|_| !Guard::is_needed(spec) && task.needed == 1);
-    let most = design.map_or(usize::MAX, |design| design.rows(shape));
-    let (mut rows, mut work) = (Rows::new(0), 0);
-    if most > task.least_rows {
-        (rows, work) = first_rows(spec, &task, most, random, control)?;
-    }
-    let design = design.filter(|_| [0, most].contains(&rows.len()));
-    if let Some(design) = design {
-        (rows, work) = (design.build(shape, strength, random), work + design.work(shape, strength));
-    }
-    let scan_work = match task.is_walked {
-        true => size::walk_work(spec),
-        false => (task.tally.len() * (10 + rows.len() / 32)) as u64,
-    };
-    let plain = First::plain(rows, Method::queries(Arc::clone(&task.oracle)), scan_work);
-    Ok(First {
-        work,
-        construction: design.map(|design| design.construction()),
-        least_rows: task.least_rows as u64,
-        task: Some(Arc::new(task)),
-        exclusive,
-        ..plain
-    })
+    Ok(FirstSuite { exclusive, ..greedy_or_design(spec, engine, random, control)? })
 }
 
-/// Whether a count is kept for each interaction. A table too large for the cache is slower than
-/// scans, where the model allows those their symmetries and its factors are narrow.
-fn is_counted(spec: &Spec) -> bool {
-    let (shape, strength) = (spec.model.shape(), spec.guarantee.strength);
-    spec.guarantee.kind == Kind::Covering
-        && (Guard::is_needed(spec)
-            || size::interactions(shape, strength) <= MOST_COUNTED
-            || size::largest_block(shape, 1) >= WIDE_LEVELS)
+/// Builds a covering suite greedily, or takes a design if the greedy suite is no smaller.
+fn greedy_or_design(
+    spec: &Spec,
+    engine: Engine,
+    random: &mut Random,
+    control: &Control,
+) -> Result<FirstSuite, Error> {
+    let shape = spec.model.shape();
+    let strength = spec.guarantee.strength;
+    let task = Task::new(spec, control)?;
+    let allows_design = !size::needs_guard(spec) && task.needed == 1;
+    let design = if allows_design { covering_design(shape, strength) } else { None };
+    let design_size = design.map_or(usize::MAX, |design| design.rows(shape));
+
+    // The greedy builder stops at the design's size, and is not run if the design meets the bound.
+    let (mut rows, mut work) = if design_size > task.least_rows {
+        first_rows(spec, &task, design_size, random, control)?
+    } else {
+        (Rows::new(0), 0)
+    };
+    let mut construction = None;
+    if let Some(design) = design
+        && (rows.len() == 0 || rows.len() == design_size)
+    {
+        rows = design.build(shape, strength, random);
+        work += design.work(shape, strength);
+        construction = Some(design.construction());
+    }
+
+    let scan_work = if engine == Engine::CoveringWithoutTable {
+        size::tableless_scan_work(spec)
+    } else {
+        (task.tally.len() * (10 + rows.len() / 32)) as u64
+    };
+    let first = FirstSuite::new(rows, Method::queries(Arc::clone(&task.oracle)), scan_work);
+    Ok(FirstSuite {
+        work,
+        construction,
+        lower_bound: task.least_rows as u64,
+        covering_task: Some(Arc::new(task)),
+        ..first
+    })
 }

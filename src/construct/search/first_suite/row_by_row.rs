@@ -1,12 +1,13 @@
 //! The first suite under constraints, kept rows or groups.
 //!
 //! Random rows may never meet a combination that the rules make rare. So each pair that is too
-//! close gets a row that parts it, with the other cells at random. A new row brings no pair closer,
+//! close gets a row that separates it, with the other cells at random. A new row brings no pair closer,
 //! so this always ends.
 
-use super::found::First;
+use super::result::FirstSuite;
 use crate::construct::search::guard::Guard;
-use crate::construct::search::tuning::MOST_PAIRS;
+use crate::construct::search::symmetry::all_settings;
+use crate::construct::search::tuning::{MOST_PAIRS, PAIRS_PER_ROW};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Guarantee, LevelId, Random, Rows, Setting, Spec, size};
@@ -14,98 +15,81 @@ use crate::near::Method;
 use crate::rows::{Grid, NearPair};
 use crate::solve::Oracle;
 
-/// The pairs that a scan keeps for each row so far.
-const PAIRS_PER_ROW: usize = 400;
-
-/// `start` are valid rows that open with the kept ones, or none.
+/// Adds rows to `start` until they keep the guarantee. `start` is either empty, or valid rows that
+/// open with the kept ones.
 pub(super) fn complete(
     spec: &Spec,
     start: Rows,
     random: &mut Random,
     control: &Control,
-) -> Result<First, Error> {
-    let (shape, guarantee) = (spec.model.shape(), spec.guarantee);
-    let method = Method::queries(Oracle::new(&spec.model, guarantee.strength, &start, control)?);
-    let mut completion = Completion {
-        spec,
-        guard: Guard::new(spec, &method.oracle),
-        rows: start,
-        method,
-        random,
-        control,
-    };
-    if completion.rows.len() == 0 {
-        completion.add_random_rows(spec.kept.len())?;
-        completion.complete(Guarantee { faults: 1, ..guarantee })?;
+) -> Result<FirstSuite, Error> {
+    let guarantee = spec.guarantee;
+    let oracle = Oracle::new(&spec.model, guarantee.strength, &start, control)?;
+    let scan_method = Method::queries(oracle);
+    let guard = Guard::new(spec, &scan_method.oracle);
+    let mut builder = Builder { spec, guard, rows: start, scan_method, random, control };
+    if builder.rows.len() == 0 {
+        // The guard gives the first rows the cells of the kept ones.
+        builder.add_random_rows(spec.kept.len())?;
+        builder.add_rows_until_kept(Guarantee { faults: 1, ..guarantee })?;
     }
     // A scan for several faults is slow on an array that is far too short.
-    completion
-        .add_random_rows((completion.rows.len() - spec.kept.len()) * (guarantee.faults - 1))?;
-    let grid = Grid::new(shape, &completion.rows);
-    let method = completion.method.without_twins(&grid, guarantee, control)?;
-    completion.method = method.or_cheaper(&grid, guarantee, control)?;
-    let scan_work = completion.complete(guarantee)?;
-    let least_rows = size::least_rows(spec, completion.method.oracle.census.largest_block());
-    Ok(First { least_rows, ..First::plain(completion.rows, completion.method, scan_work) })
+    let new_rows = builder.rows.len() - spec.kept.len();
+    builder.add_random_rows(new_rows * (guarantee.faults - 1))?;
+
+    let grid = Grid::new(spec.model.shape(), &builder.rows);
+    let scan_method = builder.scan_method.without_twins(&grid, guarantee, control)?;
+    builder.scan_method = scan_method.or_cheaper(&grid, guarantee, control)?;
+    let scan_work = builder.add_rows_until_kept(guarantee)?;
+    let lower_bound = size::least_rows(spec, builder.scan_method.oracle.census.largest_block());
+    Ok(FirstSuite { lower_bound, ..FirstSuite::new(builder.rows, builder.scan_method, scan_work) })
 }
 
-struct Completion<'a> {
+struct Builder<'a> {
     spec: &'a Spec,
     guard: Guard,
     rows: Rows,
-    method: Method,
+    scan_method: Method,
     random: &'a mut Random,
     control: &'a Control<'a>,
 }
 
-impl Completion<'_> {
-    fn add_random_rows(&mut self, count: usize) -> Result<(), Error> {
-        for _ in 0..count {
-            let row = self.guard.random_row(self.rows.len(), self.random, self.control)?;
-            self.push(row)?;
-        }
-        Ok(())
-    }
-
-    fn push(&mut self, row: Vec<LevelId>) -> Result<(), Error> {
-        self.rows.push(row);
-        let count = self.rows.len();
-        if count.is_multiple_of(64) {
-            size::check_grown(self.spec, count)?;
-        }
-        self.control.update(|stage| stage.rows = count as u64)
-    }
-
-    /// Adds rows until a scan finds no violation, and returns that scan's work.
-    fn complete(&mut self, guarantee: Guarantee) -> Result<u64, Error> {
+impl Builder<'_> {
+    /// Adds rows until a scan finds that they keep the guarantee, and returns that scan's work.
+    fn add_rows_until_kept(&mut self, guarantee: Guarantee) -> Result<u64, Error> {
         let shape = self.spec.model.shape();
-        let mut leaders: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
+        let mut leaders: Vec<Setting> = all_settings(shape).collect();
         loop {
-            // A scan that gives up has seen only its first leaders.
+            // A scan that gives up has seen only its first leaders, so each scan has a new order.
             self.random.shuffle(&mut leaders);
-            let scanned = self.rows.len();
-            let (grid, most_pairs) =
-                (Grid::new(shape, &self.rows), MOST_PAIRS.min(PAIRS_PER_ROW * (scanned + 1)));
+            let scanned_rows = self.rows.len();
+            let grid = Grid::new(shape, &self.rows);
+            let most_pairs = MOST_PAIRS.min(PAIRS_PER_ROW * (scanned_rows + 1));
             let mut found =
-                self.method.scan(&grid, guarantee, &leaders, most_pairs, self.control)?;
+                self.scan_method.scan(&grid, guarantee, &leaders, most_pairs, self.control)?;
             if found.keeps_the_guarantee() {
                 return Ok(found.work);
             }
+
+            let mut most_rows = usize::MAX;
             if found.gave_up {
-                self.add_random_rows((scanned - self.spec.kept.len()) / 4 + 1)?;
+                // With only some of the pairs in view, rows made for them would neglect the others.
+                // So the array grows by a quarter at random, and by about as much for those pairs.
+                self.add_random_rows((scanned_rows - self.spec.kept.len()) / 4 + 1)?;
+                most_rows = self.rows.len() + scanned_rows / 4 + 1;
             }
             found.pairs.retain(|pair| pair.distance < guarantee.separation);
             self.random.shuffle(&mut found.pairs);
-            // With only some of the pairs in view, rows made for them would neglect the others.
-            let most_rows =
-                if found.gave_up { self.rows.len() + scanned / 4 + 1 } else { usize::MAX };
             for pair in &found.pairs {
                 self.control.check()?;
-                let needed = guarantee.separation - pair.distance;
-                let parting = (scanned..self.rows.len())
-                    .filter(|&row| pair.is_parted_by(shape, self.rows.row(row)));
-                for _ in parting.take(needed).count()..needed {
-                    self.add_row_for(pair)?;
+                // The rows that were added since the scan may separate the pair already.
+                let lacking = guarantee.separation - pair.distance;
+                let gained = (scanned_rows..self.rows.len())
+                    .filter(|&row| pair.is_parted_by(shape, self.rows.row(row)))
+                    .take(lacking)
+                    .count();
+                for _ in gained..lacking {
+                    self.add_separating_row(pair)?;
                 }
                 if self.rows.len() >= most_rows {
                     break;
@@ -114,14 +98,31 @@ impl Completion<'_> {
         }
     }
 
-    fn add_row_for(&mut self, pair: &NearPair) -> Result<(), Error> {
-        let Self { guard, random, control, .. } = self;
+    fn add_random_rows(&mut self, count: usize) -> Result<(), Error> {
+        for _ in 0..count {
+            let row = self.guard.random_row(self.rows.len(), self.random, self.control)?;
+            self.push(row)?;
+        }
+        Ok(())
+    }
+
+    fn add_separating_row(&mut self, pair: &NearPair) -> Result<(), Error> {
         let place = self.rows.len();
-        let row = guard.random_row(place, random, control)?;
-        let parted =
-            guard.part((place, &row, None), (&pair.sides, pair.one_way), random, control)?;
-        self.push(
-            parted.ok_or_else(|| Error::Internal("no test parts a reported pair".to_owned()))?,
-        )
+        let random_row = self.guard.random_row(place, self.random, self.control)?;
+        let row = self
+            .guard
+            .separate(place, &random_row, None, pair, self.random, self.control)?
+            .ok_or_else(|| Error::Internal("no test parts a reported pair".to_owned()))?;
+        self.push(row)
+    }
+
+    fn push(&mut self, row: Vec<LevelId>) -> Result<(), Error> {
+        self.rows.push(row);
+        let row_count = self.rows.len();
+        // A scan's memory grows only with each word of 64 rows.
+        if row_count.is_multiple_of(64) {
+            size::check_grown(self.spec, row_count)?;
+        }
+        self.control.update(|stage| stage.rows = row_count as u64)
     }
 }
