@@ -23,6 +23,7 @@ mod stages;
 mod symmetry;
 mod tied;
 mod tuning;
+mod weight_decay;
 mod weights;
 
 #[cfg(test)]

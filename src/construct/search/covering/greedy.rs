@@ -1,60 +1,45 @@
-//! The first covering suite, a row at a time.
+//! Builds the first covering suite a row at a time, with a table of counts.
 //!
-//! A row starts from an interaction of the block that lacks most, made a valid test. Each other cell
-//! then takes the level that covers most and keeps the test valid. The first rows hold every
-//! combination of the widest factors, with Latin squares beside them, since greed alone does not
-//! fit a third wide factor into so few rows.
+//! A row starts from an uncovered interaction of the block that lacks most rows, and is made a valid test.
+//! Each other cell then takes the level that covers most and keeps the test valid.
+//!
+//! The first rows hold every combination of the widest factors, with Latin squares beside them, since
+//! greedy choices alone do not fit a third wide factor into so few rows.
 
 use std::cmp::Reverse;
 
-use super::task::Task;
+use super::task::{Task, no_test_for_valid_interaction};
+use super::tuning::ROW_PASSES;
 use crate::construct::algebra::Latin;
 use crate::construct::search::guard::Guard;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, LevelId, Random, Rows, Setting, Spec, size};
 
-/// The times that a row's cells are gone through, at most.
-const PASSES: usize = 2;
+/// Progress is reported for each of the first so many rows, and then once in so many.
+const PROGRESS_ROWS: usize = 1_024;
 
-/// Rows that cover everything, or the first `most` of such rows, with the counted work.
-pub(crate) fn first_rows(
+/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted work.
+pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,
-    most: usize,
+    most_rows: usize,
     random: &mut Random,
     control: &Control,
 ) -> Result<(Rows, u64), Error> {
-    let (tally, counts) = (&task.tally, task.no_rows.clone());
-    let lacking_in = |block| counts[tally.places(block)].iter().filter(|&&own| own == 0).count();
-    let lacking: Vec<u32> =
-        (0..tally.block_count()).map(|block| lacking_in(block) as u32 * task.needed).collect();
-    let mut greedy = Greedy {
-        spec,
-        task,
-        guard: Guard::new(spec, &task.oracle),
-        rows: Rows::new(tally.shape.factor_count()),
-        all: lacking.iter().map(|&own| own as usize).sum(),
-        covered: 0,
-        places: vec![0; lacking.len()],
-        counts,
-        lacking,
-        gains: Vec::new(),
-        random,
-        control,
-        work: 0,
-    };
+    let mut greedy = Greedy::new(spec, task, random, control);
+    // The guard gives each of these rows the cells that the user asked to keep.
     for _ in 0..spec.kept.len() {
         greedy.add_row(&[])?;
     }
-    if spec.kept.is_empty() && most >= task.least_rows {
-        greedy.add_latin_rows(most)?;
+    if spec.kept.is_empty() && most_rows >= task.least_rows {
+        greedy.add_latin_rows(most_rows)?;
     }
-    while greedy.rows.len() < most
-        && let Some(wanted) = greedy.most_lacking()
+    while greedy.rows.len() < most_rows
+        && let Some(wanted) = greedy.next_uncovered()
     {
         if !greedy.add_row(&wanted)? {
-            return Err(Error::Internal("no test has a valid interaction".to_owned()));
+            return Err(no_test_for_valid_interaction());
         }
     }
     Ok((greedy.rows, greedy.work + greedy.guard.work))
@@ -65,43 +50,84 @@ struct Greedy<'a> {
     task: &'a Task,
     guard: Guard,
     rows: Rows,
+    /// For each place of the tally, the rows that have its interaction. A block that lacks no rows is no
+    /// longer counted.
     counts: Vec<u32>,
     /// For each block, the rows that its interactions still lack.
     lacking: Vec<u32>,
-    /// The sum of those at first, and how much of it has been covered.
-    all: usize,
-    covered: usize,
-    /// The place of the row in hand in each block that lacks any.
-    places: Vec<u32>,
+    /// For progress reports: the sum of `lacking` at the start, and how much of that has been supplied.
+    lacking_at_start: usize,
+    supplied: usize,
+    /// For each block that lacks rows, the place of the row that is being built.
+    row_places: Vec<u32>,
+    /// Scratch space for what each level of a factor would cover.
     gains: Vec<u32>,
     random: &'a mut Random,
     control: &'a Control<'a>,
     work: u64,
 }
 
-impl Greedy<'_> {
-    fn add_latin_rows(&mut self, most: usize) -> Result<(), Error> {
-        let (shape, strength) = (&self.task.tally.shape, self.spec.guarantee.strength);
-        let mut order: Vec<FactorId> = shape.factors().collect();
-        order.sort_by_key(|&factor| Reverse(shape.level_count(factor)));
-        let (widest, others) = order.split_at(strength);
-        let size = shape.block_size(widest);
-        // A larger block of a group, or rules that thin this one out, make another the one to follow.
-        if size * (self.task.needed as usize) > self.task.least_rows
-            || (size as u64) < self.task.oracle.census.largest_block()
+impl<'a> Greedy<'a> {
+    fn new(
+        spec: &'a Spec,
+        task: &'a Task,
+        random: &'a mut Random,
+        control: &'a Control<'a>,
+    ) -> Self {
+        let tally = &task.tally;
+        let counts = task.no_rows.clone();
+        let lacking_in = |block: usize| {
+            let valid = counts[tally.places(block)].iter().filter(|&&count| count == 0).count();
+            valid as u32 * task.needed
+        };
+        let lacking: Vec<u32> = (0..tally.block_count()).map(lacking_in).collect();
+        Self {
+            spec,
+            task,
+            guard: Guard::new(spec, &task.oracle),
+            rows: Rows::new(tally.shape.factor_count()),
+            counts,
+            lacking_at_start: lacking.iter().map(|&rows| rows as usize).sum(),
+            supplied: 0,
+            row_places: vec![0; lacking.len()],
+            lacking,
+            gains: Vec::new(),
+            random,
+            control,
+            work: 0,
+        }
+    }
+
+    /// Adds a row for each combination of the widest factors. The next widest follow Latin squares.
+    fn add_latin_rows(&mut self, most_rows: usize) -> Result<(), Error> {
+        let shape = &self.task.tally.shape;
+        let strength = self.spec.guarantee.strength;
+        let mut factors: Vec<FactorId> = shape.factors().collect();
+        factors.sort_by_key(|&factor| Reverse(shape.level_count(factor)));
+        let (widest, others) = factors.split_at(strength);
+        let block_size = shape.block_size(widest);
+        // This block does not decide the size of the suite if rules thin it out, or a group has a larger one.
+        if block_size * (self.task.needed as usize) > self.task.least_rows
+            || (block_size as u64) < self.task.oracle.census.largest_block()
         {
             return Ok(());
         }
-        let counts: Vec<usize> = widest.iter().map(|&own| shape.level_count(own)).collect();
-        let latin = Latin::new(&counts);
-        let is_wide = |own: &&FactorId| 2 * shape.level_count(**own) > counts[strength - 1];
-        for place in (0..self.task.needed).flat_map(|_| 0..size).take(most) {
-            let mut wanted = shape.interaction_at(widest, place).to_vec();
+        let level_counts: Vec<usize> =
+            widest.iter().map(|&factor| shape.level_count(factor)).collect();
+        let latin = Latin::new(&level_counts);
+        let latin_factors: Vec<FactorId> = others
+            .iter()
+            .copied()
+            .take_while(|&factor| 2 * shape.level_count(factor) > level_counts[strength - 1])
+            .take(latin.columns())
+            .collect();
+
+        let combinations = (0..self.task.needed).flat_map(|_| 0..block_size);
+        for combination in combinations.take(most_rows) {
+            let mut wanted = shape.interaction_at(widest, combination).to_vec();
             let levels: Vec<usize> =
-                wanted.iter().map(|&own| shape.level_of(own).index()).collect();
-            for (column, &factor) in
-                others.iter().take_while(is_wide).take(latin.columns()).enumerate()
-            {
+                wanted.iter().map(|&setting| shape.level_of(setting).index()).collect();
+            for (column, &factor) in latin_factors.iter().enumerate() {
                 let level = latin.value(column, &levels) % shape.level_count(factor);
                 wanted.push(shape.setting(factor, LevelId(level as u16)));
             }
@@ -112,93 +138,123 @@ impl Greedy<'_> {
         Ok(())
     }
 
-    /// An interaction of the block that lacks most.
-    fn most_lacking(&mut self) -> Option<Vec<Setting>> {
-        let (tally, most) = (&self.task.tally, self.lacking.iter().max().filter(|&&own| own > 0)?);
-        let round = |size: usize, start: usize| (start..size).chain(0..start);
-        let mut blocks = round(tally.block_count(), self.random.below(tally.block_count()));
-        let block = blocks.find(|&block| self.lacking[block] == *most)?;
+    /// An uncovered interaction of a block that lacks most rows. Both are found from a random start.
+    fn next_uncovered(&mut self) -> Option<Vec<Setting>> {
+        let tally = &self.task.tally;
+        let most_lacking = self.lacking.iter().copied().max().filter(|&rows| rows > 0)?;
+        let block = from_random_start(tally.block_count(), self.random)
+            .find(|&block| self.lacking[block] == most_lacking)?;
         let places = tally.places(block);
-        let mut own =
-            round(places.len(), self.random.below(places.len())).map(|own| places.start + own);
-        let place = own.find(|&place| self.counts[place] < self.task.needed)?;
+        let place = from_random_start(places.len(), self.random)
+            .map(|offset| places.start + offset)
+            .find(|&place| self.counts[place] < self.task.needed)?;
         Some(tally.interaction(block, place).to_vec())
     }
 
-    /// Adds a row with these settings, unless no valid test has them.
+    /// Adds a row with the `wanted` settings. Returns false if no valid test has them.
     fn add_row(&mut self, wanted: &[Setting]) -> Result<bool, Error> {
-        let (tally, place) = (&self.task.tally, self.rows.len());
-        let Some(mut row) = self.guard.random_row_with(place, wanted, self.random, self.control)?
+        let row_index = self.rows.len();
+        let Some(mut row) =
+            self.guard.random_row_with(row_index, wanted, self.random, self.control)?
         else {
             return Ok(false);
         };
-        let is_free = |factor: &FactorId| {
-            self.spec.kept.pin(place, *factor).is_none()
-                && wanted.iter().all(|&own| tally.shape.factor_of(own) != *factor)
-        };
-        let mut free: Vec<FactorId> = tally.shape.factors().filter(is_free).collect();
-        self.random.shuffle(&mut free);
-        for block in (0..tally.block_count()).filter(|&block| self.lacking[block] > 0) {
-            self.places[block] = tally.place(block, &row) as u32;
+        self.improve_free_cells(&mut row, wanted)?;
+        self.count_row();
+        self.rows.push(row);
+
+        if row_index < PROGRESS_ROWS || row_index.is_multiple_of(PROGRESS_ROWS) {
+            self.control.update(|stage| stage.rows = row_index as u64 + 1)?;
+            self.control.advance(self.supplied, self.lacking_at_start)?;
         }
-        for _ in 0..PASSES {
+        if row_index.is_multiple_of(PROGRESS_ROWS) {
+            size::check_grown(self.spec, row_index)?;
+        }
+        Ok(true)
+    }
+
+    /// Chooses the cells of the next row that are neither `wanted` nor kept, and fills in `row_places`.
+    fn improve_free_cells(&mut self, row: &mut [LevelId], wanted: &[Setting]) -> Result<(), Error> {
+        let tally = &self.task.tally;
+        let is_free = |&factor: &FactorId| {
+            self.spec.kept.pin(self.rows.len(), factor).is_none()
+                && wanted.iter().all(|&setting| tally.shape.factor_of(setting) != factor)
+        };
+        let mut free_factors: Vec<FactorId> = tally.shape.factors().filter(is_free).collect();
+        self.random.shuffle(&mut free_factors);
+        for block in (0..tally.block_count()).filter(|&block| self.lacking[block] > 0) {
+            self.row_places[block] = tally.place(block, row) as u32;
+        }
+        for _ in 0..ROW_PASSES {
             let mut has_gained = false;
-            for &factor in &free {
+            for &factor in &free_factors {
                 self.control.check()?;
-                has_gained |= self.choose(&mut row, factor);
+                has_gained |= self.choose_level(row, factor);
             }
             if !has_gained {
                 break;
             }
         }
+        Ok(())
+    }
 
-        for (lacking, &place) in self.lacking.iter_mut().zip(&self.places).filter(|own| *own.0 > 0)
-        {
-            let is_new = self.counts[place as usize] < self.task.needed;
-            self.counts[place as usize] += 1;
-            *lacking -= u32::from(is_new);
-            self.covered += usize::from(is_new);
+    /// Adds the row at `row_places` to the counts.
+    fn count_row(&mut self) {
+        for (lacking, &place) in self.lacking.iter_mut().zip(&self.row_places) {
+            if *lacking == 0 {
+                continue;
+            }
+            let count = &mut self.counts[place as usize];
+            // This runs for every block of every row, and the test is unpredictable, so it does not branch.
+            let supplied = u32::from(*count < self.task.needed);
+            *count += 1;
+            *lacking -= supplied;
+            self.supplied += supplied as usize;
         }
-        self.work += 300 + 6 * tally.block_count() as u64;
-        self.rows.push(row);
-        if place < 1_024 || place.is_multiple_of(1_024) {
-            self.control.update(|stage| stage.rows = place as u64 + 1)?;
-            self.control.advance(self.covered, self.all)?;
-        }
-        if place.is_multiple_of(1_024) {
-            size::check_grown(self.spec, place)?;
-        }
-        Ok(true)
+        self.work += 300 + 6 * self.task.tally.block_count() as u64;
     }
 
     /// Gives a cell the valid level that covers most. Returns whether that is more than before.
-    fn choose(&mut self, row: &mut [LevelId], factor: FactorId) -> bool {
-        let Self { task, guard, counts, lacking, places, gains, random, work, .. } = self;
-        let (tally, own) = (&task.tally, row[factor.index()]);
-        let shares =
+    fn choose_level(&mut self, row: &mut [LevelId], factor: FactorId) -> bool {
+        let Self { task, guard, counts, lacking, row_places, gains, random, work, .. } = self;
+        let tally = &task.tally;
+        let current = row[factor.index()];
+        let lacking_shares =
             || tally.shares(factor).iter().filter(|share| lacking[share.block as usize] > 0);
+
         gains.clear();
         gains.resize(tally.shape.level_count(factor), 0);
-        for share in shares() {
-            let first = share.moved(places[share.block as usize] as usize, own, LevelId(0));
+        for share in lacking_shares() {
+            let place = row_places[share.block as usize] as usize;
+            let first_level_place = share.moved(place, current, LevelId(0));
+            // This is the builder's hot loop, and its test is unpredictable, so it does not branch.
             for (level, gain) in gains.iter_mut().enumerate() {
-                *gain += u32::from(counts[first + level * share.stride as usize] < task.needed);
+                let count = counts[first_level_place + level * share.stride as usize];
+                *gain += u32::from(count < task.needed);
             }
             *work += 2 + gains.len() as u64;
         }
-        let (start, mut best) = (random.below(gains.len()), own);
-        for level in (start..gains.len()).chain(0..start).map(|level| LevelId(level as u16)) {
+
+        let mut best = current;
+        for level in from_random_start(gains.len(), random).map(|level| LevelId(level as u16)) {
             if gains[level.index()] > gains[best.index()] && guard.allows_in(row, factor, level) {
                 best = level;
             }
         }
-        if best != own {
-            row[factor.index()] = best;
-            for share in shares() {
-                let place = &mut places[share.block as usize];
-                *place = share.moved(*place as usize, own, best) as u32;
-            }
+        if best == current {
+            return false;
         }
-        best != own
+        row[factor.index()] = best;
+        for share in lacking_shares() {
+            let place = &mut row_places[share.block as usize];
+            *place = share.moved(*place as usize, current, best) as u32;
+        }
+        true
     }
+}
+
+/// All numbers below `count`, from a random one on and then around, so that ties are broken at random.
+fn from_random_start(count: usize, random: &mut Random) -> impl Iterator<Item = usize> + use<> {
+    let start = random.below(count);
+    (start..count).chain(0..start)
 }

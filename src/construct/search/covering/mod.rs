@@ -1,19 +1,32 @@
-//! The search for covering suites, which always knows what is uncovered, and what each cell is needed for.
+//! The search for covering suites: build a first suite, then drop rows and repair what that uncovers.
 //!
-//! It knows that from a table with a count for every interaction, whose memory follows the interactions
-//! however many levels a factor has. With many narrow factors it works the counts out as it needs them.
-//! It imports the guard and the `Line` trait of `search`.
+//! The local search always knows which interactions are uncovered, and what each cell is needed for.
+//! There are two ways to know that, and each has its own builder of a first suite:
+//!
+//! | model | counts | first suite |
+//! |---|---|---|
+//! | Its interactions fit in memory, however many levels a factor has | `tuple_table` | `greedy`, a row at a time |
+//! | It has many narrow factors, and too many interactions for that | `on_demand` | `horizontal_growth`, a column at a time |
+//!
+//! Throughout this module, an interaction is *uncovered* while it is in fewer rows than the separation
+//! asks for. *Work* is counted in rough nanoseconds and not measured, so that the rows do not depend on
+//! the machine. The numbers that are added to it are estimates of what each step takes.
+//!
+//! From `search` it imports the guard, the `Line` trait and the decay of weights.
 
-mod board;
 mod colouring;
-mod columns;
+mod coverage;
 mod greedy;
-mod line;
-mod listed;
-mod table;
+mod horizontal_growth;
+mod local_search;
+mod on_demand;
+mod rare_scan;
+pub(super) mod shrink;
 mod task;
-mod walk;
-mod walked;
+mod tuning;
+mod tuple_table;
+mod vertical_growth;
+mod working_suite;
 
 #[cfg(test)]
 mod tests;
@@ -25,30 +38,36 @@ use super::guard::Guard;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Random, Rows, Spec};
-use line::CountedLine;
+use local_search::LocalSearch;
+use on_demand::OnDemandCounts;
 pub(super) use task::Task;
+use tuple_table::TupleTable;
 
-/// Rows that cover everything, or the first `most` of such rows, with the counted work.
+/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted work.
 pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,
-    most: usize,
+    most_rows: usize,
     random: &mut Random,
     control: &Control,
 ) -> Result<(Rows, u64), Error> {
-    let build = if task.is_walked { columns::first_rows } else { greedy::first_rows };
-    build(spec, task, most, random, control)
+    if task.is_walked {
+        horizontal_growth::first_rows(spec, task, most_rows, random, control)
+    } else {
+        greedy::first_rows(spec, task, most_rows, random, control)
+    }
 }
 
-/// A line that starts from `rows`, which cover everything.
+/// A local search that starts from `rows`, which must cover everything.
 pub(super) fn counted_line(
     task: &Arc<Task>,
     guard: Guard,
     rows: Rows,
     random: Random,
 ) -> Box<dyn Line> {
-    match task.is_walked {
-        true => Box::new(CountedLine::<walked::Walked>::new(task, guard, rows, random)),
-        false => Box::new(CountedLine::<table::Table>::new(task, guard, rows, random)),
+    if task.is_walked {
+        Box::new(LocalSearch::<OnDemandCounts>::new(task, guard, rows, random))
+    } else {
+        Box::new(LocalSearch::<TupleTable>::new(task, guard, rows, random))
     }
 }

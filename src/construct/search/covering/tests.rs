@@ -1,4 +1,4 @@
-//! The search with no table on small models, against every valid test.
+//! Runs the search without a table on small models, and checks it against every valid test.
 
 use std::sync::Arc;
 
@@ -8,49 +8,63 @@ use crate::control::Control;
 use crate::model::{Kind, Random, Rows, Spec};
 use crate::testing::rules::Case;
 
+/// Eight factors, of which the first three have two or three levels, and the others two.
+fn random_level_counts(random: &mut Random) -> Vec<usize> {
+    let mut level_counts: Vec<usize> = (0..8).map(|_| 2 + random.below(2)).collect();
+    level_counts[3..].fill(2);
+    level_counts
+}
+
+/// For each interaction of the task's tally, how many of `rows` have it.
+fn interaction_counts(task: &Task, rows: &Rows) -> Vec<usize> {
+    let mut counts = vec![0; task.tally.len()];
+    for place in rows.iter().flat_map(|row| task.tally.places_of(row, None)) {
+        counts[place] += 1;
+    }
+    counts
+}
+
 #[test]
 fn without_a_table_the_first_suite_and_each_smaller_one_cover_everything() {
-    let (mut random, control, mut smaller) = (Random::new(5), Control::unobserved(), 0);
-    for number in 0..36 {
-        let counts: Vec<usize> =
-            (0..8).map(|place| 2 + random.below(2) * usize::from(place < 3)).collect();
-        let (request, _, tests) = Case::satisfiable(&counts, &mut random);
-        let (strength, separation) = (2 + number % 3, 1 + number / 3 % 3);
+    let mut random = Random::new(5);
+    let control = Control::unobserved();
+    let mut smaller_suites = 0;
+    for case in 0..36 {
+        let level_counts = random_level_counts(&mut random);
+        let (request, _, valid_tests) = Case::satisfiable(&level_counts, &mut random);
+        let strength = 2 + case % 3;
+        let separation = 1 + case / 3 % 3;
         let mut request =
             request.kind(Kind::Covering).strength(strength as u32).separation(separation as u32);
-        if number % 2 == 0 {
-            request =
-                request.include(&format!("F2,F8\n{},{}\n", tests.row(0)[1].0, tests.row(0)[7].0));
+        if case % 2 == 0 {
+            let test = valid_tests.row(0);
+            request = request.include(&format!("F2,F8\n{},{}\n", test[1].0, test[7].0));
         }
         let spec = Spec::new(&request).unwrap();
+        // The task keeps the tally of a small model, which only the checks below use.
         let task = Arc::new(Task { is_walked: true, ..Task::new(&spec, &control).unwrap() });
+        let possible_counts = interaction_counts(&task, &valid_tests);
         let assert_covers = |rows: &Rows| {
-            assert!(
-                spec.kept.open(rows) && rows.iter().all(|row| tests.iter().any(|test| test == row))
-            );
-            let [had, possible] = [rows, &tests].map(|rows| {
-                let mut counts = vec![0; task.tally.len()];
-                rows.iter()
-                    .flat_map(|row| task.tally.places_of(row, None))
-                    .for_each(|own| counts[own] += 1);
-                counts
-            });
-            assert!(
-                had.iter().zip(possible).all(|(&had, possible)| possible == 0 || had >= separation),
-                "{request:?}"
-            );
+            assert!(spec.kept.open(rows));
+            assert!(rows.iter().all(|row| valid_tests.iter().any(|test| test == row)));
+            for (&count, &possible) in interaction_counts(&task, rows).iter().zip(&possible_counts)
+            {
+                assert!(possible == 0 || count >= separation, "{request:?}");
+            }
         };
+
         let (mut rows, _) = first_rows(&spec, &task, usize::MAX, &mut random, &control).unwrap();
         assert_covers(&rows);
-        let mut line =
-            counted_line(&task, Guard::new(&spec, &task.oracle), rows.clone(), random.fork());
+        let guard = Guard::new(&spec, &task.oracle);
+        let mut search = counted_line(&task, guard, rows.clone(), random.fork());
         for _ in 0..10 {
-            line.run(500_000, rows.len(), &control).unwrap();
-            if let Some(fewer) = line.take_solution() {
-                assert_covers(&fewer);
-                (rows, smaller) = (fewer, smaller + 1);
+            search.run(500_000, rows.len(), &control).unwrap();
+            if let Some(fewer_rows) = search.take_solution() {
+                assert_covers(&fewer_rows);
+                rows = fewer_rows;
+                smaller_suites += 1;
             }
         }
     }
-    assert!(smaller > 24, "{smaller}");
+    assert!(smaller_suites > 24, "{smaller_suites}");
 }
