@@ -1,8 +1,9 @@
 //! The rule by which the covering searches forget the weights that they have raised.
 //!
-//! A local search raises the weight of an interaction that it fails to cover, which in time pushes it
-//! out of a local minimum. Weights that only rose would reflect difficulties long past, and would grow
-//! without bound. So every so many moves, each raised weight falls part of the way back to 1.
+//! A local search raises the weight of an interaction that it fails to cover, which in time pushes
+//! it out of a local minimum. Weights that only rose would reflect difficulties long past, and
+//! would grow without bound. So every so many moves, each raised weight falls part of the way back
+//! to 1.
 
 /// A weight loses about one part in this many at each decay.
 const DECAY_DIVISOR: i32 = 4;

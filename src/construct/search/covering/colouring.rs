@@ -1,11 +1,13 @@
-//! Chooses one new column of a suite, so that each of its levels appears within the rows of each stem.
+//! Chooses one new column of a suite, so that each of its levels appears within the rows of each
+//! stem.
 //!
-//! A *stem* is an interaction among the earlier columns that lacks one setting. A *demand* is that the rows
-//! of a stem show one level of the new column often enough. That is a colouring problem, with rows as
-//! vertices and levels as colours, and a weighted local search solves it as far as it can.
+//! A *stem* is an interaction among the earlier columns that lacks one setting. A *demand* is that
+//! the rows of a stem show one level of the new column often enough. That is a colouring problem,
+//! with rows as vertices and levels as colours, and a weighted local search solves it as far as it
+//! can.
 //!
-//! The search tracks only the demands that are unmet or nearly so. After a round of moves all stems are
-//! looked at again, since the moves may have put other demands at risk.
+//! The search tracks only the demands that are unmet or nearly so. After a round of moves all stems
+//! are looked at again, since the moves may have put other demands at risk.
 
 use fearless_simd::dispatch;
 use rustc_hash::FxHashSet;
@@ -64,7 +66,8 @@ pub(super) struct Colouring<'a> {
 }
 
 impl<'a> Colouring<'a> {
-    /// Starts from a random column for `factor`, in which each row has one of its `allowed` settings.
+    /// Starts from a random column for `factor`, in which each row has one of its `allowed`
+    /// settings.
     pub fn new(
         task: &'a Task,
         suite: &'a WorkingSuite,
@@ -180,7 +183,8 @@ impl<'a> Colouring<'a> {
         self.demands.push(Demand { interaction, setting, able_rows, count, weight: 1 });
     }
 
-    /// The weight of the demands that a row serves with `setting`, and whose count is below `count_limit`.
+    /// The weight of the demands that a row serves with `setting`, and whose count is below
+    /// `count_limit`.
     fn served_weight(&self, row: usize, setting: Setting, count_limit: u32) -> i64 {
         self.served_by[row][self.level_of(setting)]
             .iter()
@@ -196,8 +200,8 @@ impl<'a> Colouring<'a> {
         loss - gain
     }
 
-    /// Makes the cheapest change for a random unmet demand, unless that raises the cost. If the cost does
-    /// not fall, the demand's weight rises.
+    /// Makes the cheapest change for a random unmet demand, unless that raises the cost. If the
+    /// cost does not fall, the demand's weight rises.
     fn make_a_move(&mut self, random: &mut Random) {
         let position = random.below(self.unmet.len());
         let Some(&id) = self.unmet.get(position) else { return };

@@ -1,8 +1,8 @@
 //! What the local search needs to know about a suite's coverage, however that is counted.
 //!
-//! Each interaction has a weight. The *cost* of a suite is the sum, over its uncovered interactions, of
-//! the weight times the rows that it lacks. An implementation keeps the list of uncovered interactions
-//! and the loads of the [`WorkingSuite`] up to date through every change.
+//! Each interaction has a weight. The *cost* of a suite is the sum, over its uncovered
+//! interactions, of the weight times the rows that it lacks. An implementation keeps the list of
+//! uncovered interactions and the loads of the [`WorkingSuite`] up to date through every change.
 
 use std::sync::Arc;
 
@@ -40,8 +40,8 @@ pub(super) trait Coverage: Sized + Send {
         setting: Setting,
     ) -> Option<PossibleGain<Self::Prepared>>;
 
-    /// Whether `test` would have the interaction if `factor` had `level`. That must be the setting for
-    /// which the interaction was prepared.
+    /// Whether `test` would have the interaction if `factor` had `level`. That must be the setting
+    /// for which the interaction was prepared.
     fn would_cover(
         &self,
         interaction: Self::Prepared,
@@ -62,9 +62,9 @@ pub(super) trait Coverage: Sized + Send {
     /// Takes about a quarter off every weight that has been raised, which also keeps them bounded.
     fn decay_weights(&mut self);
 
-    /// Whether the rows are to be handed in as a solution now. It is asked only while no interaction is
-    /// known to be uncovered. If they do cover everything and are as few as the task's lower bound, the
-    /// answer must be yes, because no smaller suite will follow.
+    /// Whether the rows are to be handed in as a solution now. It is asked only while no
+    /// interaction is known to be uncovered. If they do cover everything and are as few as the
+    /// task's lower bound, the answer must be yes, because no smaller suite will follow.
     fn confirm_solution(&mut self, _: &Control) -> Result<bool, Error> {
         Ok(true)
     }

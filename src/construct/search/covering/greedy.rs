@@ -1,10 +1,10 @@
 //! Builds the first covering suite a row at a time, with a table of counts.
 //!
-//! A row starts from an uncovered interaction of the block that lacks most rows, and is made a valid test.
-//! Each other cell then takes the level that covers most and keeps the test valid.
+//! A row starts from an uncovered interaction of the block that lacks most rows, and is made a
+//! valid test. Each other cell then takes the level that covers most and keeps the test valid.
 //!
-//! The first rows hold every combination of the widest factors, with Latin squares beside them, since
-//! greedy choices alone do not fit a third wide factor into so few rows.
+//! The first rows hold every combination of the widest factors, with Latin squares beside them,
+//! since greedy choices alone do not fit a third wide factor into so few rows.
 
 use std::cmp::Reverse;
 
@@ -19,7 +19,8 @@ use crate::model::{FactorId, LevelId, Random, Rows, Setting, Spec, size};
 /// Progress is reported for each of the first so many rows, and then once in so many.
 const PROGRESS_ROWS: usize = 1_024;
 
-/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted work.
+/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted
+/// work.
 pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,
@@ -50,12 +51,13 @@ struct Greedy<'a> {
     task: &'a Task,
     guard: Guard,
     rows: Rows,
-    /// For each place of the tally, the rows that have its interaction. A block that lacks no rows is no
-    /// longer counted.
+    /// For each place of the tally, the rows that have its interaction. A block that lacks no rows
+    /// is no longer counted.
     counts: Vec<u32>,
     /// For each block, the rows that its interactions still lack.
     lacking: Vec<u32>,
-    /// For progress reports: the sum of `lacking` at the start, and how much of that has been supplied.
+    /// For progress reports: the sum of `lacking` at the start, and how much of that has been
+    /// supplied.
     lacking_at_start: usize,
     supplied: usize,
     /// For each block that lacks rows, the place of the row that is being built.
@@ -106,7 +108,8 @@ impl<'a> Greedy<'a> {
         factors.sort_by_key(|&factor| Reverse(shape.level_count(factor)));
         let (widest, others) = factors.split_at(strength);
         let block_size = shape.block_size(widest);
-        // This block does not decide the size of the suite if rules thin it out, or a group has a larger one.
+        // This block does not decide the size of the suite if rules thin it out, or a group has a
+        // larger one.
         if block_size * (self.task.needed as usize) > self.task.least_rows
             || (block_size as u64) < self.task.oracle.census.largest_block()
         {
@@ -138,7 +141,8 @@ impl<'a> Greedy<'a> {
         Ok(())
     }
 
-    /// An uncovered interaction of a block that lacks most rows. Both are found from a random start.
+    /// An uncovered interaction of a block that lacks most rows. Both are found from a random
+    /// start.
     fn next_uncovered(&mut self) -> Option<Vec<Setting>> {
         let tally = &self.task.tally;
         let most_lacking = self.lacking.iter().copied().max().filter(|&rows| rows > 0)?;
@@ -173,7 +177,8 @@ impl<'a> Greedy<'a> {
         Ok(true)
     }
 
-    /// Chooses the cells of the next row that are neither `wanted` nor kept, and fills in `row_places`.
+    /// Chooses the cells of the next row that are neither `wanted` nor kept, and fills in
+    /// `row_places`.
     fn improve_free_cells(&mut self, row: &mut [LevelId], wanted: &[Setting]) -> Result<(), Error> {
         let tally = &self.task.tally;
         let is_free = |&factor: &FactorId| {
@@ -205,7 +210,8 @@ impl<'a> Greedy<'a> {
                 continue;
             }
             let count = &mut self.counts[place as usize];
-            // This runs for every block of every row, and the test is unpredictable, so it does not branch.
+            // This runs for every block of every row, and the test is unpredictable, so it does not
+            // branch.
             let supplied = u32::from(*count < self.task.needed);
             *count += 1;
             *lacking -= supplied;
@@ -253,7 +259,8 @@ impl<'a> Greedy<'a> {
     }
 }
 
-/// All numbers below `count`, from a random one on and then around, so that ties are broken at random.
+/// All numbers below `count`, from a random one on and then around, so that ties are broken at
+/// random.
 fn from_random_start(count: usize, random: &mut Random) -> impl Iterator<Item = usize> + use<> {
     let start = random.below(count);
     (start..count).chain(0..start)

@@ -1,9 +1,11 @@
-//! Builds the first covering suite a column at a time, for a model with too many interactions for a table.
+//! Builds the first covering suite a column at a time, for a model with too many interactions for a
+//! table.
 //!
-//! The widest factors, the *core*, are covered first by the search with a table. Each further column must
-//! then show all its levels within the rows of every *stem*, which is an interaction among the earlier
-//! columns that lacks one setting. Only stems with few rows are at risk, so only they are kept. What a
-//! column cannot manage goes into new rows, and an exact scan at the end finds whatever is left.
+//! The widest factors, the *core*, are covered first by the search with a table. Each further
+//! column must then show all its levels within the rows of every *stem*, which is an interaction
+//! among the earlier columns that lacks one setting. Only stems with few rows are at risk, so only
+//! they are kept. What a column cannot manage goes into new rows, and an exact scan at the end
+//! finds whatever is left.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -29,7 +31,8 @@ use crate::error::Error;
 use crate::model::{Budget, FactorId, Group, Guarantee, Random, Rows, Setting, Shape, Spec, size};
 use crate::solve::{Demand, Solver};
 
-/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted work.
+/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted
+/// work.
 pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,
@@ -74,8 +77,9 @@ pub(super) fn first_rows(
     Ok((vertical.rows, work))
 }
 
-/// How many of `factors`, which have the widest first, form the core. That is one more than the strength,
-/// and then all that are wider than the narrowest, as long as their interactions fit a small table.
+/// How many of `factors`, which have the widest first, form the core. That is one more than the
+/// strength, and then all that are wider than the narrowest, as long as their interactions fit a
+/// small table.
 fn core_size(task: &Task, factors: &[FactorId]) -> usize {
     let shape = &task.shape;
     let fewest_levels = shape.level_count(factors[factors.len() - 1]);
@@ -88,7 +92,8 @@ fn core_size(task: &Task, factors: &[FactorId]) -> usize {
     (least + 1..factors.len()).take_while(is_affordable).last().unwrap_or(least)
 }
 
-/// Valid tests of the whole model that cover the interactions of the `core` factors, with the counted work.
+/// Valid tests of the whole model that cover the interactions of the `core` factors, with the
+/// counted work.
 fn core_rows(
     spec: &Spec,
     core: &[FactorId],
@@ -117,8 +122,8 @@ fn core_rows(
         let guard = Guard::new(&spec, &task.oracle);
         let mut search = LocalSearch::<TupleTable>::new(&task, guard, rows.clone(), random.fork());
         let mut improved_at = work;
-        // The search gives up once it has gone without a smaller suite for an eighth of its allowance, and
-        // for as long again as it took to find the last one.
+        // The search gives up once it has gone without a smaller suite for an eighth of its
+        // allowance, and for as long again as it took to find the last one.
         while work < most_work.min(most_work / 8 + 2 * improved_at)
             && (task.least_rows + 1..most_rows).contains(&rows.len())
         {
@@ -138,7 +143,8 @@ enum Fit {
     Impossible,
     /// Only that one cell has to change.
     Directly,
-    /// Cells of later columns must change too, to the test that this cluster's solver has just found.
+    /// Cells of later columns must change too, to the test that this cluster's solver has just
+    /// found.
     BySolver {
         cluster: usize,
     },
@@ -170,7 +176,8 @@ struct HorizontalGrowth<'a> {
 }
 
 impl HorizontalGrowth<'_> {
-    /// Chooses a factor's level in every row, and adds rows if too many interactions then wait for them.
+    /// Chooses a factor's level in every row, and adds rows if too many interactions then wait for
+    /// them.
     fn choose_column(&mut self, factor: FactorId, most_rows: usize) -> Result<(), Error> {
         let task = self.task;
         let row_count = self.vertical.rows.len();
@@ -263,8 +270,8 @@ impl HorizontalGrowth<'_> {
         Ok(if is_possible { Fit::BySolver { cluster } } else { Fit::Impossible })
     }
 
-    /// Makes a factor's column final, and adds the stems that it forms with the factors before it. No later
-    /// factor has more than `most_later_levels`.
+    /// Makes a factor's column final, and adds the stems that it forms with the factors before it.
+    /// No later factor has more than `most_later_levels`.
     fn place(&mut self, factor: FactorId, most_later_levels: usize) -> Result<(), Error> {
         let suite = WorkingSuite::new(&self.task.shape, &self.vertical.rows);
         let safe_rows_per_level = SAFE_ROWS_PER_LEVEL + 2 * (self.task.needed as usize - 1);
@@ -274,7 +281,8 @@ impl HorizontalGrowth<'_> {
             rows: BitMatrix::new(self.task.strength, self.vertical.rows.len()),
         };
         stem.rows[0].copy_from_slice(&suite.live_set);
-        // Every new stem starts with the new factor, which stays last in `placed` until they are all found.
+        // Every new stem starts with the new factor, which stays last in `placed` until they are
+        // all found.
         let position = self.placed.len();
         self.placed.push(factor);
         self.add_stems(&suite, &mut stem, 0, position..position + 1)?;
@@ -283,8 +291,9 @@ impl HorizontalGrowth<'_> {
         Ok(())
     }
 
-    /// Adds the stems at risk that extend the first `depth` settings of `stem`. The next setting is of a
-    /// factor at one of these `positions` in `placed`, and further ones are of factors before that one.
+    /// Adds the stems at risk that extend the first `depth` settings of `stem`. The next setting is
+    /// of a factor at one of these `positions` in `placed`, and further ones are of factors before
+    /// that one.
     fn add_stems(
         &mut self,
         suite: &WorkingSuite,
@@ -315,7 +324,8 @@ impl HorizontalGrowth<'_> {
         Ok(())
     }
 
-    /// Drops the stems that are safe, after lowering `safe_rows` so far that at most `MOST_STEMS` remain.
+    /// Drops the stems that are safe, after lowering `safe_rows` so far that at most `MOST_STEMS`
+    /// remain.
     fn drop_safest_stems(&mut self) {
         if self.stems.len() > MOST_STEMS {
             let mut row_counts: Vec<u32> = self.stems.iter().map(|stem| stem.row_count).collect();

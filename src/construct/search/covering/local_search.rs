@@ -1,8 +1,8 @@
 //! The weighted local search that repairs a covering suite after it has lost a row.
 //!
 //! A move picks an uncovered interaction, and makes the cheapest change of one cell that covers it.
-//! If that would raise the cost, the interaction's weight rises instead, which in time pushes the search
-//! out of a local minimum. Where no change of one cell will do, the solver rewrites a row.
+//! If that would raise the cost, the interaction's weight rises instead, which in time pushes the
+//! search out of a local minimum. Where no change of one cell will do, the solver rewrites a row.
 
 use std::sync::Arc;
 
@@ -36,7 +36,8 @@ impl Change {
     }
 }
 
-/// The cheapest changes that cover an interaction: one that the rules allow, and one that they block.
+/// The cheapest changes that cover an interaction: one that the rules allow, and one that they
+/// block.
 #[derive(Default)]
 struct CheapestChanges {
     allowed: Option<Change>,
@@ -49,7 +50,8 @@ pub(super) struct LocalSearch<C: Coverage> {
     guard: Guard,
     random: Random,
     first_rows: Rows,
-    /// Counting is costly, so this is made from `first_rows` only when the search gets its first turn.
+    /// Counting is costly, so this is made from `first_rows` only when the search gets its first
+    /// turn.
     coverage: Option<C>,
     solution: Option<Rows>,
     /// The fewest interactions that have been uncovered at the present size.
@@ -170,7 +172,8 @@ impl<C: Coverage> LocalSearch<C> {
         coverage.set(task, row, factor, level)
     }
 
-    /// Looks through the rows that lack just one of the `wanted` settings for the cheapest to complete.
+    /// Looks through the rows that lack just one of the `wanted` settings for the cheapest to
+    /// complete.
     fn cheapest_changes(
         &mut self,
         task: &Task,
@@ -196,7 +199,8 @@ impl<C: Coverage> LocalSearch<C> {
                 let load = suite.loads(row)[factor.index()];
                 let changed_at = self.changed_at[row * test.len() + factor.index()];
                 work += 6;
-                // Most rows lose even if they gain all that they might, which saves working out the gain.
+                // Most rows lose even if they gain all that they might, which saves working out the
+                // gain.
                 let at_best = Change { cost: load - most_gain, changed_at, row, setting };
                 let is_tabu = changed_at + TABU_MOVES >= self.moves;
                 if !at_best.beats(cheapest.allowed)
@@ -227,8 +231,8 @@ impl<C: Coverage> LocalSearch<C> {
         cheapest
     }
 
-    /// Gives a row the `wanted` settings, with whatever else the rules then ask for. It takes that back if
-    /// the cost has risen, and returns whether the new row stays.
+    /// Gives a row the `wanted` settings, with whatever else the rules then ask for. It takes that
+    /// back if the cost has risen, and returns whether the new row stays.
     fn rewrite_a_row(
         &mut self,
         task: &Task,
@@ -257,8 +261,8 @@ impl<C: Coverage> LocalSearch<C> {
         Ok(cost <= 0)
     }
 
-    /// Usually this is the row of the `blocked` change. Otherwise it is the row of a random sample that has
-    /// least to lose by getting the `wanted` settings.
+    /// Usually this is the row of the `blocked` change. Otherwise it is the row of a random sample
+    /// that has least to lose by getting the `wanted` settings.
     fn choose_row_to_rewrite(
         &mut self,
         suite: &WorkingSuite,
@@ -282,8 +286,8 @@ impl<C: Coverage> LocalSearch<C> {
         sample.into_iter().min_by_key(rank).unwrap_or(live_rows[0])
     }
 
-    /// The loads of the cells that must change for a row to have the `wanted` settings, plus 1 for each.
-    /// A cell that the user asked to keep counts as more than any load.
+    /// The loads of the cells that must change for a row to have the `wanted` settings, plus 1 for
+    /// each. A cell that the user asked to keep counts as more than any load.
     fn loss_of_giving(&self, suite: &WorkingSuite, row: usize, wanted: &[Setting]) -> i64 {
         let mut loss = 0;
         for &setting in wanted {

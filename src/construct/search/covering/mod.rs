@@ -1,16 +1,18 @@
-//! The search for covering suites: build a first suite, then drop rows and repair what that uncovers.
+//! The search for covering suites: build a first suite, then drop rows and repair what that
+//! uncovers.
 //!
-//! The local search always knows which interactions are uncovered, and what each cell is needed for.
-//! There are two ways to know that, and each has its own builder of a first suite:
+//! The local search always knows which interactions are uncovered, and what each cell is needed
+//! for. There are two ways to know that, and each has its own builder of a first suite:
 //!
 //! | model | counts | first suite |
 //! |---|---|---|
 //! | Its interactions fit in memory, however many levels a factor has | `tuple_table` | `greedy`, a row at a time |
 //! | It has many narrow factors, and too many interactions for that | `on_demand` | `horizontal_growth`, a column at a time |
 //!
-//! Throughout this module, an interaction is *uncovered* while it is in fewer rows than the separation
-//! asks for. *Work* is counted in rough nanoseconds and not measured, so that the rows do not depend on
-//! the machine. The numbers that are added to it are estimates of what each step takes.
+//! Throughout this module, an interaction is *uncovered* while it is in fewer rows than the
+//! separation asks for. *Work* is counted in rough nanoseconds and not measured, so that the rows
+//! do not depend on the machine. The numbers that are added to it are estimates of what each step
+//! takes.
 //!
 //! From `search` it imports the guard, the `Line` trait and the decay of weights.
 
@@ -43,7 +45,8 @@ use on_demand::OnDemandCounts;
 pub(super) use task::Task;
 use tuple_table::TupleTable;
 
-/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted work.
+/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted
+/// work.
 pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,

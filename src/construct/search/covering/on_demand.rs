@@ -1,8 +1,10 @@
-//! Coverage for a model with too many interactions for a table: each count is worked out when it matters.
+//! Coverage for a model with too many interactions for a table: each count is worked out when it
+//! matters.
 //!
-//! An interaction with rows to spare affects neither the cost nor any load. So a change of a cell scans
-//! the row's interactions with that cell, and handles only the few that hardly any other row has. In a
-//! very large model that scan is approximate, and a solution is handed in only after an exact one.
+//! An interaction with rows to spare affects neither the cost nor any load. So a change of a cell
+//! scans the row's interactions with that cell, and handles only the few that hardly any other row
+//! has. In a very large model that scan is approximate, and a solution is handed in only after an
+//! exact one.
 
 use std::sync::Arc;
 
@@ -35,8 +37,8 @@ pub(super) struct OnDemandCounts {
     task: Arc<Task>,
     suite: WorkingSuite,
     scanner: RareScanner,
-    /// For each setting, a random number. The *key* of an interaction is the sum of those of its settings,
-    /// which does not depend on their order.
+    /// For each setting, a random number. The *key* of an interaction is the sum of those of its
+    /// settings, which does not depend on their order.
     setting_keys: Vec<u64>,
     uncovered: Vec<PaddedInteraction>,
     /// For the key of each uncovered interaction, its position in `uncovered`.
@@ -71,8 +73,8 @@ impl OnDemandCounts {
         self.suite.add_load(row, factors, weight);
     }
 
-    /// Adds `weight` to the loads of an interaction's cells in all its rows. The scan that found it must
-    /// not have counted `changing_row`, which is left out.
+    /// Adds `weight` to the loads of an interaction's cells in all its rows. The scan that found it
+    /// must not have counted `changing_row`, which is left out.
     #[inline(always)]
     fn add_load_in_all_rows(
         &mut self,
@@ -91,7 +93,8 @@ impl OnDemandCounts {
     }
 
     fn mark_uncovered(&mut self, interaction: PaddedInteraction) {
-        // While several cells of a row change, it may have and then lose interactions that are not valid.
+        // While several cells of a row change, it may have and then lose interactions that are not
+        // valid.
         if !self.task.is_valid(&interaction) {
             return;
         }
@@ -111,8 +114,8 @@ impl OnDemandCounts {
         }
     }
 
-    /// Has a row enter or leave its interactions with `setting`, or all its interactions if that is `None`.
-    /// Returns what that adds to the cost.
+    /// Has a row enter or leave its interactions with `setting`, or all its interactions if that is
+    /// `None`. Returns what that adds to the cost.
     fn move_row(&mut self, row: usize, setting: Option<Setting>, direction: Direction) -> i32 {
         let needed = self.task.needed;
         let findings = self.scanner.scan_row(&self.suite, row, setting, needed as usize);
@@ -124,7 +127,8 @@ impl OnDemandCounts {
                 Direction::Leave => -self.weight(key),
             };
             if rare.row_count == needed {
-                // The other rows are just enough, so they bear the weight exactly when this row does not help.
+                // The other rows are just enough, so they bear the weight exactly when this row
+                // does not help.
                 self.add_load_in_all_rows(rare, Some(row), -load_change);
                 continue;
             }
@@ -154,8 +158,8 @@ impl OnDemandCounts {
         }
     }
 
-    /// Recounts the uncovered interactions that have `setting`. One that an approximate scan skipped when
-    /// it became covered would otherwise stay on the list for ever.
+    /// Recounts the uncovered interactions that have `setting`. One that an approximate scan
+    /// skipped when it became covered would otherwise stay on the list for ever.
     fn recount_uncovered_with(&mut self, setting: Setting) {
         for position in (0..self.uncovered.len()).rev() {
             let interaction = self.uncovered[position];

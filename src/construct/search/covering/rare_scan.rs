@@ -1,11 +1,12 @@
 //! Finds the *rare* interactions of a suite, those that are in few rows, with no table of counts.
 //!
-//! A scan goes through the *stems*, which are interactions that lack their last setting. Each row is a
-//! bit set of its settings. Laying the rows of a stem over each other therefore shows, for all last
-//! settings at once, which of them few of those rows have.
+//! A scan goes through the *stems*, which are interactions that lack their last setting. Each row
+//! is a bit set of its settings. Laying the rows of a stem over each other therefore shows, for all
+//! last settings at once, which of them few of those rows have.
 //!
-//! The factors are put in order with the rarest settings first, so that a last setting is a common one.
-//! A stem with many rows can then hardly have a rare extension, and an approximate scan skips it.
+//! The factors are put in order with the rarest settings first, so that a last setting is a common
+//! one. A stem with many rows can then hardly have a rare extension, and an approximate scan skips
+//! it.
 
 use fearless_simd::dispatch;
 use rayon::prelude::*;
@@ -18,7 +19,8 @@ use crate::error::Error;
 use crate::model::limits::{SEPARATION, STRENGTH};
 use crate::model::{FactorId, Setting, size};
 
-/// The words of a bit set that are handled at once, as one *chunk*. They fill the widest vector register.
+/// The words of a bit set that are handled at once, as one *chunk*. They fill the widest vector
+/// register.
 const LANES: usize = 8;
 
 /// The settings of an interaction in any order. Those past the strength are padding.
@@ -55,7 +57,8 @@ pub(super) struct RareScanner {
     rank_of: Vec<usize>,
     /// For each rank, the first rank of the next factor.
     next_factor_start: Vec<usize>,
-    /// For each rank, the rows from which a stem is unlikely to be rare with any setting from there on.
+    /// For each rank, the rows from which a stem is unlikely to be rare with any setting from there
+    /// on.
     plenty_of_rows: Vec<u32>,
     /// For each row, the ranks of its settings, padded to whole chunks.
     row_settings: BitMatrix,
@@ -147,10 +150,11 @@ impl RareScanner {
         }
     }
 
-    /// An approximate scan for the interactions of `row` that are in at most `most_rows` other rows.
+    /// An approximate scan for the interactions of `row` that are in at most `most_rows` other
+    /// rows.
     ///
-    /// With a `setting`, it looks only at those that this setting forms with the row's other factors. The
-    /// row itself need not have that setting.
+    /// With a `setting`, it looks only at those that this setting forms with the row's other
+    /// factors. The row itself need not have that setting.
     pub fn scan_row(
         &self,
         suite: &WorkingSuite,
@@ -177,8 +181,9 @@ impl RareScanner {
         Findings { found: scan.found, is_complete: true, work: scan.work }
     }
 
-    /// Scans, in parallel, for all interactions that are in at most `most_rows` rows and that are wanted.
-    /// It reports about `most_found` at most, of which each first setting gets an equal part.
+    /// Scans, in parallel, for all interactions that are in at most `most_rows` rows and that are
+    /// wanted. It reports about `most_found` at most, of which each first setting gets an equal
+    /// part.
     pub fn scan_suite(
         &self,
         suite: &WorkingSuite,
@@ -218,8 +223,8 @@ impl RareScanner {
         let rows_with = &scan.suite.rows_with;
         scan.chosen[0] = self.setting_at[first_rank];
         let first_rows = &rows_with[scan.chosen[0].index()];
-        // The second setting is chosen here, so that a stop is noticed soon. The stem of a pair has no
-        // second setting, so there the first stands in for it.
+        // The second setting is chosen here, so that a stop is noticed soon. The stem of a pair has
+        // no second setting, so there the first stands in for it.
         let second_ranks = if self.strength > 2 {
             self.next_factor_start[first_rank]..self.setting_at.len()
         } else {
@@ -242,8 +247,8 @@ impl RareScanner {
         Ok(Findings { found, is_complete: true, work: scan.work })
     }
 
-    /// Extends the `depth` chosen settings, which just these `rows` have, in every way that uses only
-    /// ranks from `start` on.
+    /// Extends the `depth` chosen settings, which just these `rows` have, in every way that uses
+    /// only ranks from `start` on.
     fn extend(&self, scan: &mut Scan, depth: usize, rows: &[u64], start: usize) {
         if depth + 1 == self.strength {
             dispatch!(self.vector_path, _ => self.finish_stem(scan, rows, start));
@@ -252,8 +257,8 @@ impl RareScanner {
         }
     }
 
-    /// The step of [`extend`](Self::extend) for settings that are not yet a whole stem. It is inlined so
-    /// that it is compiled for each vector path.
+    /// The step of [`extend`](Self::extend) for settings that are not yet a whole stem. It is
+    /// inlined so that it is compiled for each vector path.
     #[inline(always)]
     fn try_each_next_setting(&self, scan: &mut Scan, depth: usize, rows: &[u64], start: usize) {
         let mut common_rows = vec![0; rows.len()];
@@ -280,7 +285,8 @@ impl RareScanner {
         }
     }
 
-    /// Reports the chosen stem with each last setting, from rank `start` on, that few of its rows have.
+    /// Reports the chosen stem with each last setting, from rank `start` on, that few of its rows
+    /// have.
     #[inline(always)]
     fn finish_stem(&self, scan: &mut Scan, stem_rows: &[u64], start: usize) {
         const MOST_LAYERS: usize = SEPARATION.most as usize + 1;
@@ -318,8 +324,9 @@ impl RareScanner {
         scan.work += 10 + stem_rows.len() as u64;
     }
 
-    /// Those of the `candidates` in one chunk of ranks that at most `scan.most_rows` of the stem's rows
-    /// have. That number must be below `LAYERS`, which is a constant so that the loops can be unrolled.
+    /// Those of the `candidates` in one chunk of ranks that at most `scan.most_rows` of the stem's
+    /// rows have. That number must be below `LAYERS`, which is a constant so that the loops can be
+    /// unrolled.
     #[inline(always)]
     fn overlay<const LAYERS: usize>(
         &self,
@@ -362,8 +369,8 @@ fn rows_of_rarest_setting(suite: &WorkingSuite, factor: FactorId) -> usize {
     row_counts.filter(|&rows| rows > 0).min().unwrap_or(1)
 }
 
-/// How many random rows of the suite it takes until the chance that they all miss the factor's rarest
-/// setting is negligible, with a third more for each row that an interaction needs.
+/// How many random rows of the suite it takes until the chance that they all miss the factor's
+/// rarest setting is negligible, with a third more for each row that an interaction needs.
 fn rows_unlikely_to_miss(suite: &WorkingSuite, factor: FactorId, needed: u32) -> u32 {
     let row_count = suite.live_rows.len();
     let one_misses = 1.0 - rows_of_rarest_setting(suite, factor) as f64 / (row_count + 1) as f64;

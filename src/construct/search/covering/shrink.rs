@@ -1,7 +1,8 @@
-//! The loop that every local search for a covering suite runs: drop a row, repair, hand in, and repeat.
+//! The loop that every local search for a covering suite runs: drop a row, repair, hand in, and
+//! repeat.
 //!
-//! A suite that has lost its least needed row still covers nearly everything. So repairing it is far
-//! quicker than building a suite of that size from nothing.
+//! A suite that has lost its least needed row still covers nearly everything. So repairing it is
+//! far quicker than building a suite of that size from nothing.
 
 use super::tuning::STOP_CHECK_WORK;
 use crate::control::Control;
@@ -17,13 +18,14 @@ pub(crate) trait ShrinkSteps {
     fn drop_least_needed_row(&mut self);
     /// Tries to cover one uncovered interaction.
     fn make_a_move(&mut self, control: &Control) -> Result<(), Error>;
-    /// Records the rows as a solution, and returns whether it did. It is called only while nothing is
-    /// known to be uncovered. A search whose counts are approximate may decline.
+    /// Records the rows as a solution, and returns whether it did. It is called only while nothing
+    /// is known to be uncovered. A search whose counts are approximate may decline.
     fn hand_in(&mut self, control: &Control) -> Result<bool, Error>;
 }
 
-/// Looks for ever smaller suites of fewer than `ceiling` rows, until it has done about `work` or has
-/// reached `least_rows`. Returns the new ceiling: the size of the last suite handed in, if there was one.
+/// Looks for ever smaller suites of fewer than `ceiling` rows, until it has done about `work` or
+/// has reached `least_rows`. Returns the new ceiling: the size of the last suite handed in, if
+/// there was one.
 pub(crate) fn shrink(
     search: &mut impl ShrinkSteps,
     work: u64,
@@ -38,8 +40,8 @@ pub(crate) fn shrink(
             last_stop_check = search.work_done();
             control.update(|_| ())?;
         }
-        // A size is left behind when this search or another has found a suite of it. It is also left
-        // when nothing remains to repair, even if the search declined to hand those rows in.
+        // A size is left behind when this search or another has found a suite of it. It is also
+        // left when nothing remains to repair, even if the search declined to hand those rows in.
         if search.row_count() >= ceiling || !search.has_uncovered() {
             search.drop_least_needed_row();
         } else {
@@ -52,8 +54,8 @@ pub(crate) fn shrink(
     Ok(ceiling)
 }
 
-/// The position in `live_rows` of the row whose cells have the least load in all, and of equals the last.
-/// The first `kept_count` rows were given by the user, and are never chosen.
+/// The position in `live_rows` of the row whose cells have the least load in all, and of equals the
+/// last. The first `kept_count` rows were given by the user, and are never chosen.
 pub(crate) fn least_needed_row<'a>(
     live_rows: &[usize],
     kept_count: usize,

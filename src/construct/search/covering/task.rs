@@ -12,15 +12,15 @@ use crate::solve::Oracle;
 pub(crate) struct Task {
     pub shape: Shape,
     pub strength: usize,
-    /// Whether there are too many interactions for a table, so that counts are worked out on demand.
-    /// The tally then has no blocks.
+    /// Whether there are too many interactions for a table, so that counts are worked out on
+    /// demand. The tally then has no blocks.
     pub is_walked: bool,
-    /// Gives each interaction its place in a table of counts. A *block* is all interactions on one set
-    /// of factors.
+    /// Gives each interaction its place in a table of counts. A *block* is all interactions on one
+    /// set of factors.
     pub tally: Tally,
     pub oracle: Arc<Oracle>,
-    /// The counts of a suite without rows. An interaction that no valid test has starts so high that it
-    /// never seems uncovered.
+    /// The counts of a suite without rows. An interaction that no valid test has starts so high
+    /// that it never seems uncovered.
     pub no_rows: Vec<u32>,
     /// The rows that each valid interaction needs, which is the separation.
     pub needed: u32,
@@ -50,7 +50,8 @@ impl Task {
         Ok(task)
     }
 
-    /// Whether some valid test has the first `strength` of these settings, which may be in any order.
+    /// Whether some valid test has the first `strength` of these settings, which may be in any
+    /// order.
     pub fn is_valid(&self, settings: &[Setting]) -> bool {
         let mut settings: InBlock<Setting> = settings[..self.strength].iter().copied().collect();
         settings.sort_unstable();
@@ -72,8 +73,8 @@ impl Task {
     /// A lower bound on the rows that must follow `given_rows`.
     ///
     /// The interactions of one block share no row, so the block that lacks most rows gives a bound.
-    /// Interactions with different invalid levels share no row either, so the sum over those levels of
-    /// what each lacks in its worst block gives another.
+    /// Interactions with different invalid levels share no row either, so the sum over those levels
+    /// of what each lacks in its worst block gives another.
     fn least_rows_after(
         &self,
         given_rows: &Rows,
@@ -116,7 +117,8 @@ fn complete_kept_rows(spec: &Spec) -> Rows {
     Rows::of(spec.model.shape().factor_count(), complete.iter().map(Vec::as_slice))
 }
 
-/// The error for an interaction that the census calls valid, but for which the solver finds no test.
+/// The error for an interaction that the census calls valid, but for which the solver finds no
+/// test.
 pub(super) fn no_test_for_valid_interaction() -> Error {
     Error::Internal("no test has a valid interaction".to_owned())
 }

@@ -1,7 +1,9 @@
-//! Coverage for a model whose interactions fit in memory: a table with a count and a weight for each.
+//! Coverage for a model whose interactions fit in memory: a table with a count and a weight for
+//! each.
 //!
 //! A change of one cell moves its row from one entry to another in each block of the cell's factor.
-//! Loads change only where a count passes the number of rows needed, so most entries cost just the count.
+//! Loads change only where a count passes the number of rows needed, so most entries cost just the
+//! count.
 
 use std::sync::Arc;
 
@@ -33,7 +35,8 @@ pub(super) struct PreparedTuple {
     share: Share,
 }
 
-/// What is kept for an interaction. The fields lie together so that one read of memory finds them all.
+/// What is kept for an interaction. The fields lie together so that one read of memory finds them
+/// all.
 #[derive(Clone, Copy)]
 struct Entry {
     count: u32,
@@ -66,8 +69,8 @@ impl TupleTable {
         self.suite.add_load(row, factors, weight);
     }
 
-    /// Adds `weight` to the loads of an interaction's cells in all its rows. The entry must not count
-    /// `changing_row`, which is left out.
+    /// Adds `weight` to the loads of an interaction's cells in all its rows. The entry must not
+    /// count `changing_row`, which is left out.
     #[inline(always)]
     fn add_load_in_all_rows(
         &mut self,
@@ -214,7 +217,8 @@ impl Coverage for TupleTable {
         let factor = self.task.shape.factor_of(setting);
         let members = tally.members(tuple.block as usize);
         let &(_, stride) = members.iter().find(|&&(member, _)| member == factor)?;
-        // The offset within a block is a mixed-radix number, with one digit for each factor's level.
+        // The offset within a block is a mixed-radix number, with one digit for each factor's
+        // level.
         let offset = tuple.place - tally.places(tuple.block as usize).start as u32;
         let level = offset / stride % tally.shape.level_count(factor) as u32;
         if level != u32::from(tally.shape.level_of(setting).0) {

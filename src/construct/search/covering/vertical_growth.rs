@@ -1,7 +1,8 @@
 //! Adds rows to a suite until they cover a list of interactions, with no table of counts.
 //!
-//! A new row first takes as many of the hardest interactions as fit together. Each of its cells then takes
-//! the level that covers most. The hardest go first because the easy ones are often covered by chance.
+//! A new row first takes as many of the hardest interactions as fit together. Each of its cells
+//! then takes the level that covers most. The hardest go first because the easy ones are often
+//! covered by chance.
 
 use std::cmp::Reverse;
 
@@ -15,7 +16,8 @@ use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, LevelId, Random, Rows, Setting, Spec, size};
 
-/// The size of the suite is checked against the limits each time that it has grown by this many rows.
+/// The size of the suite is checked against the limits each time that it has grown by this many
+/// rows.
 const SIZE_CHECK_ROWS: usize = 64;
 
 struct Uncovered {
@@ -28,7 +30,8 @@ struct Uncovered {
 /// The settings of several interactions that may fit into one row.
 struct Packing {
     settings: Vec<Setting>,
-    /// For each interaction, the length of the prefix of `settings` that holds it and all before it.
+    /// For each interaction, the length of the prefix of `settings` that holds it and all before
+    /// it.
     prefix_lengths: Vec<usize>,
 }
 
@@ -97,8 +100,8 @@ impl<'a> VerticalGrowth<'a> {
         Ok(())
     }
 
-    /// Adds rows until at most `tolerated` of these interactions are uncovered, or there are `most_rows`.
-    /// Returns those that are still uncovered.
+    /// Adds rows until at most `tolerated` of these interactions are uncovered, or there are
+    /// `most_rows`. Returns those that are still uncovered.
     pub fn cover(
         &mut self,
         interactions: Vec<PaddedInteraction>,
@@ -169,8 +172,9 @@ impl<'a> VerticalGrowth<'a> {
         self.control.update(|stage| stage.rows = self.rows.len() as u64)
     }
 
-    /// A valid test with many of the hardest interactions. The packing knows only of clashes between two
-    /// settings, so the solver may refuse it. It is then cut by a quarter until the solver agrees.
+    /// A valid test with many of the hardest interactions. The packing knows only of clashes
+    /// between two settings, so the solver may refuse it. It is then cut by a quarter until the
+    /// solver agrees.
     fn packed_row(&mut self) -> Result<Vec<LevelId>, Error> {
         let packing = self.pack_hardest();
         let mut taken = packing.prefix_lengths.len();
@@ -184,7 +188,8 @@ impl<'a> VerticalGrowth<'a> {
         }
     }
 
-    /// Takes each of the hardest interactions that fits with those before it, as far as the census shows.
+    /// Takes each of the hardest interactions that fits with those before it, as far as the census
+    /// shows.
     fn pack_hardest(&self) -> Packing {
         let Task { shape, strength, oracle, .. } = self.task;
         let mut packing = Packing { settings: Vec::new(), prefix_lengths: Vec::new() };
@@ -238,7 +243,8 @@ impl<'a> VerticalGrowth<'a> {
         let positions = &self.uncovered_with[setting.index()];
         self.work += 10 * positions.len() as u64;
         let mut gain = 0;
-        // This is the builder's hot loop, and its tests are unpredictable, so it is written without branches.
+        // This is the builder's hot loop, and its tests are unpredictable, so it is written without
+        // branches.
         for &position in positions {
             let interaction = &self.uncovered[position as usize];
             let mut is_completed = true;

@@ -1,8 +1,8 @@
 //! The rows of a covering suite while it is being searched, indexed by setting.
 //!
 //! Each cell has a *load*, which is what changing it would add to the cost: the weights of its
-//! interactions that have no row to spare. The loads are kept up to date through every change, so the
-//! search can judge a change without going through the cell's interactions.
+//! interactions that have no row to spare. The loads are kept up to date through every change, so
+//! the search can judge a change without going through the cell's interactions.
 
 use crate::bits::{BitMatrix, bits, flip, set_of};
 use crate::model::{FactorId, InBlock, LevelId, Rows, Setting, Shape};
@@ -67,7 +67,8 @@ impl WorkingSuite {
         }
     }
 
-    /// Adds `weight` to the loads of an interaction's cells in every row that has it, but for `except_row`.
+    /// Adds `weight` to the loads of an interaction's cells in every row that has it, but for
+    /// `except_row`.
     pub fn add_load_in_all_rows(
         &mut self,
         interaction: &[Setting],
@@ -88,8 +89,8 @@ impl WorkingSuite {
         self.work += (60 + interaction.len() * self.rows_with.words) as u64;
     }
 
-    /// Visits the live rows that have all of `settings`. If `lacked` is an index into `settings`, it
-    /// visits the rows that lack that setting and have all the others.
+    /// Visits the live rows that have all of `settings`. If `lacked` is an index into `settings`,
+    /// it visits the rows that lack that setting and have all the others.
     #[inline]
     pub fn visit_rows(
         &self,

@@ -1,20 +1,32 @@
-//! Suites for models whose rules tie many factors together.
+//! The search for large models whose rules tie many factors together, such as feature models.
 //!
-//! There a change of one cell nearly always breaks a rule, and most of what cannot be covered follows
-//! from chains of implications. So the model becomes clauses, which are simplified. Rows and coverage
-//! are sets of literals, and a move changes all the cells that the rules then ask for.
-//! It imports the `Line` trait of `search`. The final check shares none of it, not even the solver.
+//! There a change of one cell nearly always breaks a rule, and most of what cannot be covered
+//! follows from chains of implications. So the model becomes clauses, which are simplified. A row
+//! is the bit set of its true literals, and a move changes all the cells that the rules then ask
+//! for.
+//!
+//! 1. `reduced` makes the clauses, and `greedy` a first suite that covers every valid pair.
+//! 2. `local_search` makes that suite smaller, while `clique_bound` looks for a lower bound.
+//! 3. For a locating suite, `refinement` adds rows until no two interactions are in the same rows.
+//!
+//! *Work* is counted in rough nanoseconds and not measured, so that the rows do not depend on the
+//! machine. The numbers that are added to it are estimates of what each step takes.
+//!
+//! From `search` it imports the `Line` trait, the decay of weights, and the loop that drops and
+//! repairs rows. The final check shares none of this module, not even the solver.
 
-mod bound;
-mod cells;
-mod crowds;
-mod first;
-mod line;
+mod clique_bound;
+mod greedy;
+mod literal_set;
+mod local_search;
+mod pair_coverage;
+mod partition;
 mod propagator;
 mod reduced;
+mod refinement;
 mod repair;
-mod splitting;
 mod task;
+mod tuning;
 
 #[cfg(test)]
 mod tests;
@@ -26,71 +38,83 @@ use super::tuning::TURN_WORK;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Kind, Random, Rows, Setting, Spec, size};
-use line::TiedLine;
-use splitting::SplittingLine;
+use local_search::LocalSearch;
+use refinement::Refinement;
 pub(super) use task::TiedTask;
+use tuning::{FIRST_EFFORT, SECOND_EFFORT};
 
-/// The effort of the first turn that splits crowds again.
-const SPLITTING_EFFORT: usize = 16;
+/// For a locating suite, covering the pairs is shown as this share of the progress.
+const COVERING_PROGRESS: f64 = 0.1;
 
+/// A first suite, with what the search needs to go on from it.
 pub(super) struct TiedStart {
     pub task: Arc<TiedTask>,
     pub rows: Rows,
-    /// Interactions of which no test has two.
+    /// Interactions of which no test has two. Their number is a lower bound on the rows.
     pub exclusive: Vec<Vec<Setting>>,
     /// The counted work of finding the rows.
     pub work: u64,
 }
 
-/// For a covering suite, the search for fewer rows is given `work` at once.
+/// Builds a first suite. Once the pairs are covered, `search_work` is spent at once on the search
+/// for fewer covering rows and for a lower bound.
 pub(super) fn start(
     spec: &Spec,
-    work: u64,
+    search_work: u64,
     random: &mut Random,
     control: &Control,
 ) -> Result<TiedStart, Error> {
     let is_covering = spec.guarantee.kind == Kind::Covering;
-    control.narrow(0.0..if is_covering { 1.0 } else { 0.1 });
-    let (task, first_work) = first::covered(spec, random, control)?;
-    let (rows, task) = (task.reduced.rows(task.covering.iter().map(Vec::as_slice)), Arc::new(task));
-    let mut start =
-        TiedStart { task: Arc::clone(&task), rows, exclusive: Vec::new(), work: first_work };
+    control.narrow(0.0..if is_covering { 1.0 } else { COVERING_PROGRESS });
+    let (task, mut work) = greedy::cover_pairs(spec, random, control)?;
+    let task = Arc::new(task);
+    let greedy_rows = task.reduced.to_tests(task.covering_rows.iter().map(Vec::as_slice));
 
-    // A bound on the rows that cover holds for those that locate.
-    let (mut line, mut covering) =
-        (TiedLine::new(&task, start.rows.clone(), random.fork()), start.rows.clone());
-    while start.work < first_work + work && covering.len() > start.exclusive.len() {
-        start.work += line.run(TURN_WORK, covering.len(), control)?;
-        covering = line.take_solution().unwrap_or(covering);
-        start.exclusive = line.take_exclusive().unwrap_or(start.exclusive);
+    // A locating suite needs this search too, since a bound on the rows that cover holds for it as
+    // well.
+    let mut search = LocalSearch::new(&task, greedy_rows.clone(), random.fork());
+    let mut best_rows = greedy_rows.clone();
+    let mut exclusive = Vec::new();
+    let work_limit = work + search_work;
+    while work < work_limit && best_rows.len() > exclusive.len() {
+        work += search.run(TURN_WORK, best_rows.len(), control)?;
+        best_rows = search.take_solution().unwrap_or(best_rows);
+        exclusive = search.take_exclusive().unwrap_or(exclusive);
     }
     if is_covering {
-        return Ok(TiedStart { rows: covering, ..start });
+        return Ok(TiedStart { task, rows: best_rows, exclusive, work });
     }
-    control.narrow(0.1..1.0);
-    let mut line = splitting_line(&task, (spec.guarantee.strength, 1), random.fork());
-    start.work += line.run(0, usize::MAX, control)?;
-    let rows = line.take_solution().unwrap_or(start.rows);
+
+    control.narrow(COVERING_PROGRESS..1.0);
+    let mut refinement = refinement(&task, spec.guarantee.strength, FIRST_EFFORT, random.fork());
+    work += refinement.run(0, usize::MAX, control)?;
+    let rows = refinement.take_solution().unwrap_or(greedy_rows);
     size::check_grown(spec, rows.len())?;
-    Ok(TiedStart { rows, ..start })
+    Ok(TiedStart { task, rows, exclusive, work })
 }
 
-/// A line that goes on from the best `rows` so far.
-pub(super) fn line(spec: &Spec, task: &Arc<TiedTask>, rows: Rows, random: Random) -> Box<dyn Line> {
+/// A search for a suite that is smaller than `best_rows`.
+pub(super) fn line(
+    spec: &Spec,
+    task: &Arc<TiedTask>,
+    best_rows: Rows,
+    random: Random,
+) -> Box<dyn Line> {
     match spec.guarantee.kind {
-        Kind::Covering => Box::new(TiedLine::new(task, rows, random)),
-        _ => splitting_line(task, (spec.guarantee.strength, SPLITTING_EFFORT), random),
+        Kind::Covering => Box::new(LocalSearch::new(task, best_rows, random)),
+        _ => refinement(task, spec.guarantee.strength, SECOND_EFFORT, random),
     }
 }
 
-fn splitting_line(
+fn refinement(
     task: &Arc<TiedTask>,
-    (strength, effort): (usize, usize),
+    strength: usize,
+    effort: usize,
     random: Random,
 ) -> Box<dyn Line> {
     match strength {
-        2 => Box::new(SplittingLine::<2>::new(task, effort, random)),
-        3 => Box::new(SplittingLine::<3>::new(task, effort, random)),
-        _ => Box::new(SplittingLine::<4>::new(task, effort, random)),
+        2 => Box::new(Refinement::<2>::new(task, effort, random)),
+        3 => Box::new(Refinement::<3>::new(task, effort, random)),
+        _ => Box::new(Refinement::<4>::new(task, effort, random)),
     }
 }

@@ -1,48 +1,63 @@
 //! A model as clauses, without the variables that are fixed or that copy another.
 //!
-//! Each variable is tried with both values. A value that fails fixes it, and what follows from both is
-//! fixed too. What follows from one, while its opposite follows from the other, is a copy.
+//! Those are found by *probing*, which tries each variable with both values. A value that fails
+//! fixes the variable to the other, and what follows from both values is fixed too. A literal that
+//! follows from one value, while its opposite follows from the other, is a copy of the variable.
 
 use super::propagator::Propagator;
-use crate::bits::{has, set_of};
+use super::tuning::SIMPLIFYING_PASSES;
+use crate::bits::has;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Cnf, LevelId, Lit, Model, Rows, Setting, Shape};
 
-/// Each pass sees more, since its clauses are shorter.
-const MOST_PASSES: usize = 3;
-
-/// What a setting comes to.
+/// What a setting, or a literal of the clauses before a simplification, comes to after it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Meaning {
+    /// It has this value in every valid test.
     Fixed(bool),
-    Is(Lit),
+    Literal(Lit),
+}
+
+impl Meaning {
+    fn literal(self) -> Option<Lit> {
+        match self {
+            Self::Fixed(_) => None,
+            Self::Literal(literal) => Some(literal),
+        }
+    }
 }
 
 pub(super) struct Reduced {
     pub shape: Shape,
     pub cnf: Cnf,
-    /// For each setting.
+    /// For each setting, what it comes to in `cnf`.
     pub meanings: Vec<Meaning>,
 }
 
 impl Reduced {
     pub fn new(model: &Model, control: &Control) -> Result<Self, Error> {
-        let (shape, mut cnf) = (model.shape().clone(), Cnf::default());
-        let levels: Vec<Vec<Lit>> =
-            shape.factors().map(|own| cnf.one_of(shape.level_count(own))).collect();
+        let shape = model.shape().clone();
+        let mut cnf = Cnf::default();
+        let level_literals: Vec<Vec<Lit>> =
+            shape.factors().map(|factor| cnf.one_of(shape.level_count(factor))).collect();
         for rule in model.rules().all() {
-            cnf.require(rule, |factor| &levels[factor.index()]);
+            cnf.require(rule, |factor| &level_literals[factor.index()]);
         }
-        let meanings = levels.into_iter().flatten().map(Meaning::Is).collect();
+        let meanings = level_literals.into_iter().flatten().map(Meaning::Literal).collect();
         let mut reduced = Self { shape, cnf, meanings };
-        reduced.substitute(&Vec::from_iter(
-            (0..reduced.cnf.variables).map(|own| Meaning::Is(Lit::new(own, true))),
-        ));
-        for _ in 0..MOST_PASSES {
-            let before = reduced.cnf.variables;
-            reduced.substitute(&reduced.probe(control)?);
-            if reduced.cnf.variables == before {
+
+        // Putting each variable for itself sorts the clauses, and drops repeats and those that
+        // always hold.
+        let unchanged: Vec<Meaning> = (0..reduced.cnf.variables)
+            .map(|variable| Meaning::Literal(Lit::new(variable, true)))
+            .collect();
+        reduced.substitute(&unchanged);
+        for _ in 0..SIMPLIFYING_PASSES {
+            let variables_before = reduced.cnf.variables;
+            let substitution = reduced.probe(control)?;
+            reduced.substitute(&substitution);
+            if reduced.cnf.variables == variables_before {
                 break;
             }
         }
@@ -57,103 +72,120 @@ impl Reduced {
         Propagator::new(self.cnf.variables, &self.cnf.clauses)
     }
 
-    /// For each variable, what its true literal comes to among those that are left.
+    /// Probes every variable. Returns for each what its true literal comes to, once the variables
+    /// that are left have been numbered anew.
     fn probe(&self, control: &Control) -> Result<Vec<Meaning>, Error> {
-        let (mut solver, mut originals) = (self.propagator(), vec![None; self.cnf.variables]);
+        let mut solver = self.propagator();
+        let mut originals = vec![None; self.cnf.variables];
         for variable in 0..self.cnf.variables {
             control.check()?;
-            let own = Lit::new(variable, true);
-            if !solver.is_open(own) || originals[variable].is_some() {
-                continue;
-            } else if !solver.assume(own) {
-                solver.learn(&[!own]);
-                continue;
+            if solver.is_open(Lit::new(variable, true)) && originals[variable].is_none() {
+                probe_variable(&mut solver, variable, &mut originals);
             }
-            let with = solver.assumed().to_vec();
-            solver.go_back(0);
-            if !solver.assume(!own) {
-                solver.learn(&[own]);
-                continue;
-            }
-            for &other in
-                with.iter().filter(|other| other.variable() > variable && solver.holds(!**other))
-            {
-                originals[other.variable()].get_or_insert(own.signed(other.value()));
-            }
-            let fixed: Vec<Lit> = with.into_iter().filter(|&other| solver.holds(other)).collect();
-            solver.go_back(0);
-            fixed.into_iter().for_each(|other| solver.learn(&[other]));
         }
-        let (mut meanings, mut left) = (Vec::new(), 0);
+
+        let mut substitution = Vec::new();
+        let mut variables_left = 0;
         for (variable, original) in originals.into_iter().enumerate() {
-            let own = Lit::new(variable, true);
-            meanings.push(match original {
-                Some(original) if solver.is_open(own) => meaning_of(&meanings, original),
-                None if solver.is_open(own) => {
-                    left += 1;
-                    Meaning::Is(Lit::new(left - 1, true))
-                }
-                _ => Meaning::Fixed(solver.holds(own)),
-            });
+            let positive = Lit::new(variable, true);
+            if !solver.is_open(positive) {
+                substitution.push(Meaning::Fixed(solver.holds(positive)));
+            } else if let Some(original) = original {
+                substitution.push(meaning_of(&substitution, original));
+            } else {
+                substitution.push(Meaning::Literal(Lit::new(variables_left, true)));
+                variables_left += 1;
+            }
         }
-        Ok(meanings)
+        Ok(substitution)
     }
 
-    fn substitute(&mut self, meanings: &[Meaning]) {
-        let rewritten = |clause: &Vec<Lit>| {
-            let mut left = Vec::new();
-            for &literal in clause {
-                match meaning_of(meanings, literal) {
-                    Meaning::Fixed(true) => return None,
-                    Meaning::Fixed(false) => {}
-                    Meaning::Is(own) => left.push(own),
-                }
-            }
-            left.sort_unstable();
-            left.dedup();
-            left.windows(2).all(|pair| pair[0] != !pair[1]).then_some(left)
-        };
-        let mut clauses: Vec<Vec<Lit>> = self.cnf.clauses.iter().filter_map(rewritten).collect();
+    /// Rewrites the clauses and the settings. `substitution` gives the meaning of each variable's
+    /// true literal.
+    fn substitute(&mut self, substitution: &[Meaning]) {
+        let rewritten = self.cnf.clauses.iter().filter_map(|clause| rewrite(clause, substitution));
+        let mut clauses: Vec<Vec<Lit>> = rewritten.collect();
         clauses.sort_unstable();
         clauses.dedup();
-        let count = |own: &Meaning| if let Meaning::Is(own) = own { own.variable() + 1 } else { 0 };
-        self.cnf = Cnf { variables: meanings.iter().map(count).max().unwrap_or(0), clauses };
-        for own in &mut self.meanings {
-            if let Meaning::Is(literal) = *own {
-                *own = meaning_of(meanings, literal);
+        let literals = substitution.iter().copied().filter_map(Meaning::literal);
+        let variables = literals.map(|literal| literal.variable() + 1).max().unwrap_or(0);
+        self.cnf = Cnf { variables, clauses };
+        for meaning in &mut self.meanings {
+            if let Meaning::Literal(literal) = *meaning {
+                *meaning = meaning_of(substitution, literal);
             }
         }
     }
 
     /// The literal of a setting, unless the setting is fixed.
     pub fn literal(&self, setting: Setting) -> Option<Lit> {
-        if let Meaning::Is(literal) = self.meanings[setting.index()] { Some(literal) } else { None }
+        self.meanings[setting.index()].literal()
     }
 
-    /// The literals that the solver has made true, as a row.
-    pub fn row_of(&self, solver: &Propagator) -> Vec<u64> {
-        set_of(self.literal_count(), solver.trail.iter().map(|own| own.index()))
-    }
-
-    /// Rows of literals, on the model's shape.
-    pub fn rows<'a>(&self, rows: impl Iterator<Item = &'a [u64]>) -> Rows {
+    /// Turns rows of literals into tests on the model's shape.
+    pub fn to_tests<'a>(&self, rows: impl Iterator<Item = &'a [u64]>) -> Rows {
         let mut tests = Rows::new(self.shape.factor_count());
         for row in rows {
             let holds = |setting: usize| match self.meanings[setting] {
                 Meaning::Fixed(value) => value,
-                Meaning::Is(literal) => has(row, literal.index()),
+                Meaning::Literal(literal) => has(row, literal.index()),
             };
-            let level =
+            let level_of =
                 |factor| LevelId(self.shape.settings(factor).position(holds).unwrap_or(0) as u16);
-            tests.push(self.shape.factors().map(level));
+            tests.push(self.shape.factors().map(level_of));
         }
         tests
     }
 }
 
-fn meaning_of(meanings: &[Meaning], literal: Lit) -> Meaning {
-    match meanings[literal.variable()] {
+/// Tries both values of an open variable, and has the solver learn what is fixed. For each later
+/// variable that copies it, `originals` gets the literal that equals the copy's true literal.
+fn probe_variable(solver: &mut Propagator, variable: usize, originals: &mut [Option<Lit>]) {
+    let positive = Lit::new(variable, true);
+    if !solver.assume(positive) {
+        solver.learn(&[!positive]);
+        return;
+    }
+    let implied_by_positive = solver.assumed().to_vec();
+    solver.backtrack(0);
+    if !solver.assume(!positive) {
+        solver.learn(&[positive]);
+        return;
+    }
+    let mut implied_by_both = Vec::new();
+    for implied in implied_by_positive {
+        if solver.holds(implied) {
+            implied_by_both.push(implied);
+        } else if solver.holds(!implied) && implied.variable() > variable {
+            originals[implied.variable()].get_or_insert(positive.signed(implied.value()));
+        }
+    }
+    solver.backtrack(0);
+    for fixed in implied_by_both {
+        solver.learn(&[fixed]);
+    }
+}
+
+/// A clause after a substitution, sorted and without repeats. It is `None` if it then always holds.
+fn rewrite(clause: &[Lit], substitution: &[Meaning]) -> Option<Vec<Lit>> {
+    let mut rewritten = Vec::new();
+    for &literal in clause {
+        match meaning_of(substitution, literal) {
+            Meaning::Fixed(true) => return None,
+            Meaning::Fixed(false) => {}
+            Meaning::Literal(replacement) => rewritten.push(replacement),
+        }
+    }
+    rewritten.sort_unstable();
+    rewritten.dedup();
+    let has_opposites = rewritten.windows(2).any(|neighbours| neighbours[0] == !neighbours[1]);
+    if has_opposites { None } else { Some(rewritten) }
+}
+
+/// What a literal of either sign comes to, where `substitution` gives that for each true literal.
+fn meaning_of(substitution: &[Meaning], literal: Lit) -> Meaning {
+    match substitution[literal.variable()] {
         Meaning::Fixed(value) => Meaning::Fixed(value == literal.value()),
-        Meaning::Is(own) => Meaning::Is(own.signed(literal.value())),
+        Meaning::Literal(replacement) => Meaning::Literal(replacement.signed(literal.value())),
     }
 }
