@@ -10,10 +10,10 @@ use std::sync::Arc;
 use super::covering::{Task, counted_line};
 use super::descent::{Line, line};
 use super::entry::{Entry, Start, Turn, Worker};
+use super::feature_models::{self, FeatureTask};
 use super::first_suite::First;
 use super::guard::Guard;
 use super::symmetry::{Group, SYMMETRY, Symmetry};
-use super::tied::{self, TiedTask};
 use super::tuning::{
     ACTION_DELAY_SCANS, ENTRY_SCANS, FAMILY_SCANS, FEWEST_ACTION_SHARE, LATE_ENTRY_SCANS,
     MOST_BUILT_LINES, MOST_COUNTED, MOST_TABLE_ENTRIES,
@@ -29,7 +29,7 @@ pub(super) struct Portfolio<'a> {
     random: Random,
     method: Method,
     task: Option<Arc<Task>>,
-    tied: Option<Arc<TiedTask>>,
+    tied: Option<Arc<FeatureTask>>,
     /// What one plain scan costs, and the most that a line's scan may.
     scan_work: u64,
     most_scan_work: u64,
@@ -231,7 +231,7 @@ impl<'a> Portfolio<'a> {
     fn begin(&mut self, start: Start) -> Box<dyn Line> {
         let is_plain = matches!(start, Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL));
         if let Some(task) = &self.tied {
-            return tied::line(self.spec, task, self.best(), self.random.fork());
+            return feature_models::line(self.spec, task, self.best(), self.random.fork());
         } else if self.task.is_some() && is_plain {
             return self.plain_line(self.best());
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::construct::algebra::Construction;
 use crate::construct::search::covering::Task;
 use crate::construct::search::descent::Line;
-use crate::construct::search::tied::TiedTask;
+use crate::construct::search::feature_models::FeatureTask;
 use crate::model::{Rows, Setting};
 use crate::near::Method;
 
@@ -28,7 +28,7 @@ pub(crate) struct First {
     /// For a covering suite, what it has to cover.
     pub task: Option<Arc<Task>>,
     /// The same for a pairwise one whose rules tie many factors together.
-    pub tied: Option<Arc<TiedTask>>,
+    pub tied: Option<Arc<FeatureTask>>,
     /// The line that looked for it, if that has a symmetry. If it found it: the array on that symmetry's shape.
     pub lead: Option<(Box<dyn Line>, Option<Rows>)>,
 }

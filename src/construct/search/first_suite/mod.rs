@@ -14,8 +14,8 @@ use std::sync::Arc;
 
 use crate::construct::algebra::covering_design;
 use crate::construct::search::covering::{Task, first_rows};
+use crate::construct::search::feature_models::{self, FeatureStart};
 use crate::construct::search::guard::Guard;
-use crate::construct::search::tied::{self, TiedStart};
 use crate::construct::search::tuning::{BOUND_SCANS, MOST_BOUND_WORK, MOST_COUNTED, WIDE_LEVELS};
 use crate::control::Control;
 use crate::error::Error;
@@ -51,7 +51,8 @@ fn tied_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<Fir
     } else {
         (BOUND_SCANS * size::tied_scan_work(spec)).min(MOST_BOUND_WORK)
     };
-    let TiedStart { task, rows, exclusive, work } = tied::start(spec, bound_work, random, control)?;
+    let FeatureStart { task, rows, exclusive, work } =
+        feature_models::start(spec, bound_work, random, control)?;
     if size::descends_when_tied(spec) {
         return Ok(First { work, exclusive, ..row_by_row::complete(spec, rows, random, control)? });
     }
@@ -65,8 +66,8 @@ fn counted_suite(spec: &Spec, random: &mut Random, control: &Control) -> Result<
     let mut exclusive = Vec::new();
     if size::could_be_tied(spec) && spec.budget != Budget::Effort(Effort::Quick) {
         let work = (BOUND_SCANS * size::tied_scan_work(spec)).min(MOST_BOUND_WORK / 4);
-        let brief =
-            control.aside(|aside| tied::start(spec, work, &mut Random::new(spec.seed), aside))?;
+        let brief = control
+            .aside(|aside| feature_models::start(spec, work, &mut Random::new(spec.seed), aside))?;
         exclusive = brief.exclusive;
         if brief.rows.len() <= exclusive.len() {
             return Ok(First { exclusive, ..First::plain(brief.rows, Method::default(), 0) });

@@ -40,15 +40,15 @@ use crate::error::Error;
 use crate::model::{Kind, Random, Rows, Setting, Spec, size};
 use local_search::LocalSearch;
 use refinement::Refinement;
-pub(super) use task::TiedTask;
+pub(super) use task::FeatureTask;
 use tuning::{FIRST_EFFORT, SECOND_EFFORT};
 
 /// For a locating suite, covering the pairs is shown as this share of the progress.
 const COVERING_PROGRESS: f64 = 0.1;
 
 /// A first suite, with what the search needs to go on from it.
-pub(super) struct TiedStart {
-    pub task: Arc<TiedTask>,
+pub(super) struct FeatureStart {
+    pub task: Arc<FeatureTask>,
     pub rows: Rows,
     /// Interactions of which no test has two. Their number is a lower bound on the rows.
     pub exclusive: Vec<Vec<Setting>>,
@@ -63,7 +63,7 @@ pub(super) fn start(
     search_work: u64,
     random: &mut Random,
     control: &Control,
-) -> Result<TiedStart, Error> {
+) -> Result<FeatureStart, Error> {
     let is_covering = spec.guarantee.kind == Kind::Covering;
     control.narrow(0.0..if is_covering { 1.0 } else { COVERING_PROGRESS });
     let (task, mut work) = greedy::cover_pairs(spec, random, control)?;
@@ -82,7 +82,7 @@ pub(super) fn start(
         exclusive = search.take_exclusive().unwrap_or(exclusive);
     }
     if is_covering {
-        return Ok(TiedStart { task, rows: best_rows, exclusive, work });
+        return Ok(FeatureStart { task, rows: best_rows, exclusive, work });
     }
 
     control.narrow(COVERING_PROGRESS..1.0);
@@ -90,13 +90,13 @@ pub(super) fn start(
     work += refinement.run(0, usize::MAX, control)?;
     let rows = refinement.take_solution().unwrap_or(greedy_rows);
     size::check_grown(spec, rows.len())?;
-    Ok(TiedStart { task, rows, exclusive, work })
+    Ok(FeatureStart { task, rows, exclusive, work })
 }
 
 /// A search for a suite that is smaller than `best_rows`.
 pub(super) fn line(
     spec: &Spec,
-    task: &Arc<TiedTask>,
+    task: &Arc<FeatureTask>,
     best_rows: Rows,
     random: Random,
 ) -> Box<dyn Line> {
@@ -107,7 +107,7 @@ pub(super) fn line(
 }
 
 fn refinement(
-    task: &Arc<TiedTask>,
+    task: &Arc<FeatureTask>,
     strength: usize,
     effort: usize,
     random: Random,

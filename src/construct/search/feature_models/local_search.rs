@@ -16,7 +16,7 @@ use super::literal_set::{Pair, literals_of, to_sparse};
 use super::pair_coverage::{PairCoverage, UncoveredPair};
 use super::propagator::Propagator;
 use super::repair::{Repair, RowToRepair, loss_of};
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use super::tuning::{
     BOUND_SHARE, COST_DIVISOR, DECAY_MOVES, RANKED_ROWS, REPAIRED_ROWS, TABU_MOVES,
 };
@@ -50,7 +50,7 @@ struct RankedRow {
 }
 
 pub(super) struct LocalSearch {
-    task: Arc<TiedTask>,
+    task: Arc<FeatureTask>,
     symmetry: Symmetry,
     random: Random,
     solver: Propagator,
@@ -116,7 +116,7 @@ impl Line for LocalSearch {
 
 impl LocalSearch {
     /// `rows` must cover every valid pair, and be on the model's shape.
-    pub fn new(task: &Arc<TiedTask>, rows: Rows, random: Random) -> Self {
+    pub fn new(task: &Arc<FeatureTask>, rows: Rows, random: Random) -> Self {
         let mut solver = task.solver.clone();
         let mut forced_by = |literals: &[Lit]| {
             solver.backtrack(0);
@@ -157,7 +157,7 @@ impl LocalSearch {
     /// rises.
     fn make_a_move(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &mut PairCoverage,
         control: &Control,
     ) -> Result<(), Error> {
@@ -189,7 +189,7 @@ impl LocalSearch {
     /// it.
     fn rank_rows(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &mut PairCoverage,
         pair: Pair,
     ) -> Vec<RankedRow> {
@@ -224,7 +224,7 @@ impl LocalSearch {
     /// changes.
     fn cheapest_repair(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &mut PairCoverage,
         pair: Pair,
         ranked: &[RankedRow],
@@ -260,7 +260,7 @@ impl LocalSearch {
     /// the cells with the highest loads first.
     fn repair_by_solver(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &mut PairCoverage,
         pair: Pair,
         row: usize,
@@ -305,7 +305,7 @@ fn gain(coverage: &mut PairCoverage, row: &[u64]) -> i32 {
 /// A local search during one call of [`Line::run`].
 struct Turn<'a> {
     search: &'a mut LocalSearch,
-    task: &'a TiedTask,
+    task: &'a FeatureTask,
     coverage: &'a mut PairCoverage,
 }
 

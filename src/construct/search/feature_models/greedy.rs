@@ -14,7 +14,7 @@ use super::literal_set::{
 };
 use super::propagator::Propagator;
 use super::reduced::Reduced;
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use super::tuning::TRIED_PARTNERS;
 use crate::bits::{BitMatrix, count, insert, insert_all, members, remove, remove_all, set_of};
 use crate::control::Control;
@@ -28,11 +28,11 @@ pub(super) fn cover_pairs(
     spec: &Spec,
     random: &mut Random,
     control: &Control,
-) -> Result<(TiedTask, u64), Error> {
+) -> Result<(FeatureTask, u64), Error> {
     let reduced = Reduced::new(&spec.model, control)?;
     let kept_rows: Vec<Vec<Lit>> =
         (0..spec.kept.len()).map(|row| kept_literals(spec, &reduced, row)).collect();
-    let task = TiedTask::new(reduced, kept_rows.clone(), control)?;
+    let task = FeatureTask::new(reduced, kept_rows.clone(), control)?;
     let mut greedy = Greedy::new(task, random, control);
     for required in &kept_rows {
         if !greedy.add_row(required)? {
@@ -63,7 +63,7 @@ fn kept_literals(spec: &Spec, reduced: &Reduced, row: usize) -> Vec<Lit> {
 }
 
 /// A literal of random sign for each variable, in random order.
-pub(super) fn random_preferences(task: &TiedTask, random: &mut Random) -> Vec<Lit> {
+pub(super) fn random_preferences(task: &FeatureTask, random: &mut Random) -> Vec<Lit> {
     let mut literals: Vec<Lit> =
         (0..task.variable_count()).map(|variable| Lit::new(variable, random.percent(50))).collect();
     random.shuffle(&mut literals);
@@ -72,7 +72,7 @@ pub(super) fn random_preferences(task: &TiedTask, random: &mut Random) -> Vec<Li
 
 /// A pair is *open* while it is neither covered nor known to be invalid.
 struct Greedy<'a> {
-    task: TiedTask,
+    task: FeatureTask,
     rows: Vec<Vec<u64>>,
     /// For each literal, its partners in open pairs.
     open_partners: BitMatrix,
@@ -87,7 +87,7 @@ struct Greedy<'a> {
 }
 
 impl<'a> Greedy<'a> {
-    fn new(task: TiedTask, random: &'a mut Random, control: &'a Control<'a>) -> Self {
+    fn new(task: FeatureTask, random: &'a mut Random, control: &'a Control<'a>) -> Self {
         let literal_count = task.literal_count();
         let mut open_partners = BitMatrix::new(literal_count, literal_count);
         for literal in members(&task.setting_literals) {

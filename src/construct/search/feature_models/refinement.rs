@@ -15,7 +15,7 @@ use super::greedy::random_preferences;
 use super::partition::{BATCH_ROWS, Partition, Tuple, row_has};
 use super::propagator::Propagator;
 use super::repair::{Repair, RowToRepair};
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use super::tuning::{
     IMPROVING_WORK_PER_TUPLE, LARGER_WINDOW, LEAST_IMPROVING_WORK, MOST_EFFORT,
     MOST_PACKED_CLASSES, PAIR_WINDOW,
@@ -30,7 +30,7 @@ use crate::model::{InBlock, Lit, Random, Rows};
 /// The search for a locating suite of strength `T`. Each turn builds a whole suite on the same
 /// covering rows, with twice the effort of the last.
 pub(super) struct Refinement<const T: usize> {
-    task: Arc<TiedTask>,
+    task: Arc<FeatureTask>,
     symmetry: Symmetry,
     random: Random,
     effort: usize,
@@ -38,7 +38,7 @@ pub(super) struct Refinement<const T: usize> {
 }
 
 impl<const T: usize> Refinement<T> {
-    pub fn new(task: &Arc<TiedTask>, effort: usize, random: Random) -> Self {
+    pub fn new(task: &Arc<FeatureTask>, effort: usize, random: Random) -> Self {
         let symmetry = Symmetry::none(&task.reduced.shape);
         Self { task: Arc::clone(task), symmetry, random, effort, solution: None }
     }
@@ -134,7 +134,7 @@ struct ClassMember<const T: usize> {
 }
 
 struct RowBuilder<'a, const T: usize> {
-    task: &'a TiedTask,
+    task: &'a FeatureTask,
     effort: usize,
     window: Partition<T>,
     /// Interactions that were found to be twins of others, and are to leave the partition.
@@ -153,7 +153,7 @@ struct RowBuilder<'a, const T: usize> {
 
 impl<'a, const T: usize> RowBuilder<'a, T> {
     fn new(
-        task: &'a TiedTask,
+        task: &'a FeatureTask,
         effort: usize,
         random: &'a mut Random,
         control: &'a Control<'a>,

@@ -6,7 +6,7 @@ use super::pair_coverage::PairCoverage;
 use super::propagator::Propagator;
 use super::repair::{Repair, RowToRepair};
 use super::start;
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use crate::bits::has;
 use crate::check::verify;
 use crate::control::Control;
@@ -118,7 +118,7 @@ fn its_suites_pass_the_final_check_and_no_test_has_two_of_its_bound() {
 }
 
 /// The uncovered pairs in ascending order, and the loads of each row if all weights are 1.
-fn recount(task: &TiedTask, coverage: &PairCoverage) -> (Vec<Pair>, Vec<Vec<i32>>) {
+fn recount(task: &FeatureTask, coverage: &PairCoverage) -> (Vec<Pair>, Vec<Vec<i32>>) {
     let mut uncovered = Vec::new();
     let mut loads = vec![vec![0; task.variable_count()]; task.covering_rows.len()];
     for first in (0..task.literal_count()).map(Lit::at) {

@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::error::Error;
 use crate::model::{LevelId, Lit, Setting};
 
-pub(crate) struct TiedTask {
+pub(crate) struct FeatureTask {
     pub(super) reduced: Reduced,
     /// A solver that knows all that was learnt while the first suite was built. Each search clones
     /// it.
@@ -35,7 +35,7 @@ pub(crate) struct TiedTask {
     pub(super) covering_rows: Vec<Vec<u64>>,
 }
 
-impl TiedTask {
+impl FeatureTask {
     /// A task with no valid pairs and no rows yet. Building the first suite fills those in.
     pub(super) fn new(
         reduced: Reduced,

@@ -12,7 +12,7 @@ use fearless_simd::dispatch;
 use rustc_hash::FxHashMap;
 
 use super::literal_set::{Pair, intersect, literals_of, literals_of_word};
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use super::tuning::{MOST_WEIGHT, OVERLAID_ROWS};
 use crate::bits::{BitMatrix, below, flip, has, insert, members, remove};
 use crate::construct::search::weight_decay::decay_of;
@@ -70,7 +70,7 @@ pub(super) struct PairCoverage {
 
 impl PairCoverage {
     /// `rows` must cover every valid pair.
-    pub fn new(task: &TiedTask, rows: &[Vec<u64>], control: &Control) -> Result<Self, Error> {
+    pub fn new(task: &FeatureTask, rows: &[Vec<u64>], control: &Control) -> Result<Self, Error> {
         let literal_count = task.literal_count();
         let mut coverage = Self {
             rows: BitMatrix::new(rows.len(), literal_count.next_multiple_of(64 * LANES)),
@@ -207,7 +207,7 @@ impl PairCoverage {
     }
 
     /// The literals of a row that stand for settings.
-    fn setting_literals_of(&self, task: &TiedTask, row: usize) -> Vec<u64> {
+    fn setting_literals_of(&self, task: &FeatureTask, row: usize) -> Vec<u64> {
         let mut literals = self.rows[row].to_vec();
         intersect(&mut literals, &task.setting_literals);
         literals
@@ -215,7 +215,7 @@ impl PairCoverage {
 
     /// Takes a row out of all pairs that have one of these `literals`. The row itself is left as it
     /// is.
-    fn leave_pairs(&mut self, task: &TiedTask, row: usize, literals: impl Iterator<Item = Lit>) {
+    fn leave_pairs(&mut self, task: &FeatureTask, row: usize, literals: impl Iterator<Item = Lit>) {
         let mut partners = self.setting_literals_of(task, row);
         for literal in literals {
             remove(&mut self.rows_with[literal.index()], row);
@@ -237,7 +237,7 @@ impl PairCoverage {
     }
 
     /// Puts a row into all pairs that have one of these `literals`, which it has just gained.
-    fn enter_pairs(&mut self, task: &TiedTask, row: usize, literals: &[Lit]) {
+    fn enter_pairs(&mut self, task: &FeatureTask, row: usize, literals: &[Lit]) {
         let mut partners = self.setting_literals_of(task, row);
         for &literal in literals.iter().filter(|&&literal| task.is_setting(literal)) {
             self.visit_rare_pairs(literal, &partners, |coverage, pair, other_row| {
@@ -275,7 +275,7 @@ impl PairCoverage {
     }
 
     /// Gives a row these literals in place of their opposites. It must be valid afterwards.
-    pub fn change_row(&mut self, task: &TiedTask, row: usize, gained: &[Lit]) {
+    pub fn change_row(&mut self, task: &FeatureTask, row: usize, gained: &[Lit]) {
         self.leave_pairs(task, row, gained.iter().map(|&literal| !literal));
         for &literal in gained {
             flip(&mut self.rows[row], literal.index());
@@ -285,7 +285,7 @@ impl PairCoverage {
     }
 
     /// Drops the row at this position among the live rows.
-    pub fn drop_row(&mut self, task: &TiedTask, position: usize) {
+    pub fn drop_row(&mut self, task: &FeatureTask, position: usize) {
         let row = self.live_rows.swap_remove(position);
         let literals = self.rows[row].to_vec();
         self.leave_pairs(task, row, literals_of(&literals));

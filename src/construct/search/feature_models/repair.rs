@@ -6,7 +6,7 @@
 //! touch.
 
 use super::literal_set::{SparseWord, literals_of_word, opposites};
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use crate::bits::has;
 use crate::model::Lit;
 
@@ -51,7 +51,7 @@ impl Repair {
     /// `most_loss`. Returns whether it found one.
     pub fn run(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         row: RowToRepair,
         wanted: &[Lit],
         most_loss: i32,
@@ -89,7 +89,7 @@ impl Repair {
     /// Makes a clause true by its cheapest literal, unless it is true already. Returns whether it
     /// now is.
     #[inline(always)]
-    fn satisfy(&mut self, task: &TiedTask, clause: &[Lit], loads: &[i32]) -> bool {
+    fn satisfy(&mut self, task: &FeatureTask, clause: &[Lit], loads: &[i32]) -> bool {
         if clause.iter().any(|literal| has(&self.row, literal.index())) {
             return true;
         }

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::literal_set::{intersect, literals_of, literals_of_sparse};
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use crate::bits::{BitMatrix, below, has, insert, members, remove_all};
 use crate::control::Control;
 use crate::error::Error;
@@ -53,7 +53,7 @@ pub(super) struct Partition<const T: usize> {
 
 impl<const T: usize> Partition<T> {
     /// The partition of a suite without rows: one class of all interactions that may be valid.
-    pub fn of_all_interactions(task: &TiedTask, control: &Control) -> Result<Self, Error> {
+    pub fn of_all_interactions(task: &FeatureTask, control: &Control) -> Result<Self, Error> {
         let tuples = all_interactions(task, control)?;
         // A literal is hard if few of the covering rows have it, and if it implies much.
         let hardness_of = |literal: usize| {
@@ -120,7 +120,7 @@ impl<const T: usize> Partition<T> {
 /// Every interaction of up to `T` literals whose pairs are all valid. One in which a literal
 /// implies another is left out, as the twin of a smaller one.
 fn all_interactions<const T: usize>(
-    task: &TiedTask,
+    task: &FeatureTask,
     control: &Control,
 ) -> Result<Vec<Tuple<T>>, Error> {
     let related = related_literals(task);
@@ -151,7 +151,7 @@ fn all_interactions<const T: usize>(
 }
 
 /// For each literal, those that it implies and those that imply it.
-fn related_literals(task: &TiedTask) -> BitMatrix {
+fn related_literals(task: &FeatureTask) -> BitMatrix {
     let mut related = BitMatrix::new(task.literal_count(), task.literal_count());
     for (literal, implied) in task.implied.iter().enumerate() {
         for other in literals_of_sparse(implied).map(Lit::index) {

@@ -13,7 +13,7 @@
 use super::literal_set::{Pair, intersect, literals_of};
 use super::pair_coverage::PairCoverage;
 use super::propagator::Propagator;
-use super::task::TiedTask;
+use super::task::FeatureTask;
 use super::tuning::{
     MOST_SUGGESTED, PATIENCE_STEPS, PATIENCE_STEPS_PER_MEMBER, RESTART_PERCENT, SAMPLED_LITERALS,
     SAMPLED_PARTNERS, TABU_STEPS, TRIED_SUGGESTIONS,
@@ -103,7 +103,7 @@ impl CliqueBound {
     /// Searches for about `work`, and returns the work done.
     pub fn search(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &PairCoverage,
         solver: &mut Propagator,
         work: u64,
@@ -131,7 +131,7 @@ impl CliqueBound {
     /// otherwise shakes the clique up.
     fn step(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &PairCoverage,
         solver: &mut Propagator,
         random: &mut Random,
@@ -170,7 +170,12 @@ impl CliqueBound {
 
     /// Takes in a random suggested pair if it has at most one rival. Rivals are found by
     /// propagation, which sees more than the members' sets do.
-    fn try_a_suggestion(&mut self, task: &TiedTask, solver: &mut Propagator, random: &mut Random) {
+    fn try_a_suggestion(
+        &mut self,
+        task: &FeatureTask,
+        solver: &mut Propagator,
+        random: &mut Random,
+    ) {
         let Some(&pair) = self.suggested.get(random.below(self.suggested.len())) else { return };
         solver.backtrack(0);
         solver.assume_all(&pair);
@@ -197,7 +202,7 @@ impl CliqueBound {
     }
 
     /// Adds a pair that has no rival.
-    fn add_member(&mut self, task: &TiedTask, solver: &mut Propagator, pair: Pair) {
+    fn add_member(&mut self, task: &FeatureTask, solver: &mut Propagator, pair: Pair) {
         solver.backtrack(0);
         solver.assume_all(&pair);
         // A literal is allowed only if it is a valid partner of everything that the pair implies.
@@ -232,7 +237,7 @@ impl CliqueBound {
     /// Forces in a pair that is hard to cover, in place of all its rivals, and renews the patience.
     fn start_afresh(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &PairCoverage,
         solver: &mut Propagator,
         random: &mut Random,
@@ -254,7 +259,7 @@ impl CliqueBound {
     /// that is drawn by its load, with the partner that shares fewest rows with it.
     fn hard_pair(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &PairCoverage,
         random: &mut Random,
     ) -> Option<Pair> {
@@ -286,7 +291,7 @@ impl CliqueBound {
     /// The best of a sample of the pairs that have at most one rival.
     fn sample_candidate(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &PairCoverage,
         random: &mut Random,
     ) -> Option<Candidate> {
@@ -318,7 +323,7 @@ impl CliqueBound {
     /// The best of a sample of the pairs that have the literal `first`, and at most one rival.
     fn sample_partner(
         &mut self,
-        task: &TiedTask,
+        task: &FeatureTask,
         coverage: &PairCoverage,
         first: Lit,
         random: &mut Random,
@@ -354,7 +359,7 @@ impl CliqueBound {
     }
 
     /// Sorts the valid partners of `first` by how many rivals their pair with it has.
-    fn partners(&mut self, task: &TiedTask, first: Lit) -> Partners {
+    fn partners(&mut self, task: &FeatureTask, first: Lit) -> Partners {
         let mut without_rival = task.valid_partners[first.index()].to_vec();
         let mut with_at_most_one_rival = without_rival.clone();
         self.work += 50 + 2 * self.clique.len() as u64;
