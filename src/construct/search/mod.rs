@@ -34,7 +34,8 @@ mod portfolio;
 mod stages;
 mod strategy;
 mod symmetry;
-mod tied;
+mod feature_models;
+mod weight_decay;
 mod tracked_pair;
 mod tuning;
 

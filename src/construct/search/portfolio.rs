@@ -14,7 +14,7 @@ use super::guard::Guard;
 use super::member::{BuiltArray, Member, Start, Turn, Worker};
 use super::strategy::Strategy;
 use super::symmetry::{Group, SYMMETRY, Symmetry};
-use super::tied::{self, TiedTask};
+use super::feature_models::{self, FeatureTask};
 use super::tuning::{
     ACTION_DELAY_SCANS, COVERING_FAMILY_SCANS, EXCESS_BUILT_ROWS, EXCESS_ROWS_DIVISOR,
     FIRST_DESIGN_SAMPLES, LATE_STARTUP_SCANS, LOCATING_FAMILY_SCANS, MOST_ACTION_ORBITS,
@@ -34,7 +34,7 @@ pub(super) struct Portfolio<'a> {
     random: Random,
     scan_method: Method,
     covering_task: Option<Arc<Task>>,
-    feature_model_task: Option<Arc<TiedTask>>,
+    feature_model_task: Option<Arc<FeatureTask>>,
     /// The work of one plain scan.
     scan_work: u64,
     /// The most that a strategy's scan may cost.
@@ -303,7 +303,7 @@ impl<'a> Portfolio<'a> {
 
     fn new_strategy(&mut self, start: Start) -> Box<dyn Strategy> {
         if let Some(task) = &self.feature_model_task {
-            return tied::line(self.spec, task, self.best_rows(), self.random.fork());
+            return feature_models::line(self.spec, task, self.best_rows(), self.random.fork());
         }
         let is_plain = matches!(start, Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL));
         if self.covering_task.is_some() && is_plain {

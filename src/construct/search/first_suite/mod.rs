@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use crate::construct::algebra::covering_design;
 use crate::construct::search::covering::{Task, first_rows};
-use crate::construct::search::tied::{self, TiedStart};
+use crate::construct::search::feature_models::{self, FeatureStart};
 use crate::construct::search::tuning::{
     LOWER_BOUND_SCANS, MOST_LOWER_BOUND_WORK, MOST_SMALL_LOWER_BOUND_WORK,
 };
@@ -61,7 +61,7 @@ fn feature_model_suite(
     } else {
         (LOWER_BOUND_SCANS * scan_work).min(MOST_LOWER_BOUND_WORK)
     };
-    let TiedStart { task, rows, exclusive, work } = tied::start(spec, bound_work, random, control)?;
+    let FeatureStart { task, rows, exclusive, work } = feature_models::start(spec, bound_work, random, control)?;
     let first = if search == FeatureModelSearch::Descent {
         // This also finds out how the descent can best scan the model.
         row_by_row::complete(spec, rows, random, control)?
@@ -85,7 +85,7 @@ fn covering_suite(
         let work = (LOWER_BOUND_SCANS * size::feature_model_scan_work(spec))
             .min(MOST_SMALL_LOWER_BOUND_WORK);
         let brief =
-            control.aside(|aside| tied::start(spec, work, &mut Random::new(spec.seed), aside))?;
+            control.aside(|aside| feature_models::start(spec, work, &mut Random::new(spec.seed), aside))?;
         exclusive = brief.exclusive;
         if brief.rows.len() <= exclusive.len() {
             let first = FirstSuite::new(brief.rows, Method::default(), 0);

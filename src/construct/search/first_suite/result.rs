@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::construct::algebra::Construction;
 use crate::construct::search::covering::Task;
 use crate::construct::search::strategy::Strategy;
-use crate::construct::search::tied::TiedTask;
+use crate::construct::search::feature_models::FeatureTask;
 use crate::model::{Rows, Setting};
 use crate::near::Method;
 
@@ -31,7 +31,7 @@ pub(crate) struct FirstSuite {
     /// What the suite has to cover, if the search goes on by counting coverage.
     pub covering_task: Option<Arc<Task>>,
     /// The model as clauses, if the search for feature models goes on.
-    pub feature_model_task: Option<Arc<TiedTask>>,
+    pub feature_model_task: Option<Arc<FeatureTask>>,
     pub lead: Option<Lead>,
 }
 
