@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 use super::pict_rules::starts_rules;
 use crate::error::{Flaw, InputError};
 use crate::formats::text::json::{self, Object};
-use crate::formats::text::{is_sheet, is_xml, yaml_as_json};
+use crate::formats::text::{is_stored_sheet, is_xml, yaml_as_json};
 use crate::model::Request;
 use crate::words::quoted;
 
@@ -45,7 +45,7 @@ pub(crate) fn is_yaml(text: &str) -> bool {
                 || !line.starts_with(' ') && next.starts_with(' '))
     };
     let first = lines.clone().next().unwrap_or_default();
-    !is_sheet(text)
+    !is_stored_sheet(text)
         && !is_xml(text)
         && !lines.clone().any(is_rule)
         && (first.trim_end() == "---"

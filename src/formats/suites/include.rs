@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use serde_json::value::RawValue;
+
 use super::columns::{Columns, take_header};
 use super::json_rows::read_json_rows;
 use crate::error::InputError;
@@ -15,103 +17,129 @@ use crate::words::{grouped, quoted};
 /// The rows of `include`, or else of the model's own test set.
 pub(crate) fn read_kept(request: &Request, reading: &mut Reading) -> Result<Kept, InputError> {
     let Reading { model, tests, warnings, .. } = reading;
-    let (field, place, text) = match (&request.include, tests.as_ref()) {
-        (Some(Include::Text(text) | Include::Json(text)), tests) => {
-            let replaced = "the model's test set was not used, because `include` was given";
-            warnings.extend(tests.map(|_| replaced.to_owned()));
-            ("include", "in `include`", text)
+    if let Some(Include::Text(text) | Include::Json(text)) = &request.include {
+        if tests.is_some() {
+            let warning = "the model's test set was not used, because `include` was given";
+            warnings.push(warning.to_owned());
         }
-        (None, Some(tests)) => {
-            warnings.push("the model's test set opens the suite, as `include` would".to_owned());
-            ("model", "in the test set", tests)
-        }
-        (None, None) => return Ok(Kept::default()),
-    };
-    let mut own = Vec::new();
-    let kept = read_rows(text.trim_start_matches('\u{feff}'), model, Cells::Some, &mut own)
-        .map_err(|error| {
-            InputError { message: format!("{place}: {}", error.message), ..error }.in_field(field)
-        })?;
-    warnings.extend(own.iter().map(|warning| format!("{place}: {warning}")));
+        return read_partial_rows(text, model, "in `include`", warnings)
+            .map_err(|error| error.in_field("include"));
+    }
+    let Some(tests) = tests else { return Ok(Kept::default()) };
+    warnings.push("the model's test set opens the suite, as `include` would".to_owned());
+    read_partial_rows(tests, model, "in the test set", warnings)
+        .map_err(|error| error.in_field("model"))
+}
+
+/// Reads rows that may leave factors open. Every error and warning starts with `context`.
+fn read_partial_rows(
+    text: &str,
+    model: &Model,
+    context: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Kept, InputError> {
+    let text = text.trim_start_matches('\u{feff}');
+    let mut row_warnings = Vec::new();
+    let kept = read_rows(text, model, Cells::Some, &mut row_warnings).map_err(|error| {
+        InputError { message: format!("{context}: {}", error.message), ..error }
+    })?;
+    warnings.extend(row_warnings.iter().map(|warning| format!("{context}: {warning}")));
     Ok(kept)
 }
 
-/// Valid rows for a model, with their ids.
+/// Reads rows with their ids, from a table or from JSON, and refuses any that the model forbids.
 pub(crate) fn read_rows(
     text: &str,
     model: &Model,
     wanted: Cells,
     warnings: &mut Vec<String>,
 ) -> Result<Kept, InputError> {
-    let rows = if json::is_object(text) {
-        let rows = Object::parse(text)?.take("rows");
-        let rows = rows.ok_or_else(|| {
-            InputError::invalid("include", "expected a list of rows, or a suite with `rows`")
-        })?;
-        Some(json::read("rows", "a list", rows)?)
-    } else {
-        serde_json::from_str::<Vec<_>>(text).ok()
-    };
-    let mut tests = match rows {
+    let mut tests = match find_json_rows(text)? {
         Some(rows) if rows.is_empty() => return Ok(Kept::default()),
-        Some(rows) => read_json_rows(rows, Some(model), wanted)?,
+        Some(rows) => read_json_rows(&rows, Some(model), wanted)?,
         None => read_table(text, wanted, warnings)?,
     };
     let header = take_header(&mut tests, Some(model), wanted, warnings)?;
     let columns = Columns::matched(&header, model, wanted, warnings)?;
+    check_rule_work(tests.len(), model)?;
 
-    let gates: usize = model.rules().all().iter().map(|rule| rule.gates.len()).sum();
-    if (tests.len() * gates) as u64 > KEPT_GATES {
+    let mut kept_rows = Vec::new();
+    let mut seen_ids = HashSet::new();
+    let mut referee = Referee::new(model);
+    let rows = columns.levels(&tests, warnings)?;
+    for (number, (test, levels)) in (1..).zip(tests.iter().zip(rows)) {
+        if let Some(id) = &test.id
+            && levels.iter().all(Option::is_none)
+        {
+            let message = format!("row {number} has the id {}, and no level", quoted(id));
+            return Err(test.refuse(message));
+        }
+        // A kept row has cells only for the factors that vary.
+        let cells: Vec<Option<LevelId>> = levels
+            .into_iter()
+            .enumerate()
+            .filter(|&(factor, _)| model.varying_id(factor).is_some())
+            .map(|(_, level)| level)
+            .collect();
+        if let Some(rules) = broken_rules(model, &cells, &mut referee)? {
+            return Err(test.refuse(format!("row {number} is not a valid test: it breaks {rules}")));
+        }
+        kept_rows.push(KeptRow { id: checked_id(test, &mut seen_ids)?, cells });
+    }
+    Ok(Kept(kept_rows))
+}
+
+/// The rows of a list or a suite in JSON, or `None` if the text is neither.
+fn find_json_rows(text: &str) -> Result<Option<Vec<&RawValue>>, InputError> {
+    if !json::is_object(text) {
+        return Ok(serde_json::from_str(text).ok());
+    }
+    let Some(rows) = Object::parse(text)?.take("rows") else {
+        let message = "expected a list of rows, or a suite with `rows`";
+        return Err(InputError::invalid("include", message));
+    };
+    json::read("rows", "a list", rows).map(Some)
+}
+
+/// Refuses more rows than can be checked against the rules in reasonable time.
+fn check_rule_work(row_count: usize, model: &Model) -> Result<(), InputError> {
+    let gate_count: usize = model.rules().all().iter().map(|rule| rule.gates.len()).sum();
+    if (row_count * gate_count) as u64 > KEPT_GATES {
         let message = format!(
-            "{} rows times {} parts of rules pass the limit of {}",
-            tests.len(),
-            gates,
+            "{row_count} rows times {gate_count} parts of rules pass the limit of {}",
             grouped(KEPT_GATES)
         );
         return Err(InputError::too_large("include", KEPT_GATES, message));
     }
-    let (mut kept, mut ids, mut referee) = (Vec::new(), HashSet::new(), Referee::new(model));
-    for ((number, test), levels) in (1..).zip(&tests).zip(columns.levels(&tests, warnings)?) {
-        if let Some(id) = test.id.as_ref().filter(|_| levels.iter().all(Option::is_none)) {
-            return Err(
-                test.refuse(format!("row {number} has the id {}, and no level", quoted(id)))
-            );
-        }
-        let levels = levels.into_iter().enumerate();
-        let cells: Vec<Option<LevelId>> = levels
-            .filter(|(index, _)| model.varying_id(*index).is_some())
-            .map(|(_, level)| level)
-            .collect();
-        if let Some(rules) = objection(model, &cells, &mut referee)? {
-            return Err(test.refuse(format!("row {number} is not a valid test: it breaks {rules}")));
-        }
-        kept.push(KeptRow { id: checked_id(test, &mut ids)?, cells });
-    }
-    Ok(Kept(kept))
+    Ok(())
 }
 
-/// The rules that allow no test with these cells.
-fn objection(
+/// Describes the rules that allow no test with these cells, if there are any.
+fn broken_rules(
     model: &Model,
     cells: &[Option<LevelId>],
     referee: &mut Referee,
 ) -> Result<Option<String>, InputError> {
-    if let Some(whole) = cells.iter().copied().collect::<Option<Vec<LevelId>>>() {
-        return Ok(model.rules().broken_by(&whole).map(|rule| rule.source.label.clone()));
+    // A whole row can be checked directly. A partial one needs the solver.
+    if let Some(whole_row) = cells.iter().copied().collect::<Option<Vec<LevelId>>>() {
+        return Ok(model.rules().broken_by(&whole_row).map(|rule| rule.source.label.clone()));
     }
-    let given = model.shape().factors().zip(cells);
-    let settings: Vec<Setting> =
-        given.filter_map(|(factor, &level)| Some(model.shape().setting(factor, level?))).collect();
+    let shape = model.shape();
+    let settings: Vec<Setting> = shape
+        .factors()
+        .zip(cells)
+        .filter_map(|(factor, &level)| Some(shape.setting(factor, level?)))
+        .collect();
     referee.objection(&settings)
 }
 
 fn checked_id<'a>(
     test: &'a Record,
-    seen: &mut HashSet<&'a str>,
+    seen_ids: &mut HashSet<&'a str>,
 ) -> Result<Option<String>, InputError> {
     let Some(id) = &test.id else { return Ok(None) };
     check_text("include", "the id", id).map_err(|error| error.at(test.line, None))?;
-    if !seen.insert(id) {
+    if !seen_ids.insert(id) {
         return Err(test.refuse(format!("the id {} appears twice", quoted(id))));
     }
     Ok(Some(id.clone()))

@@ -1,14 +1,15 @@
-//! A table that says something about each test of a suite: an outcome, or a measurement.
+//! Reads a table that says something about each test of a suite: an outcome, or a measurement.
 
 use super::ids::IdFinder;
 use crate::error::{Flaw, InputError};
-use crate::formats::text::{Cells, Levels, Lookup, Record, plain_header, read_table};
+use crate::formats::text::{Cells, Content, Levels, Lookup, Record, plain_header};
 use crate::model::Suite;
 use crate::words::{counted, quoted};
 
 /// Headers of a column of ids, the surest first.
 const ID_HEADERS: [&str; 7] = ["test_id", "testid", "id", "test", "test_name", "name", "row"];
 
+/// A table whose records have been matched to the rows of a suite.
 pub(crate) struct KeyedTable {
     /// The columns that are neither ids nor factors. Without a header, their names are empty.
     pub names: Vec<String>,
@@ -20,100 +21,150 @@ impl KeyedTable {
     /// Records are matched by their ids, or failing those by position. A table has no header
     /// if it starts with an id, or if it is one column that `starts_with_value`.
     pub fn read(
-        text: &str,
-        (suite, finder): (&Suite, &IdFinder),
+        content: Content,
+        suite: &Suite,
+        finder: &IdFinder,
         starts_with_value: impl Fn(&[Record]) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
-        if text.trim().is_empty() {
+        if content.text().is_some_and(|text| text.trim().is_empty()) {
             return Err(InputError::new(Flaw::Malformed, "the file is empty").in_field("outcomes"));
         }
-        let mut records = read_table(text, Cells::Some, warnings)?;
-        let (ids, width) = (finder.ids, records[0].cells.len());
-        let starts_with_id = records[0].cells.iter().any(|cell| ids.is_id(cell));
-        let header = match starts_with_id || width == 1 && starts_with_value(&records) {
-            true => vec![String::new(); width],
-            false => records.remove(0).cells,
+        let mut records = content.into_table(Cells::Some, warnings)?;
+        let width = records[0].cells.len();
+        let starts_with_id = records[0].texts().any(|cell| finder.ids.is_id(cell));
+        let header: Vec<String> = if starts_with_id || width == 1 && starts_with_value(&records) {
+            vec![String::new(); width]
+        } else {
+            records.remove(0).texts().map(str::to_owned).collect()
         };
 
         let factors = Lookup::of_factors(&suite.model);
-        let is_other = |column: &usize| factors.find(&header[*column]).is_none();
-        let named = |wanted: &&str| {
-            (0..width).filter(is_other).find(|&column| plain_header(&header[column]) == *wanted)
+        let mut other_columns: Vec<usize> =
+            (0..width).filter(|&column| factors.find(&header[column]).is_none()).collect();
+        let id_column = find_id_column(&header, &other_columns, &records, finder);
+        let rows = match id_column {
+            Some(column) => rows_by_id(&records, column, finder)?,
+            None => rows_by_position(records.len(), width, finder, warnings)?,
         };
-        let within = |cell: &str| finder.find(cell).ok().flatten().map(|(row, _)| row);
-        let holds_ids = |column: &usize| {
-            let is_id = |cell: &str| {
-                ids.is_id(cell) || cell.trim().parse::<f64>().is_err() && within(cell).is_some()
-            };
-            2 * records.iter().filter(|record| is_id(&record.cells[*column])).count()
-                > records.len()
-        };
-        let id_column = ID_HEADERS
-            .iter()
-            .find_map(named)
-            .or_else(|| (0..width).filter(is_other).find(holds_ids));
-        if id_column.is_none() && records.len() != ids.ids.len() {
-            let message = format!(
-                "the table has {} and no column test_id, but {}; blank lines do not count",
-                counted(records.len() as u64, "row"),
-                ids.describe()
-            );
-            return Err(InputError::invalid("outcomes", message));
-        }
-        if id_column.is_none() && width > 1 {
-            warnings.push(
-                "the table has no column test_id, so its rows were matched to the tests in order"
-                    .to_owned(),
-            );
-        }
-        let row_of = |(place, record): (usize, &Record)| {
-            let Some(cell) = id_column.map(|column| &record.cells[column]) else {
-                return Ok(place);
-            };
-            ids.require("outcomes", cell)
-                .or_else(|error| within(cell).ok_or(error.at(record.line, None)))
-        };
-        let rows: Vec<usize> = records.iter().enumerate().map(row_of).collect::<Result<_, _>>()?;
         for (column, name) in header.iter().enumerate() {
-            factors.find(name).map_or(Ok(()), |factor| {
-                check_levels(suite, factor, column, rows.iter().zip(&records))
-            })?;
+            if let Some(factor) = factors.find(name) {
+                check_levels(suite, factor, column, &rows, &records)?;
+            }
         }
 
-        let others: Vec<usize> =
-            (0..width).filter(is_other).filter(|&column| Some(column) != id_column).collect();
-        let cut = |cells: &[String]| others.iter().map(|&column| cells[column].clone()).collect();
-        let records = records.iter().map(|record| Record {
-            delimiter: record.delimiter,
-            ..Record::new(record.line, cut(&record.cells))
-        });
-        Ok(Self { names: cut(&header), records: rows.into_iter().zip(records).collect() })
+        other_columns.retain(|&column| Some(column) != id_column);
+        for record in &mut records {
+            record.cells =
+                other_columns.iter().map(|&column| record.cells[column].clone()).collect();
+        }
+        Ok(Self {
+            names: other_columns.iter().map(|&column| header[column].clone()).collect(),
+            records: rows.into_iter().zip(records).collect(),
+        })
     }
 }
 
-/// A table that repeats the factors shows whether it is about this suite, in this order.
-fn check_levels<'a>(
-    suite: &Suite,
-    factor: usize,
-    column: usize,
-    mut records: impl Iterator<Item = (&'a usize, &'a Record)>,
-) -> Result<(), InputError> {
-    let own = &suite.model.factors()[factor];
-    let levels = Levels::new(own);
-    records.try_for_each(|(&row, record)| {
-        let level = suite.rows.row(row)[factor].index();
-        let (cell, spelt) = (&record.cells[column], levels.spelt(&record.cells[column]));
-        if spelt == Some(level)
-            || levels.fitting(cell).contains(&level)
-            || spelt.is_none() && levels.fitting(cell).is_empty()
-        {
-            return Ok(());
+/// Finds the column of ids among the `candidates`: by its header, or else as the first in which
+/// most cells name a row.
+fn find_id_column(
+    header: &[String],
+    candidates: &[usize],
+    records: &[Record],
+    finder: &IdFinder,
+) -> Option<usize> {
+    for id_header in ID_HEADERS {
+        let named = candidates.iter().find(|&&column| plain_header(&header[column]) == id_header);
+        if let Some(&column) = named {
+            return Some(column);
         }
-        let (name, given, id) = (quoted(&own.name), quoted(cell.trim()), suite.test_id(row));
-        Err(record.refuse(format!(
-            "{name} is {given} here, but {} in the suite's test {id}",
-            quoted(&own.levels[level].text)
-        )))
+    }
+    let names_a_row = |cell: &str| {
+        let is_number = cell.trim().parse::<f64>().is_ok();
+        finder.ids.is_id(cell) || !is_number && row_named_within(cell, finder).is_some()
+    };
+    candidates.iter().copied().find(|&column| {
+        let id_count =
+            records.iter().filter(|record| names_a_row(&record.cells[column].text)).count();
+        2 * id_count > records.len()
     })
+}
+
+/// The row whose id is part of a longer name, such as `test_row[t001]`.
+fn row_named_within(name: &str, finder: &IdFinder) -> Option<usize> {
+    let (row, _) = finder.find(name).ok()??;
+    Some(row)
+}
+
+fn rows_by_id(
+    records: &[Record],
+    id_column: usize,
+    finder: &IdFinder,
+) -> Result<Vec<usize>, InputError> {
+    let mut rows = Vec::new();
+    for record in records {
+        let id = &record.cells[id_column].text;
+        let row = match finder.ids.require("outcomes", id) {
+            Ok(row) => row,
+            Err(error) => row_named_within(id, finder).ok_or(error.at(record.line, None))?,
+        };
+        rows.push(row);
+    }
+    Ok(rows)
+}
+
+fn rows_by_position(
+    record_count: usize,
+    width: usize,
+    finder: &IdFinder,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<usize>, InputError> {
+    if record_count != finder.ids.ids.len() {
+        let message = format!(
+            "the table has {} and no column test_id, but {}; blank lines do not count",
+            counted(record_count as u64, "row"),
+            finder.ids.describe()
+        );
+        return Err(InputError::invalid("outcomes", message));
+    }
+    if width > 1 {
+        let warning =
+            "the table has no column test_id, so its rows were matched to the tests in order";
+        warnings.push(warning.to_owned());
+    }
+    Ok((0..record_count).collect())
+}
+
+/// Refuses a column that gives a factor other levels than the suite does. Such a table is about
+/// another suite, or is in another order. A cell that is no level at all is passed over.
+fn check_levels(
+    suite: &Suite,
+    factor_index: usize,
+    column: usize,
+    rows: &[usize],
+    records: &[Record],
+) -> Result<(), InputError> {
+    let factor = &suite.model.factors()[factor_index];
+    let levels = Levels::new(factor);
+    for (&row, record) in rows.iter().zip(records) {
+        let expected = suite.rows.row(row)[factor_index].index();
+        let cell = &record.cells[column];
+        let spelt_level = levels.spelt(&cell.text);
+        if spelt_level == Some(expected) {
+            continue;
+        }
+        let fitting = levels.fitting(&cell.text);
+        let is_no_level = spelt_level.is_none() && fitting.is_empty();
+        if is_no_level || fitting.contains(&expected) {
+            continue;
+        }
+        return Err(record.refuse(format!(
+            "{} is {} here, but {} in the suite's test {}",
+            quoted(&factor.name),
+            quoted(cell.trimmed()),
+            quoted(&factor.levels[expected].text),
+            suite.test_id(row)
+        )));
+    }
+    Ok(())
 }

@@ -5,7 +5,7 @@ use super::json_rows::{Body, read_document, read_json_rows};
 use crate::error::InputError;
 use crate::formats::models::{read_model, with_constraints};
 use crate::formats::text::json::{self, Object};
-use crate::formats::text::{Cells, Lookup, Record, decode, read_table};
+use crate::formats::text::{Cells, Content, Lookup, Record, read_table};
 use crate::model::{
     Factor, ID_COLUMN, Level, Model, Origin, Reading, Request, Rows, Suite, continued_ids,
 };
@@ -22,28 +22,26 @@ pub(crate) enum GivenSuite<'a> {
 }
 
 impl GivenSuite<'_> {
-    /// Reads a stored suite's rules again. `request` becomes the job's own, under its options.
+    /// Reads a stored suite's rules again. `request` becomes the job's request, overruled by the
+    /// options that `request` had.
     pub(crate) fn restore(
         suite: &Suite,
-        own: &Request,
+        job_request: &Request,
         request: &mut Request,
     ) -> Result<(Suite, Reading), InputError> {
-        if let Some(field) =
-            request.model_fields().first().or(request.constraints.as_ref().map(|_| &"constraints"))
-        {
-            return Err(InputError::invalid(
-                field,
-                format!("`{field}` cannot be given: the job has its own model"),
-            ));
+        let model_field = request.model_fields().first().copied();
+        let rules_field = request.constraints.is_some().then_some("constraints");
+        if let Some(field) = model_field.or(rules_field) {
+            let message = format!("`{field}` cannot be given: the job has its own model");
+            return Err(InputError::invalid(field, message));
         }
-        *request = Request { timeout_s: None, ..own.clone() }.overruled_by(std::mem::take(request));
+        let options = std::mem::take(request);
+        *request = Request { timeout_s: None, ..job_request.clone() }.overruled_by(options);
+
         // Only the rules are read again: the factors are those that the rows were stored with.
-        let model = match *suite.model.origin == Origin::default() && request.groups.is_none() {
-            true => suite.model.clone(),
-            false => {
-                read_model(request)?.map_or_else(|| suite.model.clone(), |reading| reading.model)
-            }
-        };
+        let has_only_factors = *suite.model.origin == Origin::default() && request.groups.is_none();
+        let reading = if has_only_factors { None } else { read_model(request)? };
+        let model = reading.map_or_else(|| suite.model.clone(), |reading| reading.model);
         Ok((Suite { model: model.clone(), ..suite.clone() }, model.into()))
     }
 }
@@ -57,37 +55,44 @@ pub(crate) fn read_suite(
     SuiteTable::read(bytes, request, Cells::All, |_| Ok(()))?.into_suite(request)
 }
 
-/// A suite's cells as text, among which there may still be outcomes or measurements.
+/// A suite's cells, among which there may still be outcomes or measurements.
 pub(crate) struct SuiteTable {
     pub header: Record,
     pub tests: Vec<Record>,
+    /// The request's model, if it gives one.
     reading: Option<Reading>,
 }
 
 impl SuiteTable {
-    /// `take_own` takes the caller's members out of a JSON document.
+    /// `take_members` removes from a JSON document the members that the caller reads itself.
     pub fn read(
         bytes: &[u8],
         request: &mut Request,
-        cells: Cells,
-        take_own: impl FnOnce(&mut Object) -> Result<(), InputError>,
+        wanted: Cells,
+        take_members: impl FnOnce(&mut Object) -> Result<(), InputError>,
     ) -> Result<Self, InputError> {
-        let text = decode(bytes, &mut request.warnings)?;
-        let body = if json::is_object(&text) {
-            let mut object = Object::parse(&text)?;
-            take_own(&mut object)?;
-            read_document(object, request, true)?
-        } else {
-            serde_json::from_str(&text)
-                .map_or_else(|_| Body::Table(text.to_string()), |rows| Body::Rows(rows, None))
+        let content = Content::read(bytes, &mut request.warnings)?;
+        let json_body = match content.text() {
+            Some(text) if json::is_object(text) => {
+                let mut object = Object::parse(text)?;
+                take_members(&mut object)?;
+                Some(read_document(object, request)?)
+            }
+            Some(text) => {
+                serde_json::from_str(text).ok().map(|rows| Body::Rows { rows, suite_factors: None })
+            }
+            None => None,
         };
+
         let reading = read_model(request)?;
         let model = reading.as_ref().map(|reading| &reading.model);
-        let mut tests = match body {
-            Body::Table(table) => read_table(&table, cells, &mut request.warnings)?,
-            Body::Rows(rows, own) => {
-                let own = own.map(|factors| Model::new("factors", factors)).transpose()?;
-                read_json_rows(rows, own.as_ref().or(model), cells)?
+        let mut tests = match json_body {
+            None => content.into_table(wanted, &mut request.warnings)?,
+            Some(Body::Table(table)) => read_table(&table, wanted, &mut request.warnings)?,
+            Some(Body::Rows { rows, suite_factors }) => {
+                let suite_model =
+                    suite_factors.map(|factors| Model::new("factors", factors)).transpose()?;
+                read_json_rows(&rows, suite_model.as_ref().or(model), wanted)?
             }
         };
         let header = take_header(&mut tests, model, Cells::All, &mut request.warnings)?;
@@ -101,43 +106,45 @@ impl SuiteTable {
     /// The columns that are not known to be factors, with their names.
     pub fn other_columns(&self) -> Vec<(usize, &str)> {
         let factors = self.reading.as_ref().map(|reading| Lookup::of_factors(&reading.model));
-        let columns = self.header.cells.iter().map(String::as_str).enumerate();
-        columns
-            .filter(|(_, name)| factors.as_ref().is_none_or(|factors| factors.find(name).is_none()))
-            .collect()
+        let is_factor =
+            |name: &str| factors.as_ref().is_some_and(|factors| factors.find(name).is_some());
+        self.header.texts().enumerate().filter(|(_, name)| !is_factor(name)).collect()
     }
 
+    /// Removes a column from the header and from every test.
     pub fn take_column(&mut self, column: usize) {
-        self.tests
-            .iter_mut()
-            .chain([&mut self.header])
-            .for_each(|record| drop(record.cells.remove(column)));
+        self.header.cells.remove(column);
+        for test in &mut self.tests {
+            test.cells.remove(column);
+        }
     }
 
     pub fn into_suite(self, request: &mut Request) -> Result<(Suite, Reading), InputError> {
         let Self { header, tests, reading } = self;
-        let inferred = reading.is_none();
-        let reading = match reading {
-            Some(reading) => reading,
-            None => {
-                with_constraints(infer_model(&header, &tests, &mut request.warnings)?, request)?
-            }
+        let has_model = reading.is_some();
+        let reading = if let Some(reading) = reading {
+            reading
+        } else {
+            let model = infer_model(&header, &tests, &mut request.warnings)?;
+            with_constraints(model, request)?
         };
-        let columns = match inferred {
-            true => Columns::in_order(&reading.model, Cells::All),
-            false => Columns::matched(&header, &reading.model, Cells::All, &mut request.warnings)?,
+        let columns = if has_model {
+            Columns::matched(&header, &reading.model, Cells::All, &mut request.warnings)?
+        } else {
+            Columns::in_order(&reading.model, Cells::All)
         };
+
         let mut rows = Rows::new(reading.model.factors().len());
         for levels in columns.levels(&tests, &mut request.warnings)? {
             rows.push(levels.into_iter().flatten());
         }
-        let given: Vec<Option<&str>> = tests.iter().map(|test| test.id.as_deref()).collect();
-        let ids = Some(continued_ids(&given, given.len()));
+        let given_ids: Vec<Option<&str>> = tests.iter().map(|test| test.id.as_deref()).collect();
+        let ids = Some(continued_ids(&given_ids, given_ids.len()));
         Ok((Suite { ids, ..Suite::new(reading.model.clone(), rows) }, reading))
     }
 }
 
-/// A factor for each column, with the values in it as levels.
+/// Makes a factor of each column, with the values in it as levels.
 fn infer_model(
     header: &Record,
     tests: &[Record],
@@ -145,23 +152,23 @@ fn infer_model(
 ) -> Result<Model, InputError> {
     warnings.push(NO_MODEL.to_owned());
     let mut factors = Vec::new();
-    for (column, name) in header.cells.iter().map(|name| name.trim()).enumerate() {
-        let mut texts: Vec<&str> = tests.iter().map(|test| test.cells[column].trim()).collect();
-        texts.sort_unstable();
-        texts.dedup();
-        if texts[0].is_empty() {
+    for (column, name) in header.texts().map(str::trim).enumerate() {
+        let mut values: Vec<&str> = tests.iter().map(|test| test.cells[column].trimmed()).collect();
+        values.sort_unstable();
+        values.dedup();
+        if values[0].is_empty() {
             warnings.push(format!(
                 "the empty cells of the column {} were read as a level",
                 quoted(name)
             ));
         }
-        if Lookup::new(texts.iter().copied().zip(0..)).needs_case() {
+        if Lookup::new(values.iter().copied().zip(0..)).needs_case() {
             warnings.push(format!(
                 "the column {} has values that differ only in case; each is a level",
                 quoted(name)
             ));
         }
-        if texts.len() == tests.len() && header.cells.len() > 1 {
+        if values.len() == tests.len() && header.cells.len() > 1 {
             warnings.push(format!(
                 "the column {} differs in every row; if it holds ids, name it {ID_COLUMN}",
                 quoted(name)
@@ -169,7 +176,7 @@ fn infer_model(
         }
         factors.push(Factor {
             name: name.to_owned(),
-            levels: texts.into_iter().map(Level::string).collect(),
+            levels: values.into_iter().map(Level::string).collect(),
         });
     }
     Model::new("suite", factors)

@@ -1,115 +1,122 @@
-//! The one step that turns a user's bytes into text.
+//! Turns bytes into text.
+//!
+//! A byte order mark settles the encoding. Without one, `chardetng` detects it, and `encoding_rs`
+//! does the decoding.
 
 use std::borrow::Cow;
 
-use std::io::Read;
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-use super::workbook;
 use crate::error::{Flaw, InputError};
-use crate::model::limits::GUNZIPPED_BYTES;
 
-const GZIP: [u8; 2] = [0x1f, 0x8b];
+/// The detector was made for browsers, and takes its expectation from a top-level domain. Under a
+/// Western one it prefers Windows-1252 unless the text speaks clearly against it. With no
+/// expectation, one accented letter in a short file is often taken for another code page.
+const WESTERN_DOMAIN: &[u8] = b"uk";
 
-/// Reads UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read as
-/// Windows-1252, with a warning, because the bytes do not say which code page they are in. Of a
-/// workbook, it gives one sheet as a table. Any of these may be packed with gzip.
-pub(crate) fn decode<'a>(
+/// How many bytes the detector sees beyond those that are valid UTF-8. It tries some 25 encodings
+/// on each byte, which would be slow on the whole of a large file.
+const SAMPLE_BYTES: usize = 1 << 20;
+
+/// Reads text in any encoding, with a warning if that had to be guessed. UTF-16 needs its byte
+/// order mark.
+pub(super) fn decode_text<'a>(
     bytes: &'a [u8],
     warnings: &mut Vec<String>,
 ) -> Result<Cow<'a, str>, InputError> {
-    let refuse = |message: &str| InputError::new(Flaw::Malformed, message);
-    let (encoding, body) = match (Encoding::for_bom(bytes), bytes) {
-        (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
-        (None, _) if bytes.starts_with(&GZIP) => {
-            return Ok(Cow::Owned(decode(&gunzip(bytes)?, warnings)?.into_owned()));
-        }
-        (None, _) if workbook::is_workbook(bytes) => {
-            return workbook::read(bytes, warnings).map(Cow::Owned);
-        }
-        (None, [0xd0, 0xcf, 0x11, 0xe0, ..]) => {
-            return Err(refuse(
-                "this is an old xls workbook, or one with a password; save it as xlsx, without one",
-            ));
-        }
-        (None, [1..=255, 0, ..]) => (UTF_16LE, bytes),
-        (None, [0, 1..=255, ..]) => (UTF_16BE, bytes),
-        (None, _) => match std::str::from_utf8(bytes) {
-            Ok(_) => (UTF_8, bytes),
-            Err(error) => {
-                let line =
-                    1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-                warnings.push(format!(
-                    "line {line} is not UTF-8, so the text was read as Windows-1252; \
-                     if names look wrong, save it as UTF-8"
-                ));
-                (WINDOWS_1252, bytes)
-            }
-        },
+    let (encoding, mark_length) = match Encoding::for_bom(bytes) {
+        Some(marked) => marked,
+        None => (detect_encoding(bytes, warnings), 0),
     };
-    match encoding.decode_without_bom_handling_and_without_replacement(body) {
-        Some(text) if text.contains('\0') => Err(refuse("this holds NUL bytes, so it is not text")),
-        Some(text) => Ok(text),
-        None => Err(refuse(&format!("this is not valid {}; save it as UTF-8", encoding.name()))),
+    let body = &bytes[mark_length..];
+    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(body) else {
+        let message = format!("this is not valid {}; save it as UTF-8", encoding.name());
+        return Err(InputError::new(Flaw::Malformed, message));
+    };
+    if text.contains('\0') {
+        let message = "this holds NUL bytes, so it is not text; \
+                       if it is UTF-16 without a byte order mark, save it as UTF-8";
+        return Err(InputError::new(Flaw::Malformed, message));
     }
+    Ok(text)
 }
 
-fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, InputError> {
-    let (mut unpacked, refuse) = (Vec::new(), |message| InputError::new(Flaw::Malformed, message));
-    let read = flate2::read::MultiGzDecoder::new(bytes)
-        .take(GUNZIPPED_BYTES + 1)
-        .read_to_end(&mut unpacked);
-    if unpacked.len() as u64 > GUNZIPPED_BYTES {
-        let message = format!(
-            "this gzip file unpacks to more than the limit of {} MiB",
-            GUNZIPPED_BYTES >> 20
-        );
-        Err(InputError::new(Flaw::TooLarge, message).with_limit(GUNZIPPED_BYTES))
-    } else if read.is_err() {
-        Err(refuse("this gzip file is cut off or damaged"))
-    } else if unpacked.starts_with(&GZIP) {
-        Err(refuse("this is packed with gzip more than once; unpack it"))
-    } else {
-        Ok(unpacked)
+fn detect_encoding(bytes: &[u8], warnings: &mut Vec<String>) -> &'static Encoding {
+    // The detector too would answer UTF-8 for valid UTF-8, but far more slowly.
+    let valid_length = Encoding::utf8_valid_up_to(bytes);
+    if valid_length == bytes.len() {
+        return UTF_8;
     }
+
+    let sample_end = bytes.len().min(valid_length + SAMPLE_BYTES);
+    let sample_start = valid_length.saturating_sub(SAMPLE_BYTES);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[sample_start..sample_end], sample_end == bytes.len());
+    let encoding = detector.guess(Some(WESTERN_DOMAIN), Utf8Detection::Deny);
+
+    let line = bytes[..valid_length].split(|&byte| byte == b'\n').count();
+    let name = encoding.name().replace("windows", "Windows");
+    warnings.push(format!(
+        "line {line} is not UTF-8, so the text was read as {name}; \
+         if names look wrong, save it as UTF-8"
+    ));
+    encoding
 }
 
-/// Text with a line feed for every kind of line break. One that was pasted into JSON may still have
-/// its byte-order mark, which is taken off.
+/// Replaces every kind of line break with a line feed. It also takes off a byte order mark, which
+/// text that was pasted into JSON may still have.
 pub(crate) fn with_line_feeds(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
 #[cfg(test)]
 mod tests {
+    use encoding_rs::{SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+
     use super::*;
 
-    fn decoded(bytes: &[u8]) -> (String, usize) {
+    /// The text, and all warnings joined.
+    fn decoded(bytes: &[u8]) -> (String, String) {
         let mut warnings = Vec::new();
-        (decode(bytes, &mut warnings).unwrap().into_owned(), warnings.len())
+        let text = decode_text(bytes, &mut warnings).unwrap();
+        (text.into_owned(), warnings.concat())
     }
 
     #[test]
-    fn unicode_is_read_in_every_form_without_a_warning() {
-        for text in ["café", "\u{feff}café"] {
-            let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-            let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-            for bytes in [text.as_bytes(), &little, &big] {
-                assert_eq!(decoded(bytes), ("café".to_owned(), 0));
-            }
+    fn unicode_is_read_without_a_warning() {
+        let marked = "\u{feff}café";
+        let little_endian: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big_endian: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in ["café".as_bytes(), marked.as_bytes(), &little_endian, &big_endian] {
+            assert_eq!(decoded(bytes), ("café".to_owned(), String::new()));
         }
     }
 
     #[test]
-    fn a_code_page_is_read_with_a_warning() {
-        assert_eq!(decoded(b"caf\xe9"), ("café".to_owned(), 1));
+    fn utf16_without_its_mark_is_refused_with_advice() {
+        let bytes: Vec<u8> = "os: a, b".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let error = decode_text(&bytes, &mut Vec::new()).unwrap_err();
+        assert!(error.message.contains("byte order mark"));
     }
 
     #[test]
-    fn binary_files_are_refused_by_name() {
-        let message = |bytes| decode(bytes, &mut Vec::new()).unwrap_err().message;
-        assert!(message(b"PK\x03\x04rest").contains("workbook"));
-        assert!(message(b"\x7fELF\0\0").contains("NUL bytes"));
+    fn short_texts_in_windows_1252_are_read_with_a_warning() {
+        for expected in ["café", "größe: klein, groß", "año: 1, 2", "price: 5 €, 9 €", "naïve"]
+        {
+            let (text, warning) = decoded(&WINDOWS_1252.encode(expected).0);
+            assert_eq!(text, expected);
+            assert!(warning.contains("line 1 is not UTF-8, so the text was read as Windows-1252"));
+        }
+    }
+
+    #[test]
+    fn other_scripts_are_detected() {
+        for (encoding, expected) in [
+            (WINDOWS_1251, "система: первая, вторая\nразмер: маленький, большой"),
+            (SHIFT_JIS, "ブラウザ: あり, なし\nサイズ: 小さい, 大きい"),
+        ] {
+            assert_eq!(decoded(&encoding.encode(expected).0).0, expected);
+        }
     }
 }

@@ -2,23 +2,29 @@
 //!
 //! It imports nothing else of `formats`.
 
+mod content;
 mod decode;
 mod flag;
 mod formulas;
 pub(crate) mod json;
 mod levels;
 mod lookup;
+mod record;
+mod stored_sheet;
 mod table;
 mod workbook;
 mod xml;
 mod yaml;
 
-pub(crate) use decode::{decode, with_line_feeds};
+pub(crate) use content::{Content, decode};
+pub(crate) use decode::with_line_feeds;
 pub(crate) use flag::flag;
 pub(crate) use formulas::{needs_guard, with_formula_guard};
 pub(crate) use levels::Levels;
 pub(crate) use lookup::{Lookup, plain_header};
-pub(crate) use table::{Cells, LEFT_OUT, Record, check_extent, is_sheet, read_table, sheet_as_csv};
+pub(crate) use record::{Cell, CellKind, LEFT_OUT, Record};
+pub(crate) use stored_sheet::is_stored_sheet;
+pub(crate) use table::{Cells, check_extent, read_table, sheet_as_csv};
 pub(crate) use workbook::is_workbook;
 pub(crate) use xml::{Node, is_xml, walk};
 pub(crate) use yaml::yaml_as_json;
