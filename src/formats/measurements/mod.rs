@@ -15,7 +15,7 @@ use crate::diagnose::{Experiment, Tuning};
 use crate::error::InputError;
 use crate::formats::suites::{GivenSuite, IdFinder, KeyedTable, NO_MODEL, RowIds, SuiteTable};
 use crate::formats::text::json::{self, Object};
-use crate::formats::text::{Cells, Lookup, Record, check_extent, decode};
+use crate::formats::text::{Cells, Content, Lookup, Record, check_extent};
 use crate::model::{Level, Request, Rows, Spec, Suite};
 use crate::words::{counted, listed, quoted, suggest};
 use numbers::{Cell, are_mostly_numbers, is_measurement, is_missing, read_numbers};
@@ -177,7 +177,7 @@ fn take_columns(
     let mut dropped: BTreeSet<usize> = ignored.collect::<Result<_, _>>()?;
     columns.retain(|(column, _)| !dropped.contains(column));
     let looks_measured = |column: usize| {
-        let cells = || table.tests.iter().map(|test| test.cells[column].trim());
+        let cells = || table.tests.iter().map(|test| test.cells[column].trimmed());
         let distinct = cells().filter(|cell| !is_missing(cell)).collect::<HashSet<_>>().len();
         are_mostly_numbers(cells())
             && (table.has_model() || distinct > MOST_NUMERIC_LEVELS.max(table.tests.len() / 2))
@@ -195,7 +195,8 @@ fn take_columns(
         }
     }
     let readings = chosen.map(|chosen| {
-        Readings::of_columns(&table.header.cells, &chosen, table.tests.iter().enumerate())
+        let names: Vec<String> = table.header.texts().map(str::to_owned).collect();
+        Readings::of_columns(&names, &chosen, table.tests.iter().enumerate())
     });
     dropped.into_iter().rev().for_each(|column| table.take_column(column));
     Ok(readings)
@@ -208,14 +209,17 @@ fn read_apart(
     options: &Measurements,
     warnings: &mut Vec<String>,
 ) -> Result<Readings, InputError> {
-    let (text, all_ids) = (decode(bytes, warnings)?, suite.test_ids().collect::<Vec<_>>());
+    let content = Content::read(bytes, warnings)?;
+    let all_ids: Vec<String> = suite.test_ids().collect();
     let ids = RowIds::new(&all_ids)?;
-    let values: Vec<(usize, &RawValue)> = if json::is_object(&text) {
-        let members = Object::parse(&text)?.0.into_iter();
+    let values: Vec<(usize, &RawValue)> = if let Some(text) = content.text()
+        && json::is_object(text)
+    {
+        let members = Object::parse(text)?.0.into_iter();
         members
             .map(|(id, value)| Ok((ids.require("responses", &id)?, value)))
             .collect::<Result<_, InputError>>()?
-    } else if let Ok(values) = serde_json::from_str::<Vec<&RawValue>>(&text) {
+    } else if let Some(Ok(values)) = content.text().map(serde_json::from_str::<Vec<&RawValue>>) {
         if values.len() != all_ids.len() {
             let message = format!(
                 "there are {}, but {}; null marks a missing one",
@@ -227,9 +231,10 @@ fn read_apart(
         values.into_iter().enumerate().collect()
     } else {
         let table = KeyedTable::read(
-            &text,
-            (suite, &IdFinder::new(&ids)),
-            |records| is_measurement(&records[0].cells[0]),
+            content,
+            suite,
+            &IdFinder::new(&ids),
+            |records| is_measurement(&records[0].cells[0].text),
             warnings,
         )?;
         let mut columns: Vec<(usize, &str)> =
@@ -239,7 +244,7 @@ fn read_apart(
         let numeric = |column: usize| {
             columns.len() == 1
                 || are_mostly_numbers(
-                    table.records.iter().map(|(_, record)| record.cells[column].as_str()),
+                    table.records.iter().map(|(_, record)| record.cells[column].text.as_str()),
                 )
         };
         let records = table.records.iter().map(|(row, record)| (*row, record));

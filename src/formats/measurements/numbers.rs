@@ -33,7 +33,7 @@ pub(super) struct Cell {
 
 impl Cell {
     pub fn of_table(record: &Record, column: usize) -> Self {
-        let text = record.cells[column].trim().to_owned();
+        let text = record.cells[column].trimmed().to_owned();
         let is_number = record.is_typed(column) || record.line.is_none() && !text.contains(',');
         Self { text, line: record.line, is_number, among_semicolons: record.delimiter == b';' }
     }

@@ -128,8 +128,10 @@ pub(super) fn surely_names_outcomes(header: &str) -> bool {
 
 /// Whether a lone column starts with an outcome. Above true and false, "passed" is a header.
 pub(super) fn starts_with_outcome(records: &[Record]) -> bool {
-    let (first, has_truths) =
-        (&records[0].cells[0], records.iter().any(|record| truth(&record.cells[0]).is_some()));
+    let (first, has_truths) = (
+        &records[0].cells[0].text,
+        records.iter().any(|record| truth(&record.cells[0].text).is_some()),
+    );
     truth(first).is_some() || word(first).is_some() && !has_truths
 }
 
@@ -138,7 +140,8 @@ pub(super) fn read_column<'a>(
     columns: &[(usize, &str)],
     records: impl Iterator<Item = &'a Record> + Clone,
 ) -> Result<(usize, Vec<Option<Mark>>), InputError> {
-    let cells = |column: usize| records.clone().map(move |record| record.cells[column].as_str());
+    let cells =
+        |column: usize| records.clone().map(move |record| record.cells[column].text.as_str());
     let speaks = |column: usize| {
         cells(column).all(|cell| word(cell).is_some())
             && cells(column).any(|cell| matches!(word(cell), Some(Mark::Passed | Mark::Failed)))
@@ -172,7 +175,7 @@ pub(super) fn read_column<'a>(
 
     let read = |column: usize, name: &str| -> Result<Vec<Mark>, InputError> {
         let mark = |record: &Record| {
-            let cell = &record.cells[column];
+            let cell = &record.cells[column].text;
             Header::of(name).read(cell).ok_or_else(|| {
                 let advice = match truth(cell) {
                     Some(_) => "could be a pass or a failure; name the column `passed`, `failed` or `exit_code`",

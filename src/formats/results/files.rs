@@ -8,7 +8,7 @@ use super::runners::{self, FORMATS, Report};
 use super::tally::Tally;
 use crate::error::{Flaw, InputError};
 use crate::formats::suites::{IdFinder, KeyedTable};
-use crate::formats::text::decode;
+use crate::formats::text::Content;
 use crate::model::Suite;
 use crate::words::{counted, listed};
 
@@ -89,9 +89,10 @@ impl<'a> Reader<'a> {
             )))
         };
         let Some(bytes) = &file.bytes else { return no_report() };
-        let text = match decode(bytes, warnings) {
-            Err(_) if file.from_folder => return no_report(),
-            text => text?,
+        let text = match Content::read(bytes, warnings) {
+            Ok(Content::Text(text)) => text,
+            _ if file.from_folder => return no_report(),
+            sheet => return self.add_table(sheet?, warnings).map(|()| None),
         };
         if text.trim().is_empty() {
             let error = InputError::new(Flaw::Malformed, "the file is empty").in_field("outcomes");
@@ -106,7 +107,7 @@ impl<'a> Reader<'a> {
             }
             Some(Err(error)) => Ok(Some(LeftOut(NO_REPORT, error))),
             None if file.from_folder => no_report(),
-            None => self.add_table(&text, warnings).map(|()| None),
+            None => self.add_table(Content::Text(text), warnings).map(|()| None),
         }
     }
 
@@ -149,16 +150,23 @@ impl<'a> Reader<'a> {
         Ok(None)
     }
 
-    fn add_table(&mut self, text: &str, warnings: &mut Vec<String>) -> Result<(), InputError> {
-        if text.starts_with(['[', '-', '{']) || text.starts_with("failed=") {
+    fn add_table(
+        &mut self,
+        content: Content,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), InputError> {
+        if let Some(text) = content.text()
+            && (text.starts_with(['[', '-', '{']) || text.starts_with("failed="))
+        {
             let message = format!(
                 "expected a report ({FORMATS}), a table, or JSON such as {{\"failed\": [\"t003\"]}}; send a file with curl --data-binary"
             );
             return Err(InputError::new(Flaw::Malformed, message).in_field("outcomes"));
         }
         let table = KeyedTable::read(
-            text,
-            (self.suite, self.finder),
+            content,
+            self.suite,
+            self.finder,
             column::starts_with_outcome,
             warnings,
         )?;

@@ -131,7 +131,7 @@ fn take_outcomes(
         Err(error) if needed && error.line.is_some() => return Err(error.in_field("suite")),
         Err(_) => return Ok(None),
     };
-    let name = &table.header.cells[column];
+    let name = &table.header.cells[column].text;
     if !needed || !column::surely_names_outcomes(name) {
         warnings.push(format!("the suite's column {} was read as outcomes", quoted(name)));
     }
