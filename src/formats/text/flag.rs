@@ -1,9 +1,9 @@
-//! A field that is on or off, given as text.
+//! Reads a field that is on or off from its text.
 
 use crate::error::InputError;
 use crate::words::excerpt;
 
-/// In a query, its name alone turns it on.
+/// Empty text means on, because in a query the field's name alone turns it on.
 pub(crate) fn flag(field: &str, text: &str) -> Result<bool, InputError> {
     match text {
         "" | "1" | "true" => Ok(true),

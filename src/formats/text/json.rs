@@ -1,4 +1,4 @@
-//! JSON read one layer at a time, so that numbers keep their spelling and errors name their field.
+//! Reads JSON one layer at a time, so that numbers keep their spelling and errors name their field.
 
 use std::fmt;
 
@@ -22,9 +22,11 @@ impl<'de> Deserialize<'de> for Object<'de> {
             }
 
             fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-                std::iter::from_fn(|| map.next_entry().transpose())
-                    .collect::<Result<_, _>>()
-                    .map(Object)
+                let mut members = Vec::new();
+                while let Some(member) = map.next_entry()? {
+                    members.push(member);
+                }
+                Ok(Object(members))
             }
         }
         deserializer.deserialize_map(Members)
@@ -43,21 +45,24 @@ impl<'a> Object<'a> {
             return Err(InputError::new(Flaw::Malformed, message));
         }
         serde_json::from_str(text).map_err(|error| {
-            let (line, column) = (error.line(), error.column());
+            let line = error.line();
+            let column = error.column();
             let cause = error.to_string().replace(&format!(" at line {line} column {column}"), "");
             InputError::new(Flaw::Malformed, format!("not valid JSON: {cause}"))
                 .at(Some(line as u64), Some(column as u64))
         })
     }
 
+    /// Whether it has a member of this name that is not null.
     pub fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|(own, value)| own == name && value.get() != "null")
+        self.0.iter().any(|(key, value)| key == name && value.get() != "null")
     }
 
     /// Removes the first member of this name. A null counts as none.
     pub fn take(&mut self, name: &str) -> Option<&'a RawValue> {
-        let place = self.0.iter().position(|(own, _)| own == name)?;
-        Some(self.0.remove(place).1).filter(|value| value.get() != "null")
+        let index = self.0.iter().position(|(key, _)| key == name)?;
+        let (_, value) = self.0.remove(index);
+        (value.get() != "null").then_some(value)
     }
 }
 

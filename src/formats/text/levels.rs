@@ -8,19 +8,22 @@ use super::formulas::without_formula_guard;
 use super::lookup::Lookup;
 use crate::model::Factor;
 
-/// True and false, as spreadsheets write them in the commonest languages.
-const TRUTHS: [[&str; 2]; 10] = [
-    ["true", "false"],
-    ["wahr", "falsch"],
-    ["vrai", "faux"],
-    ["verdadero", "falso"],
-    ["verdadeiro", "falso"],
-    ["vero", "falso"],
-    ["waar", "onwaar"],
-    ["sant", "falskt"],
-    ["prawda", "fałsz"],
-    ["истина", "ложь"],
+/// How spreadsheets write true in the commonest languages.
+const TRUE_WORDS: &[&str] = &[
+    "true",
+    "wahr",
+    "vrai",
+    "verdadero",
+    "verdadeiro",
+    "vero",
+    "waar",
+    "sant",
+    "prawda",
+    "истина",
 ];
+/// How spreadsheets write false in the commonest languages.
+const FALSE_WORDS: &[&str] =
+    &["false", "falsch", "faux", "falso", "onwaar", "falskt", "fałsz", "ложь"];
 /// The starts of each month's name in English, German, French and Spanish.
 const MONTHS: [&[&str]; 12] = [
     &["jan", "ene"],
@@ -37,143 +40,179 @@ const MONTHS: [&[&str]; 12] = [
     &["dec", "dez", "déc", "dic"],
 ];
 
+/// The levels of one factor, ready to be matched with cells.
 pub(crate) struct Levels<'a> {
     factor: &'a Factor,
     lookup: Lookup<'a>,
-    /// The levels that fit each cell that was asked about.
-    fits: RefCell<BTreeMap<String, Vec<usize>>>,
+    /// The answers of [`Self::fitting`] so far, since a column repeats a few cells many times.
+    fitting_by_cell: RefCell<BTreeMap<String, Vec<usize>>>,
 }
 
 impl<'a> Levels<'a> {
     pub fn new(factor: &'a Factor) -> Self {
-        Self { factor, lookup: Lookup::of_levels(factor), fits: RefCell::default() }
+        Self { factor, lookup: Lookup::of_levels(factor), fitting_by_cell: RefCell::default() }
     }
 
-    /// The level that is spelt so, but for case and spaces.
+    /// The level that is spelt like the cell, but for case and spaces.
     pub fn spelt(&self, cell: &str) -> Option<usize> {
         self.lookup.find(cell)
     }
 
     /// The levels that a spreadsheet could have turned into this cell.
     pub fn fitting(&self, cell: &str) -> Vec<usize> {
-        let (cell, mut known) = (cell.trim(), self.fits.borrow_mut());
-        if let Some(fits) = known.get(cell) {
-            return fits.clone();
+        let cell = cell.trim();
+        let mut cache = self.fitting_by_cell.borrow_mut();
+        if let Some(fitting) = cache.get(cell) {
+            return fitting.clone();
         }
-        let levels = self.factor.level_texts().enumerate();
-        let fits: Vec<usize> = levels
+        let fitting: Vec<usize> = self
+            .factor
+            .level_texts()
+            .enumerate()
             .filter(|(_, level)| could_become(level.trim(), cell))
-            .map(|(place, _)| place)
+            .map(|(index, _)| index)
             .collect();
-        known.insert(cell.to_owned(), fits.clone());
-        fits
+        cache.insert(cell.to_owned(), fitting.clone());
+        fitting
     }
 }
 
 fn could_become(level: &str, cell: &str) -> bool {
-    let folded = cell.to_lowercase();
-    let is_truth = |side: usize| {
-        level.eq_ignore_ascii_case(TRUTHS[0][side])
-            && TRUTHS.iter().any(|words| words[side] == folded)
-    };
     // A spreadsheet keeps the mark with which CSV guards a formula.
     level == without_formula_guard(cell)
-        || is_truth(0)
-        || is_truth(1)
+        || is_same_truth(level, cell)
         || is_same_number(level, cell)
         || is_same_date(level, cell)
         || is_same_time(level, cell)
 }
 
-/// The values that a text has with a decimal point and with a decimal comma.
-fn values(text: &str) -> impl Iterator<Item = f64> {
+fn is_same_truth(level: &str, cell: &str) -> bool {
+    let translations = if level.eq_ignore_ascii_case("true") {
+        TRUE_WORDS
+    } else if level.eq_ignore_ascii_case("false") {
+        FALSE_WORDS
+    } else {
+        return false;
+    };
+    translations.contains(&cell.to_lowercase().as_str())
+}
+
+/// Reads a number that may be a percentage or a price, and may have marks between its thousands.
+fn parse_number(text: &str, decimal_mark: char, thousands_mark: char) -> Option<f64> {
     let scale = if text.ends_with('%') { 0.01 } else { 1.0 };
     let text = text.trim_matches(['%', '$', '€', '£', ' ', '\u{a0}']);
-    [('.', ','), (',', '.')].into_iter().filter_map(move |(point, group)| {
-        let (whole, _) = text.split_once(point).unwrap_or((text, ""));
-        let is_grouped = whole.split(group).skip(1).all(|digits| digits.len() == 3);
-        let plain =
-            format!("{}{}", whole.replace(group, ""), text[whole.len()..].replacen(point, ".", 1));
-        let value = plain.parse::<f64>().ok().filter(|value| is_grouped && value.is_finite())?;
-        Some(value * scale)
-    })
+    let (whole, fraction) = text.split_at(text.find(decimal_mark).unwrap_or(text.len()));
+    if whole.split(thousands_mark).skip(1).any(|digits| digits.len() != 3) {
+        return None;
+    }
+    let plain = whole.replace(thousands_mark, "") + &fraction.replacen(decimal_mark, ".", 1);
+    let value: f64 = plain.parse().ok()?;
+    value.is_finite().then_some(value * scale)
+}
+
+/// The values that a text has with a decimal point and with a decimal comma.
+fn possible_values(text: &str) -> impl Iterator<Item = f64> + use<> {
+    [parse_number(text, '.', ','), parse_number(text, ',', '.')].into_iter().flatten()
 }
 
 fn is_same_number(level: &str, cell: &str) -> bool {
-    // A spreadsheet keeps 15 digits, and shows a long number as 1.84467E+19.
-    let mantissa =
-        cell.split_once("E+").map(|(mantissa, _)| mantissa.matches(char::is_numeric).count());
-    let digits = mantissa.filter(|_| level.len() > 11).unwrap_or(15).clamp(1, 15) - 1;
-    let rounded = |value: f64| format!("{value:.digits$e}");
-    // The cell 1.000 is a thousand to some, but a level means what it says.
-    let mut own = values(level).take(if level.contains(',') { 2 } else { 1 });
-    own.any(|own| {
-        values(&cell.replace([' ', '\u{a0}', '\u{202f}'], ""))
-            .any(|other| rounded(own) == rounded(other))
+    // A spreadsheet keeps 15 digits, and shows a number of more than 11 as 1.84467E+19.
+    let digits = match cell.split_once("E+") {
+        Some((mantissa, _)) if level.len() > 11 => mantissa.matches(char::is_numeric).count(),
+        _ => 15,
+    };
+    let decimals = digits.clamp(1, 15) - 1;
+    let rounded = |value: f64| format!("{value:.decimals$e}");
+
+    // The cell 1.000 is a thousand in some countries, but a level without a comma has one meaning.
+    let level_meanings = if level.contains(',') { 2 } else { 1 };
+    possible_values(level).take(level_meanings).any(|level_value| {
+        let unspaced = cell.replace([' ', '\u{a0}', '\u{202f}'], "");
+        possible_values(&unspaced).any(|cell_value| rounded(level_value) == rounded(cell_value))
     })
 }
 
-/// The two or three numbers of a date, and whether its month is a word.
-fn date_parts(text: &str) -> Option<(Vec<u32>, bool)> {
-    let (text, mut parts, mut has_word) = (text.to_lowercase(), Vec::new(), false);
-    let text = text.trim_end_matches("00:00:00").trim_end_matches([' ', 't']);
-    for piece in text.split(['-', '/', '.', ' ', ',']).filter(|piece| !piece.is_empty()) {
-        let (word, digits) =
-            piece.split_at(piece.find(|own: char| own.is_ascii_digit()).unwrap_or(piece.len()));
-        if !word.is_empty() {
-            let month = MONTHS.iter().position(|starts| {
-                starts.iter().any(|start| word.starts_with(start) || *start == format!("{word}t"))
-            });
-            parts.push(month? as u32 + 1);
-            has_word = true;
+/// A text that could be a date.
+struct DateParts {
+    /// The two or three numbers in the order of the text. A month's name counts as its number.
+    numbers: Vec<u32>,
+    has_month_name: bool,
+}
+
+impl DateParts {
+    fn parse(text: &str) -> Option<Self> {
+        let text = text.to_lowercase();
+        let text = text.trim_end_matches("00:00:00").trim_end_matches([' ', 't']);
+        let mut numbers = Vec::new();
+        let mut has_month_name = false;
+        for piece in text.split(['-', '/', '.', ' ', ',']) {
+            let first_digit = piece.find(|character: char| character.is_ascii_digit());
+            let (word, digits) = piece.split_at(first_digit.unwrap_or(piece.len()));
+            if !word.is_empty() {
+                numbers.push(month_number(word)?);
+                has_month_name = true;
+            }
+            if !digits.is_empty() {
+                numbers.push(digits.parse().ok()?);
+            }
         }
-        parts.extend((!digits.is_empty()).then(|| digits.parse::<u32>()).transpose().ok()?);
+        (2..=3).contains(&numbers.len()).then_some(Self { numbers, has_month_name })
     }
-    (2..=3).contains(&parts.len()).then_some((parts, has_word))
+}
+
+fn month_number(word: &str) -> Option<u32> {
+    // The last letter of "oct" may have been trimmed as the T that stands before a time.
+    let fits = |start: &&str| word.starts_with(start) || start.strip_suffix('t') == Some(word);
+    let index = MONTHS.iter().position(|starts| starts.iter().any(fits))?;
+    Some(index as u32 + 1)
 }
 
 /// Which of day and month comes first depends on the country, so the order is not compared.
 fn is_same_date(level: &str, cell: &str) -> bool {
-    let (Some((own, _)), Some((mut others, has_word))) = (date_parts(level), date_parts(cell))
-    else {
-        return false;
-    };
-    let has_year = others.len() == 3
-        && (others.iter().any(|part| (1900..2200).contains(part))
+    let Some(level_date) = DateParts::parse(level) else { return false };
+    let Some(cell_date) = DateParts::parse(cell) else { return false };
+    let has_year = cell_date.numbers.len() == 3
+        && (cell_date.numbers.iter().any(|number| (1900..2200).contains(number))
             || cell.contains('/')
-            || cell.len() == 8);
-    let take = |part: &u32| {
-        let place = others.iter().position(|other| {
-            other == part || other.max(part) >= &1900 && other % 100 == part % 100
-        });
-        place.map(|place| others.remove(place)).is_some()
-    };
-    // What the level lacks is filled in: this year, or the first of the month.
-    (has_word || has_year)
-        && own.iter().all(take)
-        && others.iter().all(|&part| part == 1 || part > 12)
+            || cell.len() == "dd.mm.yy".len());
+    if !cell_date.has_month_name && !has_year {
+        return false;
+    }
+
+    let mut unmatched = cell_date.numbers;
+    for wanted in level_date.numbers {
+        let is_same_year = |number: u32| number.max(wanted) >= 1900 && number % 100 == wanted % 100;
+        let found = unmatched.iter().position(|&number| number == wanted || is_same_year(number));
+        let Some(index) = found else { return false };
+        unmatched.remove(index);
+    }
+    // A spreadsheet fills in what the level lacks: this year, or the first of the month.
+    unmatched.iter().all(|&number| number == 1 || number > 12)
 }
 
 fn is_same_time(level: &str, cell: &str) -> bool {
-    let seconds = |text: &str| -> Option<u64> {
-        let (clock, half) = text.split_once(' ').unwrap_or((text, ""));
-        let parts: Vec<u64> = clock
-            .split(':')
-            .map(|part| part.parse::<u16>().ok().map(u64::from))
-            .collect::<Option<_>>()?;
-        let hours = match &half.to_lowercase()[..] {
-            "" => parts[0],
-            "am" => parts[0] % 12,
-            "pm" => parts[0] % 12 + 12,
-            _ => return None,
-        };
-        Some(
-            3600 * hours
-                + 60 * parts.get(1).filter(|_| parts.len() <= 3)?
-                + parts.get(2).unwrap_or(&0),
-        )
+    time_in_seconds(level).is_some_and(|seconds| time_in_seconds(cell) == Some(seconds))
+}
+
+/// Reads a time such as `13:30` or `1:30:00 PM`.
+fn time_in_seconds(text: &str) -> Option<u64> {
+    let (clock, half_of_day) = text.split_once(' ').unwrap_or((text, ""));
+    let numbers: Vec<u64> = clock
+        .split(':')
+        .map(|digits| digits.parse::<u16>().ok().map(u64::from))
+        .collect::<Option<_>>()?;
+    let (hours, minutes, seconds) = match numbers[..] {
+        [hours, minutes] => (hours, minutes, 0),
+        [hours, minutes, seconds] => (hours, minutes, seconds),
+        _ => return None,
     };
-    seconds(level).is_some_and(|own| seconds(cell) == Some(own))
+    let hours = match half_of_day.to_lowercase().as_str() {
+        "" => hours,
+        "am" => hours % 12,
+        "pm" => hours % 12 + 12,
+        _ => return None,
+    };
+    Some(3600 * hours + 60 * minutes + seconds)
 }
 
 #[cfg(test)]

@@ -7,9 +7,35 @@ use crate::model::{Factor, Model};
 /// Finds a text as it is, then trimmed, then in any case (`TRUE` for `true`) if that leaves no doubt.
 pub(crate) struct Lookup<'a> {
     exact: HashMap<&'a str, usize>,
-    folded: HashMap<String, Option<usize>>,
-    /// For headers only: the same for their plain forms.
-    plain: HashMap<String, Option<usize>>,
+    /// Keyed by each text when trimmed and in lower case.
+    by_lower_case: UniqueIndices,
+    /// Keyed by each text's [`plain_header`]. It is empty unless the texts are headers.
+    by_plain_header: UniqueIndices,
+}
+
+/// A map from keys to indices, in which a key that is given two different indices has none.
+#[derive(Default)]
+struct UniqueIndices(HashMap<String, Option<usize>>);
+
+impl UniqueIndices {
+    fn insert(&mut self, key: String, index: usize) {
+        let known = self.0.entry(key).or_insert(Some(index));
+        if *known != Some(index) {
+            *known = None;
+        }
+    }
+
+    fn get(&self, key: &str) -> Option<usize> {
+        *self.0.get(key)?
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn has_clash(&self) -> bool {
+        self.0.values().any(Option::is_none)
+    }
 }
 
 /// A header in lower case, with underscores between its words.
@@ -18,23 +44,22 @@ pub(crate) fn plain_header(name: &str) -> String {
 }
 
 impl<'a> Lookup<'a> {
-    /// Each text with its index. Of equal texts, the first counts.
+    /// Takes each text with its index. Of equal texts, the first counts.
     pub fn new(texts: impl Iterator<Item = (&'a str, usize)>) -> Self {
-        let (mut exact, mut folded) = (HashMap::new(), HashMap::new());
+        let mut exact = HashMap::new();
+        let mut by_lower_case = UniqueIndices::default();
         for (text, index) in texts {
-            let index = *exact.entry(text).or_insert(index);
-            let found = folded.entry(text.trim().to_lowercase()).or_insert(Some(index));
-            *found = found.filter(|&found| found == index);
+            let first_index = *exact.entry(text).or_insert(index);
+            by_lower_case.insert(text.trim().to_lowercase(), first_index);
         }
-        Self { exact, folded, plain: HashMap::new() }
+        Self { exact, by_lower_case, by_plain_header: UniqueIndices::default() }
     }
 
     /// A header is also found as `Page size:` for `page_size`.
     pub fn of_headers(names: impl Iterator<Item = (&'a str, usize)>) -> Self {
         let mut lookup = Self::new(names);
         for (name, &index) in &lookup.exact {
-            let found = lookup.plain.entry(plain_header(name)).or_insert(Some(index));
-            *found = found.filter(|&found| found == index);
+            lookup.by_plain_header.insert(plain_header(name), index);
         }
         lookup
     }
@@ -52,15 +77,20 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn find(&self, text: &str) -> Option<usize> {
-        let exact = self.exact.get(text).or_else(|| self.exact.get(text.trim())).copied();
-        let found = exact.or_else(|| *self.folded.get(&text.trim().to_lowercase())?);
-        found.or_else(|| {
-            if self.plain.is_empty() { None } else { *self.plain.get(&plain_header(text))? }
-        })
+        if let Some(&index) = self.exact.get(text).or_else(|| self.exact.get(text.trim())) {
+            return Some(index);
+        }
+        if let Some(index) = self.by_lower_case.get(&text.trim().to_lowercase()) {
+            return Some(index);
+        }
+        if self.by_plain_header.is_empty() {
+            return None;
+        }
+        self.by_plain_header.get(&plain_header(text))
     }
 
     /// Whether two of the texts differ only in case.
     pub fn needs_case(&self) -> bool {
-        self.folded.values().any(Option::is_none)
+        self.by_lower_case.has_clash()
     }
 }

@@ -2,7 +2,7 @@
 //! so nothing can expand or be fetched.
 
 use quick_xml::escape::resolve_xml_entity;
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::error::{Flaw, InputError};
@@ -37,7 +37,7 @@ impl<'a> Node<'a> {
 
     /// The value of an attribute, whatever the case of its name.
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        let found = self.attributes.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        let found = self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
         found.map(|(_, value)| value.as_str())
     }
 
@@ -56,64 +56,75 @@ pub(crate) fn walk<'a>(
     text: &'a str,
     mut visit: impl FnMut(&[&str], &Node<'a>) -> Result<(), InputError>,
 ) -> Result<(), InputError> {
-    let refuse = |offset: u64, cause: &str| {
-        let before = &text[..text.floor_char_boundary(offset as usize)];
-        let (line, column) =
-            (before.split('\n').count(), before.chars().rev().take_while(|&c| c != '\n').count());
-        InputError::new(Flaw::Malformed, format!("not valid XML: {cause}"))
-            .at(Some(line as u64), Some(1 + column as u64))
-    };
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     // curl puts an ampersand between the files that it is given.
     reader.config_mut().allow_dangling_amp = true;
-    let mut open: Vec<Node> = Vec::new();
+
+    let mut open_nodes: Vec<Node> = Vec::new();
     loop {
         let offset = reader.buffer_position();
-        let event = reader
-            .read_event()
-            .map_err(|error| refuse(reader.error_position(), &excerpt(&error.to_string())))?;
-        let inner = match event {
-            Event::Start(_) if open.len() as u64 == NESTING => {
-                let error = refuse(
-                    offset,
-                    &format!("elements are nested deeper than the limit of {NESTING}"),
-                );
+        let refuse = |cause: &str| malformed(text, offset, cause);
+        let event = reader.read_event().map_err(|error| {
+            malformed(text, reader.error_position(), &excerpt(&error.to_string()))
+        })?;
+        match event {
+            Event::Start(_) if open_nodes.len() as u64 == NESTING => {
+                let error =
+                    refuse(&format!("elements are nested deeper than the limit of {NESTING}"));
                 return Err(InputError { flaw: Flaw::TooLarge, ..error.with_limit(NESTING) });
             }
             Event::Start(tag) => {
                 let at = &text[text.floor_char_boundary(offset as usize)..];
-                open.push(Node::new(at, &tag).map_err(|cause| refuse(offset, &excerpt(&cause)))?);
-                continue;
+                open_nodes.push(Node::new(at, &tag).map_err(|cause| refuse(&excerpt(&cause)))?);
             }
             Event::End(_) => {
-                let path: Vec<&str> = open.iter().map(|node| node.name.as_str()).collect();
-                open.last().map_or(Ok(()), |node| visit(&path, node))?;
-                open.pop();
-                continue;
+                if let Some(node) = open_nodes.last() {
+                    let path: Vec<&str> =
+                        open_nodes.iter().map(|node| node.name.as_str()).collect();
+                    visit(&path, node)?;
+                }
+                open_nodes.pop();
             }
-            Event::Text(inner) => inner.xml10_content(),
-            Event::CData(inner) => inner.xml10_content(),
+            Event::Text(inner) => append_text(&mut open_nodes, &inner.xml10_content()),
+            Event::CData(inner) => append_text(&mut open_nodes, &inner.xml10_content()),
             Event::GeneralRef(reference) => {
-                let name = reference.xml10_content();
-                let character = reference.resolve_char_ref().ok().flatten().map(String::from);
-                let known = character.or_else(|| resolve_xml_entity(&name).map(str::to_owned));
-                known
-                    .ok_or_else(|| {
-                        refuse(offset, &format!("the entity {} is unknown", quoted(&name)))
-                    })?
-                    .into()
+                let resolved = resolve(&reference).map_err(|cause| refuse(&cause))?;
+                append_text(&mut open_nodes, &resolved);
             }
             Event::Eof => {
-                let unclosed = |node: &Node| {
-                    refuse(offset, &format!("the element {} is never closed", quoted(&node.name)))
-                };
-                return open.last().map_or(Ok(()), |node| Err(unclosed(node)));
+                let Some(node) = open_nodes.last() else { return Ok(()) };
+                return Err(refuse(&format!("the element {} is never closed", quoted(&node.name))));
             }
-            _ => continue,
-        };
-        if let Some(node) = open.last_mut() {
-            node.text.push_str(&inner);
+            _ => {}
         }
     }
+}
+
+/// Adds text to the innermost open element. Text outside all elements is dropped.
+fn append_text(open_nodes: &mut [Node], text: &str) {
+    if let Some(node) = open_nodes.last_mut() {
+        node.text.push_str(text);
+    }
+}
+
+/// The text that a reference such as `&#10;` or `&amp;` stands for.
+fn resolve(reference: &BytesRef) -> Result<String, String> {
+    if let Ok(Some(character)) = reference.resolve_char_ref() {
+        return Ok(character.to_string());
+    }
+    let name = reference.xml10_content();
+    match resolve_xml_entity(&name) {
+        Some(text) => Ok(text.to_owned()),
+        None => Err(format!("the entity {} is unknown", quoted(&name))),
+    }
+}
+
+/// An error at this byte of the document.
+fn malformed(document: &str, offset: u64, cause: &str) -> InputError {
+    let before = &document[..document.floor_char_boundary(offset as usize)];
+    let line = before.split('\n').count();
+    let column = 1 + before.chars().rev().take_while(|&character| character != '\n').count();
+    InputError::new(Flaw::Malformed, format!("not valid XML: {cause}"))
+        .at(Some(line as u64), Some(column as u64))
 }

@@ -1,127 +1,163 @@
-//! YAML as JSON. Nothing is guessed: `1.10`, `007` and `no` stay text, spelt as they were.
+//! Translates YAML into JSON, one parser event at a time. Nothing is guessed: `1.10`, `007` and `no`
+//! stay text, spelt as they were.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle};
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span};
 use serde_json::Value;
 
 use crate::error::{Flaw, InputError};
 use crate::model::limits::{MODEL_BYTES, NESTING};
 
-/// A list or a mapping that has not ended.
-struct Open {
-    is_mapping: bool,
-    items: usize,
-    anchor: usize,
-    start: usize,
-}
-
-/// Whether JSON would give a plain value back just as it is written.
-fn is_bare(text: &str) -> bool {
-    ["true", "false"].contains(&text)
-        || text.parse::<i64>().is_ok_and(|number| number.to_string() == text)
-        || text.contains('.') && text.parse::<f64>().is_ok_and(|number| number.to_string() == text)
-}
-
 pub(crate) fn yaml_as_json(text: &str) -> Result<String, InputError> {
-    let refuse = |flaw: Flaw, at: &Marker, message: String| {
-        InputError::new(flaw, message).at(Some(at.line() as u64), Some(at.col() as u64 + 1))
-    };
-    let (mut json, mut open, mut anchors) =
-        (String::new(), Vec::<Open>::new(), HashMap::<usize, Range<usize>>::new());
+    let mut writer = JsonWriter::default();
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             refuse(Flaw::Malformed, error.marker(), format!("not valid YAML: {}", error.info()))
         })?;
-        let at = &span.start;
-        let is_key = open.last().is_some_and(|own| own.is_mapping && own.items.is_multiple_of(2));
-        if matches!(
-            event,
-            Event::Scalar(..)
-                | Event::Alias(_)
-                | Event::SequenceStart(..)
-                | Event::MappingStart(..)
-        ) {
-            if is_key && !matches!(event, Event::Scalar(..)) {
-                return Err(refuse(
-                    Flaw::Invalid,
-                    at,
-                    "a name in YAML must be plain text; put it in quotes".to_owned(),
-                ));
-            }
-            match open.last_mut() {
-                Some(own) => {
-                    json.extend((own.items > 0).then_some(if own.is_mapping && !is_key {
-                        ':'
-                    } else {
-                        ','
-                    }));
-                    own.items += 1;
-                }
-                None if matches!(&event, Event::Scalar(value, ..) if is_nothing(value, span.is_empty())) =>
-                {
-                    continue;
-                }
-                None if !json.is_empty() => {
-                    return Err(refuse(
-                        Flaw::Invalid,
-                        at,
-                        "the YAML has a second document; keep one".to_owned(),
-                    ));
-                }
-                None => {}
-            }
-        }
-        let start = json.len();
-        match event {
-            Event::Scalar(value, style, anchor, tag) => {
-                match style == ScalarStyle::Plain && tag.is_none() && !is_key {
-                    true if is_nothing(&value, span.is_empty()) => json.push_str("null"),
-                    true if is_bare(&value) => json.push_str(&value),
-                    _ => json.push_str(&Value::from(&*value).to_string()),
-                }
-                anchors.insert(anchor, start..json.len());
-            }
-            Event::Alias(anchor) => {
-                let known = anchors.get(&anchor).cloned();
-                json.extend_from_within(known.ok_or_else(|| {
-                    refuse(Flaw::Invalid, at, "this alias stands inside what it names".to_owned())
-                })?);
-            }
-            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() as u64 == NESTING => {
-                return Err(refuse(
-                    Flaw::TooLarge,
-                    at,
-                    format!("the YAML is nested deeper than the limit of {NESTING}"),
-                )
-                .with_limit(NESTING));
-            }
-            Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
-                let is_mapping = matches!(event, Event::MappingStart(..));
-                json.push(if is_mapping { '{' } else { '[' });
-                open.push(Open { is_mapping, items: 0, anchor, start });
-            }
-            Event::SequenceEnd | Event::MappingEnd => {
-                if let Some(own) = open.pop() {
-                    json.push(if own.is_mapping { '}' } else { ']' });
-                    anchors.insert(own.anchor, own.start..json.len());
-                }
-            }
-            _ => {}
-        }
-        if json.len() as u64 > MODEL_BYTES {
+        writer.write(event, span)?;
+        // A few nested aliases can stand for a huge document.
+        if writer.json.len() as u64 > MODEL_BYTES {
             let message = format!(
                 "with its aliases written out, the YAML is longer than the limit of {} MiB",
                 MODEL_BYTES >> 20
             );
-            return Err(refuse(Flaw::TooLarge, at, message).with_limit(MODEL_BYTES));
+            return Err(refuse(Flaw::TooLarge, &span.start, message).with_limit(MODEL_BYTES));
         }
     }
-    Ok(json)
+    Ok(writer.json)
 }
 
-/// Whether nothing was written where a value belongs.
-fn is_nothing(value: &str, is_unwritten: bool) -> bool {
-    value.is_empty() || value == "~" && is_unwritten
+fn refuse(flaw: Flaw, at: &Marker, message: impl Into<String>) -> InputError {
+    InputError::new(flaw, message).at(Some(at.line() as u64), Some(at.col() as u64 + 1))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum CollectionKind {
+    List,
+    Mapping,
+}
+
+/// A list or a mapping that has not ended.
+struct OpenCollection {
+    kind: CollectionKind,
+    /// In a mapping, keys and values are both counted.
+    node_count: usize,
+    anchor: usize,
+    /// Where it starts in the JSON.
+    start: usize,
+}
+
+impl OpenCollection {
+    fn expects_key(&self) -> bool {
+        self.kind == CollectionKind::Mapping && self.node_count.is_multiple_of(2)
+    }
+}
+
+#[derive(Default)]
+struct JsonWriter {
+    json: String,
+    /// From the outermost to the innermost.
+    open_collections: Vec<OpenCollection>,
+    /// The part of the JSON that each anchor names, which an alias copies.
+    anchors: HashMap<usize, Range<usize>>,
+}
+
+impl JsonWriter {
+    fn write(&mut self, event: Event, span: Span) -> Result<(), InputError> {
+        let at = &span.start;
+        match event {
+            Event::Scalar(value, style, anchor, tag) => {
+                // The parser gives `~` for a value that was left out.
+                let is_missing = value.is_empty() || value == "~" && span.is_empty();
+                if is_missing && self.open_collections.is_empty() {
+                    return Ok(());
+                }
+                let is_plain_value =
+                    style == ScalarStyle::Plain && tag.is_none() && !self.expects_key();
+                self.start_node(at)?;
+                let start = self.json.len();
+                if is_plain_value && is_missing {
+                    self.json.push_str("null");
+                } else if is_plain_value && keeps_spelling_in_json(&value) {
+                    self.json.push_str(&value);
+                } else {
+                    self.json.push_str(&Value::from(&*value).to_string());
+                }
+                self.anchors.insert(anchor, start..self.json.len());
+            }
+            Event::Alias(anchor) => self.copy_anchored(anchor, at)?,
+            Event::SequenceStart(anchor, _) => self.open(CollectionKind::List, anchor, at)?,
+            Event::MappingStart(anchor, _) => self.open(CollectionKind::Mapping, anchor, at)?,
+            Event::SequenceEnd | Event::MappingEnd => self.close(),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn expects_key(&self) -> bool {
+        self.open_collections.last().is_some_and(OpenCollection::expects_key)
+    }
+
+    /// Writes the comma or the colon that comes before the next key or value.
+    fn start_node(&mut self, at: &Marker) -> Result<(), InputError> {
+        let Some(collection) = self.open_collections.last_mut() else {
+            if self.json.is_empty() {
+                return Ok(());
+            }
+            return Err(refuse(Flaw::Invalid, at, "the YAML has a second document; keep one"));
+        };
+        if collection.kind == CollectionKind::Mapping && !collection.expects_key() {
+            self.json.push(':');
+        } else if collection.node_count > 0 {
+            self.json.push(',');
+        }
+        collection.node_count += 1;
+        Ok(())
+    }
+
+    /// Starts a node that cannot be a key in JSON: an alias, a list or a mapping.
+    fn start_value(&mut self, at: &Marker) -> Result<(), InputError> {
+        if self.expects_key() {
+            let message = "a name in YAML must be plain text; put it in quotes";
+            return Err(refuse(Flaw::Invalid, at, message));
+        }
+        self.start_node(at)
+    }
+
+    fn copy_anchored(&mut self, anchor: usize, at: &Marker) -> Result<(), InputError> {
+        self.start_value(at)?;
+        let Some(range) = self.anchors.get(&anchor) else {
+            return Err(refuse(Flaw::Invalid, at, "this alias stands inside what it names"));
+        };
+        self.json.extend_from_within(range.clone());
+        Ok(())
+    }
+
+    fn open(&mut self, kind: CollectionKind, anchor: usize, at: &Marker) -> Result<(), InputError> {
+        self.start_value(at)?;
+        if self.open_collections.len() as u64 == NESTING {
+            let message = format!("the YAML is nested deeper than the limit of {NESTING}");
+            return Err(refuse(Flaw::TooLarge, at, message).with_limit(NESTING));
+        }
+        let start = self.json.len();
+        self.json.push(if kind == CollectionKind::Mapping { '{' } else { '[' });
+        self.open_collections.push(OpenCollection { kind, node_count: 0, anchor, start });
+        Ok(())
+    }
+
+    fn close(&mut self) {
+        if let Some(collection) = self.open_collections.pop() {
+            self.json.push(if collection.kind == CollectionKind::Mapping { '}' } else { ']' });
+            self.anchors.insert(collection.anchor, collection.start..self.json.len());
+        }
+    }
+}
+
+/// Whether JSON would give an unquoted value back just as it is written.
+fn keeps_spelling_in_json(text: &str) -> bool {
+    ["true", "false"].contains(&text)
+        || text.parse::<i64>().is_ok_and(|number| number.to_string() == text)
+        || text.contains('.') && text.parse::<f64>().is_ok_and(|number| number.to_string() == text)
 }
