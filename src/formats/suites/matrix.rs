@@ -1,7 +1,7 @@
-//! A suite as the job matrix of GitHub Actions or of GitLab.
+//! Writes a suite as the job matrix of GitHub Actions or of GitLab.
 //!
 //! Each job gets one test and its values while the system's limits allow. Past them, or if a number
-//! of jobs is asked for, each gets a run of rows.
+//! of jobs is asked for, each gets a batch of consecutive rows.
 
 use std::ops::Range;
 
@@ -16,16 +16,14 @@ use crate::words::{counted, listed, quoted};
 
 const GITHUB_JOBS: usize = 256;
 /// A job's outputs may take 1 MB, counted in UTF-16.
-const GITHUB_UNITS: usize = 490_000;
+const GITHUB_UTF16_UNITS: usize = 490_000;
 const GITLAB_JOBS: usize = 200;
-/// An entry's values go into the job's name, of 255 characters. This leaves room for its own part.
+/// An entry's values go into the job's name, of 255 characters. This leaves room for the rest of it.
 const GITLAB_VALUE_CHARS: usize = 200;
 
 const NO_IDS: &str =
     "`test_ids` would be too long, so each job has only `first_row` and `last_row`";
-
-/// Its members in order, each value as JSON.
-type Entry = Vec<(String, String)>;
+const NO_VALUES: &str = "the values would pass GitHub's limit on a job's output, so each job must read its rows from the suite";
 
 pub(crate) struct Matrix {
     pub text: String,
@@ -34,197 +32,266 @@ pub(crate) struct Matrix {
 
 /// Reads the number of jobs that a matrix is asked to have.
 pub(crate) fn matrix_jobs(format: Format, jobs: Option<&str>) -> Result<Option<usize>, InputError> {
-    match jobs {
-        Some(_) if !matches!(format, Format::Github | Format::Gitlab) => {
-            Err(InputError::invalid("jobs", "`jobs` is for the formats github and gitlab"))
+    let Some(jobs) = jobs else { return Ok(None) };
+    if !matches!(format, Format::Github | Format::Gitlab) {
+        return Err(InputError::invalid("jobs", "`jobs` is for the formats github and gitlab"));
+    }
+    Ok(Some(MATRIX_JOBS.parse("jobs", jobs)? as usize))
+}
+
+impl Suite {
+    /// The suite as a matrix, or `None` if the format is not one.
+    pub(crate) fn matrix(&self, format: Format, jobs: Option<usize>) -> Option<Matrix> {
+        match format {
+            Format::Github => Some(github_matrix(self, jobs)),
+            Format::Gitlab => Some(gitlab_matrix(self, jobs)),
+            _ => None,
         }
-        _ => jobs.map(|jobs| MATRIX_JOBS.parse("jobs", jobs).map(|jobs| jobs as usize)).transpose(),
     }
 }
 
-fn string(text: &str) -> String {
+/// Writes the most detailed matrix that fits GitHub's limits.
+fn github_matrix(suite: &Suite, jobs: Option<usize>) -> Matrix {
+    let mut warnings = Vec::new();
+    let keys = factor_keys(suite, str::to_owned, &mut warnings);
+    let write = |entries: &[Entry]| format!("{{\"include\": [{}]}}\n", join(entries, ", "));
+    let fits = |text: &str| text.encode_utf16().count() <= GITHUB_UTF16_UNITS;
+
+    if jobs.is_none() && suite.row_count() <= GITHUB_JOBS {
+        let text = write(&System::Github.test_entries(suite, 0..suite.row_count(), &keys));
+        if fits(&text) {
+            return Matrix { text, warnings };
+        }
+    }
+
+    let batches = split_into_batches(suite.row_count(), jobs, GITHUB_JOBS, &mut warnings);
+    // Each value takes at least one unit, so a larger suite need not even be tried.
+    if suite.row_count() * keys.len() <= GITHUB_UTF16_UNITS {
+        let mut entries = System::Github.batch_entries_with_ids(suite, &batches);
+        for (entry, rows) in entries.iter_mut().zip(&batches) {
+            let tests = System::Github.test_entries(suite, rows.clone(), &keys);
+            entry.add("rows", format!("[{}]", join(&tests, ", ")));
+        }
+        let text = write(&entries);
+        if fits(&text) {
+            return Matrix { text, warnings };
+        }
+    }
+
+    warnings.push(NO_VALUES.to_owned());
+    let text = write(&System::Github.batch_entries_with_ids(suite, &batches));
+    if fits(&text) {
+        return Matrix { text, warnings };
+    }
+
+    warnings.push(NO_IDS.to_owned());
+    Matrix { text: write(&System::Github.batch_entries(&batches)), warnings }
+}
+
+/// Writes the most detailed matrix that fits GitLab's limits.
+fn gitlab_matrix(suite: &Suite, jobs: Option<usize>) -> Matrix {
+    // JSON is YAML too, and leaves no value open to YAML's guesses about types.
+    let write = |entries: &[Entry]| {
+        let entries = join(entries, ",\n  ");
+        format!("{{\".locarray\": {{\"parallel\": {{\"matrix\": [\n  {entries}\n]}}}}}}\n")
+    };
+    let all_fit =
+        |entries: &[Entry]| entries.iter().all(|entry| entry.value_chars() <= GITLAB_VALUE_CHARS);
+
+    if jobs.is_none() && suite.row_count() <= GITLAB_JOBS {
+        let mut warnings = Vec::new();
+        let keys = factor_keys(suite, variable_name, &mut warnings);
+        let entries = System::Gitlab.test_entries(suite, 0..suite.row_count(), &keys);
+        if all_fit(&entries) {
+            return Matrix { text: write(&entries), warnings };
+        }
+    }
+
+    let mut warnings = Vec::new();
+    let batches = split_into_batches(suite.row_count(), jobs, GITLAB_JOBS, &mut warnings);
+    let mut entries = System::Gitlab.batch_entries_with_ids(suite, &batches);
+    if !all_fit(&entries) {
+        warnings.push(NO_IDS.to_owned());
+        entries = System::Gitlab.batch_entries(&batches);
+    }
+    Matrix { text: write(&entries), warnings }
+}
+
+/// The factors' names as distinct keys, with a warning about those that had to change.
+fn factor_keys(
+    suite: &Suite,
+    to_key: impl Fn(&str) -> String,
+    warnings: &mut Vec<String>,
+) -> Vec<String> {
+    let keys = unique_keys(&suite.model, to_key);
+    let changes: Vec<String> = suite
+        .factor_names()
+        .zip(&keys)
+        .filter(|(name, key)| name != key)
+        .map(|(name, key)| format!("{} is {key}", quoted(name)))
+        .collect();
+    if !changes.is_empty() {
+        warnings.push(format!("in the matrix, {}", listed(changes)));
+    }
+    keys
+}
+
+/// The rows of each job, shared out as evenly as they can be.
+fn split_into_batches(
+    row_count: usize,
+    asked_jobs: Option<usize>,
+    most_jobs: usize,
+    warnings: &mut Vec<String>,
+) -> Vec<Range<usize>> {
+    let job_count = if let Some(asked) = asked_jobs {
+        asked.min(most_jobs).min(row_count)
+    } else {
+        // These are the fewest jobs with which the largest batch is as small as it can be.
+        let batch_size = row_count.div_ceil(most_jobs).max(1);
+        row_count.div_ceil(batch_size)
+    };
+    if asked_jobs.is_none_or(|asked| asked > most_jobs) {
+        warnings.push(format!(
+            "to stay within the matrix's limits, {} each get a run of rows, from `first_row` to `last_row`",
+            counted(job_count as u64, "job")
+        ));
+    }
+    let first_row = |job: usize| job * row_count / job_count;
+    (0..job_count).map(|job| first_row(job)..first_row(job + 1)).collect()
+}
+
+/// The JSON object that describes one job, or one test within a job.
+#[derive(Default)]
+struct Entry {
+    members: Vec<Member>,
+}
+
+struct Member {
+    key: String,
+    /// The value, already written as JSON.
+    json: String,
+}
+
+impl Entry {
+    fn add(&mut self, key: &str, json: String) {
+        self.members.push(Member { key: key.to_owned(), json });
+    }
+
+    fn value_chars(&self) -> usize {
+        self.members.iter().map(|member| member.json.chars().count()).sum()
+    }
+
+    fn to_json(&self) -> String {
+        let members: Vec<String> = self
+            .members
+            .iter()
+            .map(|member| format!("{}: {}", json_string(&member.key), member.json))
+            .collect();
+        format!("{{{}}}", members.join(", "))
+    }
+}
+
+fn join(entries: &[Entry], separator: &str) -> String {
+    entries.iter().map(Entry::to_json).collect::<Vec<_>>().join(separator)
+}
+
+fn json_string(text: &str) -> String {
     Value::from(text).to_string()
 }
 
-/// GitHub reads a number as a float, and writes that with 15 digits, and with an exponent below
-/// 0.0001. So 3.10 would become 3.1, and 0.00001 would become 1E-05.
+/// The CI system, which decides how a value must be written to reach the job unchanged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum System {
+    Github,
+    Gitlab,
+}
+
+impl System {
+    /// An entry for each of these rows, with its id and its levels under the factors' `keys`.
+    fn test_entries(self, suite: &Suite, rows: Range<usize>, keys: &[String]) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        for row in rows {
+            let mut entry = Entry::default();
+            entry.add(ID_COLUMN, self.text_as_json(&suite.test_id(row)));
+            for (key, level) in keys.iter().zip(suite.levels(row)) {
+                entry.add(key, self.level_as_json(level));
+            }
+            entries.push(entry);
+        }
+        entries
+    }
+
+    /// An entry for each batch, with the numbers of its first and last rows, from 1.
+    fn batch_entries(self, batches: &[Range<usize>]) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        for rows in batches {
+            let mut entry = Entry::default();
+            entry.add("first_row", self.number_as_json(rows.start + 1));
+            entry.add("last_row", self.number_as_json(rows.end));
+            entries.push(entry);
+        }
+        entries
+    }
+
+    fn batch_entries_with_ids(self, suite: &Suite, batches: &[Range<usize>]) -> Vec<Entry> {
+        let mut entries = self.batch_entries(batches);
+        for (entry, rows) in entries.iter_mut().zip(batches) {
+            let ids: Vec<String> = rows.clone().map(|row| suite.test_id(row)).collect();
+            entry.add("test_ids", self.text_as_json(&ids.join(" ")));
+        }
+        entries
+    }
+
+    fn text_as_json(self, text: &str) -> String {
+        match self {
+            Self::Github => json_string(text),
+            Self::Gitlab => json_string(&escape_gitlab_variables(text)),
+        }
+    }
+
+    fn number_as_json(self, number: usize) -> String {
+        match self {
+            Self::Github => number.to_string(),
+            Self::Gitlab => json_string(&number.to_string()),
+        }
+    }
+
+    fn level_as_json(self, level: &Level) -> String {
+        if self == Self::Github && level.bare && survives_github(&level.text) {
+            level.text.clone()
+        } else {
+            self.text_as_json(&level.text)
+        }
+    }
+}
+
+/// Whether a value without quotes reaches the job as it is written. GitHub reads a number as a
+/// float, and writes that with 15 digits, and with an exponent below 0.0001. So 3.10 would become
+/// 3.1, and 0.00001 would become 1E-05.
 fn survives_github(text: &str) -> bool {
-    text.parse::<f64>().map_or(true, |number| {
-        text == "0" || number.to_string() == text && text.len() < 16 && number.abs() >= 0.0001
-    })
+    let Ok(number) = text.parse::<f64>() else { return true };
+    text == "0" || number.to_string() == text && text.len() < 16 && number.abs() >= 0.0001
 }
 
 /// GitLab expands `%NAME%`, and then its runner expands `$NAME` and turns `$$` into `$`. A doubled
 /// `%` would stay doubled, so such a name is parted from its `%` by a variable that is not set.
-fn kept_from_gitlab(text: &str) -> String {
-    let is_name = |part: &str| {
+fn escape_gitlab_variables(text: &str) -> String {
+    let is_variable_name = |part: &str| {
         part.starts_with(|first: char| !first.is_ascii_digit())
-            && part.chars().all(|own| own.is_ascii_alphanumeric() || own == '_')
+            && part.chars().all(|character| character.is_ascii_alphanumeric() || character == '_')
     };
     let text = text.replace('$', "$$");
-    let last = text.matches('%').count();
-    let part = |(place, part): (usize, &str)| match (1..last).contains(&place) && is_name(part) {
-        true => format!("${{_NONE}}{part}"),
-        false => part.to_owned(),
-    };
-    text.split('%').enumerate().map(part).collect::<Vec<_>>().join("%")
-}
-
-fn object(entry: &Entry) -> String {
-    let members: Vec<String> =
-        entry.iter().map(|(name, value)| format!("{}: {value}", string(name))).collect();
-    format!("{{{}}}", members.join(", "))
-}
-
-fn list(entries: &[Entry], separator: &str) -> String {
-    entries.iter().map(object).collect::<Vec<_>>().join(separator)
-}
-
-impl Suite {
-    /// `None` if the format is not a matrix.
-    pub(crate) fn matrix(&self, format: Format, jobs: Option<usize>) -> Option<Matrix> {
-        match format {
-            Format::Github => Some(self.github(jobs)),
-            Format::Gitlab => Some(self.gitlab(jobs)),
-            _ => None,
+    let percent_signs = text.matches('%').count();
+    let mut escaped = String::new();
+    for (index, part) in text.split('%').enumerate() {
+        if index > 0 {
+            escaped.push('%');
         }
-    }
-
-    fn github(&self, jobs: Option<usize>) -> Matrix {
-        let mut warnings = Vec::new();
-        let names = self.unique_names(str::to_owned, &mut warnings);
-        let value = |level: &Level| match level.bare && survives_github(&level.text) {
-            true => level.text.clone(),
-            false => string(&level.text),
-        };
-        let tests = |rows: Range<usize>| {
-            rows.map(|row| self.entry(row, &names, string, value)).collect::<Vec<_>>()
-        };
-        let written = |entries: &[Entry]| format!("{{\"include\": [{}]}}\n", list(entries, ", "));
-        let fits = |text: &String| text.encode_utf16().count() <= GITHUB_UNITS;
-        let small = self.row_count() * names.len() <= GITHUB_UNITS;
-        let single = (jobs.is_none() && self.row_count() <= GITHUB_JOBS)
-            .then(|| written(&tests(0..self.row_count())));
-        if let Some(text) = single.filter(fits) {
-            return Matrix { text, warnings };
+        let is_between_signs = (1..percent_signs).contains(&index);
+        if is_between_signs && is_variable_name(part) {
+            escaped.push_str("${_NONE}");
         }
-
-        let runs = self.runs(jobs, GITHUB_JOBS, &mut warnings);
-        let packed = |with_ids: bool, with_rows: bool| {
-            let entry = |rows: &Range<usize>| {
-                let mut entry = self.packed_entry(rows, with_ids, str::to_owned, string);
-                entry.extend(with_rows.then(|| {
-                    ("rows".to_owned(), format!("[{}]", list(&tests(rows.clone()), ", ")))
-                }));
-                entry
-            };
-            written(&runs.iter().map(entry).collect::<Vec<_>>())
-        };
-        let text = small.then(|| packed(true, true)).filter(fits).unwrap_or_else(|| {
-            warnings.push("the values would pass GitHub's limit on a job's output, so each job must read its rows from the suite".to_owned());
-            Some(packed(true, false)).filter(fits).unwrap_or_else(|| {
-                warnings.push(NO_IDS.to_owned());
-                packed(false, false)
-            })
-        });
-        Matrix { text, warnings }
+        escaped.push_str(part);
     }
-
-    fn gitlab(&self, jobs: Option<usize>) -> Matrix {
-        let text = |text: &str| string(&kept_from_gitlab(text));
-        let fit = |entries: &Vec<Entry>| {
-            entries.iter().all(|entry| {
-                entry.iter().map(|(_, value)| value.chars().count()).sum::<usize>()
-                    <= GITLAB_VALUE_CHARS
-            })
-        };
-        let mut warnings = Vec::new();
-        let names = self.unique_names(variable_name, &mut warnings);
-        let single = (jobs.is_none() && self.row_count() <= GITLAB_JOBS).then(|| {
-            (0..self.row_count())
-                .map(|row| self.entry(row, &names, text, |level| text(&level.text)))
-                .collect()
-        });
-        let entries = single.filter(fit).unwrap_or_else(|| {
-            warnings.clear();
-            let runs = self.runs(jobs, GITLAB_JOBS, &mut warnings);
-            let packed = |with_ids| {
-                runs.iter().map(|rows| self.packed_entry(rows, with_ids, string, text)).collect()
-            };
-            Some(packed(true)).filter(fit).unwrap_or_else(|| {
-                warnings.push(NO_IDS.to_owned());
-                packed(false)
-            })
-        });
-        // JSON is YAML too, and leaves no value open to YAML's guesses about types.
-        Matrix {
-            text: format!(
-                "{{\".locarray\": {{\"parallel\": {{\"matrix\": [\n  {}\n]}}}}}}\n",
-                list(&entries, ",\n  ")
-            ),
-            warnings,
-        }
-    }
-
-    fn entry(
-        &self,
-        row: usize,
-        names: &[String],
-        id: impl Fn(&str) -> String,
-        value: impl Fn(&Level) -> String,
-    ) -> Entry {
-        let values = names.iter().cloned().zip(self.levels(row).map(value));
-        [(ID_COLUMN.to_owned(), id(&self.test_id(row)))].into_iter().chain(values).collect()
-    }
-
-    fn packed_entry(
-        &self,
-        rows: &Range<usize>,
-        with_ids: bool,
-        number: impl Fn(&str) -> String,
-        text: impl Fn(&str) -> String,
-    ) -> Entry {
-        let ends = [("first_row", rows.start + 1), ("last_row", rows.end)]
-            .map(|(name, row)| (name.to_owned(), number(&row.to_string())));
-        let ids = with_ids
-            .then(|| rows.clone().map(|row| self.test_id(row)).collect::<Vec<_>>().join(" "));
-        ends.into_iter().chain(ids.map(|ids| ("test_ids".to_owned(), text(&ids)))).collect()
-    }
-
-    /// The rows of each job, as even as they can be.
-    fn runs(
-        &self,
-        jobs: Option<usize>,
-        most: usize,
-        warnings: &mut Vec<String>,
-    ) -> Vec<Range<usize>> {
-        let (rows, wanted) = (self.row_count(), jobs.unwrap_or(most).min(most));
-        let count = if jobs.is_some() {
-            wanted.min(rows)
-        } else {
-            rows.div_ceil(rows.div_ceil(most).max(1))
-        };
-        if jobs.is_none_or(|jobs| jobs > most) {
-            warnings.push(format!(
-                "to stay within the matrix's limits, {} each get a run of rows, from `first_row` to `last_row`",
-                counted(count as u64, "job")
-            ));
-        }
-        (0..count).map(|job| job * rows / count..(job + 1) * rows / count).collect()
-    }
-
-    /// The factors' names as keys, with a warning about those that had to change.
-    fn unique_names(
-        &self,
-        allowed: impl Fn(&str) -> String,
-        warnings: &mut Vec<String>,
-    ) -> Vec<String> {
-        let keys = unique_keys(&self.model, allowed);
-        let changed = self.factor_names().zip(&keys).filter(|(name, key)| name != key);
-        let changed: Vec<String> =
-            changed.map(|(name, key)| format!("{} is {key}", quoted(name))).collect();
-        warnings
-            .extend((!changed.is_empty()).then(|| format!("in the matrix, {}", listed(changed))));
-        keys
-    }
+    escaped
 }

@@ -1,7 +1,9 @@
-//! PICT's seed files and its output, as its command line has them.
+//! Reads PICT's seed files and writes its output, just as its command line does.
 
 use std::collections::HashSet;
 use std::io::{self, Write};
+
+use serde::Serializer;
 
 use crate::error::InputError;
 use crate::formats::models::Dialect;
@@ -10,7 +12,8 @@ use crate::model::{Factor, Kept, KeptRow, Level, LevelId, Model, Setting, Suite}
 use crate::solve::Referee;
 use crate::words::quoted;
 
-/// What cannot be used is skipped with a warning. The first blank line ends the file.
+/// Reads a seed file. What cannot be used is skipped with a warning, and the first blank line ends
+/// the file.
 pub(crate) fn read_seeds(
     text: &str,
     model: &Model,
@@ -23,94 +26,131 @@ pub(crate) fn read_seeds(
         warnings.push("the seed file is empty".to_owned());
         return Ok(Kept::default());
     };
-    let column = |name: &str| {
-        let place = model.factor_names().position(|own| dialect.key(own) == dialect.key(name));
-        warnings.extend(
-            place
-                .is_none()
-                .then(|| format!("skipped the column {}: it is no parameter", quoted(name))),
-        );
-        place
-    };
-    let columns: Vec<Option<usize>> = header.split('\t').map(column).collect();
+    let columns = SeedColumns::read(header, model, dialect, warnings);
 
-    let (shape, mut referee, mut rows) =
-        (model.shape(), Referee::new(model), Vec::<Vec<Setting>>::new());
+    let mut referee = Referee::new(model);
+    let mut rows = Vec::new();
     for (number, line) in (2..).zip(lines) {
-        let mut cells = vec![None; shape.factor_count()];
-        for (place, cell) in
-            columns.iter().zip(line.split('\t')).filter_map(|(own, cell)| Some(((*own)?, cell)))
-        {
-            let (factor, id) = (&model.factors()[place], model.varying_id(place));
-            match (level_of(factor, cell, dialect), id) {
-                (Some(level), Some(id)) => cells[id.index()] = Some(shape.setting(id, level)),
-                (None, _) if !cell.is_empty() => warnings.push(format!(
+        let settings = columns.read_row(line, number, warnings);
+        if let Some(rules) = referee.objection(&settings)? {
+            warnings.push(format!("line {number}: skipped this row: it breaks {rules}"));
+        } else {
+            rows.push(settings);
+        }
+    }
+    Ok(without_redundant_rows(rows, model))
+}
+
+/// The header of a seed file, matched to a model.
+struct SeedColumns<'a> {
+    model: &'a Model,
+    dialect: Dialect,
+    factor_of_column: Vec<Option<usize>>,
+}
+
+impl<'a> SeedColumns<'a> {
+    fn read(header: &str, model: &'a Model, dialect: Dialect, warnings: &mut Vec<String>) -> Self {
+        let mut factor_of_column = Vec::new();
+        for name in header.split('\t') {
+            let key = dialect.key(name);
+            let factor = model.factor_names().position(|factor| dialect.key(factor) == key);
+            if factor.is_none() {
+                warnings.push(format!("skipped the column {}: it is no parameter", quoted(name)));
+            }
+            factor_of_column.push(factor);
+        }
+        Self { model, dialect, factor_of_column }
+    }
+
+    /// The settings that a line gives, in the order of their factors.
+    fn read_row(&self, line: &str, number: usize, warnings: &mut Vec<String>) -> Vec<Setting> {
+        let shape = self.model.shape();
+        let mut settings = vec![None; shape.factor_count()];
+        for (&index, cell) in self.factor_of_column.iter().zip(line.split('\t')) {
+            let Some(index) = index else { continue };
+            let factor = &self.model.factors()[index];
+            if let Some(level) = find_level(factor, cell, self.dialect) {
+                if let Some(id) = self.model.varying_id(index) {
+                    settings[id.index()] = Some(shape.setting(id, level));
+                }
+            } else if !cell.is_empty() {
+                warnings.push(format!(
                     "line {number}: skipped {}: it is no value of {}",
                     quoted(cell),
                     quoted(&factor.name)
-                )),
-                _ => {}
+                ));
             }
         }
-        let settings: Vec<Setting> = cells.into_iter().flatten().collect();
-        match referee.objection(&settings)? {
-            Some(rules) => {
-                warnings.push(format!("line {number}: skipped this row: it breaks {rules}"))
-            }
-            None => rows.push(settings),
-        }
+        settings.into_iter().flatten().collect()
     }
-
-    // A row that another holds needs no place of its own.
-    let holds = |whole: &[Setting], part: &[Setting]| {
-        part.iter().all(|own| whole.binary_search(own).is_ok())
-    };
-    let mut seen = HashSet::new();
-    rows.retain(|row| !row.is_empty() && seen.insert(row.clone()));
-    let is_needed = |row: &&Vec<Setting>| {
-        row.len() == shape.factor_count()
-            || !rows.iter().any(|other| other.len() > row.len() && holds(other, row))
-    };
-    let kept = |settings: &Vec<Setting>| {
-        let mut cells = vec![None; shape.factor_count()];
-        settings
-            .iter()
-            .for_each(|&own| cells[shape.factor_of(own).index()] = Some(shape.level_of(own)));
-        KeptRow { id: None, cells }
-    };
-    Ok(Kept(rows.iter().filter(is_needed).map(kept).collect()))
 }
 
-/// Any name of a level will do, with or without the mark of an invalid value.
-fn level_of(factor: &Factor, cell: &str, dialect: Dialect) -> Option<LevelId> {
-    let unmarked = cell.strip_prefix(dialect.invalid_mark);
-    let key = dialect.key(unmarked.map_or(cell, str::trim));
-    let is_named = |level: &Level| {
-        let mut names = level.other_names.iter().chain([&level.text]);
-        names.any(|name| dialect.key(&name[usize::from(level.negative)..]) == key)
+/// Leaves out rows that are empty, repeated, or part of another row. Each row's settings are sorted.
+fn without_redundant_rows(mut rows: Vec<Vec<Setting>>, model: &Model) -> Kept {
+    let shape = model.shape();
+    let mut seen = HashSet::new();
+    rows.retain(|row| !row.is_empty() && seen.insert(row.clone()));
+
+    let is_part_of = |part: &[Setting], whole: &[Setting]| {
+        whole.len() > part.len() && part.iter().all(|setting| whole.binary_search(setting).is_ok())
     };
-    let levels = (0..).zip(&factor.levels).filter(|(_, level)| is_named(level));
-    levels.min_by_key(|(_, level)| level.negative != unmarked.is_some()).map(|(id, _)| LevelId(id))
+    let mut kept_rows = Vec::new();
+    for row in &rows {
+        let is_partial = row.len() < shape.factor_count();
+        if is_partial && rows.iter().any(|other| is_part_of(row, other)) {
+            continue;
+        }
+        let mut cells = vec![None; shape.factor_count()];
+        for &setting in row {
+            cells[shape.factor_of(setting).index()] = Some(shape.level_of(setting));
+        }
+        kept_rows.push(KeptRow { id: None, cells });
+    }
+    Kept(kept_rows)
+}
+
+/// Any name of a level will do, with or without the mark of an invalid value. The mark matters only
+/// if a valid and an invalid level share the name.
+fn find_level(factor: &Factor, cell: &str, dialect: Dialect) -> Option<LevelId> {
+    let after_mark = cell.strip_prefix(dialect.invalid_mark);
+    let is_marked = after_mark.is_some();
+    let key = dialect.key(after_mark.map_or(cell, str::trim));
+    let has_name = |level: &Level| {
+        let mut names = level.other_names.iter().chain([&level.text]);
+        names.any(|name| dialect.key(without_mark(level, name)) == key)
+    };
+    (0..)
+        .zip(&factor.levels)
+        .filter(|(_, level)| has_name(level))
+        .min_by_key(|(_, level)| level.negative != is_marked)
+        .map(|(index, _)| LevelId(index))
+}
+
+/// One of a level's names, without the `~` that stands before each name of an invalid value.
+fn without_mark<'a>(level: &Level, name: &'a str) -> &'a str {
+    if level.negative { &name[1..] } else { name }
 }
 
 impl Suite {
-    /// A header and the rows, with tabs between the cells.
+    /// Writes a header and the rows, with tabs between the cells.
     pub(crate) fn write_as_pict(&self, dialect: Dialect, output: &mut dyn Write) -> io::Result<()> {
         writeln!(output, "{}", self.factor_names().collect::<Vec<_>>().join("\t"))?;
         for row in 0..self.row_count() {
-            for (place, level) in self.levels(row).enumerate() {
-                output.write_all(if place > 0 { b"\t" } else { b"" })?;
-                match level.negative {
-                    true => write!(output, "{}{}", dialect.invalid_mark, &level.text[1..])?,
-                    false => output.write_all(level.text.as_bytes())?,
+            for (column, level) in self.levels(row).enumerate() {
+                if column > 0 {
+                    output.write_all(b"\t")?;
                 }
+                if level.negative {
+                    write!(output, "{}", dialect.invalid_mark)?;
+                }
+                output.write_all(without_mark(level, &level.text).as_bytes())?;
             }
             writeln!(output)?;
         }
         Ok(())
     }
 
-    /// A list of rows, each a list of keys and values. Invalid values have no mark.
+    /// Writes a list of rows, each a list of keys and values. Invalid values have no mark.
     pub(crate) fn write_as_pict_json(&self, output: &mut dyn Write) -> io::Result<()> {
         #[derive(serde::Serialize)]
         struct Cell<'a> {
@@ -118,14 +158,14 @@ impl Suite {
             value: &'a str,
         }
 
-        let row = |row: usize| {
-            let cells = self.factor_names().zip(self.levels(row));
-            cells
-                .map(|(key, own)| Cell { key, value: &own.text[usize::from(own.negative)..] })
+        let cells_of_row = |row: usize| {
+            self.factor_names()
+                .zip(self.levels(row))
+                .map(|(key, level)| Cell { key, value: without_mark(level, &level.text) })
                 .collect::<Vec<_>>()
         };
-        let mut writer = serde_json::Serializer::pretty(&mut *output);
-        serde::Serializer::collect_seq(&mut writer, (0..self.row_count()).map(row))?;
+        let rows = (0..self.row_count()).map(cells_of_row);
+        serde_json::Serializer::pretty(&mut *output).collect_seq(rows)?;
         writeln!(output)
     }
 }

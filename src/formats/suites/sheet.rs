@@ -9,13 +9,20 @@ use crate::model::limits::SHEET_CELLS;
 use crate::model::{ID_COLUMN, Suite};
 use crate::words::grouped;
 
-const WIDTHS: (usize, usize) = (10, 50);
+/// The least width of a column, in characters.
+const LEAST_WIDTH: usize = 10;
+/// The greatest width of a column, in characters.
+const MOST_WIDTH: usize = 50;
+/// How much wider a column is than its longest text.
+const PADDING: usize = 4;
 
 impl Suite {
     /// Every level is a string in a cell that is formatted as text, so none is a formula, and none is
     /// rewritten when it is edited.
     pub(crate) fn workbook(&self) -> Result<Vec<u8>, InputError> {
-        if ((self.row_count() + 1) * (self.model.factors().len() + 2)) as u64 > SHEET_CELLS {
+        // The sheet also has a header, a column of ids and a column of outcomes.
+        let cell_count = (self.row_count() + 1) * (self.model.factors().len() + 2);
+        if cell_count as u64 > SHEET_CELLS {
             let message = format!(
                 "the suite has more than the limit of {} cells for xlsx; use CSV",
                 grouped(SHEET_CELLS)
@@ -28,43 +35,61 @@ impl Suite {
     }
 
     fn fill_workbook(&self) -> Result<Vec<u8>, XlsxError> {
-        let (mut workbook, text) = (Workbook::new(), Format::new().set_num_format("@"));
+        let mut workbook = Workbook::new();
         // With a fixed date, the same suite gives the same bytes.
-        workbook.set_properties(
-            &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
-        );
+        let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
+        workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
         let sheet = workbook.add_worksheet().set_name("Tests")?;
+        let text_format = Format::new().set_num_format("@");
+        let header_format = text_format.clone().set_bold();
+
+        let header = self.sheet_header();
+        for (column, heading) in (0..).zip(&header) {
+            sheet.set_column_width(column, heading.width as f64)?;
+            sheet.set_column_format(column, &text_format)?;
+            sheet.write_string_with_format(0, column, heading.name, &header_format)?;
+        }
+        for (sheet_row, row) in (1..).zip(0..self.row_count()) {
+            sheet.write_string_with_format(sheet_row, 0, self.test_id(row), &text_format)?;
+            for (column, level) in (1..).zip(self.levels(row)) {
+                sheet.write_string_with_format(sheet_row, column, &level.text, &text_format)?;
+            }
+        }
+
+        let last_row = self.row_count().max(1) as u32;
+        let outcome_column = header.len() as u16 - 1;
+        let choices = DataValidation::new().allow_list_strings(&["pass", "fail", "skip"])?;
+        sheet.add_data_validation(1, outcome_column, last_row, outcome_column, &choices)?;
+        sheet.set_freeze_panes(1, 1)?;
+        workbook.save_to_buffer()
+    }
+
+    /// The columns of the sheet: the ids, each factor, and the outcomes.
+    fn sheet_header(&self) -> Vec<Heading<'_>> {
         let factors = Lookup::of_factors(&self.model);
-        let outcome = OUTCOME_COLUMNS
+        let outcome_name = OUTCOME_COLUMNS
             .into_iter()
             .find(|name| factors.find(name).is_none())
             .unwrap_or("passed");
-        let header: Vec<&str> =
-            [ID_COLUMN].into_iter().chain(self.factor_names()).chain([outcome]).collect();
-        for (column, name) in (0..).zip(&header) {
-            let levels = usize::from(column)
-                .checked_sub(1)
-                .and_then(|place| self.model.factors().get(place));
-            let texts = levels.into_iter().flat_map(|factor| factor.level_texts()).chain([*name]);
-            let width = texts
-                .map(|own| own.chars().count() + 4)
-                .max()
-                .unwrap_or(0)
-                .clamp(WIDTHS.0, WIDTHS.1);
-            sheet.set_column_width(column, width as f64)?.set_column_format(column, &text)?;
-            sheet.write_string_with_format(0, column, *name, &text.clone().set_bold())?;
+        let mut header = vec![Heading::new(ID_COLUMN, [])];
+        for factor in self.model.factors() {
+            header.push(Heading::new(&factor.name, factor.level_texts()));
         }
-        for (line, row) in (1..).zip(0..self.row_count()) {
-            sheet.write_string_with_format(line, 0, self.test_id(row), &text)?;
-            for (column, level) in (1..).zip(self.levels(row)) {
-                sheet.write_string_with_format(line, column, &level.text, &text)?;
-            }
-        }
-        let (last_row, last_column) = (self.row_count().max(1) as u32, header.len() as u16 - 1);
-        let choices = DataValidation::new().allow_list_strings(&["pass", "fail", "skip"])?;
-        sheet
-            .add_data_validation(1, last_column, last_row, last_column, &choices)?
-            .set_freeze_panes(1, 1)?;
-        workbook.save_to_buffer()
+        header.push(Heading::new(outcome_name, []));
+        header
+    }
+}
+
+struct Heading<'a> {
+    name: &'a str,
+    width: usize,
+}
+
+impl<'a> Heading<'a> {
+    /// A column that is wide enough for its name and for these levels.
+    fn new(name: &'a str, levels: impl IntoIterator<Item = &'a str>) -> Self {
+        let lengths = levels.into_iter().chain([name]).map(|text| text.chars().count());
+        let longest = lengths.max().unwrap_or(0);
+        Self { name, width: (longest + PADDING).clamp(LEAST_WIDTH, MOST_WIDTH) }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use serde::Serializer;
+
 use super::format::Format;
 use crate::formats::models::{is_casa, is_yaml};
 use crate::formats::text::{is_xml, needs_guard, with_formula_guard};
@@ -13,13 +15,17 @@ impl Suite {
     pub fn write(&self, format: Format, mut output: impl Write) -> io::Result<()> {
         if let Some(matrix) = self.matrix(format, None) {
             return output.write_all(matrix.text.as_bytes());
-        } else if format == Format::Xlsx {
+        }
+        if format == Format::Xlsx {
             return output.write_all(&self.workbook().map_err(io::Error::other)?);
         }
-        (0..self.piece_count()).try_for_each(|piece| self.write_piece(format, piece, &mut output))
+        for piece in 0..self.piece_count() {
+            self.write_piece(format, piece, &mut output)?;
+        }
+        Ok(())
     }
 
-    /// The header, each row, and the end. A matrix or a workbook does not come in pieces.
+    /// The pieces are the header, each row, and the end. A matrix or a workbook does not come in pieces.
     pub(crate) fn piece_count(&self) -> usize {
         self.row_count() + 2
     }
@@ -30,53 +36,70 @@ impl Suite {
         piece: usize,
         output: &mut impl Write,
     ) -> io::Result<()> {
-        let ended = piece > self.row_count();
-        match (format, piece.checked_sub(1)) {
-            (Format::Json, None) => {
-                output.write_all(b"{\"factors\":")?;
-                serde_json::to_writer(&mut *output, self.model.factors())?;
-                let origin = serde_json::to_string(&*self.model.origin)?;
-                if origin.len() > 2 {
-                    write!(output, ",{}", &origin[1..origin.len() - 1])?;
-                }
-                // Some kinds of model file have a default strength of their own.
-                let model = self.model.origin.model.as_deref();
-                let has_default =
-                    model.is_some_and(|own| is_casa(own) || is_xml(own) || is_yaml(own));
-                if let Some(own) =
-                    self.guarantee.filter(|own| *own != Guarantee::DEFAULT || has_default)
-                {
-                    let Guarantee { kind, strength, faults, separation, is_exhaustive } = own;
-                    let strength =
-                        if is_exhaustive { "\"max\"".to_owned() } else { strength.to_string() };
-                    write!(output, ",\"kind\":\"{}\",\"strength\":{strength}", kind.word())?;
-                    write!(output, ",\"faults\":{faults},\"separation\":{separation}")?;
-                }
-                output.write_all(b",\"rows\":[")
-            }
-            (Format::Json, Some(_)) if ended => output.write_all(b"\n]}\n"),
-            (Format::Json, Some(row)) => {
-                let comma = if row > 0 { "," } else { "" };
-                let id = serde_json::to_string(&self.test_id(row))?;
-                let mark = if (1..=row).contains(&self.kept_rows) { "\"new\":true," } else { "" };
-                write!(output, "{comma}\n{{\"test_id\":{id},{mark}\"values\":")?;
-                let values = self.factor_names().zip(self.levels(row));
-                serde::Serializer::collect_map(
-                    &mut serde_json::Serializer::new(&mut *output),
-                    values,
-                )?;
-                output.write_all(b"}")
-            }
-            (_, None) => write_line(format, ID_COLUMN, self.factor_names(), output),
-            (_, Some(_)) if ended => Ok(()),
-            (_, Some(row)) => {
+        let piece = match piece.checked_sub(1) {
+            None => Piece::Header,
+            Some(row) if row < self.row_count() => Piece::Row(row),
+            Some(_) => Piece::End,
+        };
+        match (format, piece) {
+            (Format::Json, Piece::Header) => self.write_json_header(output),
+            (Format::Json, Piece::Row(row)) => self.write_json_row(row, output),
+            (Format::Json, Piece::End) => output.write_all(b"\n]}\n"),
+            (_, Piece::Header) => write_line(format, ID_COLUMN, self.factor_names(), output),
+            (_, Piece::Row(row)) => {
                 let cells = self.levels(row).map(|level| level.text.as_str());
                 write_line(format, &self.test_id(row), cells, output)
             }
+            (_, Piece::End) => Ok(()),
         }
+    }
+
+    /// Writes everything up to the first row: the factors, their rules, and what the suite guarantees.
+    fn write_json_header(&self, output: &mut impl Write) -> io::Result<()> {
+        output.write_all(b"{\"factors\":")?;
+        serde_json::to_writer(&mut *output, self.model.factors())?;
+
+        // The origin's members join the suite's object, so its braces are left off.
+        let origin = serde_json::to_string(&*self.model.origin)?;
+        let origin_members = &origin[1..origin.len() - 1];
+        if !origin_members.is_empty() {
+            write!(output, ",{origin_members}")?;
+        }
+
+        // The default guarantee goes without saying, unless the model file may have one of its own.
+        let model_file = self.model.origin.model.as_deref();
+        let may_set_strength =
+            model_file.is_some_and(|text| is_casa(text) || is_xml(text) || is_yaml(text));
+        if let Some(guarantee) = self.guarantee
+            && (guarantee != Guarantee::DEFAULT || may_set_strength)
+        {
+            let Guarantee { kind, strength, faults, separation, is_exhaustive } = guarantee;
+            let strength = if is_exhaustive { "\"max\"".to_owned() } else { strength.to_string() };
+            write!(output, ",\"kind\":\"{}\",\"strength\":{strength}", kind.word())?;
+            write!(output, ",\"faults\":{faults},\"separation\":{separation}")?;
+        }
+        output.write_all(b",\"rows\":[")
+    }
+
+    fn write_json_row(&self, row: usize, output: &mut impl Write) -> io::Result<()> {
+        let comma = if row > 0 { "," } else { "" };
+        let id = serde_json::to_string(&self.test_id(row))?;
+        let was_added_to_kept_rows = self.kept_rows > 0 && row >= self.kept_rows;
+        let mark = if was_added_to_kept_rows { "\"new\":true," } else { "" };
+        write!(output, "{comma}\n{{\"test_id\":{id},{mark}\"values\":")?;
+        let values = self.factor_names().zip(self.levels(row));
+        serde_json::Serializer::new(&mut *output).collect_map(values)?;
+        output.write_all(b"}")
     }
 }
 
+enum Piece {
+    Header,
+    Row(usize),
+    End,
+}
+
+/// Writes one line of TSV or CSV.
 fn write_line<'a>(
     format: Format,
     id: &'a str,
@@ -96,16 +119,18 @@ fn write_line<'a>(
 
 /// The warning to give if CSV will not show this model's text exactly.
 pub(crate) fn formula_warning(model: &Model) -> Option<String> {
-    let mut texts = model.factors().iter().flat_map(|factor| {
-        let names =
-            factor.levels.iter().flat_map(|own| [&own.text].into_iter().chain(&own.other_names));
-        [&factor.name].into_iter().chain(names)
-    });
-    texts.find(|text| needs_guard(text)).map(|text| {
-        format!(
-            "in CSV, a cell such as {} gets a leading ' so that no spreadsheet runs it as a formula; \
-             TSV and JSON have the exact values",
-            quoted(text)
-        )
-    })
+    let mut texts = Vec::new();
+    for factor in model.factors() {
+        texts.push(&factor.name);
+        for level in &factor.levels {
+            texts.push(&level.text);
+            texts.extend(&level.other_names);
+        }
+    }
+    let guarded = texts.into_iter().find(|text| needs_guard(text))?;
+    Some(format!(
+        "in CSV, a cell such as {} gets a leading ' so that no spreadsheet runs it as a formula; \
+         TSV and JSON have the exact values",
+        quoted(guarded)
+    ))
 }
