@@ -1,12 +1,16 @@
 //! Turns the parts of rules into gates. It knows the model's names and types, and no syntax.
+//!
+//! A parser calls it for each comparison and each connective, and gets back the id of a gate that is
+//! true when that part of the rule holds. All work is counted, so that no rule can take unbounded
+//! time or memory to read.
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use super::dialect::Dialect;
-use super::source::{Notes, Source};
+use super::source::{Notes, Place};
 use super::values::{Literal, Number, Relation, is_like};
-use super::versions::misordered;
+use super::versions::{Misordered, find_misordered};
 use crate::error::InputError;
 use crate::formats::text::Lookup;
 use crate::model::limits::{RULE_STEPS, RULES};
@@ -15,27 +19,59 @@ use crate::words::{grouped, quoted, suggest};
 
 /// A gate counts as this many steps, for its memory.
 const GATE_STEPS: usize = 8;
+/// Comparing this many bytes of text counts as one step.
+const BYTES_PER_STEP: usize = 16;
 
 /// Where the factors came from, which decides what a rule may compare them with.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Typing {
     /// Levels that are all numbers are numbers, and case never matters.
     Pict,
-    /// The same under PICT's command line, which says whether case matters.
-    Command(Dialect),
+    /// Levels that are all numbers are numbers, and PICT's command line says whether case matters.
+    PictCommand(Dialect),
     /// Levels that are text stay text, even if they are numbers too. Case matters only to a factor
     /// with levels that differ in nothing else.
     Declared,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Case {
+    Matters,
+    Ignored,
+}
+
+impl Case {
+    /// The form in which a text is compared.
+    fn key(self, text: &str) -> String {
+        match self {
+            Self::Matters => text.to_owned(),
+            Self::Ignored => text.to_uppercase(),
+        }
+    }
+
+    fn level_keys(self, factor: &Factor) -> Vec<String> {
+        factor.levels.iter().map(|level| self.key(plain(level))).collect()
+    }
+}
+
+/// Whether a comparison takes its two sides as numbers or as text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ComparedAs {
+    Numbers,
+    Text,
+}
+
 /// A factor's levels as rules see them.
-struct Column {
-    texts: Vec<String>,
-    keeps_case: bool,
+struct Operand {
+    case: Case,
+    /// Each level's text, in the form in which it is compared.
+    keys: Vec<String>,
+    /// Whether a rule may compare the levels with text.
     takes_text: bool,
+    /// The levels as numbers, if they all are.
     numbers: Option<Vec<Number>>,
-    /// Whether a rule has put them in order.
-    is_ordered: bool,
+    /// Whether an earlier rule has put the levels in order.
+    was_ordered: bool,
 }
 
 /// A level without the mark of an invalid value.
@@ -43,49 +79,47 @@ pub(super) fn plain(level: &Level) -> &str {
     level.text.strip_prefix('~').filter(|_| level.negative).unwrap_or(&level.text)
 }
 
-impl Column {
+impl Operand {
     fn new(factor: &Factor, typing: Typing) -> Self {
-        let levels = || factor.levels.iter();
         let numbers: Option<Vec<Number>> =
-            levels().map(|level| Number::parse(plain(level))).collect();
-        let (declared, keeps_case) = match typing {
-            Typing::Declared => (true, Lookup::of_levels(factor).needs_case()),
-            Typing::Pict => (false, false),
-            Typing::Command(dialect) => (false, dialect.keeps_case),
+            factor.levels.iter().map(|level| Number::parse(plain(level))).collect();
+        let case_matters = match typing {
+            Typing::Declared => Lookup::of_levels(factor).needs_case(),
+            Typing::Pict => false,
+            Typing::PictCommand(dialect) => dialect.keeps_case,
         };
+        let case = if case_matters { Case::Matters } else { Case::Ignored };
+        let is_declared_as_text = matches!(typing, Typing::Declared)
+            && factor.levels.iter().any(|level| !level.bare && !level.numeric);
         Self {
-            texts: levels().map(|level| fold(plain(level), keeps_case)).collect(),
-            keeps_case,
-            takes_text: numbers.is_none()
-                || declared && levels().any(|level| !level.bare && !level.numeric),
+            case,
+            keys: case.level_keys(factor),
+            takes_text: numbers.is_none() || is_declared_as_text,
             numbers,
-            is_ordered: false,
+            was_ordered: false,
         }
     }
 }
 
-fn fold(text: &str, keep_case: bool) -> String {
-    if keep_case { text.to_owned() } else { text.to_uppercase() }
+/// Finds factors by name.
+enum Names<'a> {
+    Lenient(Lookup<'a>),
+    /// PICT's command line matches names by their [`Dialect::key`].
+    AsInPict {
+        dialect: Dialect,
+        factor_by_key: HashMap<String, usize>,
+    },
 }
 
-/// The text of a rule that an error or a warning is about.
-#[derive(Clone, Copy)]
-pub(super) struct Place<'a>(pub &'a Source<'a>, pub &'a str);
-
-impl Place<'_> {
-    pub fn refuse(self, message: impl Into<String>) -> InputError {
-        self.0.refuse(self.1, message)
-    }
-}
-
+/// Collects a model's rules. A factor is given by its index among all of the model's factors.
 pub(super) struct Builder<'a> {
     pub model: &'a Model,
-    names: Lookup<'a>,
-    /// Under PICT's command line: how names match, and each factor by its key.
-    keys: Option<(Dialect, HashMap<String, usize>)>,
-    columns: Vec<Column>,
+    names: Names<'a>,
+    /// One for each factor.
+    operands: Vec<Operand>,
     /// The gates of the rule being read.
     gates: Vec<Gate>,
+    /// The work done so far.
     steps: u64,
     rules: Vec<Rule>,
     pub notes: &'a mut Notes,
@@ -93,21 +127,25 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(model: &'a Model, typing: Typing, notes: &'a mut Notes) -> Self {
-        let columns = model.factors().iter().map(|factor| Column::new(factor, typing)).collect();
-        let names = Lookup::new(model.factor_names().zip(0..));
-        let keys = match typing {
-            Typing::Command(own) => {
-                Some((own, model.factor_names().map(|name| own.key(name)).zip(0..).collect()))
-            }
-            _ => None,
+        let operands = model.factors().iter().map(|factor| Operand::new(factor, typing)).collect();
+        let names = if let Typing::PictCommand(dialect) = typing {
+            let keys = model.factor_names().map(|name| dialect.key(name));
+            Names::AsInPict { dialect, factor_by_key: keys.zip(0..).collect() }
+        } else {
+            Names::Lenient(Lookup::new(model.factor_names().zip(0..)))
         };
-        let (gates, rules) = Default::default();
-        Self { model, names, keys, columns, gates, steps: 0, rules, notes }
+        Self { model, names, operands, gates: Vec::new(), steps: 0, rules: Vec::new(), notes }
     }
 
-    /// Counts work that is about to be done.
-    pub fn spend(&mut self, steps: usize, Place(source, at): Place) -> Result<(), InputError> {
+    /// Counts work that is about to be done, and refuses it if it would pass the limit.
+    pub fn spend(&mut self, steps: usize, place: Place) -> Result<(), InputError> {
         self.steps = self.steps.saturating_add(steps as u64);
+        self.check_work(place)
+    }
+
+    /// Refuses to go on if the work has passed the limit. Making a gate counts work without
+    /// checking it, so a parser must call this in each of its loops.
+    pub fn check_work(&self, place: Place) -> Result<(), InputError> {
         if self.steps <= RULE_STEPS {
             return Ok(());
         }
@@ -115,14 +153,15 @@ impl<'a> Builder<'a> {
             "the constraints pass the limit of {} steps of work to read",
             grouped(RULE_STEPS)
         );
-        Err(source.too_large(at, RULE_STEPS, message))
+        Err(place.source.too_large(place.text, RULE_STEPS, message))
     }
 
-    /// A factor's index among all.
-    pub fn factor(&self, name: &str, place: Place) -> Result<usize, InputError> {
-        let found = match &self.keys {
-            Some((dialect, keys)) => keys.get(&dialect.key(name)).copied(),
-            None => self.names.find(name),
+    pub fn find_factor(&self, name: &str, place: Place) -> Result<usize, InputError> {
+        let found = match &self.names {
+            Names::Lenient(lookup) => lookup.find(name),
+            Names::AsInPict { dialect, factor_by_key } => {
+                factor_by_key.get(&dialect.key(name)).copied()
+            }
         };
         found.ok_or_else(|| {
             let advice = suggest(name, self.model.factor_names());
@@ -130,22 +169,25 @@ impl<'a> Builder<'a> {
         })
     }
 
-    /// Drops the rule being read, with a warning that gives the reason.
-    pub fn skip(&mut self, error: InputError) {
-        self.gates.clear();
-        let message = format!("skipped this rule: {}", error.message);
-        self.notes.warn_of_all(InputError { message, ..error }.to_string());
-    }
-
     /// Whether only PICT's own syntax is allowed.
     pub fn is_for_pict(&self) -> bool {
-        self.keys.is_some()
+        matches!(self.names, Names::AsInPict { .. })
     }
 
-    fn name(&self, factor: usize) -> String {
+    fn quoted_name(&self, factor: usize) -> String {
         quoted(&self.model.factors()[factor].name)
     }
 
+    pub fn level_count(&self, factor: usize) -> usize {
+        self.operands[factor].keys.len()
+    }
+
+    /// A factor's levels as numbers, if they all are.
+    pub fn numbers(&self, factor: usize) -> Option<&[Number]> {
+        self.operands[factor].numbers.as_deref()
+    }
+
+    /// Adds a gate to the rule being read. `All` or `Any` of a single input is just that input.
     pub fn gate(&mut self, gate: Gate) -> GateId {
         if let Gate::All(inputs) | Gate::Any(inputs) = &gate
             && let [only] = inputs[..]
@@ -157,8 +199,8 @@ impl<'a> Builder<'a> {
         GateId(self.gates.len() as u32 - 1)
     }
 
-    pub fn not_if(&mut self, negated: bool, gate: GateId) -> GateId {
-        if negated { self.gate(Gate::Not(gate)) } else { gate }
+    pub fn not_if(&mut self, is_negated: bool, gate: GateId) -> GateId {
+        if is_negated { self.gate(Gate::Not(gate)) } else { gate }
     }
 
     pub fn constant(&mut self, value: bool) -> GateId {
@@ -171,112 +213,49 @@ impl<'a> Builder<'a> {
     }
 
     pub fn if_else(&mut self, condition: GateId, then: GateId, otherwise: GateId) -> GateId {
-        let branches =
-            vec![self.implies(condition, then), self.gate(Gate::Any(vec![condition, otherwise]))];
-        self.gate(Gate::All(branches))
+        let if_met = self.implies(condition, then);
+        let if_unmet = self.gate(Gate::Any(vec![condition, otherwise]));
+        self.gate(Gate::All(vec![if_met, if_unmet]))
     }
 
-    /// That a factor has a level for whose index `chosen` is true.
-    pub fn has(&mut self, factor: usize, chosen: impl Fn(usize) -> bool) -> GateId {
-        let count = self.columns[factor].texts.len();
-        self.steps += count as u64;
-        let levels = (0..count).filter(|&level| chosen(level)).map(|level| LevelId(level as u16));
-        match self.model.varying_id(factor) {
-            Some(id) => self.gate(Gate::Has(id, levels.collect())),
-            None => self.constant(chosen(0)),
-        }
+    /// A gate that is true when the factor has a level whose index `is_chosen`.
+    pub fn has_level_where(&mut self, factor: usize, is_chosen: impl Fn(usize) -> bool) -> GateId {
+        let level_count = self.level_count(factor);
+        self.steps += level_count as u64;
+        let Some(id) = self.model.varying_id(factor) else { return self.constant(is_chosen(0)) };
+        let chosen = (0..level_count).filter(|&level| is_chosen(level));
+        self.gate(Gate::Has(id, chosen.map(|level| LevelId(level as u16)).collect()))
     }
 
-    /// For each level of a factor, whether it is in this relation to a literal.
-    pub fn matching(
-        &mut self,
-        factor: usize,
-        relation: Relation,
-        literal: &Literal,
-        place: Place,
-    ) -> Result<Vec<bool>, InputError> {
-        self.spend(self.columns[factor].texts.len(), place)?;
-        let (column, name) = (&self.columns[factor], || quoted(&self.model.factors()[factor].name));
-        let orders: Vec<Option<Ordering>> = match (literal, &column.numbers) {
-            (Literal::Number(number), Some(own)) => {
-                own.iter().map(|own| own.order(*number)).collect()
-            }
-            (Literal::Text(_), Some(_)) if relation.orders() && column.takes_text => {
-                let message = format!(
-                    "as text, \"10\" comes before \"9\"; compare {} with a number, or list its levels with IN",
-                    name()
-                );
-                return Err(place.refuse(message));
-            }
-            (Literal::Text(text), _) if column.takes_text => {
-                let text = fold(text, column.keeps_case);
-                column.texts.iter().map(|own| Some(own.cmp(&text))).collect()
-            }
-            (Literal::Text(_), _) => {
-                let message = format!(
-                    "the levels of {} are numbers; compare them with a number, without quotes",
-                    name()
-                );
-                return Err(place.refuse(message));
-            }
-            (Literal::Number(_), None) => {
-                let message = format!(
-                    "not all levels of {} are numbers; compare them with text in double quotes",
-                    name()
-                );
-                return Err(place.refuse(message));
-            }
-        };
-        let matches: Vec<bool> = orders.iter().map(|&order| relation.holds(order)).collect();
-        if relation.orders() {
-            let given = if let Literal::Text(text) = literal { text } else { place.1.trim() };
-            self.warn_of_versions(
-                &[factor],
-                Some(given),
-                matches!(literal, Literal::Number(_)),
-                place,
-            );
-        }
-        let name = || quoted(&self.model.factors()[factor].name);
-        if !relation.orders() && !orders.contains(&Some(Ordering::Equal)) {
-            let levels = self.model.factors()[factor].levels.iter().map(plain);
-            let given = if let Literal::Text(text) = literal { text } else { place.1 };
-            self.notes.warn(place.0, place.1, || {
-                let (level, advice) = (quoted(given), suggest(given, levels));
-                format!("{level} is not a level of {}, so no test has it; {advice}", name())
-            });
-        } else if !matches.contains(&true) {
-            self.notes.warn(place.0, place.1, || {
-                format!("no level of {} passes this comparison", name())
-            });
-        }
-        Ok(matches)
+    /// A gate that is true when the factor has the level with this index.
+    pub fn has_level(&mut self, factor: usize, wanted: usize) -> GateId {
+        self.has_level_where(factor, |level| level == wanted)
     }
 
-    /// Warns, once for a factor, if its levels look like versions and are ordered otherwise.
-    fn warn_of_versions(
-        &mut self,
-        factors: &[usize],
-        given: Option<&str>,
-        as_numbers: bool,
-        place: Place,
-    ) {
-        if std::mem::replace(&mut self.columns[factors[0]].is_ordered, true) || self.is_for_pict() {
-            return;
-        }
-        let levels = factors.iter().flat_map(|&factor| &self.model.factors()[factor].levels);
-        let texts: Vec<&str> = levels.map(plain).chain(given).collect();
-        let order = |a: &str, b: &str| {
-            if as_numbers { Number::parse(a)?.order(Number::parse(b)?) } else { Some(a.cmp(b)) }
-        };
-        if let Some([earlier, later]) = misordered(&texts, order) {
-            let (name, way) = (self.name(factors[0]), if as_numbers { "numbers" } else { "text" });
-            self.notes.warn(place.0, place.1, || {
-                format!("the levels of {name} look like versions, but this rule orders them as {way}, so {later} does not come after {earlier}; list the levels that you mean")
-            });
-        }
+    /// A gate that is true when a factor that [`Factor::switch`] made is on.
+    pub fn is_on(&mut self, switch: usize) -> GateId {
+        self.has_level(switch, 1)
     }
 
+    /// A gate that is true when a factor that [`Factor::switch`] made is off.
+    pub fn is_off(&mut self, switch: usize) -> GateId {
+        self.has_level(switch, 0)
+    }
+
+    /// A gate that is true when the factor has an invalid value.
+    pub fn has_invalid_level(&mut self, factor: usize) -> GateId {
+        let levels = &self.model.factors()[factor].levels;
+        self.has_level_where(factor, |level| levels[level].negative)
+    }
+
+    pub fn factors_with_invalid_levels(&self) -> Vec<usize> {
+        let factors = self.model.factors();
+        (0..factors.len())
+            .filter(|&factor| factors[factor].levels.iter().any(|level| level.negative))
+            .collect()
+    }
+
+    /// A gate that is true when the factor's level is in this relation to a literal.
     pub fn compare(
         &mut self,
         factor: usize,
@@ -284,167 +263,284 @@ impl<'a> Builder<'a> {
         literal: &Literal,
         place: Place,
     ) -> Result<GateId, InputError> {
-        let matches = self.matching(factor, relation, literal, place)?;
-        Ok(self.has(factor, |level| matches[level]))
+        let matches = self.matching_levels(factor, relation, literal, place)?;
+        Ok(self.has_level_where(factor, |level| matches[level]))
     }
 
+    /// Says for each level of a factor whether it is in this relation to a literal, and warns of a
+    /// comparison that looks like a slip.
+    pub fn matching_levels(
+        &mut self,
+        factor: usize,
+        relation: Relation,
+        literal: &Literal,
+        place: Place,
+    ) -> Result<Vec<bool>, InputError> {
+        self.spend(self.level_count(factor), place)?;
+        let orders = self.order_levels(factor, relation, literal, place)?;
+        let matches: Vec<bool> = orders.iter().map(|&order| relation.holds(order)).collect();
+
+        let Factor { name, levels } = &self.model.factors()[factor];
+        if relation.needs_order() {
+            let (spelling, compared_as) = match literal {
+                Literal::Text(text) => (text.as_str(), ComparedAs::Text),
+                Literal::Number(_) => (place.text.trim(), ComparedAs::Numbers),
+            };
+            self.warn_of_versions(&[factor], Some(spelling), compared_as, place);
+        }
+        if !relation.needs_order() && !orders.contains(&Some(Ordering::Equal)) {
+            let spelling = if let Literal::Text(text) = literal { text } else { place.text };
+            self.notes.warn(place.source, place.text, || {
+                let level = quoted(spelling);
+                let advice = suggest(spelling, levels.iter().map(plain));
+                format!("{level} is not a level of {}, so no test has it; {advice}", quoted(name))
+            });
+        } else if !matches.contains(&true) {
+            self.notes.warn(place.source, place.text, || {
+                format!("no level of {} passes this comparison", quoted(name))
+            });
+        }
+        Ok(matches)
+    }
+
+    /// How each level of a factor compares with a literal. It is an error if their types differ.
+    fn order_levels(
+        &self,
+        factor: usize,
+        relation: Relation,
+        literal: &Literal,
+        place: Place,
+    ) -> Result<Vec<Option<Ordering>>, InputError> {
+        let operand = &self.operands[factor];
+        match (literal, &operand.numbers) {
+            (Literal::Number(number), Some(levels)) => {
+                Ok(levels.iter().map(|level| level.order(*number)).collect())
+            }
+            (Literal::Number(_), None) => Err(place.refuse(format!(
+                "not all levels of {} are numbers; compare them with text in double quotes",
+                self.quoted_name(factor)
+            ))),
+            (Literal::Text(_), _) if !operand.takes_text => Err(place.refuse(format!(
+                "the levels of {} are numbers; compare them with a number, without quotes",
+                self.quoted_name(factor)
+            ))),
+            (Literal::Text(_), Some(_)) if relation.needs_order() => Err(place.refuse(format!(
+                "as text, \"10\" comes before \"9\"; compare {} with a number, or list its levels with IN",
+                self.quoted_name(factor)
+            ))),
+            (Literal::Text(text), _) => {
+                let key = operand.case.key(text);
+                Ok(operand.keys.iter().map(|level| Some(level.cmp(&key))).collect())
+            }
+        }
+    }
+
+    /// Warns if the levels of some factors and a literal look like versions, and a comparison puts
+    /// them in another order. Only the first comparison that orders `factors[0]` is looked at.
+    fn warn_of_versions(
+        &mut self,
+        factors: &[usize],
+        literal: Option<&str>,
+        compared_as: ComparedAs,
+        place: Place,
+    ) {
+        let first = factors[0];
+        if self.operands[first].was_ordered || self.is_for_pict() {
+            return;
+        }
+        self.operands[first].was_ordered = true;
+
+        let levels = factors.iter().flat_map(|&factor| &self.model.factors()[factor].levels);
+        let texts: Vec<&str> = levels.map(plain).chain(literal).collect();
+        let order = |left: &str, right: &str| match compared_as {
+            ComparedAs::Numbers => Number::parse(left)?.order(Number::parse(right)?),
+            ComparedAs::Text => Some(left.cmp(right)),
+        };
+        if let Some(Misordered { earlier, later }) = find_misordered(&texts, order) {
+            let name = self.quoted_name(first);
+            let way = if compared_as == ComparedAs::Numbers { "numbers" } else { "text" };
+            self.notes.warn(place.source, place.text, || {
+                format!("the levels of {name} look like versions, but this rule orders them as {way}, so {later} does not come after {earlier}; list the levels that you mean")
+            });
+        }
+    }
+
+    /// A gate that is true when the factor's level fits a pattern.
     pub fn like(
         &mut self,
         factor: usize,
         pattern: &str,
         place: Place,
     ) -> Result<GateId, InputError> {
-        let matches = self.fitting(factor, pattern, place)?;
+        let matches = self.levels_like(factor, pattern, place)?;
         if !matches.contains(&true) {
-            let name = self.name(factor);
-            self.notes.warn(place.0, place.1, || {
+            let name = self.quoted_name(factor);
+            self.notes.warn(place.source, place.text, || {
                 format!("no level of {name} is like {}", quoted(pattern))
             });
         }
-        Ok(self.has(factor, |level| matches[level]))
+        Ok(self.has_level_where(factor, |level| matches[level]))
     }
 
-    /// That a factor's level fits the pattern that another's level is.
+    /// A gate that is true when the level of `factor` fits the level of `pattern_factor`, taken as a
+    /// pattern.
     pub fn like_factor(
         &mut self,
         factor: usize,
-        patterns: usize,
+        pattern_factor: usize,
         place: Place,
     ) -> Result<GateId, InputError> {
-        let levels = &self.model.factors()[patterns].levels;
-        self.joined(patterns, factor, |builder, level| {
-            builder.fitting(factor, plain(&levels[level]), place)
+        let patterns = &self.model.factors()[pattern_factor].levels;
+        self.relate_factors(pattern_factor, factor, |builder, pattern| {
+            builder.levels_like(factor, plain(&patterns[pattern]), place)
         })
     }
 
-    fn fitting(
+    /// Says for each level of a factor whether it fits a pattern.
+    fn levels_like(
         &mut self,
         factor: usize,
         pattern: &str,
         place: Place,
     ) -> Result<Vec<bool>, InputError> {
-        let column = &self.columns[factor];
-        if !column.takes_text {
-            return Err(place.refuse(format!(
-                "LIKE is for text, and the levels of {} are numbers",
-                self.name(factor)
-            )));
+        let operand = &self.operands[factor];
+        if !operand.takes_text {
+            let name = self.quoted_name(factor);
+            let message = format!("LIKE is for text, and the levels of {name} are numbers");
+            return Err(place.refuse(message));
         }
-        let pattern: Vec<char> = fold(pattern, column.keeps_case).chars().collect();
-        let steps = column.texts.iter().map(|text| 1 + (1 + text.len()) * pattern.len() / 16).sum();
-        self.spend(steps, place)?;
-        Ok(self.columns[factor].texts.iter().map(|text| is_like(text, &pattern)).collect())
+        let pattern: Vec<char> = operand.case.key(pattern).chars().collect();
+        let steps_to_match = |key: &String| 1 + (1 + key.len()) * pattern.len() / BYTES_PER_STEP;
+        self.spend(operand.keys.iter().map(steps_to_match).sum(), place)?;
+        Ok(self.operands[factor].keys.iter().map(|key| is_like(key, &pattern)).collect())
     }
 
+    /// A gate that is true when the level of `left` is in this relation to the level of `right`.
     pub fn compare_factors(
         &mut self,
-        [first, second]: [usize; 2],
+        left: usize,
         relation: Relation,
+        right: usize,
         place: Place,
     ) -> Result<GateId, InputError> {
-        let (a, b) = (&self.columns[first], &self.columns[second]);
-        // Text such as "3.1" and "3.10" is equal only as text, and has an order only as numbers.
-        let as_text = a.takes_text && b.takes_text;
-        let as_numbers =
-            a.numbers.is_some() && b.numbers.is_some() && (relation.orders() || !as_text);
-        if !as_numbers && !as_text {
-            let (first, second) = (self.name(first), self.name(second));
+        let Some(compared_as) = self.common_type(left, relation, right) else {
             return Err(place.refuse(format!(
-                "{first} and {second} cannot be compared: one has numbers, the other text"
+                "{} and {} cannot be compared: one has numbers, the other text",
+                self.quoted_name(left),
+                self.quoted_name(right)
             )));
-        }
-        let keep_case = a.keeps_case || b.keeps_case;
-        if relation.orders() {
-            self.warn_of_versions(&[first, second], None, as_numbers, place);
-        }
-        let texts = |factor: usize| -> Vec<String> {
-            self.model.factors()[factor]
-                .levels
-                .iter()
-                .map(|level| fold(plain(level), keep_case))
-                .collect()
         };
-        let (own, others) = (texts(first), texts(second));
-        let bytes: usize = own.iter().chain(&others).map(String::len).sum();
-        self.spend(own.len() * others.len() + bytes / 16, place)?;
-        self.joined(first, second, |builder, level| {
-            let order = |other: usize| match [first, second]
-                .map(|factor| &builder.columns[factor].numbers)
+        if relation.needs_order() {
+            self.warn_of_versions(&[left, right], None, compared_as, place);
+        }
+
+        // Case matters to the comparison if it matters to either factor.
+        let case = match self.operands[left].case {
+            Case::Matters => Case::Matters,
+            Case::Ignored => self.operands[right].case,
+        };
+        let left_keys = case.level_keys(&self.model.factors()[left]);
+        let right_keys = case.level_keys(&self.model.factors()[right]);
+        let bytes: usize = left_keys.iter().chain(&right_keys).map(String::len).sum();
+        self.spend(left_keys.len() * right_keys.len() + bytes / BYTES_PER_STEP, place)?;
+
+        self.relate_factors(left, right, |builder, left_level| {
+            let mut partners = Vec::with_capacity(right_keys.len());
+            if compared_as == ComparedAs::Numbers
+                && let Some(left_numbers) = builder.numbers(left)
+                && let Some(right_numbers) = builder.numbers(right)
             {
-                [Some(own), Some(others)] if as_numbers => own[level].order(others[other]),
-                _ => Some(own[level].cmp(&others[other])),
-            };
-            Ok((0..others.len()).map(|other| relation.holds(order(other))).collect())
+                for &number in right_numbers {
+                    partners.push(relation.holds(left_numbers[left_level].order(number)));
+                }
+            } else {
+                for key in &right_keys {
+                    partners.push(relation.holds(Some(left_keys[left_level].cmp(key))));
+                }
+            }
+            Ok(partners)
         })
     }
 
-    /// That `second` has one of the levels that `partners` gives for the level of `first`.
-    fn joined(
+    /// How two factors are compared, or `None` if one has only numbers and the other only text.
+    fn common_type(&self, left: usize, relation: Relation, right: usize) -> Option<ComparedAs> {
+        let left = &self.operands[left];
+        let right = &self.operands[right];
+        let both_take_text = left.takes_text && right.takes_text;
+        let both_are_numbers = left.numbers.is_some() && right.numbers.is_some();
+        // Text such as "3.1" and "3.10" is equal only as text, and has an order only as numbers.
+        if both_are_numbers && (relation.needs_order() || !both_take_text) {
+            Some(ComparedAs::Numbers)
+        } else {
+            both_take_text.then_some(ComparedAs::Text)
+        }
+    }
+
+    /// A gate that is true when `second` has one of the levels that `partners_of` allows beside the
+    /// level of `first`.
+    fn relate_factors(
         &mut self,
         first: usize,
         second: usize,
-        partners: impl Fn(&mut Self, usize) -> Result<Vec<bool>, InputError>,
+        partners_of: impl Fn(&mut Self, usize) -> Result<Vec<bool>, InputError>,
     ) -> Result<GateId, InputError> {
         let mut cases = Vec::new();
-        for level in 0..self.columns[first].texts.len() {
-            let partners = partners(self, level)?;
-            let (condition, consequence) =
-                (self.has(first, |own| own == level), self.has(second, |other| partners[other]));
+        for first_level in 0..self.level_count(first) {
+            let is_partner = partners_of(self, first_level)?;
+            let condition = self.has_level(first, first_level);
+            let consequence = self.has_level_where(second, |level| is_partner[level]);
             cases.push(self.implies(condition, consequence));
         }
         Ok(self.gate(Gate::All(cases)))
     }
 
-    /// A factor's levels as numbers, if they all are.
-    pub fn numbers(&self, factor: usize) -> Option<&[Number]> {
-        self.columns[factor].numbers.as_deref()
-    }
-
-    /// That a factor has an invalid value.
-    pub fn is_negative(&mut self, factor: usize) -> GateId {
-        let levels = &self.model.factors()[factor].levels;
-        self.has(factor, |level| levels[level].negative)
-    }
-
-    /// The factors that have an invalid value.
-    pub fn with_negatives(&self) -> Vec<usize> {
-        let factors = self.model.factors().iter().enumerate();
-        let marked = factors.filter(|(_, factor)| factor.levels.iter().any(|level| level.negative));
-        marked.map(|(index, _)| index).collect()
-    }
-
-    /// Ends the rule whose text is at `place`.
-    pub fn finish(&mut self, value: GateId, place: Place) -> Result<(), InputError> {
-        self.spend(0, place)?;
+    /// Ends the rule whose text is at `place`. A test meets the rule when the gate `output` is true.
+    pub fn finish_rule(&mut self, output: GateId, place: Place) -> Result<(), InputError> {
+        self.check_work(place)?;
         if self.rules.len() as u64 == RULES {
             let message = format!("there are more than the limit of {} rules", grouped(RULES));
-            return Err(place.0.too_large(place.1, RULES, message));
+            return Err(place.source.too_large(place.text, RULES, message));
         }
-        self.push_rule(value, place.0.rule(place.1));
+        self.push_rule(output, place.source.describe_rule(place.text));
         Ok(())
     }
 
-    fn push_rule(&mut self, value: GateId, source: RuleSource) {
-        self.gates.truncate(value.index() + 1);
+    /// Drops the rule being read, with a warning that gives the reason.
+    pub fn skip_rule(&mut self, reason: InputError) {
+        self.gates.clear();
+        let message = format!("skipped this rule: {}", reason.message);
+        self.notes.warn_of_all(InputError { message, ..reason }.to_string());
+    }
+
+    fn push_rule(&mut self, output: GateId, source: RuleSource) {
+        // A rule's output is its last gate.
+        self.gates.truncate(output.index() + 1);
         self.rules.push(Rule::new(std::mem::take(&mut self.gates), source));
     }
 
     /// All rules, with the one that allows a test only one invalid value.
     pub fn into_rules(mut self) -> Vec<Rule> {
-        let marked = self.with_negatives();
-        let Some((&first, rest)) = marked.split_first() else { return self.rules };
-        if !rest.is_empty() {
-            let (mut seen, mut clashes) = (self.is_negative(first), Vec::new());
-            for &factor in rest {
-                let here = self.is_negative(factor);
-                clashes.push(self.gate(Gate::All(vec![seen, here])));
-                seen = self.gate(Gate::Any(vec![seen, here]));
-            }
-            let clash = self.gate(Gate::Any(clashes));
-            let value = self.gate(Gate::Not(clash));
-            let label = "the rule that a test has at most one invalid value".to_owned();
-            self.push_rule(value, RuleSource { field: "model", line: None, label });
-        }
+        self.allow_one_invalid_value();
         self.rules
+    }
+
+    /// Each factor is set against all earlier ones together, so the gates grow with the number of
+    /// factors and not with their pairs.
+    fn allow_one_invalid_value(&mut self) {
+        let factors = self.factors_with_invalid_levels();
+        if factors.len() < 2 {
+            return;
+        }
+        let mut an_earlier_is_invalid = self.has_invalid_level(factors[0]);
+        let mut clashes = Vec::new();
+        for &factor in &factors[1..] {
+            let is_invalid = self.has_invalid_level(factor);
+            clashes.push(self.gate(Gate::All(vec![an_earlier_is_invalid, is_invalid])));
+            an_earlier_is_invalid = self.gate(Gate::Any(vec![an_earlier_is_invalid, is_invalid]));
+        }
+        let any_clash = self.gate(Gate::Any(clashes));
+        let no_clash = self.gate(Gate::Not(any_clash));
+        let label = "the rule that a test has at most one invalid value".to_owned();
+        self.push_rule(no_clash, RuleSource { field: "model", line: None, label });
     }
 }

@@ -5,9 +5,9 @@ use crate::model::{Group, Model};
 pub(super) struct Declared {
     pub model: Model,
     pub groups: Vec<Group>,
-    /// The places of the factors that are worked out, and not chosen.
+    /// The indices of the factors that are worked out, and not chosen.
     pub results: Vec<usize>,
-    /// The places of those that take part only in rules.
+    /// The indices of the factors that take part only in rules.
     pub helpers: Vec<usize>,
 }
 

@@ -2,11 +2,15 @@
 
 use super::values::is_like;
 
-/// A model that is read with one is read as PICT itself would, where we would refuse or guess.
+/// The options of PICT's command line that change the syntax. A model that is read with a dialect is
+/// read as PICT itself would, even where we would otherwise refuse or guess.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Dialect {
+    /// What stands between the values of a factor.
     pub separator: char,
+    /// What stands between the names of one value.
     pub alias_mark: char,
+    /// What stands before an invalid value.
     pub invalid_mark: char,
     pub keeps_case: bool,
 }
@@ -18,7 +22,7 @@ impl Default for Dialect {
 }
 
 impl Dialect {
-    /// What is the same for two names that PICT takes for one.
+    /// The form in which names are compared. PICT takes two names with the same key for one.
     pub fn key(self, name: &str) -> String {
         if self.keeps_case { name.to_owned() } else { name.to_uppercase() }
     }
@@ -26,6 +30,7 @@ impl Dialect {
 
 /// Whether PICT takes a line for the start of the rules.
 pub(super) fn starts_rules_in_pict(line: &str) -> bool {
+    /// These are patterns for `is_like`, in which `*` is any text.
     const FORMS: [&str; 8] = [
         "IF",
         "IF*[*]*",
@@ -36,6 +41,9 @@ pub(super) fn starts_rules_in_pict(line: &str) -> bool {
         "IF*ISPOSITIVE",
         "IF*ISPOSITIVE*(*",
     ];
-    line.starts_with(['I', 'i', '[', '('])
-        && FORMS.iter().any(|form| is_like(&line.to_uppercase(), &form.chars().collect::<Vec<_>>()))
+    if !line.starts_with(['I', 'i', '[', '(']) {
+        return false;
+    }
+    let line = line.to_uppercase();
+    FORMS.iter().any(|form| is_like(&line, &form.chars().collect::<Vec<_>>()))
 }

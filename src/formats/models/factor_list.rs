@@ -1,4 +1,4 @@
-//! The factors of a model file, each checked as it is read so that an error has its line.
+//! Collects the factors of a model file, and checks each as it is read so that an error has its line.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,14 +10,18 @@ use crate::model::limits::LEVELS;
 use crate::model::{Factor, Level, Model, check_totals};
 use crate::words::{quoted, suggest};
 
+pub(super) const ONE_LINE_HINT: &str = " (curl keeps line breaks with --data-binary, not with -d)";
+
 #[derive(Default)]
 pub(super) struct FactorList {
-    /// With one, names are matched as in PICT, and may be any text.
+    /// With a dialect, names are matched as in PICT and may be any text, and there are no warnings.
     dialect: Option<Dialect>,
     factors: Vec<Factor>,
-    /// Each factor's index by its name, and by that in lower case.
-    exact: HashMap<String, usize>,
-    folded: HashMap<String, usize>,
+    /// Each factor's index by its name, or with a dialect, by the key of its name.
+    index_by_name: HashMap<String, usize>,
+    /// The index of the first factor with each name in lower case.
+    index_by_lower_case_name: HashMap<String, usize>,
+    /// The levels of all factors, and their aliases.
     level_count: u64,
 }
 
@@ -30,16 +34,16 @@ impl FactorList {
         &self.factors
     }
 
-    /// A factor's index.
+    /// The index of the factor with this name.
     pub fn find(&self, name: &str) -> Option<usize> {
-        match self.dialect {
-            Some(dialect) => self.exact.get(&dialect.key(name)),
-            None => self.exact.get(name).or_else(|| self.folded.get(&name.to_lowercase())),
+        if let Some(dialect) = self.dialect {
+            return self.index_by_name.get(&dialect.key(name)).copied();
         }
-        .copied()
+        let exact = self.index_by_name.get(name);
+        exact.or_else(|| self.index_by_lower_case_name.get(&name.to_lowercase())).copied()
     }
 
-    /// The same for a name that must be known, and stands `at` a place.
+    /// The index of the factor with this name, or an error that points `at` a place.
     pub fn place_of(&self, name: &str, source: &Source, at: &str) -> Result<usize, InputError> {
         self.find(name).ok_or_else(|| {
             let advice = suggest(name, self.factors.iter().map(|factor| factor.name.as_str()));
@@ -50,68 +54,61 @@ impl FactorList {
     /// Adds the factor that is defined `at` a place.
     pub fn push(
         &mut self,
-        Factor { name: own_name, levels }: Factor,
+        factor: Factor,
         source: &Source,
         at: &str,
         notes: &mut Notes,
     ) -> Result<(), InputError> {
-        let name = quoted(&own_name);
-        let mut warn = |message: String| {
+        let mut factor = without_repeated_levels(factor, |warning| {
             if self.dialect.is_none() {
-                notes.warn(source, at, || message);
+                notes.warn(source, at, || warning);
             }
-        };
-        let (mut factor, mut seen) =
-            (Factor { name: own_name, levels: Vec::new() }, HashMap::new());
-        for level in levels {
-            let place =
-                *seen.entry((level.text.clone(), level.negative)).or_insert(factor.levels.len());
-            if let Some(first) = factor.levels.get_mut(place) {
-                warn(format!("{name} has the level {} again; it counts once", quoted(&level.text)));
-                merge(first, level);
-                continue;
-            } else if level.text.is_empty() {
-                warn(format!(
-                    "{name} has an empty level; if that is a slip, remove the stray separator"
-                ));
-            }
-            factor.levels.push(level);
-        }
-        // Reuse can multiply aliases, so they count towards the limit.
+        });
+        // PICT lets a factor reuse the levels of another. That can multiply aliases, so they count
+        // towards the limit.
         self.level_count +=
             factor.levels.iter().map(|level| 1 + level.aliases.len() as u64).sum::<u64>();
-        let checked = match self.dialect {
-            None => factor.check("model"),
-            Some(_) if factor.levels.len() as u64 <= LEVELS.most => Ok(()),
-            Some(_) => Err(Factor::too_many_levels("model", &factor.name)),
-        };
-        checked
-            .and_then(|()| check_totals("model", self.factors.len() as u64 + 1, self.level_count))
-            .map_err(|error| source.place(at, error))?;
+        self.check_limits(&factor).map_err(|error| source.place(at, error))?;
         if factor.levels.iter().all(|level| level.negative) {
-            return Err(source.refuse(at, format!("the factor {name} has only invalid values")));
+            let message = format!("the factor {} has only invalid values", quoted(&factor.name));
+            return Err(source.refuse(at, message));
         }
-        let key = self.dialect.map_or_else(|| factor.name.clone(), |own| own.key(&factor.name));
-        if self.exact.insert(key, self.factors.len()).is_some() {
-            return Err(source.refuse(at, format!("the factor {name} appears twice")));
+
+        let index = self.factors.len();
+        let key = match self.dialect {
+            Some(dialect) => dialect.key(&factor.name),
+            None => factor.name.clone(),
+        };
+        if self.index_by_name.insert(key, index).is_some() {
+            let message = format!("the factor {} appears twice", quoted(&factor.name));
+            return Err(source.refuse(at, message));
         }
         if self.dialect.is_none() {
-            drop_doubtful_names(&mut factor);
+            drop_ambiguous_names(&mut factor);
         }
-        self.folded.entry(factor.name.to_lowercase()).or_insert(self.factors.len());
+        self.index_by_lower_case_name.entry(factor.name.to_lowercase()).or_insert(index);
         self.factors.push(factor);
         Ok(())
     }
 
-    pub fn into_model(self, source: &Source) -> Result<Model, InputError> {
-        if self.factors.is_empty() {
-            Err(Self::no_choice(source))
-        } else {
-            Ok(Model::trusted(self.factors))
+    /// Checks a factor that is about to be added, and the size of the model with it.
+    fn check_limits(&self, factor: &Factor) -> Result<(), InputError> {
+        if self.dialect.is_none() {
+            factor.check("model")?;
+        } else if factor.levels.len() as u64 > LEVELS.most {
+            return Err(Factor::too_many_levels("model", &factor.name));
         }
+        check_totals("model", self.factors.len() as u64 + 1, self.level_count)
     }
 
-    /// For text that is more likely not a model at all.
+    pub fn into_model(self, source: &Source) -> Result<Model, InputError> {
+        if self.factors.is_empty() {
+            return Err(Self::no_choice(source));
+        }
+        Ok(Model::trusted(self.factors))
+    }
+
+    /// The error for text in which no factor has a choice of levels. It is likely no model at all.
     pub fn no_choice(source: &Source) -> InputError {
         let hint = if source.text.trim().contains('\n') { "" } else { ONE_LINE_HINT };
         let message = format!(
@@ -121,26 +118,45 @@ impl FactorList {
     }
 }
 
-/// Gives a level the names of its repetition.
-fn merge(level: &mut Level, again: Level) {
-    for (names, more) in
-        [(&mut level.aliases, again.aliases), (&mut level.other_names, again.other_names)]
-    {
-        names.extend(more);
-        let mut seen = HashSet::new();
-        names.retain(|name| seen.insert(name.clone()));
-    }
-}
-
-/// A suite shows only the names that will be read back as the same level.
-fn drop_doubtful_names(factor: &mut Factor) {
-    if factor.levels.iter().any(|level| !level.other_names.is_empty()) {
-        let before = factor.clone();
-        let lookup = Lookup::of_levels(&before);
-        for (place, level) in factor.levels.iter_mut().enumerate() {
-            level.other_names.retain(|name| lookup.find(name) == Some(place));
+/// Merges each repeated level into its first appearance. It warns of those, and of an empty level.
+fn without_repeated_levels(factor: Factor, mut warn: impl FnMut(String)) -> Factor {
+    let name = quoted(&factor.name);
+    let mut distinct_levels = Vec::new();
+    let mut first_indices = HashMap::new();
+    for level in factor.levels {
+        let key = (level.text.clone(), level.negative);
+        if let Some(&first) = first_indices.get(&key) {
+            warn(format!("{name} has the level {} again; it counts once", quoted(&level.text)));
+            let first: &mut Level = &mut distinct_levels[first];
+            add_new_names(&mut first.aliases, level.aliases);
+            add_new_names(&mut first.other_names, level.other_names);
+            continue;
         }
+        if level.text.is_empty() {
+            warn(format!(
+                "{name} has an empty level; if that is a slip, remove the stray separator"
+            ));
+        }
+        first_indices.insert(key, distinct_levels.len());
+        distinct_levels.push(level);
     }
+    Factor { name: factor.name, levels: distinct_levels }
 }
 
-pub(super) const ONE_LINE_HINT: &str = " (curl keeps line breaks with --data-binary, not with -d)";
+fn add_new_names(names: &mut Vec<String>, more: Vec<String>) {
+    names.extend(more);
+    let mut seen = HashSet::new();
+    names.retain(|name| seen.insert(name.clone()));
+}
+
+/// Drops the other names that would be read back as another level, so that no suite shows them.
+fn drop_ambiguous_names(factor: &mut Factor) {
+    if factor.levels.iter().all(|level| level.other_names.is_empty()) {
+        return;
+    }
+    let original = factor.clone();
+    let lookup = Lookup::of_levels(&original);
+    for (index, level) in factor.levels.iter_mut().enumerate() {
+        level.other_names.retain(|name| lookup.find(name) == Some(index));
+    }
+}

@@ -27,17 +27,20 @@ mod yaml;
 use crate::error::InputError;
 use crate::formats::text::{is_xml, with_line_feeds};
 use crate::model::limits::{FACTORS, LEVELS};
-use crate::model::{Factor, Model, NamedGroup, Reading, Request, Setting};
-use assemble::{NO_CLEAN_TEST, check_length, find_groups, read_constraints, with_rules};
-use builder::{Builder, Typing};
+use crate::model::{Model, Reading, Request, Setting};
+use assemble::{NO_CLEAN_TEST, assemble, check_length, find_groups, read_constraints};
+use builder::Typing;
 pub(super) use casa::is_casa;
 use declared::Declared;
 pub(crate) use dialect::Dialect;
+use orders::Coverage;
+use pict_rules::LastSemicolon;
 use source::{Notes, Source};
 pub(super) use table::lists_tests;
 pub(super) use yaml::read_yaml;
 
-/// The comments of a feature model may look like YAML.
+/// Whether a model file is YAML. DIMACS and UVL are ruled out first, since their comments may look
+/// like it.
 pub(super) fn is_yaml(text: &str) -> bool {
     !dimacs::is_dimacs(text) && !uvl::is_uvl(text) && yaml::is_yaml(text)
 }
@@ -52,103 +55,154 @@ pub(super) fn read_model(request: &Request) -> Result<Option<Reading>, InputErro
         check_length("model", text.len())?;
         return read_file(&with_line_feeds(text), request).map(Some);
     }
-    let model = match (request.factor_count, request.level_count, &request.levels, &request.factors)
-    {
-        (Some(factors), Some(levels), ..) => {
-            let counts = vec![LEVELS.check("v", levels)?; FACTORS.check("k", factors)? as usize];
-            Model::unnamed("k", &counts)
+    let model = match (request.factor_count, request.level_count) {
+        (Some(factor_count), Some(level_count)) => {
+            let level_count = LEVELS.check("v", level_count)?;
+            let factor_count = FACTORS.check("k", factor_count)? as usize;
+            Model::unnamed("k", &vec![level_count; factor_count])?
         }
-        (Some(_), None, ..) => {
-            Err(InputError::invalid("v", "`k` needs `v`, the number of levels of each factor"))
+        (Some(_), None) => {
+            let message = "`k` needs `v`, the number of levels of each factor";
+            return Err(InputError::invalid("v", message));
         }
-        (None, Some(_), ..) => {
-            Err(InputError::invalid("k", "`v` needs `k`, the number of factors"))
+        (None, Some(_)) => {
+            return Err(InputError::invalid("k", "`v` needs `k`, the number of factors"));
         }
-        (.., Some(levels), _) => Model::unnamed("levels", &levels.expand()?),
-        (.., Some(factors)) => Model::new("factors", factors.clone()),
-        (None, None, None, None) => return Ok(None),
+        (None, None) => match (&request.levels, &request.factors) {
+            (Some(levels), _) => Model::unnamed("levels", &levels.expand()?)?,
+            (None, Some(factors)) => Model::new("factors", factors.clone())?,
+            (None, None) => return Ok(None),
+        },
     };
-    with_constraints(model?, request).map(Some)
+    with_constraints(model, request).map(Some)
 }
 
 /// A rule in PICT's syntax that forbids just these settings together, if that syntax can say it.
 /// `model` is that of `request`.
 pub(super) fn exclusion(request: &Request, model: &Model, settings: &[Setting]) -> Option<String> {
-    let rule = exclusion::rule_against(model, settings);
-    let with_rule = read_model(&request.clone().constraint(&rule)).ok()??.model;
-    let own = with_rule.rules().all().iter().rfind(|own| own.source.field == "constraints");
-    exclusion::is_exact(own?).then_some(rule)
+    let text = exclusion::rule_against(model, settings);
+    // The rule is read back, since a comparison may match more levels than the one that was meant.
+    let reading = read_model(&request.clone().constraint(&text)).ok()??;
+    let rule =
+        reading.model.rules().all().iter().rfind(|rule| rule.source.field == "constraints")?;
+    exclusion::is_exact(rule).then_some(text)
 }
 
-/// Factors that come from no model file, under the request's `constraints`.
+/// Puts factors that have no rules of their own under the request's `constraints` and `groups`.
 pub(super) fn with_constraints(model: Model, request: &Request) -> Result<Reading, InputError> {
-    with_rules(model.into(), Typing::Declared, request, Notes::default(), |_| Ok(()))
+    assemble(model.into(), Typing::Declared, request, Notes::default(), |_| Ok(()))
 }
 
+/// Tells a model file's format by its content, and reads it. PICT comes last, since almost any text
+/// can be read as PICT.
 fn read_file(text: &str, request: &Request) -> Result<Reading, InputError> {
-    let (source, mut notes) = (&Source::model(text), Notes::default());
+    let source = Source::model(text);
     if is_xml(text) {
-        let acts_xml::ActsXml { declared, rules, strength, tests } =
-            acts_xml::read(source, &mut notes)?;
-        let reading = with_rules(declared, Typing::Declared, request, notes, |builder| {
-            rules.iter().try_for_each(|rule| {
-                acts_rules::read(&Source::anchored(&rule.text, rule.line), &rule.text, builder)
-            })
-        });
-        Ok(Reading { strength, tests, ..reading? })
+        read_acts_xml_file(&source, request)
     } else if dimacs::is_dimacs(text) {
-        let dimacs::Dimacs { declared, clauses } = dimacs::read(source, &mut notes)?;
-        with_rules(declared, Typing::Declared, request, notes, |builder| {
-            dimacs::read_rules(source, clauses, builder)
-        })
+        read_dimacs_file(&source, request)
     } else if uvl::is_uvl(text) {
-        let (declared, tree) = uvl::read(source, &mut notes)?;
-        with_rules(declared, Typing::Declared, request, notes, |builder| {
-            uvl::read_rules(source, &tree, builder)
-        })
+        read_uvl_file(&source, request)
     } else if acts::is_acts(text) {
-        let acts::Acts { declared, rules, tests } = acts::read(source, &mut notes)?;
-        let reading = with_rules(declared, Typing::Declared, request, notes, |builder| {
-            rules.iter().try_for_each(|rule| acts_rules::read(source, rule, builder))
-        });
-        Ok(Reading { tests, ..reading? })
+        read_acts_file(&source, request)
     } else if casa::is_casa(text) {
-        let (model, strength, rules) = casa::read(source)?;
-        if rules.is_empty() && request.constraints.is_none() {
-            notes.warn_of_all(
-                "this CASA model has no constraints; if it has a .constraints file, give that \
-                 after it or as `constraints`",
-            );
-        }
-        let reading = with_rules(model.into(), Typing::Declared, request, notes, |builder| {
-            if rules.is_empty() { Ok(()) } else { casa::read_rules(source, rules, builder) }
-        });
-        Ok(Reading { strength: Some(strength), ..reading? })
+        read_casa_file(&source, request)
     } else if is_yaml(text) {
-        let Request { factors, constraints, groups, strength, warnings, .. } = read_yaml(text)?;
-        let (own, groups) = (constraints.unwrap_or_default(), groups.unwrap_or_default());
-        let reading =
-            listed_model((factors.unwrap_or_default(), &groups), warnings, request, |builder| {
-                read_constraints(&own, builder)
-            });
-        Ok(Reading { strength, ..reading? })
+        read_yaml_file(text, request)
     } else {
-        let as_pict = || {
-            let (declared, _, rules) = pict::read(source, None, &mut notes)?;
-            with_rules(declared, Typing::Pict, request, notes, |builder| {
-                pict_rules::read(source, rules, true, builder)
-            })
-        };
-        let mut warnings = Vec::new();
-        let Some(factors) = table::read(text, &mut warnings)? else { return as_pict() };
-        // Rules that name the factors of a table's rows show that it goes that way round.
-        listed_model((factors, &[]), warnings, request, |_| Ok(())).or_else(|error| {
-            match error.field() {
-                Some("constraints") => as_pict().map_err(|_| error),
-                _ => Err(error),
-            }
-        })
+        read_table_or_pict_file(&source, request)
     }
+}
+
+fn read_acts_xml_file(source: &Source, request: &Request) -> Result<Reading, InputError> {
+    let mut notes = Notes::default();
+    let acts_xml::ActsXml { declared, rules, strength, tests } =
+        acts_xml::read(source, &mut notes)?;
+    let reading = assemble(declared, Typing::Declared, request, notes, |builder| {
+        for rule in &rules {
+            acts_rules::read(&Source::anchored(&rule.text, rule.line), &rule.text, builder)?;
+        }
+        Ok(())
+    })?;
+    Ok(Reading { strength, tests, ..reading })
+}
+
+fn read_dimacs_file(source: &Source, request: &Request) -> Result<Reading, InputError> {
+    let mut notes = Notes::default();
+    let dimacs::Dimacs { declared, clauses } = dimacs::read(source, &mut notes)?;
+    assemble(declared, Typing::Declared, request, notes, |builder| {
+        dimacs::read_rules(source, clauses, builder)
+    })
+}
+
+fn read_uvl_file(source: &Source, request: &Request) -> Result<Reading, InputError> {
+    let mut notes = Notes::default();
+    let (declared, tree) = uvl::read(source, &mut notes)?;
+    assemble(declared, Typing::Declared, request, notes, |builder| {
+        uvl::read_rules(source, &tree, builder)
+    })
+}
+
+fn read_acts_file(source: &Source, request: &Request) -> Result<Reading, InputError> {
+    let mut notes = Notes::default();
+    let acts::Acts { declared, rules, tests } = acts::read(source, &mut notes)?;
+    let reading = assemble(declared, Typing::Declared, request, notes, |builder| {
+        for rule in rules {
+            acts_rules::read(source, rule, builder)?;
+        }
+        Ok(())
+    })?;
+    Ok(Reading { tests, ..reading })
+}
+
+fn read_casa_file(source: &Source, request: &Request) -> Result<Reading, InputError> {
+    let mut notes = Notes::default();
+    let casa::Casa { model, strength, rules } = casa::read(source)?;
+    if rules.is_empty() && request.constraints.is_none() {
+        notes.warn_of_all(
+            "this CASA model has no constraints; if it has a .constraints file, give that \
+             after it or as `constraints`",
+        );
+    }
+    let reading = assemble(model.into(), Typing::Declared, request, notes, |builder| {
+        if rules.is_empty() { Ok(()) } else { casa::read_rules(source, rules, builder) }
+    })?;
+    Ok(Reading { strength: Some(strength), ..reading })
+}
+
+fn read_yaml_file(text: &str, request: &Request) -> Result<Reading, InputError> {
+    let Request { factors, constraints, groups, strength, warnings, .. } = read_yaml(text)?;
+    let model = Model::new("model", factors.unwrap_or_default())?;
+    let groups = find_groups(&model, &groups.unwrap_or_default())?;
+    let declared = Declared { groups, ..model.into() };
+    let reading =
+        assemble(declared, Typing::Declared, request, Notes::from(warnings), |builder| {
+            read_constraints(&constraints.unwrap_or_default(), builder)
+        })?;
+    Ok(Reading { strength, ..reading })
+}
+
+fn read_table_or_pict_file(source: &Source, request: &Request) -> Result<Reading, InputError> {
+    let mut warnings = Vec::new();
+    let Some(factors) = table::read(source.text, &mut warnings)? else {
+        return read_pict_file(source, request);
+    };
+    let model = Model::new("model", factors)?;
+    match assemble(model.into(), Typing::Declared, request, Notes::from(warnings), |_| Ok(())) {
+        // The constraints may name the table's rows as factors, which is how PICT reads it.
+        Err(error) if error.field() == Some("constraints") => {
+            read_pict_file(source, request).map_err(|_| error)
+        }
+        outcome => outcome,
+    }
+}
+
+fn read_pict_file(source: &Source, request: &Request) -> Result<Reading, InputError> {
+    let mut notes = Notes::default();
+    let (declared, _, rules) = pict::read(source, None, &mut notes)?;
+    assemble(declared, Typing::Pict, request, notes, |builder| {
+        pict_rules::read(source, rules, LastSemicolon::Required, builder)
+    })
 }
 
 /// The part of a PICT model that cannot be read, for each of which PICT has an exit status.
@@ -165,38 +219,22 @@ pub(crate) fn read_as_pict(
 ) -> Result<Reading, PictFlaw> {
     check_length("model", text.len()).map_err(PictFlaw::Factors)?;
     let text = with_line_feeds(text);
-    let (source, mut notes) = (&Source::model(&text), Notes::default());
+    let source = Source::model(&text);
+    let mut notes = Notes::default();
     let (declared, orders, rules) =
-        pict::read(source, Some(dialect), &mut notes).map_err(PictFlaw::Factors)?;
-    let (strength, groups) = orders.as_in_pict(order).map_err(PictFlaw::Factors)?;
+        pict::read(&source, Some(dialect), &mut notes).map_err(PictFlaw::Factors)?;
+    let Coverage { strength, groups } = orders.as_in_pict(order).map_err(PictFlaw::Factors)?;
+
     let had_invalid_levels = declared.model.has_invalid_levels();
     let declared = Declared { groups, ..declared };
     let reading =
-        with_rules(declared, Typing::Command(dialect), &Request::new(), notes, |builder| {
-            pict_rules::read(source, rules, true, builder)
-        });
-    let reading = reading.map_err(PictFlaw::Rules)?;
+        assemble(declared, Typing::PictCommand(dialect), &Request::new(), notes, |builder| {
+            pict_rules::read(&source, rules, LastSemicolon::Required, builder)
+        })
+        .map_err(PictFlaw::Rules)?;
+    // If every test needs an invalid value, `assemble` makes them all valid. PICT refuses instead.
     if had_invalid_levels && !reading.model.has_invalid_levels() {
         return Err(PictFlaw::Rules(InputError::invalid("model", NO_CLEAN_TEST)));
     }
     Ok(Reading { strength: Some(strength), ..reading })
-}
-
-/// A model whose factors YAML or a table has listed.
-fn listed_model(
-    (factors, groups): (Vec<Factor>, &[NamedGroup]),
-    warnings: Vec<String>,
-    request: &Request,
-    read_own: impl FnOnce(&mut Builder) -> Result<(), InputError>,
-) -> Result<Reading, InputError> {
-    let mut notes = Notes::default();
-    warnings.into_iter().for_each(|warning| notes.warn_of_all(warning));
-    let model = Model::new("model", factors)?;
-    with_rules(
-        Declared { groups: find_groups(&model, groups)?, ..model.into() },
-        Typing::Declared,
-        request,
-        notes,
-        read_own,
-    )
 }

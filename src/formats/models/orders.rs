@@ -1,4 +1,7 @@
-//! PICT's sub-models and the orders of single factors, as a strength and groups.
+//! Turns PICT's sub-models and the orders of single factors into a strength and groups.
+//!
+//! "Order" is PICT's word for strength. A sub-model, `{ a, b, c } @ 3`, gives some factors an order
+//! among themselves, and `a @ 3: …` gives one factor an order.
 
 use crate::error::InputError;
 use crate::model::limits::{GROUP_BLOCKS, GROUP_STRENGTH, STRENGTH};
@@ -13,102 +16,155 @@ pub(super) struct Orders {
     pub sub_models: Vec<(Vec<usize>, Option<usize>)>,
 }
 
+/// What a suite must cover: a strength for all factors, and groups with a higher one.
+pub(super) struct Coverage {
+    pub strength: u64,
+    pub groups: Vec<Group>,
+}
+
 impl Orders {
     /// The groups that add to any strength. As in PICT, sub-models overrule the orders of factors.
     pub fn groups(&self) -> Vec<Group> {
         if self.sub_models.is_empty() {
-            return self.by_own_orders(0);
+            return self.groups_by_factor_order(0);
         }
-        let group = |(factors, order): &(Vec<usize>, Option<usize>)| {
-            Some(Group { factors: factors.clone(), strength: (*order)? })
-        };
-        self.sub_models.iter().filter_map(group).collect()
+        self.sub_models
+            .iter()
+            .filter_map(|(factors, order)| {
+                Some(Group { factors: factors.clone(), strength: (*order)? })
+            })
+            .collect()
     }
 
-    /// A set of factors is covered if none has an order below its size.
-    fn by_own_orders(&self, default: usize) -> Vec<Group> {
-        let order = |own: &Option<usize>| own.unwrap_or(default);
-        let mut orders: Vec<usize> = self.factors.iter().map(|(_, own)| order(own)).collect();
-        orders.sort_unstable();
-        orders.dedup();
-        let group = |strength: usize| {
-            let members = self.factors.iter().filter(|(_, own)| order(own) >= strength);
-            Group { factors: members.map(|&(factor, _)| factor).collect(), strength }
-        };
-        orders.into_iter().filter(|&own| own > 0).map(group).collect()
+    /// What PICT covers when its command line asks for this order. There, unlike in [`Self::groups`],
+    /// a lower order of a factor or a sub-model makes the suite cover less.
+    pub fn as_in_pict(&self, asked_order: Option<u64>) -> Result<Coverage, InputError> {
+        let all_factors: Vec<usize> = self.factors.iter().map(|&(factor, _)| factor).collect();
+        let order = self.checked_order(&all_factors, asked_order)?;
+        let mut groups;
+        if self.sub_models.is_empty() {
+            groups = self.groups_by_factor_order(order);
+        } else {
+            groups = self.sub_model_groups(order)?;
+            groups.extend(groups_across_sub_models(&all_factors, order, &groups)?);
+        }
+
+        // The strongest group that holds every factor gives the strength of the whole model.
+        let common_strength = groups
+            .iter()
+            .filter(|group| all_factors.iter().all(|factor| group.factors.contains(factor)))
+            .map(|group| group.strength)
+            .max()
+            .unwrap_or(1);
+        if common_strength >= all_factors.len() {
+            return Ok(Coverage { strength: MAX_STRENGTH, groups: Vec::new() });
+        }
+        // A strength that is too high for a whole model stays a group.
+        let strength =
+            if common_strength as u64 > STRENGTH.most { 1 } else { common_strength as u64 };
+        groups.retain(|group| group.strength as u64 > strength);
+        Ok(Coverage { strength, groups })
     }
 
-    /// The strength and the groups for PICT's own order, under which a lower order covers less.
-    pub fn as_in_pict(&self, asked: Option<u64>) -> Result<(u64, Vec<Group>), InputError> {
-        let refuse = |message: String| Err(InputError::invalid("model", message));
-        let all: Vec<usize> = self.factors.iter().map(|&(factor, _)| factor).collect();
-        let is_alone = |factor: &&usize| self.sub_models.iter().all(|own| !own.0.contains(factor));
-        let units = self.sub_models.len() + all.iter().filter(is_alone).count();
-        let order = match asked {
-            None => units.min(2),
-            Some(MAX_STRENGTH) => units,
+    /// The order of the whole model. PICT combines units, each of which is a sub-model or a factor
+    /// outside them, and the order cannot pass their number.
+    fn checked_order(
+        &self,
+        all_factors: &[usize],
+        asked_order: Option<u64>,
+    ) -> Result<usize, InputError> {
+        let is_in_sub_model =
+            |factor: &usize| self.sub_models.iter().any(|(members, _)| members.contains(factor));
+        let lone_factor_count =
+            all_factors.iter().filter(|factor| !is_in_sub_model(factor)).count();
+        let unit_count = self.sub_models.len() + lone_factor_count;
+        let order = match asked_order {
+            None => unit_count.min(2),
+            Some(MAX_STRENGTH) => unit_count,
             Some(order) => order as usize,
         };
-        if order > units || units == 0 {
-            let what = if self.sub_models.is_empty() {
+        if order > unit_count || unit_count == 0 {
+            let unit = if self.sub_models.is_empty() {
                 "parameter"
             } else {
                 "sub-model or other parameter"
             };
-            let units = counted(units as u64, what);
-            return refuse(format!(
-                "the order is {}, but the model has only {units}",
-                order.max(1)
-            ));
+            let units = counted(unit_count as u64, unit);
+            let message = format!("the order is {}, but the model has only {units}", order.max(1));
+            return Err(InputError::invalid("model", message));
         }
+        Ok(order)
+    }
 
-        let mut groups = self.by_own_orders(order);
-        if !self.sub_models.is_empty() {
-            let group = |(factors, own): &(Vec<usize>, Option<usize>)| Group {
-                factors: factors.clone(),
-                strength: own.unwrap_or(order.min(factors.len())),
-            };
-            groups = self.sub_models.iter().map(group).collect();
-            if let Some(Group { factors, strength }) =
-                groups.iter().find(|own| own.strength > own.factors.len())
-            {
-                let size = counted(factors.len() as u64, "parameter");
-                return refuse(format!("a sub-model has the order {strength}, but only {size}"));
-            }
-            groups.extend(across(&all, order, &groups)?);
+    /// A set of factors is covered if none has an order below its size. So each order that occurs
+    /// makes a group, of the factors that have at least that order.
+    fn groups_by_factor_order(&self, default_order: usize) -> Vec<Group> {
+        let mut strengths: Vec<usize> =
+            self.factors.iter().map(|(_, order)| order.unwrap_or(default_order)).collect();
+        strengths.retain(|&strength| strength > 0);
+        strengths.sort_unstable();
+        strengths.dedup();
+
+        let mut groups = Vec::new();
+        for strength in strengths {
+            let factors = self
+                .factors
+                .iter()
+                .filter(|(_, order)| order.unwrap_or(default_order) >= strength)
+                .map(|&(factor, _)| factor)
+                .collect();
+            groups.push(Group { factors, strength });
         }
-        let whole =
-            groups.iter().filter(|own| all.iter().all(|factor| own.factors.contains(factor)));
-        let strength = whole.map(|own| own.strength).max().unwrap_or(1);
-        let strength = match strength as u64 {
-            _ if strength >= all.len() => return Ok((MAX_STRENGTH, Vec::new())),
-            strength if strength > STRENGTH.most => 1,
-            strength => strength,
-        };
-        groups.retain(|own| own.strength as u64 > strength);
-        Ok((strength, groups))
+        groups
+    }
+
+    fn sub_model_groups(&self, default_order: usize) -> Result<Vec<Group>, InputError> {
+        let mut groups = Vec::new();
+        for (factors, order) in &self.sub_models {
+            let strength = order.unwrap_or(default_order.min(factors.len()));
+            if strength > factors.len() {
+                let size = counted(factors.len() as u64, "parameter");
+                let message = format!("a sub-model has the order {strength}, but only {size}");
+                return Err(InputError::invalid("model", message));
+            }
+            groups.push(Group { factors: factors.clone(), strength });
+        }
+        Ok(groups)
     }
 }
 
-/// The sets of up to `order` factors that take no more from a sub-model than its own order.
-fn across(all: &[usize], order: usize, sub_models: &[Group]) -> Result<Vec<Group>, InputError> {
-    let weak = || sub_models.iter().filter(|own| own.strength < order.min(own.factors.len()));
-    let common = weak().map(|own| own.strength).min().unwrap_or(order);
-    let (mut groups, mut tried) = (vec![Group { factors: all.to_vec(), strength: common }], 0);
-    for size in common + 1..=order {
-        visit_subsets(all, size, &mut |set| {
-            let taken =
-                |own: &Group| set.iter().filter(|factor| own.factors.contains(factor)).count();
-            if weak().all(|own| taken(own) <= own.strength) {
+/// Groups for the sets of up to `order` factors that take no more from a sub-model than its own order.
+fn groups_across_sub_models(
+    all_factors: &[usize],
+    order: usize,
+    sub_models: &[Group],
+) -> Result<Vec<Group>, InputError> {
+    // Only these sub-models can rule a set out.
+    let limiting: Vec<&Group> = sub_models
+        .iter()
+        .filter(|sub_model| sub_model.strength < order.min(sub_model.factors.len()))
+        .collect();
+    // Up to this size every set is allowed, so one group stands for them all.
+    let common_strength =
+        limiting.iter().map(|sub_model| sub_model.strength).min().unwrap_or(order);
+    let mut groups = vec![Group { factors: all_factors.to_vec(), strength: common_strength }];
+
+    let mut sets_tried = 0;
+    for size in common_strength + 1..=order {
+        visit_subsets(all_factors, size, &mut |set| {
+            sets_tried += 1;
+            if sets_tried > GROUP_BLOCKS || size as u64 > GROUP_STRENGTH.most {
+                let message = "too large: the sub-models combine too many sets of parameters; lower the order";
+                return Err(InputError::too_large("model", GROUP_BLOCKS, message));
+            }
+            let is_allowed = limiting.iter().all(|sub_model| {
+                let taken = set.iter().filter(|factor| sub_model.factors.contains(factor)).count();
+                taken <= sub_model.strength
+            });
+            if is_allowed {
                 groups.push(Group { factors: set.to_vec(), strength: size });
             }
-            tried += 1;
-            if tried <= GROUP_BLOCKS && size as u64 <= GROUP_STRENGTH.most {
-                return Ok(());
-            }
-            let message =
-                "too large: the sub-models combine too many sets of parameters; lower the order";
-            Err(InputError::too_large("model", GROUP_BLOCKS, message))
+            Ok(())
         })?;
     }
     Ok(groups)

@@ -1,19 +1,24 @@
-//! Constraints in PICT's syntax.
+//! Parses constraints in PICT's syntax, by recursive descent.
 //!
 //! ```text
-//! rule      = ( IF condition THEN condition [ ELSE condition ] | condition ) ";"
-//! condition = all { OR all }          all = part { AND part }
-//! part      = { NOT } ( "(" condition ")" | function | test )
-//! test      = [name] ( relation ( literal | [name] ) | [ NOT ] IN {literals} | [ NOT ] LIKE pattern )
+//! rule        = ( IF condition THEN condition [ ELSE condition ] | condition ) ";"
+//! condition   = conjunction { OR conjunction }
+//! conjunction = part { AND part }
+//! part        = { NOT } ( "(" condition ")" | function | predicate )
+//! predicate   = [name] ( relation ( literal | [name] ) | [ NOT ] IN {literals} | [ NOT ] LIKE pattern )
 //! ```
+//!
+//! Under PICT's command line, an unknown factor only has its rule skipped. The rule must still be
+//! parsed to its end, so such a factor is `None` here, and a predicate on it gives no gate.
 
-use super::builder::{Builder, Place};
+use super::builder::Builder;
 use super::cursor::{Cursor, strip_word};
-use super::source::Source;
+use super::source::{Place, Source};
 use super::values::{Literal, Number, Relation};
 use crate::error::InputError;
 use crate::model::{Gate, GateId};
 
+/// A sign comes before any shorter one that it starts with.
 const RELATIONS: [(&str, Relation); 6] = [
     ("<>", Relation::Unequal),
     ("<=", Relation::AtMost),
@@ -22,10 +27,20 @@ const RELATIONS: [(&str, Relation); 6] = [
     (">", Relation::Greater),
     ("=", Relation::Equal),
 ];
-/// Each function, and whether it is the opposite of having an invalid value.
-const FUNCTIONS: [(&str, bool); 2] = [("IsNegative", false), ("IsPositive", true)];
+/// The function that says that a factor has an invalid value.
+const IS_NEGATIVE: &str = "IsNegative";
+/// The function that says that a factor has a valid value.
+const IS_POSITIVE: &str = "IsPositive";
 /// The most characters in a number.
 const NUMBER_CHARS: usize = 64;
+
+/// Whether the last rule of a text must end with a semicolon, as all others must.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum LastSemicolon {
+    /// A file needs it, since it may have been cut short.
+    Required,
+    Optional,
+}
 
 /// Whether a line of a model file is the start of its rules.
 pub(super) fn starts_rules(line: &str) -> bool {
@@ -33,64 +48,72 @@ pub(super) fn starts_rules(line: &str) -> bool {
     while let Some(after) = ["IF", "NOT", "("].iter().find_map(|word| strip_word(rest, word)) {
         rest = after.trim_start();
     }
-    let after_function = FUNCTIONS.iter().find_map(|(name, _)| strip_word(rest, name));
-    // A rule that lacks its square brackets must not pass for a factor.
-    let head = line.split_once(':').map_or(line, |(name, _)| name);
-    let has_word =
-        |wanted: &str| head.split_whitespace().any(|word| word.eq_ignore_ascii_case(wanted));
-    let compares = head.contains(['=', '<', '>']) || has_word("IN") || has_word("LIKE");
-    rest.is_empty()
-        || rest.starts_with('[')
-        || after_function
-            .is_some_and(|after| after.is_empty() || after.trim_start().starts_with('('))
-        || compares
-            && strip_word(line, "IF ").is_some()
-            && (head == line || has_word("THEN") || head.contains('"'))
-        || compares && line.ends_with(';') && (head == line || head.contains('"'))
+    let after_function = strip_word(rest, IS_NEGATIVE).or_else(|| strip_word(rest, IS_POSITIVE));
+    let calls_function =
+        after_function.is_some_and(|after| after.is_empty() || after.trim_start().starts_with('('));
+    rest.is_empty() || rest.starts_with('[') || calls_function || is_rule_without_brackets(line)
 }
 
-/// Reads the rules in `text`, a slice of the source. The last needs no semicolon unless `strict`,
-/// which a file is, since it may have been cut short.
+/// A rule that lacks its square brackets must not pass for a factor, even if it holds a colon.
+fn is_rule_without_brackets(line: &str) -> bool {
+    let before_colon = line.split_once(':').map_or(line, |(name, _)| name);
+    let has_word = |wanted: &str| {
+        before_colon.split_whitespace().any(|word| word.eq_ignore_ascii_case(wanted))
+    };
+    let compares = before_colon.contains(['=', '<', '>']) || has_word("IN") || has_word("LIKE");
+    if !compares {
+        return false;
+    }
+    let starts_with_if = strip_word(line, "IF ").is_some();
+    let could_name_a_factor = line.contains(':') && !before_colon.contains('"');
+    if could_name_a_factor {
+        starts_with_if && has_word("THEN")
+    } else {
+        starts_with_if || line.ends_with(';')
+    }
+}
+
+/// Reads the rules in `text`, a slice of the source.
 pub(super) fn read(
     source: &Source,
     text: &str,
-    strict: bool,
+    last_semicolon: LastSemicolon,
     builder: &mut Builder,
 ) -> Result<(), InputError> {
-    let mut parser = Parser { cursor: Cursor::new(source, text), builder, unknown: None };
-    while !parser.cursor.rest().is_empty() {
+    let mut parser = Parser { cursor: Cursor::new(source, text), builder, unknown_factor: None };
+    while !parser.cursor.is_at_end() {
         let start = parser.cursor.rest();
-        let value =
+        let output =
             parser.rule().map_err(|error| misplaced_factor(source, start).unwrap_or(error))?;
-        if strict || !parser.cursor.rest().is_empty() {
+        if last_semicolon == LastSemicolon::Required || !parser.cursor.is_at_end() {
             parser.cursor.expect(";", "AND, OR, or the semicolon that ends the rule")?;
         }
-        match parser.unknown.take() {
-            Some(error) => parser.builder.skip(error),
-            None => parser.builder.finish(value, Place(source, parser.cursor.since(start)))?,
+        match parser.unknown_factor.take() {
+            Some(error) => parser.builder.skip_rule(error),
+            None => parser.builder.finish_rule(output, parser.cursor.place_since(start))?,
         }
     }
     Ok(())
 }
 
-fn misplaced_factor(source: &Source, start: &str) -> Option<InputError> {
-    let (name, _) = start.lines().next()?.split_once(':')?;
+/// A better error for a rule that cannot be read, if its first line looks like a factor.
+fn misplaced_factor(source: &Source, rule: &str) -> Option<InputError> {
+    let (name, _) = rule.lines().next()?.split_once(':')?;
+    if name.contains(['[', '"', '(']) {
+        return None;
+    }
     let message = "this looks like a factor, but factors must come before all constraints";
-    (!name.contains(['[', '"', '('])).then(|| source.refuse(start, message))
+    Some(source.refuse(rule, message))
 }
 
 struct Parser<'a, 'b, 'm> {
     cursor: Cursor<'a>,
     builder: &'b mut Builder<'m>,
-    /// Under PICT's command line, an unknown factor only has its rule skipped.
-    unknown: Option<InputError>,
+    /// The error about the first unknown factor in the rule being read.
+    unknown_factor: Option<InputError>,
 }
 
-impl<'a> Parser<'a, '_, '_> {
-    fn since(&self, start: &'a str) -> Place<'a> {
-        Place(self.cursor.source, self.cursor.since(start))
-    }
-
+impl Parser<'_, '_, '_> {
     fn rule(&mut self) -> Result<GateId, InputError> {
         if !self.cursor.eat("IF") {
             return self.condition();
@@ -106,38 +129,44 @@ impl<'a> Parser<'a, '_, '_> {
     }
 
     fn condition(&mut self) -> Result<GateId, InputError> {
-        let (mut any, mut all) = (Vec::new(), Vec::new());
-        loop {
-            all.push(self.part()?);
-            if !self.cursor.eat("AND") {
-                any.push(self.builder.gate(Gate::All(std::mem::take(&mut all))));
-                if !self.cursor.eat("OR") {
-                    return Ok(self.builder.gate(Gate::Any(any)));
-                }
-            }
+        let mut conjunctions = vec![self.conjunction()?];
+        while self.cursor.eat("OR") {
+            conjunctions.push(self.conjunction()?);
         }
+        Ok(self.builder.gate(Gate::Any(conjunctions)))
+    }
+
+    fn conjunction(&mut self) -> Result<GateId, InputError> {
+        let mut parts = vec![self.part()?];
+        while self.cursor.eat("AND") {
+            parts.push(self.part()?);
+        }
+        Ok(self.builder.gate(Gate::All(parts)))
     }
 
     fn part(&mut self) -> Result<GateId, InputError> {
-        let mut negated = false;
+        let mut is_negated = false;
         while self.cursor.eat("NOT") {
-            negated = !negated;
+            is_negated = !is_negated;
         }
-        let gate = if self.cursor.open()? {
+        let gate = if self.cursor.open_bracket()? {
             let inner = self.condition()?;
-            self.cursor.close()?;
+            self.cursor.close_bracket()?;
             inner
-        } else if let Some(opposite) = self.cursor.eat_one_of(&FUNCTIONS) {
-            negated ^= opposite;
-            self.has_negative()?
+        } else if self.cursor.eat(IS_NEGATIVE) {
+            self.function_argument()?
+        } else if self.cursor.eat(IS_POSITIVE) {
+            is_negated = !is_negated;
+            self.function_argument()?
         } else {
-            self.test()?
+            self.predicate()?
         };
-        Ok(self.builder.not_if(negated, gate))
+        Ok(self.builder.not_if(is_negated, gate))
     }
 
-    /// A function's argument: a factor's bare name, or nothing for any factor.
-    fn has_negative(&mut self) -> Result<GateId, InputError> {
+    /// Reads a factor's bare name in brackets, and gives a gate that is true when that factor has an
+    /// invalid value. Without a name, the gate is true when any factor has one.
+    fn function_argument(&mut self) -> Result<GateId, InputError> {
         let start = self.cursor.rest();
         let mut name = "";
         if self.cursor.eat("(") {
@@ -146,39 +175,47 @@ impl<'a> Parser<'a, '_, '_> {
         } else if self.builder.is_for_pict() {
             return Err(self.cursor.unexpected("an opening bracket"));
         }
-        let (place, all) = (self.since(start), self.builder.model.factors());
+
+        let place = self.cursor.place_since(start);
         let factors = if name.is_empty() {
-            self.builder.spend(all.iter().map(|factor| factor.levels.len()).sum(), place)?;
-            self.builder.with_negatives()
+            let all_factors = self.builder.model.factors();
+            self.builder
+                .spend(all_factors.iter().map(|factor| factor.levels.len()).sum(), place)?;
+            self.builder.factors_with_invalid_levels()
         } else {
-            self.builder.spend(0, place)?;
-            Vec::from_iter(self.find(name, Place(place.0, name))?)
+            self.builder.check_work(place)?;
+            self.find_factor(name, Place { text: name, ..place })?.into_iter().collect()
         };
-        let gates = factors.into_iter().map(|factor| self.builder.is_negative(factor)).collect();
+        let gates =
+            factors.into_iter().map(|factor| self.builder.has_invalid_level(factor)).collect();
         Ok(self.builder.gate(Gate::Any(gates)))
     }
 
-    fn test(&mut self) -> Result<GateId, InputError> {
+    fn predicate(&mut self) -> Result<GateId, InputError> {
         let factor = self.factor()?;
-        if let Some(wrong) =
-            ["!=", "=="].into_iter().find(|wrong| self.cursor.rest().starts_with(wrong))
-        {
-            let message = format!("there is no {wrong}; write = for equal and <> for unequal");
-            return Err(self.cursor.source.refuse(self.cursor.rest(), message));
+        let rest = self.cursor.rest();
+        if let Some(wrong_sign) = ["!=", "=="].into_iter().find(|sign| rest.starts_with(sign)) {
+            let message = format!("there is no {wrong_sign}; write = for equal and <> for unequal");
+            return Err(self.cursor.source.refuse(rest, message));
         }
-        let (negated, gate) = match self.cursor.eat_one_of(&RELATIONS) {
-            Some(relation) => (false, self.comparison(factor, relation)?),
-            None => match (self.cursor.eat("NOT"), self.cursor.eat("IN")) {
-                (negated, true) => (negated, self.set(factor)?),
-                (negated, false) if self.cursor.eat("LIKE") => (negated, self.pattern(factor)?),
-                _ => return Err(self.cursor.unexpected("=, <>, <, <=, >, >=, IN or LIKE")),
-            },
+
+        let relation = self.cursor.eat_one_of(&RELATIONS);
+        let is_negated = relation.is_none() && self.cursor.eat("NOT");
+        let gate = if let Some(relation) = relation {
+            self.comparison(factor, relation)?
+        } else if self.cursor.eat("IN") {
+            self.set(factor)?
+        } else if self.cursor.eat("LIKE") {
+            self.pattern(factor)?
+        } else {
+            return Err(self.cursor.unexpected("=, <>, <, <=, >, >=, IN or LIKE"));
         };
+        // A rule with an unknown factor will be skipped, so any gate can stand in.
         let gate = gate.unwrap_or_else(|| self.builder.constant(true));
-        Ok(self.builder.not_if(negated, gate))
+        Ok(self.builder.not_if(is_negated, gate))
     }
 
-    /// This and the next two give no gate if a factor is unknown.
+    /// Reads what follows a relation: a literal, or another factor.
     fn comparison(
         &mut self,
         factor: Option<usize>,
@@ -186,33 +223,35 @@ impl<'a> Parser<'a, '_, '_> {
     ) -> Result<Option<GateId>, InputError> {
         let start = self.cursor.rest();
         if start.starts_with('[') {
-            let Some((factor, other)) = factor.zip(self.factor()?) else { return Ok(None) };
+            let other = self.factor()?;
+            let (Some(factor), Some(other)) = (factor, other) else { return Ok(None) };
+            let place = self.cursor.place_since(start);
             if other == factor {
-                return Err(self.since(start).refuse("this compares a factor with itself"));
+                return Err(place.refuse("this compares a factor with itself"));
             }
-            return self
-                .builder
-                .compare_factors([factor, other], relation, self.since(start))
-                .map(Some);
+            return self.builder.compare_factors(factor, relation, other, place).map(Some);
         }
         let literal = self.literal()?;
-        factor
-            .map(|own| self.builder.compare(own, relation, &literal, self.since(start)))
-            .transpose()
+        let Some(factor) = factor else { return Ok(None) };
+        self.builder.compare(factor, relation, &literal, self.cursor.place_since(start)).map(Some)
     }
 
+    /// Reads what follows `IN`: literals in braces.
     fn set(&mut self, factor: Option<usize>) -> Result<Option<GateId>, InputError> {
         self.cursor.expect("{", "a list in braces, such as {\"a\", \"b\"}")?;
-        let mut members =
-            vec![false; factor.map_or(0, |own| self.builder.model.factors()[own].levels.len())];
-        let earlier = self.builder.notes.len();
+        let level_count = factor.map_or(0, |factor| self.builder.level_count(factor));
+        let mut is_member = vec![false; level_count];
+        let earlier_warnings = self.builder.notes.len();
         loop {
             let start = self.cursor.rest();
             let literal = self.literal()?;
             if let Some(factor) = factor {
+                let place = self.cursor.place_since(start);
                 let matches =
-                    self.builder.matching(factor, Relation::Equal, &literal, self.since(start))?;
-                members.iter_mut().zip(matches).for_each(|(member, matches)| *member |= matches);
+                    self.builder.matching_levels(factor, Relation::Equal, &literal, place)?;
+                for (is_member, is_match) in is_member.iter_mut().zip(matches) {
+                    *is_member |= is_match;
+                }
             }
             if !self.cursor.eat(",") {
                 break;
@@ -220,89 +259,98 @@ impl<'a> Parser<'a, '_, '_> {
         }
         self.cursor.expect("}", "a comma or a closing brace")?;
         // Scripts may take any message for a failure, and PICT has none as long as one member matches.
-        if self.builder.is_for_pict() && members.contains(&true) {
-            self.builder.notes.truncate(earlier);
+        if self.builder.is_for_pict() && is_member.contains(&true) {
+            self.builder.notes.truncate(earlier_warnings);
         }
-        Ok(factor.map(|own| self.builder.has(own, |level| members[level])))
+        Ok(factor.map(|factor| self.builder.has_level_where(factor, |level| is_member[level])))
     }
 
+    /// Reads what follows `LIKE`: a pattern in quotes, or a factor whose levels are patterns.
     fn pattern(&mut self, factor: Option<usize>) -> Result<Option<GateId>, InputError> {
         let start = self.cursor.rest();
         if start.starts_with('[') {
-            let both = factor.zip(self.factor()?);
-            both.map(|(own, patterns)| self.builder.like_factor(own, patterns, self.since(start)))
-                .transpose()
+            let pattern_factor = self.factor()?;
+            let (Some(factor), Some(pattern_factor)) = (factor, pattern_factor) else {
+                return Ok(None);
+            };
+            let place = self.cursor.place_since(start);
+            self.builder.like_factor(factor, pattern_factor, place).map(Some)
         } else if start.starts_with('"') {
-            let pattern = self.enclosed('"')?;
-            factor.map(|own| self.builder.like(own, &pattern, self.since(start))).transpose()
+            let pattern = self.enclosed_text('"')?;
+            let Some(factor) = factor else { return Ok(None) };
+            self.builder.like(factor, &pattern, self.cursor.place_since(start)).map(Some)
         } else {
             Err(self.cursor.unexpected("a pattern in double quotes"))
         }
     }
 
+    /// Reads a factor's name in square brackets.
     fn factor(&mut self) -> Result<Option<usize>, InputError> {
         let start = self.cursor.rest();
         if !start.starts_with('[') {
             return Err(self.cursor.unexpected("a factor's name in square brackets"));
         }
-        let name = self.enclosed(']')?;
-        self.find(&name, self.since(start))
+        let name = self.enclosed_text(']')?;
+        self.find_factor(&name, self.cursor.place_since(start))
     }
 
-    fn find(&mut self, name: &str, place: Place) -> Result<Option<usize>, InputError> {
-        match self.builder.factor(name, place) {
+    fn find_factor(&mut self, name: &str, place: Place) -> Result<Option<usize>, InputError> {
+        match self.builder.find_factor(name, place) {
+            Ok(factor) => Ok(Some(factor)),
             Err(error) if self.builder.is_for_pict() => {
-                self.unknown.get_or_insert(error);
+                self.unknown_factor.get_or_insert(error);
                 Ok(None)
             }
-            found => found.map(Some),
+            Err(error) => Err(error),
         }
     }
 
     fn literal(&mut self) -> Result<Literal, InputError> {
         let rest = self.cursor.rest();
         if rest.starts_with('"') {
-            return self.enclosed('"').map(Literal::Text);
+            return self.enclosed_text('"').map(Literal::Text);
         }
-        let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-._".contains(byte);
-        let word = &rest[..rest.bytes().take(NUMBER_CHARS).take_while(in_word).count()];
+        let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-._".contains(byte);
+        let word = &rest[..rest.bytes().take(NUMBER_CHARS).take_while(is_in_word).count()];
         let is_truth = ["true", "false"].iter().any(|truth| word.eq_ignore_ascii_case(truth));
         if is_truth && !self.builder.is_for_pict() {
             return Ok(Literal::Text(self.cursor.take(word.len()).to_owned()));
         }
-        // A keyword may follow a number without a space.
-        let ends_well = |length: &usize| {
-            *length == word.len() && word.len() < NUMBER_CHARS
-                || ["AND", "OR", "THEN", "ELSE"]
-                    .iter()
-                    .any(|next| strip_word(&rest[*length..], next).is_some())
-        };
-        let mut lengths = (1..=word.len()).rev().filter(ends_well);
-        match lengths.find_map(|length| Some((length, Number::parse(&word[..length])?))) {
-            Some((length, number)) => {
+
+        // A keyword may follow a number without a space, so the number may be only the word's start.
+        for length in (1..=word.len()).rev() {
+            let is_whole_word = length == word.len() && length < NUMBER_CHARS;
+            let precedes_keyword = ["AND", "OR", "THEN", "ELSE"]
+                .iter()
+                .any(|keyword| strip_word(&rest[length..], keyword).is_some());
+            if (is_whole_word || precedes_keyword)
+                && let Some(number) = Number::parse(&word[..length])
+            {
                 self.cursor.take(length);
-                Ok(Literal::Number(number))
+                return Ok(Literal::Number(number));
             }
-            None => Err(self.cursor.unexpected("a number, or text in double quotes")),
         }
+        Err(self.cursor.unexpected("a number, or text in double quotes"))
     }
 
-    /// The text from the next character to `closing`, without line breaks and escapes.
-    fn enclosed(&mut self, closing: char) -> Result<String, InputError> {
-        let (source, start) = (self.cursor.source, self.cursor.rest());
-        let (mut text, mut characters) = (String::new(), start.char_indices().skip(1));
-        while let Some((at, character)) = characters.next() {
+    /// Reads the text between the next character and `closing`, without line breaks and escapes.
+    fn enclosed_text(&mut self, closing: char) -> Result<String, InputError> {
+        let source = self.cursor.source;
+        let start = self.cursor.rest();
+        let mut text = String::new();
+        let mut characters = start.char_indices().skip(1);
+        while let Some((offset, character)) = characters.next() {
             match character {
                 '\n' => {}
-                '\\' => match characters.next() {
-                    Some((_, escaped @ ('\\' | '"' | ']'))) => text.push(escaped),
-                    _ => {
-                        return Err(source
-                            .refuse(&start[at..], r#"a backslash must come before \, " or ]"#));
-                    }
-                },
+                '\\' => {
+                    let Some((_, escaped @ ('\\' | '"' | ']'))) = characters.next() else {
+                        let message = r#"a backslash must come before \, " or ]"#;
+                        return Err(source.refuse(&start[offset..], message));
+                    };
+                    text.push(escaped);
+                }
                 _ if character == closing => {
-                    self.cursor.take(at + 1);
+                    self.cursor.take(offset + 1);
                     return Ok(text);
                 }
                 _ => text.push(character),

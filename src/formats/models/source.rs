@@ -1,4 +1,7 @@
 //! The text being read, and messages that point into it.
+//!
+//! A place in the text is given as a slice that starts there, usually in a parameter `at`. Its
+//! address tells its line and column, so the parsers need to carry no positions.
 
 use crate::error::{Flaw, InputError};
 use crate::model::RuleSource;
@@ -7,33 +10,36 @@ use crate::words::{counted, excerpt};
 /// The most warnings about one model.
 const MOST_WARNINGS: usize = 100;
 
-/// Text with line feeds for line breaks. A place in it is given as a slice that starts there.
+/// A model file or one of the `constraints`, with line feeds for line breaks.
 pub(super) struct Source<'a> {
     pub text: &'a str,
+    /// The field of the request that errors point at.
     field: &'static str,
     /// Its number among the `constraints`, from 1.
-    entry: Option<usize>,
+    constraint_number: Option<usize>,
+    /// The byte at which each line starts.
     line_starts: Vec<usize>,
     trimmed_length: usize,
-    /// For text that was decoded from a larger one: its line there.
+    /// If the text was taken out of a larger one, such as XML, this is its line there.
     anchor: Option<u64>,
 }
 
 impl<'a> Source<'a> {
     pub fn model(text: &'a str) -> Self {
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1));
+        let mut line_starts = vec![0];
+        line_starts.extend(text.match_indices('\n').map(|(offset, _)| offset + 1));
         Self {
             text,
             field: "model",
-            entry: None,
-            line_starts: line_starts.collect(),
+            constraint_number: None,
+            line_starts,
             trimmed_length: text.trim().len(),
             anchor: None,
         }
     }
 
-    pub fn constraint(text: &'a str, entry: usize) -> Self {
-        Self { field: "constraints", entry: Some(entry), ..Self::model(text) }
+    pub fn constraint(text: &'a str, number: usize) -> Self {
+        Self { field: "constraints", constraint_number: Some(number), ..Self::model(text) }
     }
 
     /// Every place in it is reported as this line of the model.
@@ -50,9 +56,18 @@ impl<'a> Source<'a> {
         &self.text[self.offset(at)..]
     }
 
+    /// The text from the start of the slice `first` to the end of the slice `last`.
+    pub fn span(&self, first: &str, last: &str) -> &'a str {
+        &self.text[self.offset(first)..self.offset(last) + last.len()]
+    }
+
+    /// The number of a place's line, from 1.
     pub fn line(&self, at: &str) -> u64 {
-        let own = || self.line_starts.partition_point(|&start| start <= self.offset(at)) as u64;
-        self.anchor.unwrap_or_else(own)
+        if let Some(anchor) = self.anchor {
+            return anchor;
+        }
+        let offset = self.offset(at);
+        self.line_starts.partition_point(|&start| start <= offset) as u64
     }
 
     /// In anchored text, it counts from the start of that text.
@@ -71,17 +86,18 @@ impl<'a> Source<'a> {
 
     /// Points an error at a place.
     pub fn place(&self, at: &str, mut error: InputError) -> InputError {
-        if let Some(entry) = self.entry {
-            error.message = format!("in constraint {entry}: {}", error.message);
+        if let Some(number) = self.constraint_number {
+            error.message = format!("in constraint {number}: {}", error.message);
         }
         error.in_field(self.field).at(Some(self.line(at)), Some(self.column(at)))
     }
 
+    /// An error for text that is in the format, but says something wrong.
     pub fn refuse(&self, at: &str, message: impl Into<String>) -> InputError {
         self.place(at, InputError::new(Flaw::Invalid, message))
     }
 
-    /// For text that is not in the format at all.
+    /// An error for text that is not in the format at all.
     pub fn reject(&self, at: &str, message: impl Into<String>) -> InputError {
         self.place(at, InputError::new(Flaw::Malformed, message))
     }
@@ -91,18 +107,36 @@ impl<'a> Source<'a> {
     }
 
     /// Describes the rule whose text is this slice.
-    pub fn rule(&self, text: &str) -> RuleSource {
+    pub fn describe_rule(&self, text: &str) -> RuleSource {
         let line = self.line(text);
-        let place = match self.entry {
+        let is_whole_source = self.trimmed_length == text.len();
+        let name = match self.constraint_number {
             None => format!("the rule on line {line}"),
-            Some(entry) if self.trimmed_length == text.len() => {
-                format!("constraint {entry}")
-            }
-            Some(entry) => format!("line {line} of constraint {entry}"),
+            Some(number) if is_whole_source => format!("constraint {number}"),
+            Some(number) => format!("line {line} of constraint {number}"),
         };
+        // An excerpt never shows more words than these.
         let words: Vec<&str> = text.split_whitespace().take(64).collect();
-        let label = format!("{place} ({})", excerpt(&words.join(" ")));
-        RuleSource { field: self.field, line: self.entry.is_none().then_some(line), label }
+        let label = format!("{name} ({})", excerpt(&words.join(" ")));
+        RuleSource {
+            field: self.field,
+            line: self.constraint_number.is_none().then_some(line),
+            label,
+        }
+    }
+}
+
+/// The part of a rule that an error or a warning is about.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub source: &'a Source<'a>,
+    /// A slice of the source.
+    pub text: &'a str,
+}
+
+impl Place<'_> {
+    pub fn refuse(self, message: impl Into<String>) -> InputError {
+        self.source.refuse(self.text, message)
     }
 }
 
@@ -113,7 +147,14 @@ pub(super) struct Notes {
     left_out: u64,
 }
 
+impl From<Vec<String>> for Notes {
+    fn from(warnings: Vec<String>) -> Self {
+        Self { warnings, left_out: 0 }
+    }
+}
+
 impl Notes {
+    /// Adds a warning about a place. Past the limit, it is only counted and `message` is not called.
     pub fn warn(&mut self, source: &Source, at: &str, message: impl FnOnce() -> String) {
         if self.warnings.len() < MOST_WARNINGS {
             self.warnings.push(source.refuse(at, message()).to_string());
@@ -122,7 +163,7 @@ impl Notes {
         }
     }
 
-    /// For what is said at most once, and about no one place.
+    /// Adds a warning about the model as a whole. It is kept however many others there are.
     pub fn warn_of_all(&mut self, message: impl Into<String>) {
         self.warnings.push(message.into());
     }

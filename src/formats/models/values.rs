@@ -1,4 +1,4 @@
-//! How rules compare values.
+//! The values that rules compare, the relations between them, and the patterns of `LIKE`.
 
 use std::cmp::Ordering;
 
@@ -14,12 +14,21 @@ impl Number {
     pub fn parse(text: &str) -> Option<Self> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         if let Some(digits) = unsigned.strip_prefix("0x").or_else(|| unsigned.strip_prefix("0X")) {
-            let value = i128::from_str_radix(digits, 16)
-                .ok()
-                .filter(|_| !digits.starts_with(['+', '-']))?;
+            // `from_str_radix` would take a second sign after the 0x.
+            if digits.starts_with(['+', '-']) {
+                return None;
+            }
+            let value = i128::from_str_radix(digits, 16).ok()?;
             return Some(Self::Whole(if text.starts_with('-') { -value } else { value }));
         }
         text.parse().map(Self::Whole).ok().or_else(|| text.parse().map(Self::Real).ok())
+    }
+
+    pub fn whole(self) -> Option<i128> {
+        match self {
+            Self::Whole(whole) => Some(whole),
+            Self::Real(_) => None,
+        }
     }
 
     pub fn real(self) -> f64 {
@@ -29,9 +38,10 @@ impl Number {
         }
     }
 
+    /// Gives `None` if either number is NaN.
     pub fn order(self, other: Self) -> Option<Ordering> {
         match (self, other) {
-            (Self::Whole(a), Self::Whole(b)) => Some(a.cmp(&b)),
+            (Self::Whole(left), Self::Whole(right)) => Some(left.cmp(&right)),
             _ => self.real().partial_cmp(&other.real()),
         }
     }
@@ -57,14 +67,15 @@ pub(super) enum Relation {
 impl Relation {
     /// Whether it holds between values in this order. `None` is for a value that is not a number.
     pub fn holds(self, order: Option<Ordering>) -> bool {
-        order.map_or(self == Self::Unequal, |order| match self {
+        let Some(order) = order else { return self == Self::Unequal };
+        match self {
             Self::Equal => order.is_eq(),
             Self::Unequal => order.is_ne(),
             Self::Less => order.is_lt(),
             Self::AtMost => order.is_le(),
             Self::Greater => order.is_gt(),
             Self::AtLeast => order.is_ge(),
-        })
+        }
     }
 
     /// The relation with its sides swapped.
@@ -78,24 +89,31 @@ impl Relation {
         }
     }
 
-    pub fn orders(self) -> bool {
+    /// Whether it asks which value is the greater, and not only whether they are equal.
+    pub fn needs_order(self) -> bool {
         !matches!(self, Self::Equal | Self::Unequal)
     }
 }
 
 /// Whether a pattern matches all of `text`: `*` is any run of characters, and `?` any one.
 pub(super) fn is_like(text: &str, pattern: &[char]) -> bool {
-    // For each length, whether that much of the pattern matches the text so far.
+    // `matches[n]` says whether the first n characters of the pattern match the text so far. It is
+    // updated in place for each character, so no pattern takes more than quadratic time.
     let mut matches = vec![true; pattern.len() + 1];
-    (0..pattern.len()).for_each(|at| matches[at + 1] = matches[at] && pattern[at] == '*');
+    for (index, &wanted) in pattern.iter().enumerate() {
+        matches[index + 1] = matches[index] && wanted == '*';
+    }
     for character in text.chars() {
-        let mut before = std::mem::replace(&mut matches[0], false);
-        for (at, &wanted) in pattern.iter().enumerate() {
-            let now = match wanted {
-                '*' => matches[at] || matches[at + 1],
-                _ => before && (wanted == '?' || wanted == character),
+        // This is what `matches[index]` was before this character.
+        let mut matched_before = matches[0];
+        matches[0] = false;
+        for (index, &wanted) in pattern.iter().enumerate() {
+            let matches_now = match wanted {
+                '*' => matches[index] || matches[index + 1],
+                _ => matched_before && (wanted == '?' || wanted == character),
             };
-            before = std::mem::replace(&mut matches[at + 1], now);
+            matched_before = matches[index + 1];
+            matches[index + 1] = matches_now;
         }
     }
     matches[pattern.len()]
@@ -107,10 +125,11 @@ mod tests {
 
     #[test]
     fn numbers_compare_by_value_and_large_ones_exactly() {
-        let order = |a, b| Number::parse(a).unwrap().order(Number::parse(b).unwrap());
-        for (a, b) in [("1", "1.0"), ("01", "+1"), ("1e1", "0xA"), (".5", "0.50"), ("-0x10", "-16")]
+        let order = |left, right| Number::parse(left).unwrap().order(Number::parse(right).unwrap());
+        for (left, right) in
+            [("1", "1.0"), ("01", "+1"), ("1e1", "0xA"), (".5", "0.50"), ("-0x10", "-16")]
         {
-            assert_eq!(order(a, b), Some(Ordering::Equal), "{a} {b}");
+            assert_eq!(order(left, right), Some(Ordering::Equal), "{left} {right}");
         }
         assert_eq!(order("18446744073709551614", "18446744073709551615"), Some(Ordering::Less));
         assert_eq!(order("inf", "1e308"), Some(Ordering::Greater));

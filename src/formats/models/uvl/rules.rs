@@ -1,189 +1,239 @@
-//! The rules of a UVL model: those that its tree stands for, and its constraints.
+//! Builds the rules of a UVL model: those that its tree stands for, and its constraints.
+//!
+//! The tree says that the root is on, that a feature is on only if its parent is, and that a parent
+//! that is on has as many children on as each of its groups asks for.
 
 use super::lines::{is_name, span, unquoted};
-use super::tree::{Bound, Group, Tree};
+use super::tree::{Group, Tree};
 use crate::error::InputError;
-use crate::formats::models::builder::{Builder, Place};
-use crate::formats::models::source::Source;
+use crate::formats::models::builder::Builder;
+use crate::formats::models::source::{Place, Source};
 use crate::model::{Gate, GateId};
 use crate::words::{quoted, suggest};
 
 /// Up to this many alternatives exclude each other pair by pair; more are counted.
 const PAIRWISE_CHILDREN: usize = 200;
-/// From the one that binds least. Each groups to the left.
+/// The operators, from the loosest to the tightest. Each groups to the left.
 const OPERATORS: [&str; 4] = ["<=>", "=>", "|", "&"];
 const COMPARISONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
+const ROOT: usize = 0;
 
 pub(in crate::formats::models) fn read_rules(
     source: &Source,
     tree: &Tree,
     builder: &mut Builder,
 ) -> Result<(), InputError> {
-    clause(builder, &[(0, true)], Place(source, tree.features[0]))?;
+    let root_is_on = builder.is_on(ROOT);
+    builder.finish_rule(root_is_on, Place { source, text: tree.name_tokens[ROOT] })?;
     for group in &tree.groups {
-        group_rules(source, tree, group, builder)?;
+        add_group_rules(source, tree, group, builder)?;
     }
     for tokens in &tree.constraints {
-        if let Some(sign) = tokens.iter().find(|own| COMPARISONS.contains(own)) {
-            let message = "a constraint that compares numbers or text is not supported; remove it, \
-                           or say the same with features and the signs ! & | => <=>";
-            return Err(source.refuse(sign, message));
-        }
-        let text = span(source, tokens);
-        let mut parser = Parser { source, tree, builder, tokens, end: &text[text.len()..] };
-        let value = parser.operation(0)?;
-        if !parser.tokens.is_empty() {
-            return Err(parser.unexpected("one of & | => <=>"));
-        }
-        builder.finish(value, Place(source, text))?;
+        add_constraint(source, tree, tokens, builder)?;
     }
     Ok(())
 }
 
-fn is(builder: &mut Builder, (feature, is_on): (usize, bool)) -> GateId {
-    builder.has(feature, |level| level == usize::from(is_on))
-}
-
-fn clause(
+fn add_constraint(
+    source: &Source,
+    tree: &Tree,
+    tokens: &[&str],
     builder: &mut Builder,
-    literals: &[(usize, bool)],
-    place: Place,
 ) -> Result<(), InputError> {
-    let inputs = literals.iter().map(|&own| is(builder, own)).collect();
-    let value = builder.gate(Gate::Any(inputs));
-    builder.finish(value, place)
+    if let Some(sign) = tokens.iter().find(|token| COMPARISONS.contains(token)) {
+        let message = "a constraint that compares numbers or text is not supported; remove it, \
+                       or say the same with features and the signs ! & | => <=>";
+        return Err(source.refuse(sign, message));
+    }
+    let text = span(source, tokens);
+    let mut parser = Parser { source, tree, builder, tokens, end: &text[text.len()..] };
+    let output = parser.expression(0)?;
+    if !parser.tokens.is_empty() {
+        return Err(parser.unexpected("one of & | => <=>"));
+    }
+    builder.finish_rule(output, Place { source, text })
 }
 
-fn group_rules(
+fn add_group_rules(
     source: &Source,
     tree: &Tree,
     group: &Group,
     builder: &mut Builder,
 ) -> Result<(), InputError> {
-    let (Group { parent, children, .. }, place) = (group, Place(source, group.text));
-    let count = |bound| if let Bound::Count(count) = bound { count } else { children.len() };
-    let (least, most) = (count(group.least), count(group.most));
-    for (at, &child) in children.iter().enumerate() {
-        let own = Place(source, tree.features[child]);
-        clause(builder, &[(child, false), (*parent, true)], own)?;
-        if least == children.len() {
-            clause(builder, &[(*parent, false), (child, true)], own)?;
+    let group_place = Place { source, text: group.text };
+    let children = &group.children;
+    let least = group.least.among(children.len());
+    let most = group.most.among(children.len());
+    let are_all_required = least == children.len();
+    let exclude_pairwise = most == 1 && children.len() <= PAIRWISE_CHILDREN;
+
+    for (index, &child) in children.iter().enumerate() {
+        let child_place = Place { source, text: tree.name_tokens[child] };
+        add_requirement(builder, child, group.parent, child_place)?;
+        if are_all_required {
+            add_requirement(builder, group.parent, child, child_place)?;
         }
-        if most == 1 && children.len() <= PAIRWISE_CHILDREN {
-            for &earlier in &children[..at] {
-                clause(builder, &[(earlier, false), (child, false)], place)?;
+        if exclude_pairwise {
+            for &earlier in &children[..index] {
+                add_exclusion(builder, earlier, child, group_place)?;
             }
         }
     }
-    if least > 0 && least != children.len() {
-        let (enough, is_on) =
-            (at_least(builder, children, least, place)?, is(builder, (*parent, true)));
-        let value = builder.implies(is_on, enough);
-        builder.finish(value, place)?;
+    if least > 0 && !are_all_required {
+        let has_enough = at_least(builder, children, least, group_place)?;
+        let parent_is_on = builder.is_on(group.parent);
+        let output = builder.implies(parent_is_on, has_enough);
+        builder.finish_rule(output, group_place)?;
     }
-    if most < children.len() && (most != 1 || children.len() > PAIRWISE_CHILDREN) {
-        let too_many = at_least(builder, children, most + 1, place)?;
-        let value = builder.gate(Gate::Not(too_many));
-        builder.finish(value, place)?;
+    if most < children.len() && !exclude_pairwise {
+        let has_too_many = at_least(builder, children, most + 1, group_place)?;
+        let output = builder.gate(Gate::Not(has_too_many));
+        builder.finish_rule(output, group_place)?;
     }
     Ok(())
 }
 
-/// That at least `count` of these features are on, which is 1 or more.
+/// Adds the rule that `feature` is on only if `required` is.
+fn add_requirement(
+    builder: &mut Builder,
+    feature: usize,
+    required: usize,
+    place: Place,
+) -> Result<(), InputError> {
+    let literals = vec![builder.is_off(feature), builder.is_on(required)];
+    let clause = builder.gate(Gate::Any(literals));
+    builder.finish_rule(clause, place)
+}
+
+/// Adds the rule that two features are not both on.
+fn add_exclusion(
+    builder: &mut Builder,
+    first: usize,
+    second: usize,
+    place: Place,
+) -> Result<(), InputError> {
+    let literals = vec![builder.is_off(first), builder.is_off(second)];
+    let clause = builder.gate(Gate::Any(literals));
+    builder.finish_rule(clause, place)
+}
+
+/// A gate that is true when at least `count` of these features are on. `count` is 1 or more.
+///
+/// It is a sequential counter, whose gates grow with `count` times the number of features.
 fn at_least(
     builder: &mut Builder,
     features: &[usize],
     count: usize,
     place: Place,
 ) -> Result<GateId, InputError> {
-    let inputs: Vec<GateId> = features.iter().map(|&own| is(builder, (own, true))).collect();
+    let inputs: Vec<GateId> = features.iter().map(|&feature| builder.is_on(feature)).collect();
     if count == 1 {
         return Ok(builder.gate(Gate::Any(inputs)));
     }
-    // For each number from 1: that so many of the features so far are on.
-    let mut reached: Vec<GateId> = Vec::new();
+    // `more_than[n]` is true when more than n of the features so far are on.
+    let mut more_than: Vec<GateId> = Vec::new();
     for input in inputs {
-        builder.spend(0, place)?;
-        for number in (0..count.min(reached.len() + 1)).rev() {
-            let fewer = number.checked_sub(1).map(|fewer| reached[fewer]);
-            let now = builder.gate(Gate::All(fewer.into_iter().chain([input]).collect()));
-            match reached.get(number).copied() {
-                Some(before) => reached[number] = builder.gate(Gate::Any(vec![before, now])),
-                None => reached.push(now),
+        builder.check_work(place)?;
+        // Going downwards, each step still sees the gate below it as it was before this input.
+        for n in (0..count.min(more_than.len() + 1)).rev() {
+            let with_this_input =
+                if n == 0 { input } else { builder.gate(Gate::All(vec![more_than[n - 1], input])) };
+            if n < more_than.len() {
+                more_than[n] = builder.gate(Gate::Any(vec![more_than[n], with_this_input]));
+            } else {
+                more_than.push(with_this_input);
             }
         }
     }
-    Ok(reached.get(count - 1).copied().unwrap_or_else(|| builder.constant(false)))
+    match more_than.get(count - 1) {
+        Some(&gate) => Ok(gate),
+        None => Ok(builder.constant(false)),
+    }
 }
 
+/// Parses one constraint, by recursive descent.
 struct Parser<'a, 'b> {
     source: &'a Source<'a>,
     tree: &'a Tree<'a>,
     builder: &'a mut Builder<'b>,
+    /// The tokens that are still to be read.
     tokens: &'a [&'a str],
     /// The place after the constraint.
     end: &'a str,
 }
 
 impl Parser<'_, '_> {
+    /// Takes this token if it is next.
     fn eat(&mut self, sign: &str) -> bool {
         let is_next = self.tokens.first() == Some(&sign);
-        self.tokens = &self.tokens[usize::from(is_next)..];
+        if is_next {
+            self.tokens = &self.tokens[1..];
+        }
         is_next
     }
 
     fn unexpected(&self, expected: &str) -> InputError {
-        match self.tokens.first() {
-            Some(found) => self
-                .source
-                .reject(found, format!("expected {expected}, but found {}", quoted(found))),
-            None => self
-                .source
-                .reject(self.end, format!("expected {expected}, but the constraint ends")),
-        }
+        let Some(found) = self.tokens.first() else {
+            let message = format!("expected {expected}, but the constraint ends");
+            return self.source.reject(self.end, message);
+        };
+        self.source.reject(found, format!("expected {expected}, but found {}", quoted(found)))
     }
 
-    /// Reads what the operator at this place joins.
-    fn operation(&mut self, level: usize) -> Result<GateId, InputError> {
-        let Some(&sign) = OPERATORS.get(level) else { return self.operand() };
-        let mut inputs = vec![self.operation(level + 1)?];
+    /// Reads an expression whose loosest operator is `OPERATORS[precedence]`.
+    fn expression(&mut self, precedence: usize) -> Result<GateId, InputError> {
+        let Some(&sign) = OPERATORS.get(precedence) else { return self.operand() };
+        let mut inputs = vec![self.expression(precedence + 1)?];
         while self.eat(sign) {
-            inputs.push(self.operation(level + 1)?);
+            inputs.push(self.expression(precedence + 1)?);
         }
-        let builder = &mut *self.builder;
         Ok(match sign {
-            "&" => builder.gate(Gate::All(inputs)),
-            "|" => builder.gate(Gate::Any(inputs)),
-            _ => inputs[1..].iter().fold(inputs[0], |left, &right| {
-                let mut ways = vec![builder.implies(left, right)];
-                ways.extend((sign == "<=>").then(|| builder.implies(right, left)));
-                builder.gate(Gate::All(ways))
-            }),
+            "&" => self.builder.gate(Gate::All(inputs)),
+            "|" => self.builder.gate(Gate::Any(inputs)),
+            _ => self.chain_arrows(sign, &inputs),
         })
     }
 
+    /// Joins inputs with `=>` or with `<=>`, from the left.
+    fn chain_arrows(&mut self, arrow: &str, inputs: &[GateId]) -> GateId {
+        let mut left = inputs[0];
+        for &right in &inputs[1..] {
+            let forwards = self.builder.implies(left, right);
+            left = if arrow == "<=>" {
+                let backwards = self.builder.implies(right, left);
+                self.builder.gate(Gate::All(vec![forwards, backwards]))
+            } else {
+                forwards
+            };
+        }
+        left
+    }
+
+    /// Reads a feature or an expression in brackets, with any number of `!` before it.
     fn operand(&mut self) -> Result<GateId, InputError> {
         let mut is_negated = false;
         while self.eat("!") {
             is_negated = !is_negated;
         }
         if self.eat("(") {
-            let inner = self.operation(0)?;
-            return match self.eat(")") {
-                true => Ok(self.builder.not_if(is_negated, inner)),
-                false => Err(self.unexpected("a closing bracket")),
-            };
+            let inner = self.expression(0)?;
+            if !self.eat(")") {
+                return Err(self.unexpected("a closing bracket"));
+            }
+            return Ok(self.builder.not_if(is_negated, inner));
         }
-        let Some((token, rest)) = self.tokens.split_first().filter(|own| is_name(own.0)) else {
+
+        let Some(&token) = self.tokens.first().filter(|token| is_name(token)) else {
             return Err(self.unexpected("a feature"));
         };
-        self.tokens = rest;
-        self.builder.spend(0, Place(self.source, token))?;
+        self.tokens = &self.tokens[1..];
+        let place = Place { source: self.source, text: token };
+        self.builder.check_work(place)?;
         let name = unquoted(token);
-        let feature = self.tree.places.get(name).ok_or_else(|| {
+        let Some(&feature) = self.tree.feature_by_name.get(name) else {
             let advice = suggest(name, self.builder.model.factor_names());
-            self.source.refuse(token, format!("there is no feature {}; {advice}", quoted(name)))
-        })?;
-        Ok(is(self.builder, (*feature, !is_negated)))
+            return Err(place.refuse(format!("there is no feature {}; {advice}", quoted(name))));
+        };
+        Ok(if is_negated { self.builder.is_off(feature) } else { self.builder.is_on(feature) })
     }
 }

@@ -1,8 +1,11 @@
-//! The sections of a UVL model, and its tree of features.
+//! Reads the sections of a UVL model, and its tree of features.
+//!
+//! Indentation makes the tree, in which features and groups take turns: under a feature stand groups
+//! such as `optional`, and under a group stand features.
 
 use std::collections::HashMap;
 
-use super::lines::{Line, is_name, items, lines, span, unquoted};
+use super::lines::{Line, is_name, span, split_at_commas, split_into_lines, unquoted};
 use crate::error::InputError;
 use crate::formats::models::declared::Declared;
 use crate::formats::models::source::{Notes, Source};
@@ -11,6 +14,7 @@ use crate::words::quoted;
 
 /// Some children of a feature, and how many of them it must have.
 pub(super) struct Group<'a> {
+    /// The line that opens the group.
     pub text: &'a str,
     pub parent: usize,
     pub children: Vec<usize>,
@@ -18,26 +22,49 @@ pub(super) struct Group<'a> {
     pub most: Bound,
 }
 
+/// A bound on the number of a group's children that are on.
 #[derive(Clone, Copy)]
 pub(super) enum Bound {
     Count(usize),
     All,
 }
 
-/// What the rules are made from. The first feature is the root.
+impl Bound {
+    fn parse(token: &str) -> Option<Self> {
+        if token == "*" { Some(Self::All) } else { token.parse().ok().map(Self::Count) }
+    }
+
+    /// The bound as a number, in a group with so many children.
+    pub fn among(self, child_count: usize) -> usize {
+        match self {
+            Self::Count(count) => count,
+            Self::All => child_count,
+        }
+    }
+}
+
+/// What the rules are made from. A feature is given by its factor's index, and the first is the root.
 #[derive(Default)]
 pub(in crate::formats::models) struct Tree<'a> {
-    /// The line of each.
-    pub(super) features: Vec<&'a str>,
-    pub(super) places: HashMap<&'a str, usize>,
+    /// Each feature's name where it is declared, for messages to point at.
+    pub(super) name_tokens: Vec<&'a str>,
+    pub(super) feature_by_name: HashMap<&'a str, usize>,
     pub(super) groups: Vec<Group<'a>>,
+    /// The tokens of each constraint.
     pub(super) constraints: Vec<Vec<&'a str>>,
 }
 
+/// A line of the tree, by its index among the features or among the groups.
 #[derive(Clone, Copy)]
-enum Holder {
+enum TreeNode {
     Feature(usize),
     Group(usize),
+}
+
+/// An earlier line, under which the next one may be indented.
+struct Ancestor {
+    indent: usize,
+    node: TreeNode,
 }
 
 struct Reader<'a, 'b> {
@@ -45,43 +72,33 @@ struct Reader<'a, 'b> {
     notes: &'b mut Notes,
     tree: Tree<'a>,
     factors: Vec<Factor>,
-    helpers: Vec<usize>,
-    /// The lines above this one that it may belong to, each with its indent.
-    holders: Vec<(usize, Holder)>,
+    abstract_features: Vec<usize>,
+    /// The path from the root to the last line that was read.
+    ancestors: Vec<Ancestor>,
 }
 
 pub(in crate::formats::models) fn read<'a>(
     source: &'a Source<'a>,
     notes: &mut Notes,
 ) -> Result<(Declared, Tree<'a>), InputError> {
-    let (tree, factors, helpers, holders) = Default::default();
-    let (mut reader, mut section) = (Reader { source, notes, tree, factors, helpers, holders }, "");
-    for line in lines(source)? {
-        match (line.indent, section, &line.tokens[..]) {
-            (0, _, ["namespace", _, ..] | ["include" | "imports" | "features" | "constraints"]) => {
-                section = line.tokens[0];
-            }
-            (1.., "include", _) => {}
-            (1.., "imports", [first, ..]) => {
-                let message =
-                    "this model imports another, which is not supported; save them as one file";
-                return Err(source.refuse(first, message));
-            }
-            (1.., "features", _) => reader.add(&line)?,
-            (1.., "constraints", _) => reader.tree.constraints.push(line.tokens),
-            _ => {
-                let message =
-                    "expected `features` or `constraints`, or a line that is indented under one";
-                return Err(source.reject(line.tokens[0], message));
-            }
-        }
-    }
-    let Reader { tree, factors, mut helpers, .. } = reader;
+    let mut reader = Reader {
+        source,
+        notes,
+        tree: Tree::default(),
+        factors: Vec::new(),
+        abstract_features: Vec::new(),
+        ancestors: Vec::new(),
+    };
+    reader.read_sections()?;
+
+    let Reader { tree, factors, abstract_features: mut helpers, .. } = reader;
     if let Some(group) = tree.groups.iter().find(|group| group.children.is_empty()) {
         return Err(source.reject(group.text, "no feature is indented under this group"));
-    } else if factors.is_empty() {
+    }
+    if factors.is_empty() {
         return Err(source.reject(source.text, "the model has no features"));
-    } else if helpers.len() == factors.len() {
+    }
+    if helpers.len() == factors.len() {
         notes.warn_of_all("every feature is abstract, so all were combined like concrete ones");
         helpers.clear();
     }
@@ -89,108 +106,146 @@ pub(in crate::formats::models) fn read<'a>(
 }
 
 impl<'a> Reader<'a, '_> {
-    fn add(&mut self, Line { indent, tokens }: &Line<'a>) -> Result<(), InputError> {
-        while self.holders.pop_if(|(own, _)| *own >= *indent).is_some() {}
-        let place = self.tree.features.len();
-        let added = match self.holders.last() {
-            Some(&(_, Holder::Feature(parent))) => self.group(parent, tokens)?,
-            Some(&(_, Holder::Group(group))) => {
-                self.tree.groups[group].children.push(place);
-                self.feature(tokens)?
+    fn read_sections(&mut self) -> Result<(), InputError> {
+        let mut section = "";
+        for line in split_into_lines(self.source)? {
+            let first_token = line.tokens[0];
+            let is_indented = line.indent > 0;
+            let is_heading = matches!(
+                line.tokens[..],
+                ["namespace", _, ..] | ["include" | "imports" | "features" | "constraints"]
+            );
+            match section {
+                _ if is_heading && !is_indented => section = first_token,
+                // This section only names the levels of the language that the model uses.
+                "include" if is_indented => {}
+                "imports" if is_indented => {
+                    let message =
+                        "this model imports another, which is not supported; save them as one file";
+                    return Err(self.source.refuse(first_token, message));
+                }
+                "features" if is_indented => self.add_to_tree(&line)?,
+                "constraints" if is_indented => self.tree.constraints.push(line.tokens),
+                _ => {
+                    let message = "expected `features` or `constraints`, or a line that is indented under one";
+                    return Err(self.source.reject(first_token, message));
+                }
             }
-            None if place == 0 => self.feature(tokens)?,
-            None => {
-                let message = "a model has one root feature; indent this line under a group of it";
-                return Err(self.source.reject(tokens[0], message));
-            }
-        };
-        self.holders.push((*indent, added));
+        }
         Ok(())
     }
 
-    fn group(&mut self, parent: usize, tokens: &[&'a str]) -> Result<Holder, InputError> {
-        let bound = |token: &str| match token {
-            "*" => Some(Bound::All),
-            number => number.parse().ok().map(Bound::Count),
+    fn add_to_tree(&mut self, line: &Line<'a>) -> Result<(), InputError> {
+        while self.ancestors.last().is_some_and(|ancestor| ancestor.indent >= line.indent) {
+            self.ancestors.pop();
+        }
+        let node = match self.ancestors.last().map(|ancestor| ancestor.node) {
+            Some(TreeNode::Feature(parent)) => {
+                TreeNode::Group(self.add_group(parent, &line.tokens)?)
+            }
+            Some(TreeNode::Group(group)) => {
+                let feature = self.add_feature(&line.tokens)?;
+                self.tree.groups[group].children.push(feature);
+                TreeNode::Feature(feature)
+            }
+            None if self.factors.is_empty() => TreeNode::Feature(self.add_feature(&line.tokens)?),
+            None => {
+                let message = "a model has one root feature; indent this line under a group of it";
+                return Err(self.source.reject(line.tokens[0], message));
+            }
         };
+        self.ancestors.push(Ancestor { indent: line.indent, node });
+        Ok(())
+    }
+
+    /// Reads the line that opens a group, and gives the group's index.
+    fn add_group(&mut self, parent: usize, tokens: &[&'a str]) -> Result<usize, InputError> {
         let bounds = match tokens {
             ["mandatory"] => Some((Bound::All, Bound::All)),
             ["optional"] => Some((Bound::Count(0), Bound::All)),
             ["or"] => Some((Bound::Count(1), Bound::All)),
             ["alternative"] => Some((Bound::Count(1), Bound::Count(1))),
-            ["[", count, "]"] => bound(count).zip(bound(count)),
-            ["[", least, "..", most, "]"] => bound(least).zip(bound(most)),
+            ["[", count, "]"] => Bound::parse(count).map(|bound| (bound, bound)),
+            ["[", least, "..", most, "]"] => Bound::parse(least).zip(Bound::parse(most)),
             _ => None,
         };
         let text = span(self.source, tokens);
-        let (least, most) = bounds.ok_or_else(|| {
+        let Some((least, most)) = bounds else {
             let expected = "`mandatory`, `optional`, `or`, `alternative` or a range such as [1..2]";
-            self.source.reject(
-                text,
-                format!("under a feature, expected {expected}, but found {}", quoted(text)),
-            )
-        })?;
+            let message =
+                format!("under a feature, expected {expected}, but found {}", quoted(text));
+            return Err(self.source.reject(text, message));
+        };
         self.tree.groups.push(Group { text, parent, children: Vec::new(), least, most });
-        Ok(Holder::Group(self.tree.groups.len() - 1))
+        Ok(self.tree.groups.len() - 1)
     }
 
-    fn feature(&mut self, all: &[&'a str]) -> Result<Holder, InputError> {
-        let (source, place) = (self.source, self.factors.len());
-        let (is_typed, tokens) = match all {
-            [kind @ ("Boolean" | "Integer" | "Real" | "String"), name, ..] if is_name(name) => {
-                (*kind != "Boolean", &all[1..])
-            }
-            _ => (false, all),
-        };
-        let (name, mut rest) = (unquoted(tokens[0]), &tokens[1..]);
-        let is_repeated = rest.first() == Some(&"cardinality");
-        if let Some(end) = rest.iter().position(|own| *own == "]").filter(|_| is_repeated) {
+    /// Reads `Type name cardinality [1..3] {attributes}`, of which only the name is required, and
+    /// gives the feature's index.
+    fn add_feature(&mut self, tokens: &[&'a str]) -> Result<usize, InputError> {
+        let source = self.source;
+        let feature = self.factors.len();
+        let has_type = matches!(tokens, ["Boolean" | "Integer" | "Real" | "String", name, ..] if is_name(name));
+        let has_value = has_type && tokens[0] != "Boolean";
+        let from_name = if has_type { &tokens[1..] } else { tokens };
+
+        let name_token = from_name[0];
+        let name = unquoted(name_token);
+        if !is_name(name_token) {
+            let message = format!("expected a feature, but found {}", quoted(name));
+            return Err(source.reject(name_token, message));
+        }
+
+        let mut rest = &from_name[1..];
+        let has_cardinality = rest.first() == Some(&"cardinality");
+        if has_cardinality && let Some(end) = rest.iter().position(|&token| token == "]") {
             rest = &rest[end + 1..];
         }
         match rest {
-            _ if !is_name(tokens[0]) => {
-                return Err(source
-                    .reject(tokens[0], format!("expected a feature, but found {}", quoted(name))));
-            }
             [] => {}
             ["{", attributes @ .., "}"] => {
-                items(attributes).for_each(|own| self.attribute(place, own))
+                for attribute in split_at_commas(attributes) {
+                    self.add_attribute(feature, attribute);
+                }
             }
-            [first, ..] => {
+            [unexpected, ..] => {
                 let message = format!(
                     "expected the end of the line after the feature {}; a name with spaces or signs needs double quotes",
                     quoted(name)
                 );
-                return Err(source.reject(first, message));
+                return Err(source.reject(unexpected, message));
             }
         }
-        if is_typed || is_repeated {
-            let ignored = if is_typed { "its value" } else { "how many times it is there" };
-            self.notes.warn(source, all[0], || {
+
+        if has_value || has_cardinality {
+            let ignored = if has_value { "its value" } else { "how many times it is there" };
+            self.notes.warn(source, tokens[0], || {
                 format!(
                     "the feature {} is only switched on and off, and {ignored} is not varied",
                     quoted(name)
                 )
             });
         }
-        if self.tree.places.insert(name, place).is_some() {
-            return Err(
-                source.refuse(tokens[0], format!("the feature {} appears twice", quoted(name)))
-            );
+        if self.tree.feature_by_name.insert(name, feature).is_some() {
+            let message = format!("the feature {} appears twice", quoted(name));
+            return Err(source.refuse(name_token, message));
         }
-        self.tree.features.push(tokens[0]);
+        self.tree.name_tokens.push(name_token);
         self.factors.push(Factor::switch(name.to_owned()));
-        Ok(Holder::Feature(place))
+        Ok(feature)
     }
 
-    fn attribute(&mut self, feature: usize, tokens: &[&'a str]) {
+    /// Takes in `abstract` and constraints. No other attribute bears on which tests are valid.
+    fn add_attribute(&mut self, feature: usize, tokens: &[&'a str]) {
         match (unquoted(tokens[0]), &tokens[1..]) {
-            ("abstract", [] | ["true"]) if self.helpers.last() != Some(&feature) => {
-                self.helpers.push(feature)
+            ("abstract", [] | ["true"]) if self.abstract_features.last() != Some(&feature) => {
+                self.abstract_features.push(feature);
             }
             ("constraint", rule @ [_, ..]) => self.tree.constraints.push(rule.to_vec()),
             ("constraints", ["[", rules @ .., "]"]) => {
-                self.tree.constraints.extend(items(rules).map(<[_]>::to_vec));
+                for rule in split_at_commas(rules) {
+                    self.tree.constraints.push(rule.to_vec());
+                }
             }
             _ => {}
         }
