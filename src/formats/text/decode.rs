@@ -11,8 +11,11 @@ use encoding_rs::{Encoding, UTF_8};
 use crate::error::{Flaw, InputError};
 
 /// The detector was made for browsers, and takes its expectation from a top-level domain. Under a
-/// Western one it prefers Windows-1252 unless the text speaks clearly against it. With no
-/// expectation, one accented letter in a short file is often taken for another code page.
+/// Western one it rules out the code pages that are easily confused with Windows-1252, and asks for
+/// more evidence of any other. So a short file with one accented letter is read as Windows-1252.
+///
+/// It can still be wrong: if the only such character is the µ of several levels like `5µs`, it sees
+/// an East Asian encoding. The warning therefore names the encoding that was chosen.
 const WESTERN_DOMAIN: &[u8] = b"uk";
 
 /// How many bytes the detector sees beyond those that are valid UTF-8. It tries some 25 encodings
