@@ -18,7 +18,7 @@ use crate::diagnose::{Experiment, Tuning};
 use crate::error::InputError;
 use crate::formats::suites::{GivenSuite, IdFinder, KeyedTable, NO_MODEL, RowIds, SuiteTable};
 use crate::formats::text::json::{self, Object};
-use crate::formats::text::{Cells, Lookup, Record, check_extent, decode};
+use crate::formats::text::{Content, Cells, Lookup, Record, check_extent};
 use crate::model::{Level, Request, Rows, Spec, Suite};
 use crate::words::{counted, listed, quoted, suggest};
 use numbers::{Cell, are_mostly_numbers, is_measurement, is_missing, read_numbers};
@@ -177,7 +177,8 @@ fn take_non_factor_columns(
     let mut measurements = None;
     if options.file.is_none() {
         let chosen = response_columns(options, &columns, |index| looks_measured(table, index))?;
-        let mut found = RawMeasurements::named_after(&table.header.cells, &chosen);
+        let names: Vec<String> = table.header.texts().map(str::to_owned).collect();
+        let mut found = RawMeasurements::named_after(&names, &chosen);
         for (row, record) in table.tests.iter().enumerate() {
             found.add_record(row, record, &chosen);
         }
@@ -206,7 +207,7 @@ fn take_non_factor_columns(
 
 /// Whether a column of a suite that is not known to be a factor seems to hold measurements.
 fn looks_measured(table: &SuiteTable, column: usize) -> bool {
-    let cells = || table.tests.iter().map(|test| test.cells[column].trim());
+    let cells = || table.tests.iter().map(|test| test.cells[column].trimmed());
     let distinct: HashSet<&str> = cells().filter(|cell| !is_missing(cell)).collect();
     let has_many_values = distinct.len() > MOST_NUMERIC_LEVELS.max(table.tests.len() / 2);
     are_mostly_numbers(cells()) && (table.has_model() || has_many_values)
@@ -263,16 +264,16 @@ fn read_separate_file(
     options: &Measurements,
     warnings: &mut Vec<String>,
 ) -> Result<RawMeasurements, InputError> {
-    let text = decode(bytes, warnings)?;
+    let content = Content::read(bytes, warnings)?;
     let test_ids: Vec<String> = suite.test_ids().collect();
     let ids = RowIds::new(&test_ids)?;
     let name = options.response.first().map_or("response", String::as_str);
     let mut measurements = RawMeasurements::new(name.to_owned());
-    if json::is_object(&text) {
-        for (id, value) in Object::parse(&text)?.0 {
+    if let Some(text) = content.text().filter(|text| json::is_object(text)) {
+        for (id, value) in Object::parse(text)?.0 {
             measurements.add_json(ids.require("responses", &id)?, value);
         }
-    } else if let Ok(values) = serde_json::from_str::<Vec<&RawValue>>(&text) {
+    } else if let Some(Ok(values)) = content.text().map(serde_json::from_str::<Vec<&RawValue>>) {
         if values.len() != test_ids.len() {
             let message = format!(
                 "there are {}, but {}; null marks a missing one",
@@ -285,20 +286,20 @@ fn read_separate_file(
             measurements.add_json(row, value);
         }
     } else {
-        return read_separate_table(&text, suite, &ids, options, warnings);
+        return read_separate_table(content, suite, &ids, options, warnings);
     }
     Ok(measurements)
 }
 
 fn read_separate_table(
-    text: &str,
+    content: Content,
     suite: &Suite,
     ids: &RowIds,
     options: &Measurements,
     warnings: &mut Vec<String>,
 ) -> Result<RawMeasurements, InputError> {
-    let starts_with_value = |records: &[Record]| is_measurement(&records[0].cells[0]);
-    let table = KeyedTable::read(text, (suite, &IdFinder::new(ids)), starts_with_value, warnings)?;
+    let starts_with_value = |records: &[Record]| is_measurement(&records[0].cells[0].text);
+    let table = KeyedTable::read(content, suite, &IdFinder::new(ids), starts_with_value, warnings)?;
 
     let ignored = Lookup::of_headers(options.ignore.iter().map(String::as_str).zip(0..));
     let mut columns = Vec::new();
@@ -308,7 +309,7 @@ fn read_separate_table(
         }
     }
     let is_likely = |column: usize| {
-        let cells = table.records.iter().map(|(_, record)| record.cells[column].as_str());
+        let cells = table.records.iter().map(|(_, record)| record.cells[column].text.as_str());
         columns.len() == 1 || are_mostly_numbers(cells)
     };
     let chosen = response_columns(options, &columns, is_likely)?;

@@ -57,7 +57,7 @@ pub(super) struct Cell {
 
 impl Cell {
     pub fn of_table(record: &Record, column: usize) -> Self {
-        let text = record.cells[column].trim().to_owned();
+        let text = record.cells[column].trimmed().to_owned();
         // A record without a line comes from JSON.
         let is_typed_number =
             record.is_typed(column) || (record.line.is_none() && !text.contains(','));
