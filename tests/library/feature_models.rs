@@ -9,7 +9,7 @@ use locarray::{Effort, Error, Format, Kind, Outcome, Request, Runner, StoppedBy}
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-const SERVER: &str = include_str!("../examples/server.uvl");
+const SERVER: &str = include_str!("../../examples/server.uvl");
 
 fn built(request: &Request) -> Outcome {
     let outcome = Runner::new().generate(request).unwrap();

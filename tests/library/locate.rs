@@ -9,7 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 type Test = BTreeMap<String, String>;
 type Faults = Vec<Test>;
 
-const CHECKOUT: &str = include_str!("../examples/checkout.pict");
+const CHECKOUT: &str = include_str!("../../examples/checkout.pict");
 
 fn settings(interaction: &Interaction) -> Test {
     interaction.settings().map(|(name, level)| (name.to_owned(), level.to_owned())).collect()
@@ -141,7 +141,7 @@ fn planted_faults_come_back_through_as_many_wrong_and_missing_outcomes_as_promis
         Request::new().levels("3^5"),
         Request::new().levels("2^5 4"),
         Request::new().model(CHECKOUT),
-        Request::new().model(include_str!("../examples/cluster.acts")),
+        Request::new().model(include_str!("../../examples/cluster.acts")),
         Request::new().levels("3^4").constraint("[F1] <> [F2]; IF [F3] = 0 THEN [F4] = 0"),
     ];
     let mut below = dice(1);

@@ -1,9 +1,8 @@
 //! Workbooks, what spreadsheet programs do to a table, and models in YAML or as a table.
 
-mod workbooks;
-
 use locarray::{Effort, Error, Format, Kind, Measurements, Request, Runner, Suite, TestResults};
-use workbooks::{ods, ods_content, part, with_part};
+
+use crate::workbooks::{ods, ods_content, part, with_part};
 
 fn runner() -> Runner<'static> {
     Runner::new().threads(1)

@@ -1,21 +1,21 @@
 //! Damaged files never make a reader panic. For a long run, set `FUZZ_ROUNDS` and `FUZZ_SEED`.
 
-mod workbooks;
-
 use locarray::{Error, Format, Measurements, Request, Runner, TestResults};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::workbooks;
+
 const MODELS: [&str; 13] = [
-    include_str!("../examples/server.uvl"),
+    include_str!("../../examples/server.uvl"),
     "features\n\tR {abstract, constraints [a | \"é\"]} /* c */\n\t\t[1..*]\n\t\t\tInteger a cardinality [1..2]\n\t\t\t\"é\"\n",
     "c 1 a\nc 2$ é\nc p show 1 2 4 0\np cnf 4 3\n1 -2 0\n-3 4\n2 0 3 1 0\n",
     "---\nos: &a [linux, \"1.10\"] # c\nb: *a\nc:\n  - 007\n  - {x: 1}\nconstraints:\n  - '[os] <> [b]'\n",
     "factors:\n  - name: v\n    levels: [1.9, 1.10]\n  - {name: w, levels: [a, b]}\nstrength: 2\nrules: |\n  [v] < 1.10;\n",
     "Title\nos,\"b,c\",tls\nlinux,1,on\nmacos,2,off\nwindows,,\n",
-    include_str!("../examples/checkout.pict"),
-    include_str!("../examples/cluster.acts"),
-    include_str!("../examples/browsers.json"),
+    include_str!("../../examples/checkout.pict"),
+    include_str!("../../examples/cluster.acts"),
+    include_str!("../../examples/browsers.json"),
     "a @ 2: 1|one (3), ~2, é\n$b, <a>, x\\]\n{a, $b} @ 1\nIF IsNegative(a) OR NOT [a] LIKE \"o*\" THEN [$b] NOT IN {\"1\"} ELSE [a] < [$b];\n",
     "<?xml version=\"1.0\"?><System><Parameters><Parameter name=\"é\"><values><value>1</value><value>&#50;</value></values>\
      <invalidValues><invalidValue><![CDATA[9]]></invalidValue></invalidValues></Parameter></Parameters>\

@@ -1,0 +1,23 @@
+//! The library through its public API. The tests are linked as one binary, since each further
+//! binary would cost a link of its own. They need none of the `app` feature.
+
+mod workbooks;
+
+mod ci_matrices;
+mod feature_models;
+mod fuzz;
+mod generate;
+mod kept_rows;
+mod locate;
+mod model_options;
+mod models;
+mod outcomes;
+mod paper_figures;
+mod promises;
+mod reports;
+mod requests;
+mod rooms;
+mod screen;
+mod search;
+mod spreadsheets;
+mod suites;
