@@ -1,30 +1,26 @@
 //! DIMACS and UVL, helper factors, and models that are large enough for searches of their own.
 
 use std::collections::BTreeSet;
-use std::io::Write;
+use std::fmt::Write as _;
+use std::io::Write as _;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use locarray::{Effort, Error, Format, Kind, Outcome, Request, Runner, StoppedBy};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use locarray::{Effort, Format, Kind, Outcome, Request, Runner, StoppedBy};
+
+use crate::support::{Random, generate, generate_serially, model_file_refusal, to_bytes};
 
 const SERVER: &str = include_str!("../../examples/server.uvl");
 
+/// Builds a suite, and makes sure that no search broke down on the way.
 fn built(request: &Request) -> Outcome {
-    let outcome = Runner::new().generate(request).unwrap();
+    let outcome = generate(request);
     assert_ne!(outcome.summary.stopped_by, StoppedBy::InternalError, "{:?}", outcome.warnings);
     outcome
 }
 
 fn covering(model: &str) -> Request {
     Request::from_file(model).unwrap().kind(Kind::Covering)
-}
-
-fn refusal(bytes: impl AsRef<[u8]>) -> String {
-    let estimate =
-        Request::from_file(bytes).map_err(Error::from).and_then(|own| Runner::new().estimate(&own));
-    estimate.unwrap_err().to_string()
 }
 
 fn gzipped(bytes: &[u8]) -> Vec<u8> {
@@ -36,64 +32,106 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
 /// Every valid test, as the names of the features that are on.
 fn valid_tests(model: &str) -> BTreeSet<String> {
     let suite = built(&covering(model).max_strength()).suite;
-    let on = |row: Vec<&str>| {
-        Vec::from_iter(suite.factor_names().zip(row).filter(|own| own.1 == "1").map(|own| own.0))
-            .join(" ")
+    let features_on = |row: Vec<&str>| {
+        let settings = suite.factor_names().zip(row);
+        let names: Vec<&str> =
+            settings.filter(|&(_, level)| level == "1").map(|(name, _)| name).collect();
+        names.join(" ")
     };
-    suite.rows().map(on).collect()
+    suite.rows().map(features_on).collect()
 }
 
 fn set<const N: usize>(tests: [&str; N]) -> BTreeSet<String> {
     tests.map(str::to_owned).into()
 }
 
+const VARIABLES: usize = 9;
+
+/// A small DIMACS model. One of its tests is a number whose bit i is the value of variable i + 1.
+struct Formula {
+    clauses: Vec<Vec<i32>>,
+    /// The bits of the variables that are to be covered. The other variables are helpers.
+    shown_bits: Vec<usize>,
+}
+
+impl Formula {
+    fn random(case_number: usize, random: &mut Random) -> Self {
+        let mut random_literal = || {
+            let variable = 1 + random.below(VARIABLES) as i32;
+            if random.below(2) == 0 { variable } else { -variable }
+        };
+        let mut clauses = Vec::new();
+        for index in 0..8 + case_number % 20 {
+            let length = if index < 2 { 2 } else { 3 };
+            clauses.push((0..length).map(|_| random_literal()).collect());
+        }
+        let shown_bits =
+            (0..VARIABLES).filter(|bit| !(case_number + bit).is_multiple_of(3)).collect();
+        Self { clauses, shown_bits }
+    }
+
+    fn to_dimacs(&self) -> String {
+        let mut text = "c p show ".to_owned();
+        for bit in &self.shown_bits {
+            write!(text, "{} ", bit + 1).unwrap();
+        }
+        writeln!(text, "0\np cnf {VARIABLES} {}", self.clauses.len()).unwrap();
+        for clause in &self.clauses {
+            for literal in clause {
+                write!(text, "{literal} ").unwrap();
+            }
+            text += "0\n";
+        }
+        text
+    }
+
+    fn allows(&self, test: usize) -> bool {
+        let is_true = |literal: &i32| {
+            let is_on = test >> (literal.abs() - 1) & 1 == 1;
+            is_on == literal.is_positive()
+        };
+        self.clauses.iter().all(|clause| clause.iter().any(is_true))
+    }
+
+    /// The pairs of shown settings in these tests, each as a mask of two bits and their values.
+    fn shown_pairs(&self, tests: &[usize]) -> BTreeSet<(usize, usize)> {
+        let mut pairs = BTreeSet::new();
+        for (index, first_bit) in self.shown_bits.iter().enumerate() {
+            for second_bit in &self.shown_bits[index + 1..] {
+                let mask: usize = 1 << first_bit | 1 << second_bit;
+                pairs.extend(tests.iter().map(|test| (mask, test & mask)));
+            }
+        }
+        pairs
+    }
+}
+
 #[test]
 fn with_helpers_every_row_meets_every_clause_and_the_shown_pairs_are_all_covered() {
-    let (mut random, mut satisfiable) = (Xoshiro256PlusPlus::seed_from_u64(1), 0);
-    for number in 0..150 {
-        let mut below = |bound: u64| (random.next_u64() % bound) as i32;
-        let mut literal = || (1 + below(9)) * (1 - 2 * below(2));
-        let clauses: Vec<Vec<i32>> = (0..8 + number % 20)
-            .map(|own| (0..2 + own.min(2) / 2).map(|_| literal()).collect())
-            .collect();
-        let shown: Vec<usize> = (0..9).filter(|own| (number + own) % 3 != 0).collect();
-        let words = |numbers: Vec<i32>| {
-            String::from_iter(numbers.iter().map(|own| format!("{own} "))) + "0\n"
-        };
-        let show = words(shown.iter().map(|&own| own as i32 + 1).collect());
-        let text = format!(
-            "c p show {show}p cnf 9 {}\n{}",
-            clauses.len(),
-            String::from_iter(clauses.iter().cloned().map(words))
-        );
-
-        let meets = |test: &usize| {
-            clauses
-                .iter()
-                .all(|own| own.iter().any(|&own| (test >> (own.abs() - 1) & 1 == 1) == (own > 0)))
-        };
-        let pairs = |tests: &[usize]| -> BTreeSet<_> {
-            let both = shown
-                .iter()
-                .flat_map(|a| shown.iter().filter(move |b| a < *b).map(move |b| 1 << a | 1 << b));
-            both.flat_map(|mask: usize| tests.iter().map(move |test| (mask, test & mask))).collect()
-        };
-        let tests: Vec<usize> = (0..1 << 9).filter(meets).collect();
+    let mut random = Random::new(1);
+    let mut satisfiable_count = 0;
+    for case_number in 0..150 {
+        let formula = Formula::random(case_number, &mut random);
+        let text = formula.to_dimacs();
+        let tests: Vec<usize> = (0..1 << VARIABLES).filter(|&test| formula.allows(test)).collect();
         if tests.is_empty() {
-            assert!(refusal(&text).contains("contradictory"));
+            assert!(model_file_refusal(&text).contains("contradictory"));
             continue;
         }
-        let kind = [Kind::Covering, Kind::Locating][number % 2];
+
+        let kind = [Kind::Covering, Kind::Locating][case_number % 2];
         let Outcome { suite, summary, .. } = built(&covering(&text).kind(kind));
-        let rows: Vec<usize> = suite
-            .rows()
-            .map(|row| (0..9).map(|own| usize::from(row[own] == "1") << own).sum())
-            .collect();
-        assert!(rows.iter().all(meets) && pairs(&rows) == pairs(&tests), "{text}");
-        assert_eq!(summary.valid_interactions, pairs(&tests).len() as u64);
-        satisfiable += 1;
+        let as_bits = |row: Vec<&str>| -> usize {
+            (0..VARIABLES).filter(|&bit| row[bit] == "1").map(|bit| 1_usize << bit).sum()
+        };
+        let rows: Vec<usize> = suite.rows().map(as_bits).collect();
+        let valid_pairs = formula.shown_pairs(&tests);
+        assert!(rows.iter().all(|&row| formula.allows(row)), "{text}");
+        assert_eq!(formula.shown_pairs(&rows), valid_pairs, "{text}");
+        assert_eq!(summary.valid_interactions, valid_pairs.len() as u64);
+        satisfiable_count += 1;
     }
-    assert!(satisfiable > 100);
+    assert!(satisfiable_count > 100);
 }
 
 #[test]
@@ -108,15 +146,9 @@ fn a_suite_whose_helper_breaks_a_rule_is_not_verified() {
     assert_eq!(verdict(0).invalid_rows[0].rule, "the rule on line 8 (3 -1 -2 0)");
 
     // The suite carries its model, helpers and all.
-    let mut json = Vec::new();
-    built(&covering(model)).suite.write(Format::Json, &mut json).unwrap();
-    assert_eq!(
-        Runner::new()
-            .verify(json, &Request::new().kind(Kind::Covering))
-            .unwrap()
-            .valid_interactions,
-        4
-    );
+    let json = to_bytes(&built(&covering(model)).suite, Format::Json);
+    let from_json = Runner::new().verify(json, &Request::new().kind(Kind::Covering)).unwrap();
+    assert_eq!(from_json.valid_interactions, 4);
 }
 
 #[test]
@@ -129,11 +161,11 @@ fn dimacs_is_read_as_tools_write_it() {
     ] {
         assert_eq!(valid_tests(text), tests);
     }
-    let suite = |bytes: &[u8]| built(&Request::from_file(bytes).unwrap()).suite.row_count();
-    assert_eq!(suite(&gzipped(plain.as_bytes())), suite(plain.as_bytes()));
+    let row_count = |bytes: &[u8]| built(&Request::from_file(bytes).unwrap()).suite.row_count();
+    assert_eq!(row_count(&gzipped(plain.as_bytes())), row_count(plain.as_bytes()));
 
     let Outcome { suite, warnings, .. } = built(&covering("c 1 F2\nc 3 F2\np cnf 3 0\n1 2 3 0\n"));
-    assert_eq!(Vec::from_iter(suite.factor_names()), ["F2", "F2_2", "F2_3"]);
+    assert_eq!(suite.factor_names().collect::<Vec<_>>(), ["F2", "F2_2", "F2_3"]);
     assert!(
         warnings[0].contains("two variables are named") && warnings[1].contains("all were applied")
     );
@@ -164,34 +196,34 @@ fn a_damaged_or_contradictory_file_is_refused_with_its_cause() {
         ("imports\n  other as o\nfeatures\n  A\n", "imports another"),
         ("features\n  A\nconstraints\n  !A\n", "contradictory"),
     ] {
-        assert!(refusal(text).contains(cause), "{text}: {}", refusal(text));
+        assert!(model_file_refusal(text).contains(cause), "{text}: {}", model_file_refusal(text));
     }
     let packed = gzipped(SERVER.as_bytes());
-    assert!(refusal(&packed[..packed.len() / 2]).contains("gzip file is cut off"));
-    assert!(refusal(gzipped(&packed)).contains("more than once"));
+    assert!(model_file_refusal(&packed[..packed.len() / 2]).contains("gzip file is cut off"));
+    assert!(model_file_refusal(gzipped(&packed)).contains("more than once"));
     assert!(
-        refusal(gzipped(&vec![b' '; 1 << 20]).repeat(10_000))
+        model_file_refusal(gzipped(&vec![b' '; 1 << 20]).repeat(10_000))
             .contains("unpacks to more than the limit")
     );
 }
 
 #[test]
 fn each_group_and_sign_of_uvl_means_what_it_says() {
-    let with = |group: &str, rules: &str| {
+    let tests_of = |group: &str, rules: &str| {
         valid_tests(&format!(
             "namespace x\nfeatures\n\tR\n\t\t{group}\n\t\t\ta\n\t\t\t\"b\" // c\n\t\t\tc\nconstraints\n{rules}"
         ))
     };
-    assert_eq!(with("mandatory", ""), set(["R a b c"]));
-    assert_eq!(with("alternative", ""), set(["R a", "R b", "R c"]));
-    assert_eq!(with("[2]", ""), set(["R a b", "R a c", "R b c"]));
+    assert_eq!(tests_of("mandatory", ""), set(["R a b c"]));
+    assert_eq!(tests_of("alternative", ""), set(["R a", "R b", "R c"]));
+    assert_eq!(tests_of("[2]", ""), set(["R a b", "R a c", "R b c"]));
     assert_eq!(
-        ["optional", "or", "[0..1]", "[2..*]", "[1..2]"].map(|group| with(group, "").len()),
+        ["optional", "or", "[0..1]", "[2..*]", "[1..2]"].map(|group| tests_of(group, "").len()),
         [8, 7, 4, 4, 6]
     );
-    assert_eq!(with("or", "\t!a & b | c <=> a"), set(["R a c", "R a b c"]));
+    assert_eq!(tests_of("or", "\t!a & b | c <=> a"), set(["R a c", "R a b c"]));
     assert_eq!(
-        with("or", "\t(a => b\n) => c /* then\nalso */\n\t!!b => \"a\""),
+        tests_of("or", "\t(a => b\n) => c /* then\nalso */\n\t!!b => \"a\""),
         set(["R a", "R c", "R a c", "R a b c"])
     );
     let in_attributes = "features\n  R {size {x 1, y [2, 3]}, constraints [a | b, R]}\n    optional\n      a {abstract false, constraint !(a & b)}\n      b\n";
@@ -207,34 +239,33 @@ fn an_abstract_feature_has_a_column_and_takes_part_only_in_rules() {
     assert!(built(&Request::from_file(SERVER).unwrap()).summary.verified);
 }
 
-/// Two groups of alternatives, and chains of optional features.
-fn tied_model() -> String {
-    let group = |name: &str, size| {
-        format!(
-            "    alternative\n{}",
-            String::from_iter((0..size).map(|own| format!("      {name}{own}\n")))
-        )
-    };
-    let chain = |own| {
-        format!("      p{own} {{abstract}}\n        or\n          q{own}\n          r{own}\n")
-    };
-    format!(
-        "features\n  R\n{}{}    optional\n{}constraints\n  x0 => !y0 & q3\n",
-        group("x", 7),
-        group("y", 6),
-        String::from_iter((0..20).map(chain))
-    )
+/// A model with enough factors under rules to get the search for feature models. It has two groups
+/// of alternatives, and 20 optional features with two children each.
+fn large_feature_model() -> String {
+    let mut model = "features\n  R\n".to_owned();
+    for (prefix, size) in [("x", 7), ("y", 6)] {
+        model += "    alternative\n";
+        for number in 0..size {
+            writeln!(model, "      {prefix}{number}").unwrap();
+        }
+    }
+    model += "    optional\n";
+    for number in 0..20 {
+        writeln!(model, "      p{number} {{abstract}}\n        or").unwrap();
+        writeln!(model, "          q{number}\n          r{number}").unwrap();
+    }
+    model + "constraints\n  x0 => !y0 & q3\n"
 }
 
 #[test]
-fn a_tied_model_gets_its_smallest_suite_and_the_proof_on_any_number_of_threads() {
-    let request = covering(&tied_model());
+fn a_large_feature_model_gets_its_smallest_suite_and_the_proof_on_any_number_of_threads() {
+    let request = covering(&large_feature_model());
     let Outcome { suite, summary, .. } = built(&request);
     assert_eq!(
         (summary.row_count, summary.lower_bound, summary.stopped_by),
         (41, 41, StoppedBy::LowerBound)
     );
-    assert!(Runner::new().threads(1).generate(&request).unwrap().suite.rows().eq(suite.rows()));
+    assert!(generate_serially(&request).suite.rows().eq(suite.rows()));
 
     let kept = built(&request.clone().include("x3,q7\n1,1\n")).suite;
     assert!(

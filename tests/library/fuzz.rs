@@ -1,9 +1,10 @@
 //! Damaged files never make a reader panic. For a long run, set `FUZZ_ROUNDS` and `FUZZ_SEED`.
 
-use locarray::{Error, Format, Measurements, Request, Runner, TestResults};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use std::panic::{RefUnwindSafe, catch_unwind};
 
+use locarray::{Error, Format, Measurements, Request, TestResults};
+
+use crate::support::{Random, generate_serially, serial_runner, to_bytes};
 use crate::workbooks;
 
 const MODELS: [&str; 13] = [
@@ -29,6 +30,7 @@ const SUITES: [&str; 4] = [
     r#"{"factors": {"os": ["linux", "macos"], "tls": [true, false]}, "constraints": ["[tls] = true"], "rows": [{"test_id": "a", "values": {"os": "linux", "tls": true}}]}"#,
     r#"[[{"key": "os", "value": "linux"}], ["macos", null], {"tls": false}]"#,
 ];
+/// Pieces of text that mean something to some reader, or that are awkward to handle.
 const PIECES: [&str; 36] = [
     "(",
     ")",
@@ -68,38 +70,45 @@ const PIECES: [&str; 36] = [
     "test_id",
 ];
 
-fn damaged(samples: &[&str], random: &mut Xoshiro256PlusPlus) -> Vec<u8> {
-    let mut below = |bound: usize| random.next_u64() as usize % bound;
-    let mut bytes = samples[below(samples.len())].as_bytes().to_vec();
-    for _ in 0..=below(4) {
-        let at = below(bytes.len() + 1);
-        let span = at..bytes.len().min(at + below(12));
-        let other = samples[below(samples.len())].as_bytes();
-        match below(12) {
-            0 => bytes.truncate(at),
-            1 => bytes.insert(at, below(256) as u8),
-            2..=4 => drop(bytes.drain(span)),
-            5 | 6 => drop(
-                bytes
-                    .splice(at..at, other.iter().copied().skip(below(other.len())).take(below(40))),
-            ),
-            7 => drop(bytes.splice(span, PIECES[below(PIECES.len())].bytes())),
-            _ => drop(bytes.splice(at..at, PIECES[below(PIECES.len())].bytes())),
+/// One of the samples, with one to four random edits.
+fn damaged(samples: &[&str], random: &mut Random) -> Vec<u8> {
+    let mut bytes = random.choose(samples).as_bytes().to_vec();
+    let edit_count = 1 + random.below(4);
+    for _ in 0..edit_count {
+        let start = random.below(bytes.len() + 1);
+        let span = start..bytes.len().min(start + random.below(12));
+        let other_sample = random.choose(samples).as_bytes();
+        match random.below(12) {
+            0 => bytes.truncate(start),
+            1 => bytes.insert(start, random.below(256) as u8),
+            2..=4 => {
+                bytes.drain(span);
+            }
+            5 | 6 => {
+                let tail = &other_sample[random.below(other_sample.len())..];
+                bytes.splice(start..start, tail.iter().copied().take(random.below(40)));
+            }
+            7 => {
+                bytes.splice(span, random.choose(&PIECES).bytes());
+            }
+            _ => {
+                bytes.splice(start..start, random.choose(&PIECES).bytes());
+            }
         }
     }
     bytes
 }
 
 /// Gives damaged `samples` to `read`, which must accept some and refuse some.
-fn fuzz(samples: &[&str], read: impl Fn(&[u8]) -> Result<(), Error> + std::panic::RefUnwindSafe) {
-    let setting =
+fn fuzz(samples: &[&str], read: impl Fn(&[u8]) -> Result<(), Error> + RefUnwindSafe) {
+    let from_environment =
         |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let (rounds, mut random) =
-        (setting("FUZZ_ROUNDS", 5_000), Xoshiro256PlusPlus::seed_from_u64(setting("FUZZ_SEED", 0)));
+    let rounds = from_environment("FUZZ_ROUNDS", 5_000);
+    let mut random = Random::new(from_environment("FUZZ_SEED", 0));
     let mut accepted = 0;
     for _ in 0..rounds {
         let bytes = damaged(samples, &mut random);
-        match std::panic::catch_unwind(|| read(&bytes)) {
+        match catch_unwind(|| read(&bytes)) {
             Ok(Ok(())) => accepted += 1,
             Ok(Err(Error::Input(_))) => {}
             other => panic!("{:?} gave {other:?}", String::from_utf8_lossy(&bytes)),
@@ -108,18 +117,16 @@ fn fuzz(samples: &[&str], read: impl Fn(&[u8]) -> Result<(), Error> + std::panic
     assert!((rounds / 100..rounds * 9 / 10).contains(&accepted), "{accepted} of {rounds}");
 }
 
-fn runner() -> Runner<'static> {
-    Runner::new().threads(1)
-}
-
 #[test]
 fn a_damaged_model_is_read_or_refused() {
-    fuzz(&MODELS, |bytes| runner().estimate(&Request::from_file(bytes)?.timeout_s(60)).map(drop));
+    fuzz(&MODELS, |bytes| {
+        serial_runner().estimate(&Request::from_file(bytes)?.timeout_s(60)).map(drop)
+    });
 }
 
 #[test]
 fn a_damaged_suite_is_read_or_refused() {
-    fuzz(&SUITES, |bytes| runner().verify(bytes, &Request::new()).map(drop));
+    fuzz(&SUITES, |bytes| serial_runner().verify(bytes, &Request::new()).map(drop));
 }
 
 #[test]
@@ -129,7 +136,7 @@ fn damaged_rows_to_include_are_read_or_refused() {
             .model("os: linux, macos\ntls: true, false\n[os] = \"macos\" OR [tls] = true;")
     };
     fuzz(&SUITES, |bytes| {
-        runner().estimate(&model().include(&String::from_utf8_lossy(bytes))).map(drop)
+        serial_runner().estimate(&model().include(&String::from_utf8_lossy(bytes))).map(drop)
     });
 }
 
@@ -146,7 +153,9 @@ fn damaged_outcomes_are_read_or_refused() {
         "<a><testcase name=\"x[t001]\"/><testcase classname=\"é\" name=\"y\"><failure>a &lt; b</failure></testcase></a>",
     ];
     fuzz(&samples, |bytes| {
-        runner().locate(FULL_SUITE, &TestResults::new().file(bytes), &Request::new()).map(drop)
+        serial_runner()
+            .locate(FULL_SUITE, &TestResults::new().file(bytes), &Request::new())
+            .map(drop)
     });
 }
 
@@ -162,7 +171,9 @@ fn a_damaged_report_is_read_or_refused() {
         r#"<testsuites><testsuite name="pytest t001" errors="2"><error/><testcase name="a"/><testcase name="a"><odd/></testcase></testsuite><testcase name="t002"/></testsuites>"#,
     ];
     fuzz(&samples, |bytes| {
-        runner().locate(FULL_SUITE, &TestResults::new().file(bytes), &Request::new()).map(drop)
+        serial_runner()
+            .locate(FULL_SUITE, &TestResults::new().file(bytes), &Request::new())
+            .map(drop)
     });
 }
 
@@ -174,44 +185,39 @@ fn rewritten_levels_are_read_or_refused() {
         "v;d\n1,1;02. Jan\n7;3-Mar\n0,5;1:30:00 PM\n7.00E+00;2026-01-02T00:00:00\n",
         "v,d\n7,1-2\n",
     ];
-    fuzz(&samples, |bytes| runner().verify(bytes, &model).map(drop));
+    fuzz(&samples, |bytes| serial_runner().verify(bytes, &model).map(drop));
 }
 
 #[test]
 fn a_workbook_with_a_damaged_part_is_read_or_refused() {
     let sheet = r#"<worksheet><sheetData><row r="1"><c r="A1" t="inlineStr"><is><t>os</t></is></c><c r="B1" t="s"><v>1</v></c></row><row r="2"><c r="A2"><v>1.5</v></c><c r="B2" t="b"><v>1</v></c></row><row><c t="d"><v>2026-01-02</v></c><c t="e"><v>#N/A</v></c></row></sheetData></worksheet>"#;
-    let mut written = Vec::new();
-    runner()
-        .generate(&Request::new().levels("2^2"))
-        .unwrap()
-        .suite
-        .write(Format::Xlsx, &mut written)
-        .unwrap();
+    let suite = generate_serially(&Request::new().levels("2^2")).suite;
+    let workbook = to_bytes(&suite, Format::Xlsx);
     fuzz(&[sheet], |bytes| {
-        runner()
-            .verify(
-                workbooks::with_part(&written, "xl/worksheets/sheet1.xml", bytes),
-                &Request::new(),
-            )
-            .map(drop)
+        let damaged_workbook = workbooks::with_part(&workbook, "xl/worksheets/sheet1.xml", bytes);
+        serial_runner().verify(damaged_workbook, &Request::new()).map(drop)
     });
     let content =
         workbooks::ods_content(&[&["os", "tls"], &["=1.5", "on"], &["@2026-01-02", "off"]]);
-    fuzz(&[&content], |bytes| runner().verify(workbooks::ods(bytes), &Request::new()).map(drop));
+    fuzz(&[&content], |bytes| {
+        serial_runner().verify(workbooks::ods(bytes), &Request::new()).map(drop)
+    });
 }
 
 #[test]
 fn damaged_measurements_are_read_or_refused() {
-    let apart = [
+    let separate_files = [
         "[1, [2, 2.5], null, 4, 1e3]",
         r#"{"responses": {"t001": [1, 2], "é": [3, 9]}, "log": true}"#,
         "id;s\nt001;1,5\nt002;2\nt003;9\né;2\n",
     ];
-    fuzz(&apart, |bytes| {
-        runner().screen(FULL_SUITE, &Measurements::new().file(bytes), &Request::new()).map(drop)
+    fuzz(&separate_files, |bytes| {
+        serial_runner()
+            .screen(FULL_SUITE, &Measurements::new().file(bytes), &Request::new())
+            .map(drop)
     });
-    let within = ["a,b,y\n0,0,1\n0,1,2\n1,0,NA\n1,1,4\n1,0,3\n0,0,-1.5\n"];
-    fuzz(&within, |bytes| {
-        runner().screen(bytes, &Measurements::new().response("y"), &Request::new()).map(drop)
+    let tables_with_a_response = ["a,b,y\n0,0,1\n0,1,2\n1,0,NA\n1,1,4\n1,0,3\n0,0,-1.5\n"];
+    fuzz(&tables_with_a_response, |bytes| {
+        serial_runner().screen(bytes, &Measurements::new().response("y"), &Request::new()).map(drop)
     });
 }

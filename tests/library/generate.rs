@@ -7,17 +7,13 @@ use locarray::{
     Algorithm, Error, Format, Initial, Kind, Observer, Outcome, Progress, Request, Runner,
 };
 
+use crate::support::{generate, to_text};
+
 const LOCAG_STAGES: [&str; 6] =
     ["covering_array", "row_sets", "partition", "non_locating_pairs", "genetic", "verification"];
 
-fn generate(json: &str) -> Outcome {
-    Runner::new().generate(&Request::from_json(json).unwrap()).unwrap()
-}
-
-fn text(outcome: &Outcome, format: Format) -> String {
-    let mut bytes = Vec::new();
-    outcome.suite.write(format, &mut bytes).unwrap();
-    String::from_utf8(bytes).unwrap()
+fn generate_from_json(json: &str) -> Outcome {
+    generate(&Request::from_json(json).unwrap())
 }
 
 fn locag(levels: &str) -> Request {
@@ -27,10 +23,8 @@ fn locag(levels: &str) -> Request {
 #[test]
 fn rows_depend_on_the_seed_and_not_on_the_threads() {
     let rows = |seed, threads| {
-        text(
-            &Runner::new().threads(threads).generate(&locag("3^14").seed(seed)).unwrap(),
-            Format::Csv,
-        )
+        let outcome = Runner::new().threads(threads).generate(&locag("3^14").seed(seed)).unwrap();
+        to_text(&outcome.suite, Format::Csv)
     };
     assert_eq!(rows(7, 1), rows(7, 3));
     assert_ne!(rows(7, 1), rows(8, 1));
@@ -65,8 +59,8 @@ fn every_stage_reports_its_figures() {
 fn the_pairs_of_the_first_stage_are_the_violations_of_its_array() {
     let request = locag("3^6 2^4").separation(2);
     let first_stage = Runner::new().generate(&request.clone().kind(Kind::Covering)).unwrap();
-    let verdict = Runner::new().verify(text(&first_stage, Format::Csv), &request).unwrap();
-    let whole = Runner::new().generate(&request).unwrap();
+    let verdict = Runner::new().verify(to_text(&first_stage.suite, Format::Csv), &request).unwrap();
+    let whole = generate(&request);
     assert_eq!(whole.summary.stages[3].pairs_left, Some(verdict.violations));
 }
 
@@ -76,15 +70,18 @@ fn a_local_lemma_array_that_already_locates_gets_no_more_rows() {
     assert_eq!(outcome.suite.row_count(), 994);
 }
 
-struct StopIn {
+/// Stops a run as soon as it reports that it is in `stage`.
+struct StopInStage {
     stage: &'static str,
     reached: AtomicBool,
     last: Mutex<Progress>,
 }
 
-impl Observer for StopIn {
+impl Observer for StopInStage {
     fn progress(&self, progress: &Progress) {
-        self.reached.fetch_or(progress.stage == self.stage, Ordering::Relaxed);
+        if progress.stage == self.stage {
+            self.reached.store(true, Ordering::Relaxed);
+        }
         *self.last.lock().unwrap() = progress.clone();
     }
 
@@ -96,7 +93,8 @@ impl Observer for StopIn {
 #[test]
 fn a_run_stops_in_whichever_stage_it_is_told_to() {
     for stage in LOCAG_STAGES {
-        let observer = StopIn { stage, reached: AtomicBool::new(false), last: Mutex::default() };
+        let observer =
+            StopInStage { stage, reached: AtomicBool::new(false), last: Mutex::default() };
         let outcome = Runner::new().observer(&observer).generate(&locag("3^8"));
         assert_eq!(outcome.unwrap_err(), Error::Stopped);
         let last = observer.last.into_inner().unwrap();
@@ -106,7 +104,8 @@ fn a_run_stops_in_whichever_stage_it_is_told_to() {
 
 #[test]
 fn what_no_test_separates_is_reported() {
-    let outcome = generate(r#"{"factors": {"a": ["x", "y", "z"], "b": [false, true]}, "d": 2}"#);
+    let outcome =
+        generate_from_json(r#"{"factors": {"a": ["x", "y", "z"], "b": [false, true]}, "d": 2}"#);
     let twins = &outcome.summary.indistinguishable;
     let show =
         |set: &Vec<locarray::Interaction>| set.iter().map(ToString::to_string).collect::<Vec<_>>();
@@ -116,16 +115,16 @@ fn what_no_test_separates_is_reported() {
     assert_eq!((twins.group_count, twins.pair_count, twins.truncated), (9, 9, false));
     assert!(outcome.warnings[0].contains("no test can tell apart"));
 
-    assert!(generate(r#"{"levels": "3^3", "d": 2}"#).warnings.is_empty());
+    assert!(generate_from_json(r#"{"levels": "3^3", "d": 2}"#).warnings.is_empty());
 }
 
 #[test]
 fn one_level_factors_take_no_part_and_are_put_back() {
-    let (with, without) =
-        (generate(r#"{"levels": [1, 3, 1, 2, 3]}"#), generate(r#"{"levels": [3, 2, 3]}"#));
-    assert_eq!(with.suite.row_count(), without.suite.row_count());
-    for (wide, narrow) in with.suite.rows().zip(without.suite.rows()) {
-        assert_eq!(wide, ["0", narrow[0], "0", narrow[1], narrow[2]]);
+    let padded = generate_from_json(r#"{"levels": [1, 3, 1, 2, 3]}"#).suite;
+    let plain = generate_from_json(r#"{"levels": [3, 2, 3]}"#).suite;
+    assert_eq!(padded.row_count(), plain.row_count());
+    for (padded_row, plain_row) in padded.rows().zip(plain.rows()) {
+        assert_eq!(padded_row, ["0", plain_row[0], "0", plain_row[1], plain_row[2]]);
     }
 }
 
@@ -137,7 +136,7 @@ fn models_with_too_few_varying_factors_lower_the_strength() {
         (r#"{"levels": "1^3"}"#, 1),
         (r#"{"levels": "1^3", "d": 3, "lambda": 2}"#, 2),
     ] {
-        let outcome = generate(json);
+        let outcome = generate_from_json(json);
         assert_eq!(
             (outcome.summary.row_count, outcome.summary.lower_bound),
             (rows, rows),
@@ -150,31 +149,31 @@ fn models_with_too_few_varying_factors_lower_the_strength() {
 #[test]
 fn levels_keep_their_spelling_and_type() {
     let levels = r#"[18446744073709551615,-9223372036854775809,1.50,1e3,true,"7"," a\"b "]"#;
-    let outcome = generate(&format!(r#"{{"factors": {{"z": {levels}, "a": ["é"]}}}}"#));
-    let json = text(&outcome, Format::Json);
+    let outcome = generate_from_json(&format!(r#"{{"factors": {{"z": {levels}, "a": ["é"]}}}}"#));
+    let json = to_text(&outcome.suite, Format::Json);
     assert!(
         json.starts_with(&format!(
             r#"{{"factors":[{{"name":"z","levels":{levels}}},{{"name":"a","#
         ))
     );
     assert!(json.contains(r#""values":{"z":1.50,"a":"é"}"#));
-    assert!(text(&outcome, Format::Tsv).contains("\t a\"b \té\n"));
-    assert!(text(&outcome, Format::Csv).contains(",\" a\"\"b \",é\n"));
+    assert!(to_text(&outcome.suite, Format::Tsv).contains("\t a\"b \té\n"));
+    assert!(to_text(&outcome.suite, Format::Csv).contains(",\" a\"\"b \",é\n"));
 }
 
 #[test]
 fn csv_guards_formulas_and_every_format_reads_back() {
     let levels = ["=1+1", "'=1+1", "-1", "-x", "@a", "", "\"q\"", " pad", "pad", "a,b;c"];
     let request = Request::new().factor("=f", levels).factor("g", ["TRUE", "true"]);
-    let outcome = Runner::new().generate(&request).unwrap();
-    let csv = text(&outcome, Format::Csv);
+    let outcome = generate(&request);
+    let csv = to_text(&outcome.suite, Format::Csv);
     assert!(csv.starts_with("test_id,'=f,g\n"));
     for cell in [",'=1+1,", ",''=1+1,", ",-1,", ",'-x,", ",'@a,"] {
         assert!(csv.contains(cell), "{cell}");
     }
     for format in [Format::Csv, Format::Tsv, Format::Json] {
         assert!(
-            Runner::new().verify(text(&outcome, format), &request).unwrap().verified,
+            Runner::new().verify(to_text(&outcome.suite, format), &request).unwrap().verified,
             "{format:?}"
         );
     }
@@ -182,6 +181,7 @@ fn csv_guards_formulas_and_every_format_reads_back() {
 
 #[test]
 fn ids_have_one_length() {
-    let csv = text(&generate(r#"{"levels": "32^2", "kind": "covering"}"#), Format::Csv);
+    let outcome = generate_from_json(r#"{"levels": "32^2", "kind": "covering"}"#);
+    let csv = to_text(&outcome.suite, Format::Csv);
     assert!(csv.contains("\nt0001,") && csv.contains("\nt1024,"));
 }

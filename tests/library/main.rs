@@ -1,6 +1,7 @@
 //! The library through its public API. The tests are linked as one binary, since each further
 //! binary would cost a link of its own. They need none of the `app` feature.
 
+mod support;
 mod workbooks;
 
 mod ci_matrices;

@@ -1,47 +1,43 @@
-//! What PICT's and ACTS's models say beside factors and rules, and covering suites at their edges.
+//! What a model can say beside its factors and rules: invalid values, groups, weights, aliases and
+//! results. The last tests are of the suite's size, the order of its rows, and `max_rows`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use locarray::{
-    Conclusion, Effort, Format, Kind, Outcome, Request, Runner, StoppedBy, TestResults,
-};
+use locarray::{Conclusion, Effort, Format, Kind, Request, Runner, StoppedBy, TestResults};
+
+use crate::support::{generate_serially, to_text};
 
 fn covering(model: &str) -> Request {
     Request::new().model(model).kind(Kind::Covering).effort(Effort::Quick)
 }
 
-fn build(request: &Request) -> Outcome {
-    Runner::new().threads(1).generate(request).unwrap()
+fn rows_of(request: &Request) -> Vec<Vec<String>> {
+    let suite = generate_serially(request).suite;
+    suite.rows().map(|row| row.into_iter().map(str::to_owned).collect()).collect()
 }
 
-fn rows(request: &Request) -> Vec<Vec<String>> {
-    build(request).suite.rows().map(|row| row.into_iter().map(str::to_owned).collect()).collect()
+/// How many different combinations the rows have in these columns.
+fn combination_count(rows: &[Vec<String>], columns: &[usize]) -> usize {
+    let mut combinations = BTreeSet::new();
+    for row in rows {
+        combinations.insert(columns.iter().map(|&column| &row[column]).collect::<Vec<_>>());
+    }
+    combinations.len()
 }
 
-fn written(outcome: &Outcome, format: Format) -> String {
-    let mut text = Vec::new();
-    outcome.suite.write(format, &mut text).unwrap();
-    String::from_utf8(text).unwrap()
-}
-
-/// The different combinations that the rows have in these columns.
-fn combinations(rows: &[Vec<String>], columns: &[usize]) -> usize {
-    rows.iter()
-        .map(|row| columns.iter().map(|&own| &row[own]).collect::<Vec<_>>())
-        .collect::<BTreeSet<_>>()
-        .len()
-}
-
-fn uses(rows: &[Vec<String>], column: usize) -> BTreeMap<&str, usize> {
+/// How many rows have each level in this column.
+fn level_uses(rows: &[Vec<String>], column: usize) -> BTreeMap<&str, usize> {
     let mut uses = BTreeMap::new();
-    rows.iter().for_each(|row| *uses.entry(&*row[column]).or_default() += 1);
+    for row in rows {
+        *uses.entry(row[column].as_str()).or_default() += 1;
+    }
     uses
 }
 
 #[test]
 fn one_test_is_free_of_invalid_values() {
     let request = covering("x: fine, ~wrong\ny: fine, ~wrong\nz: fine, ~wrong\n");
-    let outcome = build(&request);
+    let outcome = generate_serially(&request);
     assert_eq!((outcome.suite.row_count(), outcome.summary.stopped_by), (4, StoppedBy::LowerBound));
     assert_eq!(outcome.suite.rows().next().unwrap(), ["fine"; 3]);
 
@@ -53,13 +49,15 @@ fn one_test_is_free_of_invalid_values() {
 
 #[test]
 fn a_fault_is_located_though_the_tests_that_reject_their_input_pass() {
+    type Fails<'a> = &'a dyn Fn(&[&str]) -> bool;
+
     let request = Request::new()
         .model("a: 1, 2, 3\nb: 1, 2, ~9\nc: 1, 2\nd: ok, ~bad\ne: 1, 2, 3\n")
         .effort(Effort::Quick);
-    let outcome = build(&request);
-    let (suite, all) = (written(&outcome, Format::Csv), outcome.suite.rows().collect::<Vec<_>>());
+    let outcome = generate_serially(&request);
+    let suite = to_text(&outcome.suite, Format::Csv);
+    let rows: Vec<Vec<&str>> = outcome.suite.rows().collect();
     let is_clean = |row: &[&str]| row.iter().all(|cell| !cell.starts_with('~'));
-    type Fails<'a> = &'a dyn Fn(&[&str]) -> bool;
     let faults: [(&str, Fails); 3] = [
         ("a=2 & c=1", &|row| row[0] == "2" && row[2] == "1" && is_clean(row)),
         ("a=2 & c=1", &|row| row[0] == "2" && row[2] == "1"),
@@ -67,7 +65,7 @@ fn a_fault_is_located_though_the_tests_that_reject_their_input_pass() {
     ];
     for (fault, fails) in faults {
         let failed =
-            outcome.suite.test_ids().zip(&all).filter(|(_, row)| fails(row)).map(|own| own.0);
+            outcome.suite.test_ids().zip(&rows).filter(|(_, row)| fails(row)).map(|(id, _)| id);
         let diagnosis =
             Runner::new().locate(&suite, &TestResults::new().failed(failed), &request).unwrap();
         assert_eq!(diagnosis.verdict, Conclusion::Located, "{fault}");
@@ -104,24 +102,25 @@ fn groups_come_from_sub_models_orders_relations_and_the_request() {
         covering(plain).group(["a", "b", "d"], 3),
         Request::from_json(json).unwrap(),
     ] {
-        let (outcome, rows) = (build(&request), rows(&request));
+        let outcome = generate_serially(&request);
+        let rows = rows_of(&request);
         assert_eq!(
-            (rows.len(), combinations(&rows, &[0, 1, 3]), &outcome.warnings[..]),
+            (rows.len(), combination_count(&rows, &[0, 1, 3]), &outcome.warnings[..]),
             (8, 8, &[][..]),
             "{request:?}"
         );
         // A suite in JSON carries them.
-        let suite = written(&outcome, Format::Json);
+        let suite = to_text(&outcome.suite, Format::Json);
         let verdict = Runner::new().verify(&suite, &Request::new()).unwrap();
         assert_eq!((verdict.verified, verdict.valid_interactions), (true, 24 + 8));
     }
-    assert_eq!(rows(&covering(plain)).len(), 5);
+    assert_eq!(rows_of(&covering(plain)).len(), 5);
 }
 
 #[test]
 fn a_wrong_group_is_named() {
     let request = || Request::new().levels("2^8");
-    let all: Vec<String> = (1..=8).map(|own| format!("F{own}")).collect();
+    let every_factor: Vec<String> = (1..=8).map(|number| format!("F{number}")).collect();
     for (request, cause) in [
         (request().group(["F1", "F9"], 2), r#"in group 1: there is no factor "F9""#),
         (
@@ -129,15 +128,16 @@ fn a_wrong_group_is_named() {
             r#"in group 2: the factor "F1" appears twice"#,
         ),
         (request().group(["F1", "F2"], 3), "its strength is 3, but it has only 2 factors"),
-        (request().group(&all, 7), "a locating suite allows at most 6"),
+        (request().group(&every_factor, 7), "a locating suite allows at most 6"),
         (request().include("F1\n0\n1\n").max_rows(1), "the suite must keep 2 rows"),
         (Request::new().levels("9^9").max_strength(), "or give a number as `strength`"),
     ] {
         let refusal = Runner::new().generate(&request).unwrap_err().to_string();
         assert!(refusal.contains(cause), "{refusal}");
     }
-    let seven = rows(&request().group(&all, 7).kind(Kind::Covering).effort(Effort::Quick));
-    assert_eq!(combinations(&seven, &[0, 1, 2, 3, 5, 6, 7]), 128);
+    let seven =
+        rows_of(&request().group(&every_factor, 7).kind(Kind::Covering).effort(Effort::Quick));
+    assert_eq!(combination_count(&seven, &[0, 1, 2, 3, 5, 6, 7]), 128);
 }
 
 #[test]
@@ -148,10 +148,11 @@ fn weights_take_the_free_cells_and_cost_no_row() {
         )
     };
     for (kind, least) in [(Kind::Covering, 40), (Kind::Locating, 30)] {
-        let [plain, weighted] =
-            ["", " (50)"].map(|weight| rows(&covering(&model(weight)).kind(kind)));
+        let plain = rows_of(&covering(&model("")).kind(kind));
+        let weighted = rows_of(&covering(&model(" (50)")).kind(kind));
         assert_eq!(plain.len(), weighted.len());
-        let [before, after] = [&plain, &weighted].map(|rows| uses(rows, 2)["ntfs"]);
+        let before = level_uses(&plain, 2)["ntfs"];
+        let after = level_uses(&weighted, 2)["ntfs"];
         assert!(after >= least && after > before, "{kind:?}: {before}, {after}");
     }
 }
@@ -161,16 +162,20 @@ fn aliases_take_turns_and_are_read_back() {
     let request = covering(
         "os: linux | ubuntu | debian, mac, ~dos | cpm\nn: 1, 2, 3, 4, 5, 6\nIF [os] = \"mac\" THEN [n] > 1;\n",
     );
-    let (outcome, rows) = (build(&request), rows(&request));
+    let outcome = generate_serially(&request);
+    let rows = rows_of(&request);
     let wanted = [("debian", 2), ("linux", 2), ("mac", 5), ("ubuntu", 2), ("~cpm", 3), ("~dos", 3)];
-    assert_eq!(uses(&rows, 0), BTreeMap::from(wanted));
-    assert!(Runner::new().verify(written(&outcome, Format::Csv), &request).unwrap().verified);
+    assert_eq!(level_uses(&rows, 0), BTreeMap::from(wanted));
+    assert!(Runner::new().verify(to_text(&outcome.suite, Format::Csv), &request).unwrap().verified);
     assert!(
-        Runner::new().verify(written(&outcome, Format::Json), &Request::new()).unwrap().verified
+        Runner::new()
+            .verify(to_text(&outcome.suite, Format::Json), &Request::new())
+            .unwrap()
+            .verified
     );
     // A name that another level has would be read back as that one.
     assert_eq!(
-        uses(&self::rows(&covering("a: x | y, y\nb: 1, 2, 3\n")), 0),
+        level_uses(&rows_of(&covering("a: x | y, y\nb: 1, 2, 3\n")), 0),
         BTreeMap::from([("x", 3), ("y", 3)])
     );
 }
@@ -181,12 +186,12 @@ fn results_are_worked_out_and_not_combined() {
         "a: 1, 2, 3\nb: 1, 2\n$sum: low, high, other\n$log: on, off\n\
          IF [a] = 1 THEN [$sum] = \"low\" AND [$log] = \"on\";\nIF [a] = 3 OR [b] = 2 THEN [$sum] = \"high\";\n",
     );
-    let outcome = build(&request);
+    let outcome = generate_serially(&request);
     let mut rows: Vec<String> = outcome.suite.rows().map(|row| row.join(" ")).collect();
     rows.sort();
     // No result fits a=1 with b=2.
     assert_eq!(rows, ["1 1 low on", "2 1 ? ?", "2 2 high ?", "3 1 high ?", "3 2 high ?"]);
-    let suite = written(&outcome, Format::Csv);
+    let suite = to_text(&outcome.suite, Format::Csv);
     assert!(Runner::new().verify(&suite, &request).unwrap().verified);
     let verdict = Runner::new().verify(suite.replace("low", "high"), &request).unwrap();
     assert_eq!(
@@ -195,16 +200,18 @@ fn results_are_worked_out_and_not_combined() {
     );
 
     // One rule on many results does not multiply them out.
-    let results: String = (0..30).map(|own| format!("$r{own}: x, y, z\n")).collect();
-    let demands: Vec<String> = (0..30).map(|own| format!("[$r{own}] = \"y\"")).collect();
+    let results: Vec<String> = (0..30).map(|number| format!("$r{number}: x, y, z\n")).collect();
+    let results = results.concat();
+    let demands: Vec<String> = (0..30).map(|number| format!("[$r{number}] = \"y\"")).collect();
     let many = covering(&format!("a: 1, 2\n{results}IF [a] = 1 THEN {};\n", demands.join(" AND ")));
-    assert_eq!(uses(&self::rows(&many), 30), BTreeMap::from([("?", 1), ("y", 1)]));
+    assert_eq!(level_uses(&rows_of(&many), 30), BTreeMap::from([("?", 1), ("y", 1)]));
 }
 
 #[test]
 fn acts_xml_keeps_its_test_set_and_its_output_parameters() {
-    let values = |tag: &str, all: &[&str]| {
-        all.iter().map(|own| format!("<{tag}>{own}</{tag}>")).collect::<String>()
+    let values = |tag: &str, texts: &[&str]| {
+        let elements: Vec<_> = texts.iter().map(|text| format!("<{tag}>{text}</{tag}>")).collect();
+        elements.concat()
     };
     let model = |tests: [&[&str]; 2], header: &[&str]| {
         let cases =
@@ -222,7 +229,7 @@ fn acts_xml_keeps_its_test_set_and_its_output_parameters() {
         model([&["1", "z", "y"], &["2", "y", "*"]], &[]),
         model([&["1", "y", "z", ""], &["2", "*", "y", ""]], &["", "b", "a", "out"]),
     ] {
-        let rows = rows(&covering(&model));
+        let rows = rows_of(&covering(&model));
         assert_eq!(
             (rows.len(), rows[0].join(" "), &*rows[1][0]),
             (9, "z y ?".to_owned(), "y"),
@@ -234,7 +241,7 @@ fn acts_xml_keeps_its_test_set_and_its_output_parameters() {
 #[test]
 fn a_model_in_which_nothing_varies_gives_its_one_row() {
     for kind in [Kind::Covering, Kind::Locating, Kind::Detecting] {
-        assert_eq!(rows(&covering("os: linux\ndb: pg\n").kind(kind)), [["linux", "pg"]]);
+        assert_eq!(rows_of(&covering("os: linux\ndb: pg\n").kind(kind)), [["linux", "pg"]]);
     }
 }
 
@@ -248,7 +255,7 @@ fn wide_factors_reach_the_bound_that_the_two_widest_set() {
         ("20^5 3^9", 400),
     ] {
         let request = Request::new().levels(levels).kind(Kind::Covering).effort(Effort::Quick);
-        let summary = build(&request).summary;
+        let summary = generate_serially(&request).summary;
         assert_eq!(
             (summary.row_count, summary.stopped_by),
             (bound, StoppedBy::LowerBound),
@@ -258,7 +265,7 @@ fn wide_factors_reach_the_bound_that_the_two_widest_set() {
     let ruled =
         Request::new().levels("200 40 3 3").constraint("IF [F1] < 10 THEN [F2] > 0 AND [F3] = 1;");
     assert_eq!(
-        build(&ruled.kind(Kind::Covering).effort(Effort::Quick)).summary.row_count,
+        generate_serially(&ruled.kind(Kind::Covering).effort(Effort::Quick)).summary.row_count,
         8_000 - 10
     );
 }
@@ -266,12 +273,16 @@ fn wide_factors_reach_the_bound_that_the_two_widest_set() {
 #[test]
 fn each_row_covers_the_most_that_the_earlier_ones_have_not() {
     for kind in [Kind::Covering, Kind::Locating] {
-        let rows = rows(&Request::new().levels("5 4^3 3^3 2^2").kind(kind).effort(Effort::Quick));
-        let pairs = |row: &Vec<String>| -> BTreeSet<_> {
-            (0..9)
-                .flat_map(|a| (0..a).map(move |b| (a, b)))
-                .map(|(a, b)| (a, b, row[a].clone(), row[b].clone()))
-                .collect()
+        let rows =
+            rows_of(&Request::new().levels("5 4^3 3^3 2^2").kind(kind).effort(Effort::Quick));
+        let pairs = |row: &Vec<String>| {
+            let mut pairs = BTreeSet::new();
+            for first in 0..row.len() {
+                for second in 0..first {
+                    pairs.insert([(first, row[first].clone()), (second, row[second].clone())]);
+                }
+            }
+            pairs
         };
         let mut covered = BTreeSet::new();
         for (place, row) in rows.iter().enumerate() {
@@ -287,10 +298,10 @@ fn a_cap_beats_cutting_the_suite_short_and_admits_what_would_be_refused() {
     let request = Request::new().levels("3^13").effort(Effort::Quick);
     for kind in [Kind::Covering, Kind::Locating] {
         let request = request.clone().kind(kind);
-        let whole = written(&build(&request), Format::Csv);
+        let whole = to_text(&generate_serially(&request).suite, Format::Csv);
         let most = whole.lines().count() * 2 / 3;
-        let cut: String = whole.lines().take(1 + most).map(|line| format!("{line}\n")).collect();
-        let capped = build(&request.clone().max_rows(most as u32)).summary;
+        let cut: String = whole.split_inclusive('\n').take(1 + most).collect();
+        let capped = generate_serially(&request.clone().max_rows(most as u32)).summary;
         assert_eq!(
             (capped.row_count, capped.verified, capped.stopped_by),
             (most as u64, false, StoppedBy::MaxRows)
@@ -303,5 +314,5 @@ fn a_cap_beats_cutting_the_suite_short_and_admits_what_would_be_refused() {
     let huge =
         Request::new().levels("150^3").strength(3).kind(Kind::Covering).effort(Effort::Quick);
     assert!(Runner::new().generate(&huge).is_err());
-    assert_eq!(build(&huge.max_rows(27)).summary.share_met, Some(27.0 / 3_375_000.0));
+    assert_eq!(generate_serially(&huge.max_rows(27)).summary.share_met, Some(27.0 / 3_375_000.0));
 }

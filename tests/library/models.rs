@@ -1,34 +1,34 @@
 //! Model files and constraints mean what their formats say, or are refused with the place and cause.
 
-use locarray::{Algorithm, Effort, Error, Estimate, Format, InputError, Kind, Request, Runner};
+use std::fmt::Write;
+
+use locarray::{Algorithm, Effort, Estimate, Format, InputError, Kind, Request, Runner};
+
+use crate::support::{
+    generate, generate_serially, input_error, latin1, serial_runner, to_bytes, to_json, utf16,
+};
 
 fn estimate(request: &Request) -> Estimate {
-    Runner::new().threads(1).estimate(request).unwrap()
+    serial_runner().estimate(request).unwrap()
 }
 
 fn model(text: &str) -> Request {
     Request::new().model(text)
 }
 
+#[track_caller]
 fn refusal(request: &Request) -> InputError {
-    match Runner::new().threads(1).estimate(request) {
-        Err(Error::Input(error)) => error,
-        other => panic!("{request:?} gave {other:?}"),
-    }
+    input_error(serial_runner().estimate(request))
 }
 
 /// The suite in JSON, without the text of its rules.
 fn suite(request: &Request) -> serde_json::Value {
-    let mut json = Vec::new();
-    let outcome =
-        Runner::new().threads(1).generate(&request.clone().effort(Effort::Quick)).unwrap();
-    outcome.suite.write(Format::Json, &mut json).unwrap();
-    let mut suite: serde_json::Value = serde_json::from_slice(&json).unwrap();
+    let mut suite = to_json(&generate_serially(&request.clone().effort(Effort::Quick)).suite);
     suite.as_object_mut().unwrap().retain(|name, _| name == "factors" || name == "rows");
     suite
 }
 
-/// 4 × 3 × 3 = 36 tests.
+/// Without a rule, these factors allow 4 × 3 × 3 = 36 tests.
 const FACTORS: &str = "os: Linux, macOS, win\"10, _other\nsize: 1, 2.0, 0x10\nlimit: 1, 2, 20\n";
 
 #[test]
@@ -151,7 +151,7 @@ fn a_test_has_at_most_one_invalid_value() {
 
 #[test]
 fn what_is_not_honoured_gets_a_warning_that_says_what_was_done() {
-    for (text, warning) in [
+    for (text, expected) in [
         ("a: x, y\nb: 1, 2\n{a, b} @ 1", "the group of a, b asks for strength 1, and gets 2"),
         ("a: x, ~y\nb: 1, 2\n[a] = \"y\";", "the rules allow no test without an invalid value"),
         ("a: x, y, x\nb: 1, 2", "has the level \"x\" again"),
@@ -168,7 +168,7 @@ fn what_is_not_honoured_gets_a_warning_that_says_what_was_done() {
         ("2 2 3 3", "this CASA model has no constraints"),
     ] {
         let warnings = estimate(&model(text)).warnings;
-        assert!(warnings.iter().any(|own| own.contains(warning)), "{text}: {warnings:?}");
+        assert!(warnings.iter().any(|given| given.contains(expected)), "{text}: {warnings:?}");
     }
     assert_eq!(
         estimate(&model(&format!("{FACTORS}cond: if x > 1 then y, none"))).warnings,
@@ -257,6 +257,7 @@ fn locag_points_to_the_search_for_what_it_cannot_do() {
     }
 }
 
+// These four constants hold one model, each in another format.
 const PICT: &str = "F1: 0, 1, 2\nF2: 0, 1\nF3: 0, 1, 2\nIF [F1] = 2 THEN [F2] = 1 OR [F3] <> 0;\n";
 const ACTS: &str = "[System]\nName: x\n[Parameter]\n-- a comment\nF1 (int) : 0, 1, 2\nF2(int):0,1\nF3 (enum) : 0, 1, 2\n[Constraint]\nF1 = 2 => F2 = 1 || F3 != \"0\"\n";
 const XML: &str = r#"<?xml version="1.0"?><!-- a comment -->
@@ -296,9 +297,9 @@ fn model_files_as_people_save_them_give_the_clean_files_suite() {
     for clean in [PICT, ACTS, XML].map(|text| text.replace("F3", "é")) {
         let forms: [Vec<u8>; 7] = [
             format!("\u{feff}{clean}").into(),
-            format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            utf16(&format!("\u{feff}{clean}")),
             clean.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            clean.chars().map(|character| character as u8).collect(),
+            latin1(&clean),
             clean.replace('\n', "\r\n").into(),
             clean.replace('\n', "\r").into(),
             clean.replace('\n', " \t\n\n  ").replace(',', " , ").into(),
@@ -315,7 +316,7 @@ fn model_files_as_people_save_them_give_the_clean_files_suite() {
 
 #[test]
 fn each_form_of_acts_rule_leaves_the_tests_that_it_should() {
-    // 2 × 3 × 3 = 18 tests.
+    // Without a rule, these factors allow 2 × 3 × 3 = 18 tests.
     let acts = |rule: &str| {
         model(&format!(
             "[Parameter]\non (boolean) : TRUE, FALSE\na (int) : -1, 0, 4\nb (int) : 0, 2, 4\n[Constraint]\n{rule}"
@@ -387,9 +388,13 @@ fn size_and_nesting_meet_their_limits() {
         "[Parameter]\na (int) : {0}\nb (int) : {0}\n[Constraint]\na * b * a * b > 5",
         levels(1000)
     );
-    let unequal = (1..=13)
-        .flat_map(|a| (1..a).map(move |b| format!("[F{a}] <> [F{b}];")))
-        .collect::<String>();
+    // Thirteen factors of twelve levels cannot all differ, and a SAT solver is slow to prove that.
+    let mut unequal = String::new();
+    for first in 1..=13 {
+        for second in 1..first {
+            write!(unequal, "[F{first}] <> [F{second}];").unwrap();
+        }
+    }
     for (request, cause) in [
         (
             model(FACTORS).constraint(&nested(100_000, "[size] = 1")),
@@ -423,7 +428,7 @@ fn the_result_lists_what_cannot_occur_and_what_cannot_be_told_apart() {
     let request = model(
         "os: linux, macos\nbrowser: firefox, safari\ntls: on, off\nIF [os] = \"linux\" THEN [browser] <> \"safari\";",
     );
-    let summary = Runner::new().generate(&request).unwrap().summary;
+    let summary = generate(&request).summary;
     assert_eq!((summary.valid_interactions, summary.impossible.interaction_count), (11, 1));
     assert_eq!(summary.impossible.combinations[0].to_string(), "os=linux & browser=safari");
     let groups: Vec<Vec<String>> = summary
@@ -447,14 +452,14 @@ fn each_example_gives_a_suite_that_verifies_alone_as_json() {
     let files: Vec<_> =
         examples.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
     assert!(files.len() >= 4);
-    for (path, kind) in
-        files.iter().flat_map(|path| [(path, Kind::Locating), (path, Kind::Detecting)])
-    {
-        let request = Request::from_file(std::fs::read(path).unwrap()).unwrap().kind(kind);
-        let (outcome, mut json) =
-            (Runner::new().generate(&request.effort(Effort::Quick)).unwrap(), Vec::new());
-        outcome.suite.write(Format::Json, &mut json).unwrap();
-        let verdict = Runner::new().verify(json, &Request::new().kind(kind)).unwrap();
-        assert!(verdict.verified && verdict.impossible == outcome.summary.impossible, "{path:?}");
+    for path in &files {
+        for kind in [Kind::Locating, Kind::Detecting] {
+            let request = Request::from_file(std::fs::read(path).unwrap()).unwrap().kind(kind);
+            let outcome = generate(&request.effort(Effort::Quick));
+            let json = to_bytes(&outcome.suite, Format::Json);
+            let verdict = Runner::new().verify(json, &Request::new().kind(kind)).unwrap();
+            assert!(verdict.verified, "{path:?}");
+            assert_eq!(verdict.impossible, outcome.summary.impossible, "{path:?}");
+        }
     }
 }

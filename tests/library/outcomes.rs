@@ -1,34 +1,35 @@
 //! Outcomes read the same in every form that they come in, and doubtful ones are refused.
 
-use locarray::{Error, Request, Runner, TestResults};
+use locarray::{Request, Runner, TestResults};
+
+use crate::support::{input_error, serial_runner, windows_utf16};
 
 const SUITE: &str =
     "test_id,os,tls\nt001,linux,on\nt002,linux,off\nt003,macos,on\nt004,macos,off\né 5,linux,on\n";
-
-fn read(results: TestResults) -> Result<(Vec<String>, Vec<String>), String> {
-    match Runner::new().threads(1).locate(SUITE, &results, &Request::new()) {
-        Ok(diagnosis) => Ok((diagnosis.failed, diagnosis.unknown)),
-        Err(Error::Input(error)) => Err(error.to_string()),
-        Err(other) => panic!("{other}"),
-    }
-}
 
 fn case(name: &str, inner: &str) -> String {
     format!("<testcase classname=\"c\" name=\"{name}\">{inner}</testcase>")
 }
 
+/// A passing test. Its output names another row, which must not be taken for the test's row.
+fn pass(name: &str) -> String {
+    case(name, "<system-out>t003</system-out>")
+}
+
+/// A failing test. Its message names another row, which must not be taken for the test's row.
+fn fail(name: &str) -> String {
+    case(name, "<failure message=\"t001\"/>")
+}
+
+fn report(cases: &[String]) -> String {
+    format!(
+        "<?xml version=\"1.0\"?><testsuites><testsuite>{}</testsuite></testsuites>",
+        cases.concat()
+    )
+}
+
 #[test]
 fn outcomes_read_the_same_in_every_form() {
-    let (pass, fail) = (
-        |name| case(name, "<system-out>t003</system-out>"),
-        |name| case(name, "<failure message=\"t001\"/>"),
-    );
-    let report = |cases: &[String]| {
-        format!(
-            "<?xml version=\"1.0\"?><testsuites><testsuite>{}</testsuite></testsuites>",
-            cases.concat()
-        )
-    };
     let first = report(&[
         pass("test_row[t001]"),
         fail("test_row[t002-linux]"),
@@ -85,17 +86,12 @@ fn outcomes_read_the_same_in_every_form() {
         ]),
     ];
     for form in forms {
-        let utf16: Vec<u8> = format!("\u{feff}{form}")
-            .replace('\n', "\r\n")
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect();
-        for bytes in [form.clone().into_bytes(), utf16] {
-            assert_eq!(
-                read(TestResults::new().file(bytes)),
-                Ok((vec!["t002".to_owned()], vec!["t003".to_owned()])),
-                "{form}"
-            );
+        for bytes in [form.clone().into_bytes(), windows_utf16(&form)] {
+            let diagnosis = serial_runner()
+                .locate(SUITE, &TestResults::new().file(bytes), &Request::new())
+                .unwrap_or_else(|error| panic!("{form}: {error}"));
+            assert_eq!(diagnosis.failed, ["t002"], "{form}");
+            assert_eq!(diagnosis.unknown, ["t003"], "{form}");
         }
     }
     let with_column =
@@ -147,7 +143,9 @@ fn doubtful_outcomes_are_refused_with_the_cause() {
         ),
         ("<testsuite><testcase name=\"t001\"/>", "never closed"),
     ] {
-        let refusal = read(TestResults::new().file(form)).unwrap_err();
+        let results = TestResults::new().file(form);
+        let refusal =
+            input_error(serial_runner().locate(SUITE, &results, &Request::new())).to_string();
         assert!(refusal.contains(cause), "{form}: {refusal}");
     }
 }

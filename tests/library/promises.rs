@@ -1,35 +1,89 @@
 //! Groups, invalid values and `max_rows`, with rules and kept rows, against the guarantee as it is
 //! defined. Only the public API is used, and every valid test is tried.
 
-use locarray::{Effort, Kind, Outcome, Request, Runner};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use std::fmt::Write;
 
-type Test = Vec<usize>;
-/// Pairs of a factor and its level.
-type Interaction = Vec<(usize, usize)>;
+use locarray::{Effort, Kind, Outcome, Request, Verdict};
+
+use crate::support::{Random, generate_serially, serial_runner};
 
 const KINDS: [Kind; 3] = [Kind::Covering, Kind::Locating, Kind::Detecting];
 
-struct Random(Xoshiro256PlusPlus);
+/// A level for each factor.
+type Test = Vec<usize>;
+/// A row to keep, in which some levels may be left open.
+type PartialRow = Vec<Option<usize>>;
+type Interaction = Vec<Setting>;
 
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        (self.0.next_u64() % bound as u64) as usize
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Setting {
+    factor: usize,
+    level: usize,
+}
+
+#[derive(Debug)]
+struct Group {
+    factors: Vec<usize>,
+    strength: usize,
+}
+
+/// A fault set, with where it would cause a failure.
+struct FaultSet<'a> {
+    faults: Vec<&'a Interaction>,
+    /// Whether it fails each row of the suite.
+    fails_row: Vec<bool>,
+    /// Whether it fails each valid test.
+    fails_test: Vec<bool>,
+}
+
+/// How many parts of the promise a suite meets.
+struct Share {
+    met: usize,
+    total: usize,
+}
+
+impl Share {
+    fn is_whole(&self) -> bool {
+        self.met == self.total
+    }
+
+    fn fraction(&self) -> f64 {
+        self.met as f64 / self.total as f64
     }
 }
 
 fn holds(test: &Test, interaction: &Interaction) -> bool {
-    interaction.iter().all(|&(factor, level)| test[factor] == level)
+    interaction.iter().all(|setting| test[setting.factor] == setting.level)
 }
 
+fn is_part_of(part: &Interaction, whole: &Interaction) -> bool {
+    part.iter().all(|setting| whole.contains(setting))
+}
+
+fn settings_of(test: &Test) -> impl Iterator<Item = Setting> {
+    test.iter().enumerate().map(|(factor, &level)| Setting { factor, level })
+}
+
+fn random_factors(size: usize, factor_count: usize, random: &mut Random) -> Vec<usize> {
+    let mut factors: Vec<usize> = (0..factor_count).collect();
+    while factors.len() > size {
+        factors.remove(random.below(factors.len()));
+    }
+    factors
+}
+
+fn factor_names(factors: &[usize]) -> Vec<String> {
+    factors.iter().map(|factor| format!("f{factor}")).collect()
+}
+
+/// A small model, and what is asked of its suite.
 #[derive(Debug)]
 struct Case {
-    counts: Vec<usize>,
+    level_counts: Vec<usize>,
     /// For each factor, whether its last level is invalid.
-    invalid: Vec<bool>,
-    forbidden: Vec<Interaction>,
-    groups: Vec<(Vec<usize>, usize)>,
+    has_invalid_level: Vec<bool>,
+    forbidden_pairs: Vec<Interaction>,
+    groups: Vec<Group>,
     kind: Kind,
     strength: usize,
     faults: usize,
@@ -37,257 +91,336 @@ struct Case {
 }
 
 impl Case {
+    /// The case's number chooses the options, each with a period of its own, so that they meet in
+    /// many combinations. The model's details are random.
     fn random(number: usize, random: &mut Random) -> Self {
         let kind = KINDS[number % 3];
         let faults = if kind != Kind::Covering && number.is_multiple_of(5) { 2 } else { 1 };
-        let width = if faults == 2 { 3 } else { 4 + random.below(2) };
-        let counts: Vec<usize> = (0..width).map(|_| 2 + random.below(2)).collect();
-        let invalid =
-            (0..width).map(|_| !number.is_multiple_of(4) && random.below(3) == 0).collect();
-        let mut subset = |size: usize| {
-            let mut factors: Vec<usize> = (0..width).collect();
-            while factors.len() > size {
-                factors.remove(random.below(factors.len()));
-            }
-            factors
-        };
-        let strength = 1 + number / 3 % 2 * (2 - faults);
-        let groups = (0..number / 2 % 3)
-            .map(|more| (subset(3 + more * (width - 3)), strength + 1))
-            .collect();
-        let pairs: Vec<Vec<usize>> = (0..number % 7 / 2).map(|_| subset(2)).collect();
-        let mut with_levels = |pair: Vec<usize>| {
-            pair.into_iter().map(|own| (own, random.below(counts[own]))).collect()
-        };
-        let forbidden = pairs.into_iter().map(&mut with_levels).collect();
+        let strength = if faults == 1 { 1 + number / 3 % 2 } else { 1 };
+        let separation = 1 + number / 7 % 2;
+        let group_count = number / 2 % 3;
+        let rule_count = number % 7 / 2;
+
+        let factor_count = if faults == 2 { 3 } else { 4 + random.below(2) };
+        let level_counts: Vec<usize> = (0..factor_count).map(|_| 2 + random.below(2)).collect();
+        let has_invalid_level =
+            (0..factor_count).map(|_| !number.is_multiple_of(4) && random.below(3) == 0).collect();
+
+        let mut groups = Vec::new();
+        for size in [3, factor_count].into_iter().take(group_count) {
+            let factors = random_factors(size, factor_count, random);
+            groups.push(Group { factors, strength: strength + 1 });
+        }
+
+        let factor_pairs: Vec<Vec<usize>> =
+            (0..rule_count).map(|_| random_factors(2, factor_count, random)).collect();
+        let mut forbidden_pairs = Vec::new();
+        for factors in factor_pairs {
+            let random_setting =
+                |factor: usize| Setting { factor, level: random.below(level_counts[factor]) };
+            forbidden_pairs.push(factors.into_iter().map(random_setting).collect());
+        }
         Self {
-            counts,
-            invalid,
-            forbidden,
+            level_counts,
+            has_invalid_level,
+            forbidden_pairs,
             groups,
             kind,
             strength,
             faults,
-            separation: 1 + number / 7 % 2,
+            separation,
         }
     }
 
-    fn is_invalid(&self, (factor, level): (usize, usize)) -> bool {
-        self.invalid[factor] && level + 1 == self.counts[factor]
+    fn factors(&self) -> Vec<usize> {
+        (0..self.level_counts.len()).collect()
+    }
+
+    fn is_invalid(&self, Setting { factor, level }: Setting) -> bool {
+        self.has_invalid_level[factor] && level + 1 == self.level_counts[factor]
     }
 
     fn invalid_count(&self, test: &Test) -> usize {
-        test.iter().copied().enumerate().filter(|&own| self.is_invalid(own)).count()
+        settings_of(test).filter(|&setting| self.is_invalid(setting)).count()
     }
 
-    fn text(&self, factor: usize, level: usize) -> String {
-        format!("{}{level}", if self.is_invalid((factor, level)) { "~" } else { "" })
+    fn without_invalid_values(&self, tests: &[Test]) -> Vec<Test> {
+        tests.iter().filter(|test| self.invalid_count(test) == 0).cloned().collect()
     }
 
-    /// The first group is a sub-model, and any other is the request's.
+    fn level_text(&self, setting: Setting) -> String {
+        let mark = if self.is_invalid(setting) { "~" } else { "" };
+        format!("{mark}{}", setting.level)
+    }
+
+    /// The first group is written into the model and any other into the request, to try both ways.
     fn request(&self) -> Request {
         let mut model = String::new();
-        for (factor, &count) in self.counts.iter().enumerate() {
-            let weight = |level| if level == 0 && factor % 2 == 0 { " (5)" } else { "" };
-            let levels: Vec<_> =
-                (0..count).map(|own| self.text(factor, own) + weight(own)).collect();
-            model += &format!("f{factor}: {}\n", levels.join(", "));
+        for (factor, &level_count) in self.level_counts.iter().enumerate() {
+            let mut levels: Vec<String> =
+                (0..level_count).map(|level| self.level_text(Setting { factor, level })).collect();
+            // Weights must change nothing of the promise.
+            if factor % 2 == 0 {
+                levels[0] += " (5)";
+            }
+            writeln!(model, "f{factor}: {}", levels.join(", ")).unwrap();
         }
-        let names =
-            |factors: &[usize]| factors.iter().map(|own| format!("f{own}")).collect::<Vec<_>>();
-        for (factors, strength) in self.groups.iter().take(1) {
-            model += &format!("{{ {} }} @ {strength}\n", names(factors).join(", "));
+        if let Some(Group { factors, strength }) = self.groups.first() {
+            writeln!(model, "{{ {} }} @ {strength}", factor_names(factors).join(", ")).unwrap();
         }
-        for pair in &self.forbidden {
-            model += &format!(
-                "IF [f{}] = {} THEN [f{}] <> {};\n",
-                pair[0].0, pair[0].1, pair[1].0, pair[1].1
-            );
+        for pair in &self.forbidden_pairs {
+            write!(model, "IF [f{}] = {} ", pair[0].factor, pair[0].level).unwrap();
+            writeln!(model, "THEN [f{}] <> {};", pair[1].factor, pair[1].level).unwrap();
         }
-        let request = Request::new().model(&model).kind(self.kind).strength(self.strength as u32);
-        let request = request.faults(self.faults as u32).separation(self.separation as u32);
-        let groups = self.groups.iter().skip(1);
-        groups.fold(request, |request, (factors, strength)| {
-            request.group(names(factors), *strength as u32)
-        })
+
+        let mut request = Request::new()
+            .model(&model)
+            .kind(self.kind)
+            .strength(self.strength as u32)
+            .faults(self.faults as u32)
+            .separation(self.separation as u32);
+        for group in self.groups.iter().skip(1) {
+            request = request.group(factor_names(&group.factors), group.strength as u32);
+        }
+        request
     }
 
     fn valid_tests(&self) -> Vec<Test> {
-        let longer = |tests: Vec<Test>, &count: &usize| {
-            tests
-                .iter()
-                .flat_map(|test| (0..count).map(move |own| [&test[..], &[own]].concat()))
-                .collect()
-        };
-        let mut tests = self.counts.iter().fold(vec![Vec::new()], longer);
+        let mut tests = vec![Test::new()];
+        for &level_count in &self.level_counts {
+            let mut longer_tests = Vec::new();
+            for test in &tests {
+                for level in 0..level_count {
+                    longer_tests.push([&test[..], &[level]].concat());
+                }
+            }
+            tests = longer_tests;
+        }
         tests.retain(|test| {
-            self.invalid_count(test) < 2 && !self.forbidden.iter().any(|own| holds(test, own))
+            self.invalid_count(test) < 2
+                && !self.forbidden_pairs.iter().any(|pair| holds(test, pair))
         });
         tests
     }
 
-    fn table(&self, rows: &[Vec<Option<usize>>]) -> String {
-        let header: Vec<String> = (0..self.counts.len()).map(|own| format!("f{own}")).collect();
-        let line = |row: &Vec<Option<usize>>| {
-            let cell = |(factor, level): (usize, &Option<usize>)| {
-                level.map_or("*".to_owned(), |own| self.text(factor, own))
+    fn to_csv(&self, rows: &[PartialRow]) -> String {
+        let mut csv = factor_names(&self.factors()).join(",") + "\n";
+        for row in rows {
+            let cell = |factor: usize| match row[factor] {
+                Some(level) => self.level_text(Setting { factor, level }),
+                None => "*".to_owned(),
             };
-            row.iter().enumerate().map(cell).collect::<Vec<_>>().join(",") + "\n"
-        };
-        header.join(",") + "\n" + &rows.iter().map(line).collect::<String>()
+            let cells: Vec<String> = (0..row.len()).map(cell).collect();
+            writeln!(csv, "{}", cells.join(",")).unwrap();
+        }
+        csv
     }
 
-    /// The interactions that count and that some test has. A factor with one level takes no part.
+    fn verify(&self, rows: &[Test], request: &Request) -> Verdict {
+        let rows: Vec<PartialRow> =
+            rows.iter().map(|row| row.iter().copied().map(Some).collect()).collect();
+        serial_runner().verify(self.to_csv(&rows), request).unwrap()
+    }
+
+    /// The interactions that count and that some test has. Only the `varying` factors take part.
     fn interactions(&self, tests: &[Test], varying: &[usize], strength: usize) -> Vec<Interaction> {
-        let mut all = Vec::new();
+        let mut interactions = Vec::new();
         for subset in 1..1 << varying.len() {
             let chosen = (0..varying.len()).filter(|bit| subset >> bit & 1 == 1);
             let factors: Vec<usize> = chosen.map(|bit| varying[bit]).collect();
-            let is_within = |(own, most): &(Vec<usize>, usize)| {
-                factors.len() <= *most && factors.iter().all(|factor| own.contains(factor))
+            let is_within = |group: &Group| {
+                factors.len() <= group.strength
+                    && factors.iter().all(|factor| group.factors.contains(factor))
             };
             if factors.len() <= strength || self.groups.iter().any(is_within) {
-                all.extend(
-                    tests.iter().map(|test| {
-                        factors.iter().map(|&own| (own, test[own])).collect::<Vec<_>>()
-                    }),
-                );
+                for test in tests {
+                    let settings =
+                        settings_of(test).filter(|setting| factors.contains(&setting.factor));
+                    interactions.push(settings.collect::<Interaction>());
+                }
             }
         }
-        all.sort();
-        all.dedup();
-        all
+        interactions.sort();
+        interactions.dedup();
+        interactions
     }
 
-    /// The parts of the promise that `rows` meet, and all of them, where `tests` are the valid ones.
-    fn judge(&self, tests: &[Test], rows: &[Test], varying: &[usize]) -> [usize; 2] {
+    /// Every set of at most `self.faults` interactions in which none is a part of another.
+    fn fault_sets<'a>(
+        &self,
+        interactions: &'a [Interaction],
+        tests: &[Test],
+        rows: &[Test],
+    ) -> Vec<FaultSet<'a>> {
+        let fault_set = |faults: Vec<&'a Interaction>| {
+            let fails = |test: &Test| faults.iter().any(|fault| holds(test, fault));
+            let fails_row = rows.iter().map(fails).collect();
+            let fails_test = tests.iter().map(fails).collect();
+            FaultSet { faults, fails_row, fails_test }
+        };
+        let mut fault_sets = vec![fault_set(Vec::new())];
+        for (index, fault) in interactions.iter().enumerate() {
+            fault_sets.push(fault_set(vec![fault]));
+            if self.faults > 1 {
+                for other in &interactions[..index] {
+                    if !is_part_of(fault, other) && !is_part_of(other, fault) {
+                        fault_sets.push(fault_set(vec![fault, other]));
+                    }
+                }
+            }
+        }
+        fault_sets
+    }
+
+    /// Whether the rows tell `subject` from `rival` often enough, or else no valid test does at all.
+    /// For a locating suite a test does so if just one of them fails it. For the other kinds, that
+    /// one must be `subject`.
+    fn is_separated(&self, subject: &FaultSet, rival: &FaultSet) -> bool {
+        let tells_apart = |subject_fails: bool, rival_fails: bool| match self.kind {
+            Kind::Locating => subject_fails != rival_fails,
+            _ => subject_fails && !rival_fails,
+        };
+        let distance = |subject: &[bool], rival: &[bool]| {
+            (0..subject.len()).filter(|&index| tells_apart(subject[index], rival[index])).count()
+        };
+        distance(&subject.fails_row, &rival.fails_row) >= self.separation
+            || distance(&subject.fails_test, &rival.fails_test) == 0
+    }
+
+    /// The share of the promise that `rows` meet, where `tests` are the valid tests. Each part of the
+    /// promise is about one fault set, and is met if that set is separated from all of its rivals.
+    fn share_among(&self, tests: &[Test], rows: &[Test], varying: &[usize]) -> Share {
         if varying.is_empty() {
-            return if rows.len() < self.separation { [0, 1] } else { [0, 0] };
+            // There is only one test, and all that can be missed is to have it often enough.
+            if rows.len() < self.separation {
+                return Share { met: 0, total: 1 };
+            }
+            return Share { met: 0, total: 0 };
         }
         let strength = self.strength.min(varying.len());
-        let all = self.interactions(tests, varying, strength);
-        let failed = |among: &[Test], set: &[&Interaction]| -> Vec<bool> {
-            among.iter().map(|test| set.iter().any(|own| holds(test, own))).collect()
+        let interactions = self.interactions(tests, varying, strength);
+        let fault_sets = self.fault_sets(&interactions, tests, rows);
+
+        let has_full_strength =
+            |set: &FaultSet| set.faults.iter().all(|fault| fault.len() >= strength);
+        let is_subject = |set: &&FaultSet| match self.kind {
+            Kind::Locating => !set.faults.is_empty(),
+            _ => set.faults.len() == 1 && has_full_strength(set),
         };
-        let mut sets: Vec<Vec<&Interaction>> = vec![Vec::new()];
-        for (place, own) in all.iter().enumerate() {
-            sets.push(vec![own]);
-            let is_apart = |other: &&Interaction| {
-                !own.iter().all(|part| other.contains(part))
-                    && !other.iter().all(|part| own.contains(part))
-            };
-            sets.extend(
-                all[..place]
-                    .iter()
-                    .filter(|_| self.faults > 1)
-                    .filter(is_apart)
-                    .map(|other| vec![own, other]),
-            );
+        let is_rival = |set: &&FaultSet| match self.kind {
+            Kind::Covering => set.faults.is_empty(),
+            Kind::Locating => true,
+            _ => has_full_strength(set),
+        };
+        let mut share = Share { met: 0, total: 0 };
+        for subject in fault_sets.iter().filter(is_subject) {
+            share.total += 1;
+            if fault_sets.iter().filter(is_rival).all(|rival| self.is_separated(subject, rival)) {
+                share.met += 1;
+            }
         }
-        let patterns: Vec<_> =
-            sets.iter().map(|set| (failed(rows, set), failed(tests, set))).collect();
-        let count = |a: &[bool], b: &[bool], one_way: bool| {
-            a.iter().zip(b).filter(|(a, b)| a != b && (**a || !one_way)).count()
-        };
-        let is_met = |(own_rows, own_tests): &(Vec<bool>, Vec<bool>)| {
-            let one_way = self.kind != Kind::Locating;
-            let mut others = sets.iter().zip(&patterns).filter(|(set, _)| match self.kind {
-                Kind::Covering => set.is_empty(),
-                _ => !one_way || set.iter().all(|own| own.len() >= strength),
-            });
-            others.all(|(_, (rows, tests))| {
-                count(own_rows, rows, one_way) >= self.separation
-                    || count(own_tests, tests, one_way) == 0
-            })
-        };
-        let parts = sets.iter().zip(&patterns).filter(|(set, _)| match self.kind {
-            Kind::Locating => !set.is_empty(),
-            _ => set.len() == 1 && set[0].len() >= strength,
-        });
-        [parts.clone().filter(|(_, own)| is_met(own)).count(), parts.count()]
+        share
     }
 
-    /// The same for the whole suite and for its rows without an invalid value, added up.
-    fn met(&self, rows: &[Test]) -> [usize; 2] {
-        let (tests, factors) = (self.valid_tests(), 0..self.counts.len());
-        let whole = self.judge(&tests, rows, &factors.clone().collect::<Vec<_>>());
-        if !self.invalid.contains(&true) {
+    /// The share of the whole promise that `rows` meet. With invalid values the promise is made
+    /// twice: for all rows, and for the rows without an invalid value alone.
+    fn share(&self, rows: &[Test]) -> Share {
+        let tests = self.valid_tests();
+        let whole = self.share_among(&tests, rows, &self.factors());
+        if !self.has_invalid_level.contains(&true) {
             return whole;
         }
-        let clean = |all: &[Test]| {
-            all.iter().filter(|own| self.invalid_count(own) == 0).cloned().collect::<Vec<_>>()
-        };
-        let varying: Vec<usize> =
-            factors.filter(|&own| self.counts[own] > 1 + usize::from(self.invalid[own])).collect();
-        let own = self.judge(&clean(&tests), &clean(rows), &varying);
-        [whole[0] + own[0], whole[1] + own[1]]
+        // A factor of two levels, one of them invalid, no longer varies.
+        let mut varying = self.factors();
+        varying.retain(|&factor| self.level_counts[factor] > 2 || !self.has_invalid_level[factor]);
+        let clean_tests = self.without_invalid_values(&tests);
+        let clean_rows = self.without_invalid_values(rows);
+        let clean = self.share_among(&clean_tests, &clean_rows, &varying);
+        Share { met: whole.met + clean.met, total: whole.total + clean.total }
     }
 }
 
-fn cases(seed: u64, count: usize) -> impl Iterator<Item = (Case, Random)> {
-    (0..count).filter_map(move |number| {
-        let mut random = Random(Xoshiro256PlusPlus::seed_from_u64(seed * 1_000 + number as u64));
+/// Up to `count` cases, each with random numbers for the test to go on with. A case is left out if
+/// its rules allow no test without an invalid value.
+fn cases(seed: u64, count: usize) -> Vec<(Case, Random)> {
+    let mut cases = Vec::new();
+    for number in 0..count {
+        let mut random = Random::new(seed * 1_000 + number as u64);
         let case = Case::random(number, &mut random);
-        case.valid_tests()
-            .iter()
-            .any(|test| case.invalid_count(test) == 0)
-            .then_some((case, random))
-    })
+        if !case.without_invalid_values(&case.valid_tests()).is_empty() {
+            cases.push((case, random));
+        }
+    }
+    cases
 }
 
-fn build(request: Request) -> (Outcome, Vec<Test>) {
-    let outcome = Runner::new().threads(1).generate(&request.effort(Effort::Quick)).unwrap();
+fn build(request: Request) -> Outcome {
+    generate_serially(&request.effort(Effort::Quick))
+}
+
+fn rows_of(outcome: &Outcome) -> Vec<Test> {
     let level = |cell: &&str| cell.trim_start_matches('~').parse().unwrap();
-    let rows = outcome.suite.rows().map(|row| row.iter().map(level).collect()).collect();
-    (outcome, rows)
+    outcome.suite.rows().map(|row| row.iter().map(level).collect()).collect()
+}
+
+/// Half of the time no rows, and else up to four of the tests, with a quarter of their levels open.
+fn random_kept_rows(tests: &[Test], random: &mut Random) -> Vec<PartialRow> {
+    let keeps_none = random.below(2) == 0;
+    let row_count = random.below(5);
+    let mut rows = Vec::new();
+    if !keeps_none {
+        for _ in 0..row_count {
+            let test = random.choose(tests);
+            rows.push(test.iter().map(|&level| (random.below(4) > 0).then_some(level)).collect());
+        }
+    }
+    rows
 }
 
 #[test]
 fn suites_keep_the_promise_for_groups_and_by_their_clean_rows_alone() {
     for (case, mut random) in cases(1, 210) {
         let tests = case.valid_tests();
-        let kept: Vec<Vec<Option<usize>>> = (0..random.below(2) * random.below(5))
-            .map(|_| {
-                let test = &tests[random.below(tests.len())];
-                test.iter().map(|&own| (random.below(4) > 0).then_some(own)).collect()
-            })
-            .collect();
-        let request = if kept.is_empty() {
-            case.request()
-        } else {
-            case.request().include(&case.table(&kept))
-        };
-        let (outcome, rows) = build(request);
-        let [met, all] = case.met(&rows);
-        assert!(met == all && outcome.summary.verified, "{case:?}");
+        let kept_rows = random_kept_rows(&tests, &mut random);
+        let mut request = case.request();
+        if !kept_rows.is_empty() {
+            request = request.include(&case.to_csv(&kept_rows));
+        }
+        let outcome = build(request);
+        let rows = rows_of(&outcome);
+        assert!(case.share(&rows).is_whole() && outcome.summary.verified, "{case:?}");
         assert!(rows.iter().all(|row| tests.contains(row)), "{case:?}");
         assert!(rows.len() as u64 >= outcome.summary.lower_bound, "{case:?}");
-        let agrees = |(kept, row): (&Vec<Option<usize>>, &Test)| {
-            kept.iter().zip(row).all(|(cell, level)| cell.is_none_or(|cell| cell == *level))
-        };
-        assert!(kept.iter().zip(&rows).all(agrees), "{case:?}");
+        for (kept_row, row) in kept_rows.iter().zip(&rows) {
+            for (kept_level, level) in kept_row.iter().zip(row) {
+                assert!(kept_level.is_none_or(|kept_level| kept_level == *level), "{case:?}");
+            }
+        }
     }
 }
 
 #[test]
 fn verify_measures_the_share_that_the_definition_gives() {
-    let (mut refused, mut only_for_clean_rows) = (0, 0);
+    let mut refused = 0;
+    let mut only_for_clean_rows = 0;
     for (case, mut random) in cases(2, 210) {
-        let (_, mut rows) = build(case.request());
+        let mut rows = rows_of(&build(case.request()));
         let tests = case.valid_tests();
-        for _ in 0..1 + random.below(3) {
-            let place = random.below(rows.len());
-            rows[place] = tests[random.below(tests.len())].clone();
+        let replaced_count = 1 + random.below(3);
+        for _ in 0..replaced_count {
+            let index = random.below(rows.len());
+            rows[index].clone_from(random.choose(&tests));
         }
-        let cells: Vec<_> =
-            rows.iter().map(|row| row.iter().copied().map(Some).collect()).collect();
-        let verdict = Runner::new().threads(1).verify(case.table(&cells), &case.request()).unwrap();
-        let [met, all] = case.met(&rows);
-        assert_eq!(verdict.verified, met == all, "{case:?}");
-        assert_eq!(verdict.share_met, Some(met as f64 / all as f64), "{case:?}");
-        refused += usize::from(!verdict.verified);
-        only_for_clean_rows +=
-            usize::from(verdict.witnesses.iter().any(|own| own.without_invalid_values));
+        let verdict = case.verify(&rows, &case.request());
+        let share = case.share(&rows);
+        assert_eq!(verdict.verified, share.is_whole(), "{case:?}");
+        assert_eq!(verdict.share_met, Some(share.fraction()), "{case:?}");
+        if !verdict.verified {
+            refused += 1;
+        }
+        if verdict.witnesses.iter().any(|witness| witness.without_invalid_values) {
+            only_for_clean_rows += 1;
+        }
     }
     assert!(refused > 100 && only_for_clean_rows > 30, "{refused} {only_for_clean_rows}");
 }
@@ -296,23 +429,22 @@ fn verify_measures_the_share_that_the_definition_gives() {
 fn a_suite_within_max_rows_says_truly_how_much_it_meets() {
     let mut cut_short = 0;
     for (case, mut random) in cases(3, 120) {
-        let (_, whole) = build(case.request());
-        let most = 1 + random.below(whole.len() + 2);
-        let (outcome, rows) = build(case.request().max_rows(most as u32));
-        let [met, all] = case.met(&rows);
-        assert!(
-            rows.len() <= most && rows.iter().all(|row| case.valid_tests().contains(row)),
-            "{case:?}"
-        );
-        assert_eq!(outcome.summary.share_met, Some(met as f64 / all as f64), "{case:?}");
-        assert_eq!(outcome.summary.verified, met == all, "{case:?}");
-        assert_eq!(
-            outcome.warnings.iter().any(|own| own.contains("not verified")),
-            met < all,
-            "{case:?}"
-        );
-        assert!(most < whole.len() || rows == whole, "{case:?}");
-        cut_short += usize::from(met < all);
+        let uncapped_rows = rows_of(&build(case.request()));
+        let max_rows = 1 + random.below(uncapped_rows.len() + 2);
+        let outcome = build(case.request().max_rows(max_rows as u32));
+        let rows = rows_of(&outcome);
+        let tests = case.valid_tests();
+        assert!(rows.len() <= max_rows && rows.iter().all(|row| tests.contains(row)), "{case:?}");
+        assert!(max_rows < uncapped_rows.len() || rows == uncapped_rows, "{case:?}");
+
+        let share = case.share(&rows);
+        let is_warned = outcome.warnings.iter().any(|warning| warning.contains("not verified"));
+        assert_eq!(outcome.summary.share_met, Some(share.fraction()), "{case:?}");
+        assert_eq!(outcome.summary.verified, share.is_whole(), "{case:?}");
+        assert_eq!(is_warned, !share.is_whole(), "{case:?}");
+        if !share.is_whole() {
+            cut_short += 1;
+        }
     }
     assert!(cut_short > 60);
 }
@@ -321,20 +453,20 @@ fn a_suite_within_max_rows_says_truly_how_much_it_meets() {
 fn the_strength_max_gives_each_valid_test_and_verify_misses_none() {
     for (case, mut random) in cases(4, 60) {
         let request = case.request().max_strength();
-        let (_, mut rows) = build(request.clone());
+        let mut rows = rows_of(&build(request.clone()));
         let mut wanted = vec![case.valid_tests(); case.separation].concat();
         wanted.sort();
         rows.sort();
         assert_eq!(rows, wanted, "{case:?}");
 
-        let gone = rows.remove(random.below(rows.len()));
-        let cells: Vec<_> =
-            rows.iter().map(|row| row.iter().copied().map(Some).collect()).collect();
-        let verdict = Runner::new().threads(1).verify(case.table(&cells), &request).unwrap();
-        let named: Vec<_> =
-            verdict.witnesses[0].second[0].settings().map(|own| own.1.to_owned()).collect();
-        let gone: Vec<_> =
-            gone.iter().enumerate().map(|(factor, &level)| case.text(factor, level)).collect();
-        assert_eq!((verdict.verified, verdict.violations, named), (false, 1, gone), "{case:?}");
+        let removed = rows.remove(random.below(rows.len()));
+        let removed_levels: Vec<String> =
+            settings_of(&removed).map(|setting| case.level_text(setting)).collect();
+        let verdict = case.verify(&rows, &request);
+        let named_levels: Vec<&str> =
+            verdict.witnesses[0].second[0].settings().map(|(_, level)| level).collect();
+        assert!(!verdict.verified, "{case:?}");
+        assert_eq!(verdict.violations, 1, "{case:?}");
+        assert_eq!(named_levels, removed_levels, "{case:?}");
     }
 }

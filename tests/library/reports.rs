@@ -1,18 +1,17 @@
-//! What test runners write. In each report here, t002 and t005 fail.
+//! The reports of test runners give the right outcomes. In each report here, t002 and t005 fail.
 
 use locarray::{Conclusion, Diagnosis, Request, Runner, TestResults};
+
+use crate::support::{serial_runner, windows_utf16};
 
 const SUITE: &str = "os,tls\nlinux,on\nmac,on\nwin,on\nlinux,off\nmac,off\nwin,off\n";
 
 fn locate(files: &[&str]) -> Result<Diagnosis, String> {
     let results = files.iter().fold(TestResults::new(), |results, file| results.file(*file));
-    Runner::new()
-        .threads(1)
-        .locate(SUITE, &results, &Request::new())
-        .map_err(|error| error.to_string())
+    serial_runner().locate(SUITE, &results, &Request::new()).map_err(|error| error.to_string())
 }
 
-/// The text for each row, given its id and whether it fails.
+/// Joins the texts that `row` gives for the six rows, from each one's id and whether it fails.
 fn rows(row: impl Fn(&str, bool) -> String) -> String {
     (1..=6).map(|number| row(&format!("t00{number}"), number % 3 == 2)).collect()
 }
@@ -21,28 +20,43 @@ fn pick<'a>(fails: bool, failed: &'a str, passed: &'a str) -> &'a str {
     if fails { failed } else { passed }
 }
 
+/// A test in JUnit XML.
 fn case(name: &str, fails: bool) -> String {
     format!(r#"<testcase classname="C" name="{name}">{}</testcase>"#, pick(fails, "<failure/>", ""))
 }
 
+/// A line of `go test -json`.
 fn event(action: &str, test: &str) -> String {
     format!("{{\"Action\":\"{action}\",\"Package\":\"p\",\"Test\":\"{test}\"}}\n")
 }
 
-/// A whole report in each format, in which rows fail only if `any` does.
-fn every_format(any: bool) -> [String; 8] {
-    let word = |fails: bool, failed, passed| pick(fails && any, failed, passed);
-    let total = 2 * usize::from(any);
+#[derive(Clone, Copy, PartialEq)]
+enum Run {
+    WithFailures,
+    AllPassed,
+}
+
+/// A whole report of the run in each format: JUnit, JUnit with nested suites, TRX, NUnit, xUnit,
+/// TAP, CTRF and `go test -json`.
+fn every_format(run: Run) -> [String; 8] {
+    let has_failures = run == Run::WithFailures;
+    let word = |fails: bool, failed, passed| pick(fails && has_failures, failed, passed);
+    let total = if has_failures { 2 } else { 0 };
+    // TRX also counts the test that holds the rows.
+    let trx_total = if has_failures { total + 1 } else { 0 };
     [
         format!(
             r#"<testsuite failures="{total}">{}</testsuite>"#,
-            rows(|id, fails| case(&format!("test{}Pays", id.to_uppercase()), fails && any))
+            rows(|id, fails| case(
+                &format!("test{}Pays", id.to_uppercase()),
+                fails && has_failures
+            ))
         ),
         format!(
             "<testsuites>{}</testsuites>",
             rows(|id, fails| format!(
                 r#"<testsuite name="Row {id}"><testsuite name="in">{}{}</testsuite></testsuite>"#,
-                case("a", fails && any),
+                case("a", fails && has_failures),
                 case("b", false)
             ))
         ),
@@ -54,7 +68,7 @@ fn every_format(any: bool) -> [String; 8] {
                 word(fails, "Timeout", "Passed")
             )),
             word(true, "Failed", "Completed"),
-            total + usize::from(any),
+            trx_total,
         ),
         format!(
             r#"<test-run result="{}" failed="{total}"><test-suite name="S" site="Child">{}</test-suite></test-run>"#,
@@ -99,18 +113,13 @@ fn every_format(any: bool) -> [String; 8] {
 
 #[test]
 fn every_format_names_the_fault_however_it_was_saved() {
-    for report in every_format(true) {
-        let utf16: Vec<u8> = format!("\u{feff}{}", report.replace('\n', "\r\n"))
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect();
+    for report in every_format(Run::WithFailures) {
         for bytes in [
             serde_json::json!({"outcomes": [report]}).to_string().into(),
             report.clone().into_bytes(),
-            utf16,
+            windows_utf16(&report),
         ] {
-            let diagnosis = Runner::new()
-                .threads(1)
+            let diagnosis = serial_runner()
                 .locate(SUITE, &TestResults::new().file(bytes), &Request::new())
                 .unwrap();
             assert_eq!(
@@ -125,14 +134,14 @@ fn every_format_names_the_fault_however_it_was_saved() {
             );
         }
     }
-    for report in every_format(false) {
+    for report in every_format(Run::AllPassed) {
         assert_eq!(locate(&[&report]).unwrap().summary, "No test failed.", "{report}");
     }
 }
 
 #[test]
 fn a_failure_that_counts_for_no_row_is_in_the_headline() {
-    let [junit, _, trx, nunit, xunit, tap, ctrf, go] = every_format(false);
+    let [junit, _, trx, nunit, xunit, tap, ctrf, go] = every_format(Run::AllPassed);
     let in_junit = |more: &str| junit.replace("</testsuite>", &format!("{more}</testsuite>"));
     for (report, cause) in [
         (in_junit(&case("loads", true)), "the test \"loads\" failed, and belongs to no row"),
@@ -181,7 +190,7 @@ fn a_failure_that_counts_for_no_row_is_in_the_headline() {
         );
     }
     let beside = locate(&[
-        &every_format(true)[0],
+        &every_format(Run::WithFailures)[0],
         &format!("<testsuite>{}</testsuite>", case("other", true)),
     ])
     .unwrap();
@@ -193,11 +202,11 @@ fn a_failure_that_counts_for_no_row_is_in_the_headline() {
 
 #[test]
 fn reruns_namesakes_and_flakes_are_told_apart() {
-    // Each row's records, in order, with F for a failure.
+    // A row's records are written in order, with `F` for a failure and `.` for a pass.
     let read = |suite: &str, records: [&str; 6]| {
         let of_row = |id: &str| records[id[1..].parse::<usize>().unwrap() - 1].chars();
         let cases = rows(|id, _| {
-            of_row(id).map(|own| case(&format!("[{}] {id}", &id[3..]), own == 'F')).collect()
+            of_row(id).map(|record| case(&format!("[{}] {id}", &id[3..]), record == 'F')).collect()
         });
         let diagnosis =
             locate(&[&format!("<testsuite name=\"{suite}\">{cases}</testsuite>")]).unwrap();
@@ -213,10 +222,14 @@ fn reruns_namesakes_and_flakes_are_told_apart() {
         event(pick(fails, "fail", "pass"), id)
             + &event(pick(fails || id == "t003", "fail", "pass"), id)
     });
-    let surefire = every_format(true)[0].replace("T003Pays\">", "T003Pays\"><flakyFailure/>");
-    let ctrf = every_format(true)[6].replace("\"t003\"],", "\"t003\"], \"flaky\": true,");
+    let surefire =
+        every_format(Run::WithFailures)[0].replace("T003Pays\">", "T003Pays\"><flakyFailure/>");
+    let ctrf =
+        every_format(Run::WithFailures)[6].replace("\"t003\"],", "\"t003\"], \"flaky\": true,");
     let again = format!("<testsuite>{}</testsuite>", case("testT003Pays", true));
-    for files in [&[&twice[..]][..], &[&surefire], &[&ctrf], &[&every_format(true)[0], &again]] {
+    for files in
+        [&[&twice[..]][..], &[&surefire], &[&ctrf], &[&every_format(Run::WithFailures)[0], &again]]
+    {
         let diagnosis = locate(files).unwrap();
         assert_eq!((diagnosis.failed.join(" "), diagnosis.flaky.join(" ")), expected, "{files:?}");
     }
@@ -298,14 +311,13 @@ fn a_table_of_only_failures_says_how_to_mark_the_others() {
 
 #[test]
 fn among_several_files_those_that_tell_nothing_are_left_out_and_named() {
-    let [passing, failing] = [false, true].map(|any| every_format(any)[0].clone());
-    let (unrelated, summary) = (
-        format!("<testsuite>{}</testsuite>", case("adds", false)),
-        "<summary><failures>2</failures></summary>",
-    );
+    let [passing, ..] = every_format(Run::AllPassed);
+    let [failing, ..] = every_format(Run::WithFailures);
+    let unrelated = format!("<testsuite>{}</testsuite>", case("adds", false));
+    let summary = "<summary><failures>2</failures></summary>";
     let diagnosis = locate(&["", summary, &unrelated, &failing]).unwrap();
     assert_eq!(
-        diagnosis.warnings.iter().filter(|own| own.starts_with("left out 1 file")).count(),
+        diagnosis.warnings.iter().filter(|warning| warning.starts_with("left out 1 file")).count(),
         3
     );
     assert!(diagnosis.verdict == Conclusion::Located && diagnosis.uncounted.is_empty());

@@ -1,18 +1,21 @@
 //! A bad request is refused with the field and the cause.
 
-use locarray::{Error, InputError, Request, Runner};
+use locarray::{Error, InputError, Observer, Request, Runner};
+
+use crate::support::serial_runner;
 
 /// Stops any run at once, so that only the checks are exercised.
-struct Never;
+struct StopAtOnce;
 
-impl locarray::Observer for Never {
+impl Observer for StopAtOnce {
     fn should_stop(&self) -> bool {
         true
     }
 }
 
+/// Why the request is refused, or `None` if it is accepted.
 fn refusal(json: &str) -> Option<InputError> {
-    let run = |request| Runner::new().threads(1).observer(&Never).generate(&request);
+    let run = |request| serial_runner().observer(&StopAtOnce).generate(&request);
     match Request::from_json(json).map_err(Error::from).and_then(run) {
         Err(Error::Input(error)) => Some(error),
         Err(Error::Stopped) => None,
@@ -23,7 +26,7 @@ fn refusal(json: &str) -> Option<InputError> {
 #[test]
 fn each_flaw_names_its_field_and_its_cause() {
     let cases = [
-        (r#"{}"#, "levels", "the model is missing"),
+        ("{}", "levels", "the model is missing"),
         (r#"{"k": 3}"#, "v", "`k` needs `v`"),
         (r#"{"v": 3}"#, "k", "`v` needs `k`"),
         (r#"{"k": 3, "v": 2, "levels": "2^3"}"#, "levels", "given twice"),
@@ -119,7 +122,7 @@ fn no_corner_of_the_limits_overflows() {
             let json = format!(r#"{{"k": {k}, "v": {v}, "t": {t}, "d": {d}, "lambda": {lambda}}}"#);
             match refusal(&json) {
                 Some(error) => {
-                    assert!(error.to_string().contains("limit") || t > k, "{json}: {error}")
+                    assert!(error.to_string().contains("limit") || t > k, "{json}: {error}");
                 }
                 None => accepted += 1,
             }

@@ -24,6 +24,7 @@ const ROOMS: [&[&str]; 14] = [
     &["bits", "error", "lock"],
     &["words"],
 ];
+/// The most files that may lie directly in `src/`.
 const LOOSE_FILES: usize = 6;
 
 type ModulePath = Vec<String>;
@@ -43,17 +44,22 @@ fn is_for_tests(attributes: &[Attribute]) -> bool {
         .any(|list| list.path.is_ident("cfg") && list.tokens.to_string() == "test")
 }
 
-fn leaves(tree: &UseTree, mut path: ModulePath, found: &mut Vec<ModulePath>) {
+/// Adds the whole path of each name that a `use` tree imports. `path` is what comes before the tree.
+fn collect_paths(tree: &UseTree, mut path: ModulePath, found: &mut Vec<ModulePath>) {
     match tree {
         UseTree::Path(inner) => {
             path.push(inner.ident.to_string());
-            leaves(&inner.tree, path, found);
+            collect_paths(&inner.tree, path, found);
         }
         UseTree::Group(group) => {
-            group.items.iter().for_each(|own| leaves(own, path.clone(), found))
+            for branch in &group.items {
+                collect_paths(branch, path.clone(), found);
+            }
         }
         UseTree::Name(syn::UseName { ident }) | UseTree::Rename(syn::UseRename { ident, .. }) => {
-            path.extend((ident != "self").then(|| ident.to_string()));
+            if ident != "self" {
+                path.push(ident.to_string());
+            }
             found.push(path);
         }
         UseTree::Glob(_) => found.push(path),
@@ -61,6 +67,7 @@ fn leaves(tree: &UseTree, mut path: ModulePath, found: &mut Vec<ModulePath>) {
 }
 
 impl File {
+    /// The path from the crate's root for a path that is written in this file.
     fn absolute(&self, path: &[String]) -> ModulePath {
         let ups = path.iter().take_while(|part| *part == "super").count();
         match path.split_first() {
@@ -85,7 +92,7 @@ impl Visit<'_> for File {
 
     fn visit_item_use(&mut self, item: &ItemUse) {
         let mut found = Vec::new();
-        leaves(&item.tree, Vec::new(), &mut found);
+        collect_paths(&item.tree, Vec::new(), &mut found);
         let found: Vec<ModulePath> = found.iter().map(|path| self.absolute(path)).collect();
         match item.vis {
             Visibility::Inherited => self.imports.extend(found),
@@ -93,6 +100,7 @@ impl Visit<'_> for File {
         }
     }
 
+    /// The path in `pub(in path)` is not an import, so it is not visited.
     fn visit_visibility(&mut self, _: &Visibility) {}
 
     fn visit_path(&mut self, path: &syn::Path) {
@@ -106,13 +114,27 @@ impl Visit<'_> for File {
     /// A macro's body is not parsed, so its paths are picked out of its text.
     fn visit_macro(&mut self, call: &syn::Macro) {
         let text = call.tokens.to_string().replace(" :: ", "::");
-        let words = text.split(|own: char| !own.is_alphanumeric() && !"_:".contains(own));
+        let words = text.split(|letter: char| !letter.is_alphanumeric() && !"_:".contains(letter));
         for path in words.filter_map(|word| syn::parse_str(word).ok()) {
             self.visit_path(&path);
         }
     }
 }
 
+/// One file's use of a name that another file defines.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Dependency<'a> {
+    from: &'a ModulePath,
+    to: &'a ModulePath,
+}
+
+/// The line of [`ROOMS`] that has this module's room.
+fn depth_of_room(module: &[String]) -> usize {
+    let room = module[0].as_str();
+    ROOMS.iter().position(|peers| peers.contains(&room)).expect("each room is listed")
+}
+
+/// Every file of the crate, by its module's path.
 #[derive(Default)]
 struct Tree(BTreeMap<ModulePath, File>);
 
@@ -136,32 +158,41 @@ impl Tree {
     fn home(&self, path: &[String]) -> &File {
         let depth = (0..=path.len()).rfind(|&depth| self.0.contains_key(&path[..depth])).unwrap();
         let file = &self.0[&path[..depth]];
-        let passed_on = file.exports.iter().find(|own| own.last() == path.get(depth));
-        passed_on.filter(|own| *own != path).map_or(file, |own| self.home(own))
+        let passed_on = file.exports.iter().find(|export| export.last() == path.get(depth));
+        match passed_on {
+            Some(export) if export != path => self.home(export),
+            _ => file,
+        }
+    }
+
+    /// The dependencies that these paths of each file make. The crate's root is in no room, and is
+    /// left out.
+    fn dependencies(&self, paths_of: fn(&File) -> &Vec<ModulePath>) -> BTreeSet<Dependency<'_>> {
+        let mut dependencies = BTreeSet::new();
+        for (from, file) in &self.0 {
+            for path in paths_of(file) {
+                let to = &self.home(path).module;
+                if from != to && !from.is_empty() && !to.is_empty() {
+                    dependencies.insert(Dependency { from, to });
+                }
+            }
+        }
+        dependencies
     }
 
     fn offences(&self) -> BTreeSet<String> {
-        let floor = |module: &ModulePath| {
-            let room = module[0].as_str();
-            ROOMS.iter().position(|peers| peers.contains(&room)).expect("each room is listed")
-        };
-        let edges = |paths: fn(&File) -> &Vec<ModulePath>| -> BTreeSet<_> {
-            let files = self.0.values().filter(|file| !file.module.is_empty());
-            files
-                .flat_map(|file| {
-                    paths(file).iter().map(|path| (&file.module, &self.home(path).module))
-                })
-                .filter(|(from, to)| from != to && !to.is_empty())
-                .collect()
-        };
-        let imports = edges(|file| &file.imports);
+        let imports = self.dependencies(|file| &file.imports);
+        let exports = self.dependencies(|file| &file.exports);
         let mut offences = BTreeSet::new();
-        for &(from, to) in imports.union(&edges(|file| &file.exports)) {
-            let (own, other) = (from.join("/"), to.join("/"));
-            if from[0] != to[0] && floor(to) <= floor(from) {
-                offences.insert(format!("{own} may not import {other}"));
-            } else if from < to && imports.contains(&(from, to)) && imports.contains(&(to, from)) {
-                offences.insert(format!("{own} and {other} import each other"));
+        for &Dependency { from, to } in imports.union(&exports) {
+            let from_file = from.join("/");
+            let to_file = to.join("/");
+            let is_mutual = imports.contains(&Dependency { from, to })
+                && imports.contains(&Dependency { from: to, to: from });
+            if from[0] != to[0] && depth_of_room(to) <= depth_of_room(from) {
+                offences.insert(format!("{from_file} may not import {to_file}"));
+            } else if is_mutual && from < to {
+                offences.insert(format!("{from_file} and {to_file} import each other"));
             }
         }
         offences
@@ -204,7 +235,7 @@ fn each_kind_of_offence_is_noticed() {
         ("solve/solver", "use super::Oracle;", "solve/oracle and solve/solver import each other"),
     ];
     for (module, addition, expected) in cases {
-        let changed = |own: &str| source_of(own) + if own == module { addition } else { "" };
+        let changed = |name: &str| source_of(name) + if name == module { addition } else { "" };
         assert_eq!(offences(&changed), [expected]);
     }
 }
@@ -212,7 +243,6 @@ fn each_kind_of_offence_is_noticed() {
 #[test]
 fn few_files_are_loose() {
     let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").read_dir().unwrap();
-    assert!(
-        entries.filter(|entry| entry.as_ref().unwrap().path().is_file()).count() <= LOOSE_FILES
-    );
+    let loose_files = entries.filter(|entry| entry.as_ref().unwrap().path().is_file());
+    assert!(loose_files.count() <= LOOSE_FILES);
 }

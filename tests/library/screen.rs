@@ -2,37 +2,37 @@
 
 use std::fmt::Write;
 
-use locarray::{Effort, Error, Measurements, Request, Runner, Screening};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use locarray::{Effect, Effort, Measurements, Request, Runner, Screening};
+
+use crate::support::{Random, generate, input_error, serial_runner};
 
 fn design(levels: &str, separation: u32) -> Vec<Vec<u32>> {
     let request = Request::new().levels(levels).separation(separation).effort(Effort::Quick);
-    let suite = Runner::new().generate(&request).unwrap().suite;
+    let suite = generate(&request).suite;
     suite.rows().map(|row| row.iter().map(|level| level.parse().unwrap()).collect()).collect()
 }
 
-/// Nearly normal, with a standard deviation of 1.
-fn noise(seed: u64) -> impl FnMut() -> f64 {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    move || (0..12).map(|_| f64::from(random.next_u32()) / f64::from(u32::MAX)).sum::<f64>() - 6.0
-}
-
+/// The rows as CSV, with each row's response in a last column `y`.
 fn table(rows: &[Vec<u32>], mut response: impl FnMut(&[u32]) -> String) -> String {
-    let mut text: String =
-        (1..=rows[0].len()).map(|factor| format!("F{factor},")).chain(["y\n".to_owned()]).collect();
+    let mut text = String::new();
+    for factor in 1..=rows[0].len() {
+        write!(text, "F{factor},").unwrap();
+    }
+    text += "y\n";
     for row in rows {
-        row.iter().for_each(|level| write!(text, "{level},").unwrap());
+        for level in row {
+            write!(text, "{level},").unwrap();
+        }
         writeln!(text, "{}", response(row)).unwrap();
     }
     text
 }
 
-fn screen(table: &str, measurements: Measurements) -> Screening {
-    Runner::new().threads(1).screen(table, &measurements, &Request::new()).unwrap()
+fn screen(table: &str, measurements: &Measurements) -> Screening {
+    serial_runner().screen(table, measurements, &Request::new()).unwrap()
 }
 
-fn y() -> Measurements {
+fn column_y() -> Measurements {
     Measurements::new().response("y")
 }
 
@@ -40,113 +40,121 @@ fn significant(screening: &Screening) -> Vec<&str> {
     let mut names: Vec<&str> = screening
         .factors
         .iter()
-        .take_while(|own| own.significant)
-        .map(|own| &own.name[..])
+        .take_while(|factor| factor.significant)
+        .map(|factor| factor.name.as_str())
         .collect();
     names.sort_unstable();
     names
 }
 
-fn effects(screening: &Screening) -> Vec<(String, f64)> {
-    let mut effects: Vec<_> = screening
-        .significant_model
-        .terms
-        .iter()
-        .map(|term| (term.settings.to_string(), term.effect))
-        .collect();
-    effects.sort_by(|a, b| a.0.cmp(&b.0));
-    effects
+/// The significant terms, in the order of their settings' text.
+fn terms(screening: &Screening) -> Vec<&Effect> {
+    let mut terms: Vec<_> = screening.significant_model.terms.iter().collect();
+    terms.sort_by_key(|term| term.settings.to_string());
+    terms
 }
 
-/// Two settings and a pair, of about equal weight, so that none stands out alone.
+/// A response with effects of two settings and of a pair. They are of about equal weight, so that
+/// none stands out alone.
 fn planted(row: &[u32]) -> f64 {
-    10.0 + 4.0 * f64::from(row[0] == 1) - 4.0 * f64::from(row[3] == 2)
-        + 6.0 * f64::from(row[5] == 0 && row[8] == 1)
+    let mut response = 10.0;
+    if row[0] == 1 {
+        response += 4.0;
+    }
+    if row[3] == 2 {
+        response -= 4.0;
+    }
+    if row[5] == 0 && row[8] == 1 {
+        response += 6.0;
+    }
+    response
 }
 
 #[test]
 fn planted_effects_are_recovered_under_noise() {
-    let (rows, mut exact) = (design("3^12", 3), 0);
+    let rows = design("3^12", 3);
+    let mut exact_count = 0;
     for seed in 0..20 {
-        let mut noise = noise(seed);
-        let screening =
-            screen(&table(&rows, |row| (planted(row) + 0.7 * noise()).to_string()), y());
-        let found = effects(&screening);
-        for (term, effect) in [("F1=1", 4.0), ("F4=2", -4.0), ("F6=0 & F9=1", 6.0)] {
-            assert!(
-                found.iter().any(|own| own.0 == term && (own.1 - effect).abs() < 1.2),
-                "{seed}: {found:?}"
-            );
+        let mut random = Random::new(seed);
+        let text = table(&rows, |row| (planted(row) + 0.7 * random.noise()).to_string());
+        let screening = screen(&text, &column_y());
+        let found = terms(&screening);
+        for (settings, effect) in [("F1=1", 4.0), ("F4=2", -4.0), ("F6=0 & F9=1", 6.0)] {
+            let is_close = |term: &&Effect| {
+                term.settings.to_string() == settings && (term.effect - effect).abs() < 1.2
+            };
+            assert!(found.iter().any(is_close), "{seed}: {found:?}");
         }
-        exact += usize::from(significant(&screening) == ["F1", "F4", "F6", "F9"]);
+        if significant(&screening) == ["F1", "F4", "F6", "F9"] {
+            exact_count += 1;
+        }
     }
-    assert!(exact >= 17, "{exact}");
+    assert!(exact_count >= 17, "{exact_count}");
 }
 
 #[test]
 fn a_response_without_noise_is_fitted_exactly_with_no_term_to_spare() {
     let screening =
-        screen(&table(&design("3^12", 2), |row| (planted(row) * 1e300).to_string()), y());
+        screen(&table(&design("3^12", 2), |row| (planted(row) * 1e300).to_string()), &column_y());
     assert_eq!(
         (screening.models.len(), significant(&screening)),
         (3, vec!["F1", "F4", "F6", "F9"])
     );
     let model = &screening.significant_model;
     assert!((model.r_squared - 1.0).abs() < 1e-12 && (model.intercept / 1e301 - 1.0).abs() < 1e-9);
-    assert!(
-        effects(&screening).iter().zip([4e300, -4e300, 6e300]).all(|(own, effect)| (own.1
-            / effect
-            - 1.0)
-            .abs()
-            < 1e-9)
-    );
+    for (term, effect) in terms(&screening).iter().zip([4e300, -4e300, 6e300]) {
+        assert!((term.effect / effect - 1.0).abs() < 1e-9, "{term:?}");
+    }
 }
 
 #[test]
 fn noise_raises_an_alarm_about_as_often_as_alpha_and_no_more() {
-    let (rows, mut noise) = (design("3^4 2^3", 1), noise(99));
-    // Skewed, as times are.
-    let mut alarm = |_: &usize| {
-        screen(&table(&rows, |_| noise().exp().to_string()), y()).factors[0].significant
-    };
-    let alarms = (0..400).filter(&mut alarm).count();
-    // 20 are expected, with a standard deviation of 4.4.
+    let rows = design("3^4 2^3", 1);
+    let mut random = Random::new(99);
+    let mut alarms = 0;
+    for _ in 0..400 {
+        // The exponential makes the noise skewed, as measured times are.
+        let text = table(&rows, |_| random.noise().exp().to_string());
+        if screen(&text, &column_y()).factors[0].significant {
+            alarms += 1;
+        }
+    }
+    // At an alpha of 0.05, 20 alarms are expected, with a standard deviation of 4.4.
     assert!((8..=30).contains(&alarms), "{alarms}");
 }
 
 #[test]
 fn a_logarithm_repeats_and_missing_values_are_taken() {
-    let (once, mut noise, mut count) = (design("3^12", 1), noise(1), 0);
+    let once = design("3^12", 1);
+    let mut random = Random::new(1);
+    let mut count = 0;
     let text = table(&[&once[..], &once, &once[..5]].concat(), |row| {
         count += 1;
         if count % 10 == 0 {
             ["", "NA"][count / 10 % 2].to_owned()
         } else {
-            (planted(row) + 0.3 * noise()).exp().to_string()
+            (planted(row) + 0.3 * random.noise()).exp().to_string()
         }
     });
-    let screening = screen(&text, y().log(true));
+    let screening = screen(&text, &column_y().log(true));
     assert_eq!(
         (screening.missing_count, screening.measurement_count),
         (count as u64 / 10, (count - count / 10) as u64)
     );
-    assert!(
-        effects(&screening)
-            .iter()
-            .zip([4.0, -4.0, 6.0])
-            .all(|(own, effect)| (own.1 - effect).abs() < 0.5),
-        "{:?}",
-        effects(&screening)
-    );
+    for (term, effect) in terms(&screening).iter().zip([4.0, -4.0, 6.0]) {
+        assert!((term.effect - effect).abs() < 0.5, "{term:?}");
+    }
 }
 
 #[test]
 fn factors_that_a_design_confounds_are_named_together() {
     let rows: Vec<Vec<u32>> =
         design("2^8", 3).into_iter().map(|row| [&row[..], &[1 - row[0]]].concat()).collect();
-    let mut noise = noise(2);
-    let screening =
-        screen(&table(&rows, |row| (5.0 * f64::from(row[8]) + 0.3 * noise()).to_string()), y());
+    let mut random = Random::new(2);
+    let screening = screen(
+        &table(&rows, |row| (5.0 * f64::from(row[8]) + 0.3 * random.noise()).to_string()),
+        &column_y(),
+    );
     assert!(
         screening.significant_model.terms[0]
             .aliases
@@ -161,37 +169,56 @@ fn factors_that_a_design_confounds_are_named_together() {
     );
 }
 
+/// The planted response with a little noise, in the pieces that the forms of measurements need.
+struct Sample {
+    responses: Vec<f64>,
+    /// The rows alone, as CSV.
+    suite: String,
+    /// The rows with the responses in a column `y`.
+    clean: String,
+    /// The rows with the responses, and with a second column `z` that could be taken for them.
+    with_other: String,
+}
+
+fn sample() -> Sample {
+    let rows = design("3^12", 1);
+    let mut random = Random::new(3);
+    let measure = |row: &Vec<u32>| ((planted(row) + 0.2 * random.noise()) * 100.0).round() / 100.0;
+    let responses: Vec<f64> = rows.iter().map(measure).collect();
+    let mut texts = responses.iter().map(f64::to_string);
+    let clean = table(&rows, |_| texts.next().unwrap());
+
+    let mut suite = String::new();
+    let mut with_other = String::new();
+    for (index, line) in clean.lines().enumerate() {
+        let (levels, _) = line.rsplit_once(',').unwrap();
+        writeln!(suite, "{levels}").unwrap();
+        let other = if index == 0 { "z".to_owned() } else { format!("{index}.5") };
+        writeln!(with_other, "{line},{other}").unwrap();
+    }
+    Sample { responses, suite, clean, with_other }
+}
+
 #[test]
 fn measurements_read_the_same_in_every_form() {
-    let (rows, mut noise) = (design("3^12", 1), noise(3));
-    let values: Vec<f64> =
-        rows.iter().map(|row| ((planted(row) + 0.2 * noise()) * 100.0).round() / 100.0).collect();
-    let mut texts = values.iter().map(f64::to_string);
-    let clean = table(&rows, |_| texts.next().unwrap());
-    let suite: String =
-        clean.lines().map(|line| line.rsplit_once(',').unwrap().0.to_owned() + "\n").collect();
+    let Sample { responses, suite, clean, with_other } = sample();
     let by_id = |line: &dyn Fn(String, f64) -> String| {
         (1..)
-            .zip(&values)
+            .zip(&responses)
             .map(|(row, &value)| line(format!("t{row:03}"), value))
             .collect::<Vec<_>>()
     };
-    let with_other: String = clean
-        .lines()
-        .zip(0..)
-        .map(|(line, row)| {
-            format!("{line},{}\n", if row == 0 { "z".to_owned() } else { format!("{row}.5") })
-        })
-        .collect();
-
-    let expected = screen(&clean, y()).significant_model;
+    let expected = screen(&clean, &column_y()).significant_model;
     for (table, measurements) in [
         (clean.clone(), Measurements::new()),
-        (clean.replace(',', ";").replace('.', ","), y()),
-        (with_other.clone(), y().response("Y")),
+        (clean.replace(',', ";").replace('.', ","), column_y()),
+        (with_other.clone(), column_y().response("Y")),
         (with_other.clone(), Measurements::new().ignore("z")),
         (serde_json::json!({"suite": clean, "response": "Y"}).to_string(), Measurements::new()),
-        (serde_json::json!({"suite": suite, "responses": values}).to_string(), Measurements::new()),
+        (
+            serde_json::json!({"suite": suite, "responses": responses}).to_string(),
+            Measurements::new(),
+        ),
         (
             suite.clone(),
             Measurements::new().file(format!(
@@ -209,12 +236,16 @@ fn measurements_read_the_same_in_every_form() {
         (suite.clone(), Measurements::new().file(by_id(&|_, value| format!("{value}\n")).concat())),
     ] {
         assert_eq!(
-            screen(&table, measurements.clone()).significant_model,
+            screen(&table, &measurements).significant_model,
             expected,
             "{measurements:?} {table}"
         );
     }
+}
 
+#[test]
+fn doubtful_measurements_are_refused_with_the_cause() {
+    let Sample { responses, suite, clean, with_other } = sample();
     for (table, measurements, cause) in [
         (
             clean.as_str(),
@@ -224,17 +255,17 @@ fn measurements_read_the_same_in_every_form() {
         (&with_other, Measurements::new(), "it could be \"y\", \"z\""),
         (
             "a,y\n0,1\n1,2\n0,fast\n1,3\n",
-            y(),
+            column_y(),
             "line 4: the measurement \"fast\" is not a finite number",
         ),
         (
             "a,y\n0,1\n1,2\n0,0\n1,3\n",
-            y().log(true),
+            column_y().log(true),
             "line 4: the measurement \"0\" has no logarithm",
         ),
-        ("a,y\n0,1\n1,1\n0,1\n1,1\n", y(), "all measurements are equal"),
-        ("a,y\n0,1\n1,2\n", y(), "at least 4 measurements"),
-        (&suite, Measurements::new().file("1\n".repeat(rows.len() + 1)), "no column test_id"),
+        ("a,y\n0,1\n1,1\n0,1\n1,1\n", column_y(), "all measurements are equal"),
+        ("a,y\n0,1\n1,2\n", column_y(), "at least 4 measurements"),
+        (&suite, Measurements::new().file("1\n".repeat(responses.len() + 1)), "no column test_id"),
         (
             &suite,
             Measurements::new().file("id,note,y\nt001,a,1\nt002,b,2\nt003,c,#DIV/0!\n"),
@@ -242,10 +273,7 @@ fn measurements_read_the_same_in_every_form() {
         ),
         (&suite, Measurements::new().file("[1, 2]"), "there are 2 measurements, but the suite has"),
     ] {
-        let Err(Error::Input(error)) = Runner::new().screen(table, &measurements, &Request::new())
-        else {
-            panic!("{cause}")
-        };
+        let error = input_error(Runner::new().screen(table, &measurements, &Request::new()));
         assert!(error.to_string().contains(cause), "{error}");
     }
 }

@@ -6,20 +6,17 @@ use locarray::{
     Effort, Format, Kind, Observer, Outcome, Progress, Request, Runner, StoppedBy, Suite,
 };
 
+use crate::support::{generate, to_bytes};
+
 fn quick(levels: &str) -> Request {
     Request::new().levels(levels).effort(Effort::Quick)
 }
 
-fn generate(request: &Request) -> Outcome {
-    Runner::new().generate(request).unwrap()
-}
-
 fn verifies(suite: &Suite, request: &Request) -> bool {
-    let mut csv = Vec::new();
-    suite.write(Format::Csv, &mut csv).unwrap();
-    Runner::new().verify(csv, request).unwrap().verified
+    Runner::new().verify(to_bytes(suite, Format::Csv), request).unwrap().verified
 }
 
+/// Records every suite that a run finds, and may stop the run after a number of them.
 #[derive(Default)]
 struct History {
     suites: Mutex<Vec<Suite>>,
@@ -43,10 +40,12 @@ impl Observer for History {
 
 #[test]
 fn every_suite_on_the_way_is_verified_and_smaller_than_the_last() {
-    let (request, history) = (quick("3^8 2^4").separation(2), History::default());
+    let request = quick("3^8 2^4").separation(2);
+    let history = History::default();
     let outcome = Runner::new().observer(&history).generate(&request).unwrap();
     let suites = history.suites.into_inner().unwrap();
-    assert!(suites.len() > 2 && suites.is_sorted_by(|a, b| a.row_count() > b.row_count()));
+    assert!(suites.len() > 2);
+    assert!(suites.is_sorted_by(|earlier, later| earlier.row_count() > later.row_count()));
     assert!(suites.iter().all(|suite| verifies(suite, &request)));
     assert!(outcome.suite.rows().eq(suites.last().unwrap().rows()));
     assert_eq!(outcome.summary.stopped_by, StoppedBy::Effort);
@@ -93,7 +92,7 @@ fn a_design_that_keeps_the_guarantee_is_found_before_a_small_effort_is_spent() {
         (quick("3^20").faults(2), 60),
         (quick("2^20").strength(4), 88),
         (quick("3^20").strength(3).kind(Kind::Covering), 60),
-        // This one needs a constant row for every level.
+        // This design needs a constant row for every level.
         (quick("2^40").strength(3).separation(4), 75),
     ];
     for (request, most) in cases {
@@ -103,8 +102,8 @@ fn a_design_that_keeps_the_guarantee_is_found_before_a_small_effort_is_spent() {
 }
 
 #[test]
-fn the_many_groups_of_wide_factors_leave_work_for_the_lines_that_pay() {
-    // Their first suites have about twice as many rows.
+fn the_many_symmetries_of_wide_factors_do_not_starve_the_useful_searches() {
+    // The first suites of these models have about twice as many rows.
     for (levels, most) in [("8^20", 240), ("10^15", 360)] {
         let rows = generate(&quick(levels)).suite.row_count();
         assert!(rows <= most, "{rows} rows for {levels}");
@@ -168,10 +167,10 @@ fn two_faults_on_many_two_level_factors_get_a_suite_that_says_its_counts_are_par
     let request = quick("2^66").faults(2);
     let Outcome { suite, summary, warnings, .. } = generate(&request);
     assert!(summary.row_count <= 68 && summary.indistinguishable.counts_truncated);
-    assert!(warnings.iter().any(|own| own.contains("at least 133 cases")), "{warnings:?}");
+    assert!(warnings.iter().any(|warning| warning.contains("at least 133 cases")), "{warnings:?}");
     assert!(verifies(&suite, &request));
 
-    let header: Vec<String> = (1..=100).map(|own| format!("F{own}")).collect();
+    let header: Vec<String> = (1..=100).map(|number| format!("F{number}")).collect();
     let one_row = format!("{}\n{}\n", header.join(","), ["0"; 100].join(","));
     let refusal = Runner::new().verify(one_row, &quick("2^100").faults(2)).unwrap_err();
     assert!(refusal.to_string().contains("covers every combination of 4 settings"), "{refusal}");

@@ -1,40 +1,32 @@
 //! Workbooks, what spreadsheet programs do to a table, and models in YAML or as a table.
 
-use locarray::{Effort, Error, Format, Kind, Measurements, Request, Runner, Suite, TestResults};
+use locarray::{Effort, Format, Kind, Measurements, Request, TestResults};
 
+use crate::support::{
+    generate_serially, input_error, model_file_refusal, serial_runner, to_bytes, to_json,
+};
 use crate::workbooks::{ods, ods_content, part, with_part};
-
-fn runner() -> Runner<'static> {
-    Runner::new().threads(1)
-}
 
 fn sheet(rows: &[&[&str]]) -> Vec<u8> {
     ods(ods_content(rows).as_bytes())
 }
 
-fn written(suite: &Suite, format: Format) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    suite.write(format, &mut bytes).unwrap();
-    bytes
+/// How a model file was read.
+struct Reading {
+    /// Each factor's name and levels, as in `os:['linux','mac'] tls:[true,false]`.
+    factors: String,
+    /// One warning to a line.
+    warnings: String,
 }
 
-fn refusal<T: std::fmt::Debug>(outcome: Result<T, impl Into<Error>>) -> String {
-    outcome.map_err(Into::into).unwrap_err().to_string()
-}
-
-/// A model's factors in JSON, and its warnings.
-fn factors(model: impl AsRef<[u8]>) -> (String, String) {
+fn read_model(model: impl AsRef<[u8]>) -> Reading {
     let request = Request::from_file(model).unwrap().kind(Kind::Covering).effort(Effort::Quick);
-    let outcome = runner().generate(&request).unwrap();
-    let suite: serde_json::Value =
-        serde_json::from_slice(&written(&outcome.suite, Format::Json)).unwrap();
-    let factor = |own: &serde_json::Value| {
-        format!("{}:{}", own["name"].as_str().unwrap(), own["levels"]).replace('"', "'")
-    };
-    (
-        suite["factors"].as_array().unwrap().iter().map(factor).collect::<Vec<_>>().join(" "),
-        outcome.warnings.join("\n"),
-    )
+    let outcome = generate_serially(&request);
+    let mut factors = Vec::new();
+    for factor in to_json(&outcome.suite)["factors"].as_array().unwrap() {
+        factors.push(format!("{}:{}", factor["name"].as_str().unwrap(), factor["levels"]));
+    }
+    Reading { factors: factors.join(" ").replace('"', "'"), warnings: outcome.warnings.join("\n") }
 }
 
 #[test]
@@ -42,9 +34,9 @@ fn a_written_workbook_holds_only_text_and_reads_back_exactly() {
     let model = Request::new()
         .factor("v", ["1.1", "1.10", "=1+1", " x"])
         .factor("outcome", ["007", "TRUE", "true", ""]);
-    let suite = runner().generate(&model).unwrap().suite;
-    let workbook = written(&suite, Format::Xlsx);
-    assert_eq!(workbook, written(&suite, Format::Xlsx));
+    let suite = serial_runner().generate(&model).unwrap().suite;
+    let workbook = to_bytes(&suite, Format::Xlsx);
+    assert_eq!(workbook, to_bytes(&suite, Format::Xlsx));
     let cells = String::from_utf8(part(&workbook, "xl/worksheets/sheet1.xml")).unwrap();
     assert!(
         cells.contains("state=\"frozen\"")
@@ -58,12 +50,12 @@ fn a_written_workbook_holds_only_text_and_reads_back_exactly() {
             .contains("<t>result</t>")
     );
 
-    let verdict = runner().verify(&workbook, &model).unwrap();
+    let verdict = serial_runner().verify(&workbook, &model).unwrap();
     assert!(verdict.verified && verdict.warnings.is_empty(), "{verdict:?}");
     let located = |suite: &[u8]| {
-        runner().locate(suite, &TestResults::new().failed([5]), &model).unwrap().explanations
+        serial_runner().locate(suite, &TestResults::new().failed([5]), &model).unwrap().explanations
     };
-    assert_eq!(located(&workbook), located(&written(&suite, Format::Json)));
+    assert_eq!(located(&workbook), located(&to_bytes(&suite, Format::Json)));
 }
 
 const SUITE: &str = "test_id,Release No,range,zip\nt001,1.10,1-2,true\nt002,1.10,3-4,false\nt003,007,1-2,false\nt004,007,3-4,true\n";
@@ -84,23 +76,20 @@ fn levels_that_a_spreadsheet_rewrote_are_matched_in_suites_outcomes_and_measurem
                   t003;7;01. Feb;FALSCH;fail;9,5\nt004;7;03. Apr;WAHR;fail;9,25\n";
     let model = Request::new().model(MODEL);
     for table in [sheet(&typed), german.into()] {
-        let whole = runner().locate(&table, &TestResults::new(), &model).unwrap();
-        assert!(
-            whole
-                .warnings
-                .iter()
-                .any(|own| own.contains("as \"1.10\"") && own.contains("\"7\" as \"007\"")),
-            "{whole:?}"
-        );
+        let whole = serial_runner().locate(&table, &TestResults::new(), &model).unwrap();
+        let names_both_rewrites = |warning: &String| {
+            warning.contains("as \"1.10\"") && warning.contains("\"7\" as \"007\"")
+        };
+        assert!(whole.warnings.iter().any(names_both_rewrites), "{whole:?}");
         let apart =
-            runner().locate(SUITE, &TestResults::new().file(table.clone()), &model).unwrap();
-        assert!(
-            [whole, apart].iter().all(|own| own.causes[0].settings.to_string() == "Release No=007")
-        );
+            serial_runner().locate(SUITE, &TestResults::new().file(table.clone()), &model).unwrap();
+        for diagnosis in [whole, apart] {
+            assert_eq!(diagnosis.causes[0].settings.to_string(), "Release No=007");
+        }
 
         let response = Measurements::new().response("Run Time");
         let screened = |table: &[u8], measurements| {
-            serde_json::json!(runner().screen(table, &measurements, &model).unwrap())["factors"]
+            serde_json::json!(serial_runner().screen(table, &measurements, &model).unwrap())["factors"]
                 .clone()
         };
         let plain = screened(SUITE.as_bytes(), Measurements::new().file("[2.125, 2, 9.5, 9.25]"));
@@ -122,13 +111,15 @@ fn a_cell_that_fits_two_levels_is_named() {
         ("v,d\n2.5,1-2\n".into(), r#""2.5" is not a level of "v""#),
     ];
     for (table, cause) in cases {
-        let refusal = refusal(runner().verify(table, &model));
+        let refusal = input_error(serial_runner().verify(table, &model)).to_string();
         assert!(refusal.contains(cause), "{refusal}");
     }
-    let thousand =
-        refusal(runner().verify("n\n1\n1.000\n", &Request::new().factor("n", [1, 1000])));
+    let thousand = input_error(
+        serial_runner().verify("n\n1\n1.000\n", &Request::new().factor("n", [1, 1000])),
+    )
+    .to_string();
     assert!(thousand.contains(r#""1.000" under "n" could be the level "1" or "1000""#));
-    assert!(runner().verify("v,d\n1.1,1-2\n1.10,2-1\n2,1-2\n", &model).is_ok());
+    assert!(serial_runner().verify("v,d\n1.1,1-2\n1.10,2-1\n2,1-2\n", &model).is_ok());
 }
 
 #[test]
@@ -139,8 +130,11 @@ fn a_workbook_that_would_take_too_much_is_refused_with_the_limit() {
             content.replace("columns-repeated=\"1\"", &format!("columns-repeated=\"{columns}\""));
         wide.replace("rows-repeated=\"1\"", &format!("rows-repeated=\"{rows}\""))
     };
-    let xlsx =
-        written(&runner().generate(&Request::new().levels("2^2")).unwrap().suite, Format::Xlsx);
+    let xlsx = to_bytes(
+        &serial_runner().generate(&Request::new().levels("2^2")).unwrap().suite,
+        Format::Xlsx,
+    );
+    // The archive's directory is made to claim that the last part unpacks to 200 MiB.
     let mut oversized = ods(content.as_bytes());
     let directory = oversized.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
     oversized[directory + 24..][..4].copy_from_slice(&(200u32 << 20).to_le_bytes());
@@ -160,7 +154,7 @@ fn a_workbook_that_would_take_too_much_is_refused_with_the_limit() {
         ),
         (b"\xd0\xcf\x11\xe0\xa1\xb1".to_vec(), "an old xls workbook"),
     ] {
-        let refusal = refusal(runner().verify(bytes, &Request::new()));
+        let refusal = input_error(serial_runner().verify(bytes, &Request::new())).to_string();
         assert!(refusal.contains(cause), "{refusal}");
     }
 }
@@ -174,30 +168,30 @@ fn a_model_in_yaml_keeps_its_spelling_however_it_is_laid_out() {
         "factors:\n  os: [linux, no]\n  v: [1.10, 2.5, 007]\n  tls: [true, false]\nseed: 3\n",
         "parameters:\n  - name: os\n    levels: [linux, no]\n  - {name: v, levels: [1.10, 2.5, 007]}\n  - {name: tls, levels: [true, false]}\n",
     ] {
-        assert_eq!(factors(yaml), (expected.to_owned(), String::new()), "{yaml}");
+        let reading = read_model(yaml);
+        assert_eq!(reading.factors, expected, "{yaml}");
+        assert_eq!(reading.warnings, "", "{yaml}");
     }
-    let ruled = "a: &own [x, y]\nb: *own\nc: z\nconstraints:\n  - '[a] <> [b]'\n";
-    assert_eq!(factors(ruled).0, "a:['x','y'] b:['x','y'] c:['z']");
+    let ruled = "a: &levels [x, y]\nb: *levels\nc: z\nconstraints:\n  - '[a] <> [b]'\n";
+    assert_eq!(read_model(ruled).factors, "a:['x','y'] b:['x','y'] c:['z']");
     for request in [Request::from_file(ruled).unwrap(), Request::new().model(ruled)] {
-        let suite = runner().generate(&request).unwrap().suite;
-        assert!(
-            suite.row_count() == 2
-                && runner()
-                    .verify(written(&suite, Format::Json), &Request::new())
-                    .unwrap()
-                    .verified
-        );
+        let suite = serial_runner().generate(&request).unwrap().suite;
+        assert_eq!(suite.row_count(), 2);
+        let json = to_bytes(&suite, Format::Json);
+        assert!(serial_runner().verify(json, &Request::new()).unwrap().verified);
     }
     assert_eq!(
-        factors("x: [0, 5], [6, 9]\ny: [a], [b]").0,
+        read_model("x: [0, 5], [6, 9]\ny: [a], [b]").factors,
         "x:['[0','5]','[6','9]'] y:['[a]','[b]']"
     );
 }
 
 #[test]
 fn yaml_that_is_wrong_or_grows_without_bound_is_refused_with_the_cause() {
-    let doubling: String =
-        (1..40).map(|level| format!("k{level}: &k{level} [*k{0}, *k{0}]\n", level - 1)).collect();
+    // Each key holds the one before it twice, so the last is 2^39 times as long as the first.
+    let doubling: Vec<String> =
+        (1..40).map(|depth| format!("k{depth}: &k{depth} [*k{0}, *k{0}]\n", depth - 1)).collect();
+    let doubling = doubling.concat();
     for (yaml, cause) in [
         ("os: [linux, mac]\ntls: [on, off\n".to_owned(), "not valid YAML"),
         ("os: [linux, mac]\ntls:\n".to_owned(), "\"tls\" has no levels"),
@@ -210,9 +204,7 @@ fn yaml_that_is_wrong_or_grows_without_bound_is_refused_with_the_cause() {
         ),
         (format!("a:\n{}x\n", "- ".repeat(5_000)), "deeper than the limit of 200"),
     ] {
-        let refusal = refusal(
-            Request::from_file(yaml).map_err(Error::from).and_then(|own| runner().estimate(&own)),
-        );
+        let refusal = model_file_refusal(yaml);
         assert!(refusal.contains(cause), "{refusal}");
     }
 }
@@ -232,15 +224,15 @@ fn a_table_of_factors_is_read_the_way_round_that_it_goes() {
         sheet(&[&["db", "pg", "my", "lite"], &["zip", "on", "off"], &["size", "=1", "=2"]]),
     ];
     for table in tables {
-        assert_eq!(factors(&table).0, expected, "{}", String::from_utf8_lossy(&table));
+        assert_eq!(read_model(&table).factors, expected, "{}", String::from_utf8_lossy(&table));
     }
     let either_way = "a,b,c\nx,y,z\np,q,r\n";
     assert!(
-        factors(either_way)
-            .1
+        read_model(either_way)
+            .warnings
             .contains("each column of the table was read as a factor: \"a\", \"b\", \"c\"")
     );
-    let by_rows = runner()
+    let by_rows = serial_runner()
         .generate(&Request::new().model(either_way).constraint("[x] <> \"y\""))
         .unwrap()
         .suite;
@@ -250,8 +242,8 @@ fn a_table_of_factors_is_read_the_way_round_that_it_goes() {
 #[test]
 fn a_rule_that_would_misorder_versions_is_warned_of() {
     let warned = |levels: &str, rule: &str| {
-        factors(format!("v: {levels}\nw: a, b\nIF {rule} THEN [w] = \"a\";"))
-            .1
+        read_model(format!("v: {levels}\nw: a, b\nIF {rule} THEN [w] = \"a\";"))
+            .warnings
             .contains("look like versions")
     };
     assert!(

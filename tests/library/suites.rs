@@ -1,6 +1,8 @@
 //! Suites as people save them give the clean file's verdict, or an error that names the cause.
 
-use locarray::{Error, Request, Runner, Verdict};
+use locarray::{Kind, Request, Runner, Verdict};
+
+use crate::support::{input_error, latin1, utf16};
 
 const CLEAN: &str = "test_id,os,tls\nt001,linux,true\nt002,linux,false\nt003,macOS é,true\n";
 
@@ -8,17 +10,16 @@ fn model() -> Request {
     Request::new().factor("os", ["linux", "macOS é"]).factor("tls", [false, true])
 }
 
+/// The verdict without its warnings, which differ from one form of a suite to another.
 fn verdict(suite: impl AsRef<[u8]>, request: &Request) -> Verdict {
     let mut verdict = Runner::new().verify(suite, request).unwrap();
     verdict.warnings.clear();
     verdict
 }
 
-fn error(suite: &str, request: &Request) -> String {
-    match Runner::new().verify(suite, request) {
-        Err(Error::Input(error)) => error.to_string(),
-        other => panic!("{suite:?} gave {other:?}"),
-    }
+#[track_caller]
+fn refusal(suite: &str, request: &Request) -> String {
+    input_error(Runner::new().verify(suite, request)).to_string()
 }
 
 #[test]
@@ -33,8 +34,8 @@ fn the_verdict_names_what_is_missing_in_the_users_words() {
 fn saved_forms_read_as_the_clean_file_with_or_without_a_model() {
     let forms: Vec<Vec<u8>> = vec![
         format!("\u{feff}{CLEAN}").into(),
-        CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        CLEAN.chars().map(|character| character as u8).collect(),
+        utf16(CLEAN),
+        latin1(CLEAN),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),
         CLEAN.replace(',', ";").into(),
@@ -121,41 +122,43 @@ fn a_flawed_suite_is_refused_with_its_line() {
         (r#"{"rows": [["linux", true], ["linux"]]}"#, "row 2: it has 1 value, but row 1 has 2"),
     ];
     for (suite, cause) in cases {
-        let message = error(suite, &model());
+        let message = refusal(suite, &model());
         assert!(message.contains(cause), "{suite:?}: {message}");
     }
     assert!(
-        error("a,b\n0,1\n", &Request::new().levels("2^3"))
+        refusal("a,b\n0,1\n", &Request::new().levels("2^3"))
             .contains("2 columns of levels, but the model has 3")
     );
-    assert!(error("test_id\nt1\n", &Request::new()).contains("no factors"));
+    assert!(refusal("test_id\nt1\n", &Request::new()).contains("no factors"));
 }
 
 #[test]
 fn a_check_that_is_too_large_is_refused() {
     let suite = format!("{{\"rows\": [{:?}]}}", [0; 500]);
     assert!(
-        error(&suite, &Request::new().levels("3^500").strength(5)).contains("the limit is 600 s")
+        refusal(&suite, &Request::new().levels("3^500").strength(5)).contains("the limit is 600 s")
     );
 }
 
 #[test]
 fn a_doubtful_reading_never_passes_a_suite() {
-    let covering = |levels| Request::new().levels(levels).kind(locarray::Kind::Covering);
+    let covering = |levels| Request::new().levels(levels).kind(Kind::Covering);
     // Column numbers, above an orthogonal array that lacks the row 0,1,2.
     let numbered = "0,1,2\n0,0,0\n0,2,1\n1,0,2\n1,1,1\n1,2,0\n2,0,1\n2,1,0\n2,2,2\n";
     assert_eq!(verdict(numbered, &covering("3^3")).uncovered, 3);
     assert!(
-        error("F2,F1,result\n0,0,0\n0,1,1\n1,0,1\n1,1,0\n", &covering("2^3"))
+        refusal("F2,F1,result\n0,0,0\n0,1,1\n1,0,1\n1,1,0\n", &covering("2^3"))
             .contains("out of place")
     );
-    assert!(error("a,b,c\n0,0,0\n1,0,0\n", &Request::new().strength(3)).contains("only 1 column"));
+    assert!(
+        refusal("a,b,c\n0,0,0\n1,0,0\n", &Request::new().strength(3)).contains("only 1 column")
+    );
 }
 
 #[test]
 fn reading_stops_at_the_limit_on_rows() {
     assert!(
-        error(&"a\n".repeat(1_100_000), &Request::new())
+        refusal(&"a\n".repeat(1_100_000), &Request::new())
             .contains("more than the limit of 1,000,000 rows")
     );
 }

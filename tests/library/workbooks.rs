@@ -1,4 +1,4 @@
-//! Workbooks made by hand, for the tests that read them.
+//! Workbooks put together from their XML parts, for the tests that read them.
 
 use std::io::{Cursor, Read, Write};
 
@@ -19,6 +19,7 @@ fn archive<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> 
     archive.finish().unwrap().into_inner()
 }
 
+/// One file from the workbook's zip archive.
 pub fn part(workbook: &[u8], name: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     ZipArchive::new(Cursor::new(workbook))
@@ -32,18 +33,20 @@ pub fn part(workbook: &[u8], name: &str) -> Vec<u8> {
 
 /// A workbook with one of its parts replaced, and without its theme.
 pub fn with_part(workbook: &[u8], name: &str, bytes: &[u8]) -> Vec<u8> {
-    let kept = [
+    let kept_names = [
         "[Content_Types].xml",
         "_rels/.rels",
         "xl/workbook.xml",
         "xl/_rels/workbook.xml.rels",
         "xl/sharedStrings.xml",
     ];
-    let kept = kept.map(|own| (own, part(workbook, own)));
-    archive(kept.iter().map(|(own, bytes)| (*own, &bytes[..])).chain([(name, bytes)]))
+    let mut parts = kept_names.map(|kept_name| (kept_name, part(workbook, kept_name))).to_vec();
+    parts.push((name, bytes.to_vec()));
+    archive(parts.iter().map(|(name, bytes)| (*name, bytes.as_slice())))
 }
 
-/// A cell is text, or after `=` a number, or after `@` a date.
+/// The `content.xml` of a sheet with these rows. A cell that starts with `=` is a number, one that
+/// starts with `@` is a date, and any other is text.
 pub fn ods_content(rows: &[&[&str]]) -> String {
     let cell = |text: &&str| {
         let value = match text.split_at_checked(1) {
@@ -68,6 +71,7 @@ pub fn ods_content(rows: &[&[&str]]) -> String {
     )
 }
 
+/// An OpenDocument spreadsheet with this `content.xml`.
 pub fn ods(content: &[u8]) -> Vec<u8> {
     archive([
         ("mimetype", &b"application/vnd.oasis.opendocument.spreadsheet"[..]),
