@@ -14,6 +14,7 @@ mod model_options;
 mod models;
 mod outcomes;
 mod paper_figures;
+mod pinned_rows;
 mod promises;
 mod reports;
 mod requests;
