@@ -19,18 +19,59 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const PLANTINGS: usize = 15;
 const SHUFFLES: usize = 400;
-/// Each file, its response, the column to ignore, whether to take logarithms, and the reference R².
-const EXPERIMENTS: [(&str, &str, Option<&str>, bool, f64); 3] = [
-    ("wireless24.csv", "Exposure", Some("MOS"), false, 0.984),
-    ("wireless24.csv", "MOS", Some("Exposure"), false, 0.818),
-    ("manet75.csv", "Throughput", None, true, 0.869),
+
+/// One response of a real experiment.
+struct Experiment {
+    file: &'static str,
+    response: &'static str,
+    /// The file's other response, which must not be taken for a factor.
+    ignored: Option<&'static str>,
+    takes_logarithms: bool,
+    reference_r_squared: f64,
+}
+
+const EXPERIMENTS: [Experiment; 3] = [
+    Experiment {
+        file: "wireless24.csv",
+        response: "Exposure",
+        ignored: Some("MOS"),
+        takes_logarithms: false,
+        reference_r_squared: 0.984,
+    },
+    Experiment {
+        file: "wireless24.csv",
+        response: "MOS",
+        ignored: Some("Exposure"),
+        takes_logarithms: false,
+        reference_r_squared: 0.818,
+    },
+    Experiment {
+        file: "manet75.csv",
+        response: "Throughput",
+        ignored: None,
+        takes_logarithms: true,
+        reference_r_squared: 0.869,
+    },
 ];
+
+/// A planted fault: the settings that one row has for two factors, which may be the same factor.
+struct Fault<'a> {
+    row: &'a [&'a str],
+    factors: [usize; 2],
+}
+
+impl Fault<'_> {
+    fn fails(&self, row: &[&str]) -> bool {
+        self.factors.iter().all(|&factor| row[factor] == self.row[factor])
+    }
+}
 
 fn runner() -> Runner<'static> {
     Runner::new().threads(1)
 }
 
-/// The slowest of several plantings, from reading the CSV to the next tests.
+/// Plants faults several times, and returns the most seconds that locating them took, from reading
+/// the CSV to proposing the next tests.
 fn locate(
     levels: &str,
     faults: u32,
@@ -41,18 +82,19 @@ fn locate(
     let suite = Runner::new()
         .generate(&request.clone().separation(separation).effort(Effort::Quick))?
         .suite;
-    let (rows, mut csv, mut slowest) = (suite.rows().collect::<Vec<_>>(), Vec::new(), 0f64);
+    let rows: Vec<Vec<&str>> = suite.rows().collect();
+    let factor_count = rows[0].len();
+    let mut csv = Vec::new();
     suite.write(Format::Csv, &mut csv)?;
     let mut below = |bound: usize| random.next_u64() as usize % bound;
+    let mut slowest = 0f64;
     for _ in 0..PLANTINGS {
-        let planted: Vec<_> = (0..faults)
-            .map(|_| (&rows[below(rows.len())], [below(rows[0].len()), below(rows[0].len())]))
-            .collect();
-        let fails = |row: &Vec<&str>| {
-            planted
-                .iter()
-                .any(|(like, factors)| factors.iter().all(|&factor| row[factor] == like[factor]))
-        };
+        let mut planted = Vec::new();
+        for _ in 0..faults {
+            let row = &rows[below(rows.len())];
+            planted.push(Fault { row, factors: [below(factor_count), below(factor_count)] });
+        }
+        let fails = |row: &[&str]| planted.iter().any(|fault| fault.fails(row));
         let results = TestResults::new()
             .failed(suite.test_ids().zip(&rows).filter(|(_, row)| fails(row)).map(|(id, _)| id));
         let started = Instant::now();
@@ -66,47 +108,59 @@ fn locate(
     Ok(slowest)
 }
 
-fn screen(folder: &Path, random: &mut Xoshiro256PlusPlus) -> Result<bool> {
+/// Screens the real experiments, and returns whether each meets its targets.
+fn screen(folder: &Path) -> Result<bool> {
     println!(
         "\n| response | reference R² | our R² | significant terms | seconds | leading factors |\n|---|---|---|---|---|---|"
     );
     let mut met = true;
-    for (file, response, ignored, log, reference) in EXPERIMENTS {
-        let measurements = ignored
-            .into_iter()
-            .fold(Measurements::new().response(response).log(log), Measurements::ignore);
-        let (table, started) = (std::fs::read(folder.join(file))?, Instant::now());
+    for Experiment { file, response, ignored, takes_logarithms, reference_r_squared } in EXPERIMENTS
+    {
+        let mut measurements = Measurements::new().response(response).log(takes_logarithms);
+        if let Some(column) = ignored {
+            measurements = measurements.ignore(column);
+        }
+        let table = std::fs::read(folder.join(file))?;
+        let started = Instant::now();
         let screening = runner().screen(table, &measurements, &Request::new())?;
-        let (seconds, r_squared) = (started.elapsed().as_secs_f64(), screening.models[0].r_squared);
+        let seconds = started.elapsed().as_secs_f64();
+        let r_squared = screening.models[0].r_squared;
         let leading: Vec<&str> =
             screening.factors.iter().take(6).map(|factor| &factor.name[..]).collect();
         let terms = screening.significant_model.terms.len();
         println!(
-            "| {response} | {reference} | {r_squared:.3} | {terms} | {seconds:.1} | {} |",
+            "| {response} | {reference_r_squared} | {r_squared:.3} | {terms} | {seconds:.1} | {} |",
             leading.join(", ")
         );
-        met &= seconds < 10.0 && r_squared >= reference - 0.02;
+        met &= seconds < 10.0 && r_squared >= reference_r_squared - 0.02;
     }
+    Ok(met)
+}
 
-    // The last column of the first experiment, dealt out to the rows at random.
-    let text = std::fs::read_to_string(folder.join(EXPERIMENTS[0].0))?;
-    let (suite, mut values): (Vec<&str>, Vec<&str>) =
+/// Deals the last column of the first experiment out to its rows at random, so that any effect
+/// that is then found is a false alarm. Returns whether those are as rare as promised.
+fn false_alarms(folder: &Path, random: &mut Xoshiro256PlusPlus) -> Result<bool> {
+    const ALPHA: f64 = 0.05;
+    let text = std::fs::read_to_string(folder.join(EXPERIMENTS[0].file))?;
+    let (suite, mut column): (Vec<&str>, Vec<&str>) =
         text.lines().filter_map(|line| line.rsplit_once(',')).unzip();
     let mut alarms = 0;
     for seed in 0..SHUFFLES {
-        (2..values.len()).for_each(|last| values.swap(last, 1 + random.next_u64() as usize % last));
-        let measurements = Measurements::new().ignore("MOS").file(values.join("\n"));
-        let screening = Runner::new().screen(
-            suite.join("\n"),
-            &measurements,
-            &Request::new().seed(seed as u64),
-        )?;
-        alarms += usize::from(screening.factors[0].significant);
+        // The header stays in its place.
+        for last in 2..column.len() {
+            column.swap(last, 1 + random.next_u64() as usize % last);
+        }
+        let measurements = Measurements::new().ignore("MOS").file(column.join("\n"));
+        let request = Request::new().seed(seed as u64);
+        let screening = Runner::new().screen(suite.join("\n"), &measurements, &request)?;
+        if screening.factors[0].significant {
+            alarms += 1;
+        }
     }
-    println!("\nFalse alarms at alpha 0.05: {alarms} in {SHUFFLES} shuffles");
-    // Two standard deviations above the stated level.
-    Ok(met
-        && alarms as f64 <= 0.05 * SHUFFLES as f64 + 2.0 * (0.05 * 0.95 * SHUFFLES as f64).sqrt())
+    println!("\nFalse alarms at alpha {ALPHA}: {alarms} in {SHUFFLES} shuffles");
+    let expected = ALPHA * SHUFFLES as f64;
+    let standard_deviation = (expected * (1.0 - ALPHA)).sqrt();
+    Ok(f64::from(alarms) <= expected + 2.0 * standard_deviation)
 }
 
 /// Seconds to read a JUnit report of so many cases, spread over a small suite, and to answer.
@@ -125,7 +179,8 @@ fn read_report(cases: usize) -> Result<f64> {
         )
     };
     let report = format!("<testsuite>{}</testsuite>", (0..cases).map(case).collect::<String>());
-    let (results, started) = (TestResults::new().file(report), Instant::now());
+    let results = TestResults::new().file(report);
+    let started = Instant::now();
     let diagnosis = runner().locate(suite, &results, &Request::new())?;
     if diagnosis.failed != ["t001"] {
         return Err(diagnosis.summary.into());
@@ -134,11 +189,13 @@ fn read_report(cases: usize) -> Result<f64> {
 }
 
 fn main() -> Result<ExitCode> {
-    let (random, mut met) = (&mut Xoshiro256PlusPlus::seed_from_u64(0), true);
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut met = true;
     println!("| levels | d | λ | rows | slowest ms |\n|---|---|---|---|---|");
-    for (factors, faults, target) in [(100, 1, 0.05), (20, 2, 1.0)] {
+    for (factors, faults, most_seconds) in [(100, 1, 0.05), (20, 2, 1.0)] {
         for (levels, separation) in [(2, 1), (3, 1), (3, 3), (5, 1)] {
-            met &= locate(&format!("{levels}^{factors}"), faults, separation, random)? < target;
+            met &=
+                locate(&format!("{levels}^{factors}"), faults, separation, random)? < most_seconds;
         }
     }
     println!("\n| cases in a report | seconds |\n|---|---|");
@@ -148,7 +205,8 @@ fn main() -> Result<ExitCode> {
         met &= seconds < 2e-5 * cases as f64;
     }
     if let Some(folder) = std::env::args().skip(1).find(|argument| argument != "--bench") {
-        met &= screen(Path::new(&folder), random)?;
+        met &= screen(Path::new(&folder))?;
+        met &= false_alarms(Path::new(&folder), random)?;
     }
     Ok(if met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -48,6 +48,7 @@ impl Server {
             .lines()
             .map_while(std::result::Result::ok);
         let url = log.find_map(|line| Some(line.split_once("listening on ")?.1.to_owned()));
+        // The server would block on a full pipe if nothing read the rest of its log.
         std::thread::spawn(move || log.for_each(drop));
         Ok(Self {
             process,
@@ -103,7 +104,7 @@ async fn fill(database: &str) -> Result<()> {
     Ok(())
 }
 
-/// The 99th percentile of the slowest kind of page.
+/// Lists jobs in several ways, and returns the slowest way's milliseconds at the 99th percentile.
 async fn listing(server: &Server) -> Result<f64> {
     let mut worst = 0.0f64;
     for query in
@@ -120,7 +121,8 @@ async fn listing(server: &Server) -> Result<f64> {
 
 /// The seconds from a hunt's start, or from the outcomes of a round, to the next tests.
 async fn hunt_rounds(server: &Server, seed: u64) -> Result<Vec<f64>> {
-    let (mut path, mut body) = ("/hunts".to_owned(), json!({"levels": "3^20", "seed": seed}));
+    let mut path = "/hunts".to_owned();
+    let mut body = json!({"levels": "3^20", "seed": seed});
     let mut times = Vec::new();
     loop {
         let sent = Instant::now();
@@ -129,20 +131,20 @@ async fn hunt_rounds(server: &Server, seed: u64) -> Result<Vec<f64>> {
         if hunt["finished"] == true {
             return Ok(times);
         }
-        let outcome = |test: &Value| {
-            let has = |factors: &[&str]| factors.iter().all(|own| test["values"][own] == 0);
-            let fails = has(&["F3", "F11"]) || has(&["F5", "F17"]) || has(&["F1", "F2", "F9"]);
-            Some((test["test_id"].as_str()?.to_owned(), if fails { "fail" } else { "pass" }))
-        };
         let tests = hunt["next_tests"].as_array().filter(|tests| !tests.is_empty());
-        let outcomes = tests.and_then(|own| own.iter().map(outcome).collect::<Option<Value>>());
-        body = json!({"outcomes": outcomes.ok_or("a hunt did not finish")?});
+        let mut outcomes = serde_json::Map::new();
+        for test in tests.ok_or("a hunt did not finish")? {
+            let has = |factors: &[&str]| factors.iter().all(|factor| test["values"][factor] == 0);
+            let fails = has(&["F3", "F11"]) || has(&["F5", "F17"]) || has(&["F1", "F2", "F9"]);
+            let id = test["test_id"].as_str().ok_or("no id")?;
+            outcomes.insert(id.to_owned(), json!(if fails { "fail" } else { "pass" }));
+        }
+        body = json!({"outcomes": outcomes});
         path = format!("/hunts/{}/outcomes", hunt["id"].as_str().ok_or("no id")?);
     }
 }
 
 /// What was measured under load. Polls are in milliseconds, and the others in seconds.
-#[derive(Default)]
 struct Times {
     polls: Vec<f64>,
     small_jobs: Vec<f64>,
@@ -151,7 +153,7 @@ struct Times {
 }
 
 async fn under_load(server: &Arc<Server>) -> Result<Times> {
-    // Two run, and two wait.
+    // Two of these jobs keep the workers busy, and two wait in the queue.
     let mut paths = Vec::new();
     for seed in 0..4 {
         let job = server
@@ -159,7 +161,8 @@ async fn under_load(server: &Arc<Server>) -> Result<Times> {
             .await?;
         paths.push(format!("/jobs/{}", job["id"].as_str().ok_or("no id")?));
     }
-    let (chunks, mut streams) = (Arc::new(AtomicU64::new(0)), JoinSet::new());
+    let chunks = Arc::new(AtomicU64::new(0));
+    let mut streams = JoinSet::new();
     for path in paths[..2].iter().cycle().take(STREAMS) {
         let mut stream = server
             .client
@@ -179,9 +182,11 @@ async fn under_load(server: &Arc<Server>) -> Result<Times> {
     // Half of the polls are for a hunt.
     let hunt = server.post("/hunts", &json!({"levels": "3^20"}), 60).await?;
     paths.extend(vec![format!("/hunts/{}", hunt["id"].as_str().ok_or("no id")?); paths.len()]);
-    let (started, mut pollers) = (Instant::now(), JoinSet::<Result<Vec<f64>>>::new());
+    let started = Instant::now();
+    let mut pollers = JoinSet::<Result<Vec<f64>>>::new();
     for poller in 0..POLLERS {
-        let (server, path) = (Arc::clone(server), paths[poller as usize % paths.len()].clone());
+        let server = Arc::clone(server);
+        let path = paths[poller as usize % paths.len()].clone();
         pollers.spawn(async move {
             let mut times = Vec::new();
             for number in (poller..SECONDS * 1000).step_by(POLLERS as usize) {
@@ -192,26 +197,28 @@ async fn under_load(server: &Arc<Server>) -> Result<Times> {
             Ok(times)
         });
     }
-    let (mut times, mut seed) = (Times::default(), 0);
+
+    let mut seed = 0;
+    let mut small_jobs = Vec::new();
     while started.elapsed().as_secs() < u64::from(SECONDS / 2) {
         let sent = Instant::now();
-        if server.submit(json!({"levels": "3^20", "seed": seed}), 60).await?["status"]
-            != "succeeded"
-        {
+        let job = server.submit(json!({"levels": "3^20", "seed": seed}), 60).await?;
+        if job["status"] != "succeeded" {
             return Err("a small job did not succeed".into());
         }
-        times.small_jobs.push(sent.elapsed().as_secs_f64());
+        small_jobs.push(sent.elapsed().as_secs_f64());
         seed += 1;
     }
+    let mut rounds = Vec::new();
     while started.elapsed().as_secs() + 5 < SECONDS.into() {
-        times.rounds.extend(hunt_rounds(server, seed).await?);
+        rounds.extend(hunt_rounds(server, seed).await?);
         seed += 1;
     }
-    times.polls = pollers.join_all().await.into_iter().collect::<Result<Vec<_>>>()?.concat();
+    let polls = pollers.join_all().await.into_iter().collect::<Result<Vec<_>>>()?.concat();
     if streams.try_join_next().is_some() {
         return Err("a stream ended".into());
     }
-    Ok(Times { events: chunks.load(Ordering::Relaxed), ..times })
+    Ok(Times { polls, small_jobs, rounds, events: chunks.load(Ordering::Relaxed) })
 }
 
 #[tokio::main(flavor = "current_thread")]
@@ -241,8 +248,10 @@ async fn main() -> Result<ExitCode> {
         ("The slowest round of a hunt, s", percentile(rounds, 100), 1.0),
     ];
     println!("| figure | measured | target: under |\n|---|---|---|");
-    figures
-        .iter()
-        .for_each(|(what, measured, limit)| println!("| {what} | {measured:.2} | {limit} |"));
-    Ok(ExitCode::from(u8::from(figures.iter().any(|(_, measured, limit)| measured >= limit))))
+    let mut met = true;
+    for (what, measured, limit) in figures {
+        println!("| {what} | {measured:.2} | {limit} |");
+        met &= measured < limit;
+    }
+    Ok(if met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

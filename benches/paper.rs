@@ -12,24 +12,39 @@ const SEEDS: u64 = 9;
 const LEAST_SPEED_UP: f64 = 100.0;
 const MOST_ROW_RATIO: f64 = 1.05;
 
-/// Levels, t, d, λ and first stage; then the rows and seconds of the paper's program in the
-/// reference run, and its seconds in a second run. `docs/internals/benchmarks.md` says how both were made.
-type Run = (&'static str, u32, u32, u32, Initial, f64, f64, f64);
+/// A request, and how the paper's program did on it. `docs/internals/benchmarks.md` says how its
+/// two runs were made.
+struct Case {
+    levels: &'static str,
+    strength: u32,
+    faults: u32,
+    separation: u32,
+    initial: Initial,
+    /// The rows in the reference run.
+    rows: f64,
+    /// The seconds in the reference run, and in the second run.
+    seconds: [f64; 2],
+}
 
-const RUNS: [Run; 12] = [
-    ("3^10", 2, 1, 1, Ipog, 33.0, 15.0, 9.1),
-    ("2^20", 2, 1, 1, Ipog, 19.0, 8.0, 3.4),
-    ("3^20", 2, 1, 1, Ipog, 43.0, 46.4, 30.1),
-    ("3^20", 2, 1, 2, Ipog, 61.0, 31.4, 23.3),
-    ("2^50", 2, 1, 2, Ipog, 34.0, 163.6, 90.9),
-    ("2^10", 3, 1, 1, Ipog, 37.0, 17.3, 14.8),
-    ("3^100", 2, 1, 2, Lll, 100.0, 37.7, 20.8),
-    ("3^20", 3, 1, 2, Lll, 350.0, 13.5, 9.9),
-    ("2^20", 4, 1, 1, Lll, 189.0, 31.6, 21.2),
-    ("3^15", 4, 1, 1, Lll, 997.0, 76.6, 42.5),
-    ("3^7", 2, 2, 1, Lll, 60.0, 29.1, 21.0),
-    ("3^8", 2, 2, 2, Lll, 83.0, 111.3, 77.7),
+#[rustfmt::skip]
+const CASES: [Case; 12] = [
+    Case { levels: "3^10", strength: 2, faults: 1, separation: 1, initial: Ipog, rows: 33.0, seconds: [15.0, 9.1] },
+    Case { levels: "2^20", strength: 2, faults: 1, separation: 1, initial: Ipog, rows: 19.0, seconds: [8.0, 3.4] },
+    Case { levels: "3^20", strength: 2, faults: 1, separation: 1, initial: Ipog, rows: 43.0, seconds: [46.4, 30.1] },
+    Case { levels: "3^20", strength: 2, faults: 1, separation: 2, initial: Ipog, rows: 61.0, seconds: [31.4, 23.3] },
+    Case { levels: "2^50", strength: 2, faults: 1, separation: 2, initial: Ipog, rows: 34.0, seconds: [163.6, 90.9] },
+    Case { levels: "2^10", strength: 3, faults: 1, separation: 1, initial: Ipog, rows: 37.0, seconds: [17.3, 14.8] },
+    Case { levels: "3^100", strength: 2, faults: 1, separation: 2, initial: Lll, rows: 100.0, seconds: [37.7, 20.8] },
+    Case { levels: "3^20", strength: 3, faults: 1, separation: 2, initial: Lll, rows: 350.0, seconds: [13.5, 9.9] },
+    Case { levels: "2^20", strength: 4, faults: 1, separation: 1, initial: Lll, rows: 189.0, seconds: [31.6, 21.2] },
+    Case { levels: "3^15", strength: 4, faults: 1, separation: 1, initial: Lll, rows: 997.0, seconds: [76.6, 42.5] },
+    Case { levels: "3^7", strength: 2, faults: 2, separation: 1, initial: Lll, rows: 60.0, seconds: [29.1, 21.0] },
+    Case { levels: "3^8", strength: 2, faults: 2, separation: 2, initial: Lll, rows: 83.0, seconds: [111.3, 77.7] },
 ];
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}
 
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
@@ -41,30 +56,38 @@ fn main() -> Result<ExitCode, Error> {
         "| levels | t | d | λ | initial | their rows | our rows | their s | our s | speed-up | second run s | speed-up |"
     );
     println!("|---|---|---|---|---|---|---|---|---|---|---|---|");
-    let mut log_sums = [0.0; 3];
-    for (levels, strength, faults, separation, initial, their_rows, their_s, second_s) in RUNS {
+    let mut row_ratios = Vec::new();
+    let mut against_reference = Vec::new();
+    let mut against_second_run = Vec::new();
+    for case in CASES {
+        let Case { levels, strength, faults, separation, initial, rows: their_rows, .. } = case;
+        let [reference_time, second_time] = case.seconds;
         let request = Request::new().levels(levels).strength(strength).faults(faults);
         let request = request.separation(separation).algorithm(Algorithm::Locag).initial(initial);
-        let (mut rows, mut seconds) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut seconds = Vec::new();
         for seed in 0..SEEDS {
             let started = Instant::now();
             let outcome = Runner::new().threads(1).generate(&request.clone().seed(seed))?;
             seconds.push(started.elapsed().as_secs_f64());
             rows.push(outcome.suite.row_count() as f64);
         }
-        let (rows, seconds) = (median(rows), median(seconds));
-        let ratios = [rows / their_rows, their_s / seconds, second_s / seconds];
-        log_sums.iter_mut().zip(ratios).for_each(|(sum, ratio)| *sum += ratio.ln());
+        let rows = median(rows);
+        let seconds = median(seconds);
+        let speed_up = reference_time / seconds;
+        let second_speed_up = second_time / seconds;
         println!(
             "| {levels} | {strength} | {faults} | {separation} | {} | {their_rows} | {rows} \
-             | {their_s:.1} | {seconds:.4} | {:.0} | {second_s:.1} | {:.0} |",
+             | {reference_time:.1} | {seconds:.4} | {speed_up:.0} | {second_time:.1} | {second_speed_up:.0} |",
             format!("{initial:?}").to_lowercase(),
-            ratios[1],
-            ratios[2],
         );
+        row_ratios.push(rows / their_rows);
+        against_reference.push(speed_up);
+        against_second_run.push(second_speed_up);
     }
-    let [row_ratio, speed_up, second_speed_up] =
-        log_sums.map(|sum| (sum / RUNS.len() as f64).exp());
+    let row_ratio = geometric_mean(&row_ratios);
+    let speed_up = geometric_mean(&against_reference);
+    let second_speed_up = geometric_mean(&against_second_run);
     println!(
         "\nGeometric means: {row_ratio:.3} times the rows (target: at most {MOST_ROW_RATIO}); \
          {speed_up:.0} times the speed, or {second_speed_up:.0} against the second run \

@@ -3,6 +3,7 @@
 //! `PICT` is the path of that program, and the folders hold models. Those that it refuses are left
 //! out. Without arguments, only the wide factors are measured.
 
+use std::ops::AddAssign;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
@@ -14,25 +15,34 @@ const WIDE: [&str; 5] =
 const REPEATS: usize = 3;
 
 /// The rows, and the least seconds of a few runs.
-fn measure(program: &Path, before: &[&str], model: &Path) -> Option<(usize, f64)> {
-    let once = |_| {
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    rows: usize,
+    seconds: f64,
+}
+
+impl AddAssign for Cost {
+    fn add_assign(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.seconds += other.seconds;
+    }
+}
+
+/// The quickest of a few runs of a program on a model, or `None` if it refuses the model.
+fn measure(program: &Path, arguments: &[&str], model: &Path) -> Option<Cost> {
+    let mut runs = Vec::new();
+    for _ in 0..REPEATS {
         let started = Instant::now();
-        let output = Command::new(program)
-            .args(before)
-            .arg(model)
-            .output()
-            .ok()
-            .filter(|own| own.status.success())?;
-        Some((
-            output.stdout.iter().filter(|&&byte| byte == b'\n').count() - 1,
-            started.elapsed().as_secs_f64(),
-        ))
-    };
-    (0..REPEATS)
-        .map(once)
-        .collect::<Option<Vec<_>>>()?
-        .into_iter()
-        .min_by(|a, b| a.1.total_cmp(&b.1))
+        let output = Command::new(program).args(arguments).arg(model).output().ok()?;
+        let seconds = started.elapsed().as_secs_f64();
+        if !output.status.success() {
+            return None;
+        }
+        // The first line is the header.
+        let rows = String::from_utf8_lossy(&output.stdout).lines().count() - 1;
+        runs.push(Cost { rows, seconds });
+    }
+    runs.into_iter().min_by(|left, right| left.seconds.total_cmp(&right.seconds))
 }
 
 fn compare(pict: &Path, folders: &[PathBuf]) -> std::io::Result<()> {
@@ -40,32 +50,33 @@ fn compare(pict: &Path, folders: &[PathBuf]) -> std::io::Result<()> {
         "| models | count | PICT's rows | ours | PICT's s | ours | more rows than PICT |\n|---|---|---|---|---|---|---|"
     );
     for folder in folders {
-        let (mut count, mut sums, mut larger) = (0, [(0, 0.0); 2], Vec::new());
+        let mut count = 0;
+        let mut their_total = Cost::default();
+        let mut our_total = Cost::default();
+        let mut larger = Vec::new();
         for entry in folder.read_dir()? {
             let model = entry?.path();
-            if model.extension().is_none_or(|own| own != "txt" && own != "pict") {
+            if model.extension().is_none_or(|extension| extension != "txt" && extension != "pict") {
                 continue;
             }
             let Some(theirs) = measure(pict, &[], &model) else { continue };
             let ours = measure(Path::new(env!("CARGO_BIN_EXE_locarray")), &["pict"], &model);
             let ours = ours.unwrap_or_else(|| panic!("{} was refused", model.display()));
             count += 1;
-            for (sum, own) in sums.iter_mut().zip([theirs, ours]) {
-                *sum = (sum.0 + own.0, sum.1 + own.1);
+            their_total += theirs;
+            our_total += ours;
+            if ours.rows > theirs.rows {
+                let name = model.file_stem().unwrap_or_default().to_string_lossy();
+                larger.push(format!("{name}: {} for {}", ours.rows, theirs.rows));
             }
-            let name = model.file_stem().unwrap_or_default().to_string_lossy();
-            larger.extend(
-                (ours.0 > theirs.0).then(|| format!("{name}: {} for {}", ours.0, theirs.0)),
-            );
         }
-        let ([theirs, ours], name) =
-            (sums, folder.file_name().unwrap_or_default().to_string_lossy());
+        let name = folder.file_name().unwrap_or_default().to_string_lossy();
         println!(
             "| {name} | {count} | {} | {} | {:.2} | {:.2} | {} |",
-            theirs.0,
-            ours.0,
-            theirs.1,
-            ours.1,
+            their_total.rows,
+            our_total.rows,
+            their_total.seconds,
+            our_total.seconds,
             larger.join(", ")
         );
     }
@@ -73,8 +84,11 @@ fn compare(pict: &Path, folders: &[PathBuf]) -> std::io::Result<()> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let paths: Vec<PathBuf> =
-        std::env::args().skip(1).filter(|own| own != "--bench").map(PathBuf::from).collect();
+    let paths: Vec<PathBuf> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .map(PathBuf::from)
+        .collect();
     if let Some((pict, folders)) = paths.split_first() {
         compare(pict, folders)?;
     }

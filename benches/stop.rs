@@ -37,6 +37,7 @@ const REQUESTS: [&str; 17] = [
     r#"{"levels": "70^12", "algorithm": "locag"}"#,
 ];
 
+/// Records the longest gap between two polls in each stage, and stops the run at the deadline.
 struct Gaps {
     deadline: Instant,
     state: Mutex<State>,
@@ -66,13 +67,14 @@ impl Observer for Gaps {
 fn main() -> Result<ExitCode, Error> {
     let chosen = std::env::args().skip(1).find(|text| text != "--bench").unwrap_or_default();
     let mut worst = Duration::ZERO;
-    let constrained = [Request::new().faults(2), Request::new().strength(4)]
-        .map(|request| Ok(("examples/proxy.pict", request.model(PROXY))));
-    for case in constrained
-        .into_iter()
-        .chain(REQUESTS.map(|json| Request::from_json(json).map(|request| (json, request))))
-    {
-        let (name, request) = case?;
+    let mut requests = vec![
+        ("examples/proxy.pict", Request::new().faults(2).model(PROXY)),
+        ("examples/proxy.pict", Request::new().strength(4).model(PROXY)),
+    ];
+    for json in REQUESTS {
+        requests.push((json, Request::from_json(json)?));
+    }
+    for (name, request) in requests {
         if !name.contains(&chosen) {
             continue;
         }

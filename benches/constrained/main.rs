@@ -17,8 +17,9 @@ use serde::Deserialize;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
+/// A model and the figures that others give for it, from a line of `published.csv`.
 #[derive(Deserialize)]
-struct Published {
+struct Case {
     model: String,
     levels: String,
     valid_pairs: u64,
@@ -26,6 +27,14 @@ struct Published {
     locating_published: Option<u64>,
     locating_reported: Option<u64>,
     detecting_published: Option<u64>,
+}
+
+/// The verdicts on our three suites for one model.
+struct Verdicts {
+    /// Built at the default effort. The other two are built under the time budget.
+    locating_normal: Verdict,
+    locating: Verdict,
+    detecting: Verdict,
 }
 
 struct Bench {
@@ -66,15 +75,19 @@ impl Bench {
         let request =
             Request::new().model(&read("model")?).constraint(&read("constraints")?).kind(kind);
         let budget = seconds.map_or("normal".to_owned(), |seconds| format!("{seconds}s"));
-        let (path, runner) =
-            (self.suites.join(format!("{name}-{kind:?}-{budget}.csv")), Runner::new().threads(1));
+        let path = self.suites.join(format!("{name}-{kind:?}-{budget}.csv"));
+        let runner = Runner::new().threads(1);
         if !path.exists() {
-            let budgeted = seconds.into_iter().fold(request.clone(), Request::time_budget_s);
-            let (outcome, mut csv) = (runner.generate(&budgeted)?, Vec::new());
+            let mut budgeted = request.clone();
+            if let Some(seconds) = seconds {
+                budgeted = budgeted.time_budget_s(seconds);
+            }
+            let outcome = runner.generate(&budgeted)?;
             eprintln!(
                 "{name} {kind:?}: {} rows in {:.1} s",
                 outcome.summary.row_count, outcome.summary.elapsed_s
             );
+            let mut csv = Vec::new();
             outcome.suite.write(Format::Csv, &mut csv)?;
             std::fs::write(&path, csv)?;
         }
@@ -85,10 +98,55 @@ impl Bench {
             Err(format!("{} does not verify", path.display()).into())
         }
     }
+
+    fn measure(&self, case: &Case) -> Result<Verdicts> {
+        Ok(Verdicts {
+            locating_normal: self.run(&case.model, Kind::Locating, None)?,
+            locating: self.run(&case.model, Kind::Locating, Some(self.seconds))?,
+            detecting: self.run(&case.model, Kind::Detecting, Some(self.seconds))?,
+        })
+    }
+
+    /// Builds the suites that are missing, `self.jobs` at a time, and verifies them all.
+    fn measure_all(&self, cases: &[Case]) -> Result<Vec<Verdicts>> {
+        std::thread::scope(|scope| {
+            for job in 0..self.jobs {
+                let mut share = cases.iter().skip(job).step_by(self.jobs);
+                // The pass below reads the suites back, and meets any error again.
+                scope.spawn(move || share.all(|case| self.measure(case).is_ok()));
+            }
+        });
+        cases.iter().map(|case| self.measure(case)).collect()
+    }
 }
 
-fn geometric_mean(ratios: &[f64]) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+/// Our rows over those of others, for each model that they have a size for.
+#[derive(Default)]
+struct Ratios(Vec<f64>);
+
+impl Ratios {
+    fn add(&mut self, ours: &Verdict, their_rows: Option<u64>) {
+        if let Some(their_rows) = their_rows {
+            self.0.push(ours.row_count as f64 / their_rows as f64);
+        }
+    }
+
+    fn worst(&self) -> f64 {
+        self.0.iter().copied().fold(0.0, f64::max)
+    }
+
+    fn print(&self, what: &str) {
+        println!(
+            "Our rows over {what} ({} models): geometric mean {:.3}, worst {:.3}",
+            self.0.len(),
+            self.geometric_mean(),
+            self.worst()
+        );
+    }
+
+    fn geometric_mean(&self) -> f64 {
+        (self.0.iter().map(|ratio| ratio.ln()).sum::<f64>() / self.0.len() as f64).exp()
+    }
 }
 
 fn main() -> Result<ExitCode> {
@@ -98,58 +156,45 @@ fn main() -> Result<ExitCode> {
     }
     std::fs::create_dir_all(&bench.suites)?;
     let mut table = csv::Reader::from_reader(include_str!("published.csv").as_bytes());
-    let cases: Vec<Published> = table.deserialize().collect::<csv::Result<_>>()?;
-    let measure = |case: &Published| -> Result<[Verdict; 3]> {
-        let run = |kind, seconds| bench.run(&case.model, kind, seconds);
-        let timed = Some(bench.seconds);
-        Ok([run(Kind::Locating, None)?, run(Kind::Locating, timed)?, run(Kind::Detecting, timed)?])
-    };
-    std::thread::scope(|scope| {
-        for job in 0..bench.jobs {
-            let (measure, own) = (&measure, cases.iter().skip(job).step_by(bench.jobs));
-            // The pass below reads the suites back, and meets any error again.
-            scope.spawn(move || own.map(measure).all(|verdicts| verdicts.is_ok()));
-        }
-    });
-    let results: Vec<[Verdict; 3]> = cases.iter().map(measure).collect::<Result<_>>()?;
+    let cases: Vec<Case> = table.deserialize().collect::<csv::Result<_>>()?;
+    let results = bench.measure_all(&cases)?;
 
     println!(
         "| model | levels | valid pairs | twin pairs | locating: published | reported | ours, `normal` | ours | detecting: published | ours |"
     );
     println!("|---|---|---|---|---|---|---|---|---|---|");
-    let (mut ratios, mut counts_agree) = ([const { Vec::new() }; 3], true);
-    for (case, [normal, locating, detecting]) in cases.iter().zip(&results) {
-        let (valid, twins) =
-            (locating.valid_interactions, locating.indistinguishable.interaction_pair_count);
-        counts_agree &= (valid, twins) == (case.valid_pairs, case.indistinguishable_pairs);
-        let theirs = [case.locating_published, case.locating_reported, case.detecting_published];
-        let ours = [locating.row_count, locating.row_count, detecting.row_count];
-        for ((ratios, theirs), ours) in ratios.iter_mut().zip(theirs).zip(ours) {
-            ratios.extend(theirs.map(|theirs| ours as f64 / theirs as f64));
-        }
-        let [published, reported, detects] =
-            theirs.map(|rows| rows.map_or(String::new(), |rows| rows.to_string()));
+    let mut counts_agree = true;
+    let mut locating_published = Ratios::default();
+    let mut locating_reported = Ratios::default();
+    let mut detecting_published = Ratios::default();
+    let cell = |rows: Option<u64>| rows.map_or(String::new(), |rows| rows.to_string());
+    for (case, Verdicts { locating_normal, locating, detecting }) in cases.iter().zip(&results) {
+        let valid = locating.valid_interactions;
+        let twins = locating.indistinguishable.interaction_pair_count;
+        counts_agree &= valid == case.valid_pairs && twins == case.indistinguishable_pairs;
+        locating_published.add(locating, case.locating_published);
+        locating_reported.add(locating, case.locating_reported);
+        detecting_published.add(detecting, case.detecting_published);
         println!(
-            "| {} | {} | {valid} | {twins} | {published} | {reported} | {} | {} | {detects} | {} |",
-            case.model, case.levels, normal.row_count, locating.row_count, detecting.row_count
+            "| {} | {} | {valid} | {twins} | {} | {} | {} | {} | {} | {} |",
+            case.model,
+            case.levels,
+            cell(case.locating_published),
+            cell(case.locating_reported),
+            locating_normal.row_count,
+            locating.row_count,
+            cell(case.detecting_published),
+            detecting.row_count
         );
     }
 
-    let worst = ratios.each_ref().map(|ratios| ratios.iter().copied().fold(0.0, f64::max));
     println!("\nThe counts of pairs agree with the reference: {counts_agree}");
-    for ((what, ratios), worst) in
-        ["locating, published", "locating, reported", "detecting, published"]
-            .iter()
-            .zip(&ratios)
-            .zip(worst)
-    {
-        println!(
-            "Our rows over {what} ({} models): geometric mean {:.3}, worst {worst:.3}",
-            ratios.len(),
-            geometric_mean(ratios)
-        );
-    }
-    let met =
-        counts_agree && worst[0] <= 1.0 && geometric_mean(&ratios[1]) < 1.0 && worst[2] <= 1.0;
+    locating_published.print("locating, published");
+    locating_reported.print("locating, reported");
+    detecting_published.print("detecting, published");
+    let met = counts_agree
+        && locating_published.worst() <= 1.0
+        && locating_reported.geometric_mean() < 1.0
+        && detecting_published.worst() <= 1.0;
     Ok(if met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

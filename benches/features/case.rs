@@ -17,7 +17,7 @@ pub const MEASURE: &str = "--measure";
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Case {
     pub name: String,
-    /// They are read as one text.
+    /// The model's files, which are read as one text.
     pub files: Vec<PathBuf>,
     pub strength: u32,
     pub locates: bool,
@@ -37,40 +37,47 @@ pub struct Measured {
 }
 
 impl Case {
-    fn kept(&self, extension: &str) -> PathBuf {
-        let Self { name, strength, locates, seconds, threads, .. } = self;
-        let (kind, seconds) =
-            (if *locates { "locating" } else { "covering" }, seconds.unwrap_or(0.0));
+    /// Where the case's result or suite is kept.
+    fn kept_path(&self, extension: &str) -> PathBuf {
+        let Self { name, strength, threads, .. } = self;
+        let kind = if self.locates { "locating" } else { "covering" };
+        let seconds = self.seconds.unwrap_or(0.0);
         let file = format!("features/{name}-{kind}-t{strength}-{seconds}s-{threads}.{extension}");
         Path::new(env!("CARGO_TARGET_TMPDIR")).join(file)
     }
 
+    /// The kept result, which a new process measures first if there is none.
     pub fn result(&self) -> Result<Measured> {
-        let mut command = Command::new(std::env::current_exe()?);
-        if !self.kept("json").exists()
-            && !command.args([MEASURE, &serde_json::to_string(self)?]).status()?.success()
-        {
-            return Err(format!("{} failed", self.name).into());
+        if !self.kept_path("json").exists() {
+            let mut command = Command::new(std::env::current_exe()?);
+            command.args([MEASURE, &serde_json::to_string(self)?]);
+            if !command.status()?.success() {
+                return Err(format!("{} failed", self.name).into());
+            }
         }
-        Ok(serde_json::from_slice(&fs::read(self.kept("json"))?)?)
+        Ok(serde_json::from_slice(&fs::read(self.kept_path("json"))?)?)
     }
 }
 
+/// Runs a case, which is given as JSON, in this process, and keeps its result and its suite.
 pub fn measure(case: &str) -> Result<()> {
-    let (case, started): (Case, _) = (serde_json::from_str(case)?, Instant::now());
+    let case: Case = serde_json::from_str(case)?;
+    let started = Instant::now();
     let texts = case.files.iter().map(fs::read).collect::<std::io::Result<Vec<_>>>()?;
     let kind = if case.locates { Kind::Locating } else { Kind::Covering };
-    let request = Request::from_file(texts.join(&b'\n'))?.kind(kind).strength(case.strength);
-    let request = case.seconds.into_iter().fold(request, Request::time_budget_s);
+    let mut request = Request::from_file(texts.join(&b'\n'))?.kind(kind).strength(case.strength);
+    if let Some(seconds) = case.seconds {
+        request = request.time_budget_s(seconds);
+    }
     let runner = Runner::new().threads(case.threads);
     let outcome = runner.generate(&request)?;
     if !outcome.summary.verified || outcome.summary.stopped_by == StoppedBy::InternalError {
         return Err(outcome.warnings.join("; ").into());
     }
-    fs::create_dir_all(case.kept("csv").with_file_name(""))?;
-    outcome.suite.write(Format::Csv, &mut BufWriter::new(File::create(case.kept("csv"))?))?;
-    let (seconds, status) =
-        (started.elapsed().as_secs_f64(), fs::read_to_string("/proc/self/status")?);
+    fs::create_dir_all(case.kept_path("csv").with_file_name(""))?;
+    outcome.suite.write(Format::Csv, &mut BufWriter::new(File::create(case.kept_path("csv"))?))?;
+    let seconds = started.elapsed().as_secs_f64();
+    let status = fs::read_to_string("/proc/self/status")?;
     let peak = status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next());
     let estimate = runner.estimate(&request)?;
     let measured = Measured {
@@ -81,5 +88,5 @@ pub fn measure(case: &str) -> Result<()> {
         estimated_s: estimate.seconds,
         estimated_mebibytes: estimate.memory_bytes >> 20,
     };
-    Ok(fs::write(case.kept("json"), serde_json::to_string(&measured)?)?)
+    Ok(fs::write(case.kept_path("json"), serde_json::to_string(&measured)?)?)
 }

@@ -19,100 +19,120 @@ use case::{Case, Measured};
 use rayon::prelude::*;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
-type Line = HashMap<String, String>;
+/// A line of a table of published figures, by the names of its columns.
+type Published = HashMap<String, String>;
 
 /// Past this, the table of a locating suite passes the limit on memory, or nearly does.
 const MOST_LOCATED_FACTORS: f64 = 1_500.0;
 
-fn lines(path: &Path) -> Result<Vec<Line>> {
+struct Comparison {
+    case: Case,
+    published: Published,
+    ours: Measured,
+}
+
+fn read_table(path: &Path) -> Result<Vec<Published>> {
     Ok(csv::Reader::from_path(path)?.deserialize().collect::<std::result::Result<_, _>>()?)
 }
 
-fn number(line: &Line, column: &str) -> Option<f64> {
-    line.get(column)?.parse().ok()
+fn number(published: &Published, column: &str) -> Option<f64> {
+    published.get(column)?.parse().ok()
 }
 
-/// Each case with its published figures.
-fn cases(part: &str, data: &Path, usual: &Case) -> Result<Vec<(Case, Line)>> {
-    let case = |line: Line, files: &[(&str, &str)]| {
-        let (name, strength) = (line["model"].clone(), number(&line, "t").unwrap_or(2.0) as u32);
-        let files =
-            files.iter().map(|(folder, end)| data.join(folder).join(format!("{name}.{end}")));
-        (Case { files: files.collect(), name, strength, ..usual.clone() }, line)
-    };
-    let features = || -> Result<_> {
-        let sizes = lines(&data.join("feature-models/sizes.csv"))?.into_iter();
-        Ok(sizes.map(|line| case(line, &[("feature-models", "dimacs.gz")])))
-    };
-    Ok(match part {
-        "covering" => features()?.collect(),
-        "locating" => features()?
-            .filter(|(_, line)| number(line, "variables") < Some(MOST_LOCATED_FACTORS))
-            .map(|(case, _)| (Case { locates: true, ..case }, Line::new()))
-            .collect(),
-        "industrial" => lines(&data.join("covering/constrained.csv"))?
-            .into_iter()
-            .map(|line| case(line, &[("casa", "model"), ("casa", "constraints")]))
-            .filter(|(case, _)| case.strength > 2)
-            .collect(),
+/// The case for a line of a table. Its model has a file in `folder` for each of the extensions.
+fn case_for(published: &Published, folder: &Path, extensions: &[&str], defaults: &Case) -> Case {
+    let name = published["model"].clone();
+    let strength = number(published, "t").unwrap_or(2.0) as u32;
+    let files =
+        extensions.iter().map(|extension| folder.join(format!("{name}.{extension}"))).collect();
+    Case { name, files, strength, ..defaults.clone() }
+}
+
+/// Each case of a part, with its published figures. No locating suite has any.
+fn cases(part: &str, data: &Path, defaults: &Case) -> Result<Vec<(Case, Published)>> {
+    let mut cases = Vec::new();
+    match part {
+        "covering" | "locating" => {
+            let folder = data.join("feature-models");
+            for published in read_table(&folder.join("sizes.csv"))? {
+                let case = case_for(&published, &folder, &["dimacs.gz"], defaults);
+                if part == "covering" {
+                    cases.push((case, published));
+                } else if number(&published, "variables") < Some(MOST_LOCATED_FACTORS) {
+                    cases.push((Case { locates: true, ..case }, Published::new()));
+                }
+            }
+        }
+        "industrial" => {
+            let folder = data.join("casa");
+            for published in read_table(&data.join("covering/constrained.csv"))? {
+                let case = case_for(&published, &folder, &["model", "constraints"], defaults);
+                if case.strength > 2 {
+                    cases.push((case, published));
+                }
+            }
+        }
         "proxy" => {
+            let name = "proxy".to_owned();
             let files = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/proxy.pict")];
-            vec![(
-                Case {
-                    name: "proxy".to_owned(),
-                    files,
-                    strength: 4,
-                    locates: true,
-                    ..usual.clone()
-                },
-                Line::new(),
-            )]
+            let case = Case { name, files, strength: 4, locates: true, ..defaults.clone() };
+            cases.push((case, Published::new()));
         }
         _ => return Err(format!("there is no part {part}").into()),
-    })
+    }
+    Ok(cases)
 }
 
-fn report(results: &[(Case, Line, Measured)]) {
+fn report(comparisons: &[Comparison]) {
     println!(
         "| model | t | rows | best known | lower bound | published | s | estimated | MiB | estimated |"
     );
     println!("|{}", "---|".repeat(10));
-    for (case, line, own) in results {
-        let published = |column| line.get(column).map_or("", String::as_str);
-        let expected_s = own.estimated_s.map_or(String::new(), |own| format!("{own:.1}"));
+    for Comparison { case, published, ours } in comparisons {
+        let cell = |column| published.get(column).map_or("", String::as_str);
+        let expected_s = ours.estimated_s.map_or(String::new(), |seconds| format!("{seconds:.1}"));
         println!(
             "| {} | {} | {} | {} | {} | {} | {:.1} | {expected_s} | {} | {} |",
             case.name,
             case.strength,
-            own.rows,
-            published("best_rows"),
-            own.lower_bound,
-            published("lower_bound"),
-            own.seconds,
-            own.mebibytes,
-            own.estimated_mebibytes
+            ours.rows,
+            cell("best_rows"),
+            ours.lower_bound,
+            cell("lower_bound"),
+            ours.seconds,
+            ours.mebibytes,
+            ours.estimated_mebibytes
         );
     }
     for strength in 2..=4 {
-        for column in ["best_rows", "lower_bound"] {
-            let ours =
-                |own: &Measured| if column == "best_rows" { own.rows } else { own.lower_bound };
-            let own = results.iter().filter(|(case, ..)| case.strength == strength);
-            let ratios: Vec<f64> = own
-                .filter_map(|(_, line, own)| Some(ours(own) as f64 / number(line, column)?))
-                .collect();
-            if !ratios.is_empty() {
-                let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
-                println!(
-                    "\nAt strength {strength}, ours over `{column}` is {mean:.3} in geometric mean."
-                );
-            }
+        report_mean(comparisons, strength, "best_rows", |ours| ours.rows);
+        report_mean(comparisons, strength, "lower_bound", |ours| ours.lower_bound);
+    }
+}
+
+/// Prints how one of our figures compares with a published column, if any case has that column.
+fn report_mean(
+    comparisons: &[Comparison],
+    strength: u32,
+    column: &str,
+    our_figure: fn(&Measured) -> u64,
+) {
+    let mut ratios = Vec::new();
+    for Comparison { case, published, ours } in comparisons {
+        if case.strength == strength
+            && let Some(their_figure) = number(published, column)
+        {
+            ratios.push(our_figure(ours) as f64 / their_figure);
         }
+    }
+    if !ratios.is_empty() {
+        let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
+        println!("\nAt strength {strength}, ours over `{column}` is {mean:.3} in geometric mean.");
     }
 }
 
 fn main() -> Result<ExitCode> {
-    let mut arguments = std::env::args().skip(1).filter(|own| own != "--bench");
+    let mut arguments = std::env::args().skip(1).filter(|argument| argument != "--bench");
     let (Some(part), Some(data)) = (arguments.next(), arguments.next()) else {
         return Err("give a part and the folder of the data".into());
     };
@@ -124,19 +144,23 @@ fn main() -> Result<ExitCode> {
         }
         _ => {}
     }
-    let (mut usual, mut jobs, mut names) = (Case::default(), 1, Vec::new());
+    let mut defaults = Case::default();
+    let mut jobs = 1;
+    let mut names = Vec::new();
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().unwrap_or_default();
         match &argument[..] {
-            "--seconds" => usual.seconds = Some(value().parse()?),
-            "--threads" => usual.threads = value().parse()?,
+            "--seconds" => defaults.seconds = Some(value().parse()?),
+            "--threads" => defaults.threads = value().parse()?,
             "--jobs" => jobs = value().parse()?,
             _ => names.push(argument),
         }
     }
-    let mut all = cases(&part, Path::new(&data), &usual)?;
+    let mut all = cases(&part, Path::new(&data), &defaults)?;
     all.retain(|(case, _)| names.is_empty() || names.contains(&case.name));
-    let run = |(case, line): (Case, Line)| case.result().map(|own| (case, line, own));
+    let run = |(case, published): (Case, Published)| {
+        case.result().map(|ours| Comparison { case, published, ours })
+    };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build()?;
     let results =
         pool.install(|| all.into_par_iter().with_max_len(1).map(run).collect::<Result<Vec<_>>>())?;

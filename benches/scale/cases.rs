@@ -22,17 +22,16 @@ pub struct Case {
 
 impl Case {
     pub fn new(levels: u32, factors: u32, strength: u32, faults: u32, separation: u32) -> Self {
-        let (quick, published, most_seconds, most_rows) = (false, None, None, None);
         Self {
             levels,
             factors,
             strength,
             faults,
             separation,
-            quick,
-            published,
-            most_seconds,
-            most_rows,
+            quick: false,
+            published: None,
+            most_seconds: None,
+            most_rows: None,
         }
     }
 
@@ -47,61 +46,81 @@ impl Case {
         format!("{} t={strength} d={faults} lambda={separation} {effort}", self.model())
     }
 
+    /// Whether the case's name has all of these words.
+    pub fn matches(&self, words: &[String]) -> bool {
+        let name = self.name();
+        words.iter().all(|word| name.split(' ').any(|part| part == word))
+    }
+
     pub fn request(&self) -> Request {
         let request =
             Request::new().levels(&self.model()).strength(self.strength).faults(self.faults);
-        request.separation(self.separation).effort(if self.quick {
-            Effort::Quick
-        } else {
-            Effort::Normal
-        })
+        let effort = if self.quick { Effort::Quick } else { Effort::Normal };
+        request.separation(self.separation).effort(effort)
     }
 
-    fn column_sets(&self, factors: u32) -> f64 {
+    /// The number of ways to choose `self.strength` of so many factors.
+    fn factor_sets(&self, factors: u32) -> f64 {
         (0..self.strength)
             .map(|taken| f64::from(factors.saturating_sub(taken)) / f64::from(taken + 1))
             .product()
     }
 
     pub fn interactions(&self) -> f64 {
-        self.column_sets(self.factors) * f64::from(self.levels.pow(self.strength))
+        self.factor_sets(self.factors) * f64::from(self.levels.pow(self.strength))
     }
 
-    /// By the formula of `docs/internals/locag.md`.
+    /// The size at which the local lemma proves that random rows can cover every interaction λ
+    /// times. The formula is that of `docs/internals/locag.md`.
     pub fn local_lemma_rows(&self) -> u32 {
-        let block = f64::from(self.levels.pow(self.strength));
-        let dependent =
-            self.column_sets(self.factors) - self.column_sets(self.factors - self.strength);
-        let too_rare = |rows: u32| {
-            let next = |chance: &mut f64, hits: u32| {
-                let ratio = f64::from(rows - hits) / f64::from(hits + 1) / (block - 1.0);
-                Some(std::mem::replace(chance, *chance * ratio))
-            };
-            (0..self.separation).scan((1.0 - 1.0 / block).powf(rows.into()), next).sum::<f64>()
+        let combinations = f64::from(self.levels.pow(self.strength));
+        let overlapping_sets =
+            self.factor_sets(self.factors) - self.factor_sets(self.factors - self.strength);
+        // The binomial chance that one interaction is in fewer than λ of the rows.
+        let chance_of_too_few = |rows: u32| {
+            let mut total = 0.0;
+            let mut chance_of_hits = (1.0 - 1.0 / combinations).powf(rows.into());
+            for hits in 0..self.separation {
+                total += chance_of_hits;
+                chance_of_hits *=
+                    f64::from(rows - hits) / f64::from(hits + 1) / (combinations - 1.0);
+            }
+            total
         };
-        let suffices =
-            |&rows: &u32| std::f64::consts::E * dependent * block * too_rare(rows) <= 1.0;
+        let suffices = |&rows: &u32| {
+            std::f64::consts::E * overlapping_sets * combinations * chance_of_too_few(rows) <= 1.0
+        };
         (self.separation..u32::MAX).find(suffices).unwrap_or(u32::MAX)
     }
 }
 
-/// The paper's 248 cases.
+/// A line of `published.csv`, which has the cases that the paper solved.
+#[derive(Deserialize)]
+struct Solved {
+    levels: String,
+    #[serde(rename = "t")]
+    strength: u32,
+    #[serde(rename = "d")]
+    faults: u32,
+    #[serde(rename = "lambda")]
+    separation: u32,
+    published: u32,
+}
+
+/// The paper's 248 cases, solved or not.
 pub fn paper() -> Result<Vec<Case>> {
-    type Line = (String, u32, u32, u32, u32, Option<u32>);
     let mut cases = Vec::new();
-    for line in
-        csv::Reader::from_reader(&include_bytes!("../sizes/published.csv")[..]).deserialize()
-    {
-        let (model, strength, faults, separation, published, _): Line = line?;
+    let mut reader = csv::Reader::from_reader(&include_bytes!("../sizes/published.csv")[..]);
+    for line in reader.deserialize() {
+        let Solved { levels: model, strength, faults, separation, published } = line?;
         let (levels, factors) = model.split_once('^').ok_or("a model that is not uniform")?;
         let case = Case::new(levels.parse()?, factors.parse()?, strength, faults, separation);
         cases.push(Case { published: Some(published), ..case });
     }
     for (strength, levels) in (2..=5).flat_map(|strength| [(strength, 2), (strength, 3)]) {
         for factors in [10, 15, 20, 30, 40, 50, 100] {
-            for case in
-                (1..=4).map(|separation| Case::new(levels, factors, strength, 1, separation))
-            {
+            for separation in 1..=4 {
+                let case = Case::new(levels, factors, strength, 1, separation);
                 if cases.iter().all(|known| known.name() != case.name()) {
                     cases.push(case);
                 }
@@ -114,6 +133,7 @@ pub fn paper() -> Result<Vec<Case>> {
     Ok(cases)
 }
 
+/// Cases past those of the paper.
 pub fn more() -> Vec<Case> {
     let within = |seconds, case| Case { most_seconds: Some(seconds), ..case };
     let quick = |case| within(15.0, Case { quick: true, ..case });

@@ -17,7 +17,8 @@ const REPEATS: usize = 5;
 /// Prints the seconds that verifying a case's suite takes.
 pub fn verify(case: &str, threads: &str) -> Result<()> {
     let case: Case = serde_json::from_str(case)?;
-    let (csv, started) = (suite(&case)?, Instant::now());
+    let csv = suite(&case)?;
+    let started = Instant::now();
     if !Runner::new().threads(threads.parse()?).verify(csv, &case.request())?.verified {
         return Err(format!("{}: the suite does not verify", case.name()).into());
     }
@@ -25,11 +26,24 @@ pub fn verify(case: &str, threads: &str) -> Result<()> {
     Ok(())
 }
 
-fn nanoseconds(case: &Case, threads: usize, portable: bool) -> Result<f64> {
+#[derive(Clone, Copy, PartialEq)]
+enum VectorPath {
+    Fastest,
+    Portable,
+}
+
+/// The time of the check for each interaction. It is measured in a new process, since the
+/// environment chooses the vector path.
+fn nanoseconds(case: &Case, threads: usize, path: VectorPath) -> Result<f64> {
     let mut command = Command::new(std::env::current_exe()?);
     command.args([VERIFY, &serde_json::to_string(case)?, &threads.to_string()]);
-    command.env("LOCARRAY_PORTABLE", if portable { "1" } else { "" });
+    command.env("LOCARRAY_PORTABLE", if path == VectorPath::Portable { "1" } else { "" });
     Ok(output_of(&mut command)?.parse::<f64>()? * 1e9 / case.interactions())
+}
+
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
 }
 
 pub fn report(targets: &mut Targets) -> Result<()> {
@@ -39,7 +53,7 @@ pub fn report(targets: &mut Targets) -> Result<()> {
     {
         let mut times = Vec::new();
         for case in factors.iter().map(|&factors| Case::new(levels, factors, strength, 1, 1)) {
-            let time = nanoseconds(&case, 1, false)?;
+            let time = nanoseconds(&case, 1, VectorPath::Fastest)?;
             println!(
                 "| {} | {strength} | {} | {time:.0} |",
                 case.model(),
@@ -52,23 +66,27 @@ pub fn report(targets: &mut Targets) -> Result<()> {
         targets.at_most(&what, 1.5, times.windows(2).map(|pair| pair[1] / pair[0]));
     }
 
+    let case = Case::new(2, 100, 4, 1, 1);
+    let mut one_thread = Vec::new();
+    let mut two_threads = Vec::new();
+    let mut portable = Vec::new();
     // Runs alternate, so that a slow spell of the machine falls on all three.
-    let (case, mut times) = (Case::new(2, 100, 4, 1, 1), [const { Vec::new() }; 3]);
     for _ in 0..REPEATS {
-        for (times, (threads, portable)) in
-            times.iter_mut().zip([(1, false), (2, false), (1, true)])
-        {
-            times.push(nanoseconds(&case, threads, portable)?);
-        }
+        one_thread.push(nanoseconds(&case, 1, VectorPath::Fastest)?);
+        two_threads.push(nanoseconds(&case, 2, VectorPath::Fastest)?);
+        portable.push(nanoseconds(&case, 1, VectorPath::Portable)?);
     }
-    let [one, two, portable] = times.map(|mut times| {
-        times.sort_by(f64::total_cmp);
-        times[REPEATS / 2]
-    });
+    let one_thread = median(one_thread);
+    let two_threads = median(two_threads);
+    let portable = median(portable);
     println!(
-        "\n2^100 at t = 4, ns an interaction: {one:.1} on one thread, {two:.1} on two, {portable:.1} on the portable path"
+        "\n2^100 at t = 4, ns an interaction: {one_thread:.1} on one thread, {two_threads:.1} on two, {portable:.1} on the portable path"
     );
-    targets.at_most("ns an interaction for 2^100 at t = 4", 40.0, [one]);
-    targets.at_most("Its time on two threads over that on one (1 / 1.7)", 0.588, [two / one]);
+    targets.at_most("ns an interaction for 2^100 at t = 4", 40.0, [one_thread]);
+    targets.at_most(
+        "Its time on two threads over that on one (1 / 1.7)",
+        0.588,
+        [two_threads / one_thread],
+    );
     Ok(())
 }

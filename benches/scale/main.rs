@@ -1,14 +1,14 @@
-//! Large models, at the default effort or `--quick`. It prints the figures behind `docs/internals/scale.md`, and exits with 1 if
-//! a target is missed.
+//! Large models, at the default effort or `--quick`. It prints the figures behind
+//! `docs/internals/scale.md`, and exits with 1 if a target is missed.
 //!
 //! ```text
 //! cargo bench --bench scale -- (table | more | check | damage) [WORD…] [--jobs 1] [--quick] [--fresh]
 //! ```
 //!
 //! `table` is the paper's cases, `more` those past it, `check` the speed of the final check, and
-//! `damage` its eye for broken suites. Words choose the cases that have them all, such as `3^20 t=5`. Figures and
-//! suites are kept in the target folder, and a second run makes only those that are missing, unless
-//! it is `--fresh`.
+//! `damage` whether that check finds planted flaws.
+//! Words choose the cases that have them all, such as `3^20 t=5`. Figures and suites are kept in the
+//! target folder, and a second run makes only those that are missing, unless it is `--fresh`.
 
 mod cases;
 mod check;
@@ -25,7 +25,9 @@ use report::Targets;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 fn main() -> Result<ExitCode> {
-    let (mut words, mut jobs, mut quick) = (Vec::new(), 1, false);
+    let mut words = Vec::new();
+    let mut jobs = 1;
+    let mut quick = false;
     let mut given = std::env::args().skip(1);
     while let Some(argument) = given.next() {
         let mut value = || given.next().ok_or_else(|| format!("{argument} needs a value"));
@@ -45,11 +47,12 @@ fn main() -> Result<ExitCode> {
     }
     let (part, words) =
         words.split_first().map_or(("table", &[][..]), |(part, words)| (part, words));
-    let chosen =
-        |case: &Case| words.iter().all(|word| case.name().split(' ').any(|own| own == word));
-    let hastened = |case: Case| Case { quick: case.quick || quick, ..case };
-    let run = |cases: Vec<Case>| {
-        runs::all(cases.into_iter().map(hastened).filter(chosen).collect(), jobs)
+    let run = |mut cases: Vec<Case>| {
+        for case in &mut cases {
+            case.quick |= quick;
+        }
+        cases.retain(|case| case.matches(words));
+        runs::all(cases, jobs)
     };
 
     let mut targets = Targets::default();

@@ -17,10 +17,15 @@ pub const GENERATE: &str = "--generate";
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Figures {
     pub rows: u32,
-    /// By the clock.
+    /// Time by the clock, not the processor's.
     pub seconds: f64,
     pub peak_mib: f64,
     pub timed_out: bool,
+}
+
+pub struct Measured {
+    pub case: Case,
+    pub figures: Figures,
 }
 
 fn folder() -> PathBuf {
@@ -31,25 +36,32 @@ fn file(case: &Case, extension: &str) -> PathBuf {
     folder().join(format!("{}.{extension}", case.name().replace(' ', "_")))
 }
 
+/// Deletes the figures and suites that earlier runs kept.
 pub fn forget() -> Result<()> {
     std::fs::create_dir_all(folder())?;
     Ok(std::fs::remove_dir_all(folder())?)
 }
 
 /// The figures of every case, from `jobs` processes at a time. The largest start first.
-pub fn all(cases: Vec<Case>, jobs: usize) -> Result<Vec<(Case, Figures)>> {
+pub fn all(cases: Vec<Case>, jobs: usize) -> Result<Vec<Measured>> {
     let mut waiting = cases.clone();
-    waiting.sort_by(|a, b| a.interactions().total_cmp(&b.interactions()));
+    waiting.sort_by(|left, right| left.interactions().total_cmp(&right.interactions()));
     let waiting = Mutex::new(waiting);
     let next = || waiting.lock().ok()?.pop();
     std::thread::scope(|scope| {
-        let work = || std::iter::from_fn(next).try_for_each(|case| figures(&case).map(drop));
+        let work = || -> Result<()> {
+            while let Some(case) = next() {
+                figures(&case)?;
+            }
+            Ok(())
+        };
         let workers: Vec<_> = (0..jobs).map(|_| scope.spawn(work)).collect();
         workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| "a case panicked")?)
     })?;
-    cases.into_iter().map(|case| Ok((case, figures(&case)?))).collect()
+    cases.into_iter().map(|case| Ok(Measured { case, figures: figures(&case)? })).collect()
 }
 
+/// The kept figures of a case, which a new process measures first if there are none.
 fn figures(case: &Case) -> Result<Figures> {
     let read =
         || Ok::<_, std::io::Error>(serde_json::from_slice(&std::fs::read(file(case, "json"))?)?);
@@ -76,11 +88,13 @@ pub fn suite(case: &Case) -> Result<String> {
     Ok(std::fs::read_to_string(file(case, "csv"))?)
 }
 
+/// Runs a case, which is given as JSON, in this process, and keeps its figures and its suite.
 pub fn generate(case: &str) -> Result<()> {
     let case: Case = serde_json::from_str(case)?;
     let started = Instant::now();
     let outcome = Runner::new().threads(1).generate(&case.request())?;
-    let (seconds, peak_mib) = (started.elapsed().as_secs_f64(), peak_mib()?);
+    let seconds = started.elapsed().as_secs_f64();
+    let peak_mib = peak_mib()?;
     if outcome.summary.stopped_by == StoppedBy::InternalError {
         return Err(outcome.warnings.join("; ").into());
     }

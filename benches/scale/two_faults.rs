@@ -7,81 +7,140 @@ use crate::Result;
 use crate::cases::Case;
 use crate::runs;
 
+/// A bit for each row of a suite.
 type RowSet = [u64; 5];
-/// Columns with their levels, and the rows that have them all.
-type Interaction = (Vec<(usize, u32)>, RowSet);
 
-/// Equal sets agree on their first rows, so those say in which pass a set is sorted.
+/// The fault sets are too many to sort at once, so they are sorted in passes. Equal row sets agree
+/// on their first 16 rows, so the bits of those rows can be the number of the pass.
 const PASS_ROWS: u64 = 0xFFFF;
 
-/// Those of 1 to `strength` settings.
-fn interactions(rows: &[Vec<u32>], levels: u32, strength: u32) -> Vec<Interaction> {
-    let holding = |column: usize, level: u32| {
-        let mut set = RowSet::default();
-        for row in (0..rows.len()).filter(|&row| rows[row][column] == level) {
-            set[row / 64] |= 1 << (row % 64);
+#[derive(Clone, Copy, PartialEq)]
+struct Setting {
+    factor: usize,
+    level: u32,
+}
+
+#[derive(Clone, Default)]
+struct Interaction {
+    /// In the order of their factors.
+    settings: Vec<Setting>,
+    /// The rows that have all of the settings.
+    rows: RowSet,
+}
+
+impl Interaction {
+    /// Whether all of this interaction's factors come before all of the other's.
+    fn precedes(&self, other: &Self) -> bool {
+        self.settings[self.settings.len() - 1].factor < other.settings[0].factor
+    }
+
+    fn joined(&self, later: &Self) -> Self {
+        Self {
+            settings: [&self.settings[..], &later.settings].concat(),
+            rows: std::array::from_fn(|word| self.rows[word] & later.rows[word]),
         }
-        set
-    };
-    let settings = (0..rows[0].len()).flat_map(|column| (0..levels).map(move |own| (column, own)));
-    let singles: Vec<Interaction> =
-        settings.map(|own| (vec![own], holding(own.0, own.1))).collect();
-    let (mut all, mut start) = (singles.clone(), 0);
+    }
+
+    fn is_proper_part_of(&self, whole: &Self) -> bool {
+        !self.settings.is_empty()
+            && self.settings.len() < whole.settings.len()
+            && self.settings.iter().all(|setting| whole.settings.contains(setting))
+    }
+}
+
+/// Every interaction of 1 to `strength` settings.
+fn interactions(rows: &[Vec<u32>], levels: u32, strength: u32) -> Vec<Interaction> {
+    let mut singles = Vec::new();
+    for factor in 0..rows[0].len() {
+        for level in 0..levels {
+            let mut row_set = RowSet::default();
+            for row in (0..rows.len()).filter(|&row| rows[row][factor] == level) {
+                row_set[row / 64] |= 1 << (row % 64);
+            }
+            singles.push(Interaction { settings: vec![Setting { factor, level }], rows: row_set });
+        }
+    }
+
+    let mut all = singles.clone();
+    let mut longest = singles.clone();
     for _ in 1..strength {
-        for place in std::mem::replace(&mut start, all.len())..start {
-            let (own, set) = all[place].clone();
-            for (more, with) in singles.iter().filter(|more| more.0[0].0 > own[own.len() - 1].0) {
-                all.push(([&own[..], more].concat(), std::array::from_fn(|at| set[at] & with[at])));
+        let mut longer = Vec::new();
+        for interaction in &longest {
+            for single in singles.iter().filter(|single| interaction.precedes(single)) {
+                longer.push(interaction.joined(single));
             }
         }
+        all.extend_from_slice(&longer);
+        longest = longer;
     }
     all
 }
 
-/// Row sets are sparse and alike, so each word is stirred fully before the next comes in.
-fn digest(a: &RowSet, b: &RowSet) -> u64 {
+/// A digest of the rows that either of two faults fails. Row sets are sparse and alike, so each word
+/// is stirred fully before the next comes in.
+fn digest(first: &Interaction, second: &Interaction) -> u64 {
     let stir = |word: u64| (word ^ (word >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    a.iter().zip(b).fold(0, |sum, (a, b)| stir(stir(stir(sum ^ (a | b)))))
+    let mut digest = 0;
+    for (first_word, second_word) in first.rows.iter().zip(&second.rows) {
+        digest = stir(stir(stir(digest ^ (first_word | second_word))));
+    }
+    digest
 }
 
-/// Two sets with one digest are taken for equal, which could only fail a good suite.
-fn are_all_different(interactions: &[Interaction]) -> bool {
-    let nothing = (Vec::new(), RowSet::default());
-    let mut groups: BTreeMap<u64, Vec<&Interaction>> = BTreeMap::new();
-    for own in interactions.iter().chain([&nothing]) {
-        groups.entry(own.1[0] & PASS_ROWS).or_default().push(own);
-    }
-    let holds = |whole: &Interaction, part: &Interaction| {
-        !part.0.is_empty()
-            && part.0.len() < whole.0.len()
-            && part.0.iter().all(|own| whole.0.contains(own))
-    };
-    (0..=PASS_ROWS).all(|pass| {
-        let within: Vec<_> = groups.iter().filter(|(first, _)| **first & !pass == 0).collect();
-        // The empty fault set fails no row.
-        let mut digests = Vec::from_iter((pass == 0).then(|| digest(&nothing.1, &nothing.1)));
-        for (place, (first, group)) in within.iter().enumerate() {
-            for (second, others) in within[place..].iter().filter(|own| **first | own.0 == pass) {
-                for (at, a) in group.iter().enumerate() {
-                    let later = others[if first == second { at + 1 } else { 0 }..].iter();
-                    digests.extend(
-                        later.filter(|b| !holds(a, b) && !holds(b, a)).map(|b| digest(&a.1, &b.1)),
-                    );
+/// Interactions by the bits of their first rows.
+type Buckets<'a> = BTreeMap<u64, Vec<&'a Interaction>>;
+
+/// The digests of all fault sets of two members whose first rows are the bits of `pass`.
+fn digests_in_pass(buckets: &Buckets, pass: u64) -> Vec<u64> {
+    let within: Vec<_> = buckets.iter().filter(|(bits, _)| **bits & !pass == 0).collect();
+    let mut digests = Vec::new();
+    for (bucket_index, &(first_bits, firsts)) in within.iter().enumerate() {
+        for &(second_bits, seconds) in &within[bucket_index..] {
+            if first_bits | second_bits != pass {
+                continue;
+            }
+            for (index, first) in firsts.iter().enumerate() {
+                let start = if first_bits == second_bits { index + 1 } else { 0 };
+                for second in &seconds[start..] {
+                    if !first.is_proper_part_of(second) && !second.is_proper_part_of(first) {
+                        digests.push(digest(first, second));
+                    }
                 }
             }
+        }
+    }
+    digests
+}
+
+/// Whether all fault sets of up to two members fail different rows. Two sets with one digest are
+/// taken for equal, which could only fail a good suite.
+fn are_all_different(interactions: &[Interaction]) -> bool {
+    // A fault set of one member is that member beside this stand-in, which fails no row.
+    let no_fault = Interaction::default();
+    let mut buckets = Buckets::new();
+    for interaction in interactions.iter().chain([&no_fault]) {
+        buckets.entry(interaction.rows[0] & PASS_ROWS).or_default().push(interaction);
+    }
+    (0..=PASS_ROWS).all(|pass| {
+        let mut digests = digests_in_pass(&buckets, pass);
+        // The empty fault set fails no row, and so belongs to the first pass.
+        if pass == 0 {
+            digests.push(digest(&no_fault, &no_fault));
         }
         digests.sort_unstable();
         digests.windows(2).all(|pair| pair[0] != pair[1])
     })
 }
 
-/// On two levels some fault sets are equal in any suite, so there it checks what implies the promise: that
-/// every four settings are in a row.
+/// Whether every four settings are together in a row. On two levels some fault sets are equal in
+/// any suite, so there this is checked instead. It implies the promise.
 fn covers_fours(rows: &[Vec<u32>]) -> bool {
-    let pairs: Vec<Interaction> =
-        interactions(rows, 2, 2).into_iter().filter(|own| own.0.len() == 2).collect();
-    let meet = |a: &RowSet, b: &RowSet| a.iter().zip(b).any(|(a, b)| a & b != 0);
-    pairs.iter().all(|(low, a)| pairs.iter().all(|(high, b)| high[0].0 <= low[1].0 || meet(a, b)))
+    let mut pairs = interactions(rows, 2, 2);
+    pairs.retain(|interaction| interaction.settings.len() == 2);
+    let share_a_row = |low: &Interaction, high: &Interaction| {
+        low.rows.iter().zip(&high.rows).any(|(low_word, high_word)| low_word & high_word != 0)
+    };
+    pairs.iter().all(|low| pairs.iter().all(|high| !low.precedes(high) || share_a_row(low, high)))
 }
 
 /// Whether the case's suite passes, and its first two thirds do not.

@@ -25,6 +25,12 @@ impl Case {
         format!("{levels} t={strength} d={faults} lambda={separation}")
     }
 
+    /// Whether the case's name has all of these words.
+    pub fn matches(&self, words: &[String]) -> bool {
+        let name = self.name();
+        words.iter().all(|word| name.split(' ').any(|part| part == word))
+    }
+
     pub fn factor_count(&self) -> u32 {
         let count = |term: &str| {
             term.split_once('^').map_or(Some(1), |(_, count)| count.parse::<u32>().ok())
@@ -49,7 +55,7 @@ pub fn uniform() -> Result<Vec<Case>, csv::Error> {
     csv::Reader::from_reader(&include_bytes!("published.csv")[..]).deserialize().collect()
 }
 
-/// Each with the seconds that simulated annealing took.
+/// The cases that simulated annealing solved, each with the seconds that it took.
 pub fn annealing() -> [(Case, f64); 6] {
     [
         ("3^10", 2, 26, 14.0, 26),

@@ -21,7 +21,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use cases::Case;
-use report::Report;
+use report::{Report, Target};
 use runs::{Budget, Results};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -62,6 +62,20 @@ fn arguments() -> Result<Arguments> {
     Ok(read)
 }
 
+/// Makes the runs that `results` lacks, `jobs` at a time.
+fn run_side_by_side(cases: &[Case], budget: Budget, jobs: usize, results: &Results) -> Result<()> {
+    let work = |job: usize| -> Result<()> {
+        for case in cases.iter().skip(job).step_by(jobs) {
+            results.get(case, budget, 0)?;
+        }
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..jobs).map(|job| scope.spawn(move || work(job))).collect();
+        workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| "a case panicked")?)
+    })
+}
+
 fn main() -> Result<ExitCode> {
     let Arguments { words, records, seconds, jobs, fresh, plot } = arguments()?;
     let seconds = seconds.unwrap_or(if records { 30.0 } else { 10.0 });
@@ -70,21 +84,9 @@ fn main() -> Result<ExitCode> {
         std::fs::write(&path, "")?;
     }
     let results = Results::open(&path)?;
-    let chosen =
-        |case: &Case| words.iter().all(|word| case.name().split(' ').any(|own| own == word));
-    let all = if records { records::cases()? } else { cases::uniform()? };
-    let uniform: Vec<Case> = all.into_iter().filter(chosen).collect();
-
-    std::thread::scope(|scope| {
-        let share = |job: usize| {
-            let (results, mut own) = (&results, uniform.iter().skip(job).step_by(jobs));
-            scope.spawn(move || {
-                own.try_for_each(|case| results.get(case, Budget::Seconds(seconds), 0).map(drop))
-            })
-        };
-        let workers: Vec<_> = (0..jobs).map(share).collect();
-        workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| "a case panicked")?)
-    })?;
+    let mut uniform = if records { records::cases()? } else { cases::uniform()? };
+    uniform.retain(|case| case.matches(&words));
+    run_side_by_side(&uniform, Budget::Seconds(seconds), jobs, &results)?;
 
     let mut report = Report { results: &results, seconds, targets: Vec::new() };
     if records {
@@ -92,17 +94,18 @@ fn main() -> Result<ExitCode> {
         return verdict(&report, &words);
     }
     let sizes = report.uniform(&uniform)?;
-    plot.map(|path| std::fs::write(path, plot::svg(&sizes))).transpose()?;
+    if let Some(path) = plot {
+        std::fs::write(path, plot::svg(&sizes))?;
+    }
     let pairwise = uniform.iter().filter(|case| (case.strength, case.faults) == (2, 1));
     report.efforts(&pairwise.cloned().collect::<Vec<_>>())?;
-    report.annealing(
-        &cases::annealing().into_iter().filter(|(case, _)| chosen(case)).collect::<Vec<_>>(),
-    )?;
-    // The prototype had 20 to 40 s for these.
-    report.systems(
-        &cases::systems().into_iter().filter(|(case, _)| chosen(case)).collect::<Vec<_>>(),
-        3.0 * seconds,
-    )?;
+    let mut annealing = cases::annealing().to_vec();
+    annealing.retain(|(case, _)| case.matches(&words));
+    report.annealing(&annealing)?;
+    let mut systems = cases::systems().to_vec();
+    systems.retain(|(case, _)| case.matches(&words));
+    // The prototype had 20 to 40 s for the real systems.
+    report.systems(&systems, 3.0 * seconds)?;
     if words.is_empty() {
         report.fold_over()?;
     }
@@ -115,12 +118,12 @@ fn verdict(report: &Report, words: &[String]) -> Result<ExitCode> {
     }
 
     println!("\n| figure (cases) | measured | target: at most | |\n|---|---|---|---|");
-    for (what, figures, met) in &report.targets {
-        println!("| {what} | {figures} | {} |", if *met { "met" } else { "MISSED" });
+    let mut all_met = true;
+    for Target { what, measured, limit } in &report.targets {
+        let is_met = measured <= limit;
+        let mark = if is_met { "met" } else { "MISSED" };
+        println!("| {what} | {measured:.3} | {limit} | {mark} |");
+        all_met &= is_met;
     }
-    Ok(if report.targets.iter().all(|(_, _, met)| *met) {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    })
+    Ok(if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -10,24 +10,26 @@ use crate::runs::Budget;
 
 const DEFAULT: Budget = Budget::Effort(Effort::Normal);
 
+/// A line of `records.csv`.
 #[derive(Deserialize)]
-struct Record {
+struct Line {
     levels: String,
-    t: u32,
+    #[serde(rename = "t")]
+    strength: u32,
     record: u32,
 }
 
 pub fn cases() -> Result<Vec<Case>> {
-    let case = |Record { levels, t, record }| Case {
+    let case = |Line { levels, strength, record }| Case {
         levels,
-        strength: t,
+        strength,
         faults: 0,
         separation: 1,
         published: Some(record),
         prototype: None,
     };
     let mut reader = csv::Reader::from_reader(&include_bytes!("records.csv")[..]);
-    reader.deserialize().map(|record| Ok(case(record?))).collect()
+    reader.deserialize().map(|line| Ok(case(line?))).collect()
 }
 
 pub fn report(report: &mut Report, cases: &[Case]) -> Result<()> {
@@ -36,26 +38,27 @@ pub fn report(report: &mut Report, cases: &[Case]) -> Result<()> {
         "| levels | t | record | default effort | its seconds | in {seconds} s | began from |\n|{}",
         "---|".repeat(7)
     );
-    let (mut usual, mut timed) = (Vec::new(), Vec::new());
+    let mut default_ratios = Vec::new();
+    let mut timed_ratios = Vec::new();
     for case in cases {
-        let own = report.results.get(case, DEFAULT, 0)?;
-        let longer = report.results.get(case, Budget::Seconds(seconds), 0)?;
-        let (record, from) =
-            (case.published.unwrap_or_default(), longer.construction.unwrap_or_default());
+        let default = report.results.get(case, DEFAULT, 0)?;
+        let timed = report.results.get(case, Budget::Seconds(seconds), 0)?;
+        let record = case.published.unwrap_or_default();
+        let construction = timed.construction.unwrap_or_default();
         println!(
-            "| {} | {} | {record} | {} | {:.1} | {} | {from} |",
-            case.levels, case.strength, own.rows, own.seconds, longer.rows
+            "| {} | {} | {record} | {} | {:.1} | {} | {construction} |",
+            case.levels, case.strength, default.rows, default.seconds, timed.rows
         );
-        usual.push(ratio(own.rows, record));
-        timed.push(ratio(longer.rows, record));
+        default_ratios.push(ratio(default.rows, record));
+        timed_ratios.push(ratio(timed.rows, record));
     }
     report.at_most(
         1.04,
         geometric_mean,
-        &usual,
+        &default_ratios,
         "Rows over the record at the default effort, mean",
     );
-    report.at_most(1.02, geometric_mean, &timed, "Rows over the record in the time, mean");
-    report.at_most(1.12, largest, &timed, "Rows over the record in the time, worst case");
+    report.at_most(1.02, geometric_mean, &timed_ratios, "Rows over the record in the time, mean");
+    report.at_most(1.12, largest, &timed_ratios, "Rows over the record in the time, worst case");
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::Write;
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
 use locarray::{Effort, Format, Kind, Observer, Outcome, Request, Runner, StoppedBy, Suite};
@@ -64,10 +64,11 @@ impl Results {
     }
 }
 
+/// Notes when a run first holds a suite of at most `goal` rows.
 struct Stopwatch {
     started: Instant,
     goal: Option<u32>,
-    matched_after: std::sync::OnceLock<f64>,
+    matched_after: OnceLock<f64>,
 }
 
 impl Observer for Stopwatch {
@@ -87,11 +88,8 @@ fn run(case: &Case, budget: Budget, seed: u64) -> Result<Figures> {
         Budget::Seconds(seconds) => request.clone().time_budget_s(seconds),
         Budget::Effort(effort) => request.clone().effort(effort),
     };
-    let stopwatch = Stopwatch {
-        started: Instant::now(),
-        goal: case.published,
-        matched_after: Default::default(),
-    };
+    let stopwatch =
+        Stopwatch { started: Instant::now(), goal: case.published, matched_after: OnceLock::new() };
     let Outcome { suite, summary, .. } =
         Runner::new().threads(1).observer(&stopwatch).generate(&budgeted)?;
     let seconds = stopwatch.started.elapsed().as_secs_f64();
@@ -109,12 +107,11 @@ fn run(case: &Case, budget: Budget, seed: u64) -> Result<Figures> {
     if !Runner::new().threads(1).verify(csv, &request)?.verified {
         return Err(format!("{}: the suite does not verify", case.name()).into());
     }
-    let (rows, matched_after) = (suite.row_count() as u32, stopwatch.matched_after.into_inner());
     Ok(Figures {
         key: key(case, budget, seed),
-        rows,
+        rows: suite.row_count() as u32,
         seconds,
         construction: summary.construction,
-        matched_after,
+        matched_after: stopwatch.matched_after.into_inner(),
     })
 }
