@@ -7,10 +7,10 @@
 
 use std::cmp::Reverse;
 
-use crate::bits::count;
+use crate::bits::{count, count_common};
 use crate::control::Control;
 use crate::error::Error;
-use crate::hunt::evidence::{Evidence, shared};
+use crate::hunt::Evidence;
 use crate::model::{Clean, Guarantee, Setting, are_nested};
 use crate::rows::{FaultSet, Settings};
 use crate::solve::Oracle;
@@ -66,7 +66,9 @@ pub(super) fn fits(
     let (mut suspects, mut cut_short) = (Vec::new(), false);
     evidence.walk_with_groups((failed, least), guarantee.strength, control, |settings, rows| {
         let rows = &*evidence.excused(settings, rows);
-        if shared(rows, passed) <= wrong && oracle.census.is_valid(settings) && !is_padded(settings)
+        if count_common(rows, passed) <= wrong
+            && oracle.census.is_valid(settings)
+            && !is_padded(settings)
         {
             let known = rows
                 .iter()
@@ -75,7 +77,7 @@ pub(super) fn fits(
             suspects.push(Suspect {
                 settings: settings.clone(),
                 rows: known.collect(),
-                failed: shared(rows, failed),
+                failed: count_common(rows, failed),
             });
         }
         cut_short = suspects.len() * rows.len() > MOST_SUSPECT_WORDS;
@@ -134,8 +136,8 @@ impl Search<'_> {
         first: usize,
     ) -> Result<(), Error> {
         let Evidence { failed, passed, .. } = self.evidence;
-        let Some(spare) = self.wrong.checked_sub(shared(rows, passed)) else { return Ok(()) };
-        let needed = (count(failed) - shared(rows, failed)).saturating_sub(spare);
+        let Some(spare) = self.wrong.checked_sub(count_common(rows, passed)) else { return Ok(()) };
+        let needed = (count(failed) - count_common(rows, failed)).saturating_sub(spare);
         if slots == 0 {
             return if needed == 0 { self.record(chosen.clone(), rows) } else { Ok(()) };
         }

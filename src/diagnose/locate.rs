@@ -12,10 +12,9 @@ use super::fits::{Fits, fits};
 use super::summary::{skips_in_words, summary};
 use super::tested_suite::TestedSuite;
 use super::tolerance::{ValidRows, tolerance};
-use crate::bits::{count, members};
+use crate::bits::{count, intersection, members};
 use crate::control::Control;
 use crate::error::{Error, InputError};
-use crate::hunt::evidence::both;
 use crate::hunt::{
     Assessment, Attempt, Engine, Evidence, History, Hunt, HuntReport, Limits, Run, TestOutcome,
     uncounted_in_words,
@@ -96,7 +95,7 @@ pub(crate) fn locate(
     let mut next = History { runs: assessment.next, ..History::default() };
     if verdict == Conclusion::Located && !next.runs.is_empty() {
         // The hunt takes every pass for true. One that the verdict takes for wrong is run again.
-        let doubted = both(&evidence.mismatches(&sets[0].simplest), &evidence.passed);
+        let doubted = intersection(&evidence.mismatches(&sets[0].simplest), &evidence.passed);
         next.runs.extend(members(&doubted).map(|row| hunt.history.runs[row].clone()));
     }
     let next_suite = next.suite(model, |_| true);

@@ -210,38 +210,3 @@ pub(crate) fn causes_in_words(causes: &[Cause]) -> Vec<String> {
     let suspects = sentence(names(false), one_suspect, "The suspects are");
     confirmed.into_iter().chain(suspects).collect()
 }
-
-impl Interaction {
-    /// The level of one factor as text, or `None` if it has no factor of that name.
-    pub fn level(&self, factor: &str) -> Option<&str> {
-        self.settings().find(|&(name, _)| name == factor).map(|(_, level)| level)
-    }
-}
-
-impl<'de> Deserialize<'de> for Interaction {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        /// Keeps the members in their order, which a map would lose.
-        struct InOrder;
-
-        impl<'de> serde::de::Visitor<'de> for InOrder {
-            type Value = Interaction;
-
-            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.write_str("an object with a level for each factor")
-            }
-
-            fn visit_map<A: serde::de::MapAccess<'de>>(
-                self,
-                mut members: A,
-            ) -> Result<Interaction, A::Error> {
-                let mut settings = Vec::new();
-                while let Some(setting) = members.next_entry()? {
-                    settings.push(setting);
-                }
-                Ok(Interaction(settings))
-            }
-        }
-
-        deserializer.deserialize_map(InOrder)
-    }
-}

@@ -7,12 +7,12 @@
 
 use super::choose::case::{Case, having};
 use super::choose::climb::{Goal, Reward};
-use super::explain::evidence::{Test, includes, meet};
+use super::explain::evidence::Test;
 use super::explain::sample::Sample;
 use super::tuning::{
     CHANCE_ODDS, CONFIRMING_WORTH, MOST_WISHES, NEEDS_ONE_OF, NEEDS_SOME_LEVELS, SHARED_FACTOR,
 };
-use crate::bits::{count, members};
+use crate::bits::{count, intersects, is_superset, members};
 use crate::error::Error;
 use crate::model::{FactorId, Setting};
 use crate::solve::Demand;
@@ -43,7 +43,7 @@ impl Case<'_> {
         let (cause, grid) = (&self.named[place], &self.evidence.grid);
         let first = members(&cause.alone).next().map_or(&[][..], |run| grid.cells_of(run));
         let is_constant = |own: &Setting| {
-            !cause.settings.contains(own) && includes(grid.rows_with(*own), &cause.alone)
+            !cause.settings.contains(own) && is_superset(grid.rows_with(*own), &cause.alone)
         };
         first.iter().copied().filter(is_constant).collect()
     }
@@ -115,7 +115,7 @@ impl Case<'_> {
         evidence.walk((&[], 0), 2, self.control, |settings, rows| {
             if let [a, b] = settings[..]
                 && part(a) * part(b) > 0.0
-                && !meet(rows, &cause.alone)
+                && !intersects(rows, &cause.alone)
             {
                 let surprise = NEEDS_ONE_OF[0] * 2.0 * part(a) * part(b) / (total * total);
                 sample.offer(surprise, &mut self.random, || ([a, b], surprise));

@@ -6,10 +6,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::explain::evidence::{Evidence, shared};
+use super::explain::evidence::Evidence;
 use super::history::History;
 use super::run::TestOutcome;
-use crate::bits::count;
+use crate::bits::{count, count_common};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Interaction, Model, Rows, Setting};
@@ -49,7 +49,8 @@ pub(super) fn intermittent_suspect(
     let mut least_chance = FALSE_ALARMS / interaction_count(model);
     let mut suspect: Option<Vec<Setting>> = None;
     evidence.walk((&evidence.failed, LEAST_FAILURES), STRENGTH, control, |settings, rows| {
-        let chance = chances.of_at_least(shared(rows, &evidence.failed), shared(rows, &judged));
+        let chance =
+            chances.of_at_least(count_common(rows, &evidence.failed), count_common(rows, &judged));
         if chance < least_chance {
             least_chance = chance;
             suspect = Some(settings.to_vec());

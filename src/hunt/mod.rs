@@ -35,7 +35,7 @@ mod tests;
 pub use cause::Cause;
 pub(crate) use cause::{RunReport, causes_in_words};
 pub(crate) use engine::Engine;
-pub(crate) use explain::evidence::{self, Evidence};
+pub(crate) use explain::evidence::Evidence;
 pub(crate) use history::{History, Intent};
 pub(crate) use limit::{Limit, Limits};
 pub(crate) use outcomes::join_attempts;

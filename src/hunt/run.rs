@@ -240,13 +240,3 @@ impl Run {
         }
     }
 }
-
-impl Factor {
-    /// Whether two lists have the same names and levels in the same order, so that the runs of one fit the other.
-    pub(crate) fn are_spelt_alike(first: &[Self], second: &[Self]) -> bool {
-        let is_alike = |(left, right): (&Self, &Self)| {
-            left.name == right.name && left.level_texts().eq(right.level_texts())
-        };
-        first.len() == second.len() && first.iter().zip(second).all(is_alike)
-    }
-}

@@ -337,13 +337,4 @@ impl Model {
         let level = self.factors[place].level_texts().position(|text| text == level_text)?;
         Some(self.shape.setting(self.varying_id(place)?, LevelId(level as u16)))
     }
-
-    /// Names the level of every factor, varying or not, in a test of the shape.
-    pub fn values(&self, test: &[LevelId]) -> Interaction {
-        let whole_row = self.widen_row(test.iter().copied());
-        let cells = self.factors.iter().zip(whole_row);
-        let named = cells
-            .map(|(factor, level)| (factor.name.clone(), factor.levels[level.index()].clone()));
-        Interaction(named.collect())
-    }
 }

@@ -92,6 +92,14 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
+    /// Whether two lists have the same names and levels in the same order, so that the runs of one fit the other.
+    pub fn are_spelt_alike(first: &[Self], second: &[Self]) -> bool {
+        let is_alike = |(left, right): (&Self, &Self)| {
+            left.name == right.name && left.level_texts().eq(right.level_texts())
+        };
+        first.len() == second.len() && first.iter().zip(second).all(is_alike)
+    }
+
     /// Makes a factor that is off or on, with the levels 0 and 1.
     pub fn switch(name: String) -> Self {
         Self { name, levels: vec![Level::unquoted("0"), Level::unquoted("1")] }
@@ -171,6 +179,11 @@ fn check_total(field: &str, count: u64, what: &str, limit: u64) -> Result<(), In
 pub struct Interaction(pub(crate) Vec<(String, Level)>);
 
 impl Interaction {
+    /// The level of one factor as text, or `None` if it has no factor of that name.
+    pub fn level(&self, factor: &str) -> Option<&str> {
+        self.settings().find(|&(name, _)| name == factor).map(|(_, level)| level)
+    }
+
     /// Each factor's name with its level, in the model's order.
     pub fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, level)| (name.as_str(), level.text.as_str()))
@@ -193,6 +206,34 @@ impl fmt::Display for Interaction {
         let settings: Vec<String> =
             self.settings().map(|(name, level)| format!("{name}={level}")).collect();
         f.write_str(&settings.join(" & "))
+    }
+}
+
+impl<'de> Deserialize<'de> for Interaction {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        /// Keeps the members in their order, which a map would lose.
+        struct InOrder;
+
+        impl<'de> de::Visitor<'de> for InOrder {
+            type Value = Interaction;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("an object with a level for each factor")
+            }
+
+            fn visit_map<A: de::MapAccess<'de>>(
+                self,
+                mut members: A,
+            ) -> Result<Interaction, A::Error> {
+                let mut settings = Vec::new();
+                while let Some(setting) = members.next_entry()? {
+                    settings.push(setting);
+                }
+                Ok(Interaction(settings))
+            }
+        }
+
+        deserializer.deserialize_map(InOrder)
     }
 }
 

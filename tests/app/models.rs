@@ -7,8 +7,11 @@ const MODEL: &str = include_str!("../../examples/checkout.pict");
 #[test]
 fn a_model_file_is_a_body_and_its_suite_verifies_alone() {
     let server = Server::start();
-    let utf16: Vec<u8> =
-        MODEL.replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = format!("\u{feff}{MODEL}")
+        .replace('\n', "\r\n")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let response = server.post("/jobs?kind=detecting&effort=quick", utf16);
     let path = response.headers()["location"].to_str().unwrap().to_owned();
     let result = &server.finished(&path)["result"];

@@ -298,7 +298,7 @@ fn model_files_as_people_save_them_give_the_clean_files_suite() {
         let forms: [Vec<u8>; 7] = [
             format!("\u{feff}{clean}").into(),
             utf16(&format!("\u{feff}{clean}")),
-            clean.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
             latin1(&clean),
             clean.replace('\n', "\r\n").into(),
             clean.replace('\n', "\r").into(),

@@ -34,7 +34,7 @@ fn the_verdict_names_what_is_missing_in_the_users_words() {
 fn saved_forms_read_as_the_clean_file_with_or_without_a_model() {
     let forms: Vec<Vec<u8>> = vec![
         format!("\u{feff}{CLEAN}").into(),
-        utf16(CLEAN),
+        utf16(&format!("\u{feff}{CLEAN}")),
         latin1(CLEAN),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),

@@ -161,7 +161,8 @@ fn assignments(environment: &[(String, Option<String>)]) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{LevelId, Request, Spec};
+    use crate::hunt::Run;
+    use crate::model::{Request, Spec};
 
     fn line_of(
         request: &Request,
@@ -172,8 +173,7 @@ mod tests {
         let model = Spec::new(request).unwrap().model;
         let command: Vec<OsString> = command.iter().map(OsString::from).collect();
         let template = Template::new(&command, &model, source, &mut Vec::new())?;
-        let test: Vec<LevelId> = test.iter().copied().map(LevelId).collect();
-        Ok(template.shell_line(&model.values(&test)))
+        Ok(template.shell_line(&Run::unnumbered(test.to_vec()).values(model.factors())))
     }
 
     fn line(command: &[&str], test: [u16; 2]) -> Result<String, String> {

@@ -22,6 +22,7 @@ mod costs;
 mod covering;
 mod descent;
 mod exhaustive;
+mod feature_models;
 mod first_suite;
 mod guard;
 mod ingredient;
@@ -34,10 +35,9 @@ mod portfolio;
 mod stages;
 mod strategy;
 mod symmetry;
-mod feature_models;
-mod weight_decay;
 mod tracked_pair;
 mod tuning;
+mod weight_decay;
 
 #[cfg(test)]
 mod tests;

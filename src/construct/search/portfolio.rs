@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use super::covering::{Task, counted_line};
 use super::descent::new_descent;
+use super::feature_models::{self, FeatureTask};
 use super::first_suite::{FirstSuite, Lead};
 use super::guard::Guard;
 use super::member::{BuiltArray, Member, Start, Turn, Worker};
 use super::strategy::Strategy;
 use super::symmetry::{Group, SYMMETRY, Symmetry};
-use super::feature_models::{self, FeatureTask};
 use super::tuning::{
     ACTION_DELAY_SCANS, COVERING_FAMILY_SCANS, EXCESS_BUILT_ROWS, EXCESS_ROWS_DIVISOR,
     FIRST_DESIGN_SAMPLES, LATE_STARTUP_SCANS, LOCATING_FAMILY_SCANS, MOST_ACTION_ORBITS,

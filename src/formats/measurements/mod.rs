@@ -18,7 +18,7 @@ use crate::diagnose::{Experiment, Tuning};
 use crate::error::InputError;
 use crate::formats::suites::{GivenSuite, IdFinder, KeyedTable, NO_MODEL, RowIds, SuiteTable};
 use crate::formats::text::json::{self, Object};
-use crate::formats::text::{Content, Cells, Lookup, Record, check_extent};
+use crate::formats::text::{Cells, Content, Lookup, Record, check_extent};
 use crate::model::{Level, Request, Rows, Spec, Suite};
 use crate::words::{counted, listed, quoted, suggest};
 use numbers::{Cell, are_mostly_numbers, is_measurement, is_missing, read_numbers};

@@ -142,7 +142,8 @@ pub(super) fn read_column<'a>(
     columns: &[(usize, &str)],
     records: impl Iterator<Item = &'a Record> + Clone,
 ) -> Result<(usize, Vec<Option<TestOutcome>>), InputError> {
-    let cells = |column: usize| records.clone().map(move |record| record.cells[column].text.as_str());
+    let cells =
+        |column: usize| records.clone().map(move |record| record.cells[column].text.as_str());
     let speaks = |column: usize| {
         cells(column).all(|cell| word(cell).is_some())
             && cells(column)

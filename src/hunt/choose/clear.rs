@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::case::{Case, having};
 use super::climb::{Goal, Reward};
-use crate::bits::{has, members};
+use crate::bits::{has, intersects, members};
 use crate::error::Error;
-use crate::hunt::explain::evidence::{Test, meet};
+use crate::hunt::explain::evidence::Test;
 use crate::hunt::explain::sample::Sample;
 use crate::hunt::tuning::{HIDDEN_VISITS, MOST_OWED, MOST_WISHES, OWED_VISITS, RECENT_RUNS};
 use crate::model::limits::STRENGTH;
@@ -104,7 +104,7 @@ impl Case<'_> {
 
     fn may_be_owed(&self, uncleared: &Uncleared, settings: &[Setting], rows: &[u64]) -> bool {
         settings.len() >= uncleared.strength
-            && !meet(rows, &self.evidence.passed)
+            && !intersects(rows, &self.evidence.passed)
             && self.may_pass(uncleared, settings)
     }
 
@@ -148,7 +148,7 @@ impl Case<'_> {
             sample.offer(rate, &mut random, || (settings.to_vec(), rate));
         };
         evidence.walk((&[], 0), depth, self.control, |settings, rows| {
-            if !meet(rows, &evidence.passed) && self.may_pass(uncleared, settings) {
+            if !intersects(rows, &evidence.passed) && self.may_pass(uncleared, settings) {
                 let related = known.iter().map(|own| prior.related(settings, own));
                 offer(settings, alarm * prior.unrelated(settings) + related.sum::<f64>());
             }

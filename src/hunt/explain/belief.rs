@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use super::candidates::{Candidate, Class, Trouble};
 use super::covers::Covers;
-use super::evidence::remove;
-use crate::bits::{count, flip, has, members};
+use crate::bits::{count, flip, has, members, remove_all};
 use crate::control::Control;
 use crate::error::Error;
 use crate::hunt::tuning::{CANDIDATE_VISITS, CHAINS, FLAKE_CHANCE, FLAKES_ASSUMED, SAMPLE_WORDS};
@@ -85,7 +84,7 @@ impl Belief {
             for cover in covers.chain(start, DRAWN / PER_COVER / CHAINS, random) {
                 let mut open = failed.to_vec();
                 for &class in &cover {
-                    remove(&mut open, &classes[class].rows);
+                    remove_all(&mut open, &classes[class].rows);
                     for number in drawn..drawn + PER_COVER {
                         let member = random.weighted(&masses[class]).unwrap_or(0);
                         flip(possible.entry((class, member)).or_default(), number);

@@ -7,10 +7,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::evidence::{Evidence, both, includes, meet, remove, shared};
+use super::evidence::Evidence;
 use super::prior::Prior;
 use super::sample::Sample;
-use crate::bits::{count, members};
+use crate::bits::{
+    count, count_common, intersection, intersects, is_superset, members, remove_all,
+};
 use crate::control::Control;
 use crate::error::Error;
 use crate::hunt::tuning::{DRAWN_CANDIDATES, MOST_CANDIDATES, MOST_CAUSES, OTHER_MESSAGE};
@@ -65,15 +67,15 @@ impl Trouble<'_> {
             let others = known
                 .iter()
                 .zip(&alone)
-                .filter(|(own, alone)| !includes(rows, alone) && !is_within(own, settings));
+                .filter(|(own, alone)| !is_superset(rows, alone) && !is_within(own, settings));
             prior.unrelated(settings)
                 + others.map(|(own, _)| prior.related(settings, own)).sum::<f64>()
         };
         let mut sample = Sample::new(MOST_CANDIDATES);
         evidence.walk((failed, 1), depth, control, |settings, rows| {
-            if !meet(rows, cleared) {
-                let replaced = alone.iter().filter(|alone| includes(rows, alone)).count();
-                let gains = (shared(rows, &open) + 3 * replaced).min(MOST_GAINS);
+            if !intersects(rows, cleared) {
+                let replaced = alone.iter().filter(|alone| is_superset(rows, alone)).count();
+                let gains = (count_common(rows, &open) + 3 * replaced).min(MOST_GAINS);
                 let importance = rate(settings, rows) * GAIN.powi(gains as i32);
                 sample.offer(importance, random, || settings.clone());
             }
@@ -98,7 +100,7 @@ impl Trouble<'_> {
             let again = rows.get(random.below(rows.len())).filter(|_| draw < DRAWN_CANDIDATES);
             let Some(row) = members(&unheld).next().or(again.copied()) else { break };
             let settings = self.draw(row, &open, random);
-            remove(&mut unheld, &evidence.holding(&settings, failed));
+            remove_all(&mut unheld, &evidence.holding(&settings, failed));
             certain.push(settings);
         }
 
@@ -150,13 +152,13 @@ impl Trouble<'_> {
         let mut settings = Vec::new();
         while let left @ 1.. = count(&passes) {
             let scored = grid.cells_of(row).iter().map(|&setting| {
-                let shed = left - shared(&passes, grid.rows_with(setting));
-                let kept = shared(&failures, grid.rows_with(setting));
+                let shed = left - count_common(&passes, grid.rows_with(setting));
+                let kept = count_common(&failures, grid.rows_with(setting));
                 ((shed * kept) as f64 * (1.0 + random.fraction()), setting)
             });
             let Some((_, best)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-            passes = both(&passes, grid.rows_with(best));
-            failures = both(&failures, grid.rows_with(best));
+            passes = intersection(&passes, grid.rows_with(best));
+            failures = intersection(&failures, grid.rows_with(best));
             settings.push(best);
         }
         while let Some(place) = self.needless(&settings) {

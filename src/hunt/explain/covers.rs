@@ -6,8 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::evidence::{remove, shared};
-use crate::bits::{count, flip, has, members};
+use crate::bits::{count, count_common, flip, has, members, remove_all};
 use crate::control::Control;
 use crate::error::Error;
 use crate::hunt::tuning::{COVER_ROUNDS, MOST_CAUSES};
@@ -50,7 +49,7 @@ impl<'a> Covers<'a> {
 
     fn left_out(&self, cover: impl IntoIterator<Item = usize>) -> Vec<u64> {
         let mut rows = self.failed.to_vec();
-        cover.into_iter().for_each(|class| remove(&mut rows, self.rows(class)));
+        cover.into_iter().for_each(|class| remove_all(&mut rows, self.rows(class)));
         rows
     }
 
@@ -83,7 +82,7 @@ impl<'a> Covers<'a> {
         random: &mut Random,
     ) -> Option<usize> {
         let gain = |(rows, &weight): (&[u64], &f64)| {
-            (weight > 0.0 && row.is_none_or(|row| has(rows, row))).then(|| shared(rows, open))
+            (weight > 0.0 && row.is_none_or(|row| has(rows, row))).then(|| count_common(rows, open))
         };
         let gains: Vec<_> =
             self.rows.chunks_exact(open.len()).zip(&self.weights).map(gain).collect();
@@ -121,7 +120,7 @@ impl<'a> Covers<'a> {
                 let row = members(&open).nth(random.below(left));
                 match self.draw((&open, row), (chance, self.flake / chance), random) {
                     Some(class) => {
-                        remove(&mut open, self.rows(class));
+                        remove_all(&mut open, self.rows(class));
                         cover.push(class);
                     }
                     None => row.into_iter().for_each(|row| flip(&mut open, row)),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::bits::flip;
+use crate::bits::{count_common, flip, intersects, remove_all};
 use crate::control::Control;
 use crate::error::Error;
 use crate::hunt::run::TestOutcome;
@@ -25,32 +25,6 @@ pub(crate) struct Evidence {
     invalid: Vec<Setting>,
 }
 
-/// The number of rows in both sets.
-#[inline]
-pub(crate) fn shared(a: &[u64], b: &[u64]) -> usize {
-    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
-}
-
-#[inline]
-pub(crate) fn meet(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).any(|(a, b)| a & b != 0)
-}
-
-#[inline]
-pub(crate) fn includes(whole: &[u64], part: &[u64]) -> bool {
-    whole.iter().zip(part).all(|(whole, part)| part & !whole == 0)
-}
-
-pub(crate) fn both(a: &[u64], b: &[u64]) -> Vec<u64> {
-    a.iter().zip(b).map(|(a, b)| a & b).collect()
-}
-
-/// Takes `others` out of `rows`.
-#[inline]
-pub(crate) fn remove(rows: &mut [u64], others: &[u64]) {
-    rows.iter_mut().zip(others).for_each(|(rows, others)| *rows &= !others);
-}
-
 impl Evidence {
     pub fn new(shape: &Shape, rows: &Rows, marks: &[TestOutcome]) -> Self {
         let grid = Grid::new(shape, rows);
@@ -71,7 +45,7 @@ impl Evidence {
         self.invalid = settings.filter(|&own| model.is_invalid(own)).collect();
         let valid = self.free_of(&self.invalid.chunks(1).collect::<Vec<_>>(), &self.passed);
         self.rejected = self.passed.clone();
-        remove(&mut self.rejected, &valid);
+        remove_all(&mut self.rejected, &valid);
         self
     }
 
@@ -111,7 +85,7 @@ impl Evidence {
             let mut rows = held[place].clone();
             (0..held.len())
                 .filter(|&own| own != place)
-                .for_each(|own| remove(&mut rows, &held[own]));
+                .for_each(|own| remove_all(&mut rows, &held[own]));
             rows
         };
         (0..held.len()).map(alone).collect()
@@ -120,7 +94,7 @@ impl Evidence {
     /// Those of `among` that hold none of some faults.
     pub fn free_of(&self, faults: &[impl AsRef<[Setting]>], among: &[u64]) -> Vec<u64> {
         let mut rows = among.to_vec();
-        faults.iter().for_each(|own| remove(&mut rows, &self.holding(own.as_ref(), among)));
+        faults.iter().for_each(|own| remove_all(&mut rows, &self.holding(own.as_ref(), among)));
         rows
     }
 
@@ -169,8 +143,8 @@ impl Evidence {
         let (grid, shape, words) = (&self.grid, &self.grid.shape, self.grid.words());
         let is_enough = |rows: &[u64]| match least {
             0 => true,
-            1 => meet(rows, target),
-            _ => shared(rows, target) >= least,
+            1 => intersects(rows, target),
+            _ => count_common(rows, target) >= least,
         };
         let settings = (0..shape.setting_count() as u16).map(Setting);
         let usable: Vec<Setting> = settings.filter(|&own| is_enough(grid.rows_with(own))).collect();

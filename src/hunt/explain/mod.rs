@@ -3,7 +3,7 @@
 pub(super) mod belief;
 pub(super) mod candidates;
 mod covers;
-pub(crate) mod evidence;
+pub(super) mod evidence;
 pub(super) mod ledger;
 pub(super) mod message;
 pub(super) mod prior;

@@ -61,7 +61,8 @@ fn feature_model_suite(
     } else {
         (LOWER_BOUND_SCANS * scan_work).min(MOST_LOWER_BOUND_WORK)
     };
-    let FeatureStart { task, rows, exclusive, work } = feature_models::start(spec, bound_work, random, control)?;
+    let FeatureStart { task, rows, exclusive, work } =
+        feature_models::start(spec, bound_work, random, control)?;
     let first = if search == FeatureModelSearch::Descent {
         // This also finds out how the descent can best scan the model.
         row_by_row::complete(spec, rows, random, control)?
@@ -84,8 +85,8 @@ fn covering_suite(
     if size::allows_feature_model_search(spec) && spec.budget != Budget::Effort(Effort::Quick) {
         let work = (LOWER_BOUND_SCANS * size::feature_model_scan_work(spec))
             .min(MOST_SMALL_LOWER_BOUND_WORK);
-        let brief =
-            control.aside(|aside| feature_models::start(spec, work, &mut Random::new(spec.seed), aside))?;
+        let brief = control
+            .aside(|aside| feature_models::start(spec, work, &mut Random::new(spec.seed), aside))?;
         exclusive = brief.exclusive;
         if brief.rows.len() <= exclusive.len() {
             let first = FirstSuite::new(brief.rows, Method::default(), 0);

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::construct::algebra::Construction;
 use crate::construct::search::covering::Task;
-use crate::construct::search::strategy::Strategy;
 use crate::construct::search::feature_models::FeatureTask;
+use crate::construct::search::strategy::Strategy;
 use crate::model::{Rows, Setting};
 use crate::near::Method;
 
