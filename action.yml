@@ -5,7 +5,7 @@ inputs:
     description: The file that lists your factors and their levels.
     required: true
   command:
-    description: The command to test, quoted as for bash. {name} becomes that factor's level.
+    description: The test, as a script for bash like a step's `run`. Each setting is in the variable of its factor's name, and {name} becomes its level too.
     required: true
   flags:
     description: Further flags of `locarray run`, such as --jobs 4.
@@ -22,7 +22,8 @@ runs:
   steps:
     - id: source
       shell: bash
-      run: '"$GITHUB_ACTION_PATH/action/key.sh" >> "$GITHUB_OUTPUT"'
+      # A copy of this folder may have lost the right to execute its scripts.
+      run: bash "$GITHUB_ACTION_PATH/action/key.sh" >> "$GITHUB_OUTPUT"
     - id: cache
       if: steps.source.outputs.key != ''
       uses: actions/cache/restore@v4
@@ -31,7 +32,7 @@ runs:
         key: ${{ steps.source.outputs.key }}
     - if: steps.source.outputs.key != '' && steps.cache.outputs.cache-hit != 'true'
       shell: bash
-      run: cargo install --locked --path "$GITHUB_ACTION_PATH" --root ~/.locarray
+      run: bash "$GITHUB_ACTION_PATH/action/build.sh"
     # It is saved now, because a job that finds a bug fails, and would then save nothing.
     - if: steps.source.outputs.key != '' && steps.cache.outputs.cache-hit != 'true'
       uses: actions/cache/save@v4
@@ -40,7 +41,7 @@ runs:
         key: ${{ steps.source.outputs.key }}
     - id: hunt
       shell: bash
-      run: '"$GITHUB_ACTION_PATH/action/hunt.sh"'
+      run: bash "$GITHUB_ACTION_PATH/action/hunt.sh"
       env:
         HUNT_MODEL: ${{ inputs.model }}
         HUNT_COMMAND: ${{ inputs.command }}

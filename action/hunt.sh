@@ -2,19 +2,22 @@
 # Runs the hunt that the action's inputs describe, and ends with its status.
 set -eo pipefail
 : "${HUNT_MODEL:?the input model is missing}" "${HUNT_COMMAND:?the input command is missing}"
-flags=() command=()
-# The inputs are the workflow's own text, like that of a step's `run`. A level never comes this way.
-eval "flags=($HUNT_FLAGS) command=($HUNT_COMMAND)" || {
-    echo "the command must be one program with its arguments; for more, write sh -c '…'" >&2
-    exit 2
-}
+flags=()
+# The flags are the workflow's own text, like that of a step's `run`. A level never comes this way.
+eval "flags=($HUNT_FLAGS
+)"
 reports=$(mktemp -d "$RUNNER_TEMP/locarray-XXXXXX")
 echo "reports=$reports" >>"$GITHUB_OUTPUT"
+
+# Each test gets the shell that GitHub gives a step with `shell: bash`. On Windows its name alone
+# would find the system's launcher for Linux first.
+shell=(bash --noprofile --norc -eo pipefail -c)
+if [[ $RUNNER_OS == Windows ]]; then shell[0]=$BASH; fi
 
 status=0
 PATH=$PATH:~/.locarray/bin locarray run "$HUNT_MODEL" "${flags[@]}" --output-dir "$reports/outputs" \
     --report "$reports/report.json" --report "$reports/report.xml" --report "$reports/report.md" \
-    -- "${command[@]}" || status=$?
+    --script -- "${shell[@]}" "$HUNT_COMMAND" || status=$?
 if [[ $HUNT_SUMMARY == true && -f $reports/report.md ]]; then
     cat "$reports/report.md" >>"$GITHUB_STEP_SUMMARY"
 fi

@@ -102,7 +102,7 @@ def play(stage: Stage, pipeline: Node) -> Played:
         try:
             for _ in range(MOST_ROUNDS):
                 played = play_once(stage, pipeline, env | triggers.pop())
-                if played.failed or not triggers:
+                if not triggers:
                     return played
         finally:
             api.shutdown()

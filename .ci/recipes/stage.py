@@ -16,7 +16,10 @@ CARGO = """#!/bin/sh
 set -eu
 case "$*" in
     "install --locked --git "?*" --rev "?*" --root "*) root=$8 ;;
-    "install --locked --path "?*" --root "*) root=$6 && test -f "$4/Cargo.toml" || exit 1 ;;
+    "install --locked --path "?*" --root "*)
+        root=$6
+        # The real Cargo must be able to read the package from here.
+        "$REAL_CARGO" metadata --offline --no-deps --format-version 1 --manifest-path "$4/Cargo.toml" >/dev/null ;;
     *) exit 1 ;;
 esac
 mkdir -p "$root/bin"
@@ -70,6 +73,8 @@ class Stage:
             "PATH": f"{self.root / 'bin'}:{os.environ['PATH']}",
             "LOCARRAY": os.environ["LOCARRAY"],
             "TMPDIR": str(self.root),
+            "REAL_CARGO": shutil.which("cargo") or "cargo",
+            "RUSTUP_HOME": os.environ.get("RUSTUP_HOME", str(Path.home() / ".rustup")),
         }
         ran = subprocess.run(
             [*shell, "-c", script],

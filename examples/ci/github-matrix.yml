@@ -44,7 +44,7 @@ jobs:
       # A test that fails is an outcome. This job fails only if the test could not be run.
       - run: |
           status=0
-          ./test.sh || status=$?
+          env -u AUTH ./test.sh || status=$?
           case $status in 0) outcome=pass ;; 125) outcome=skip ;; 126 | 127) exit 1 ;; *) outcome=fail ;; esac
           curl -fsS --retry 5 -H "$AUTH" "$URL/hunts/$HUNT/outcomes" -o /dev/null \
             -d "{\"outcomes\": {\"$TEST_ID\": \"$outcome\"}}"
@@ -67,8 +67,9 @@ jobs:
           call "$URL/hunts/$HUNT/report?format=markdown" >> "$GITHUB_STEP_SUMMARY"
           if jq -e '.finished_at == null' hunt.json; then
             gh workflow run hunt.yml --repo "$GITHUB_REPOSITORY" --ref "$GITHUB_REF_NAME" -f "hunt=$HUNT" -f "commit=$COMMIT"
+            jq -e '.result != "failed"' hunt.json
           else
-            jq -e '.finished and .causes == [] and .unexplained == [] and .passed_count > 0' hunt.json
+            jq -e '.result == "passed"' hunt.json
           fi
         env:
           HUNT: ${{ needs.plan.outputs.hunt }}

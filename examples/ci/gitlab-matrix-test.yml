@@ -6,7 +6,7 @@ test:
     # A test that fails is an outcome. This job fails only if the test could not be run.
     - |
       status=0
-      ./test.sh || status=$?
+      env -u LOCARRAY_TOKEN ./test.sh || status=$?
       case $status in 0) outcome=pass ;; 125) outcome=skip ;; 126 | 127) exit 1 ;; *) outcome=fail ;; esac
       curl -fsS --retry 5 -H "Authorization: Bearer $LOCARRAY_TOKEN" -o /dev/null \
         "$LOCARRAY_URL/hunts/$LOCARRAY_HUNT/outcomes" -d "{\"outcomes\": {\"$test_id\": \"$outcome\"}}"

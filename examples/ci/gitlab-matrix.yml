@@ -41,8 +41,9 @@ report:
       if jq -e '.finished_at == null' hunt.json; then
         curl -fsS "$CI_API_V4_URL/projects/$CI_PROJECT_ID/trigger/pipeline" -d "token=$CI_JOB_TOKEN" \
           --data-urlencode "ref=$CI_COMMIT_REF_NAME" -d "variables[HUNT]=$HUNT" -d "variables[HUNT_COMMIT]=$CI_COMMIT_SHA"
+        jq -e '.result != "failed"' hunt.json
       else
-        jq -e '.finished and .causes == [] and .unexplained == [] and .passed_count > 0' hunt.json
+        jq -e '.result == "passed"' hunt.json
       fi
   artifacts:
     when: always

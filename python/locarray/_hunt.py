@@ -30,6 +30,8 @@ class Hunt:
     pending: pytest.Item | None = None
     # What to tell the user, once it has ended.
     answer: list[str] | None = None
+    # Whether it ended because tests that had passed now go wrong.
+    is_broken: bool = False
     _engine: Engine | None = None
     _runs: list[Json] = field(default_factory=list)
 
@@ -59,6 +61,7 @@ class Hunt:
             if "next" in answer:
                 self.answer, self.pending = None, self.collect(tuple(answer["next"]))
                 return
+            self.is_broken = answer["end"]["reason"] == "broken"
             self.answer = list(_summary.lines(answer["end"], [run["test"] for run in self._runs]))
         except Refusal as refusal:
             self.answer = [f"The hunt broke off: {refusal}"]

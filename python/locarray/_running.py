@@ -24,6 +24,7 @@ class Running:
         self._answers: dict[str, list[str]] = {}
         self._notes: dict[str, list[str]] = {}
         self._counted: set[str] = set()
+        self._has_broken_hunt = False
 
     def _root(self) -> Path:
         if shared := getattr(self._config, "workerinput", {}).get("locarray"):
@@ -135,6 +136,7 @@ class Running:
             "is_further": not member.is_first and member.row not in hunt.plan.rows,
             "note": (hunt.hindrance or _summary.STOPPED) if report.failed else None,
             "answer": hunt.answer if report.when == "teardown" else None,
+            "is_broken": hunt.is_broken,
         }
 
     @pytest.hookimpl(tryfirst=True)
@@ -149,6 +151,12 @@ class Running:
             self._notes[said["title"]] = [said["note"]]
         if said["answer"]:
             self._answers[said["title"]] = said["answer"]
+        self._has_broken_hunt |= said["is_broken"]
+
+    def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        """A hunt in which every test began to skip has no failure, and must not look like a pass."""
+        if self._has_broken_hunt and session.exitstatus == pytest.ExitCode.OK:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Generator[None, Any, None]:

@@ -24,10 +24,9 @@ MARKED = (
 REASONS = {
     "out_of_runs": "The limit on runs was reached. The marker's max_runs raises it.",
     "nothing_passes": "The hunt gave up. If you know settings that work, give them in include.",
-    "surroundings": (
-        "A test that had passed now fails every time, so something other than the settings has "
-        "broken, such as state that an earlier test left behind. The failures since then were "
-        "set aside."
+    "broken": (
+        "The hunt stopped, because something other than the settings has broken. In pytest that "
+        "is often state which an earlier test left behind."
     ),
 }
 SHOWN_RUNS = 5

@@ -99,7 +99,7 @@ def test_a_flaky_failure_is_blamed_on_no_setting(run):
             calls.append(os)
             assert len(calls) != 3
     """)
-    assert not result.causes
+    assert (result.ret, result.causes) == (1, set())
     assert "1 failure was flaky" in result.text
 
 
@@ -117,6 +117,31 @@ def test_state_that_one_test_leaves_behind_is_blamed_on_no_setting(run):
     """)
     assert not result.causes
     assert "something other than the settings has broken" in result.text
+
+
+@pytest.mark.parametrize("flags", [[], ["-n", "1"]])
+def test_tests_that_all_begin_to_skip_fail_the_run_and_blame_no_setting(run, flags):
+    source = """
+        calls = []
+        @marked
+        def test_it(os, tls, retries, db, zip):
+            calls.append(1)
+            if len(calls) > 4:
+                pytest.skip("the daemon is down")
+    """
+    result = run(source, *flags)
+    assert (result.ret, "kipped with" in result.text) == (1, False)
+    assert "something other than the settings has broken" in result.text
+
+
+def test_a_path_in_a_model_file_is_no_invalid_value(pytester, run):
+    pytester.makefile(".pict", app="source: /tmp, ~/one\ntarget: /tmp, ~/two")
+    result = run("""
+        @pytest.mark.locarray("app.pict")
+        def test_it(source, target):
+            assert (source, target) != ("~/one", "~/two")
+    """)
+    assert result.causes == {"source=~/one & target=~/two"}
 
 
 def test_levels_are_the_very_objects_that_were_given(run):

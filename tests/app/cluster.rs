@@ -8,7 +8,10 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::server::{Process, Server, eventually, locarray, long_search, problem, signal};
-use crate::stores::{assert_has_the_fourth_formats_hunts, assert_has_the_third_formats_jobs};
+use crate::stores::{
+    assert_has_the_fifth_formats_hunts, assert_has_the_fourth_formats_hunts,
+    assert_has_the_third_formats_jobs,
+};
 use crate::tester::{MODEL, assert_found_both, next_tests, outcomes, path_of};
 use crate::tokens::{TOKENS, assert_keeps_owners_apart};
 
@@ -180,6 +183,27 @@ fn a_postgres_database_in_the_third_format_opens_whole() {
         &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-3.sql")],
     );
     assert_keeps_owners_apart(&Server::with(&[("DATABASE_URL", &url), TOKENS]));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn the_hunts_of_the_third_postgres_format_keep_every_outcome_and_message() {
+    let url = database("restored_messages");
+    psql(
+        &url,
+        &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-3-hunts.sql")],
+    );
+    assert_has_the_fifth_formats_hunts(&server(&url, "1"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn reports_that_reach_two_servers_at_once_are_all_kept() {
+    let url = database("racing");
+    crate::corrections::assert_keeps_reports_that_come_at_once(&[
+        server(&url, "1"),
+        server(&url, "1"),
+    ]);
 }
 
 #[test]

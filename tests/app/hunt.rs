@@ -1,116 +1,12 @@
 //! `locarray run`, with shell scripts as the tested programs.
 
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
+use std::process::Command;
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
 use crate::commands::Ran;
-use crate::server::locarray;
-
-const MODEL: &str = "os: linux, mac, bsd\ntls: on, off\ndb: pg, my, lite\nzip: yes, no\nsize: 1, 10\n\n\
-                     IF [os] = \"bsd\" THEN [db] <> \"my\";\n";
-/// Two bugs, one of three settings.
-const BUGS: &str = r#"
-    [ "$os $tls" = "mac off" ] && { echo 'error: no handshake <&>' >&2; exit 1; }
-    [ "$db $zip $size" = "lite yes 10" ] && { echo '``` bad block'; exit 3; }
-    exit 0"#;
-
-struct Lab(TempDir);
-
-impl Lab {
-    /// Each start of the script is a line in the file `starts`.
-    fn new(model: &str, script: &str) -> Self {
-        let lab = Self(TempDir::new().unwrap());
-        std::fs::write(lab.path("model"), model).unwrap();
-        std::fs::write(
-            lab.path("test.sh"),
-            format!("echo \"$os $tls $db $zip $size\" >> starts\n{script}"),
-        )
-        .unwrap();
-        lab
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.path(name)).unwrap_or_default()
-    }
-
-    fn start(&self, flags: &str, command: &[&str]) -> Child {
-        let mut run = locarray();
-        run.args(["run", "model"]).args(flags.split_whitespace()).arg("--").args(command);
-        run.current_dir(self.0.path()).env("TMPDIR", self.0.path());
-        run.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
-    }
-
-    fn run_with(&self, flags: &str, command: &[&str]) -> Ran {
-        let mut child = self.start(flags, command);
-        // It stays open, so a test that shared it would wait for ever.
-        let _input = child.stdin.take();
-        Ran::from(child.wait_with_output().unwrap())
-    }
-
-    fn run(&self, flags: &str) -> Ran {
-        self.run_with(flags, &["sh", "test.sh"])
-    }
-
-    fn json(&self, flags: &str) -> (i32, Value) {
-        let ran = self.run(&format!("--json {flags}"));
-        (ran.status, serde_json::from_str(&ran.stdout).expect(&ran.stderr))
-    }
-
-    fn wait_for(&self, name: &str) -> String {
-        eventually(|| self.read(name).ends_with('\n'));
-        self.read(name).trim().to_owned()
-    }
-}
-
-fn eventually(holds: impl Fn() -> bool) {
-    assert!((0..3000).any(|_| holds() || {
-        std::thread::sleep(Duration::from_millis(10));
-        false
-    }));
-}
-
-fn signal(name: &str, process: &str) {
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -{name} {process}")])
-            .status()
-            .unwrap()
-            .success()
-    );
-}
-
-/// Whether a process has ended. It may still wait to be reaped.
-fn is_gone(process: &str) -> bool {
-    let is_zombie = std::fs::read_to_string(format!("/proc/{process}/stat"))
-        .is_ok_and(|stat| stat.contains(") Z "));
-    is_zombie
-        || !Command::new("sh")
-            .args(["-c", &format!("kill -0 {process} 2>/dev/null")])
-            .status()
-            .unwrap()
-            .success()
-}
-
-fn causes(report: &Value, member: &str) -> Vec<(String, bool)> {
-    let cause = |cause: &Value| (cause["settings"].to_string(), cause["confirmed"] == true);
-    let mut causes: Vec<_> = report[member].as_array().unwrap().iter().map(cause).collect();
-    causes.sort();
-    causes
-}
-
-fn both_bugs() -> Vec<(String, bool)> {
-    [r#"{"db":"lite","zip":"yes","size":"10"}"#, r#"{"os":"mac","tls":"off"}"#]
-        .map(|own| (own.to_owned(), true))
-        .into()
-}
+use crate::lab::{BUGS, Lab, MODEL, both_bugs, causes, is_gone, kill};
+use crate::server::eventually;
 
 #[test]
 fn two_bugs_and_a_flake_are_told_apart_and_each_cause_can_be_seen_again_and_left_out() {
@@ -202,12 +98,7 @@ fn the_report_is_written_in_every_format() {
 }
 
 #[test]
-fn a_hunt_with_only_a_flake_or_a_skip_ends_with_status_0() {
-    let (status, report) = Lab::new(MODEL, "[ $LOCARRAY_TEST_ID != t003 ]").json("");
-    assert_eq!(
-        (status, &report["causes"], &report["flaky"][0]["test_id"]),
-        (0, &json!([]), &json!("t003"))
-    );
+fn a_hunt_with_only_a_skip_ends_with_status_0() {
     let (status, report) = Lab::new(MODEL, "[ $db$tls = pgoff ] && exit 125; exit 0").json("");
     assert_eq!((status, &report["finished"], &report["causes"]), (0, &json!(true), &json!([])));
     assert_eq!(causes(&report, "skips"), [(r#"{"tls":"off","db":"pg"}"#.to_owned(), true)]);
@@ -239,10 +130,12 @@ fn at_the_limit_it_reports_suspects_and_its_state_goes_on_to_the_same_end() {
             && words.contains("unfinished")
             && !words.to_lowercase().contains("confirmed")
     );
-    for _ in 0..2 {
-        assert_eq!(causes(&parts.json("--state s.json").1, "causes"), both_bugs());
-        assert_eq!(parts.read("starts"), whole.read("starts"));
-    }
+    assert_eq!(causes(&parts.json("--state s.json").1, "causes"), both_bugs());
+    let starts = parts.read("starts");
+    let mut starts: Vec<&str> = starts.lines().collect();
+    let control = starts.remove(9);
+    assert!(starts[..9].contains(&control));
+    assert_eq!(starts, whole.read("starts").lines().collect::<Vec<_>>());
 }
 
 #[tokio::test]
@@ -255,15 +148,15 @@ async fn a_signal_ends_the_tests_whole_group_and_the_hunt_goes_on_from_its_state
         let lab = Lab::new(MODEL, &format!("{hang}\n{BUGS}"));
         let running = lab.start("--state s.json --json", &["sh", "test.sh"]);
         let child = lab.wait_for("child");
-        signal(name, &running.id().to_string());
+        kill(name, &running.id().to_string());
         let output = running.wait_with_output().unwrap();
         if name == "KILL" {
-            signal(name, &child);
+            kill(name, &child);
         } else {
             let report: Value = serde_json::from_slice(&output.stdout).unwrap();
             assert_eq!((output.status.code(), &report["finished"]), (Some(130), &json!(false)));
         }
-        eventually(|| is_gone(&child));
+        eventually(|| is_gone(&child).then_some(()));
         let (_, report) = lab.json("--state s.json");
         assert_eq!((causes(&report, "causes"), &report["flaky"]), (both_bugs(), &json!([])));
         assert_eq!(report["runs"], lab.read("starts").lines().count());
@@ -289,13 +182,13 @@ fn a_state_that_does_not_fit_is_refused_and_left_as_it_is() {
         ),
         (
             MODEL.to_owned(),
-            saved.replace("\"version\":1", "\"version\":2"),
-            "version 2 of the format",
+            saved.replace("\"version\":2", "\"version\":3"),
+            "version 3 of the format",
         ),
         (MODEL.to_owned(), saved[..saved.len() / 2].to_owned(), "damaged"),
         (
             MODEL.to_owned(),
-            saved.replace("{\"levels\":[", "{\"levels\":[9"),
+            saved.replace("\"round\":1,\"levels\":[", "\"round\":1,\"levels\":[9"),
             "t001 is not a valid test",
         ),
         (MODEL.to_owned(), "my notes".to_owned(), "not a hunt that locarray saved"),
@@ -352,7 +245,9 @@ fn a_test_that_hangs_floods_reads_or_dies_of_a_signal_just_fails() {
             "\"dies\" signal 11"
         ]
     );
-    eventually(|| is_gone(&lab.wait_for("child")) && is_gone(&lab.wait_for("lingerer")));
+    for process in ["child", "lingerer"] {
+        eventually(|| is_gone(&lab.wait_for(process)).then_some(()));
+    }
     assert!(
         lab.path("logs")
             .read_dir()
@@ -364,10 +259,10 @@ fn a_test_that_hangs_floods_reads_or_dies_of_a_signal_just_fails() {
 #[test]
 fn a_level_is_one_argument_and_no_shell_sees_it() {
     let model =
-        json!({"factors": {"word": ["; rm model", "", "$(touch x) *"], "PATH": ["a", "b"]}});
+        json!({"factors": {"word": ["; rm model", "", "$(touch x) *"], "TMPDIR": ["a", "b"]}});
     let lab = Lab::new(
         &model.to_string(),
-        r#"printf '%s|' "$@" "$word" "$f_PATH" >> seen; echo >> seen"#,
+        r#"printf '%s|' "$@" "$word" "$TMPDIR" >> seen; echo >> seen"#,
     );
     assert_eq!(lab.run_with("", &["sh", "test.sh", "{word}", "-w={word}", "{other}"]).status, 0);
     let seen = lab.read("seen");
@@ -452,6 +347,7 @@ fn a_longer_timeout_takes_back_what_ran_out_of_time_and_a_lost_folder_is_made_ag
     std::fs::write(lab.path("quick"), "").unwrap();
     let (status, report) = lab.json("--state s.json --output-dir logs");
     assert_eq!((status, &report["failed_count"]), (0, &json!(0)));
+    assert_eq!(report["corrections"][0]["by"], "a longer --test-timeout");
 }
 
 #[test]

@@ -42,13 +42,30 @@ fn a_database_in_the_fifth_format_opens_whole() {
     assert_keeps_owners_apart(&opened_with(include_bytes!("stores/format-5.db"), &[TOKENS]));
 }
 
+#[test]
+fn the_hunts_of_the_fifth_format_keep_every_outcome_and_message() {
+    assert_has_the_fifth_formats_hunts(&opened(include_bytes!("stores/format-5-hunts.db")));
+}
+
 /// One hunt has finished, and the other has a part of its second round.
 pub fn assert_has_the_fourth_formats_hunts(server: &Server) {
-    let recorded: Vec<Value> = serde_json::from_str(include_str!("stores/format-4.json")).unwrap();
+    assert_has_hunts(server, include_str!("stores/format-4.json"));
+}
+
+/// One hunt has finished, with a flaky test. The other has a part of its first round, with an unknown
+/// test, a claim and a failure that belongs to no test.
+pub fn assert_has_the_fifth_formats_hunts(server: &Server) {
+    assert_has_hunts(server, include_str!("stores/format-5-hunts.json"));
+}
+
+/// `recorded` has each hunt and its runs, as the version that wrote the database served them.
+fn assert_has_hunts(server: &Server, recorded: &str) {
+    let recorded: Vec<Value> = serde_json::from_str(recorded).unwrap();
     for record in &recorded {
         let path = path_of(&record["hunt"]);
         let now = serde_json::json!({"hunt": server.json(&path), "runs": server.json(&format!("{path}/runs"))});
         assert!(keeps(&now, record), "{now}");
+        assert_eq!(now["hunt"]["result"], "failed");
         assert_found_both(&server.hunt_down(server.json(&path)));
     }
 }

@@ -81,7 +81,7 @@ fn a_read_only_token_is_refused_just_what_would_change_something() {
     assert_eq!(
         refused.join(", "),
         "DELETE /hunts/ID, DELETE /jobs/ID, POST /hunts, POST /hunts/ID/claims, \
-         POST /hunts/ID/outcomes, POST /jobs, POST /jobs/ID/cancel"
+         POST /hunts/ID/outcomes, POST /hunts/ID/runners, POST /jobs, POST /jobs/ID/cancel"
     );
 }
 

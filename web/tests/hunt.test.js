@@ -138,6 +138,23 @@ test("a dropped report gives a part of a round, and a wrong result is corrected 
     assert.equal(await ended(page).count(), 0);
   }));
 
+test("a tick takes back only a failure that the tester has seen, and the hunt notes it", () =>
+  withPage(browser, {}, async (page) => {
+    await start(page);
+    await page.getByLabel("t001 failed").click();
+    await page.getByText("after 1 run (1 failed)").waitFor();
+    await page.getByLabel("t001 passed").click();
+    await page.getByText("These outcomes were corrected: t001 from fail to pass.").waitFor();
+
+    // Someone else's failure reaches the server just before this tester's pass.
+    await page.route("**/outcomes", async (route) => {
+      await route.fetch({ postData: JSON.stringify({ failed: ["t002"] }) });
+      await route.continue();
+    });
+    await page.getByLabel("t002 passed").click();
+    await page.getByText("Flaky, since the same test also passed: t002").waitFor();
+  }));
+
 test("a result that is ticked while the server is away is saved when it is back", () =>
   withPage(browser, { expected: /ERR_CONNECTION/ }, async (page, server) => {
     await start(page);

@@ -26,6 +26,9 @@ pub(in crate::cli) struct Args {
     /// The command to test. {name} becomes that factor's level, which is also in the environment
     #[arg(last = true, required = true)]
     pub(super) command: Vec<OsString>,
+    /// The command's last word is a shell script, in which a level stays text wherever its {name} stands
+    #[arg(long)]
+    pub(super) script: bool,
     /// Run this many tests side by side
     #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MOST_JOBS))]
     pub(super) jobs: u16,

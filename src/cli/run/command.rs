@@ -3,8 +3,10 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use super::args::Args;
 use super::environment::{self, ModelSource, UNSET_LEVEL};
 use super::placeholders::{self, Piece};
+use super::script;
 use crate::model::{Interaction, Model};
 
 const SHELLS: [&str; 6] = ["sh", "bash", "dash", "ash", "ksh", "zsh"];
@@ -19,7 +21,7 @@ pub(super) struct Template {
     arguments: Vec<Argument>,
     /// For each factor, its environment variables.
     variables: Vec<Vec<String>>,
-    /// For each factor, whether it has a placeholder.
+    /// For each factor, whether its level stands in an argument.
     placed: Vec<bool>,
 }
 
@@ -50,12 +52,13 @@ fn shell_word(word: &str) -> String {
 impl Template {
     /// The error says why some factor could not reach the test.
     pub fn new(
-        command: &[OsString],
+        args: &Args,
         model: &Model,
         source: ModelSource,
         warnings: &mut Vec<String>,
     ) -> Result<Self, String> {
-        let is_for_shell = runs_a_shell(command);
+        let command = &args.command;
+        let is_for_shell = args.script || runs_a_shell(command);
         let mut reader = placeholders::Reader::new(model, is_for_shell);
         let mut arguments = Vec::new();
         for argument in command {
@@ -70,7 +73,27 @@ impl Template {
             .is_some_and(|program| Path::new(program).extension() == Some("sh".as_ref()));
         let variables =
             environment::variables(model, source, &placed, is_for_shell || is_script, warnings)?;
-        Ok(Self { arguments, variables, placed })
+        let mut template = Self { arguments, variables, placed };
+        if args.script {
+            template.keep_levels_out_of_script()?;
+        }
+        Ok(template)
+    }
+
+    /// Lets the last argument read its levels from variables of their own, which it cannot overwrite by accident.
+    fn keep_levels_out_of_script(&mut self) -> Result<(), String> {
+        let Some(Argument::Pieces(pieces)) = self.arguments.last_mut() else { return Ok(()) };
+        let variable_of = |place: usize| format!("LOCARRAY_LEVEL_{}", place + 1);
+        for piece in pieces.iter() {
+            if let Piece::Level(place) = *piece
+                && self.placed[place]
+            {
+                self.variables[place].push(variable_of(place));
+                self.placed[place] = false;
+            }
+        }
+        *pieces = vec![Piece::Text(script::with_references(pieces, variable_of)?)];
+        Ok(())
     }
 
     /// `values` has every factor's level.
@@ -82,7 +105,7 @@ impl Template {
             match argument {
                 Argument::Verbatim(text) => arguments.push(text.clone()),
                 Argument::Pieces(pieces) => {
-                    arguments.extend(filled(pieces, &levels).map(OsString::from))
+                    arguments.extend(filled(pieces, &levels).map(OsString::from));
                 }
             }
         }
@@ -160,6 +183,8 @@ fn assignments(environment: &[(String, Option<String>)]) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
+    use clap::{Args as _, FromArgMatches};
+
     use super::*;
     use crate::hunt::Run;
     use crate::model::{Request, Spec};
@@ -171,8 +196,14 @@ mod tests {
         test: &[u16],
     ) -> Result<String, String> {
         let model = Spec::new(request).unwrap().model;
-        let command: Vec<OsString> = command.iter().map(OsString::from).collect();
-        let template = Template::new(&command, &model, source, &mut Vec::new())?;
+        let words = ["run", "model", "--"].into_iter().chain(command.iter().copied());
+        let flags = Args::augment_args(clap::Command::new("run")).get_matches_from(words);
+        let template = Template::new(
+            &Args::from_arg_matches(&flags).unwrap(),
+            &model,
+            source,
+            &mut Vec::new(),
+        )?;
         Ok(template.shell_line(&Run::unnumbered(test.to_vec()).values(model.factors())))
     }
 

@@ -32,14 +32,14 @@ impl Ending {
             Self::Error(failure) => return Err(failure),
         }
         let still_broken = report.broken_runners.iter().find(|broken| !broken.mended);
-        match (report.result, still_broken) {
-            (HuntResult::Passed, _) => Ok(()),
-            (HuntResult::Failed, _) => Err(Failure::CheckFailed),
-            (HuntResult::Undecided, Some(broken)) => Err(Failure::BadInput(broken.in_words())),
-            (HuntResult::Undecided, None) if report.passed_count == 0 => {
-                Err(Failure::BadInput("no test passed or failed, so nothing was tested".to_owned()))
-            }
-            (HuntResult::Undecided, None) => Ok(()),
+        if report.result == HuntResult::Failed {
+            Err(Failure::CheckFailed)
+        } else if let Some(broken) = still_broken.filter(|_| !report.finished) {
+            Err(Failure::BadInput(broken.in_words()))
+        } else if report.passed_count == 0 {
+            Err(Failure::BadInput("no test passed or failed, so nothing was tested".to_owned()))
+        } else {
+            Ok(())
         }
     }
 }

@@ -71,8 +71,8 @@ impl<'a> Executor<'a> {
         interruption: &'a Interruption,
         mut warnings: Vec<String>,
     ) -> Result<Self, Failure> {
-        let template = Template::new(&args.command, model, source, &mut warnings)
-            .map_err(Failure::BadInput)?;
+        let template =
+            Template::new(args, model, source, &mut warnings).map_err(Failure::BadInput)?;
         let outputs = Outputs::new(args)?;
         warn(&warnings);
         let secrets = environment::secrets(args.server.as_deref());

@@ -17,6 +17,7 @@ mod placeholders;
 mod plugin;
 mod process;
 mod progress;
+mod script;
 mod shared;
 mod state_file;
 

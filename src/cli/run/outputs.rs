@@ -51,12 +51,12 @@ impl Outputs {
             Failure::BadInput(format!("cannot make a folder for the runs' output: {error}"))
         };
         let mut temporary = None;
-        let folder = match chosen_folder(args) {
-            Some(folder) => fs::create_dir_all(&folder).map(|()| folder).map_err(cannot_make)?,
-            None => {
-                let made = tempfile::Builder::new().prefix("locarray-").tempdir();
-                temporary.insert(made.map_err(cannot_make)?).path().to_owned()
-            }
+        let folder = if let Some(folder) = chosen_folder(args) {
+            fs::create_dir_all(&folder).map_err(cannot_make)?;
+            folder
+        } else {
+            let made = tempfile::Builder::new().prefix("locarray-").tempdir();
+            temporary.insert(made.map_err(cannot_make)?).path().to_owned()
         };
         Ok(Self {
             folder,

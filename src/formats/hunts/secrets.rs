@@ -24,15 +24,14 @@ impl Secrets {
     pub fn hide_in_bytes(&self, mut rest: &[u8]) -> Vec<u8> {
         let mut hidden = Vec::with_capacity(rest.len());
         while let Some((&first, after_first)) = rest.split_first() {
-            match self.0.iter().find_map(|secret| rest.strip_prefix(secret.as_bytes())) {
-                Some(after_secret) => {
-                    hidden.extend(MASK);
-                    rest = after_secret;
-                }
-                None => {
-                    hidden.push(first);
-                    rest = after_first;
-                }
+            if let Some(after_secret) =
+                self.0.iter().find_map(|secret| rest.strip_prefix(secret.as_bytes()))
+            {
+                hidden.extend(MASK);
+                rest = after_secret;
+            } else {
+                hidden.push(first);
+                rest = after_first;
             }
         }
         hidden

@@ -13,13 +13,15 @@ import { deleteButton } from "./actions.js";
  * @param {Hunt} hunt
  * @returns {string}
  */
-function found({ causes, unexplained, uncounted = [], finished }) {
+function found({ causes, flaky, unexplained, uncounted = [], broken_runners = [], finished }) {
   const confirmed = causes.filter((cause) => cause.confirmed).length;
   /** @type {[number, string][]} */
   const counts = [
     [confirmed, "confirmed cause"],
     [causes.length - confirmed, "suspect"],
     [unexplained.length + uncounted.length, "unexplained failure"],
+    [flaky.length, "flaky failure"],
+    [broken_runners.length, "broken machine"],
   ];
   const parts = counts.filter(([count]) => count > 0).map(([count, noun]) => counted(count, noun));
   return parts.join(", ") || (finished ? "No cause of failure was found" : "Nothing found so far");

@@ -19,6 +19,8 @@ export class Results {
     this.runs = [];
     /** They outlast a reload, since the server may be away. */
     this.unsaved = new Map(/** @type {[string, Outcome][] | null} */ (recall(this.key)));
+    /** The ids of the unsaved ticks that change a result which the tester saw. */
+    this.corrected = new Set(/** @type {string[] | null} */ (recall(`${this.key}.corrected`)));
     /** Counts what the server has taken, so that an older list of runs can be told from a newer. */
     this.saves = 0;
     this.sending = Promise.resolve();
@@ -38,8 +40,11 @@ export class Results {
    * @returns {void}
    */
   tick(runs, outcome) {
-    for (const { test_id } of runs) this.unsaved.set(test_id, outcome);
-    remember(this.key, [...this.unsaved]);
+    for (const run of runs) {
+      if (this.of(run)) this.corrected.add(run.test_id);
+      this.unsaved.set(run.test_id, outcome);
+    }
+    this.rememberUnsaved();
     // If this fails, the next look at the hunt tries again.
     this.save().then(this.changed, this.changed);
     this.changed();
@@ -50,17 +55,21 @@ export class Results {
    * @returns {Promise<void>}
    */
   save() {
-    const send = () => this.send();
+    // Only a correction may take a failure back, which someone else might have sent meanwhile.
+    const send = () => this.send(false).then(() => this.send(true));
     this.sending = this.sending.then(send, send);
     return this.sending;
   }
 
-  /** @returns {Promise<void>} */
-  async send() {
-    const sent = new Map(this.unsaved);
+  /**
+   * @param {boolean} correct Whether to send the corrections, or the other ticks.
+   * @returns {Promise<void>}
+   */
+  async send(correct) {
+    const sent = new Map([...this.unsaved].filter(([id]) => this.corrected.has(id) === correct));
     if (!sent.size) return;
     try {
-      await post(this.path, JSON.stringify({ outcomes: Object.fromEntries(sent) }));
+      await post(this.path, JSON.stringify({ outcomes: Object.fromEntries(sent), correct }));
       for (const run of this.runs) run.outcome = sent.get(run.test_id) ?? run.outcome;
     } catch (error) {
       const refused = refusal(error);
@@ -68,7 +77,17 @@ export class Results {
       announce(`That result was not saved: ${refused?.message}`);
     }
     this.saves += 1;
-    for (const [id, outcome] of sent) if (this.unsaved.get(id) === outcome) this.unsaved.delete(id);
+    for (const [id, outcome] of sent) {
+      if (this.unsaved.get(id) !== outcome) continue;
+      this.unsaved.delete(id);
+      this.corrected.delete(id);
+    }
+    this.rememberUnsaved();
+  }
+
+  /** @returns {void} */
+  rememberUnsaved() {
     remember(this.key, [...this.unsaved]);
+    remember(`${this.key}.corrected`, [...this.corrected]);
   }
 }

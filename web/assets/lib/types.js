@@ -115,7 +115,9 @@
  * @property {boolean} finished
  * @property {string} summary
  * @property {{ confirmed: boolean }[]} causes
+ * @property {unknown[]} flaky
  * @property {unknown[]} unexplained
+ * @property {unknown[]} [broken_runners]
  * @property {string[]} [uncounted]
  * @property {unknown[]} next_tests
  * @property {string[]} warnings

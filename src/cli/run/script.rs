@@ -1,0 +1,148 @@
+//! Puts levels into a shell script so that they stay text.
+//!
+//! A level is never written into the script itself, where `; rm -r .` would be run. Its placeholder
+//! becomes a reference to a variable. How that is spelt depends on the quotes around it, so this file
+//! follows the shell's quoting as far as that takes.
+
+use super::placeholders::Piece;
+
+#[derive(Clone, PartialEq, Eq)]
+enum Context {
+    /// Commands, at the top or within brackets.
+    Code,
+    DoubleQuotes,
+    SingleQuotes,
+    /// Bash's `$'…'`.
+    EscapingQuotes,
+    Comment,
+    HereDocument(HereDocument),
+}
+
+#[derive(Clone, PartialEq, Eq)]
+struct HereDocument {
+    /// The line that ends it.
+    delimiter: String,
+    /// Whether the delimiter was in quotes, so that nothing in it is expanded.
+    is_literal: bool,
+}
+
+#[derive(Default)]
+struct Scanner {
+    /// The contexts that are open, the innermost last. With none, it is code.
+    open: Vec<Context>,
+    /// The here-documents that start after this line.
+    pending: Vec<HereDocument>,
+    /// The current line so far.
+    line: String,
+}
+
+/// The script with each placeholder as a reference to the variable that `variable_of` names.
+pub(super) fn with_references(
+    pieces: &[Piece],
+    variable_of: impl Fn(usize) -> String,
+) -> Result<String, String> {
+    let mut scanner = Scanner::default();
+    let mut script = String::new();
+    for piece in pieces {
+        match piece {
+            Piece::Text(text) => {
+                scanner.scan(text);
+                script += text;
+            }
+            Piece::Level(place) => script += &scanner.reference(&variable_of(*place))?,
+        }
+    }
+    Ok(script)
+}
+
+impl Scanner {
+    fn context(&self) -> &Context {
+        self.open.last().unwrap_or(&Context::Code)
+    }
+
+    fn reference(&mut self, variable: &str) -> Result<String, String> {
+        self.line += variable;
+        match self.context() {
+            // An empty level gives no argument, as a placeholder outside a script does.
+            Context::Code => Ok(format!("${{{variable}:+\"${variable}\"}}")),
+            Context::SingleQuotes => Ok(format!("'\"${{{variable}-}}\"'")),
+            Context::EscapingQuotes => Ok(format!("'\"${{{variable}-}}\"$'")),
+            Context::HereDocument(HereDocument { is_literal: true, delimiter }) => Err(format!(
+                "a placeholder cannot be filled in the here-document {delimiter}, whose name is in quotes; take those away, or read the factor's variable there"
+            )),
+            Context::DoubleQuotes | Context::Comment | Context::HereDocument(_) => {
+                Ok(format!("${{{variable}-}}"))
+            }
+        }
+    }
+
+    fn scan(&mut self, mut rest: &str) {
+        while let Some(character) = rest.chars().next() {
+            let length = if character == '\n' {
+                self.end_line();
+                1
+            } else {
+                let length = self.step(rest).max(character.len_utf8());
+                self.line += &rest[..length];
+                length
+            };
+            rest = &rest[length..];
+        }
+    }
+
+    fn end_line(&mut self) {
+        let line = std::mem::take(&mut self.line);
+        let has_ended = match self.context() {
+            Context::Comment => true,
+            Context::HereDocument(document) => line.trim_start_matches('\t') == document.delimiter,
+            _ => false,
+        };
+        if has_ended {
+            self.open.pop();
+        }
+        if *self.context() == Context::Code && !self.pending.is_empty() {
+            self.open.push(Context::HereDocument(self.pending.remove(0)));
+        }
+    }
+
+    /// Opens or closes a context if the start of `rest` does. It gives the bytes that it has dealt with,
+    /// or 0 for one plain character.
+    fn step(&mut self, rest: &str) -> usize {
+        let starts_a_word =
+            self.line.chars().next_back().is_none_or(|last| " \t;&|(".contains(last));
+        let (opened, length) = match (self.context(), rest.as_bytes()) {
+            (Context::Code | Context::DoubleQuotes | Context::EscapingQuotes, [b'\\', ..]) => {
+                return 1 + rest[1..].chars().next().map_or(0, char::len_utf8);
+            }
+            (Context::Code, [b')', ..])
+            | (Context::DoubleQuotes, [b'"', ..])
+            | (Context::SingleQuotes | Context::EscapingQuotes, [b'\'', ..]) => {
+                self.open.pop();
+                return 1;
+            }
+            (Context::Code, [b'<', b'<', b'<', ..]) => return 3,
+            (Context::Code, [b'<', b'<', ..]) => {
+                self.pending.extend(here_document(&rest[2..]));
+                return 2;
+            }
+            (Context::DoubleQuotes, [b'$', b'(', ..]) => (Context::Code, 2),
+            (Context::Code, [b'$', b'\'', ..]) => (Context::EscapingQuotes, 2),
+            (Context::Code, [b'(', ..]) => (Context::Code, 1),
+            (Context::Code, [b'"', ..]) => (Context::DoubleQuotes, 1),
+            (Context::Code, [b'\'', ..]) => (Context::SingleQuotes, 1),
+            (Context::Code, [b'#', ..]) if starts_a_word => (Context::Comment, 1),
+            _ => return 0,
+        };
+        self.open.push(opened);
+        length
+    }
+}
+
+/// The here-document that the text after `<<` announces. A number there belongs to a shift.
+fn here_document(after_operator: &str) -> Option<HereDocument> {
+    let is_end = |character: char| character.is_whitespace() || ";&|<>()".contains(character);
+    let word = after_operator.trim_start_matches(['-', ' ', '\t']).split(is_end).next()?;
+    let delimiter = word.replace(['\'', '"', '\\'], "");
+    let is_name = delimiter.starts_with(|first: char| first.is_alphabetic() || first == '_');
+    is_name.then(|| HereDocument { is_literal: delimiter != word, delimiter })
+}
