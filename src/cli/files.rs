@@ -1,13 +1,16 @@
-//! Reading inputs and writing results.
+//! Reads the files that a command is given, and writes its results to files or standard output.
 
 use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
+use walkdir::WalkDir;
+
 use super::failure::Failure;
 use crate::error::InputError;
 use crate::formats::decode;
 
+/// Whether the path is `-`, which stands for standard input or standard output.
 pub(super) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -20,42 +23,43 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
 
 pub(super) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    match is_standard(path) {
-        true => io::stdin().read_to_end(&mut bytes),
-        false => File::open(path)?.read_to_end(&mut bytes),
-    }?;
+    if is_standard(path) {
+        io::stdin().read_to_end(&mut bytes)?;
+    } else {
+        File::open(path)?.read_to_end(&mut bytes)?;
+    }
     Ok(bytes)
 }
 
-/// The same, in any encoding.
+/// Reads a text file in any encoding, or standard input for `-`.
 pub(super) fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<String, Failure> {
-    let (bytes, mut own) = (read(path)?, Vec::new());
-    let text = decode(&bytes, &mut own).map_err(|error| in_file(path, &error))?;
-    warnings.extend(own.iter().map(|warning| format!("{}: {warning}", path.display())));
+    let bytes = read(path)?;
+    let mut file_warnings = Vec::new();
+    let text = decode(&bytes, &mut file_warnings).map_err(|error| in_file(path, &error))?;
+    warnings.extend(file_warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
     Ok(text.into_owned())
 }
 
-/// The plain files in a folder and below it.
-pub(super) fn in_folder(path: &Path) -> Result<Vec<PathBuf>, Failure> {
+/// The plain files in a folder and below it, in order. A link to a file counts as that file. A link
+/// to a folder is not followed, since it may lead in a circle.
+pub(super) fn in_folder(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     let refuse =
-        |cause: String| Failure::BadInput(format!("cannot read {}: {cause}", path.display()));
-    let (mut found, mut folders) = (Vec::new(), vec![path.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        for entry in folder
-            .read_dir()
-            .and_then(Iterator::collect::<io::Result<Vec<_>>>)
-            .map_err(|error| refuse(error.to_string()))?
-        {
-            // A link to a folder is not followed, since it may lead in a circle.
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.push(entry.path());
-            } else if entry.path().is_file() {
-                found.push(entry.path());
-            }
+        |cause: &str| Failure::BadInput(format!("cannot read {}: {cause}", folder.display()));
+    let mut files = Vec::new();
+    for entry in WalkDir::new(folder).min_depth(1) {
+        let entry = entry.map_err(|error| match error.io_error() {
+            Some(cause) => refuse(&cause.to_string()),
+            None => refuse(&error.to_string()),
+        })?;
+        if entry.path().is_file() {
+            files.push(entry.into_path());
         }
     }
-    found.sort();
-    if found.is_empty() { Err(refuse("it holds no file".to_owned())) } else { Ok(found) }
+    if files.is_empty() {
+        return Err(refuse("it holds no file"));
+    }
+    files.sort();
+    Ok(files)
 }
 
 /// The absolute path of a file with no links in it. The file need not exist, but its folder must.
@@ -70,12 +74,14 @@ pub(super) fn real_path(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
+/// Appends to a file's name and keeps its extension, so that `a.json` becomes `a.json.lock`.
 pub(super) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
 }
 
+/// Puts the name of the file at fault before an error.
 pub(super) fn in_file(path: &Path, error: &InputError) -> Failure {
     Failure::BadInput(format!("{}: {error}", path.display()))
 }
@@ -102,9 +108,7 @@ pub(super) fn check_writable<'a>(
     path: &Path,
     mut inputs: impl Iterator<Item = &'a PathBuf>,
 ) -> Result<(), Failure> {
-    if inputs.any(|input| {
-        input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))
-    }) {
+    if inputs.any(|input| is_same_file(input, path)) {
         return Err(Failure::BadInput(format!(
             "{} is an input; choose another output file",
             path.display()
@@ -126,6 +130,14 @@ pub(super) fn check_writable<'a>(
     probe.map_err(|error| Failure::BadInput(format!("cannot write {}: {error}", path.display())))
 }
 
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    match (first.canonicalize(), second.canonicalize()) {
+        (Ok(first), Ok(second)) => first == second,
+        _ => false,
+    }
+}
+
+/// Creates or replaces a file with what `write` writes.
 pub(super) fn save(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

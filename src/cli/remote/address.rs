@@ -1,20 +1,25 @@
-//! Where a server is, and where it may send a call on to.
+//! The address of a server, and the rules for following it to another address when it redirects.
 
-use std::net::IpAddr;
+use std::fmt;
 
 use ureq::http::Uri;
+use url::{Host, Position, Url};
 
 use crate::cli::failure::Failure;
 use crate::words::quoted;
 
-/// A URL, which may hold a user and a password. It is shown without them.
+/// The URL under which a server's routes stand. It is displayed without its user and password.
 #[derive(Clone)]
 pub(super) struct Address {
-    pub url: String,
-    uri: Uri,
+    /// It is HTTP or HTTPS, and has no user, password, query or fragment.
+    url: Url,
+    /// `user:password`, exactly as it was typed. `Url` would percent-encode a character such as `=`,
+    /// and `ureq` does not decode it again, so the server would get another password.
+    credentials: Option<String>,
 }
 
-/// A password may hold any character, so all before the last `@` is left out.
+/// Hides the user and the password in text that need not be a valid URL. A password may hold any
+/// character, so all before the last `@` is left out, but for the scheme.
 pub(super) fn without_secrets(url: &str) -> String {
     let Some((before, after)) = url.rsplit_once('@') else { return url.to_owned() };
     match before.split_once("://").filter(|(scheme, _)| scheme.chars().all(char::is_alphabetic)) {
@@ -23,14 +28,19 @@ pub(super) fn without_secrets(url: &str) -> String {
     }
 }
 
-impl std::fmt::Display for Address {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&without_secrets(&self.url))
+pub(super) fn without_query(url: &str) -> &str {
+    url.split_once('?').map_or(url, |(before, _)| before)
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A password with a slash in it is parsed as part of the path, and must not show there either.
+        formatter.write_str(&without_secrets(&self.with_credentials()))
     }
 }
 
 impl Address {
-    /// A URL without a scheme is taken to be HTTP.
+    /// Reads the value of `--server`. A URL without a scheme is taken to be HTTP.
     pub fn new(given: &str) -> Result<Self, Failure> {
         let url = if given.contains("://") { given.to_owned() } else { format!("http://{given}") };
         Self::parse(&url).ok_or_else(|| {
@@ -41,60 +51,75 @@ impl Address {
         })
     }
 
-    fn parse(url: &str) -> Option<Self> {
-        let uri = url.parse::<Uri>().ok().filter(|uri| {
-            matches!(uri.scheme_str(), Some("http" | "https"))
-                && uri.host().is_some()
-                && uri.query().is_none()
-                && !url.contains('#')
-        })?;
-        Some(Self { url: url.trim_end_matches('/').to_owned(), uri })
+    fn parse(text: &str) -> Option<Self> {
+        let mut url = Url::parse(text).ok()?;
+        let is_http = matches!(url.scheme(), "http" | "https");
+        if !is_http || url.query().is_some() || url.fragment().is_some() {
+            return None;
+        }
+        url.set_username("").ok()?;
+        url.set_password(None).ok()?;
+
+        // `Url` mends slips such as a space or a third slash, as a browser does. `Uri` refuses them,
+        // and it leaves the credentials as they were typed.
+        let typed: Uri = text.parse().ok()?;
+        let credentials = typed.authority()?.as_str().rsplit_once('@');
+        Some(Self { url, credentials: credentials.map(|(credentials, _)| credentials.to_owned()) })
     }
 
-    fn host(&self) -> String {
-        self.uri.host().unwrap_or_default().to_lowercase()
+    /// The URL that a route is appended to for a call. It must never stand in a message.
+    pub fn with_credentials(&self) -> String {
+        let scheme = self.url.scheme();
+        let host_and_path = self.url[Position::BeforeHost..].trim_end_matches('/');
+        match &self.credentials {
+            Some(credentials) => format!("{scheme}://{credentials}@{host_and_path}"),
+            None => format!("{scheme}://{host_and_path}"),
+        }
     }
 
     fn is_secure(&self) -> bool {
-        self.uri.scheme_str() == Some("https")
-    }
-
-    fn port(&self) -> u16 {
-        self.uri.port_u16().unwrap_or(if self.is_secure() { 443 } else { 80 })
+        self.url.scheme() == "https"
     }
 
     pub fn is_loopback(&self) -> bool {
-        let host = self.host();
-        host == "localhost"
-            || host.trim_matches(['[', ']']).parse().is_ok_and(|own: IpAddr| own.is_loopback())
+        match self.url.host() {
+            Some(Host::Domain(name)) => name == "localhost",
+            Some(Host::Ipv4(ip)) => ip.is_loopback(),
+            Some(Host::Ipv6(ip)) => ip.is_loopback(),
+            None => false,
+        }
     }
 
-    /// Whether what is secret to this one may be sent to `other`: it is the same site, or its HTTPS.
+    /// Whether the secrets for this address may be sent to `other`. They may if it has the same
+    /// origin, or if it is the same host's HTTPS and both use their scheme's default port.
     pub fn trusts(&self, other: &Self) -> bool {
-        let (own, theirs) = ((self.is_secure(), self.port()), (other.is_secure(), other.port()));
-        self.host() == other.host()
-            && (own == theirs || (own, theirs) == ((false, 80), (true, 443)))
+        let have_default_ports = self.url.port().is_none() && other.url.port().is_none();
+        let is_upgrade =
+            self.url.host() == other.url.host() && have_default_ports && other.is_secure();
+        self.url.origin() == other.url.origin() || is_upgrade
     }
 
-    /// Where the server has moved, if a redirect of `route` leads to the same route, and does not
-    /// give up HTTPS. Any other is to a page for people, such as one to sign in.
+    /// Where the server has moved, if a call to `route` was redirected to `location`.
+    ///
+    /// It is `None` if the redirect gives up HTTPS, or leads to another route. Such a route is a page
+    /// for people, such as one to sign in.
     pub fn moved(&self, route: &str, location: &str) -> Option<Self> {
-        let path = |url: &str| url.split('?').next().unwrap_or_default().to_owned();
-        let base = path(location).trim_end_matches('/').strip_suffix(&path(route))?.to_owned();
-        let (scheme, authority) = (self.uri.scheme_str()?, self.uri.authority()?.as_str());
-        let moved = Self::parse(&match base.as_bytes() {
-            [b'/', b'/', ..] => format!("{scheme}:{base}"),
-            [] | [b'/', ..] => format!("{scheme}://{authority}{base}"),
-            _ => base,
-        })?;
-        let secrets = authority.rsplit_once('@').filter(|_| self.trusts(&moved));
-        let moved = match secrets.filter(|_| !moved.url.contains('@')) {
-            Some((secrets, _)) => {
-                Self::parse(&moved.url.replacen("://", &format!("://{secrets}@"), 1))?
-            }
-            None => moved,
+        let location = without_query(location);
+        let mut moved = if location.starts_with('/') {
+            Self::parse(self.url.join(location).ok()?.as_str())?
+        } else {
+            Self::parse(location)?
         };
-        (moved.is_secure() || !self.is_secure()).then_some(moved)
+        if self.is_secure() && !moved.is_secure() {
+            return None;
+        }
+        let path = moved.url.path().trim_end_matches('/');
+        let base_path = path.strip_suffix(without_query(route))?.to_owned();
+        moved.url.set_path(&base_path);
+        if moved.credentials.is_none() && self.trusts(&moved) {
+            moved.credentials.clone_from(&self.credentials);
+        }
+        Some(moved)
     }
 }
 
@@ -103,13 +128,30 @@ mod tests {
     use super::*;
 
     fn moved(from: &str, location: &str) -> Option<String> {
-        Address::new(from).ok()?.moved("/jobs?x=1", location).map(|own| own.url)
+        Address::new(from)
+            .ok()?
+            .moved("/jobs?x=1", location)
+            .map(|address| address.with_credentials())
     }
 
     #[test]
     fn a_password_is_left_out_whatever_it_holds() {
         assert_eq!(without_secrets("https://me:p@ss/w#rd@host:1/x"), "https://host:1/x");
         assert_eq!(without_secrets("me:a://b@host"), "host");
+    }
+
+    #[test]
+    fn a_password_is_sent_as_it_was_typed() {
+        let address = Address::new("me:a=b;c@host:1/x/").ok().unwrap();
+        assert_eq!(address.with_credentials(), "http://me:a=b;c@host:1/x");
+        assert_eq!(address.to_string(), "http://host:1/x");
+    }
+
+    #[test]
+    fn only_a_plain_http_url_is_an_address() {
+        for given in ["", "ftp://a", "a?x=1", "a/#x", "a/b c", "http:///a"] {
+            assert!(Address::new(given).is_err(), "{given}");
+        }
     }
 
     #[test]

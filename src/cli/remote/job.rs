@@ -38,35 +38,11 @@ struct JobResult {
 }
 
 impl Server {
-    /// When the observer asks to stop, the job is cancelled and its best suite is taken.
+    /// Builds a suite on the server. When the observer asks to stop, the job is cancelled and its
+    /// best suite is taken.
     pub fn build(&self, request: &Request, observer: &dyn Observer) -> Result<Built, Failure> {
-        let body =
-            serde_json::to_vec(request).map_err(|error| Failure::NotDone(error.to_string()))?;
-        let (key, should_stop) = (uuid::Uuid::new_v4().to_string(), || observer.should_stop());
-        let (method, headers) = (Method::POST, &[("idempotency-key", &key[..])]);
-        let submit = Call { method, route: "/jobs", headers, json: &body, at_stake: None };
-        let mut job: Job = self.parse(&self.call(&submit, &should_stop)?)?;
-        let (path, mut cancelled) = (format!("/jobs/{}", job.id), false);
-        let call = |method: Method, route: &str| {
-            let (route, headers) = (&format!("{path}{route}"), &[("prefer", "wait=1")]);
-            self.call(
-                &Call { method, route, headers, json: &[], at_stake: Some(&path) },
-                &should_stop,
-            )
-        };
-        while job.finished_at.is_none() {
-            let asked = Instant::now();
-            if observer.should_stop() && !std::mem::replace(&mut cancelled, true) {
-                // It fails if the job has just ended, and the next look shows that.
-                let _ = call(Method::POST, "/cancel");
-            }
-            job = self.parse(&call(Method::GET, "")?)?;
-            job.progress.iter().for_each(|progress| observer.progress(progress));
-            if job.finished_at.is_none() {
-                std::thread::sleep(POLL_INTERVAL.saturating_sub(asked.elapsed()));
-            }
-        }
-
+        let job = self.submit(request, observer)?;
+        let mut job = self.follow(job, observer)?;
         let Some(JobResult { kept_row_count, verified, lower_bound, stopped_by, elapsed_s }) =
             job.result
         else {
@@ -76,7 +52,7 @@ impl Server {
                 job.status
             )));
         };
-        let array = call(Method::GET, "/array?format=json")?;
+        let array = self.call_job(&job.id, Method::GET, "/array?format=json", observer)?;
         let (suite, _) = read_suite(&array, &mut Request::new()).map_err(|error| {
             Failure::NotDone(format!("cannot read the server's suite: {error}"))
         })?;
@@ -92,5 +68,61 @@ impl Server {
             timed_out: stopped_by == "timeout",
             warnings: request.warnings.iter().cloned().chain(job.warnings).collect(),
         })
+    }
+
+    fn submit(&self, request: &Request, observer: &dyn Observer) -> Result<Job, Failure> {
+        let json =
+            serde_json::to_vec(request).map_err(|error| Failure::NotDone(error.to_string()))?;
+        // With this key, a call that is made twice starts only one job.
+        let key = uuid::Uuid::new_v4().to_string();
+        let call = Call {
+            method: Method::POST,
+            route: "/jobs",
+            headers: &[("idempotency-key", &key)],
+            json: &json,
+            at_stake: None,
+        };
+        self.parse(&self.call(&call, &|| observer.should_stop())?)
+    }
+
+    /// Tells the observer of the job's progress until it has ended, and returns its last state.
+    fn follow(&self, mut job: Job, observer: &dyn Observer) -> Result<Job, Failure> {
+        let id = job.id.clone();
+        let mut is_cancelled = false;
+        while job.finished_at.is_none() {
+            let asked_at = Instant::now();
+            if observer.should_stop() && !is_cancelled {
+                is_cancelled = true;
+                // This call fails if the job has just ended, which the next one will show.
+                let _ = self.call_job(&id, Method::POST, "/cancel", observer);
+            }
+            job = self.parse(&self.call_job(&id, Method::GET, "", observer)?)?;
+            if let Some(progress) = &job.progress {
+                observer.progress(progress);
+            }
+            if job.finished_at.is_none() {
+                std::thread::sleep(POLL_INTERVAL.saturating_sub(asked_at.elapsed()));
+            }
+        }
+        Ok(job)
+    }
+
+    /// Calls the route `/jobs/{id}{suffix}`.
+    fn call_job(
+        &self,
+        id: &str,
+        method: Method,
+        suffix: &str,
+        observer: &dyn Observer,
+    ) -> Result<Vec<u8>, Failure> {
+        let job_route = format!("/jobs/{id}");
+        let call = Call {
+            method,
+            route: &format!("{job_route}{suffix}"),
+            headers: &[("prefer", "wait=1")],
+            json: &[],
+            at_stake: Some(&job_route),
+        };
+        self.call(&call, &|| observer.should_stop())
     }
 }
