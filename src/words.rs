@@ -1,5 +1,7 @@
 //! Small pieces of text that messages and headers share.
 
+use std::fmt::Write;
+
 /// The most characters of a user's text that a message repeats.
 const EXCERPT_CHARS: usize = 60;
 /// The most items that a message lists.
@@ -12,7 +14,8 @@ pub(crate) fn excerpt(text: &str) -> String {
         if index == EXCERPT_CHARS {
             shown.push('…');
             break;
-        } else if character.is_control() {
+        }
+        if character.is_control() {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
@@ -21,25 +24,29 @@ pub(crate) fn excerpt(text: &str) -> String {
     shown
 }
 
+/// An [`excerpt`] in double quotes.
 pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}\"", excerpt(text))
 }
 
 /// How alike the starts of two words are, from 0 to 1.
-fn likeness(a: &str, b: &str) -> f64 {
-    strsim::normalized_damerau_levenshtein(&excerpt(a).to_lowercase(), &excerpt(b).to_lowercase())
+fn likeness(first: &str, second: &str) -> f64 {
+    let first = excerpt(first).to_lowercase();
+    let second = excerpt(second).to_lowercase();
+    strsim::normalized_damerau_levenshtein(&first, &second)
 }
 
 /// Whether one word is probably a slip for the other.
-pub(crate) fn is_near(a: &str, b: &str) -> bool {
-    likeness(a, b) >= 0.8
+pub(crate) fn is_near(first: &str, second: &str) -> bool {
+    likeness(first, second) >= 0.8
 }
 
 /// What to say after a wrong word: the choice it is close to, or else all the choices.
 pub(crate) fn suggest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
     let choices: Vec<&str> = choices.into_iter().collect();
+    // `max_by` returns the last of equals, so reversing lets the earliest choice win a tie.
     let rated = choices.iter().rev().map(|choice| (likeness(given, choice), choice));
-    match rated.max_by(|a, b| a.0.total_cmp(&b.0)) {
+    match rated.max_by(|(left, _), (right, _)| left.total_cmp(right)) {
         Some((likeness, nearest)) if likeness >= 0.5 => {
             format!("did you mean {}?", quoted(nearest))
         }
@@ -55,7 +62,7 @@ pub(crate) fn listed(mut items: Vec<String>) -> String {
     items.join(", ")
 }
 
-/// `1234567` as `1,234,567`.
+/// Writes `1234567` as `1,234,567`.
 pub(crate) fn grouped(number: u64) -> String {
     let digits = number.to_string();
     let mut text = String::new();
@@ -68,7 +75,7 @@ pub(crate) fn grouped(number: u64) -> String {
     text
 }
 
-/// `1 row`, `2 rows`.
+/// A number with its noun, as in `1 row` and `2 rows`.
 pub(crate) fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
@@ -85,7 +92,12 @@ pub(crate) fn percent(share: f64) -> String {
 
 /// Two lower-case digits for each byte.
 pub(crate) fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+    let mut digits = String::with_capacity(2 * bytes.len());
+    for byte in bytes {
+        // Writing to a string cannot fail.
+        let _ = write!(digits, "{byte:02x}");
+    }
+    digits
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use super::messages::note;
 use crate::control::{Observer, Progress, Stage};
 use crate::words::{counted, grouped};
 
+/// The resolution of the bar.
 const STEPS: u64 = 1000;
 const LOG_INTERVAL_S: u64 = 10;
 
@@ -58,7 +59,8 @@ impl Observer for Bar {
             Self::Log(logged) => {
                 let interval = progress.elapsed_s as u64 / LOG_INTERVAL_S;
                 if logged.fetch_max(interval, Ordering::Relaxed) < interval {
-                    let (seconds, percent) = (progress.elapsed_s, stage.done * 100.0);
+                    let seconds = progress.elapsed_s;
+                    let percent = stage.done * 100.0;
                     note(&format!(
                         "{seconds:.0} s: {}, {percent:.0}%: {}",
                         stage.title,
@@ -70,6 +72,7 @@ impl Observer for Bar {
     }
 }
 
+/// The numbers that stand beside the bar, such as "24 rows, 310 pairs left, about 5 s left".
 fn figures(stage: &Stage, remaining_s: Option<f64>) -> String {
     let rows = match stage.added_rows {
         Some(added) if stage.pairs_left != Some(0) => format!("{}+{added} rows", stage.rows),
@@ -78,7 +81,8 @@ fn figures(stage: &Stage, remaining_s: Option<f64>) -> String {
         }
         _ => counted(stage.rows, "row"),
     };
-    let others = [
+    let parts = [
+        Some(rows),
         stage.fault_sets.map(|count| counted(count, "fault set")),
         stage.pairs_left.map(|count| format!("{} left", counted(count, "pair"))),
         stage.pairs_compared.map(|count| format!("{} compared", grouped(count))),
@@ -88,5 +92,5 @@ fn figures(stage: &Stage, remaining_s: Option<f64>) -> String {
             _ => format!("about {:.0} min left", seconds / 60.0),
         }),
     ];
-    [rows].into_iter().chain(others.into_iter().flatten()).collect::<Vec<_>>().join(", ")
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

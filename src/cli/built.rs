@@ -4,7 +4,7 @@ use crate::construct::StoppedBy;
 use crate::model::Suite;
 use crate::runner::Outcome;
 
-/// A suite from here or from a server.
+/// A suite that this process or a server has built, with what `generate` tells the user about it.
 pub(super) struct Built {
     pub suite: Suite,
     pub verified: bool,

@@ -1,4 +1,4 @@
-//! `locarray estimate`.
+//! `locarray estimate`: checks a model and sizes its request, without building a suite.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -41,36 +41,43 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let estimate = estimate.map_err(|error| args.options.blame(&inputs, error))?;
 
     warn(&estimate.warnings);
-    match args.json {
-        true => files::print_json(&estimate)?,
-        false => files::print(|output| describe(&estimate, output))?,
+    if args.json {
+        files::print_json(&estimate)?;
+    } else {
+        files::print(|output| describe(&estimate, output))?;
     }
     if estimate.fits { Ok(()) } else { Err(Failure::CheckFailed) }
 }
 
 fn describe(estimate: &Estimate, output: &mut dyn Write) -> io::Result<()> {
-    let (factors, rules) =
-        (counted(estimate.factor_count, "factor"), counted(estimate.rule_count, "rule"));
-    let tests = estimate.valid_tests.map(|tests| format!(", {}", counted(tests, "valid test")));
-    writeln!(output, "model:        {factors}, {rules}{}", tests.unwrap_or_default())?;
-    let valid = estimate.valid_interactions.filter(|&valid| valid < estimate.interactions);
-    let valid =
-        valid.map(|valid| format!(", {} of them valid", grouped(valid))).unwrap_or_default();
-    writeln!(
-        output,
-        "combinations: {} of {} each{valid}",
-        grouped(estimate.interactions),
-        counted(estimate.strength.into(), "setting")
-    )?;
-    if let Some(impossible) = estimate.impossible.as_ref().filter(|own| own.combination_count > 0) {
+    let factors = counted(estimate.factor_count, "factor");
+    let rules = counted(estimate.rule_count, "rule");
+    write!(output, "model:        {factors}, {rules}")?;
+    if let Some(valid_tests) = estimate.valid_tests {
+        write!(output, ", {}", counted(valid_tests, "valid test"))?;
+    }
+    writeln!(output)?;
+
+    let settings = counted(estimate.strength.into(), "setting");
+    write!(output, "combinations: {} of {settings} each", grouped(estimate.interactions))?;
+    if let Some(valid) = estimate.valid_interactions
+        && valid < estimate.interactions
+    {
+        write!(output, ", {} of them valid", grouped(valid))?;
+    }
+    writeln!(output)?;
+
+    if let Some(impossible) = &estimate.impossible
+        && impossible.combination_count > 0
+    {
         let combinations = impossible.combinations.iter().map(ToString::to_string).collect();
         writeln!(output, "cannot occur: {}", listed(combinations))?;
     }
     writeln!(output, "rows:         at least {}", grouped(estimate.lower_bound))?;
-    writeln!(
-        output,
-        "memory:       about {} MiB",
-        grouped(estimate.memory_bytes.div_ceil(1 << 20).max(1))
-    )?;
-    estimate.refusal.iter().try_for_each(|refusal| writeln!(output, "{refusal}"))
+    let mebibytes = estimate.memory_bytes.div_ceil(1 << 20).max(1);
+    writeln!(output, "memory:       about {} MiB", grouped(mebibytes))?;
+    if let Some(refusal) = &estimate.refusal {
+        writeln!(output, "{refusal}")?;
+    }
+    Ok(())
 }

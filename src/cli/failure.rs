@@ -6,14 +6,17 @@ use crate::error::{Error, InputError};
 pub(super) enum Failure {
     /// The verdict, already printed, is that the guarantee does not hold or that tests failed.
     CheckFailed,
-    /// By a signal, and what was known by then is printed.
+    /// A signal stopped the command, and what was known by then is already printed.
     Interrupted,
+    /// The input was fine, but the work could not be done. The status is 1.
     NotDone(String),
+    /// The user has to change a flag or a file. The status is 2.
     BadInput(String),
 }
 
 impl Failure {
-    /// For a command whose status 1 says that tests failed, and so cannot also say that it did not work.
+    /// Turns `NotDone` into `BadInput`. A command whose status 1 says that tests failed needs this,
+    /// since that status cannot also say that the command did not work.
     pub fn into_bad_input(self) -> Self {
         match self {
             Self::NotDone(message) => Self::BadInput(message),
@@ -37,6 +40,7 @@ impl From<Error> for Failure {
     }
 }
 
+/// The failure "cannot {action}: {error}".
 pub(super) fn failed(action: &str, error: impl std::fmt::Display) -> Failure {
     Failure::NotDone(format!("cannot {action}: {error}"))
 }

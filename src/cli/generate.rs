@@ -1,4 +1,4 @@
-//! `locarray generate`.
+//! `locarray generate`: builds a suite, here or on a server, and writes it out.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -58,6 +58,7 @@ pub(super) struct Args {
     output: Option<PathBuf>,
 }
 
+/// Shows the progress of a run, and stops it once a signal has raised `stop`.
 struct Interruptible {
     bar: Bar,
     stop: Arc<AtomicBool>,
@@ -74,7 +75,7 @@ impl Observer for Interruptible {
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let own = [
+    let fields = [
         ("algorithm", &args.algorithm),
         ("max_rows", &args.max_rows),
         ("initial", &args.initial),
@@ -84,64 +85,75 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     ];
     let inputs =
         Inputs { model: args.model.as_deref(), include: args.include.as_deref(), suite: None };
-    let request = args.options.request(&inputs, &own)?;
+    let request = args.options.request(&inputs, &fields)?;
     let server = args.server.as_deref().map(Server::new).transpose()?;
     // A server has limits of its own.
     let spec = if server.is_some() { Spec::of_any_size(&request) } else { Spec::new(&request) };
     let spec = spec.map_err(|error| args.options.blame(&inputs, error))?;
-    let (format, rule_files) =
-        ((args.format.as_deref(), args.jobs.as_deref()), args.options.rule_files(&inputs));
-    let output = Output::new(args.output.as_deref(), format, args.model.iter().chain(&rule_files))?;
+    let rule_files = args.options.rule_files(&inputs);
+    let input_files = args.model.iter().chain(&rule_files);
+    let output = Output::new(
+        args.output.as_deref(),
+        args.format.as_deref(),
+        args.jobs.as_deref(),
+        input_files,
+    )?;
 
     let stop = interrupt::stop_flag(Hangup::AsUsual, || ())?;
     let observer = Interruptible { bar: Bar::new(args.options.quiet), stop };
-    let built = match server {
+    let mut built = match server {
         Some(server) => server.build(&request, &observer)?,
         None => args.options.runner().observer(&observer).build(&spec)?.into(),
     };
     drop(observer);
 
-    let Built { suite, verified, lower_bound, elapsed_s, cancelled, timed_out, mut warnings } =
-        built;
-    let suite = Suite { guarantee: Some(spec.guarantee), ..suite };
-    warnings.extend(output.write(&suite)?);
-    warnings.extend(cancelled.then(|| "interrupted; this is the best suite so far".to_owned()));
-    warnings
-        .extend(timed_out.then(|| "the timeout ran out; this is the best suite so far".to_owned()));
-    warn(&warnings);
+    built.suite.guarantee = Some(spec.guarantee);
+    built.warnings.extend(output.write(&built.suite)?);
+    if built.cancelled {
+        built.warnings.push("interrupted; this is the best suite so far".to_owned());
+    }
+    if built.timed_out {
+        built.warnings.push("the timeout ran out; this is the best suite so far".to_owned());
+    }
+    warn(&built.warnings);
     if !args.options.quiet {
-        let (kind, rows) = (spec.guarantee.kind.word(), counted(suite.row_count() as u64, "row"));
-        let state = if verified { "verified" } else { "part of a" };
-        note(&format!(
-            "{state} {kind} array: {rows} (lower bound {lower_bound}) in {elapsed_s:.2} s"
-        ));
-        let Guarantee { kind, strength, faults, separation, is_exhaustive } = spec.guarantee;
-        if verified && is_exhaustive {
-            note("It holds every valid test.");
-        } else if verified {
-            note(&promise(kind, [strength, faults, separation].map(|own| own as u32)));
-            let such =
-                if suite.kept_rows > 0 { "such suite with your tests" } else { "such suite" };
-            note(&match suite.row_count() as u64 <= lower_bound {
-                true => {
-                    format!("No {such} can have fewer rows: this is the smallest possible suite.")
-                }
-                false => format!("No {such} can have fewer than {lower_bound} rows."),
-            });
-        }
-        if suite.kept_rows > 0 {
-            note(&format!(
-                "kept {}; new: {}",
-                counted(suite.kept_rows as u64, "row"),
-                new_rows(&suite)
-            ));
-        }
+        note_summary(&built, spec.guarantee);
     }
     Ok(())
 }
 
+/// Tells the user how large the suite is, what it is good for, and how much smaller it could be.
+fn note_summary(built: &Built, guarantee: Guarantee) {
+    let Built { suite, lower_bound, elapsed_s, .. } = built;
+    let row_count = suite.row_count() as u64;
+    let state = if built.verified { "verified" } else { "part of a" };
+    let kind = guarantee.kind.word();
+    let rows = counted(row_count, "row");
+    note(&format!("{state} {kind} array: {rows} (lower bound {lower_bound}) in {elapsed_s:.2} s"));
+
+    if built.verified && guarantee.is_exhaustive {
+        note("It holds every valid test.");
+    } else if built.verified {
+        let Guarantee { kind, strength, faults, separation, .. } = guarantee;
+        note(&promise(kind, strength as u32, faults as u32, separation as u32));
+        let such = if suite.kept_rows > 0 { "such suite with your tests" } else { "such suite" };
+        if row_count <= *lower_bound {
+            note(&format!("No {such} can have fewer rows: this is the smallest possible suite."));
+        } else {
+            note(&format!("No {such} can have fewer than {lower_bound} rows."));
+        }
+    }
+
+    if suite.kept_rows > 0 {
+        let kept = counted(suite.kept_rows as u64, "row");
+        note(&format!("kept {kept}; new: {}", new_rows(suite)));
+    }
+}
+
+/// Names the rows that follow those which the user asked to keep.
 fn new_rows(suite: &Suite) -> String {
-    let (first, last) = (suite.kept_rows, suite.row_count() - 1);
+    let first = suite.kept_rows;
+    let last = suite.row_count() - 1;
     match suite.row_count() - first {
         0 => "none was needed".to_owned(),
         1 => suite.test_id(first),

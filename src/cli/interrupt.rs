@@ -1,4 +1,5 @@
-//! Ctrl-C and the termination signal.
+//! Turns Ctrl-C and the termination signal into a request to stop, so that a command can end with
+//! what it has.
 
 use std::io;
 use std::sync::Arc;
@@ -9,15 +10,17 @@ use super::failure::{Failure, failed};
 /// The status of a process that a shell sees ended by Ctrl-C.
 pub(super) const STATUS: u8 = 130;
 
-/// What the end of the terminal does.
+/// What happens when the terminal is closed, which sends SIGHUP.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Hangup {
+    /// The signal keeps its default effect.
     AsUsual,
     /// It is one more signal to stop, unless the process was started to ignore it, as by `nohup`.
     Stops,
 }
 
-/// Ctrl-C, or the signal with which a container or a CI job is stopped. Must be made inside a runtime.
+/// Listens for Ctrl-C, and for the signal with which a container or a CI job is stopped. It must be
+/// made inside a Tokio runtime.
 #[cfg(unix)]
 pub(super) struct Signals(Vec<tokio::signal::unix::Signal>);
 
@@ -41,18 +44,23 @@ impl Signals {
     }
 
     pub async fn next(&mut self) {
-        futures_util::future::select_all(self.0.iter_mut().map(|own| Box::pin(own.recv()))).await;
+        let arrivals = self.0.iter_mut().map(|signal| Box::pin(signal.recv()));
+        futures_util::future::select_all(arrivals).await;
     }
 }
 
-/// Linux says so. Elsewhere, `nohup` shows in that it has taken the terminal away.
+/// Whether the process was started to ignore SIGHUP. Linux lists the ignored signals as a mask, whose
+/// lowest bit is SIGHUP. Elsewhere, the sign of `nohup` is that it has taken the terminal away.
 #[cfg(unix)]
 fn ignores_hangups() -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let ignored = status
         .lines()
         .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    ignored.map_or(!io::IsTerminal::is_terminal(&io::stderr()), |signals| signals & 1 == 1)
+    match ignored {
+        Some(mask) => mask & 1 == 1,
+        None => !io::IsTerminal::is_terminal(&io::stderr()),
+    }
 }
 
 #[cfg(not(unix))]
@@ -70,10 +78,10 @@ impl Signals {
 }
 
 /// A flag that the first signal raises, so that a run can end with what it has. The second calls
-/// `last_words`, and ends the process.
+/// `before_exit`, and ends the process.
 pub(super) fn stop_flag(
     hangup: Hangup,
-    last_words: impl FnOnce() + Send + 'static,
+    before_exit: impl FnOnce() + Send + 'static,
 ) -> Result<Arc<AtomicBool>, Failure> {
     let listen = || -> io::Result<_> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
@@ -90,7 +98,7 @@ pub(super) fn stop_flag(
             runtime.block_on(signals.next());
             raised.store(true, Ordering::Relaxed);
             runtime.block_on(signals.next());
-            last_words();
+            before_exit();
             std::process::exit(STATUS.into());
         })?;
         Ok(flag)

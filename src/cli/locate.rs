@@ -1,4 +1,4 @@
-//! `locarray locate`.
+//! `locarray locate`: reads the outcomes of a suite, and names the settings that are suspect.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -13,9 +13,9 @@ use crate::formats::{TestResults, describe_cause};
 use crate::model::Interaction;
 use crate::words::{counted, listed};
 
-/// Explanations, and twins of one, that the text shows.
+/// The most explanations, and the most uncounted failures, that the text shows.
 const SHOWN: usize = 10;
-/// The files of a folder that may be reports.
+/// In a folder, only the files with these extensions may be reports.
 const REPORT_EXTENSIONS: [&str; 10] =
     ["xml", "trx", "tap", "json", "jsonl", "ndjson", "txt", "log", "out", ""];
 
@@ -55,12 +55,38 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let inputs = Inputs { model: args.model.as_deref(), include: None, suite: Some(&args.suite) };
-    let (request, suite) = (args.options.request(&inputs, &[])?, files::read(&args.suite)?);
+    let request = args.options.request(&inputs, &[])?;
+    let suite = files::read(&args.suite)?;
+    let results = read_results(args)?;
+    let input_files =
+        [&args.suite].into_iter().chain(&args.outcomes).chain(&args.tests).chain(&args.model);
+    let next_tests_output = match &args.next_tests {
+        Some(path) => Some(Output::new(Some(path), None, None, input_files)?),
+        None => None,
+    };
+
+    let diagnosis = args.options.runner().locate(suite, &results, &request);
+    let diagnosis = diagnosis.map_err(|error| args.options.blame(&inputs, error))?;
+    warn(&diagnosis.warnings);
+    if let Some(output) = next_tests_output {
+        warn(&output.write(&diagnosis.next_suite)?);
+    }
+    if args.json {
+        files::print_json(&diagnosis)
+    } else {
+        files::print(|output| describe(&diagnosis, output))
+    }
+}
+
+/// Gathers the outcomes that the flags list, and those in the files and folders that they name.
+fn read_results(args: &Args) -> Result<TestResults, Failure> {
     let mut results = TestResults::new().others_passed(args.others_passed);
     for (field, lists) in
         [("failed", &args.failed), ("passed", &args.passed), ("unknown", &args.unknown)]
     {
-        lists.iter().try_for_each(|ids| results.set_text(field, ids).map(drop))?;
+        for ids in lists {
+            results.set_text(field, ids)?;
+        }
     }
     for path in &args.outcomes {
         if !path.is_dir() {
@@ -69,83 +95,35 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         }
         for file in files::in_folder(path)? {
             let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            let bytes = REPORT_EXTENSIONS.contains(&&extension[..]).then(|| files::read(&file));
-            results = results.file_of_folder(file.display().to_string(), bytes.transpose()?);
+            let may_be_report = REPORT_EXTENSIONS.contains(&extension.as_str());
+            let bytes = if may_be_report { Some(files::read(&file)?) } else { None };
+            results = results.file_of_folder(file.display().to_string(), bytes);
         }
     }
     for path in &args.tests {
         results = results.named_tests(path.display().to_string(), files::read(path)?);
     }
-    let read =
-        [&args.suite].into_iter().chain(&args.outcomes).chain(&args.tests).chain(&args.model);
-    let next = args
-        .next_tests
-        .as_deref()
-        .map(|path| Output::new(Some(path), (None, None), read))
-        .transpose()?;
-
-    let diagnosis = args.options.runner().locate(suite, &results, &request);
-    let diagnosis = diagnosis.map_err(|error| args.options.blame(&inputs, error))?;
-    warn(&diagnosis.warnings);
-    if let Some(next) = next {
-        warn(&next.write(&diagnosis.next_suite)?);
-    }
-    match args.json {
-        true => files::print_json(&diagnosis),
-        false => files::print(|output| describe(&diagnosis, output)),
-    }
+    Ok(results)
 }
 
 fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
-    let Diagnosis {
-        verdict, summary, explanations, next_tests, failed, unknown, passed_count, ..
-    } = diagnosis;
-    let (verdict_word, heading) = match verdict {
-        Conclusion::NoFailures => ("no failures", "explanation"),
-        Conclusion::Located => ("suspect", "explanation"),
-        Conclusion::Ambiguous => ("ambiguous", "explanations"),
-        Conclusion::Unexplained => ("unexplained", "nearest explanations"),
-    };
-    let is_settled =
-        diagnosis.causes.iter().all(|cause| cause.confirmed) && diagnosis.unexplained.is_empty();
-    let word = match (is_settled, diagnosis.causes.is_empty()) {
-        (true, false) => "confirmed",
-        (true, true) if !diagnosis.flaky.is_empty() && diagnosis.uncounted.is_empty() => "flaky",
-        _ => verdict_word,
-    };
-    writeln!(output, "{word}: {summary}")?;
-    let Tolerance { separation, missing_outcomes, wrong_outcomes, .. } = diagnosis.tolerance;
+    writeln!(output, "{}: {}", headline(diagnosis), diagnosis.summary)?;
     writeln!(
         output,
-        "outcomes: {} failed, {passed_count} passed, {} unknown",
-        failed.len(),
-        unknown.len()
+        "outcomes: {} failed, {} passed, {} unknown",
+        diagnosis.failed.len(),
+        diagnosis.passed_count,
+        diagnosis.unknown.len()
     )?;
-    if separation == 1 && !is_settled {
-        writeln!(
-            output,
-            "One wrong outcome can mislead this suite. A suite built with --separation 3 allows for one."
-        )?;
-    } else if separation > 1 && !is_settled {
-        let (wrong, missing) = (
-            counted(wrong_outcomes.into(), "outcome"),
-            counted(missing_outcomes.into(), "outcome"),
-        );
-        match wrong_outcomes {
-            0 => writeln!(
-                output,
-                "With this suite, {missing} may be missing, but none may be wrong."
-            ),
-            _ => writeln!(
-                output,
-                "With this suite, {wrong} may be wrong, or else {missing} missing."
-            ),
-        }?;
+    if !is_settled(diagnosis) {
+        describe_tolerance(&diagnosis.tolerance, output)?;
     }
-
+    // The summary has already told of a single one.
     if diagnosis.uncounted.len() > 1 {
         writeln!(output, "\nfailures that were not counted:")?;
-        diagnosis.uncounted.iter().take(SHOWN).try_for_each(|own| writeln!(output, "  {own}"))?;
+        for failure in diagnosis.uncounted.iter().take(SHOWN) {
+            writeln!(output, "  {failure}")?;
+        }
     }
     for skip in diagnosis.skips.iter().filter(|skip| skip.confirmed) {
         writeln!(output, "skipped with: {}", skip.settings)?;
@@ -154,52 +132,82 @@ fn describe(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
         writeln!(output)?;
         describe_cause(cause, output)?;
     }
-    // The explanations add nothing once the causes are settled, or if they are just those.
-    let is_named = |own: &Explanation| {
-        own.mismatches.is_empty()
-            && own
-                .faults
-                .iter()
-                .all(|fault| diagnosis.causes.iter().any(|cause| cause.settings == *fault))
-    };
-    let explanations = if is_settled || *passed_count == 0 || explanations.iter().all(is_named) {
-        &[][..]
-    } else {
-        explanations
-    };
-    if !explanations.is_empty() {
-        writeln!(output, "\n{heading}:")?;
+    if explanations_add_something(diagnosis) {
+        describe_explanations(diagnosis, output)?;
     }
-    (1..)
-        .zip(explanations)
-        .take(SHOWN)
-        .try_for_each(|(number, explanation)| describe_one(number, explanation, output))?;
+    describe_next_tests(diagnosis, output)
+}
+
+/// Whether every cause is confirmed, and every failure is explained.
+fn is_settled(diagnosis: &Diagnosis) -> bool {
+    diagnosis.causes.iter().all(|cause| cause.confirmed) && diagnosis.unexplained.is_empty()
+}
+
+/// The word or two with which the answer opens.
+fn headline(diagnosis: &Diagnosis) -> &'static str {
+    if is_settled(diagnosis) {
+        if !diagnosis.causes.is_empty() {
+            return "confirmed";
+        }
+        if !diagnosis.flaky.is_empty() && diagnosis.uncounted.is_empty() {
+            return "flaky";
+        }
+    }
+    match diagnosis.verdict {
+        Conclusion::NoFailures => "no failures",
+        Conclusion::Located => "suspect",
+        Conclusion::Ambiguous => "ambiguous",
+        Conclusion::Unexplained => "unexplained",
+    }
+}
+
+fn describe_tolerance(tolerance: &Tolerance, output: &mut dyn Write) -> io::Result<()> {
+    let wrong = counted(tolerance.wrong_outcomes.into(), "outcome");
+    let missing = counted(tolerance.missing_outcomes.into(), "outcome");
+    match tolerance.separation {
+        0 => Ok(()),
+        1 => writeln!(
+            output,
+            "One wrong outcome can mislead this suite. A suite built with --separation 3 allows for one."
+        ),
+        _ if tolerance.wrong_outcomes == 0 => {
+            writeln!(output, "With this suite, {missing} may be missing, but none may be wrong.")
+        }
+        _ => writeln!(output, "With this suite, {wrong} may be wrong, or else {missing} missing."),
+    }
+}
+
+/// The explanations add nothing once the causes are settled, while no test has passed, or if they
+/// only repeat the causes.
+fn explanations_add_something(diagnosis: &Diagnosis) -> bool {
+    let is_cause =
+        |fault: &Interaction| diagnosis.causes.iter().any(|cause| cause.settings == *fault);
+    let repeats_causes = |explanation: &Explanation| {
+        explanation.mismatches.is_empty() && explanation.faults.iter().all(is_cause)
+    };
+    !is_settled(diagnosis)
+        && diagnosis.passed_count > 0
+        && !diagnosis.explanations.iter().all(repeats_causes)
+}
+
+fn describe_explanations(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
+    let heading = match diagnosis.verdict {
+        Conclusion::NoFailures | Conclusion::Located => "explanation",
+        Conclusion::Ambiguous => "explanations",
+        Conclusion::Unexplained => "nearest explanations",
+    };
+    writeln!(output, "\n{heading}:")?;
+    let explanations = &diagnosis.explanations;
+    for (number, explanation) in (1..).zip(explanations).take(SHOWN) {
+        describe_explanation(number, explanation, output)?;
+    }
     if explanations.len() > SHOWN {
         writeln!(output, "  and {} more, which --json lists", explanations.len() - SHOWN)?;
     }
-    if !next_tests.is_empty() {
-        writeln!(output, "\nnext tests:")?;
-    }
-    next_tests.iter().try_for_each(|test| {
-        let expected = match (verdict, &test.fails_under[..]) {
-            _ if *passed_count == 0 => "may pass".to_owned(),
-            (Conclusion::Ambiguous, under) => {
-                format!(
-                    "fails under {} of the {} explanations",
-                    under.len(),
-                    diagnosis.explanations.len()
-                )
-            }
-            (_, [0, ..]) => "should fail".to_owned(),
-            _ => "should pass".to_owned(),
-        };
-        let values: Vec<String> =
-            test.values.settings().map(|(name, level)| format!("{name}={level}")).collect();
-        writeln!(output, "  {} ({expected}): {}", test.test_id, values.join(", "))
-    })
+    Ok(())
 }
 
-fn describe_one(
+fn describe_explanation(
     number: usize,
     explanation: &Explanation,
     output: &mut dyn Write,
@@ -216,6 +224,29 @@ fn describe_one(
     if !explanation.indistinguishable.is_empty() {
         let twins = explanation.indistinguishable.iter().map(|set| Interaction::show_set(set));
         writeln!(output, "     no test can tell it from {}", listed(twins.collect()))?;
+    }
+    Ok(())
+}
+
+fn describe_next_tests(diagnosis: &Diagnosis, output: &mut dyn Write) -> io::Result<()> {
+    if !diagnosis.next_tests.is_empty() {
+        writeln!(output, "\nnext tests:")?;
+    }
+    for test in &diagnosis.next_tests {
+        let fails_under_likeliest = test.fails_under.first() == Some(&0);
+        let expected = if diagnosis.passed_count == 0 {
+            "may pass".to_owned()
+        } else if diagnosis.verdict == Conclusion::Ambiguous {
+            let total = diagnosis.explanations.len();
+            format!("fails under {} of the {total} explanations", test.fails_under.len())
+        } else if fails_under_likeliest {
+            "should fail".to_owned()
+        } else {
+            "should pass".to_owned()
+        };
+        let settings: Vec<String> =
+            test.values.settings().map(|(name, level)| format!("{name}={level}")).collect();
+        writeln!(output, "  {} ({expected}): {}", test.test_id, settings.join(", "))?;
     }
     Ok(())
 }

@@ -11,11 +11,13 @@ pub(super) fn note(line: &str) {
 }
 
 pub(super) fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
+    for warning in warnings {
+        note(&format!("warning: {warning}"));
+    }
 }
 
 /// What a verified suite is good for, in a sentence.
-pub(super) fn promise(kind: Kind, [strength, faults, separation]: [u32; 3]) -> String {
+pub(super) fn promise(kind: Kind, strength: u32, faults: u32, separation: u32) -> String {
     let settings = counted(strength.into(), "setting");
     let verb = |count: u32| if count == 1 { "is" } else { "are" };
     let causes = counted(faults.into(), "cause");

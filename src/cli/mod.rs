@@ -1,6 +1,6 @@
 //! The command line. Results go to standard output; progress and warnings go to standard error.
 //!
-//! This is the highest room: it may import any other.
+//! This is the top layer of the crate: it may import any other module.
 
 mod bar;
 mod built;
@@ -95,8 +95,8 @@ limited to reading or to its own jobs and hunts:
 
 fn completions(shell: clap_complete::Shell) -> Vec<u8> {
     // The generator would offer the hidden commands too.
-    let whole = Cli::command();
-    let shown = whole.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
+    let all_commands = Cli::command();
+    let shown = all_commands.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
     let mut command =
         clap::Command::new("locarray").version(env!("CARGO_PKG_VERSION")).subcommands(shown);
     let mut script = Vec::new();
@@ -116,7 +116,8 @@ pub fn main() -> ExitCode {
         Command::Worker(args) => service::work(&args),
         Command::CopyStore(args) => copy::run(&args),
         Command::Generate(args) => generate::run(&args),
-        // Only `locarray help pict` and the list of commands need clap to know of it.
+        // `pict::arguments` has caught this command above. Clap knows of it only for the sake of
+        // `locarray help pict` and the list of commands.
         Command::Pict => return pict::main(&[]),
         Command::Verify(args) => verify::run(&args),
         Command::Locate(args) => locate::run(&args),
@@ -137,6 +138,8 @@ pub fn main() -> ExitCode {
         Err(Failure::NotDone(message)) => (1, Some(message)),
         Err(Failure::BadInput(message)) => (2, Some(message)),
     };
-    message.inspect(|message| note(&format!("error: {message}")));
+    if let Some(message) = message {
+        note(&format!("error: {message}"));
+    }
     ExitCode::from(status)
 }

@@ -61,7 +61,7 @@ pub(super) struct Inputs<'a> {
 }
 
 impl Options {
-    /// Those of a command that has only these flags.
+    /// The options of a command that shares only `--constraints` and `--group`.
     pub fn of_rules(constraints: Option<PathBuf>, group: Vec<String>) -> Self {
         Self { constraints, group, ..Self::default() }
     }
@@ -70,53 +70,61 @@ impl Options {
         Runner::new().threads(self.threads.map_or(0, usize::from))
     }
 
-    /// The files of rules, in their order among the request's `constraints`. CASA keeps a model's
-    /// own in a second file.
+    /// The files of rules, in their order among the request's `constraints`. CASA keeps the rules of
+    /// `x.model` in `x.constraints`, so that file is read without being named.
     pub fn rule_files(&self, inputs: &Inputs) -> Vec<PathBuf> {
-        let model =
-            inputs.model.filter(|model| model.extension().is_some_and(|own| own == "model"));
-        let beside = model.map(|model| model.with_extension("constraints"));
-        let mut files: Vec<PathBuf> = beside
-            .filter(|path| path.exists())
-            .into_iter()
-            .chain(self.constraints.clone())
-            .collect();
-        files.dedup();
-        files
+        let mut paths = Vec::new();
+        if let Some(model) = inputs.model
+            && model.extension().is_some_and(|extension| extension == "model")
+        {
+            let casa_rules = model.with_extension("constraints");
+            if casa_rules.exists() {
+                paths.push(casa_rules);
+            }
+        }
+        paths.extend(self.constraints.clone());
+        paths.dedup();
+        paths
     }
 
     /// Puts the name of the file at fault before an error.
     pub fn blame(&self, inputs: &Inputs, error: impl Into<Error>) -> Failure {
         match error.into() {
-            Error::Input(error) => {
-                let path = match error.field() {
-                    Some("model" | "factors") => inputs.model.map(Path::to_owned),
-                    Some("constraints") => match &self.rule_files(inputs)[..] {
-                        [] => inputs.model.map(Path::to_owned),
-                        [only] => Some(only.clone()),
-                        _ => None,
-                    },
-                    Some("include") => inputs.include.or(inputs.model).map(Path::to_owned),
-                    Some("suite") | None => inputs.suite.map(Path::to_owned),
-                    _ => None,
-                };
-                path.map_or_else(|| error.clone().into(), |path| files::in_file(&path, &error))
-            }
+            Error::Input(error) => match self.file_of_field(inputs, error.field()) {
+                Some(path) => files::in_file(&path, &error),
+                None => error.into(),
+            },
             error => error.into(),
         }
     }
 
-    /// The request of the model file, under these flags and a command's `own`.
+    /// The file that a field of the request came from, if only one file can have given it.
+    fn file_of_field(&self, inputs: &Inputs, field: Option<&str>) -> Option<PathBuf> {
+        match field {
+            Some("model" | "factors") => inputs.model.map(Path::to_owned),
+            Some("constraints") => match &self.rule_files(inputs)[..] {
+                [] => inputs.model.map(Path::to_owned),
+                [only] => Some(only.clone()),
+                _ => None,
+            },
+            Some("include") => inputs.include.or(inputs.model).map(Path::to_owned),
+            Some("suite") | None => inputs.suite.map(Path::to_owned),
+            _ => None,
+        }
+    }
+
+    /// The request of the model file, overruled by these flags and by `command_fields`. Those are the
+    /// flags that only this command has, each as the name of a request field and its text.
     pub fn request(
         &self,
         inputs: &Inputs,
-        own: &[(&str, &Option<String>)],
+        command_fields: &[(&str, &Option<String>)],
     ) -> Result<Request, Failure> {
         let paths = [inputs.model, inputs.include, inputs.suite, self.constraints.as_deref()];
         if paths.into_iter().flatten().filter(|path| files::is_standard(path)).count() > 1 {
             return Err(Failure::BadInput("only one file can be standard input".to_owned()));
         }
-        let shared = [
+        let shared_fields = [
             ("levels", &self.levels),
             ("kind", &self.kind),
             ("strength", &self.strength),
@@ -125,10 +133,14 @@ impl Options {
             ("timeout_s", &self.timeout),
         ];
         let mut flags = Request::new();
-        for (field, text) in shared.iter().chain(own) {
-            text.as_ref().map_or(Ok(()), |text| flags.set_text(field, text))?;
+        for (field, text) in shared_fields.iter().chain(command_fields) {
+            if let Some(text) = text {
+                flags.set_text(field, text)?;
+            }
         }
-        self.group.iter().try_for_each(|text| flags.set_text("groups", text))?;
+        for group in &self.group {
+            flags.set_text("groups", group)?;
+        }
         for path in self.rule_files(inputs) {
             let text = files::read_text(&path, &mut flags.warnings)?;
             flags = flags.constraint(&text);

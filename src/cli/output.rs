@@ -12,6 +12,7 @@ pub(super) struct Output<'a> {
     /// `None` for standard output.
     path: Option<&'a Path>,
     format: Format,
+    /// The number of jobs that share the rows of a CI matrix.
     jobs: Option<usize>,
 }
 
@@ -20,7 +21,8 @@ impl<'a> Output<'a> {
     /// the file cannot be written, or is one of the `inputs`.
     pub fn new<'b>(
         path: Option<&'a Path>,
-        (format, jobs): (Option<&str>, Option<&str>),
+        format: Option<&str>,
+        jobs: Option<&str>,
         inputs: impl Iterator<Item = &'b PathBuf>,
     ) -> Result<Self, Failure> {
         let path = path.filter(|path| !files::is_standard(path));
@@ -35,19 +37,22 @@ impl<'a> Output<'a> {
                 "a workbook is not text; name a file for it, as in --output suite.xlsx".to_owned(),
             ));
         }
-        if path.and_then(Path::extension).is_some_and(|own| own == "ods" || own == "xls") {
+        let extension = path.and_then(Path::extension);
+        if extension.is_some_and(|extension| extension == "ods" || extension == "xls") {
             return Err(Failure::BadInput(
                 "of workbooks, only xlsx is written; name the file so".to_owned(),
             ));
         }
-        path.map_or(Ok(()), |path| files::check_writable(path, inputs))?;
+        if let Some(path) = path {
+            files::check_writable(path, inputs)?;
+        }
         Ok(Self { path, format, jobs: matrix_jobs(format, jobs)? })
     }
 
-    /// Returns the warnings about how the format shows this suite.
+    /// Writes the suite, and returns the warnings about how the format shows it.
     pub fn write(&self, suite: &Suite) -> Result<Vec<String>, Failure> {
         let matrix = suite.matrix(self.format, self.jobs);
-        let workbook = (self.format == Format::Xlsx).then(|| suite.workbook()).transpose()?;
+        let workbook = if self.format == Format::Xlsx { Some(suite.workbook()?) } else { None };
         let write = |output: &mut dyn Write| match (&matrix, &workbook) {
             (Some(matrix), _) => output.write_all(matrix.text.as_bytes()),
             (_, Some(workbook)) => output.write_all(workbook),
@@ -57,7 +62,10 @@ impl<'a> Output<'a> {
             Some(path) => files::save(path, write)?,
             None => files::print(write)?,
         }
-        let formulas = formula_warning(&suite.model).filter(|_| self.format == Format::Csv);
-        Ok(matrix.into_iter().flat_map(|matrix| matrix.warnings).chain(formulas).collect())
+        let mut warnings = matrix.map(|matrix| matrix.warnings).unwrap_or_default();
+        if self.format == Format::Csv {
+            warnings.extend(formula_warning(&suite.model));
+        }
+        Ok(warnings)
     }
 }

@@ -1,4 +1,4 @@
-//! `locarray screen`.
+//! `locarray screen`: reads a measurement of each test, and names the factors that change it.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -11,7 +11,7 @@ use crate::diagnose::{FittedModel, Screening};
 use crate::formats::Measurements;
 use crate::words::{counted, percent};
 
-/// Factors that the text shows beside the significant ones.
+/// How many factors the text shows beside the significant ones.
 const SHOWN: usize = 5;
 
 #[derive(clap::Args)]
@@ -62,18 +62,22 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let inputs = Inputs { model: args.model.as_deref(), include: None, suite: Some(&args.table) };
     let request = args.options.request(&inputs, &[("seed", &args.seed)])?;
-    let mut measurements = args
-        .response
-        .iter()
-        .fold(Measurements::new().log(args.log), |all, column| all.response(column));
-    measurements = args.ignore.iter().fold(measurements, |all, column| all.ignore(column));
+    let mut measurements = Measurements::new().log(args.log);
+    for column in &args.response {
+        measurements = measurements.response(column);
+    }
+    for column in &args.ignore {
+        measurements = measurements.ignore(column);
+    }
     for (field, text) in [
         ("terms", &args.terms),
         ("alpha", &args.alpha),
         ("permutations", &args.permutations),
         ("decimal", &args.decimal),
     ] {
-        text.iter().try_for_each(|text| measurements.set_text(field, text).map(drop))?;
+        if let Some(text) = text {
+            measurements.set_text(field, text)?;
+        }
     }
     if let Some(path) = &args.responses {
         measurements = measurements.file(files::read(path)?);
@@ -83,23 +87,28 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let screening = screening.map_err(|error| args.options.blame(&inputs, error))?;
 
     warn(&screening.warnings);
-    match args.json {
-        true => files::print_json(&screening),
-        false => files::print(|output| describe(&screening, output)),
+    if args.json {
+        files::print_json(&screening)
+    } else {
+        files::print(|output| describe(&screening, output))
     }
 }
 
 fn describe(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
-    let Screening { factors, significant_model, models, response, alpha, .. } = screening;
+    describe_factors(screening, output)?;
+    describe_effects(screening, output)
+}
+
+/// Writes the ranking of the factors.
+fn describe_factors(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
+    let Screening { factors, response, alpha, .. } = screening;
     let significant = factors.iter().filter(|factor| factor.significant).count();
-    let of = if screening.log { "log of " } else { "" };
-    let (measurements, found) = (
-        counted(screening.measurement_count, "measurement"),
-        counted(significant as u64, "significant factor"),
-    );
+    let scale = if screening.log { "log of " } else { "" };
+    let measurements = counted(screening.measurement_count, "measurement");
+    let found = counted(significant as u64, "significant factor");
     writeln!(
         output,
-        "{of}{response}: {measurements} show {found} among {}.\nIf no factor had any effect, the chance of calling one significant would be {alpha}.\n",
+        "{scale}{response}: {measurements} show {found} among {}.\nIf no factor had any effect, the chance of calling one significant would be {alpha}.\n",
         factors.len()
     )?;
 
@@ -117,8 +126,12 @@ fn describe(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
             if factor.significant { "yes" } else { "no" }
         )?;
     }
+    Ok(())
+}
 
-    let FittedModel { r_squared, intercept, terms, .. } = significant_model;
+/// Writes the significant effects, and what the largest model would gain over them.
+fn describe_effects(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
+    let FittedModel { r_squared, intercept, terms, .. } = &screening.significant_model;
     if !terms.is_empty() {
         writeln!(
             output,
@@ -128,29 +141,25 @@ fn describe(screening: &Screening, output: &mut dyn Write) -> io::Result<()> {
         )?;
         writeln!(output, "{:>12}  {:11}  (every test starts from this)", figure(*intercept), "")?;
     }
-    terms.iter().try_for_each(|term| {
+    for term in terms {
+        let effect = figure(term.effect);
+        let share = percent(term.share);
+        writeln!(output, "{effect:>12}  {share:>11}  {}", term.settings)?;
+    }
+    if let Some(largest) = screening.models.first()
+        && largest.terms.len() > terms.len()
+    {
+        let effects = counted(largest.terms.len() as u64, "effect");
+        let share = percent(largest.r_squared);
         writeln!(
             output,
-            "{:>12}  {:>11}  {}",
-            figure(term.effect),
-            percent(term.share),
-            term.settings
-        )
-    })?;
-    match models.first().filter(|largest| largest.terms.len() > terms.len()) {
-        Some(largest) => {
-            let size = counted(largest.terms.len() as u64, "effect");
-            writeln!(
-                output,
-                "\n{size} would explain {}, but chance alone could give such a gain.",
-                percent(largest.r_squared)
-            )
-        }
-        None => Ok(()),
+            "\n{effects} would explain {share}, but chance alone could give such a gain."
+        )?;
     }
+    Ok(())
 }
 
-/// Four significant digits or more, with a sign.
+/// Writes a number with its sign, and with four significant digits or more.
 fn figure(value: f64) -> String {
     match value.abs() {
         1.0..1e7 | 0.0 => format!("{value:+.3}"),

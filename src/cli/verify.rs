@@ -1,4 +1,4 @@
-//! `locarray verify`.
+//! `locarray verify`: checks a suite against a guarantee, and shows where it falls short.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -8,7 +8,7 @@ use super::failure::Failure;
 use super::files;
 use super::messages::{promise, warn};
 use super::options::{Inputs, Options};
-use crate::check::Verdict;
+use crate::check::{Verdict, Witness};
 use crate::model::{Choice, Interaction, Kind};
 use crate::words::{counted, percent};
 
@@ -28,27 +28,32 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let inputs = Inputs { model: args.model.as_deref(), include: None, suite: Some(&args.suite) };
-    let (request, suite) = (args.options.request(&inputs, &[])?, files::read(&args.suite)?);
+    let request = args.options.request(&inputs, &[])?;
+    let suite = files::read(&args.suite)?;
     let verdict =
         args.options.runner().observer(&Bar::new(args.options.quiet)).verify(suite, &request);
     let verdict = verdict.map_err(|error| args.options.blame(&inputs, error))?;
 
     warn(&verdict.warnings);
-    match args.json {
-        true => files::print_json(&verdict)?,
-        false => files::print(|output| describe(&verdict, output))?,
+    if args.json {
+        files::print_json(&verdict)?;
+    } else {
+        files::print(|output| describe(&verdict, output))?;
     }
     if verdict.verified { Ok(()) } else { Err(Failure::CheckFailed) }
 }
 
 fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
     let Verdict { kind, strength, faults, separation, .. } = *verdict;
-    let faults = if kind == Kind::Covering { String::new() } else { format!(", faults {faults}") };
-    let (kind, rows) = (kind.word(), counted(verdict.row_count, "row"));
-    let guarantee =
-        format!("{kind} array of {rows} (strength {strength}{faults}, separation {separation})");
+    let fault_clause =
+        if kind == Kind::Covering { String::new() } else { format!(", faults {faults}") };
+    let rows = counted(verdict.row_count, "row");
+    let guarantee = format!(
+        "{} array of {rows} (strength {strength}{fault_clause}, separation {separation})",
+        kind.word()
+    );
     if verdict.verified {
-        let meaning = promise(verdict.kind, [strength, verdict.faults, separation]);
+        let meaning = promise(kind, strength, faults, separation);
         return writeln!(output, "verified: a {guarantee}\n{meaning}");
     }
     let at_least = if verdict.violations_truncated { "at least " } else { "" };
@@ -70,24 +75,30 @@ fn describe(verdict: &Verdict, output: &mut dyn Write) -> io::Result<()> {
         writeln!(output, "It has {at_least}{}, such as:", counted(verdict.violations, "gap"))?;
     }
     for witness in &verdict.witnesses {
-        let (first, second) =
-            (Interaction::show_set(&witness.first), Interaction::show_set(&witness.second));
-        match (witness.first.is_empty(), u64::from(witness.distance)) {
-            (true, 0) => write!(output, "  {second} is in no row"),
-            (true, rows) => write!(output, "  {second} is in only {}", counted(rows, "row")),
-            (false, 0) if verdict.kind == Kind::Detecting => {
-                write!(output, "  {second} is in no row without {first}")
-            }
-            (false, rows) if verdict.kind == Kind::Detecting => {
-                write!(output, "  {second} is in only {} without {first}", counted(rows, "row"))
-            }
-            (false, 0) => write!(output, "  {first} and {second} fail the same rows"),
-            (false, rows) => {
-                write!(output, "  {first} and {second} differ in only {}", counted(rows, "row"))
-            }
-        }?;
-        let aside = ", apart from rows with an invalid value";
-        writeln!(output, "{}", if witness.without_invalid_values { aside } else { "" })?;
+        write!(output, "  {}", gap_in_words(witness, kind))?;
+        if witness.without_invalid_values {
+            write!(output, ", apart from rows with an invalid value")?;
+        }
+        writeln!(output)?;
     }
     Ok(())
+}
+
+/// Says which fault sets the suite covers too seldom, or tells apart in too few rows.
+fn gap_in_words(witness: &Witness, kind: Kind) -> String {
+    let first = Interaction::show_set(&witness.first);
+    let second = Interaction::show_set(&witness.second);
+    let rows = match witness.distance {
+        0 => "no row".to_owned(),
+        distance => format!("only {}", counted(distance.into(), "row")),
+    };
+    if witness.first.is_empty() {
+        format!("{second} is in {rows}")
+    } else if kind == Kind::Detecting {
+        format!("{second} is in {rows} without {first}")
+    } else if witness.distance == 0 {
+        format!("{first} and {second} fail the same rows")
+    } else {
+        format!("{first} and {second} differ in {rows}")
+    }
 }

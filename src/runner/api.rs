@@ -58,51 +58,52 @@ impl<'a> Runner<'a> {
         self.resume(spec, None, &drop)
     }
 
-    /// The same, from where an `earlier` run was broken off. `checkpoint` is given what a stop
-    /// would end with, each time that improves.
+    /// Builds a suite, and starts from where an `earlier` run was broken off if there was one. Each time
+    /// the best suite improves, `checkpoint` is given the outcome that a stop would then end with.
     pub(crate) fn resume(
         &self,
         spec: &Spec,
         earlier: Option<Earlier>,
         checkpoint: &(dyn Fn(Outcome) + Sync),
     ) -> Result<Outcome, Error> {
-        let control = Control::new(self.observer, spec.timeout_s, vector_path());
-        let control = match &earlier {
-            Some(earlier) => control.after(&earlier.progress),
-            None => control,
-        };
+        let mut control = Control::new(self.observer, spec.timeout_s, vector_path());
+        let mut earlier_rows = None;
+        if let Some(Earlier { rows, progress }) = earlier {
+            control = control.after(&progress);
+            // Within `max_rows`, what an earlier run left may not keep the promise.
+            if spec.max_rows.is_none() {
+                earlier_rows = Some(rows);
+            }
+        }
         self.run_under(&control, |control| {
             let witness = |suite: &Suite, verdict: &Verdict| {
-                checkpoint(Outcome::new(
-                    spec,
-                    (suite.clone(), verdict.clone()),
-                    StoppedBy::Cancelled,
-                    control,
-                ));
+                let held = (suite.clone(), verdict.clone());
+                checkpoint(Outcome::new(spec, held, StoppedBy::Cancelled, control));
             };
             let mut best_suite = BestSuite::new(spec);
             best_suite.witness = &witness;
-            // Within `max_rows`, what an earlier run left may not keep the promise.
-            if let Some(earlier) = earlier.as_ref().filter(|_| spec.max_rows.is_none()) {
-                control.beyond_timeout(|| best_suite.offer(&earlier.rows, None, control))?;
+            if let Some(rows) = &earlier_rows {
+                control.beyond_timeout(|| best_suite.offer(rows, None, control))?;
             }
             let ended = construct::build(spec, &best_suite, control);
-            let mut fault = None;
-            let (stopped_by, held) = match (ended, best_suite.into_held()) {
-                (Ok(stopped_by), Some(held)) => (stopped_by, held),
-                (Err(Error::Stopped), Some(held)) => (StoppedBy::Cancelled, held),
-                (Err(Error::TimedOut(_)), Some(held)) => (StoppedBy::Timeout, held),
-                (Err(error @ Error::Internal(_)), Some(held)) => {
-                    fault = Some(format!("the search ended early, with an {error}"));
-                    (StoppedBy::InternalError, held)
+
+            let Some(held) = best_suite.into_held() else {
+                ended?;
+                return Err(Error::Internal("the run ended with no suite".to_owned()));
+            };
+            let mut warning = None;
+            let stopped_by = match ended {
+                Ok(stopped_by) => stopped_by,
+                Err(Error::Stopped) => StoppedBy::Cancelled,
+                Err(Error::TimedOut(_)) => StoppedBy::Timeout,
+                Err(error @ Error::Internal(_)) => {
+                    warning = Some(format!("the search ended early, with an {error}"));
+                    StoppedBy::InternalError
                 }
-                (Err(error), _) => return Err(error),
-                (Ok(_), None) => {
-                    return Err(Error::Internal("the run ended with no suite".to_owned()));
-                }
+                Err(error) => return Err(error),
             };
             let mut outcome = Outcome::new(spec, held, stopped_by, control);
-            outcome.warnings.extend(fault);
+            outcome.warnings.extend(warning);
             Ok(outcome)
         })
     }
@@ -193,6 +194,7 @@ impl<'a> Runner<'a> {
         self.run(&spec, |control| diagnose::screen(&experiment, tuning, control))
     }
 
+    /// Does `work` on this runner's threads, under its observer and the timeout of `spec`.
     pub(super) fn run<T: Send>(
         &self,
         spec: &Spec,

@@ -30,17 +30,22 @@ Exit status: 0 done, 1 too large, 2 not built, 3 bad option, 4 bad model, 5 bad 
 #[derive(Default)]
 pub(super) struct Options {
     pub dialect: Dialect,
+    /// PICT's word for the strength.
     pub order: Option<u64>,
+    /// The file of rows that open the suite, which PICT calls seeds.
     pub seed_file: Option<PathBuf>,
+    /// The seed of the random choices.
     pub seed: Option<u16>,
     pub is_json: bool,
     pub shows_statistics: bool,
+    /// Whether `/x` was given. It only adds a line to the statistics.
     pub is_approximate: bool,
 }
 
 impl Options {
     pub fn parse(arguments: &[OsString]) -> Result<Self, String> {
-        let (mut options, mut seen) = (Self::default(), Vec::new());
+        let mut options = Self::default();
+        let mut seen = Vec::new();
         for argument in arguments {
             let text = argument.to_string_lossy();
             let unknown = || {
@@ -60,11 +65,13 @@ impl Options {
         Ok(options)
     }
 
-    /// `rest` is what follows the option's letter.
+    /// Sets one option from its letter and the `rest` that follows it. Returns `None` if PICT has no
+    /// such option, or would not take its value.
     fn set(&mut self, letter: char, rest: &str) -> Option<()> {
         let value = rest.strip_prefix(':').filter(|value| !value.is_empty());
-        let number =
-            value.and_then(|value| value.trim().parse::<f64>().ok()).map_or(0, |own| own as u32);
+        let number = value
+            .and_then(|value| value.trim().parse::<f64>().ok())
+            .map_or(0, |number| number as u32);
         let character = value.and_then(|value| value.parse::<char>().ok());
         let separator = match value {
             Some("space") => Some(' '),
@@ -78,19 +85,21 @@ impl Options {
             ('a', _) => self.dialect.alias_mark = separator?,
             ('n', _) => self.dialect.invalid_mark = character?,
             ('e', _) => self.seed_file = Some(value?.into()),
-            ('r', "") => {
-                self.seed =
-                    Some(SystemTime::UNIX_EPOCH.elapsed().map_or(0, |own| own.as_micros() as u16))
-            }
+            ('r', "") => self.seed = Some(seed_from_clock()),
             ('r', _) if rest.len() > 1 => self.seed = Some(number as u16),
             ('f', ":text" | ":json") => self.is_json = rest == ":json",
             ('c', "") => self.dialect.keeps_case = true,
             ('s', "") => self.shows_statistics = true,
             ('x', _) if rest.len() != 1 => self.is_approximate = true,
-            // PICT's preview and its log. The whole suite is quick enough to stand for both.
+            // These ask for PICT's preview and its log. The whole suite is built quickly enough to
+            // stand in for both.
             ('p' | 'v', "") => {}
             _ => return None,
         }
         Some(())
     }
+}
+
+fn seed_from_clock() -> u16 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_micros() as u16)
 }
