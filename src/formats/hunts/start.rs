@@ -13,7 +13,8 @@ use crate::model::limits::{BATCH, HUNT_RUNS};
 use crate::model::{Kind, Request, Suite};
 use crate::words::listed;
 
-const OWN_FIELDS: [&str; 5] = ["job", "batch", "max_runs", "suite", "rows"];
+/// The members that a start may have beside those of a request and those of its outcomes.
+const START_FIELDS: [&str; 5] = ["job", "batch", "max_runs", "suite", "rows"];
 
 /// A start as it was sent.
 #[derive(Default)]
@@ -37,7 +38,7 @@ pub(crate) struct Start {
 }
 
 impl HuntStart {
-    /// Returns whether the field is one of its own.
+    /// Sets a field from text. Returns whether a start or its outcomes have such a field.
     pub fn set_text(&mut self, field: &str, text: &str) -> Result<bool, InputError> {
         match field {
             "job" => self.job = Some(text.to_owned()),
@@ -66,23 +67,24 @@ impl HuntStart {
             self.job = Some(json::read("job", "the id of a job", job)?);
         }
         for field in ["batch", "max_runs"] {
-            object.take(field).map(|number| self.set_text(field, number.get())).transpose()?;
+            if let Some(number) = object.take(field) {
+                self.set_text(field, number.get())?;
+            }
         }
         self.results.take_from(&mut object)?;
         if object.has("suite") || object.has("rows") {
-            let member = |(name, value): &(String, _)| {
-                format!("{}:{value}", serde_json::Value::from(&name[..]))
-            };
-            let members: Vec<String> = object.0.iter().map(member).collect();
-            self.suite = Some(format!("{{{}}}", members.join(",")).into_bytes());
+            // The suite's reader takes the request out of the members that are left.
+            self.suite = Some(to_json(&object).into_bytes());
         } else {
+            // A `suite` or `rows` that is null counts as absent.
             object.0.retain(|(name, _)| name != "suite" && name != "rows");
-            request.set_members_beside(object, &[&OWN_FIELDS[..], &MEMBERS].concat())?;
+            request.set_members_beside(object, &[&START_FIELDS[..], &MEMBERS].concat())?;
         }
         Ok(request)
     }
 
-    /// `stored` is the suite of its job, with the request that made it.
+    /// Reads the suite and its outcomes, if any were sent. If the start names a job, `stored` is that
+    /// job's suite, with the request that made it.
     pub fn read(
         self,
         mut request: Request,
@@ -93,7 +95,7 @@ impl HuntStart {
             (Some(_), Some(_)) => {
                 return Err(InputError::invalid("suite", "give `job` or a suite, not both"));
             }
-            (Some((suite, own)), None) => GivenSuite::Stored(suite, own),
+            (Some((suite, job_request)), None) => GivenSuite::Stored(suite, job_request),
             (None, Some(bytes)) => GivenSuite::Bytes(bytes),
             (None, None) if results.is_empty() => {
                 request.warnings.extend(ignored_fields(&request));
@@ -107,13 +109,15 @@ impl HuntStart {
         let had_include = request.include.is_some();
         let GivenTests { mut suite, reading, inline } =
             read_tests(given, &mut results, &mut request, false)?;
+        // An `include` that only the job's request has is no mistake, since its rows are in the suite.
         if request.include.take().is_some() && (had_include || stored.is_none()) {
             let message =
                 "`include` cannot be given with a suite or a job; add its rows to the suite";
             return Err(InputError::invalid("include", message));
         }
-        // They were for building the suite.
-        (request.effort, request.time_budget_s) = (None, None);
+        // These two fields were for building the suite, which is done.
+        request.effort = None;
+        request.time_budget_s = None;
         if request.model_fields().is_empty() {
             request.factors = Some(reading.model.factors().to_vec());
         }
@@ -123,6 +127,16 @@ impl HuntStart {
     }
 }
 
+fn to_json(object: &Object) -> String {
+    let mut members = Vec::new();
+    for (name, value) in &object.0 {
+        let quoted_name = serde_json::Value::from(name.as_str());
+        members.push(format!("{quoted_name}:{value}"));
+    }
+    format!("{{{}}}", members.join(","))
+}
+
+/// A warning about the fields of the request that mean nothing to a hunt, if it has any.
 fn ignored_fields(request: &Request) -> Option<String> {
     let fields = [
         ("`kind`", request.kind.is_some_and(|kind| kind != Kind::Covering)),
@@ -132,13 +146,14 @@ fn ignored_fields(request: &Request) -> Option<String> {
         ("`max_rows`", request.max_rows.is_some()),
     ];
     let given: Vec<String> =
-        fields.iter().filter(|own| own.1).map(|own| own.0.to_owned()).collect();
-    (!given.is_empty()).then(|| {
-        format!(
-            "a hunt chooses its own tests, and has no use for {}; to open with such a suite, start from a job",
-            listed(given)
-        )
-    })
+        fields.iter().filter(|(_, is_given)| *is_given).map(|&(name, _)| name.to_owned()).collect();
+    if given.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "a hunt chooses its own tests, and has no use for {}; to open with such a suite, start from a job",
+        listed(given)
+    ))
 }
 
 /// The tests that keep the rules, with their attempts, in rounds of `batch` tests.
@@ -162,7 +177,8 @@ fn first_runs(
     }
     if history.runs.is_empty() {
         return Err(InputError::invalid("suite", "every test of the suite breaks the constraints"));
-    } else if !invalid.is_empty() {
+    }
+    if !invalid.is_empty() {
         let invalid = listed(invalid);
         warnings.push(format!("these tests break the constraints, and were left out: {invalid}"));
     }

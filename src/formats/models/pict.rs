@@ -1,4 +1,5 @@
-//! A PICT model: its factors and sub-models. Its rules follow them.
+//! Reads the head of a PICT model: a line for each factor, and then one for each sub-model. The rules
+//! that follow are only found here, and are read in `pict_rules`.
 
 use super::cursor::strip_word;
 use super::declared::Declared;
@@ -15,66 +16,119 @@ use crate::model::limits::{self, LEVELS};
 use crate::model::{Factor, Level};
 use crate::words::quoted;
 
-/// The model without its rules, its orders, and the text of its rules.
+/// Returns the model without its rules, its orders, and the text of its rules.
+///
+/// With a `pict_dialect`, the text is read just as PICT would read it. Without one, the separator is
+/// guessed, and what is probably a slip is refused or pointed out.
 pub(super) fn read<'a>(
     source: &Source<'a>,
-    given: Option<Dialect>,
+    pict_dialect: Option<Dialect>,
     notes: &mut Notes,
 ) -> Result<(Declared, Orders, &'a str), InputError> {
-    let starts_rules = if given.is_some() { starts_rules_in_pict } else { starts_rules };
-    let rules = source.lines("#").find(|line| starts_rules(line));
+    let is_strict = pict_dialect.is_none();
+    let starts_rules = if is_strict { starts_rules } else { starts_rules_in_pict };
+    let first_rule = source.lines("#").find(|line| starts_rules(line));
     let head = source.lines("#").take_while(|line| !starts_rules(line));
-    let is_sub_model =
-        |line: &&str| line.starts_with('{') && (given.is_none() || line.contains('}'));
+
+    let is_sub_model = |line: &str| line.starts_with('{') && (is_strict || line.contains('}'));
     // For PICT itself, the first sub-model ends the factors.
-    let factor_count =
-        given.and_then(|_| head.clone().position(|line| is_sub_model(&line))).unwrap_or(usize::MAX);
-    let is_factor = |(place, line): &(usize, &str)| *place < factor_count && !is_sub_model(line);
-    let lines = head.clone().enumerate().filter(is_factor).map(|(_, line)| line);
-    let dialect = given.unwrap_or_else(|| Dialect {
-        separator: separator(lines.clone(), notes),
+    let end_of_factors = if is_strict { None } else { head.clone().position(is_sub_model) };
+    let is_factor = |place: usize, line: &str| {
+        end_of_factors.is_none_or(|end| place < end) && !is_sub_model(line)
+    };
+    let factor_lines = head
+        .clone()
+        .enumerate()
+        .filter(|&(place, line)| is_factor(place, line))
+        .map(|(_, line)| line);
+
+    let dialect = pict_dialect.unwrap_or_else(|| Dialect {
+        separator: guess_separator(factor_lines.clone(), notes),
         ..Dialect::default()
     });
     let mut reader = Reader {
         source,
         dialect,
-        is_strict: given.is_none(),
-        factors: FactorList::new(given),
+        is_strict,
+        factors: FactorList::new(pict_dialect),
         orders: Orders::default(),
         results: Vec::new(),
         notes,
     };
-    lines.clone().try_for_each(|line| reader.factor(line))?;
-    head.enumerate()
-        .filter(|own| !is_factor(own))
-        .try_for_each(|(_, line)| reader.sub_model(line))?;
-    if given.is_none() {
+    for line in factor_lines {
+        reader.read_factor(line)?;
+    }
+    for (place, line) in head.enumerate() {
+        if !is_factor(place, line) {
+            reader.read_sub_model(line)?;
+        }
+    }
+    if is_strict {
         reader.check_that_it_is_a_model()?;
     }
 
     let Reader { factors, orders, results, .. } = reader;
-    let rules = rules.map_or(&source.text[source.text.len()..], |line| source.from(line));
-    Ok((
-        Declared { groups: orders.groups(), results, ..factors.into_model(source)?.into() },
-        orders,
-        rules,
-    ))
+    let rules = match first_rule {
+        Some(line) => source.from(line),
+        // Even empty rules are a slice of the source, since a slice's address gives its line.
+        None => &source.text[source.text.len()..],
+    };
+    let declared =
+        Declared { groups: orders.groups(), results, ..factors.into_model(source)?.into() };
+    Ok((declared, orders, rules))
 }
 
 /// A comma, unless the file shows that it was written with semicolons or tabs.
-fn separator<'a>(lines: impl Iterator<Item = &'a str> + Clone, notes: &mut Notes) -> char {
-    let values = lines.map(|line| line.split_once(':').map_or(line, |(_, values)| values.trim()));
-    let no_commas = !values.clone().any(|values| values.contains(','));
-    for (separator, name) in [(';', "semicolons"), ('\t', "tabs")] {
-        let mut having = values.clone().map(|values| values.contains(separator));
-        if having.clone().any(|has| has) && (no_commas || separator == ';' && having.all(|has| has))
-        {
-            notes
-                .warn_of_all(format!("the values were read as separated by {name}, not by commas"));
-            return separator;
-        }
+fn guess_separator<'a>(lines: impl Iterator<Item = &'a str> + Clone, notes: &mut Notes) -> char {
+    let value_lists =
+        lines.map(|line| line.split_once(':').map_or(line, |(_, values)| values.trim()));
+    let any_has = |mark: char| value_lists.clone().any(|values| values.contains(mark));
+    let all_have = |mark: char| value_lists.clone().all(|values| values.contains(mark));
+    let (separator, name) = if any_has(';') && (!any_has(',') || all_have(';')) {
+        (';', "semicolons")
+    } else if any_has('\t') && !any_has(',') {
+        ('\t', "tabs")
+    } else {
+        return ',';
+    };
+    notes.warn_of_all(format!("the values were read as separated by {name}, not by commas"));
+    separator
+}
+
+/// Splits `name @ 3` into the factor's name and its order, which is PICT's word for a strength.
+fn split_order(text: &str) -> (&str, Option<usize>) {
+    if let Some((name, order)) = text.split_once('@')
+        && !name.trim().is_empty()
+        && let Some(order) = Number::parse(order.trim())
+    {
+        (name.trim(), as_order(order))
+    } else {
+        (text.trim(), None)
     }
-    ','
+}
+
+/// The whole part of a number, if that is positive.
+fn as_order(number: Number) -> Option<usize> {
+    let order = number.real() as usize;
+    (order > 0).then_some(order)
+}
+
+/// Splits `linux | ubuntu (10)` into the names of a level and its weight, which is 1 by default.
+fn split_weight(value: &str) -> (&str, u32) {
+    if let Some((names, weight)) = value.strip_suffix(')').and_then(|value| value.rsplit_once('('))
+        && let Some(weight) = Number::parse(weight.trim()).map(|weight| weight.real() as u32)
+        && weight > 0
+    {
+        (names, weight)
+    } else {
+        (value, 1)
+    }
+}
+
+/// Whether a text opens with one of the comparisons that a rule can make.
+fn starts_with_comparison(text: &str) -> bool {
+    let comparisons = ["=", "<", ">", "IN", "LIKE", "NOT"];
+    comparisons.iter().any(|word| strip_word(text.trim_start(), word).is_some())
 }
 
 /// Whether the `~` of a value stands for a home folder, as in `~`, `~/one`, `~\one` or `~alice/one`. A
@@ -94,14 +148,17 @@ struct Reader<'a> {
     is_strict: bool,
     factors: FactorList,
     orders: Orders,
+    /// The places of the factors whose names start with `$`, which hold a test's expected result.
     results: Vec<usize>,
     notes: &'a mut Notes,
 }
 
 impl Reader<'_> {
-    /// Much other text can be read as a PICT model too.
+    /// Much other text can be read as a PICT model too, so this refuses or points out what was probably
+    /// meant as something else.
     fn check_that_it_is_a_model(&mut self) -> Result<(), InputError> {
-        let (source, factors) = (self.source, self.factors.factors());
+        let source = self.source;
+        let factors = self.factors.factors();
         if let [only] = factors
             && !source.text.trim().contains('\n')
             && only.level_texts().any(|text| text.contains(": "))
@@ -111,22 +168,22 @@ impl Reader<'_> {
                 format!("each factor needs a line of its own{ONE_LINE_HINT}"),
             ));
         }
-        let mut like_fields =
-            factors.iter().map(|factor| (FIELDS.contains(&factor.name.as_str()), factor));
-        let all_like_fields = like_fields.clone().all(|(is_field, _)| is_field);
-        if factors.iter().all(|own| own.levels.len() == 1)
-            && (all_like_fields || !source.text.contains(':'))
-        {
+        let is_like_field = |factor: &Factor| FIELDS.contains(&factor.name.as_str());
+        let all_like_fields = factors.iter().all(is_like_field);
+        let nothing_varies = factors.iter().all(|factor| factor.levels.len() == 1);
+        if nothing_varies && (all_like_fields || !source.text.contains(':')) {
             return Err(FactorList::no_choice(source));
-        } else if all_like_fields
-            || like_fields.any(|(is_field, factor)| is_field && factor.level_texts().eq([""]))
-        {
+        }
+        let is_empty_field =
+            |factor: &Factor| is_like_field(factor) && factor.level_texts().eq([""]);
+        if all_like_fields || factors.iter().any(is_empty_field) {
             self.notes.warn_of_all("this was read as a PICT model, with factors named like request fields; a request must be JSON");
         }
         Ok(())
     }
 
-    fn factor(&mut self, line: &str) -> Result<(), InputError> {
+    /// Reads a line such as `os: linux, macos`.
+    fn read_factor(&mut self, line: &str) -> Result<(), InputError> {
         let source = self.source;
         let Some((name, values)) =
             line.split_once(':').or_else(|| line.split_once(self.dialect.separator))
@@ -143,22 +200,8 @@ impl Reader<'_> {
                 _ => source.refuse(line, message),
             });
         };
-        let ordered = name.split_once('@').filter(|(own, _)| !own.trim().is_empty());
-        let (name, order) = match ordered
-            .and_then(|(own, order)| Some((own, Number::parse(order.trim())?)))
-        {
-            Some((own, order)) => (own.trim(), Some(order.real() as usize).filter(|&own| own > 0)),
-            None => (name.trim(), None),
-        };
-        let mut bracketed = values.split('[').skip(1).filter_map(|rest| rest.split_once(']'));
-        let compares = |after: &str| {
-            ["=", "<", ">", "IN", "LIKE", "NOT"]
-                .iter()
-                .any(|word| strip_word(after.trim_start(), word).is_some())
-        };
-        if self.is_strict
-            && bracketed.any(|(name, after)| compares(after) && self.factors.find(name).is_some())
-        {
+        let (name, order) = split_order(name);
+        if self.is_strict && self.compares_a_factor(values) {
             return Err(source.refuse(line, "this looks like a rule with a label; a rule has none, and a comment needs a line of its own"));
         }
 
@@ -168,11 +211,12 @@ impl Reader<'_> {
                 limits::check_text("model", "the level", value)
                     .map_err(|error| source.place(value, error))?;
             }
-            let reused =
-                value.strip_prefix('<').and_then(|name| self.factors.find(name.strip_suffix('>')?));
+            // `<name>` stands for all the levels of an earlier factor.
+            let reference = value.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
+            let reused = reference.and_then(|name| self.factors.find(name));
             match reused {
                 Some(factor) => levels.extend_from_slice(&self.factors.factors()[factor].levels),
-                None => levels.push(self.level(value)),
+                None => levels.push(self.read_level(value)),
             }
             if levels.len() as u64 > 2 * LEVELS.most {
                 return Err(source.place(line, Factor::too_many_levels("model", name)));
@@ -180,7 +224,9 @@ impl Reader<'_> {
         }
         let place = self.factors.factors().len();
         if name.starts_with('$') {
-            levels.iter_mut().for_each(|level| level.negative = false);
+            for level in &mut levels {
+                level.negative = false;
+            }
             self.results.push(place);
         } else {
             self.orders.factors.push((place, order));
@@ -190,6 +236,13 @@ impl Reader<'_> {
             self.warn_of_slips(&factor, line);
         }
         self.factors.push(factor, source, line, self.notes)
+    }
+
+    /// Whether a text compares a known factor, as `[os] = "linux"` does.
+    fn compares_a_factor(&self, text: &str) -> bool {
+        let mut bracketed = text.split('[').skip(1).filter_map(|rest| rest.split_once(']'));
+        bracketed
+            .any(|(name, after)| starts_with_comparison(after) && self.factors.find(name).is_some())
     }
 
     fn warn_of_slips(&mut self, Factor { name, levels }: &Factor, line: &str) {
@@ -210,32 +263,42 @@ impl Reader<'_> {
         }
     }
 
-    /// An invalid value keeps `~` before each of its names, whatever mark the file has.
-    fn level(&self, value: &str) -> Level {
-        let weighed = value.strip_suffix(')').and_then(|value| value.rsplit_once('('));
-        let weighed = weighed
-            .and_then(|(names, weight)| Some((names, Number::parse(weight.trim())?.real() as u32)));
-        let (names, weight) = weighed.filter(|&(_, weight)| weight > 0).unwrap_or((value, 1));
+    /// Reads a value such as `linux | ubuntu (10)`, or an invalid one such as `~-1`.
+    fn read_level(&self, value: &str) -> Level {
+        let (names, weight) = split_weight(value);
         let mut names = names.split(self.dialect.alias_mark).map(str::trim);
         let first = names.next().unwrap_or_default();
-        let plain = first.strip_prefix(self.dialect.invalid_mark).map(str::trim_start);
-        let plain = plain.filter(|_| !(self.is_strict && is_home_path(first)));
-        let shown = |name: &str| if plain.is_some() { format!("~{name}") } else { name.to_owned() };
-        let names = names.filter(|name| !name.is_empty());
-        let other_names: Vec<String> = names.clone().map(shown).collect();
-        // Seed files need not have the mark.
-        let unmarked =
-            plain.iter().copied().chain(names).filter(|name| plain.is_some() && !name.is_empty());
+        let others = names.filter(|name| !name.is_empty());
+
+        let is_path = self.is_strict && is_home_path(first);
+        let Some(unmarked) = first.strip_prefix(self.dialect.invalid_mark).filter(|_| !is_path)
+        else {
+            let other_names: Vec<String> = others.map(str::to_owned).collect();
+            return Level {
+                aliases: other_names.clone(),
+                other_names,
+                weight,
+                negative: false,
+                ..Level::string(first.to_owned())
+            };
+        };
+
+        // An invalid value has `~` before each of its names, whatever mark the file uses. A seed file
+        // need not have the mark, so the names without it are aliases too.
+        let unmarked = unmarked.trim_start();
+        let other_names: Vec<String> = others.clone().map(|name| format!("~{name}")).collect();
+        let unmarked_names = [unmarked].into_iter().chain(others).filter(|name| !name.is_empty());
         Level {
-            aliases: unmarked.map(str::to_owned).chain(other_names.iter().cloned()).collect(),
+            aliases: unmarked_names.map(str::to_owned).chain(other_names.clone()).collect(),
             other_names,
             weight,
-            negative: plain.is_some(),
-            ..Level::string(shown(plain.unwrap_or(first)))
+            negative: true,
+            ..Level::string(format!("~{unmarked}"))
         }
     }
 
-    fn sub_model(&mut self, line: &str) -> Result<(), InputError> {
+    /// Reads a line such as `{ os, db, tls } @ 3`.
+    fn read_sub_model(&mut self, line: &str) -> Result<(), InputError> {
         let source = self.source;
         let malformed = || source.refuse(line, "a sub-model is written { name, name, … } @ order");
         let parts = line.strip_prefix('{').and_then(|rest| rest.rsplit_once('}'));
@@ -256,7 +319,7 @@ impl Reader<'_> {
         };
         let order =
             after.trim_start().strip_prefix('@').and_then(|order| Number::parse(order.trim()));
-        let order = order.map(|order| order.real() as usize).filter(|&order| order > 0);
+        let order = order.and_then(as_order);
         if !after.is_empty() && order.is_none() {
             return Err(malformed());
         }

@@ -1,4 +1,4 @@
-//! The choice of a report's format.
+//! The formats in which a hunt's report can be written, and the choice of the writer for each.
 
 use std::io::{self, Write};
 
@@ -25,8 +25,9 @@ impl Choice for ReportFormat {
 }
 
 impl ReportFormat {
+    /// The format that a file with this extension is expected to have.
     pub fn of_extension(extension: &str) -> Option<Self> {
-        match &extension.to_lowercase()[..] {
+        match extension.to_lowercase().as_str() {
             "json" => Some(Self::Json),
             "xml" => Some(Self::Junit),
             "md" | "markdown" => Some(Self::Markdown),

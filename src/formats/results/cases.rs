@@ -1,4 +1,8 @@
 //! Finds the row of each case in a report, and tells reruns, namesakes and flakes apart.
+//!
+//! A report may hold several records of one name. They may be attempts at one test, or namesakes:
+//! different tests that have the same name. A test that never failed was never tried again, so the
+//! number of its records shows how many namesakes to expect of the tests that are like it.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -10,85 +14,48 @@ use crate::words::quoted;
 
 /// What a report holds beside the outcomes of rows.
 #[derive(Default)]
-pub(super) struct Rest {
-    /// The cases that name a row, and the names of those that do not.
+pub(super) struct Tally {
+    /// The number of cases that name a row.
     pub matched: usize,
-    pub strangers: Vec<String>,
+    /// The quoted names of the cases that name no row.
+    pub unmatched: Vec<String>,
     /// The failures that count for no row, each as a clause.
     pub uncounted: Vec<String>,
 }
 
+/// What the records of one name have in common.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct RecordKey<'a> {
+    row: usize,
+    class: &'a str,
+    name: &'a str,
+    suite: &'a str,
+}
+
 /// The records of one name in one suite, in order.
 struct Records<'a> {
+    /// The test function that they belong to, which other rows run too.
     function: &'a str,
     statuses: Vec<&'a Status>,
 }
 
+/// Adds an attempt for each test of the report to the `attempts` of its row.
 pub(super) fn add(
     report: &Report,
     finder: &IdFinder,
     attempts: &mut [Vec<Attempt>],
-    rest: &mut Rest,
+    tally: &mut Tally,
 ) -> Result<(), InputError> {
-    let find = |text| finder.find(text).map_err(|message| InputError::invalid("outcomes", message));
-    // A suite's name may list several rows, as in "t001 to t010", and then it names none.
-    let mut suite_rows = vec![None; report.suites.len()];
-    for (place, (name, around)) in report.suites.iter().enumerate().rev() {
-        suite_rows[place] =
-            find(name).ok().flatten().map(|(row, _)| row).or_else(|| suite_rows[(*around)?]);
-    }
-    let mut records: BTreeMap<(usize, &str, &str, &str), Records> = BTreeMap::new();
-    for Case { name, class, status, suite } in &report.cases {
-        let found = match find(name)? {
-            None => find(class)?
-                .map(|(row, _)| row)
-                .or_else(|| suite_rows[(*suite)?])
-                .map(|row| (row, &name[..])),
-            found => found,
-        };
-        match (found, status) {
-            (None, Status::Failed) => rest
-                .uncounted
-                .push(format!("the test {} failed, and belongs to no row", quoted(name))),
-            (_, Status::Unclear(what)) => rest
-                .uncounted
-                .push(format!("the test {} has {what}, so it may have failed", quoted(name))),
-            _ => {}
-        }
-        let Some((row, function)) = found else {
-            rest.strangers.push(quoted(name));
-            continue;
-        };
-        rest.matched += 1;
-        let suite = suite.map_or("", |suite| &report.suites[suite].0);
-        let own = records
-            .entry((row, class, name, suite))
-            .or_insert(Records { function, statuses: Vec::new() });
-        own.statuses.push(status);
-    }
-    rest.uncounted.extend(report.troubles.iter().cloned());
+    let records_by_name = group_records(report, finder, tally)?;
+    tally.uncounted.extend(report.troubles.iter().cloned());
+    let namesakes = Namesakes::count(&records_by_name);
 
-    // A test that never failed was never tried again, so its records are so many namesakes.
-    let family = |function: &str| function.replace(|own: char| own.is_ascii_digit(), "");
-    let mut namesakes: HashMap<(&str, Option<String>), usize> = HashMap::new();
-    for (&(_, class, ..), own) in
-        records.iter().filter(|(_, own)| !own.statuses.contains(&&Status::Failed))
-    {
-        for key in [(class, Some(family(own.function))), (class, None)] {
-            let least = namesakes.entry(key).or_insert(usize::MAX);
-            *least = own.statuses.len().min(*least);
-        }
-    }
+    // If several suites have a test of one name, the gravest status counts.
     let mut tests: BTreeMap<(usize, CaseName), Status> = BTreeMap::new();
-    for ((row, class, name, _), Records { function, statuses }) in records {
-        let usual = || {
-            let known =
-                namesakes.get(&(class, Some(family(function)))).or(namesakes.get(&(class, None)));
-            known.copied().unwrap_or(1)
-        };
+    for (RecordKey { row, class, name, .. }, Records { function, statuses }) in records_by_name {
         let status = match statuses[..] {
             [only] => only.clone(),
-            _ => joined(&statuses, report.repeats, usual()),
+            _ => joined(&statuses, report.repeats, namesakes.expected(class, function)),
         };
         let name = CaseName { function: function.to_owned(), full: format!("{class} {name}") };
         let worst = tests.entry((row, name)).or_insert(Status::Passed);
@@ -102,6 +69,98 @@ pub(super) fn add(
     Ok(())
 }
 
+/// Groups the cases that name a row, and notes the others in the tally. The row's id is sought in a
+/// case's name, then in its class, and then in the suites around it.
+fn group_records<'a>(
+    report: &'a Report,
+    finder: &IdFinder,
+    tally: &mut Tally,
+) -> Result<BTreeMap<RecordKey<'a>, Records<'a>>, InputError> {
+    let find = |text| finder.find(text).map_err(|message| InputError::invalid("outcomes", message));
+    let suite_rows = rows_of_suites(report, finder);
+    let mut records_by_name: BTreeMap<RecordKey, Records> = BTreeMap::new();
+    for Case { name, class, status, suite } in &report.cases {
+        let mut found = find(name)?;
+        if found.is_none() {
+            let class_row = find(class)?.map(|(row, _)| row);
+            let suite_row = suite.and_then(|suite| suite_rows[suite]);
+            found = class_row.or(suite_row).map(|row| (row, name.as_str()));
+        }
+        match status {
+            Status::Failed if found.is_none() => {
+                let clause = format!("the test {} failed, and belongs to no row", quoted(name));
+                tally.uncounted.push(clause);
+            }
+            Status::Unclear(what) => {
+                let clause = format!("the test {} has {what}, so it may have failed", quoted(name));
+                tally.uncounted.push(clause);
+            }
+            _ => {}
+        }
+        let Some((row, function)) = found else {
+            tally.unmatched.push(quoted(name));
+            continue;
+        };
+        tally.matched += 1;
+        let suite = suite.map_or("", |suite| &report.suites[suite].name);
+        let records = records_by_name
+            .entry(RecordKey { row, class, name, suite })
+            .or_insert(Records { function, statuses: Vec::new() });
+        records.statuses.push(status);
+    }
+    Ok(records_by_name)
+}
+
+/// For each suite, the row that its name gives, or else the row of the suite around it.
+fn rows_of_suites(report: &Report, finder: &IdFinder) -> Vec<Option<usize>> {
+    let mut rows = vec![None; report.suites.len()];
+    // A parent comes after the suites in it, so going backwards finds its row first.
+    for (place, suite) in report.suites.iter().enumerate().rev() {
+        rows[place] = match finder.find(&suite.name) {
+            Ok(Some((row, _))) => Some(row),
+            // A suite's name may list several rows, as in "t001 to t010", and then it names none.
+            Ok(None) | Err(_) => suite.parent.and_then(|parent| rows[parent]),
+        };
+    }
+    rows
+}
+
+/// The fewest records of any name that never failed, for each class and each family within a class.
+#[derive(Default)]
+struct Namesakes<'a> {
+    by_class: HashMap<&'a str, usize>,
+    by_family: HashMap<(&'a str, String), usize>,
+}
+
+impl<'a> Namesakes<'a> {
+    fn count(records_by_name: &BTreeMap<RecordKey<'a>, Records>) -> Self {
+        let mut namesakes = Self::default();
+        for (key, Records { function, statuses }) in records_by_name {
+            if statuses.contains(&&Status::Failed) {
+                continue;
+            }
+            let count = statuses.len();
+            let in_class = namesakes.by_class.entry(key.class).or_insert(count);
+            *in_class = count.min(*in_class);
+            let in_family =
+                namesakes.by_family.entry((key.class, family(function))).or_insert(count);
+            *in_family = count.min(*in_family);
+        }
+        namesakes
+    }
+
+    /// How many records a test of this function has if it is not tried again.
+    fn expected(&self, class: &'a str, function: &str) -> usize {
+        let in_family = self.by_family.get(&(class, family(function)));
+        in_family.or(self.by_class.get(class)).copied().unwrap_or(1)
+    }
+}
+
+/// Functions whose names differ only in their digits are one family.
+fn family(function: &str) -> String {
+    function.replace(|character: char| character.is_ascii_digit(), "")
+}
+
 fn attempt_of(status: &Status) -> Attempt {
     match status {
         Status::Passed => Attempt::pass(),
@@ -112,18 +171,18 @@ fn attempt_of(status: &Status) -> Attempt {
     }
 }
 
-/// One status for several records of a name, of which a test that passes has `usual`.
-fn joined(statuses: &[&Status], repeats: Repeats, usual: usize) -> Status {
+/// One status for several records of a name. A test that passes at once has `expected` records.
+fn joined(statuses: &[&Status], repeats: Repeats, expected: usize) -> Status {
     let worst =
         statuses.iter().copied().max_by_key(|status| status.gravity()).unwrap_or(&Status::Passed);
-    let others = statuses.iter().filter(|&&status| *status != Status::Failed).count();
+    let not_failed = statuses.iter().filter(|&&status| *status != Status::Failed).count();
     let has_pass = statuses.contains(&&Status::Passed);
     let is_flaky = match (repeats, worst) {
-        (Repeats::BlankAttempts, Status::Passed) => statuses.len() > usual,
+        (Repeats::BlankAttempts, Status::Passed) => statuses.len() > expected,
         (Repeats::SameTest, Status::Failed) => has_pass,
         // Nothing is tried again after it has passed, so a last failure stands.
         (Repeats::Either, Status::Failed) => {
-            has_pass && others >= usual && statuses.last() != Some(&worst)
+            has_pass && not_failed >= expected && statuses.last() != Some(&worst)
         }
         _ => false,
     };

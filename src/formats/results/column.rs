@@ -1,4 +1,5 @@
-//! Outcomes in a column of a table.
+//! Finds the column of a table that holds outcomes, and reads it. Words such as "pass" mean the same
+//! under any header. What true, false or a number means depends on the header.
 
 use crate::error::InputError;
 use crate::formats::text::{Record, plain_header};
@@ -73,7 +74,9 @@ enum Header {
     Failed,
     /// Any number but 0 is a failure.
     Exit,
+    /// The column holds outcomes, but true could be a pass or a failure.
     Neutral,
+    /// The header does not tell of outcomes.
     Other,
 }
 
@@ -92,18 +95,18 @@ impl Header {
     }
 
     fn read(self, cell: &str) -> Option<TestOutcome> {
-        let truth = match (self, truth(cell)) {
-            (Self::Exit, _) => cell.trim().parse::<i64>().ok().map(|code| code == 0),
-            (Self::Passed, truth) => truth,
-            (Self::Failed, truth) => truth.map(|failed| !failed),
-            _ => None,
+        let passed = match self {
+            Self::Exit => cell.trim().parse::<i64>().ok().map(|code| code == 0),
+            Self::Passed => truth(cell),
+            Self::Failed => truth(cell).map(|failed| !failed),
+            Self::Neutral | Self::Other => None,
         };
         word(cell)
-            .or(truth.map(|passed| if passed { TestOutcome::Pass } else { TestOutcome::Fail }))
+            .or(passed.map(|passed| if passed { TestOutcome::Pass } else { TestOutcome::Fail }))
     }
 }
 
-/// A cell that means the same under any header.
+/// The outcome of a cell that means the same under any header.
 pub(super) fn word(cell: &str) -> Option<TestOutcome> {
     let cell = cell.trim().to_lowercase().replace([' ', '-'], "_");
     let lists = [
@@ -113,7 +116,7 @@ pub(super) fn word(cell: &str) -> Option<TestOutcome> {
         (&FLAKY, TestOutcome::Flaky),
         (&UNKNOWN, TestOutcome::Unknown),
     ];
-    lists.iter().find(|(words, _)| words.contains(&cell.as_str())).map(|&(_, mark)| mark)
+    lists.iter().find(|(words, _)| words.contains(&cell.as_str())).map(|&(_, outcome)| outcome)
 }
 
 fn truth(cell: &str) -> Option<bool> {
@@ -130,74 +133,106 @@ pub(super) fn surely_names_outcomes(header: &str) -> bool {
 
 /// Whether a lone column starts with an outcome. Above true and false, "passed" is a header.
 pub(super) fn starts_with_outcome(records: &[Record]) -> bool {
-    let (first, has_truths) = (
-        &records[0].cells[0].text,
-        records.iter().any(|record| truth(&record.cells[0].text).is_some()),
-    );
-    truth(first).is_some() || word(first).is_some() && !has_truths
+    let first = &records[0].cells[0].text;
+    let has_truths = records.iter().any(|record| truth(&record.cells[0].text).is_some());
+    truth(first).is_some() || (word(first).is_some() && !has_truths)
 }
 
-/// Among some `columns`, the one that holds outcomes, and each record's unless its cell is empty.
+/// Finds the column of outcomes among some `columns`, which are given by place and name. Returns its
+/// place, and each record's outcome unless its cell is empty.
 pub(super) fn read_column<'a>(
     columns: &[(usize, &str)],
-    records: impl Iterator<Item = &'a Record> + Clone,
+    records: impl Iterator<Item = &'a Record>,
 ) -> Result<(usize, Vec<Option<TestOutcome>>), InputError> {
-    let cells =
-        |column: usize| records.clone().map(move |record| record.cells[column].text.as_str());
-    let speaks = |column: usize| {
-        cells(column).all(|cell| word(cell).is_some())
-            && cells(column)
-                .any(|cell| matches!(word(cell), Some(TestOutcome::Pass | TestOutcome::Fail)))
-    };
-    // Under a neutral header a cell that cannot be read is an error; under `error` it is a message.
-    let counts = |&(column, name): &(usize, &str)| match Header::of(name) {
-        Header::Neutral => true,
-        Header::Other => false,
-        header => {
-            cells(column).all(|cell| header.read(cell).is_some())
-                && cells(column).any(|cell| !cell.trim().is_empty())
-        }
-    };
-    let mut best: Vec<(usize, &str)> = columns.iter().copied().filter(counts).collect();
-    if best.is_empty() {
-        best.extend(columns.iter().filter(|(column, _)| speaks(*column)));
-    }
-    if best.is_empty() {
-        // Reading such a column fails, and says why.
-        best.extend(
-            columns
-                .iter()
-                .filter(|(_, name)| Header::of(name) != Header::Other || columns.len() == 1),
-        );
-    }
-    let Some(&(column, name)) = best.first() else {
+    let records: Vec<&Record> = records.collect();
+    let columns: Vec<Column> = columns
+        .iter()
+        .map(|&(place, name)| Column { place, name, header: Header::of(name), records: &records })
+        .collect();
+    let candidates = likeliest(&columns);
+    let Some((chosen, others)) = candidates.split_first() else {
         let message =
             "the table has no column of outcomes; name one `outcome`, with pass or fail in it";
         return Err(InputError::invalid("outcomes", message));
     };
 
-    let read = |column: usize, name: &str| -> Result<Vec<TestOutcome>, InputError> {
-        let mark = |record: &Record| {
-            let cell = &record.cells[column].text;
-            Header::of(name).read(cell).ok_or_else(|| {
-                let advice = match truth(cell) {
-                    Some(_) => "could be a pass or a failure; name the column `passed`, `failed` or `exit_code`",
-                    None => "is not an outcome; write pass, fail or skip",
-                };
-                record.refuse(format!("{} {advice}", quoted(cell))).in_field("outcomes")
-            })
-        };
-        records.clone().map(mark).collect()
-    };
-    let marks = read(column, name)?;
-    if best[1..].iter().any(|&(column, name)| read(column, name).as_ref() != Ok(&marks)) {
-        let names = listed(best.iter().map(|(_, name)| quoted(name)).collect());
-        return Err(InputError::invalid(
-            "outcomes",
-            format!("the columns {names} give different outcomes; keep one"),
-        ));
+    let outcomes = chosen.outcomes()?;
+    if others.iter().any(|other| other.outcomes().as_ref() != Ok(&outcomes)) {
+        let names = listed(candidates.iter().map(|column| quoted(column.name)).collect());
+        let message = format!("the columns {names} give different outcomes; keep one");
+        return Err(InputError::invalid("outcomes", message));
     }
-    let filled =
-        cells(column).zip(marks).map(|(cell, mark)| (!cell.trim().is_empty()).then_some(mark));
-    Ok((column, filled.collect()))
+    let cells_and_outcomes = chosen.cells().zip(outcomes);
+    let filled = cells_and_outcomes.map(|(cell, outcome)| is_filled(cell).then_some(outcome));
+    Ok((chosen.place, filled.collect()))
+}
+
+/// The columns that are likeliest to hold outcomes: by their headers, or else by their cells.
+fn likeliest<'a>(columns: &[Column<'a>]) -> Vec<Column<'a>> {
+    let by_header: Vec<Column> = columns.iter().copied().filter(Column::fits_its_header).collect();
+    if !by_header.is_empty() {
+        return by_header;
+    }
+    let by_cells: Vec<Column> =
+        columns.iter().copied().filter(Column::holds_outcome_words).collect();
+    if !by_cells.is_empty() {
+        return by_cells;
+    }
+    // One of these was probably meant. Reading it gives an error that says what is wrong with it.
+    let is_alone = columns.len() == 1;
+    columns.iter().copied().filter(|column| is_alone || column.header != Header::Other).collect()
+}
+
+fn is_filled(cell: &str) -> bool {
+    !cell.trim().is_empty()
+}
+
+#[derive(Clone, Copy)]
+struct Column<'a> {
+    place: usize,
+    name: &'a str,
+    header: Header,
+    records: &'a [&'a Record],
+}
+
+impl Column<'_> {
+    fn cells(&self) -> impl Iterator<Item = &str> {
+        self.records.iter().map(|record| record.cells[self.place].text.as_str())
+    }
+
+    /// Whether the header tells of outcomes, and the cells do not speak against that. Under a neutral
+    /// header, a cell that cannot be read is a mistake. Under one such as `error`, it is a message.
+    fn fits_its_header(&self) -> bool {
+        match self.header {
+            Header::Neutral => true,
+            Header::Other => false,
+            header => {
+                self.cells().all(|cell| header.read(cell).is_some()) && self.cells().any(is_filled)
+            }
+        }
+    }
+
+    /// Whether every cell is a word for an outcome, and some test has passed or failed.
+    fn holds_outcome_words(&self) -> bool {
+        let is_pass_or_failure =
+            |cell: &str| matches!(word(cell), Some(TestOutcome::Pass | TestOutcome::Fail));
+        self.cells().all(|cell| word(cell).is_some()) && self.cells().any(is_pass_or_failure)
+    }
+
+    fn outcomes(&self) -> Result<Vec<TestOutcome>, InputError> {
+        self.records.iter().map(|record| self.outcome(record)).collect()
+    }
+
+    fn outcome(&self, record: &Record) -> Result<TestOutcome, InputError> {
+        let cell = &record.cells[self.place].text;
+        if let Some(outcome) = self.header.read(cell) {
+            return Ok(outcome);
+        }
+        let advice = if truth(cell).is_some() {
+            "could be a pass or a failure; name the column `passed`, `failed` or `exit_code`"
+        } else {
+            "is not an outcome; write pass, fail or skip"
+        };
+        Err(record.refuse(format!("{} {advice}", quoted(cell))).in_field("outcomes"))
+    }
 }

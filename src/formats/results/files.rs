@@ -1,6 +1,8 @@
 //! Reads the files of outcomes. Among several, one that tells nothing about the suite is left out.
 
-use super::cases::{self, Rest};
+use std::collections::BTreeMap;
+
+use super::cases::{self, Tally};
 use super::column;
 use super::file_names::{named, within};
 use super::given::File;
@@ -16,29 +18,68 @@ use crate::words::{counted, listed};
 const REPORT_MARKS: [&str; 7] =
     ["<testsuite", "<testcase", "<TestRun", "<test-run", "<test-results", "<assembl", "\"tests\""];
 
-const NO_REPORT: &str = "with no test report";
-const EMPTY: &str = "with nothing in it";
-const NO_CASES: &str = "with no test cases";
+/// Why a file was left out. Warnings come in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reason {
+    NoRowIds,
+    Unreadable,
+    NoCases,
+    NoReport,
+    Empty,
+}
+
+impl Reason {
+    /// The words that follow "left out 2 files".
+    fn in_words(self) -> &'static str {
+        match self {
+            Self::NoRowIds => "in which no test has a row's id",
+            Self::Unreadable => "that cannot be read",
+            Self::NoCases => "with no test cases",
+            Self::NoReport => "with no test report",
+            Self::Empty => "with nothing in it",
+        }
+    }
+
+    /// Whether such a file was probably meant to give the outcomes.
+    fn suggests_a_mistake(self) -> bool {
+        matches!(self, Self::NoRowIds | Self::Unreadable)
+    }
+}
+
+struct LeftOut {
+    reason: Reason,
+    /// The error to give if every file is left out.
+    error: InputError,
+}
+
+impl LeftOut {
+    fn no_report() -> Self {
+        let error = malformed(format!("this is no test report; expected {FORMATS}"));
+        Self { reason: Reason::NoReport, error }
+    }
+}
+
+fn malformed(message: String) -> InputError {
+    InputError::new(Flaw::Malformed, message).in_field("outcomes")
+}
 
 pub(super) struct Reader<'a> {
     suite: &'a Suite,
     finder: &'a IdFinder<'a>,
     /// For each row, the attempts at it.
     attempts: &'a mut [Vec<Attempt>],
-    /// The failures that count for no row, and those that matter only if none was counted.
+    /// The failures that count for no row.
     uncounted: Vec<String>,
+    /// Signs of a failure in documents that have no cases. They matter only if no other failure shows.
     hints: Vec<String>,
 }
-
-/// Why a file was left out: in a few words, and as the error that it is if no file is left.
-struct LeftOut(&'static str, InputError);
 
 impl<'a> Reader<'a> {
     pub fn new(suite: &'a Suite, finder: &'a IdFinder, attempts: &'a mut [Vec<Attempt>]) -> Self {
         Self { suite, finder, attempts, uncounted: Vec::new(), hints: Vec::new() }
     }
 
-    /// Gives the failures that count for no row.
+    /// Adds what the files say to the attempts. Returns the failures that count for no row.
     pub fn read(
         mut self,
         files: &[File],
@@ -46,31 +87,19 @@ impl<'a> Reader<'a> {
     ) -> Result<Vec<String>, InputError> {
         let mut left_out: Vec<(&File, LeftOut)> = Vec::new();
         for file in files {
-            let own =
-                within("outcomes", &file.name, warnings, |warnings| self.read_one(file, warnings))?;
-            left_out.extend(own.map(|why| (file, why)));
+            let read = |warnings: &mut Vec<String>| self.read_file(file, warnings);
+            if let Some(why) = within("outcomes", &file.name, warnings, read)? {
+                left_out.push((file, why));
+            }
         }
-        if left_out.len() == files.len()
-            && let Some((file, LeftOut(_, error))) =
-                left_out.iter().min_by_key(|(_, why)| [NO_REPORT, EMPTY, NO_CASES].contains(&why.0))
-        {
-            return within("outcomes", &file.name, warnings, |_| Err(error.clone()));
+        if left_out.len() == files.len() {
+            let likeliest = left_out.iter().find(|(_, why)| why.reason.suggests_a_mistake());
+            if let Some((file, why)) = likeliest.or(left_out.first()) {
+                return within("outcomes", &file.name, warnings, |_| Err(why.error.clone()));
+            }
         }
-        left_out.sort_by_key(|(_, why)| why.0);
-        for alike in left_out.chunk_by(|a, b| a.1.0 == b.1.0) {
-            let names: Vec<String> = alike
-                .iter()
-                .map(|(file, _)| file.name.clone())
-                .filter(|name| !name.is_empty())
-                .collect();
-            let names =
-                if names.is_empty() { String::new() } else { format!(": {}", listed(names)) };
-            warnings.push(format!(
-                "left out {} {}{names}",
-                counted(alike.len() as u64, "file"),
-                alike[0].1.0
-            ));
-        }
+        warn_of_left_out(left_out, warnings);
+
         let has_failure =
             self.attempts.iter().flatten().any(|attempt| attempt.outcome.has_failed());
         if !has_failure && self.uncounted.is_empty() {
@@ -79,37 +108,31 @@ impl<'a> Reader<'a> {
         Ok(self.uncounted)
     }
 
-    fn read_one(
+    /// Returns why the file was left out, if it was.
+    fn read_file(
         &mut self,
         file: &File,
         warnings: &mut Vec<String>,
     ) -> Result<Option<LeftOut>, InputError> {
-        let no_report = || {
-            let message = format!("this is no test report; expected {FORMATS}");
-            Ok(Some(LeftOut(
-                NO_REPORT,
-                InputError::new(Flaw::Malformed, message).in_field("outcomes"),
-            )))
-        };
-        let Some(bytes) = &file.bytes else { return no_report() };
+        let Some(bytes) = &file.bytes else { return Ok(Some(LeftOut::no_report())) };
         let text = match Content::read(bytes, warnings) {
             Ok(Content::Text(text)) => text,
-            _ if file.from_folder => return no_report(),
+            _ if file.from_folder => return Ok(Some(LeftOut::no_report())),
             sheet => return self.add_table(sheet?, warnings).map(|()| None),
         };
         if text.trim().is_empty() {
-            let error = InputError::new(Flaw::Malformed, "the file is empty").in_field("outcomes");
-            return Ok(Some(LeftOut(EMPTY, error)));
+            let error = malformed("the file is empty".to_owned());
+            return Ok(Some(LeftOut { reason: Reason::Empty, error }));
         }
         match runners::read(&text) {
             Some(Ok(reports)) => self.add_reports(&file.name, &reports, warnings),
             Some(Err(error)) if REPORT_MARKS.iter().any(|mark| text.contains(mark)) => {
                 self.uncounted
                     .push(named(&file.name, &format!("the report cannot be read ({error})")));
-                Ok(Some(LeftOut("that cannot be read", error)))
+                Ok(Some(LeftOut { reason: Reason::Unreadable, error }))
             }
-            Some(Err(error)) => Ok(Some(LeftOut(NO_REPORT, error))),
-            None if file.from_folder => no_report(),
+            Some(Err(error)) => Ok(Some(LeftOut { reason: Reason::NoReport, error })),
+            None if file.from_folder => Ok(Some(LeftOut::no_report())),
             None => self.add_table(Content::Text(text), warnings).map(|()| None),
         }
     }
@@ -120,37 +143,41 @@ impl<'a> Reader<'a> {
         reports: &[Report],
         warnings: &mut Vec<String>,
     ) -> Result<Option<LeftOut>, InputError> {
-        let mut rest = Rest::default();
+        let mut tally = Tally::default();
         for report in reports {
-            cases::add(report, self.finder, self.attempts, &mut rest)?;
+            cases::add(report, self.finder, self.attempts, &mut tally)?;
             if report.cases.is_empty() && report.hints_at_failure {
                 self.hints.push(named(name, "a summary tells of a failure that no report shows"));
             }
         }
-        self.uncounted.extend(rest.uncounted.iter().map(|own| named(name, own)));
-        let count = rest.strangers.len() as u64;
-        if rest.matched == 0 {
-            let (why, mut found) = match count {
-                0 => (NO_CASES, "it has no test cases".to_owned()),
-                _ => (
-                    "in which no test has a row's id",
-                    format!("its tests are {}", listed(rest.strangers)),
-                ),
-            };
-            found.extend(rest.uncounted.first().map(|first| format!("; {first}")));
-            let ids = self.finder.ids.describe();
-            let message =
-                format!("no test in the report has a row's id in its name: {found}; {ids}");
-            return Ok(Some(LeftOut(why, InputError::invalid("outcomes", message))));
-        } else if count > 0 {
+        self.uncounted.extend(tally.uncounted.iter().map(|clause| named(name, clause)));
+        if tally.matched == 0 {
+            return Ok(Some(self.without_rows(tally)));
+        }
+        if !tally.unmatched.is_empty() {
+            let tests = counted(tally.unmatched.len() as u64, "test");
             warnings.push(format!(
-                "ignored {} with no id of the suite: {}",
-                counted(count, "test"),
-                listed(rest.strangers)
+                "ignored {tests} with no id of the suite: {}",
+                listed(tally.unmatched)
             ));
         }
         warnings.extend(reports.iter().flat_map(|report| report.warnings.clone()));
         Ok(None)
+    }
+
+    /// Why a report is left out in which no case names a row.
+    fn without_rows(&self, tally: Tally) -> LeftOut {
+        let (reason, contents) = if tally.unmatched.is_empty() {
+            (Reason::NoCases, "it has no test cases".to_owned())
+        } else {
+            (Reason::NoRowIds, format!("its tests are {}", listed(tally.unmatched)))
+        };
+        let mut clauses = vec![contents];
+        clauses.extend(tally.uncounted.first().cloned());
+        clauses.push(self.finder.ids.describe());
+        let message =
+            format!("no test in the report has a row's id in its name: {}", clauses.join("; "));
+        LeftOut { reason, error: InputError::invalid("outcomes", message) }
     }
 
     fn add_table(
@@ -164,7 +191,7 @@ impl<'a> Reader<'a> {
             let message = format!(
                 "expected a report ({FORMATS}), a table, or JSON such as {{\"failed\": [\"t003\"]}}; send a file with curl --data-binary"
             );
-            return Err(InputError::new(Flaw::Malformed, message).in_field("outcomes"));
+            return Err(malformed(message));
         }
         let table = KeyedTable::read(
             content,
@@ -175,11 +202,29 @@ impl<'a> Reader<'a> {
         )?;
         let columns: Vec<(usize, &str)> =
             table.names.iter().map(String::as_str).enumerate().collect();
-        let (_, marks) =
+        let (_, outcomes) =
             column::read_column(&columns, table.records.iter().map(|(_, record)| record))?;
-        for ((row, _), outcome) in table.records.iter().zip(marks) {
+        for ((row, _), outcome) in table.records.iter().zip(outcomes) {
             self.attempts[*row].extend(outcome.map(Attempt::new));
         }
         Ok(())
+    }
+}
+
+/// Gives one warning for each reason, with the names of its files.
+fn warn_of_left_out(left_out: Vec<(&File, LeftOut)>, warnings: &mut Vec<String>) {
+    let mut names_by_reason: BTreeMap<Reason, Vec<String>> = BTreeMap::new();
+    for (file, why) in left_out {
+        names_by_reason.entry(why.reason).or_default().push(file.name.clone());
+    }
+    for (reason, mut names) in names_by_reason {
+        let opening =
+            format!("left out {} {}", counted(names.len() as u64, "file"), reason.in_words());
+        names.retain(|name| !name.is_empty());
+        warnings.push(if names.is_empty() {
+            opening
+        } else {
+            format!("{opening}: {}", listed(names))
+        });
     }
 }

@@ -1,5 +1,7 @@
 //! Outcomes as they are handed in, from Rust, JSON, a query or flags, before any is read.
 
+use std::borrow::Cow;
+
 use serde_json::value::RawValue;
 
 use super::column;
@@ -18,6 +20,10 @@ pub(super) const LISTS: [(&str, TestOutcome); 3] = [
     ("passed", TestOutcome::Pass),
     ("unknown", TestOutcome::Unknown),
 ];
+/// The places of the three lists in `LISTS`.
+const FAILED: usize = 0;
+const PASSED: usize = 1;
+const UNKNOWN: usize = 2;
 
 const OTHERS_PASSED: &str = "others_passed";
 /// The members that a JSON object of outcomes may have.
@@ -29,12 +35,24 @@ const MOST_TEXTS: usize = 2_000;
 
 #[derive(Debug, Clone)]
 pub(super) struct File {
-    /// It may be empty.
+    /// The name that messages use, which may be empty.
     pub name: String,
     /// `None` for a file of a folder whose kind holds no report, so that it was not read.
     pub bytes: Option<Vec<u8>>,
-    /// Then it counts only if it is a report.
+    /// A file that was found in a folder counts only if it is a report, and is never read as a table.
     pub from_folder: bool,
+}
+
+impl File {
+    /// Its text, if it is a JSON object of ours, and not a runner's report.
+    fn json_of_outcomes(&self) -> Option<Cow<'_, str>> {
+        let bytes = self.bytes.as_deref()?;
+        if self.from_folder || is_workbook(bytes) {
+            return None;
+        }
+        let text = decode(bytes, &mut Vec::new()).ok()?;
+        (json::is_object(&text) && !is_json_report(&text)).then_some(text)
+    }
 }
 
 /// What happened when a suite was run.
@@ -44,10 +62,10 @@ pub(super) struct File {
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct TestResults {
-    /// In the order of `LISTS`.
+    /// The lists of ids, in the order of `LISTS`. One that was not given is `None`.
     pub(super) lists: [Option<Vec<String>>; 3],
     pub(super) files: Vec<File>,
-    /// Each after its name, which may be empty.
+    /// The files of tests that were run beside the suite, each after its name, which may be empty.
     pub(super) tests: Vec<(String, Vec<u8>)>,
     pub(in crate::formats) others_passed: bool,
 }
@@ -60,17 +78,17 @@ impl TestResults {
 
     /// Adds the ids of tests that failed.
     pub fn failed(self, ids: impl IntoIterator<Item = impl ToString>) -> Self {
-        self.listing(0, ids)
+        self.listing(FAILED, ids)
     }
 
     /// Adds the ids of tests that passed.
     pub fn passed(self, ids: impl IntoIterator<Item = impl ToString>) -> Self {
-        self.listing(1, ids)
+        self.listing(PASSED, ids)
     }
 
     /// Adds the ids of tests that were not run, or whose outcome is in doubt.
     pub fn unknown(self, ids: impl IntoIterator<Item = impl ToString>) -> Self {
-        self.listing(2, ids)
+        self.listing(UNKNOWN, ids)
     }
 
     /// Whether a test that nothing mentions has passed, as with a table that lists only failures.
@@ -123,7 +141,7 @@ impl TestResults {
         Ok(true)
     }
 
-    /// Takes its own members out of a JSON object.
+    /// Takes the members that tell of outcomes out of a JSON object.
     pub(in crate::formats) fn take_from(&mut self, object: &mut Object) -> Result<(), InputError> {
         for ((field, _), list) in LISTS.iter().zip(&mut self.lists) {
             if let Some(ids) = object.take(field) {
@@ -132,37 +150,32 @@ impl TestResults {
             }
         }
         if let Some(outcomes) = object.take("outcomes") {
-            let file = |text: String| File {
-                name: String::new(),
-                bytes: Some(text.into()),
-                from_folder: false,
-            };
-            self.files.extend(outcome_texts(outcomes)?.into_iter().map(file));
+            for text in outcome_texts(outcomes)? {
+                let bytes = Some(text.into_bytes());
+                self.files.push(File { name: String::new(), bytes, from_folder: false });
+            }
         }
         if let Some(value) = object.take(OTHERS_PASSED) {
             self.others_passed = json::read(OTHERS_PASSED, "true or false", value)?;
         }
         for field in ["tests", "next_tests"] {
-            let text = |tests: &RawValue| {
-                serde_json::from_str(tests.get()).unwrap_or_else(|_| tests.get().to_owned())
-            };
-            self.tests
-                .extend(object.take(field).map(|tests| (String::new(), text(tests).into_bytes())));
+            let Some(tests) = object.take(field) else { continue };
+            // A string holds a table. Anything else is the tests themselves, in JSON.
+            let text: String =
+                serde_json::from_str(tests.get()).unwrap_or_else(|_| tests.get().to_owned());
+            self.tests.push((String::new(), text.into_bytes()));
         }
         Ok(())
     }
 
-    /// Takes in the files that are JSON, whose other members go to `take_rest`.
+    /// Replaces each file that is a JSON object of outcomes by what it holds. The members that do not
+    /// tell of outcomes go to `take_rest`.
     pub(in crate::formats) fn open_json(
         &mut self,
         mut take_rest: impl FnMut(Object) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
         for file in std::mem::take(&mut self.files) {
-            let bytes =
-                file.bytes.as_deref().filter(|bytes| !file.from_folder && !is_workbook(bytes));
-            let text = bytes.and_then(|bytes| decode(bytes, &mut Vec::new()).ok());
-            let Some(text) = text.filter(|text| json::is_object(text) && !is_json_report(text))
-            else {
+            let Some(text) = file.json_of_outcomes() else {
                 self.files.push(file);
                 continue;
             };
@@ -177,7 +190,7 @@ impl TestResults {
 
     /// Whether it has no more than lists of the tests that did not pass.
     pub(in crate::formats) fn names_no_pass(&self) -> bool {
-        self.files.is_empty() && self.lists[1].is_none()
+        self.files.is_empty() && self.lists[PASSED].is_none()
     }
 
     pub(in crate::formats) fn is_empty(&self) -> bool {
@@ -191,32 +204,33 @@ fn outcome_texts(outcomes: &RawValue) -> Result<Vec<String>, InputError> {
     match outcomes.get().bytes().next() {
         Some(b'[') => {
             let texts: Vec<String> = json::read("outcomes", EXPECTED, outcomes)?;
-            let message =
-                format!("`outcomes` has more than the limit of {MOST_TEXTS} texts; join some");
             if texts.len() > MOST_TEXTS {
-                Err(InputError::too_large("outcomes", MOST_TEXTS as u64, message))
-            } else {
-                Ok(texts)
+                let message =
+                    format!("`outcomes` has more than the limit of {MOST_TEXTS} texts; join some");
+                return Err(InputError::too_large("outcomes", MOST_TEXTS as u64, message));
             }
+            Ok(texts)
         }
         Some(b'{') if is_json_report(outcomes.get()) => Ok(vec![outcomes.get().to_owned()]),
-        Some(b'{') => {
-            let line = |(id, value): (String, &RawValue)| {
-                let word = value.get().trim_matches('"');
-                let message = || {
-                    format!(
-                        "the outcome of {} must be \"pass\", \"fail\" or \"skip\", not {}",
-                        quoted(&id),
-                        excerpt(value.get())
-                    )
-                };
-                column::word(word).ok_or_else(|| InputError::invalid("outcomes", message()))?;
-                Ok(format!("\"{}\",{word}\n", id.replace('"', "\"\"")))
-            };
-            let members = json::read::<Object>("outcomes", EXPECTED, outcomes)?.0;
-            let lines: String = members.into_iter().map(line).collect::<Result<_, InputError>>()?;
-            Ok(vec![format!("test_id,outcome\n{lines}")])
-        }
+        Some(b'{') => Ok(vec![as_table(&json::read("outcomes", EXPECTED, outcomes)?)?]),
         _ => Ok(vec![json::read("outcomes", EXPECTED, outcomes)?]),
     }
+}
+
+/// Turns an object such as `{"t001": "pass"}` into a table in CSV.
+fn as_table(outcomes_by_id: &Object) -> Result<String, InputError> {
+    let mut lines = vec!["test_id,outcome\n".to_owned()];
+    for (id, value) in &outcomes_by_id.0 {
+        let word = value.get().trim_matches('"');
+        if column::word(word).is_none() {
+            let message = format!(
+                "the outcome of {} must be \"pass\", \"fail\" or \"skip\", not {}",
+                quoted(id),
+                excerpt(value.get())
+            );
+            return Err(InputError::invalid("outcomes", message));
+        }
+        lines.push(format!("\"{}\",{word}\n", id.replace('"', "\"\"")));
+    }
+    Ok(lines.concat())
 }

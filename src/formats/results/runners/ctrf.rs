@@ -1,4 +1,4 @@
-//! The Common Test Report Format, which is JSON.
+//! Reads the Common Test Report Format, which is JSON.
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -36,14 +36,18 @@ struct Test {
 }
 
 pub(super) fn is_ctrf(text: &str) -> bool {
-    // One that is cut short is known by its start.
-    let start = &text[..text.floor_char_boundary(500)];
-    json::is_object(text)
-        && Object::parse(text)
-            .map_or_else(|_| start.contains("\"results\""), |object| object.has("results"))
+    if !json::is_object(text) {
+        return false;
+    }
+    match Object::parse(text) {
+        Ok(object) => object.has("results"),
+        // A report that is cut short is known by its start.
+        Err(_) => text[..text.floor_char_boundary(500)].contains("\"results\""),
+    }
 }
 
 pub(super) fn read(text: &str) -> Result<Report, InputError> {
+    // Broken JSON gets the usual error, with its line.
     Object::parse(text)?;
     let Document { results } = serde_json::from_str(text).map_err(|error| {
         InputError::new(Flaw::Malformed, format!("not a valid CTRF report: {error}"))
@@ -59,6 +63,6 @@ pub(super) fn read(text: &str) -> Result<Report, InputError> {
         report.add(1, Case::new(&test.name, &class, status), 0);
     }
     let failures = results.summary.and_then(|summary| summary.failed).unwrap_or(0);
-    report.enclose(0, "", Claims { failures, ..Claims::default() });
+    report.end_suite(0, "", Claims { failures, ..Claims::default() });
     Ok(report)
 }

@@ -1,4 +1,6 @@
-//! The reports of .NET: Visual Studio's TRX, NUnit 2 and 3, and xUnit.net.
+//! Reads the XML reports of .NET: Visual Studio's TRX, NUnit 2 and 3, and xUnit.net.
+//!
+//! Each reader is called when an element ends, with the lower-case names on the `path` to it.
 
 use super::report::{Case, Claims, Report, Status, status_of};
 use crate::formats::text::Node;
@@ -12,6 +14,11 @@ pub(super) struct Reader {
     claims: Claims,
 }
 
+/// The sum of the counts in these attributes.
+fn total(node: &Node, attributes: &[&str]) -> u64 {
+    attributes.iter().map(|name| node.count(name)).fold(0, u64::saturating_add)
+}
+
 impl Reader {
     fn status(&mut self, word: &str) -> Status {
         status_of(word, &std::mem::take(&mut self.message))
@@ -21,25 +28,16 @@ impl Reader {
         let text = |name: &str| node.attribute(name).unwrap_or_default();
         match path {
             [.., "errorinfo", "message"] | [.., "runinfo", "text"] => {
-                self.message.clone_from(&node.text)
+                self.message.clone_from(&node.text);
             }
             // A test with rows of data has a result of its own for each.
             [.., "results" | "innerresults", _] => {
                 // The schema's default outcome is Error.
                 let status = self.status(node.attribute("outcome").unwrap_or("Error"));
-                if report.has_inside(position) {
-                    report.enclose(
-                        position,
-                        text("testName"),
-                        Claims { failed: status == Status::Failed, ..Claims::default() },
-                    );
-                } else {
-                    report.add(position, Case::new(text("testName"), "", status), 0);
-                }
+                report.add_case_or_suite(position, text("testName"), status);
             }
             [.., "resultsummary", "counters"] => {
-                let counts = ["failed", "error", "timeout", "aborted"].map(|name| node.count(name));
-                self.claims.failures = counts.into_iter().fold(0, u64::saturating_add);
+                self.claims.failures = total(node, &["failed", "error", "timeout", "aborted"]);
             }
             // xUnit.net also writes one of these for each test that failed.
             [.., "runinfo"] => {
@@ -52,14 +50,16 @@ impl Reader {
             }
             [.., "resultsummary"] => {
                 self.claims.failed =
-                    ["Failed", "Error", "Aborted", "Timeout"].contains(&text("outcome"))
+                    ["Failed", "Error", "Aborted", "Timeout"].contains(&text("outcome"));
             }
+            // The root element ends.
             [_] => {
                 let mut claims = std::mem::take(&mut self.claims);
+                // A run that was broken off is a trouble already, and is not to be told of twice.
                 claims.failed &= report.troubles.is_empty();
                 // The counters take in the tests that only hold others.
                 claims.failures = claims.failures.saturating_sub(report.suites.len() as u64);
-                report.enclose(0, "", claims);
+                report.end_suite(0, "", claims);
             }
             _ => {}
         }
@@ -85,18 +85,22 @@ impl Reader {
                     status => status,
                 };
                 let class = text("fullname").strip_suffix(text("name")).unwrap_or(text("fullname"));
-                report.add(
-                    position,
-                    Case::new(text("name"), class, status),
-                    u64::from(result == "Failed"),
-                );
+                // The totals of its suites count such a test as a failure all the same.
+                let counted_failures = match result {
+                    "Failed" => 1,
+                    _ => 0,
+                };
+                report.add(position, Case::new(text("name"), class, status), counted_failures);
             }
             [.., "test-suite" | "test-run" | "test-results"] => {
                 let failed = status_of(result, "") == Status::Failed;
                 let failed_itself = failed && ["SetUp", "TearDown"].contains(&text("site"));
-                let counts = ["failed", "failures", "errors"].map(|name| node.count(name));
-                let failures = counts.into_iter().fold(0, u64::saturating_add);
-                report.enclose(position, text("name"), Claims { failed, failed_itself, failures });
+                let failures = total(node, &["failed", "failures", "errors"]);
+                report.end_suite(
+                    position,
+                    text("name"),
+                    Claims { failed, failed_itself, failures },
+                );
             }
             _ => {}
         }
@@ -106,13 +110,12 @@ impl Reader {
         let text = |name: &str| node.attribute(name).unwrap_or_default();
         match path {
             [.., "test", "reason"] | [.., "test", "reason", "message"] => {
-                self.message.push_str(&node.text)
+                self.message.push_str(&node.text);
             }
-            [.., "test"] => report.add(
-                position,
-                Case::new(text("name"), text("type"), self.status(text("result"))),
-                0,
-            ),
+            [.., "test"] => {
+                let status = self.status(text("result"));
+                report.add(position, Case::new(text("name"), text("type"), status), 0);
+            }
             [.., "errors", "error"] => {
                 let place = if text("name").is_empty() { text("type") } else { text("name") };
                 report
@@ -120,7 +123,7 @@ impl Reader {
                     .push(format!("there was an error outside any test, in {}", quoted(place)));
             }
             [.., "collection" | "class" | "assembly"] => {
-                report.enclose(
+                report.end_suite(
                     position,
                     text("name"),
                     Claims { failures: node.count("failed"), ..Claims::default() },

@@ -1,4 +1,4 @@
-//! JUnit XML, which has no one standard: this is what pytest, Surefire, Gradle, Jest, CTest and
+//! Reads JUnit XML, which has no one standard: this is what pytest, Surefire, Gradle, Jest, CTest and
 //! others write.
 
 use super::report::{Case, Claims, Repeats, Report, Status, status_of};
@@ -28,25 +28,29 @@ const HARMLESS: [&str; 14] = [
 #[derive(Default)]
 pub(super) struct Reader {
     /// What the elements of the current case say.
-    said: Vec<Status>,
+    statuses: Vec<Status>,
     /// The depths of the open suites that hold a failure of their own.
-    suite_failures: Vec<usize>,
+    failed_suite_depths: Vec<usize>,
+    /// The `<error>` elements in the cases of this document so far.
     errors: u64,
 }
 
 fn reason<'a>(node: &'a Node) -> &'a str {
-    node.attribute("message").filter(|own| !own.trim().is_empty()).unwrap_or(&node.text)
+    node.attribute("message").filter(|message| !message.trim().is_empty()).unwrap_or(&node.text)
 }
 
 impl Reader {
+    /// Takes in an element that has ended. `path` has the lower-case names that lead to it.
     pub fn visit(&mut self, path: &[&str], node: &Node, position: usize, report: &mut Report) {
         let text = |name: &str| node.attribute(name).unwrap_or_default();
         match path {
-            [.., "testcase", "flakyfailure" | "flakyerror"] => self.said.push(Status::Flaky),
-            [.., "testcase", "rerunfailure" | "rerunerror"] => self.said.push(Status::Failed),
+            [.., "testcase", "flakyfailure" | "flakyerror"] => self.statuses.push(Status::Flaky),
+            [.., "testcase", "rerunfailure" | "rerunerror"] => self.statuses.push(Status::Failed),
             [.., "testcase", name] if !HARMLESS.contains(name) && *name != "testcase" => {
-                self.errors += u64::from(*name == "error");
-                self.said.push(match status_of(name, reason(node)) {
+                if *name == "error" {
+                    self.errors += 1;
+                }
+                self.statuses.push(match status_of(name, reason(node)) {
                     Status::Unclear(_) => {
                         Status::Unclear(format!("the element <{}>", excerpt(name)))
                     }
@@ -55,17 +59,17 @@ impl Reader {
             }
             // Xcode marks the repetitions of a test.
             [.., "testcase", "properties", "property"] if text("name") == "repetition" => {
-                report.repeats = Repeats::SameTest
+                report.repeats = Repeats::SameTest;
             }
             [.., "testcase"] => self.end_case(node, position, report),
             [.., "testsuite" | "testsuites"] => {
                 if text("name").starts_with("pytest") {
                     report.repeats = Repeats::BlankAttempts;
                 }
-                let failed_itself = self.suite_failures.last() == Some(&path.len());
-                self.suite_failures.retain(|&depth| depth < path.len());
+                let failed_itself = self.failed_suite_depths.last() == Some(&path.len());
+                self.failed_suite_depths.retain(|&depth| depth < path.len());
                 let failures = node.count("failures").saturating_add(node.count("errors"));
-                report.enclose(
+                report.end_suite(
                     position,
                     text("name"),
                     Claims { failed: false, failed_itself, failures },
@@ -76,8 +80,8 @@ impl Reader {
                     && !HARMLESS.contains(name) =>
             {
                 match status_of(name, "") {
-                    Status::Failed if self.suite_failures.last() != Some(&around.len()) => {
-                        self.suite_failures.push(around.len())
+                    Status::Failed if self.failed_suite_depths.last() != Some(&around.len()) => {
+                        self.failed_suite_depths.push(around.len());
                     }
                     Status::Unclear(_) => report.troubles.push(format!(
                         "a suite holds the element <{}>, which we do not know",
@@ -96,17 +100,21 @@ impl Reader {
 
     fn end_case(&mut self, node: &Node, position: usize, report: &mut Report) {
         let text = |name: &str| node.attribute(name).unwrap_or_default();
-        let failures =
-            self.said.iter().filter(|own| matches!(own, Status::Failed | Status::Flaky)).count();
+        let failures = self
+            .statuses
+            .iter()
+            .filter(|status| matches!(status, Status::Failed | Status::Flaky))
+            .count();
         for word in ["status", "result"].map(text) {
             if !RAN.iter().any(|ran| word.eq_ignore_ascii_case(ran)) {
-                self.said.push(status_of(word, ""));
+                self.statuses.push(status_of(word, ""));
             }
         }
         if let Some(message) = node.attribute("failure").filter(|_| failures == 0) {
-            self.said.push(Status::Unclear(format!("the attribute failure={}", quoted(message))));
+            self.statuses
+                .push(Status::Unclear(format!("the attribute failure={}", quoted(message))));
         }
-        let status = self.said.drain(..).max_by_key(Status::gravity).unwrap_or(Status::Passed);
+        let status = self.statuses.drain(..).max_by_key(Status::gravity).unwrap_or(Status::Passed);
         report.add(position, Case::new(text("name"), text("classname"), status), failures as u64);
     }
 }

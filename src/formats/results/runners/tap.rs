@@ -1,125 +1,189 @@
-//! The Test Anything Protocol, up to version 14. A subtest is indented, and comes before its parent.
+//! Reads the Test Anything Protocol, up to version 14. A subtest is indented, and comes before its
+//! parent.
 
-use super::report::{Case, Claims, Repeats, Report, Status};
+use super::report::{Repeats, Report, Status};
 use crate::words::{counted, quoted};
 
-/// Whether a line's test passed, and what follows its number.
-fn test_point(line: &str) -> Option<(bool, &str)> {
-    let (passed, rest) = line
-        .strip_prefix("not ok")
-        .map(|rest| (false, rest))
-        .or(line.strip_prefix("ok").map(|rest| (true, rest)))?;
-    let rest = Some(rest).filter(|rest| rest.is_empty() || rest.starts_with(' '))?.trim_start();
-    let unnumbered = rest.trim_start_matches(|own: char| own.is_ascii_digit());
-    let rest = if unnumbered.is_empty() || unnumbered.starts_with([' ', '-', '#']) {
-        unnumbered.trim_start()
-    } else {
-        rest
-    };
-    Some((passed, rest.strip_prefix('-').unwrap_or(rest).trim()))
+/// A line such as `not ok 3 - t003 # TODO later`.
+struct TestPoint<'a> {
+    passed: bool,
+    description: &'a str,
+    directive: Option<Directive<'a>>,
 }
 
+/// A `# SKIP` or a `# TODO` after a description.
+struct Directive<'a> {
+    is_todo: bool,
+    reason: &'a str,
+}
+
+impl<'a> TestPoint<'a> {
+    fn parse(line: &'a str) -> Option<Self> {
+        let passed = line.starts_with("ok");
+        let rest = line.strip_prefix(if passed { "ok" } else { "not ok" })?;
+        if !rest.is_empty() && !rest.starts_with(' ') {
+            return None;
+        }
+        let rest = without_number(rest.trim_start());
+        let (description, directive) =
+            split_directive(rest.strip_prefix('-').unwrap_or(rest).trim());
+        Some(Self { passed, description, directive })
+    }
+
+    fn status(&self) -> Status {
+        match &self.directive {
+            Some(directive) if directive.is_todo && self.passed => Status::Passed,
+            Some(directive) => Status::Skipped(directive.reason.to_owned()),
+            None if self.passed => Status::Passed,
+            None => Status::Failed,
+        }
+    }
+}
+
+/// Takes off a test's number. Digits that run on into a word belong to the description.
+fn without_number(text: &str) -> &str {
+    let rest = text.trim_start_matches(|character: char| character.is_ascii_digit());
+    if rest.is_empty() || rest.starts_with([' ', '-', '#']) { rest.trim_start() } else { text }
+}
+
+/// Splits a description from its directive, if it has one. A `#` after a backslash starts none.
+fn split_directive(text: &str) -> (&str, Option<Directive<'_>>) {
+    for (offset, _) in text.match_indices('#') {
+        let description = &text[..offset];
+        let comment = text[offset + 1..].trim_start();
+        let word = comment.get(..4).unwrap_or_default().to_lowercase();
+        if !description.ends_with('\\') && (word == "skip" || word == "todo") {
+            let reason = comment.split_once(' ').map_or("", |(_, reason)| reason.trim());
+            return (description.trim_end(), Some(Directive { is_todo: word == "todo", reason }));
+        }
+    }
+    (text, None)
+}
+
+/// The number of tests that a line such as `1..12` promises.
 fn plan(line: &str) -> Option<u64> {
     line.strip_prefix("1..")?.split(['#', ' ']).next()?.parse().ok()
 }
 
-/// A description without its directive, the directive in lower case, and its reason.
-fn directive(text: &str) -> (&str, Option<(String, &str)>) {
-    let marks = text.match_indices('#').filter(|&(at, _)| !text[..at].ends_with('\\'));
-    let found = marks.into_iter().find_map(|(at, _)| {
-        let rest = text[at + 1..].trim_start();
-        let word = rest.get(..4)?.to_lowercase();
-        let reason = || rest.split_once(' ').map_or("", |(_, reason)| reason.trim());
-        ["skip", "todo"]
-            .contains(&&word[..])
-            .then(|| (text[..at].trim_end(), Some((word, reason()))))
-    });
-    found.unwrap_or((text, None))
+pub(super) fn is_tap(text: &str) -> bool {
+    // A table has no such line, and a list of the words ok and not ok has no numbers.
+    let mut lines = text.lines().map(str::trim_end);
+    lines.any(|line| {
+        line.starts_with("TAP version ") || plan(line).is_some() || is_numbered_test_point(line)
+    })
 }
 
-pub(super) fn is_tap(text: &str) -> bool {
-    let mut lines = text.lines().map(str::trim_end);
-    // A table has no such line, and a list of the words ok and not ok has no numbers.
-    let is_numbered = |line: &str| {
-        test_point(line).is_some()
-            && line
-                .split(' ')
-                .find(|word| !["not", "ok"].contains(word))
-                .is_some_and(|word| word.parse::<u64>().is_ok())
-    };
-    lines.any(|line| line.starts_with("TAP version ") || plan(line).is_some() || is_numbered(line))
+fn is_numbered_test_point(line: &str) -> bool {
+    let after_status = line.split(' ').find(|word| !["not", "ok"].contains(word));
+    TestPoint::parse(line).is_some() && after_status.is_some_and(|word| word.parse::<u64>().is_ok())
 }
 
 pub(super) fn read(text: &str) -> Report {
-    let mut report = Report::default();
-    report.repeats = Repeats::Namesakes;
-    // For each open indentation: its tests so far, and those that its plans promise.
-    let mut levels: Vec<(usize, u64, Option<u64>)> = vec![(0, 0, None)];
-    let (mut details, mut after_point, mut announced) = (None, None, None);
+    let mut reader = Reader { blocks: vec![Block::default()], ..Reader::default() };
+    reader.report.repeats = Repeats::Namesakes;
     for line in text.lines() {
-        let (indent, line) = (line.len() - line.trim_start().len(), line.trim());
-        if let Some(own) = details {
-            // The details of a test are YAML, and may hold anything.
-            if indent > own || line.is_empty() || indent == own && line != "..." {
-                continue;
-            }
-            details = None;
-        }
-        if after_point.take().is_some_and(|own| indent > own) && line == "---" {
-            details = Some(indent);
-            continue;
-        }
-        announced = line.strip_prefix("# Subtest: ").or(announced);
-        let (point, planned) = (test_point(line), plan(line));
-        if line.to_lowercase().starts_with("bail out!") {
-            report.troubles.push(format!("the run was broken off: {}", quoted(line)));
-        } else if point.is_some() || planned.is_some() {
-            while let Some(level) = levels.pop_if(|level| level.0 > indent) {
-                check_plan(level, &mut report);
-            }
-            if levels.last().is_none_or(|level| level.0 < indent) {
-                levels.push((indent, 0, None));
-            }
-            if let Some((_, count, promised)) = levels.last_mut() {
-                *count += u64::from(point.is_some());
-                *promised =
-                    planned.map(|more| more.saturating_add(promised.unwrap_or(0))).or(*promised);
-            }
-        }
-        let Some((passed, text)) = point else { continue };
-        let (name, directive) = directive(text);
-        // Perl names a skipped subtest only in the comment before it.
-        let name = announced.take().filter(|_| name.is_empty()).unwrap_or(name);
-        let status = match (passed, directive) {
-            (true, Some((word, _))) if word == "todo" => Status::Passed,
-            (_, Some((_, reason))) => Status::Skipped(reason.to_owned()),
-            (true, None) => Status::Passed,
-            (false, None) => Status::Failed,
-        };
-        if report.has_inside(indent) {
-            report.enclose(
-                indent,
-                name,
-                Claims { failed: status == Status::Failed, ..Claims::default() },
-            );
-        } else {
-            report.add(indent, Case::new(name, "", status), 0);
-        }
-        after_point = Some(indent);
+        let indent = line.len() - line.trim_start().len();
+        reader.read_line(indent, line.trim());
     }
-    if levels[0].2.is_none() {
-        report
-            .troubles
-            .push("the output has no plan such as 1..12, so it may be cut short".to_owned());
+
+    let Reader { mut report, blocks, .. } = reader;
+    if blocks[0].planned.is_none() {
+        let trouble = "the output has no plan such as 1..12, so it may be cut short";
+        report.troubles.push(trouble.to_owned());
     }
-    levels.into_iter().for_each(|level| check_plan(level, &mut report));
+    for block in &blocks {
+        block.check_plan(&mut report);
+    }
     report
 }
 
-fn check_plan((_, count, promised): (usize, u64, Option<u64>), report: &mut Report) {
-    if let Some(promised) = promised.filter(|&promised| promised != count) {
-        report
-            .troubles
-            .push(format!("a plan promises {}, but {count} ran", counted(promised, "test")));
+/// The tests at one indentation.
+#[derive(Default)]
+struct Block {
+    indent: usize,
+    test_count: u64,
+    /// The sum of its plans, if it has any.
+    planned: Option<u64>,
+}
+
+impl Block {
+    fn check_plan(&self, report: &mut Report) {
+        if let Some(planned) = self.planned
+            && planned != self.test_count
+        {
+            let tests = counted(planned, "test");
+            report.troubles.push(format!("a plan promises {tests}, but {} ran", self.test_count));
+        }
+    }
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    report: Report,
+    /// The open blocks, from the outermost. That one has no indentation, so it is never closed.
+    blocks: Vec<Block>,
+    /// The indentation of the last line, if it was a test point.
+    point_indent: Option<usize>,
+    /// The indentation of a test's details, while they are open.
+    details_indent: Option<usize>,
+    /// The name in the last `# Subtest:` comment, until a test point follows.
+    announced_name: Option<&'a str>,
+}
+
+impl<'a> Reader<'a> {
+    fn read_line(&mut self, indent: usize, line: &'a str) {
+        if self.skip_details(indent, line) {
+            return;
+        }
+        if let Some(name) = line.strip_prefix("# Subtest: ") {
+            self.announced_name = Some(name);
+        } else if line.to_lowercase().starts_with("bail out!") {
+            self.report.troubles.push(format!("the run was broken off: {}", quoted(line)));
+        } else if let Some(more) = plan(line) {
+            let block = self.block_at(indent);
+            block.planned = Some(more.saturating_add(block.planned.unwrap_or(0)));
+        } else if let Some(point) = TestPoint::parse(line) {
+            self.block_at(indent).test_count += 1;
+            // Perl names a skipped subtest only in the comment before it.
+            let name = match self.announced_name.take() {
+                Some(announced) if point.description.is_empty() => announced,
+                _ => point.description,
+            };
+            self.report.add_case_or_suite(indent, name, point.status());
+            self.point_indent = Some(indent);
+        }
+    }
+
+    /// Returns whether the line belongs to the details of a test. They are YAML between `---` and
+    /// `...`, indented under the test point, and may hold anything.
+    fn skip_details(&mut self, indent: usize, line: &str) -> bool {
+        if let Some(details_indent) = self.details_indent {
+            if indent > details_indent
+                || line.is_empty()
+                || (indent == details_indent && line != "...")
+            {
+                return true;
+            }
+            self.details_indent = None;
+        }
+        let is_under_point =
+            self.point_indent.take().is_some_and(|point_indent| indent > point_indent);
+        if is_under_point && line == "---" {
+            self.details_indent = Some(indent);
+            return true;
+        }
+        false
+    }
+
+    /// Closes the blocks that are indented further, and returns the one at `indent`.
+    fn block_at(&mut self, indent: usize) -> &mut Block {
+        while let Some(block) = self.blocks.pop_if(|block| block.indent > indent) {
+            block.check_plan(&mut self.report);
+        }
+        if self.blocks.last().is_none_or(|block| block.indent < indent) {
+            self.blocks.push(Block { indent, ..Block::default() });
+        }
+        let innermost = self.blocks.len() - 1;
+        &mut self.blocks[innermost]
     }
 }
