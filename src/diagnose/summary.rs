@@ -1,4 +1,4 @@
-//! A diagnosis in words.
+//! Puts a diagnosis into a few sentences: what is suspect, how sure that is, and what to do next.
 
 use super::diagnosis::{Conclusion, Diagnosis, SkippedTest};
 use super::tested_suite::TestedSuite;
@@ -6,7 +6,7 @@ use crate::hunt::{causes_in_words, uncounted_in_words};
 use crate::model::Interaction;
 use crate::words::{counted, listed, quoted};
 
-/// The reasons for skips that a summary gives.
+/// The most reasons for skips that a summary gives.
 const MOST_REASONS: usize = 3;
 
 /// `missing` counts the suite's own rows that have no outcome. What was not counted comes first.
@@ -23,19 +23,21 @@ pub(super) fn summary(diagnosis: &Diagnosis, tested: &TestedSuite, missing: usiz
     sentences.join(" ")
 }
 
-/// A sentence for each of the first few reasons.
+/// A sentence for each of the first few reasons, and one for the tests that were skipped for any other.
 pub(super) fn skips_in_words(skipped: &[SkippedTest]) -> Vec<String> {
     let mut reasons: Vec<(&str, Vec<String>)> = Vec::new();
     for SkippedTest { test_id, reason } in skipped {
-        let is_shown = reasons.len() < MOST_REASONS || reasons.iter().any(|(own, _)| own == reason);
+        let is_shown =
+            reasons.len() < MOST_REASONS || reasons.iter().any(|(known, _)| known == reason);
         let reason = if is_shown { reason } else { "" };
-        match reasons.iter_mut().find(|(own, _)| *own == reason) {
+        match reasons.iter_mut().find(|(known, _)| *known == reason) {
             Some((_, ids)) => ids.push(test_id.clone()),
             None => reasons.push((reason, vec![test_id.clone()])),
         }
     }
     let sentence = |(reason, ids): (&str, Vec<String>)| {
-        let (verb, ids) = (if ids.len() == 1 { "was" } else { "were" }, listed(ids));
+        let verb = if ids.len() == 1 { "was" } else { "were" };
+        let ids = listed(ids);
         if reason.is_empty() {
             format!("{ids} {verb} skipped.")
         } else {
@@ -46,99 +48,123 @@ pub(super) fn skips_in_words(skipped: &[SkippedTest]) -> Vec<String> {
 }
 
 fn answer(diagnosis: &Diagnosis, missing: usize) -> String {
-    let Diagnosis { causes, explanations, tolerance, strength, faults, truncated, .. } = diagnosis;
-    let (most_faults, most_settings) =
-        (counted((*faults).into(), "fault"), counted((*strength).into(), "setting"));
-    let assumed = format!("at most {most_faults} of up to {most_settings}");
-    let blind_spot = if tolerance.separation == 0 {
-        Some("the suite is not a locating array".to_owned())
-    } else {
-        let (rows, tolerated) = (counted(missing as u64, "row"), tolerance.missing_outcomes);
-        (missing > tolerated as usize)
-            .then(|| format!("there is no outcome for {rows}, and the suite tolerates {tolerated}"))
-    };
-    let note = blind_spot.as_ref().map_or(String::new(), |cause| format!(" Note that {cause}."));
+    if diagnosis.failed.is_empty() {
+        return answer_without_failures(diagnosis, missing);
+    }
+    if diagnosis.passed_count == 0 {
+        let answer = if diagnosis.unknown.is_empty() {
+            "Every test failed, so the cause probably lies outside the model. If not, the next tests look for one that passes."
+        } else {
+            "No test is known to have passed, so no setting can be blamed yet."
+        };
+        return answer.to_owned();
+    }
 
-    let named = causes_in_words(causes);
-    let mut sentences = match (diagnosis.verdict, explanations.first()) {
-        _ if diagnosis.failed.is_empty() => {
-            let opening = match (diagnosis.verdict, &diagnosis.flaky[..]) {
-                (Conclusion::NoFailures, []) => "No test failed".to_owned(),
-                (_, flaky @ [_, ..]) => {
-                    format!("Only flaky tests failed ({})", listed(flaky.to_vec()))
-                }
-                _ => "Every row with an outcome passed".to_owned(),
-            };
-            let hides = blind_spot.is_some() && (missing > 0 || !diagnosis.next_tests.is_empty());
-            return if hides {
-                format!("{opening}, but a fault could hide.{note}")
-            } else {
-                format!("{opening}.")
-            };
+    let has_confirmed_cause = diagnosis.causes.iter().any(|cause| cause.confirmed);
+    let mut sentences = if diagnosis.next_tests.is_empty() || has_confirmed_cause {
+        causes_in_words(&diagnosis.causes)
+    } else {
+        explanations_in_words(diagnosis, missing)
+    };
+    match &diagnosis.flaky[..] {
+        [] => {}
+        [only] => sentences.push(format!("{only} is flaky: the same test also passed.")),
+        several => {
+            let ids = listed(several.to_vec());
+            sentences.push(format!("{ids} are flaky: the same tests also passed."));
         }
-        _ if diagnosis.passed_count == 0 && !diagnosis.unknown.is_empty() => {
-            return "No test is known to have passed, so no setting can be blamed yet.".to_owned();
-        }
-        _ if diagnosis.passed_count == 0 => {
-            return "Every test failed, so the cause probably lies outside the model. If not, the next tests look for one that passes.".to_owned();
-        }
-        _ if diagnosis.next_tests.is_empty() || causes.iter().any(|cause| cause.confirmed) => named,
+    }
+    if !diagnosis.unexplained.is_empty() {
+        sentences.push(format!("{} may be flaky.", listed(diagnosis.unexplained.clone())));
+    }
+    sentences.push(advice(diagnosis).to_owned());
+    sentences.join(" ")
+}
+
+fn answer_without_failures(diagnosis: &Diagnosis, missing: usize) -> String {
+    let opening = if !diagnosis.flaky.is_empty() {
+        format!("Only flaky tests failed ({})", listed(diagnosis.flaky.clone()))
+    } else if diagnosis.verdict == Conclusion::NoFailures {
+        "No test failed".to_owned()
+    } else {
+        "Every row with an outcome passed".to_owned()
+    };
+    let has_untested = missing > 0 || !diagnosis.next_tests.is_empty();
+    match blind_spot(diagnosis, missing) {
+        Some(note) if has_untested => format!("{opening}, but a fault could hide. {note}"),
+        _ => format!("{opening}."),
+    }
+}
+
+/// A sentence that says why the suite's guarantee does not hold for these outcomes, if it does not.
+fn blind_spot(diagnosis: &Diagnosis, missing: usize) -> Option<String> {
+    let tolerated = diagnosis.tolerance.missing_outcomes;
+    if diagnosis.tolerance.separation == 0 {
+        Some("Note that the suite is not a locating array.".to_owned())
+    } else if missing > tolerated as usize {
+        let rows = counted(missing as u64, "row");
+        Some(format!(
+            "Note that there is no outcome for {rows}, and the suite tolerates {tolerated}."
+        ))
+    } else {
+        None
+    }
+}
+
+/// What the fault sets that fit the outcomes show, for as long as no cause is confirmed.
+fn explanations_in_words(diagnosis: &Diagnosis, missing: usize) -> Vec<String> {
+    let most_faults = counted(diagnosis.faults.into(), "fault");
+    let most_settings = counted(diagnosis.strength.into(), "setting");
+    let assumed = format!("at most {most_faults} of up to {most_settings}");
+    let tolerated_wrong = diagnosis.tolerance.wrong_outcomes as usize;
+
+    let mut sentences = Vec::new();
+    match (diagnosis.verdict, diagnosis.explanations.first()) {
         (Conclusion::Located, Some(only)) => {
             let faults: Vec<String> = only.faults.iter().map(Interaction::to_string).collect();
-            let wrong = (!only.mismatches.is_empty())
-                .then(|| format!(", and a wrong outcome for {}", listed(only.mismatches.clone())));
             let subject = if faults.len() == 1 { "The suspect is" } else { "The suspects are" };
-            vec![format!(
-                "{subject} {}, assuming {assumed}{}.",
-                faults.join(", and "),
-                wrong.unwrap_or_default()
-            )]
+            let wrong = if only.mismatches.is_empty() {
+                String::new()
+            } else {
+                format!(", and a wrong outcome for {}", listed(only.mismatches.clone()))
+            };
+            sentences
+                .push(format!("{subject} {}, assuming {assumed}{wrong}.", faults.join(", and ")));
         }
         (Conclusion::Ambiguous, _) => {
-            let at_least = if *truncated { "At least " } else { "" };
-            let fitting = counted(explanations.len() as u64, "explanation");
-            vec![format!("{at_least}{fitting} fit, assuming {assumed}.{note}")]
+            let at_least = if diagnosis.truncated { "At least " } else { "" };
+            let fitting = counted(diagnosis.explanations.len() as u64, "explanation");
+            sentences.push(format!("{at_least}{fitting} fit, assuming {assumed}."));
+            sentences.extend(blind_spot(diagnosis, missing));
         }
-        (_, Some(none))
-            if none.faults.is_empty()
-                && none.mismatches.len() <= tolerance.wrong_outcomes as usize =>
-        {
-            let failed = listed(none.mismatches.clone());
-            [
-                vec![format!(
-                    "Any fault of up to {most_settings} would fail more tests than {failed}."
-                )],
-                named,
-            ]
-            .concat()
+        // The best explanation is that there is no fault, and that the few failures are wrong.
+        (_, Some(best)) if best.faults.is_empty() && best.mismatches.len() <= tolerated_wrong => {
+            let failed = listed(best.mismatches.clone());
+            sentences.push(format!(
+                "Any fault of up to {most_settings} would fail more tests than {failed}."
+            ));
+            sentences.extend(causes_in_words(&diagnosis.causes));
         }
         _ => {
-            let found =
-                if *truncated { "was found before the search was cut short" } else { "fits" };
-            [vec![format!("No explanation {found}, assuming {assumed}.")], named].concat()
+            let found = if diagnosis.truncated {
+                "was found before the search was cut short"
+            } else {
+                "fits"
+            };
+            sentences.push(format!("No explanation {found}, assuming {assumed}."));
+            sentences.extend(causes_in_words(&diagnosis.causes));
         }
-    };
-    for (ids, [one, several]) in [
-        (
-            &diagnosis.flaky,
-            ["is flaky: the same test also passed", "are flaky: the same tests also passed"],
-        ),
-        (&diagnosis.unexplained, ["may be flaky", "may be flaky"]),
-    ] {
-        let what = if ids.len() == 1 { one } else { several };
-        sentences.extend((!ids.is_empty()).then(|| format!("{} {what}.", listed(ids.clone()))));
     }
-    sentences.push(
-        match (
-            diagnosis.next_tests.is_empty(),
-            causes.is_empty(),
-            causes.iter().all(|cause| cause.confirmed),
-        ) {
-            (true, ..) => "No further test is needed.",
-            (false, false, true) => "Run the next tests to look for other causes.",
-            _ => "Run the next tests to settle it.",
-        }
-        .to_owned(),
-    );
-    sentences.join(" ")
+    sentences
+}
+
+fn advice(diagnosis: &Diagnosis) -> &'static str {
+    let causes = &diagnosis.causes;
+    if diagnosis.next_tests.is_empty() {
+        "No further test is needed."
+    } else if !causes.is_empty() && causes.iter().all(|cause| cause.confirmed) {
+        "Run the next tests to look for other causes."
+    } else {
+        "Run the next tests to settle it."
+    }
 }

@@ -12,91 +12,126 @@ use crate::solve::Oracle;
 use crate::testing::naive;
 use crate::testing::rules::Case;
 
-const MODELS: [(&[usize], usize, usize); 6] = [
-    (&[3, 2, 4, 3], 2, 1),
-    (&[2, 2, 3, 2], 3, 1),
-    (&[3, 2, 3], 2, 2),
-    (&[2, 2, 2], 2, 2),
-    (&[3, 2, 3], 1, 3),
-    (&[2, 2, 2], 2, 3),
+struct Problem {
+    level_counts: &'static [usize],
+    strength: usize,
+    faults: usize,
+}
+
+const PROBLEMS: [Problem; 6] = [
+    Problem { level_counts: &[3, 2, 4, 3], strength: 2, faults: 1 },
+    Problem { level_counts: &[2, 2, 3, 2], strength: 3, faults: 1 },
+    Problem { level_counts: &[3, 2, 3], strength: 2, faults: 2 },
+    Problem { level_counts: &[2, 2, 2], strength: 2, faults: 2 },
+    Problem { level_counts: &[3, 2, 3], strength: 1, faults: 3 },
+    Problem { level_counts: &[2, 2, 2], strength: 2, faults: 3 },
 ];
 
-/// A model, its valid tests, and some random ones of them. One model in three has no constraints.
-fn sample(counts: &[usize], rows: usize, random: &mut Random) -> (Model, Rows, Rows) {
-    let (_, mut model, mut tests) = Case::satisfiable(counts, random);
+struct RandomSuite {
+    model: Model,
+    valid_tests: Rows,
+    /// Drawn from the valid tests, with repeats.
+    rows: Rows,
+}
+
+/// One model in three has no constraints.
+fn random_suite(level_counts: &[usize], row_count: usize, random: &mut Random) -> RandomSuite {
+    let (_, mut model, mut valid_tests) = Case::satisfiable(level_counts, random);
     if random.below(3) == 0 {
         model = Model::trusted(model.factors().to_vec());
-        tests = naive::every_test(model.shape());
+        valid_tests = naive::every_test(model.shape());
     }
-    let mut chosen = Rows::new(tests.width());
-    (0..rows).for_each(|_| chosen.push(tests.row(random.below(tests.len())).iter().copied()));
-    (model, tests, chosen)
+    let mut rows = Rows::new(valid_tests.width());
+    for _ in 0..row_count {
+        rows.push(valid_tests.row(random.below(valid_tests.len())).iter().copied());
+    }
+    RandomSuite { model, valid_tests, rows }
+}
+
+/// The outcome that is reported for a row. One in 10 is missing, and one in 30 is wrong.
+fn noisy_outcome(fails: bool, random: &mut Random) -> TestOutcome {
+    let is_reported_failed = match random.below(30) {
+        0..3 => return TestOutcome::Unknown,
+        3 => !fails,
+        _ => fails,
+    };
+    if is_reported_failed { TestOutcome::Fail } else { TestOutcome::Pass }
+}
+
+fn mismatch_count(predicted_failures: &[bool], outcomes: &[TestOutcome]) -> usize {
+    let rows = predicted_failures.iter().zip(outcomes);
+    rows.filter(|row| matches!(row, (true, TestOutcome::Pass) | (false, TestOutcome::Fail))).count()
 }
 
 #[test]
 fn every_fault_set_that_fits_is_found_once_and_in_its_class() {
-    let (mut random, control, mut several) = (Random::new(1), Control::unobserved(), 0);
-    for (counts, strength, faults) in MODELS.into_iter().cycle().take(300) {
-        let (model, tests, rows) = sample(counts, [6, 20, 70][random.below(3)], &mut random);
-        let (shape, guarantee, wrong) =
-            (model.shape(), Guarantee::locating(strength, faults, 1), random.below(3));
-        let all = naive::fault_sets(shape, &tests, guarantee);
-        let planted = naive::failed_rows(shape, &rows, &all[random.below(all.len())]);
-        let mark = |failed: &bool| match random.below(30) {
-            0..3 => TestOutcome::Unknown,
-            noise if *failed == (noise > 3) => TestOutcome::Fail,
-            _ => TestOutcome::Pass,
-        };
-        let marks: Vec<TestOutcome> = planted.iter().map(mark).collect();
-        let fitting = all.iter().filter(|set| {
-            let predicted = naive::failed_rows(shape, &rows, set).into_iter().zip(&marks);
-            predicted
-                .filter(|&(fails, &mark)| {
-                    mark == if fails { TestOutcome::Pass } else { TestOutcome::Fail }
-                })
-                .count()
-                <= wrong
-        });
-        let expected: Vec<Vec<bool>> =
-            fitting.map(|set| naive::failed_rows(shape, &tests, set)).collect();
+    let mut random = Random::new(1);
+    let control = Control::unobserved();
+    let mut ambiguous_count = 0;
+    for &Problem { level_counts, strength, faults } in PROBLEMS.iter().cycle().take(300) {
+        let row_count = [6, 20, 70][random.below(3)];
+        let RandomSuite { model, valid_tests, rows } =
+            random_suite(level_counts, row_count, &mut random);
+        let shape = model.shape();
+        let guarantee = Guarantee::locating(strength, faults, 1);
+        let wrong = random.below(3);
+        let fault_sets = naive::fault_sets(shape, &valid_tests, guarantee);
+        let planted = &fault_sets[random.below(fault_sets.len())];
+        let outcomes: Vec<TestOutcome> = naive::failed_rows(shape, &rows, planted)
+            .into_iter()
+            .map(|fails| noisy_outcome(fails, &mut random))
+            .collect();
+
+        // A class is known by the valid tests that its fault sets fail.
+        let expected: Vec<Vec<bool>> = fault_sets
+            .iter()
+            .filter(|set| {
+                mismatch_count(&naive::failed_rows(shape, &rows, set), &outcomes) <= wrong
+            })
+            .map(|set| naive::failed_rows(shape, &valid_tests, set))
+            .collect();
+        let expected_class_count = expected.iter().collect::<BTreeSet<_>>().len();
 
         let oracle = Arc::new(Oracle::new(&model, strength, &rows, &control).unwrap());
-        let found =
-            fits(&Evidence::new(shape, &rows, &marks), &oracle, guarantee, wrong, None, &control)
-                .unwrap();
+        let evidence = Evidence::new(shape, &rows, &outcomes);
+        let found = fits(&evidence, &oracle, guarantee, wrong, None, &control).unwrap();
         assert!(!found.cut_short);
-        assert_eq!(
-            found.classes.len(),
-            expected.iter().collect::<BTreeSet<_>>().len(),
-            "{:?}",
-            model.origin
-        );
+        assert_eq!(found.classes.len(), expected_class_count, "{:?}", model.origin);
         for class in &found.classes {
-            let own = naive::failed_rows(shape, &tests, &class.sets[0]);
-            assert_eq!(class.size, expected.iter().filter(|&other| *other == own).count());
-            assert!(class.sets.iter().all(|set| naive::failed_rows(shape, &tests, set) == own));
+            let failed_tests = naive::failed_rows(shape, &valid_tests, &class.sets[0]);
+            assert_eq!(class.size, expected.iter().filter(|&other| *other == failed_tests).count());
+            for set in &class.sets {
+                assert_eq!(naive::failed_rows(shape, &valid_tests, set), failed_tests);
+            }
         }
-        several += usize::from(found.classes.len() > 1);
+        if found.classes.len() > 1 {
+            ambiguous_count += 1;
+        }
     }
-    assert!((50..250).contains(&several), "{several}");
+    assert!((50..250).contains(&ambiguous_count), "{ambiguous_count}");
 }
 
 #[test]
 fn the_measured_separation_is_the_largest_that_the_definition_passes() {
-    let (mut random, control, mut seen) = (Random::new(2), Control::unobserved(), BTreeSet::new());
-    for (counts, strength, faults) in MODELS.into_iter().cycle().take(90) {
-        let (model, tests, rows) = sample(counts, [20, 70, 150][random.below(3)], &mut random);
-        let (shape, at) =
-            (model.shape(), |separation| Guarantee::locating(strength, faults, separation));
+    const MOST_SEPARATION: usize = 8;
+    let mut random = Random::new(2);
+    let control = Control::unobserved();
+    let mut seen = BTreeSet::new();
+    for &Problem { level_counts, strength, faults } in PROBLEMS.iter().cycle().take(90) {
+        let row_count = [20, 70, 150][random.below(3)];
+        let RandomSuite { model, valid_tests, rows } =
+            random_suite(level_counts, row_count, &mut random);
+        let shape = model.shape();
+        let guarantee = |separation| Guarantee::locating(strength, faults, separation);
         let oracle = Arc::new(Oracle::new(&model, strength, &rows, &control).unwrap());
-        let measured = separation(shape, &oracle, &rows, at(8), &control).unwrap().unwrap();
-        let passes =
-            |separation| naive::judge_among(shape, &tests, &rows, at(separation)).violations == 0;
-        assert!(
-            (measured == 0 || passes(measured)) && (measured == 8 || !passes(measured + 1)),
-            "{:?}",
-            model.origin
-        );
+        let measured = separation(shape, &oracle, &rows, guarantee(MOST_SEPARATION), &control)
+            .unwrap()
+            .unwrap();
+        let passes = |separation| {
+            naive::judge_among(shape, &valid_tests, &rows, guarantee(separation)).violations == 0
+        };
+        assert!(measured == 0 || passes(measured), "{:?}", model.origin);
+        assert!(measured == MOST_SEPARATION || !passes(measured + 1), "{:?}", model.origin);
         seen.insert(measured);
     }
     assert!(seen.len() > 6 && seen.contains(&0));

@@ -5,23 +5,27 @@
 //! it alone, and that every other factor differs among those failures if it can. A cause may also
 //! need one of several settings, so whatever its failures have not shown yet is worth a test too.
 
-use super::choose::case::{Case, having};
+use super::choose::case::{Case, Named, having};
 use super::choose::climb::{Goal, Reward};
 use super::explain::evidence::Test;
 use super::explain::sample::Sample;
 use super::tuning::{
-    CHANCE_ODDS, CONFIRMING_WORTH, MOST_WISHES, NEEDS_ONE_OF, NEEDS_SOME_LEVELS, SHARED_FACTOR,
+    CHANCE_ODDS, CONFIRMING_WORTH, MOST_WISHES, NEEDS_ONE_OF_THREE, NEEDS_ONE_OF_TWO,
+    NEEDS_SOME_LEVELS, SHARED_FACTOR,
 };
 use crate::bits::{count, intersects, is_superset, members};
 use crate::error::Error;
-use crate::model::{FactorId, Setting};
+use crate::model::{FactorId, Setting, Shape};
 use crate::solve::Demand;
 
-/// The factors of other causes among which triples of settings are doubted.
+/// The most settings on the factors of other causes among which triples are doubted.
 const MOST_SHARED_SETTINGS: usize = 32;
+/// The most twins that are named for one cause.
 const MOST_TWINS: usize = 20;
 
+/// What further tests of a named cause could still show.
 pub(super) struct Doubts {
+    /// It rewards a test of the cause for each interaction that the cause's failures have not shown.
     pub goal: Goal,
     /// A test that the promise asks for. `None` if the cause has the evidence to be confirmed.
     pub due: Option<Test>,
@@ -29,148 +33,222 @@ pub(super) struct Doubts {
     pub unvaried: Vec<Setting>,
 }
 
-/// Two, or once some runs are known to have failed by chance, so many that chance is far less
-/// likely than a cause with this rate.
+/// How many failures it takes to confirm a cause whose prior is `rate`. That is two, or, once some runs
+/// are known to have failed by chance, the least n with `flake_chance`^n <= `rate` * `CHANCE_ODDS`.
 pub(super) fn failures_needed(rate: f64, flakes: usize, passes: usize) -> usize {
-    // Only the flakes that were run again are known.
-    let flake = (2.0 * flakes as f64 / (flakes + passes) as f64).min(0.7);
-    ((rate.max(1e-6) * CHANCE_ODDS).ln() / flake.ln()).ceil().max(2.0) as usize
+    // Only the flakes that were run again are known, so their share is doubled.
+    let flake_chance = (2.0 * flakes as f64 / (flakes + passes) as f64).min(0.7);
+    ((rate.max(1e-6) * CHANCE_ODDS).ln() / flake_chance.ln()).ceil().max(2.0) as usize
+}
+
+/// How likely each factor is, beside the others, to be one that a cause needs too.
+struct FactorWeights<'a> {
+    shape: &'a Shape,
+    weights: Vec<f64>,
+}
+
+impl<'a> FactorWeights<'a> {
+    /// The factors of the `cause` weigh nothing, those of the other `named` causes more, and the rest 1.
+    fn new(shape: &'a Shape, cause: &Named, named: &[Named]) -> Self {
+        let mut weights = vec![1.0; shape.factor_count()];
+        for &setting in named.iter().flat_map(|other| &other.settings) {
+            weights[shape.factor_of(setting).index()] = SHARED_FACTOR;
+        }
+        for &setting in &cause.settings {
+            weights[shape.factor_of(setting).index()] = 0.0;
+        }
+        Self { shape, weights }
+    }
+
+    fn of_factor(&self, factor: FactorId) -> f64 {
+        self.weights[factor.index()]
+    }
+
+    /// A factor's settings share its weight evenly.
+    fn of_setting(&self, setting: Setting) -> f64 {
+        let factor = self.shape.factor_of(setting);
+        self.of_factor(factor) / self.shape.level_count(factor) as f64
+    }
+
+    fn total(&self) -> f64 {
+        self.weights.iter().sum()
+    }
 }
 
 impl Case<'_> {
     /// The settings that all failures by the cause at `place` alone share, beside its own.
-    fn constant(&self, place: usize) -> Vec<Setting> {
-        let (cause, grid) = (&self.named[place], &self.evidence.grid);
-        let first = members(&cause.alone).next().map_or(&[][..], |run| grid.cells_of(run));
-        let is_constant = |own: &Setting| {
-            !cause.settings.contains(own) && is_superset(grid.rows_with(*own), &cause.alone)
+    fn constant_settings(&self, place: usize) -> Vec<Setting> {
+        let cause = &self.named[place];
+        let grid = &self.evidence.grid;
+        let Some(first_run) = members(&cause.alone).next() else { return Vec::new() };
+        let is_constant = |setting: &Setting| {
+            !cause.settings.contains(setting) && is_superset(grid.rows_with(*setting), &cause.alone)
         };
-        first.iter().copied().filter(is_constant).collect()
+        grid.cells_of(first_run).iter().copied().filter(is_constant).collect()
     }
 
+    /// What is still open about the cause at `place`.
     pub fn doubts(&mut self, place: usize) -> Result<Doubts, Error> {
-        let (shape, named, bans) = (self.model.shape(), self.named, self.bans(Some(place)));
-        let (cause, constant) = (&named[place], self.constant(place));
+        let shape = self.model.shape();
+        let named = self.named;
+        let cause = &named[place];
+        let bans = self.bans(Some(place));
         let mut goal = Goal::new(shape, Some(cause.settings.clone()));
-        self.rivals(Some(place)).for_each(|other| goal.avoided.push(&other.settings));
+        for rival in self.rivals(Some(place)) {
+            goal.avoided.push(&rival.settings);
+        }
 
-        let (mut varied, mut due) = (Vec::new(), None);
-        for &setting in &constant {
+        let mut unvaried = Vec::new();
+        let mut due: Option<Test> = None;
+        for setting in self.constant_settings(place) {
             let demands = [having(&cause.settings), vec![Demand::without(setting)]].concat();
-            if due.as_ref().is_some_and(|test: &Test| !shape.covers(test, &[setting])) {
-                varied.push(setting);
-            } else if self.finder.allows(&demands, &bans)? {
-                varied.push(setting);
+            // If the test that is due already lacks the setting, the solver need not be asked.
+            let due_test_lacks_it =
+                due.as_ref().is_some_and(|test| !shape.covers(test, &[setting]));
+            if due_test_lacks_it || self.finder.allows(&demands, &bans)? {
+                unvaried.push(setting);
                 if due.is_none() {
                     let base = self.any_test();
                     due = self.near(&base, &demands, &bans)?;
                 }
             }
         }
-        for &setting in &varied {
-            let reward = Reward { due: CONFIRMING_WORTH / varied.len() as f64, surprise: 0.0 };
-            let levels = shape.settings(shape.factor_of(setting)).map(|own| Setting(own as u16));
-            levels.filter(|&own| own != setting).for_each(|own| goal.wish(&[own], reward));
-        }
-        if due.is_none() && count(&cause.alone) < cause.needed {
-            let base = self.any_test();
-            due = self
-                .near(&base, &having(&cause.settings), &bans)?
-                .or_else(|| Some(self.test_among(&cause.alone)));
-        }
-        self.doubt_the_unseen(place, &mut goal)?;
-        Ok(Doubts { goal, due, unvaried: varied })
-    }
-
-    /// Wishes for the small interactions that no failure by the cause alone holds. With each, the
-    /// cause might pass.
-    fn doubt_the_unseen(&mut self, place: usize, goal: &mut Goal) -> Result<(), Error> {
-        let (shape, evidence, cause) = (self.model.shape(), self.evidence, &self.named[place]);
-        // Each factor's share in the chance of being needed too.
-        let mut shares = vec![1.0; shape.factor_count()];
-        for own in self.named.iter().flat_map(|other| &other.settings) {
-            shares[shape.factor_of(*own).index()] = SHARED_FACTOR;
-        }
-        cause.settings.iter().for_each(|&own| shares[shape.factor_of(own).index()] = 0.0);
-        let share_of = |setting: Setting| shares[shape.factor_of(setting).index()];
-        let settings_of = |factor: FactorId| shape.settings(factor).map(|own| Setting(own as u16));
-        let is_seen = |settings: &[Setting]| evidence.any_holds(settings, &cause.alone);
-
-        let wide = || {
-            shape.factors().filter(|&own| shape.level_count(own) > 2 && shares[own.index()] > 0.0)
-        };
-        let total: f64 = wide().map(|factor| shares[factor.index()]).sum();
-        for factor in wide() {
-            let seen = settings_of(factor).filter(|&own| is_seen(&[own])).count();
-            let surprise = NEEDS_SOME_LEVELS * shares[factor.index()] / total / seen.max(1) as f64;
-            for setting in settings_of(factor).filter(|&own| !is_seen(&[own])) {
-                goal.wish(&[setting], Reward { due: 0.0, surprise });
-            }
-        }
-
-        // A test fails by one of two settings if it lacks the interaction of their opposites.
-        let part = |own: Setting| share_of(own) / shape.level_count(shape.factor_of(own)) as f64;
-        let total: f64 = shares.iter().sum();
-        let mut sample = Sample::new(MOST_WISHES);
-        evidence.walk((&[], 0), 2, self.control, |settings, rows| {
-            if let [a, b] = settings[..]
-                && part(a) * part(b) > 0.0
-                && !intersects(rows, &cause.alone)
-            {
-                let surprise = NEEDS_ONE_OF[0] * 2.0 * part(a) * part(b) / (total * total);
-                sample.offer(surprise, &mut self.random, || ([a, b], surprise));
-            }
-            true
-        })?;
-        for ((settings, surprise), stands_for) in sample.into_items() {
-            goal.wish(&settings, Reward { due: 0.0, surprise: surprise * stands_for });
-        }
-
-        // Sets of three are many, so only those on the factors of other causes are doubted.
-        let shared = shape.factors().filter(|factor| shares[factor.index()] > 1.0);
-        let shared: Vec<Setting> =
-            shared.flat_map(settings_of).take(MOST_SHARED_SETTINGS).collect();
-        let total: f64 = shared.iter().map(|&own| part(own)).sum();
-        let after = |last: Setting| {
-            shared.iter().copied().filter(move |&own| shape.factor_of(own) > shape.factor_of(last))
-        };
-        for &a in &shared {
-            for (b, c) in after(a).flat_map(|b| after(b).map(move |c| (b, c))) {
-                if !is_seen(&[a, b, c]) {
-                    let surprise =
-                        NEEDS_ONE_OF[1] * 6.0 * part(a) * part(b) * part(c) / total.powi(3);
-                    goal.wish(&[a, b, c], Reward { due: 0.0, surprise });
+        for &setting in &unvaried {
+            let reward = Reward { due: CONFIRMING_WORTH / unvaried.len() as f64, surprise: 0.0 };
+            for other in shape.factor_settings(shape.factor_of(setting)) {
+                if other != setting {
+                    goal.wish(&[other], reward);
                 }
             }
         }
+        if due.is_none() && count(&cause.alone) < cause.needed {
+            let base = self.any_test();
+            let new_test = self.near(&base, &having(&cause.settings), &bans)?;
+            due = Some(new_test.unwrap_or_else(|| self.test_among(&cause.alone)));
+        }
+
+        // The cause might pass with a small interaction that none of its failures has held.
+        let weights = FactorWeights::new(shape, cause, named);
+        self.doubt_unseen_levels(cause, &weights, &mut goal);
+        self.doubt_unseen_pairs(cause, &weights, &mut goal)?;
+        self.doubt_unseen_triples(cause, &weights, &mut goal);
+        Ok(Doubts { goal, due, unvaried })
+    }
+
+    /// Rewards the levels that the cause has not failed with, since it may need only some levels of a
+    /// factor that has more than two.
+    fn doubt_unseen_levels(&self, cause: &Named, weights: &FactorWeights, goal: &mut Goal) {
+        let shape = self.model.shape();
+        let is_seen = |setting: Setting| self.evidence.any_holds(&[setting], &cause.alone);
+        let factors: Vec<FactorId> = shape
+            .factors()
+            .filter(|&factor| shape.level_count(factor) > 2 && weights.of_factor(factor) > 0.0)
+            .collect();
+        let total: f64 = factors.iter().map(|&factor| weights.of_factor(factor)).sum();
+        for factor in factors {
+            let seen_count =
+                shape.factor_settings(factor).filter(|&setting| is_seen(setting)).count();
+            let surprise =
+                NEEDS_SOME_LEVELS * weights.of_factor(factor) / total / seen_count.max(1) as f64;
+            for setting in shape.factor_settings(factor).filter(|&setting| !is_seen(setting)) {
+                goal.wish(&[setting], Reward { due: 0.0, surprise });
+            }
+        }
+    }
+
+    /// Rewards a sample of the pairs that the cause has not failed with. If it needs either of two
+    /// further settings, it passes with the pair of their opposites.
+    fn doubt_unseen_pairs(
+        &mut self,
+        cause: &Named,
+        weights: &FactorWeights,
+        goal: &mut Goal,
+    ) -> Result<(), Error> {
+        let total = weights.total();
+        let mut sample = Sample::new(MOST_WISHES);
+        self.evidence.walk((&[], 0), 2, self.control, |settings, rows| {
+            let [first, second] = settings[..] else { return true };
+            let first_weight = weights.of_setting(first);
+            let second_weight = weights.of_setting(second);
+            if first_weight * second_weight > 0.0 && !intersects(rows, &cause.alone) {
+                // A pair can be drawn in 2 orders.
+                let surprise =
+                    NEEDS_ONE_OF_TWO * 2.0 * first_weight * second_weight / (total * total);
+                sample.offer(surprise, &mut self.random, || ([first, second], surprise));
+            }
+            true
+        })?;
+        for ((pair, surprise), stands_for) in sample.into_items() {
+            goal.wish(&pair, Reward { due: 0.0, surprise: surprise * stands_for });
+        }
         Ok(())
+    }
+
+    /// Rewards the triples that the cause has not failed with, since it may need any of three further
+    /// settings. Triples are many, so only those on the factors of other causes are doubted.
+    fn doubt_unseen_triples(&self, cause: &Named, weights: &FactorWeights, goal: &mut Goal) {
+        let shape = self.model.shape();
+        let settings: Vec<Setting> = shape
+            .factors()
+            .filter(|&factor| weights.of_factor(factor) > 1.0)
+            .flat_map(|factor| shape.factor_settings(factor))
+            .take(MOST_SHARED_SETTINGS)
+            .collect();
+        let total: f64 = settings.iter().map(|&setting| weights.of_setting(setting)).sum();
+        let on_later_factors = |earlier: Setting| {
+            let factor = shape.factor_of(earlier);
+            settings.iter().copied().filter(move |&later| shape.factor_of(later) > factor)
+        };
+        for &first in &settings {
+            for second in on_later_factors(first) {
+                for third in on_later_factors(second) {
+                    let triple = [first, second, third];
+                    if self.evidence.any_holds(&triple, &cause.alone) {
+                        continue;
+                    }
+                    // A triple can be drawn in 6 orders.
+                    let surprise = NEEDS_ONE_OF_THREE
+                        * 6.0
+                        * weights.of_setting(first)
+                        * weights.of_setting(second)
+                        * weights.of_setting(third)
+                        / total.powi(3);
+                    goal.wish(&triple, Reward { due: 0.0, surprise });
+                }
+            }
+        }
     }
 
     /// Interactions that no test can tell from the cause at `place`, since the rules and the other
     /// causes tie further settings to it.
     pub fn twins(&mut self, place: usize) -> Result<Vec<Vec<Setting>>, Error> {
-        let (own, others) = (&self.named[place].settings, self.bans(Some(place)));
-        let all = [&others[..], &[self.named[place].ban]].concat();
+        let cause = &self.named[place];
+        let rival_bans = self.bans(Some(place));
+        let all_bans = [&rival_bans[..], &[cause.ban]].concat();
         let mut twins: Vec<Vec<Setting>> = Vec::new();
-        for setting in self.constant(place) {
-            let lacking = [Demand::without(setting)];
-            // A setting that every test without the other causes has says nothing about this one.
-            if self.finder.allows(&[&having(own)[..], &lacking].concat(), &others)?
-                || !self.finder.allows(&lacking, &others)?
-            {
+        for setting in self.constant_settings(place) {
+            let without_setting = [Demand::without(setting)];
+            let cause_without_setting = [&having(&cause.settings)[..], &without_setting].concat();
+            if self.finder.allows(&cause_without_setting, &rival_bans)? {
                 continue;
             }
-            let mut twin = [&own[..], &[setting]].concat();
-            for kept in (0..own.len()).rev() {
-                let dropped = twin.remove(kept);
-                if self.finder.allows(&having(&twin), &all)? {
-                    twin.insert(kept, dropped);
+            // A setting that every test without the other causes has says nothing about this one.
+            if !self.finder.allows(&without_setting, &rival_bans)? {
+                continue;
+            }
+            // The cause implies the setting. Leave out each of the cause's settings for as long as what
+            // remains still implies the cause.
+            let mut twin = [&cause.settings[..], &[setting]].concat();
+            for position in (0..cause.settings.len()).rev() {
+                let dropped = twin.remove(position);
+                if self.finder.allows(&having(&twin), &all_bans)? {
+                    twin.insert(position, dropped);
                 }
             }
             twin.sort_unstable();
             twins.push(twin);
         }
-        twins.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        twins.sort_by(|left, right| left.len().cmp(&right.len()).then_with(|| left.cmp(right)));
         twins.truncate(MOST_TWINS);
         Ok(twins)
     }

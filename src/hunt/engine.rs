@@ -1,10 +1,10 @@
 //! The engine of a hunt: its model and its opening, and how runs with an invalid value count.
 //!
 //! A program that rejects one input tests nothing else, so such a run says nothing about the other
-//! settings. The clean runs are therefore explained first, alone. The causes that they show are then
-//! ruled out, and the rest is explained on the whole model.
+//! settings. The clean runs, which have no invalid value, are therefore explained first, alone. The causes
+//! that they show are then ruled out, and the rest is explained on the whole model.
 
-use super::finding::{Finding, Observations};
+use super::finding::{Finding, FoundCause, Observations};
 use super::run::TestOutcome;
 use super::step::Step;
 use crate::control::Control;
@@ -21,12 +21,19 @@ pub(crate) struct Engine {
     pub timeout_s: u64,
     seed: u64,
     census: Census,
-    /// Valid tests to run in order for as long as all pass, best a covering suite.
+    /// Valid tests to run in order for as long as all pass. A covering suite serves best.
     pub opening: Rows,
-    /// The first so many of them, which `include` gave, are run whatever happens.
+    /// How many tests at the start of the opening are run whatever happens, as those of `include` are.
     required: usize,
-    /// If the model has invalid levels: the same without them, its census, and its opening.
-    clean: Option<(Clean, Census, Rows)>,
+    /// It is there only if the model has invalid levels.
+    clean_part: Option<CleanPart>,
+}
+
+/// The model without its invalid levels, with the census and the opening in its terms.
+struct CleanPart {
+    clean: Clean,
+    census: Census,
+    opening: Rows,
 }
 
 impl Engine {
@@ -38,11 +45,10 @@ impl Engine {
         control: &Control,
     ) -> Result<Self, Error> {
         let Spec { model, guarantee, seed, kept, .. } = spec;
-        let clean = Clean::of(model, *guarantee).map(|clean| {
-            let opening = clean.rows(&opening);
-            let census = Census::new(&clean.model, clean.guarantee.strength, &opening, control);
-            census.map(|census| (clean, census, opening))
-        });
+        let clean_part = match Clean::of(model, *guarantee) {
+            Some(clean) => Some(CleanPart::new(clean, &opening, control)?),
+            None => None,
+        };
         Ok(Self {
             model: model.clone(),
             strength: guarantee.strength,
@@ -51,7 +57,7 @@ impl Engine {
             census,
             required: if guarantee.is_exhaustive { opening.len() } else { kept.len() },
             opening,
-            clean: clean.transpose()?,
+            clean_part,
         })
     }
 
@@ -62,40 +68,23 @@ impl Engine {
         size: usize,
         control: &Control,
     ) -> Result<Finding, Error> {
-        let Self { ref model, strength, seed, ref census, ref opening, required, .. } = *self;
-        let whole = Step { model, strength, seed, census, opening, required };
-        let Some((clean, census, clean_opening)) = &self.clean else {
-            return whole.take(runs, size, control);
+        let Some(clean_part) = &self.clean_part else {
+            return self.whole_step().take(runs, size, control);
         };
-        let is_due = |test: &&[LevelId]| !runs.judged().any(|(own, _)| own == *test);
-        let all_passed = runs.judged().all(|(_, mark)| mark == TestOutcome::Pass);
-        let due =
-            opening.iter().take(if all_passed { usize::MAX } else { required }).filter(is_due);
-        if all_passed && due.clone().next().is_some() {
-            return whole.take(runs, size, control);
+        let all_passed = runs.judged().all(|(_, outcome)| outcome == TestOutcome::Pass);
+        let due_count = if all_passed { self.opening.len() } else { self.required };
+        let was_run = |test: &[LevelId]| runs.judged().any(|(run_test, _)| run_test == test);
+        let mut due = self.opening.iter().take(due_count).filter(|test| !was_run(test)).peekable();
+        if all_passed && due.peek().is_some() {
+            return self.whole_step().take(runs, size, control);
         }
 
-        let (mut own, mut places) = (Observations::new(clean_opening.width()), Vec::new());
-        for (place, test) in runs.tests.iter().enumerate() {
-            if let Some(test) = clean.test(test) {
-                own.push(&test, runs.outcomes[place], runs.messages[place]);
-                places.push(place);
-            }
-        }
-        let (model, strength) = (&clean.model, clean.guarantee.strength);
-        let step = Step { model, strength, census, opening: clean_opening, required: 0, ..whole };
-        let first = widened(step.take(&own, size, control)?, clean, &places);
+        let clean_finding = clean_part.step(runs, self.seed, size, control)?;
+        let other_finding = self.step_on_the_rest(&clean_finding, runs, size, control)?;
+        let mut finding = self.joined(clean_finding, other_finding, runs);
 
-        let settled = self.settled(&first, runs, &places);
-        let mut rest = runs.clone();
-        for (mark, test) in rest.outcomes.iter_mut().zip(runs.tests.iter()) {
-            *mark =
-                if self.model.shape().fails(test, &settled) { TestOutcome::Unknown } else { *mark };
-        }
-        let (model, opening) = (&self.model.without(&settled), &Rows::new(opening.width()));
-        let second = Step { model, opening, required: 0, ..whole }.take(&rest, size, control)?;
-        let mut finding = self.joined(first, second, runs);
-        let chosen = std::mem::take(&mut finding.next).into_iter();
+        // The tests of the opening that are still due come before those that were chosen.
+        let chosen = std::mem::take(&mut finding.next);
         for test in due.map(<[_]>::to_vec).chain(chosen) {
             if finding.next.len() < size && !finding.next.contains(&test) {
                 finding.next.push(test);
@@ -104,74 +93,160 @@ impl Engine {
         Ok(finding)
     }
 
-    /// What the clean runs have to account for: their causes, and each other test that went wrong.
-    fn settled(&self, first: &Finding, runs: &Observations, places: &[usize]) -> Vec<Vec<Setting>> {
-        let shape = self.model.shape();
-        let mut settled: Vec<_> =
-            first.causes.iter().chain(&first.skips).map(|own| own.settings.clone()).collect();
-        for &place in places
-            .iter()
-            .filter(|&&own| matches!(runs.outcomes[own], TestOutcome::Fail | TestOutcome::Skip))
-        {
-            let test = runs.tests.row(place);
-            if !shape.fails(test, &settled)
-                && runs.judged().all(|own| own != (test, TestOutcome::Pass))
-            {
-                settled.push(shape.settings_of(test).collect());
-            }
+    /// A step on the whole model, which takes its invalid levels for valid ones.
+    fn whole_step(&self) -> Step<'_> {
+        Step {
+            model: &self.model,
+            strength: self.strength,
+            seed: self.seed,
+            census: &self.census,
+            opening: &self.opening,
+            required: self.required,
         }
-        settled
     }
 
-    fn joined(&self, mut first: Finding, second: Finding, runs: &Observations) -> Finding {
-        let has = |settings: &[Setting], run: usize| {
-            self.model.shape().covers(runs.tests.row(run), settings)
-        };
-        let is_invalid = |run: &usize| self.model.invalid_factor(runs.tests.row(*run)).is_some();
-        let unclean: Vec<usize> = (0..runs.outcomes.len()).filter(is_invalid).collect();
-        let marked = |mark: TestOutcome| {
-            unclean.iter().copied().filter(move |&run| runs.outcomes[run] == mark)
-        };
-        let has_passed =
-            |run: &usize| runs.judged().any(|own| own == (runs.tests.row(*run), TestOutcome::Pass));
-        for cause in &mut first.causes {
-            cause.runs.extend(
-                marked(TestOutcome::Fail)
-                    .filter(|run| has(&cause.settings, *run) && !has_passed(run)),
-            );
-            cause.runs.sort_unstable();
-            cause.rejected =
-                marked(TestOutcome::Pass).filter(|&run| has(&cause.settings, run)).count();
+    /// Takes a step on the whole model, with all that the clean runs account for ruled out.
+    fn step_on_the_rest(
+        &self,
+        clean_finding: &Finding,
+        runs: &Observations,
+        size: usize,
+        control: &Control,
+    ) -> Result<Finding, Error> {
+        let ruled_out = self.accounted_for(clean_finding, runs);
+        let mut rest = runs.clone();
+        for (outcome, test) in rest.outcomes.iter_mut().zip(runs.tests.iter()) {
+            if self.model.shape().fails(test, &ruled_out) {
+                *outcome = TestOutcome::Unknown;
+            }
         }
-        first.flaky.extend(marked(TestOutcome::Fail).filter(has_passed));
-        // A skip hides what would have failed, but a failure that did show needs its explanation.
-        let is_explained = |run: &usize| first.causes.iter().any(|own| has(&own.settings, *run));
-        let is_skip = |run: &usize| first.skips.iter().any(|own| has(&own.settings, *run));
-        let lost = marked(TestOutcome::Fail)
-            .filter(|run| is_skip(run) && !is_explained(run) && !has_passed(run));
-        let lost: Vec<usize> = lost.collect();
-        for (list, more) in [
-            (&mut first.flaky, second.flaky),
-            (&mut first.unexplained, [second.unexplained, lost].concat()),
-        ] {
-            list.extend(more);
+        let step = Step {
+            model: &self.model.without(&ruled_out),
+            opening: &Rows::new(self.opening.width()),
+            required: 0,
+            ..self.whole_step()
+        };
+        step.take(&rest, size, control)
+    }
+
+    /// The interactions that the clean runs account for: their causes, and each other clean test that
+    /// went wrong and never passed, as a whole.
+    fn accounted_for(&self, clean_finding: &Finding, runs: &Observations) -> Vec<Vec<Setting>> {
+        let shape = self.model.shape();
+        let causes = clean_finding.causes.iter().chain(&clean_finding.skips);
+        let mut interactions: Vec<_> = causes.map(|cause| cause.settings.clone()).collect();
+        for (test, outcome) in runs.judged() {
+            if matches!(outcome, TestOutcome::Fail | TestOutcome::Skip)
+                && self.is_clean(test)
+                && !shape.fails(test, &interactions)
+                && !has_passed(runs, test)
+            {
+                interactions.push(shape.settings_of(test).collect());
+            }
+        }
+        interactions
+    }
+
+    fn is_clean(&self, test: &[LevelId]) -> bool {
+        self.clean_part.as_ref().is_none_or(|part| part.clean.test(test).is_some())
+    }
+
+    /// Joins the finding on the clean runs with that on the rest.
+    fn joined(&self, mut finding: Finding, other: Finding, runs: &Observations) -> Finding {
+        self.add_runs_with_invalid_values(&mut finding, runs);
+        finding.flaky.extend(other.flaky);
+        finding.unexplained.extend(other.unexplained);
+        for list in [&mut finding.flaky, &mut finding.unexplained] {
             list.sort_unstable();
             list.dedup();
         }
-        first.causes.extend(second.causes);
-        first.skips.extend(second.skips);
-        first.next.extend(second.next);
-        first
+        finding.causes.extend(other.causes);
+        finding.skips.extend(other.skips);
+        finding.next.extend(other.next);
+        finding
+    }
+
+    /// Adds to a finding on the clean runs what the other runs show. Neither step has seen a run that
+    /// has an invalid value and holds one of its causes.
+    fn add_runs_with_invalid_values(&self, finding: &mut Finding, runs: &Observations) {
+        let shape = self.model.shape();
+        for (run, test) in runs.tests.iter().enumerate() {
+            if self.model.invalid_factor(test).is_none() {
+                continue;
+            }
+            let is_held = |cause: &FoundCause| shape.covers(test, &cause.settings);
+            let held_causes = finding.causes.iter_mut().filter(|cause| is_held(cause));
+            match runs.outcomes[run] {
+                TestOutcome::Pass => {
+                    for cause in held_causes {
+                        cause.rejected += 1;
+                    }
+                }
+                TestOutcome::Fail if has_passed(runs, test) => finding.flaky.push(run),
+                TestOutcome::Fail => {
+                    let mut is_explained = false;
+                    for cause in held_causes {
+                        cause.runs.push(run);
+                        is_explained = true;
+                    }
+                    // A skip hides what would have failed, but a failure that did show needs its
+                    // explanation.
+                    if !is_explained && finding.skips.iter().any(is_held) {
+                        finding.unexplained.push(run);
+                    }
+                }
+                _ => {}
+            }
+        }
+        for cause in &mut finding.causes {
+            cause.runs.sort_unstable();
+        }
     }
 }
 
-/// A finding on the clean runs, which stand at `places` among all, in the terms of the whole model.
-fn widened(finding: Finding, clean: &Clean, places: &[usize]) -> Finding {
-    let mut finding = finding.renumbered(places);
-    for cause in finding.causes.iter_mut().chain(&mut finding.skips) {
-        cause.settings = clean.whole_settings(&cause.settings);
-        cause.twins = cause.twins.iter().map(|twin| clean.whole_settings(twin)).collect();
+impl CleanPart {
+    fn new(clean: Clean, whole_opening: &Rows, control: &Control) -> Result<Self, Error> {
+        let opening = clean.rows(whole_opening);
+        let census = Census::new(&clean.model, clean.guarantee.strength, &opening, control)?;
+        Ok(Self { clean, census, opening })
     }
-    finding.next = finding.next.iter().map(|test| clean.whole_test(test)).collect();
-    finding
+
+    /// Takes a step on the clean runs alone. The runs and the finding are in the terms of the whole model.
+    fn step(
+        &self,
+        runs: &Observations,
+        seed: u64,
+        size: usize,
+        control: &Control,
+    ) -> Result<Finding, Error> {
+        let clean = &self.clean;
+        let mut clean_runs = Observations::new(self.opening.width());
+        let mut places = Vec::new();
+        for (place, test) in runs.tests.iter().enumerate() {
+            if let Some(clean_test) = clean.test(test) {
+                clean_runs.push(&clean_test, runs.outcomes[place], runs.messages[place]);
+                places.push(place);
+            }
+        }
+        let step = Step {
+            model: &clean.model,
+            strength: clean.guarantee.strength,
+            seed,
+            census: &self.census,
+            opening: &self.opening,
+            required: 0,
+        };
+
+        let mut finding = step.take(&clean_runs, size, control)?.renumbered(&places);
+        for cause in finding.causes.iter_mut().chain(&mut finding.skips) {
+            cause.settings = clean.whole_settings(&cause.settings);
+            cause.twins = cause.twins.iter().map(|twin| clean.whole_settings(twin)).collect();
+        }
+        finding.next = finding.next.iter().map(|test| clean.whole_test(test)).collect();
+        Ok(finding)
+    }
+}
+
+fn has_passed(runs: &Observations, test: &[LevelId]) -> bool {
+    runs.judged().any(|run| run == (test, TestOutcome::Pass))
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::finding::Observations;
 use super::history::History;
 use super::run::TestOutcome;
 use crate::control::Control;
@@ -9,7 +10,7 @@ use crate::error::Error;
 use crate::model::{Interaction, Model, Setting, is_within};
 use crate::solve::Census;
 
-/// From the least telling to the most.
+/// What the runs show of one pair. Of two runs that hold it, the one with the later state counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum State {
     Open,
@@ -29,6 +30,7 @@ pub(crate) struct PairMap {
     pub pairs: Vec<String>,
 }
 
+/// `confirmed` has the settings of each confirmed cause.
 pub(crate) fn pair_map(
     model: &Model,
     history: &History,
@@ -36,42 +38,65 @@ pub(crate) fn pair_map(
     control: &Control,
 ) -> Result<PairMap, Error> {
     let (runs, _) = history.observations(model);
-    let (shape, count) = (model.shape(), model.shape().setting_count());
+    let shape = model.shape();
     let census = Census::new(model, 2, &runs.tests, control)?;
-    let mut states = vec![State::Open; count * count];
-    for (test, mark) in runs.judged() {
+    let states = pair_states(model, &runs, confirmed, control)?;
+
+    let letter = |earlier: Setting, later: Setting| {
+        let pair = [earlier, later];
+        if shape.factor_of(earlier) == shape.factor_of(later) || !census.is_valid(&pair) {
+            return '-';
+        }
+        if confirmed.iter().any(|cause| is_within(cause, &pair)) {
+            return 'x';
+        }
+        match states[later.index()][earlier.index()] {
+            State::Cleared => 'c',
+            State::Suspect => 's',
+            State::Open => 'o',
+        }
+    };
+    let settings = || (0..shape.setting_count() as u16).map(Setting);
+    let line = |later: Setting| {
+        settings().take(later.index()).map(|earlier| letter(earlier, later)).collect()
+    };
+    Ok(PairMap {
+        settings: settings().map(|setting| model.name(&[setting])).collect(),
+        pairs: settings().map(line).collect(),
+    })
+}
+
+/// For each setting, the state of its pair with each setting before it.
+fn pair_states(
+    model: &Model,
+    runs: &Observations,
+    confirmed: &[Vec<Setting>],
+    control: &Control,
+) -> Result<Vec<Vec<State>>, Error> {
+    let shape = model.shape();
+    let mut states: Vec<Vec<State>> =
+        (0..shape.setting_count()).map(|earlier_count| vec![State::Open; earlier_count]).collect();
+    for (test, outcome) in runs.judged() {
         control.check()?;
-        let state = match mark {
+        let state = match outcome {
             TestOutcome::Pass => State::Cleared,
             TestOutcome::Fail if !shape.fails(test, confirmed) => State::Suspect,
             _ => continue,
         };
-        // A rejected input tests nothing else.
-        let invalid = model.invalid_factor(test).filter(|_| mark == TestOutcome::Pass);
+        // A program that rejects an invalid value tests nothing else, so such a pass clears only the
+        // pairs that hold that value.
+        let rejected_factor = model.invalid_factor(test).filter(|_| outcome == TestOutcome::Pass);
         let settings: Vec<Setting> = shape.settings_of(test).collect();
         for (place, &later) in settings.iter().enumerate() {
+            let line = &mut states[later.index()];
             for &earlier in &settings[..place] {
-                let factors = [earlier, later].map(|own| shape.factor_of(own));
-                if invalid.is_none_or(|own| factors.contains(&own)) {
-                    let cell = &mut states[later.index() * count + earlier.index()];
+                let factors = [shape.factor_of(earlier), shape.factor_of(later)];
+                if rejected_factor.is_none_or(|factor| factors.contains(&factor)) {
+                    let cell = &mut line[earlier.index()];
                     *cell = state.max(*cell);
                 }
             }
         }
     }
-    let letter = |pair: [Setting; 2]| match states[pair[1].index() * count + pair[0].index()] {
-        _ if shape.factor_of(pair[0]) == shape.factor_of(pair[1]) || !census.is_valid(&pair) => '-',
-        _ if confirmed.iter().any(|cause| is_within(cause, &pair)) => 'x',
-        State::Cleared => 'c',
-        State::Suspect => 's',
-        State::Open => 'o',
-    };
-    let settings = || (0..count as u16).map(Setting);
-    let line = |later: Setting| {
-        settings().take(later.index()).map(|earlier| letter([earlier, later])).collect()
-    };
-    Ok(PairMap {
-        settings: settings().map(|own| model.name(&[own])).collect(),
-        pairs: settings().map(line).collect(),
-    })
+    Ok(states)
 }

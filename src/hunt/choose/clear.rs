@@ -86,7 +86,9 @@ impl Case<'_> {
         let block =
             |settings: &Settings| settings.iter().map(|&own| shape.factor_of(own)).collect();
         let mut left: FxHashMap<Block, f64> = FxHashMap::default();
-        listed.iter().for_each(|settings| *left.entry(block(settings)).or_default() += 1.0);
+        for settings in &listed {
+            *left.entry(block(settings)).or_default() += 1.0;
+        }
         uncleared.least_tests = left.values().copied().fold(0.0, f64::max);
         for settings in &listed {
             uncleared.goal.wish(settings, Reward { due: left[&block(settings)], surprise: 0.0 });
@@ -127,7 +129,8 @@ impl Case<'_> {
         outcome.map(drop)
     }
 
-    /// Wishes for the interactions that could be causes which no run has shown yet.
+    /// Rewards a test for each interaction in it that no pass has cleared, by the chance that the
+    /// interaction is a cause which no run has shown yet.
     fn wish_for_hidden_causes(&mut self, uncleared: &mut Uncleared) -> Result<(), Error> {
         let Self { evidence, prior, named, .. } = *self;
         let causes = || named.iter().filter(|cause| !cause.is_skip);

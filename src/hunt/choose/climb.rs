@@ -47,7 +47,9 @@ impl Tracker {
     }
 
     pub fn push(&mut self, settings: &[Setting]) {
-        settings.iter().for_each(|own| self.with[own.index()].push(self.sizes.len() as u32));
+        for setting in settings {
+            self.with[setting.index()].push(self.sizes.len() as u32);
+        }
         self.sizes.push(settings.len() as u16);
     }
 
@@ -204,6 +206,10 @@ impl<'a> Climber<'a> {
                     test[factor.index()] = shape.level_of(best);
                 }
             }
+            #[expect(
+                clippy::float_cmp,
+                reason = "a sweep that changes nothing leaves the very same number"
+            )]
             if worth == before {
                 break;
             }

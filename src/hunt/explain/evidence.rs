@@ -44,7 +44,7 @@ impl Evidence {
         let settings = (0..model.shape().setting_count() as u16).map(Setting);
         self.invalid = settings.filter(|&own| model.is_invalid(own)).collect();
         let valid = self.free_of(&self.invalid.chunks(1).collect::<Vec<_>>(), &self.passed);
-        self.rejected = self.passed.clone();
+        self.rejected.clone_from(&self.passed);
         remove_all(&mut self.rejected, &valid);
         self
     }
@@ -94,7 +94,9 @@ impl Evidence {
     /// Those of `among` that hold none of some faults.
     pub fn free_of(&self, faults: &[impl AsRef<[Setting]>], among: &[u64]) -> Vec<u64> {
         let mut rows = among.to_vec();
-        faults.iter().for_each(|own| remove_all(&mut rows, &self.holding(own.as_ref(), among)));
+        for fault in faults {
+            remove_all(&mut rows, &self.holding(fault.as_ref(), among));
+        }
         rows
     }
 

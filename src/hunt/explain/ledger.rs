@@ -37,9 +37,13 @@ impl<'a> Ledger<'a> {
                 .unwrap_or(TestOutcome::Skip);
             let (agreeing, others): (Vec<usize>, _) =
                 own.iter().partition(|&&run| marks[run] == accepted);
-            others.into_iter().for_each(|run| marks[run] = TestOutcome::Unknown);
+            for run in others {
+                marks[run] = TestOutcome::Unknown;
+            }
             if agreeing.len() >= MOST_REPEATS {
-                agreeing.into_iter().for_each(|run| flip(&mut repeated, run));
+                for run in agreeing {
+                    flip(&mut repeated, run);
+                }
             }
         }
         Self { runs, by_test, marks, repeated }

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashSet, FxHasher};
 
-use crate::model::Model;
+use crate::model::{Factor, Model};
 
 const ERROR_WORDS: [&str; 6] = ["error", "fail", "panic", "exception", "assert", "fatal"];
 
@@ -17,14 +17,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 impl<'a> Messages<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self(
-            model
-                .factors()
-                .iter()
-                .flat_map(|factor| factor.level_texts())
-                .flat_map(words)
-                .collect(),
-        )
+        Self(model.factors().iter().flat_map(Factor::level_texts).flat_map(words).collect())
     }
 
     /// A number for how a run ended and for its lines about an error, or else its last line. Paths,

@@ -21,12 +21,14 @@ pub(in crate::hunt) struct Prior<'a> {
 
 impl<'a> Prior<'a> {
     pub fn new(shape: &'a Shape) -> Self {
-        let (factors, mut sets, mut share) = (shape.factor_count(), 1.0, 0.0);
+        let factors = shape.factor_count();
+        let mut sets = 1.0;
+        let mut size_share = 0.0;
         let mut by_size = vec![0.0];
         for size in 1..=factors.min(MOST_SIZES) {
             sets *= (factors + 1 - size) as f64 / size as f64;
-            share = SIZE_SHARES.get(size - 1).copied().unwrap_or(share / 2.0);
-            by_size.push(UNRELATED_CAUSES * share / sets);
+            size_share = SIZE_SHARES.get(size - 1).copied().unwrap_or(size_share / 2.0);
+            by_size.push(UNRELATED_CAUSES * size_share / sets);
         }
         let mut totals = [1.0, 0.0, 0.0, 0.0, 0.0];
         for levels in shape.factors().map(|factor| shape.level_count(factor) as f64) {
