@@ -11,3 +11,8 @@ UPDATE hunts SET uncounted = '[' || rtrim(uncounted, ',') || ']';
 ALTER TABLE hunts ADD COLUMN command TEXT;
 -- It grows with each change to its tests, so that a change which was worked out from older ones is refused.
 ALTER TABLE hunts ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
+
+-- Whether the promise of a suite must be measured again before it is relied on. That is so for every
+-- suite from before this migration: earlier releases did not all apply groups and invalid values,
+-- and they took a level such as `~/one` for an invalid value. New suites are stored with 0.
+ALTER TABLE suites ADD COLUMN needs_recheck INTEGER NOT NULL DEFAULT 1;

@@ -1,4 +1,4 @@
-//! `locarray copy-store`.
+//! `locarray copy-store`, which copies the jobs and hunts of a SQLite file into another store.
 
 use super::database::location;
 use super::failure::{Failure, failed};
@@ -17,23 +17,28 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let (to, from) = (location(&args.to)?, location(&args.from)?);
-    if !matches!(&from, Location::Sqlite(_, Some(path)) if path.is_file()) {
+    let to = location(&args.to)?;
+    let from = location(&args.from)?;
+    if !matches!(&from, Location::Sqlite { path: Some(path), .. } if path.is_file()) {
         return Err(Failure::BadInput(format!(
             "--from must be a SQLite file, and there is none at {from}"
         )));
     }
     let action = format!("copy {from} to {to}");
     let runtime = tokio::runtime::Runtime::new().map_err(|error| failed("start", error))?;
-    let [(jobs, old_jobs), (hunts, old_hunts)] =
-        runtime.block_on(copy(from, to)).map_err(|error| failed(&action, error))?;
-    let skipped = old_jobs + old_hunts;
-    let hunts = if hunts > 0 { format!(" and {}", counted(hunts, "hunt")) } else { String::new() };
+    let counts = runtime.block_on(copy(from, to)).map_err(|error| failed(&action, error))?;
+
+    let jobs = counted(counts.jobs.copied, "job");
+    let hunts = match counts.hunts.copied {
+        0 => String::new(),
+        copied => format!(" and {}", counted(copied, "hunt")),
+    };
+    let skipped = counts.jobs.skipped + counts.hunts.skipped;
     let already = if skipped > 0 {
         format!(", and left {skipped} that had been copied before")
     } else {
         String::new()
     };
-    note(&format!("copied {}{hunts}{already}", counted(jobs, "job")));
+    note(&format!("copied {jobs}{hunts}{already}"));
     Ok(())
 }

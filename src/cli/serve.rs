@@ -1,4 +1,4 @@
-//! `locarray serve`.
+//! `locarray serve`, which answers HTTP requests and runs the queue in one process.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -39,7 +39,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let location = args.service.location()?;
-    if matches!(location, Location::Sqlite(..)) && args.service.workers == 0 {
+    if matches!(location, Location::Sqlite { .. }) && args.service.workers == 0 {
         return Err(Failure::BadInput(
             "with SQLite no other process can run the jobs, so --workers must be at least 1"
                 .to_owned(),
@@ -62,9 +62,8 @@ async fn serve(args: &Args, location: Location, access: Access) -> Result<(), Fa
     };
     let addresses: Vec<_> =
         tokio::net::lookup_host(&args.bind).await.map_err(cannot_listen)?.collect();
-    if !access.has_tokens()
-        && addresses.iter().any(|address| !address.ip().to_canonical().is_loopback())
-    {
+    let is_local = addresses.iter().all(|address| address.ip().to_canonical().is_loopback());
+    if !access.has_tokens() && !is_local {
         if !args.no_auth {
             return Err(Failure::BadInput(format!(
                 "other machines could reach {}, and read or delete every job; set LOCARRAY_TOKENS, or give --no-auth if the network is trusted",
@@ -82,7 +81,7 @@ async fn serve(args: &Args, location: Location, access: Access) -> Result<(), Fa
     let checks = args.checks.unwrap_or(args.service.workers.max(2)).into();
     let patience = Duration::from_secs(args.client_seconds.into());
     let prefix = args.base_path.clone().unwrap_or_default();
-    let router = http::router(Arc::clone(&service.queue), (access, prefix), checks, patience);
+    let router = http::router(Arc::clone(&service.queue), access, prefix, checks, patience);
     service.tasks.spawn(http::serve(listener, router, patience, service.queue.shutdown.clone()));
     tracing::info!("listening on http://{address}");
     service.until_signal().await

@@ -70,19 +70,18 @@ fn days(text: &str) -> Result<Duration, &'static str> {
 
 /// The least of what Linux says that the machine has and that the container may use.
 fn machine_memory() -> Option<u64> {
-    let number = |(path, unit): (&str, u64)| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.lines()
-            .next()?
-            .split_whitespace()
-            .find_map(|word| word.parse::<u64>().ok()?.checked_mul(unit))
-    };
-    let sources = [
-        ("/proc/meminfo", 1024),
-        ("/sys/fs/cgroup/memory.max", 1),
-        ("/sys/fs/cgroup/memory/memory.limit_in_bytes", 1),
+    let limits = [
+        first_number("/proc/meminfo").and_then(|kibibytes| kibibytes.checked_mul(1024)),
+        first_number("/sys/fs/cgroup/memory.max"),
+        first_number("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
     ];
-    sources.into_iter().filter_map(number).min()
+    limits.into_iter().flatten().min()
+}
+
+/// The first number in the first line of a file.
+fn first_number(path: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.lines().next()?.split_whitespace().find_map(|word| word.parse().ok())
 }
 
 /// A process that is up: its queue, and the tasks that end once that shuts down.
@@ -117,7 +116,6 @@ impl Args {
     }
 
     pub async fn start(&self, location: Location, most_queued: u32) -> Result<Service, Failure> {
-        let workers = usize::from(self.workers);
         let settings = Settings {
             threads: self.threads.map_or(0, usize::from),
             lease: Duration::from_secs(self.lease_seconds.into()),
@@ -128,27 +126,33 @@ impl Args {
         let queue = Arc::new(queue.map_err(|error| failed(&format!("open {location}"), error))?);
         let signals = Signals::listen(Hangup::AsUsual)
             .map_err(|error| failed("listen for signals", error))?;
-        let usual_memory =
-            || machine_memory().map_or(USUAL_MEMORY_BYTES, |bytes| (bytes / 2).max(1));
-        let capacity = Capacity {
-            workers,
-            quick_workers: self.quick_workers.map_or(workers.min(1), usize::from),
-            memory_bytes: self
-                .memory_mib
-                .map_or_else(usual_memory, |mebibytes| u64::from(mebibytes) << 20),
-            quick_time: Duration::from_secs(self.quick_seconds.into()),
-        };
-        let Capacity { quick_workers, memory_bytes, .. } = capacity;
+        let capacity = self.capacity();
+        let Capacity { workers, quick_workers, memory_bytes, .. } = capacity;
         tracing::info!(database = %location, workers, quick_workers, memory_mib = memory_bytes >> 20, "started");
         let mut tasks = JoinSet::new();
         tasks.spawn(dispatch(Arc::clone(&queue), capacity));
         tasks.spawn(upkeep(Arc::clone(&queue)));
         Ok(Service { queue, tasks, signals })
     }
+
+    fn capacity(&self) -> Capacity {
+        let workers = usize::from(self.workers);
+        let memory_bytes = match self.memory_mib {
+            Some(mebibytes) => u64::from(mebibytes) << 20,
+            None => machine_memory().map_or(USUAL_MEMORY_BYTES, |bytes| (bytes / 2).max(1)),
+        };
+        Capacity {
+            workers,
+            quick_workers: self.quick_workers.map_or(workers.min(1), usize::from),
+            memory_bytes,
+            quick_time: Duration::from_secs(self.quick_seconds.into()),
+        }
+    }
 }
 
 impl Service {
-    /// A task that ends by itself has panicked, and a process that ran on without it would only seem to work.
+    /// Runs until a signal comes, and then shuts down. It also shuts down if a task panics, since a
+    /// process that ran on without that task would only seem to work.
     pub async fn until_signal(mut self) -> Result<(), Failure> {
         let outcome = tokio::select! {
             () = self.signals.next() => Ok(()),
@@ -156,9 +160,8 @@ impl Service {
         };
         tracing::info!("stopping; unfinished jobs go back to the queue");
         self.queue.shutdown.cancel();
-        let _ =
-            tokio::time::timeout(GRACE, async { while self.tasks.join_next().await.is_some() {} })
-                .await;
+        let all_ended = async { while self.tasks.join_next().await.is_some() {} };
+        let _ = tokio::time::timeout(GRACE, all_ended).await;
         self.tasks.shutdown().await;
         let _ = tokio::time::timeout(GRACE, self.queue.close()).await;
         outcome
@@ -172,5 +175,7 @@ pub(super) fn work(args: &Args) -> Result<(), Failure> {
         let message = "a worker shares its database with servers, so --database-url must be postgres://…; with SQLite, `locarray serve` runs the jobs";
         return Err(Failure::BadInput(message.to_owned()));
     }
-    args.run(async { args.start(location, 0).await?.until_signal().await })
+    // A worker accepts no submissions.
+    let most_queued = 0;
+    args.run(async { args.start(location, most_queued).await?.until_signal().await })
 }

@@ -1,8 +1,8 @@
 //! Who may use the API.
 //!
-//! With tokens, whoever has one, within its rights. Without, whoever can reach the port, but not a page of another
-//! site in their browser: `Origin` gives away one that posts here, and `Host` one whose own name
-//! has been made to point here.
+//! If the server has tokens, whoever has one may use it, within that token's rights. If it has none,
+//! whoever can reach the port may, but not a page of another site in their browser. `Origin` gives
+//! away a page that posts here, and `Host` a page whose own name has been made to point here.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use crate::jobs::{Caller, Cause, Problem, Result};
 use crate::words::quoted;
 
 /// The routes that take a `POST`, and store nothing.
-const QUESTIONS: [&str; 7] = [
+const READ_ONLY_POSTS: [&str; 7] = [
     "/estimate",
     "/verify",
     "/sheet",
@@ -56,11 +56,12 @@ impl Access {
         })
     }
 
+    /// Refuses a request that a page of another site has made.
     fn check_site(&self, headers: &HeaderMap) -> Result<()> {
         let text = |name| {
             headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()).to_lowercase())
         };
-        let is_listed = |name: &str| self.hosts.iter().any(|own| own.eq_ignore_ascii_case(name));
+        let is_listed = |name: &str| self.hosts.iter().any(|host| host.eq_ignore_ascii_case(name));
         let is_ours = |authority: Authority| {
             let name = authority.host().trim_end_matches('.');
             name == "localhost"
@@ -77,12 +78,12 @@ impl Access {
             );
             return Err(Problem::new(Cause::Forbidden, detail));
         }
-        let is_same = |origin: &str| {
+        let is_same_site = |origin: &str| {
             origin
                 .split_once("://")
                 .is_some_and(|(_, site)| Some(site) == host.as_deref() || is_listed(site))
         };
-        match text(header::ORIGIN).filter(|origin| !is_same(origin)) {
+        match text(header::ORIGIN).filter(|origin| !is_same_site(origin)) {
             Some(origin) => Err(Problem::new(
                 Cause::Forbidden,
                 format!("a page at {} may not use this server", quoted(&origin)),
@@ -94,18 +95,19 @@ impl Access {
 
 fn check_rights(token: &Token, request: &Request) -> Result<()> {
     let route = request.extensions().get::<MatchedPath>().map_or("", MatchedPath::as_str);
-    let refusal =
-        if token.is_read_only && !request.method().is_safe() && !QUESTIONS.contains(&route) {
-            "this token is read-only, so it cannot start, change or delete anything"
-        } else if token.caller.is_confined && route == "/metrics" {
-            "this token sees only its own jobs and hunts, and the metrics are about all"
-        } else {
-            return Ok(());
-        };
-    Err(Problem::new(Cause::Forbidden, refusal))
+    let changes_data = !request.method().is_safe() && !READ_ONLY_POSTS.contains(&route);
+    if token.is_read_only && changes_data {
+        let detail = "this token is read-only, so it cannot start, change or delete anything";
+        return Err(Problem::new(Cause::Forbidden, detail));
+    }
+    if token.caller.is_confined && route == "/metrics" {
+        let detail = "this token sees only its own jobs and hunts, and the metrics are about all";
+        return Err(Problem::new(Cause::Forbidden, detail));
+    }
+    Ok(())
 }
 
-/// Gives the routes their [`Caller`].
+/// Refuses a request that is not allowed, and gives the routes the [`Caller`] of any other.
 pub(super) async fn admit(
     State(access): State<Arc<Access>>,
     mut request: Request,

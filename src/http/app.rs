@@ -9,15 +9,18 @@ use super::gates::Gates;
 use super::metrics::Metrics;
 use crate::jobs::Queue;
 
-/// Event streams and waits, which leave the other connections for everything else.
+/// The most event streams and waits that may be open. That leaves connections for other requests.
 pub(super) const MOST_STREAMS: usize = 600;
 
 #[derive(Clone)]
 pub(super) struct App {
     pub queue: Arc<Queue>,
     pub gates: Arc<Gates>,
+    /// A permit for each event stream or wait.
     pub streams: Arc<Semaphore>,
+    /// A permit for each byte of the bodies that are in memory.
     pub body_bytes: Arc<Semaphore>,
+    /// How long a client may stall.
     pub patience: Duration,
     pub metrics: Arc<Metrics>,
 }

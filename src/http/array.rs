@@ -1,4 +1,4 @@
-//! The suite of a job.
+//! The route that downloads a job's suite.
 
 use axum::extract::State;
 use axum::http::HeaderMap;
@@ -40,6 +40,6 @@ pub(super) async fn array(
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
     let [format, jobs] = query.only(["format", "jobs"])?;
-    let suite = async { Ok(app.queue.with_suite(&id).await?.1) };
-    Download::asked(format, jobs, &headers)?.of(&app, &id, suite).await
+    let suite = async { app.queue.with_suite(&id).await.map(|(_job, suite)| suite) };
+    Download::requested(format, jobs, &headers)?.respond(&app, &id, suite).await
 }

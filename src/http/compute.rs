@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::app::App;
 use super::gates::Work;
 use crate::error::Error;
-use crate::jobs::{Cause, Problem, Result, Run, Urgency, on_thread};
+use crate::jobs::{Cause, Problem, Result, TaskHandle, Urgency, on_thread};
 use crate::runner::Runner;
 
 /// Stops work whose client has gone away.
-struct StopOnDrop(Arc<Run>);
+struct StopOnDrop(Arc<TaskHandle>);
 
 impl Drop for StopOnDrop {
     fn drop(&mut self) {
@@ -18,7 +18,7 @@ impl Drop for StopOnDrop {
 }
 
 impl App {
-    /// Waits for its turn, and gives up when the client does or the server stops.
+    /// Runs `work` on a thread once it has its turn. It gives up when the client does, or the server stops.
     pub(super) async fn compute<T: Send + 'static>(
         &self,
         kind: Work,
@@ -27,25 +27,28 @@ impl App {
         self.compute_on(kind, async { Ok(()) }, |runner, ()| work(runner)).await
     }
 
-    /// The same for work on something stored, which is not loaded while it waits.
+    /// Runs `work` on something stored. `input` loads that only once the work has its turn, so that
+    /// waiting requests hold little memory.
     pub(super) async fn compute_on<Input: Send + 'static, T: Send + 'static>(
         &self,
         kind: Work,
         input: impl Future<Output = Result<Input>>,
         work: impl FnOnce(Runner, Input) -> std::result::Result<T, Error> + Send + 'static,
     ) -> Result<T> {
-        let gate = &self.gates.0[kind as usize];
+        let gate = self.gates.gate_for(kind);
         let busy =
             |_| Problem::new(Cause::Busy, "too many such requests are waiting; try again later");
-        let _place = gate.places.try_acquire().map_err(busy)?;
-        let guard = StopOnDrop(Arc::default());
-        let (run, threads) = (Arc::clone(&guard.0), self.queue.settings.threads);
+        let _admission = gate.admitted.try_acquire().map_err(busy)?;
+        let handle = Arc::new(TaskHandle::default());
+        let _stop_on_drop = StopOnDrop(Arc::clone(&handle));
+        let threads = self.queue.settings.threads;
         let computed = async {
-            let turn = Arc::clone(&gate.turns).acquire_owned().await;
+            let turn = Arc::clone(&gate.running).acquire_owned().await;
             let input = input.await?;
             let computed = on_thread(Urgency::Brief, move || {
+                // The thread keeps the turn until it ends, even if the client has gone.
                 let _turn = turn;
-                work(Runner::new().threads(threads).observer(&*run), input)
+                work(Runner::new().threads(threads).observer(&*handle), input)
             });
             Ok(computed.await?)
         };

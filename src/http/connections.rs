@@ -12,10 +12,10 @@ use tokio::sync::Semaphore;
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::sync::CancellationToken;
 
-/// Within the 1,024 open files that many systems allow. More wait in the listener's backlog.
+/// This stays within the 1,024 open files that many systems allow. More wait in the listener's backlog.
 const MOST_CONNECTIONS: u32 = 900;
-/// How long it rests when a connection cannot be accepted, as when files have run out.
-const REST: Duration = Duration::from_millis(200);
+/// How long the server pauses when a connection cannot be accepted, as when files have run out.
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(200);
 
 /// Serves until `shutdown`, and then until every connection has ended. A client has `patience` to
 /// send a request's head, and may leave an answer unread for as long.
@@ -25,30 +25,31 @@ pub(crate) async fn serve(
     patience: Duration,
     shutdown: CancellationToken,
 ) {
-    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS as usize));
-    let next = async || (Arc::clone(&places).acquire_owned().await, listener.accept().await);
-    while let Some((place, accepted)) = shutdown.run_until_cancelled(next()).await {
+    let permits = Arc::new(Semaphore::new(MOST_CONNECTIONS as usize));
+    let next = async || (Arc::clone(&permits).acquire_owned().await, listener.accept().await);
+    while let Some((permit, accepted)) = shutdown.run_until_cancelled(next()).await {
         match accepted {
             Ok((stream, _)) => {
-                let served = converse(stream, router.clone(), patience, shutdown.clone());
+                let served = serve_connection(stream, router.clone(), patience, shutdown.clone());
                 tokio::spawn(async move {
-                    let _place = place;
-                    served
-                        .await
-                        .unwrap_or_else(|error| tracing::debug!(%error, "a connection broke"));
+                    let _permit = permit;
+                    if let Err(error) = served.await {
+                        tracing::debug!(%error, "a connection broke");
+                    }
                 });
             }
             Err(error) => {
                 tracing::warn!(%error, "cannot accept a connection");
-                tokio::time::sleep(REST).await;
+                tokio::time::sleep(ACCEPT_RETRY_DELAY).await;
             }
         }
     }
     drop(listener);
-    let _all = places.acquire_many(MOST_CONNECTIONS).await;
+    // All permits are free once the last connection has ended.
+    let _all = permits.acquire_many(MOST_CONNECTIONS).await;
 }
 
-async fn converse(
+async fn serve_connection(
     stream: TcpStream,
     router: Router,
     patience: Duration,

@@ -9,7 +9,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use rust_embed::{Embed, EmbeddedFile};
 
-use super::headers::items;
+use super::headers::list_items;
 use crate::jobs::{Cause, Problem, Result};
 use crate::words::{hex, quoted};
 
@@ -57,11 +57,8 @@ fn file(path: &str, headers: &HeaderMap) -> Result<Response> {
     // A browser asks each time whether its copy is current, so an upgrade never mixes two versions.
     let hash = hex(&metadata.sha256_hash()[..12]);
     let tag = format!("\"{hash}\"");
-    // A proxy that compresses makes the tag weak, or adds to it, as in `W/"…"` or `"…-gzip"`.
-    let is_current = items(headers, header::IF_NONE_MATCH).any(|own| {
-        own == "*"
-            || own.trim_start_matches("W/").trim_matches('"').split('-').next() == Some(&hash)
-    });
+    let is_current =
+        list_items(headers, header::IF_NONE_MATCH).any(|given| tag_matches(given, &hash));
     let (status, data) = if is_current {
         (StatusCode::NOT_MODIFIED, Cow::default())
     } else {
@@ -75,4 +72,10 @@ fn file(path: &str, headers: &HeaderMap) -> Result<Response> {
         (header::ETAG, &tag),
     ];
     Ok((status, headers, data).into_response())
+}
+
+/// Whether an entity tag that a browser sent stands for the file with this hash. A proxy that
+/// compresses makes the tag weak, or adds to it, as in `W/"…"` or `"…-gzip"`.
+fn tag_matches(tag: &str, hash: &str) -> bool {
+    tag == "*" || tag.trim_start_matches("W/").trim_matches('"').split('-').next() == Some(hash)
 }

@@ -23,12 +23,17 @@ const MEDIA_TYPES: [(Format, &str); 4] = [
 
 pub(super) struct Download {
     format: Format,
+    /// For a CI matrix, the number of CI jobs that share the rows.
     jobs: Option<usize>,
 }
 
 impl Download {
-    /// From the parameters `format` and `jobs`, and from `Accept`.
-    pub fn asked(format: Option<&str>, jobs: Option<&str>, headers: &HeaderMap) -> Result<Self> {
+    /// Reads what is wanted from the parameters `format` and `jobs`, and from `Accept`.
+    pub fn requested(
+        format: Option<&str>,
+        jobs: Option<&str>,
+        headers: &HeaderMap,
+    ) -> Result<Self> {
         let format = match format {
             Some(format) => Format::parse("format", format)?,
             None => accepted(headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok()))?,
@@ -37,7 +42,7 @@ impl Download {
     }
 
     /// `id` names the file. The suite is not loaded while the request waits for its turn.
-    pub async fn of(
+    pub async fn respond(
         self,
         app: &App,
         id: &str,
@@ -64,15 +69,23 @@ impl Download {
             })
         });
         let (body, warnings) = body.await?;
-        // A header is ASCII.
-        let escaped = |own: char| {
-            if own.is_ascii() { own.to_string() } else { own.escape_unicode().to_string() }
-        };
-        let warnings = warnings
-            .into_iter()
-            .map(move |text| ("locarray-warning", text.chars().map(escaped).collect::<String>()));
+        let warnings =
+            warnings.into_iter().map(|text| ("locarray-warning", escape_to_ascii(&text)));
         Ok((headers, AppendHeaders(warnings), body).into_response())
     }
+}
+
+/// A header may hold only ASCII, so any other character is written as in `\u{e9}`.
+fn escape_to_ascii(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if character.is_ascii() {
+            escaped.push(character);
+        } else {
+            escaped.extend(character.escape_unicode());
+        }
+    }
+    escaped
 }
 
 fn streamed(suite: Arc<Suite>, format: Format) -> Body {
@@ -94,28 +107,62 @@ fn streamed(suite: Arc<Suite>, format: Format) -> Body {
 /// The format with the highest quality, each taking that of its most specific range (RFC 9110).
 fn accepted(accept: Option<&str>) -> Result<Format> {
     let accept = accept.filter(|accept| !accept.trim().is_empty()).unwrap_or("*/*").to_lowercase();
-    let rank = |media_type: &str| {
-        let ranges = accept.split(',').filter_map(|range| {
-            let mut parts = range.split(';').map(str::trim);
-            let name = parts.next()?;
-            let family =
-                name.strip_suffix('*').is_some_and(|family| media_type.starts_with(family));
-            let specificity =
-                [name == "*/*", family, name == media_type].iter().rposition(|&fits| fits)?;
-            let quality =
-                parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
-            Some((specificity, (quality * 1000.0) as u32))
-        });
-        ranges
-            .max()
-            .filter(|&(_, quality)| quality > 0)
-            .map(|(specificity, quality)| (quality, specificity))
+    // Of equal formats the last one wins, so the list is reversed to prefer its first.
+    let best = MEDIA_TYPES
+        .iter()
+        .rev()
+        .filter_map(|&(format, media_type)| Some((format, preference(&accept, media_type)?)))
+        .max_by_key(|(_, preference)| (preference.quality, preference.specificity));
+    let Some((format, _)) = best else {
+        let offered = MEDIA_TYPES.map(|(_, media_type)| media_type).join(", ");
+        let detail = format!("`Accept` must allow one of {offered}");
+        return Err(Problem::new(Cause::NotAcceptable, detail));
     };
-    let ranked = MEDIA_TYPES.iter().rev().filter_map(|&(format, name)| Some((rank(name)?, format)));
-    ranked.max_by_key(|&(rank, _)| rank).map(|(_, format)| format).ok_or_else(|| {
-        let offered = MEDIA_TYPES.map(|(_, name)| name).join(", ");
-        Problem::new(Cause::NotAcceptable, format!("`Accept` must allow one of {offered}"))
-    })
+    Ok(format)
+}
+
+/// How closely a range of `Accept` names a media type.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Specificity {
+    /// `*/*`
+    Any,
+    /// Such as `text/*`.
+    Family,
+    Exact,
+}
+
+/// What one range of `Accept` says about a media type.
+struct Preference {
+    specificity: Specificity,
+    /// Its `q`, in thousandths.
+    quality: u32,
+}
+
+/// What the most specific range says about a media type, or `None` if that is not acceptable.
+fn preference(accept: &str, media_type: &str) -> Option<Preference> {
+    accept
+        .split(',')
+        .filter_map(|range| match_range(range, media_type))
+        .max_by_key(|preference| (preference.specificity, preference.quality))
+        .filter(|preference| preference.quality > 0)
+}
+
+/// Reads a range such as `text/*;q=0.5`, if it includes the media type.
+fn match_range(range: &str, media_type: &str) -> Option<Preference> {
+    let mut parts = range.split(';').map(str::trim);
+    let name = parts.next()?;
+    let specificity = if name == media_type {
+        Specificity::Exact
+    } else if name.strip_suffix('*').is_some_and(|family| media_type.starts_with(family)) {
+        Specificity::Family
+    } else if name == "*/*" {
+        Specificity::Any
+    } else {
+        return None;
+    };
+    let quality =
+        parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
+    Some(Preference { specificity, quality: (quality * 1000.0) as u32 })
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! The size of a request.
+//! The route that sizes a request without running it.
 
 use axum::Json;
 use axum::extract::State;

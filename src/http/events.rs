@@ -14,37 +14,18 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::value::RawValue;
 use tokio::sync::OwnedSemaphorePermit;
-use utoipa::ToSchema;
 
 use super::app::App;
 use super::input::JobId;
-use super::openapi::{SuiteJson, examples};
+use super::openapi::{ProgressEvent, ResultEvent, examples};
 use crate::control::{Improvement, Progress};
 use crate::error::Error;
 use crate::formats::Format;
-use crate::jobs::{Cause, Job, Problem, Result, Status, Watcher};
+use crate::jobs::{Cause, Job, JobState, Problem, Result, Status, Watcher};
 use crate::model::Suite;
 
 /// The name and the id of the last event.
 const RESULT: &str = "result";
-
-/// The data of a `progress` event. Until the job starts, its `stage` is `queued`.
-#[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
-pub(super) struct ProgressEvent {
-    status: Status,
-    #[serde(flatten)]
-    progress: Progress,
-}
-
-/// The data of the `result` event: the job that has ended, and its suite.
-#[derive(Serialize, ToSchema)]
-pub(super) struct ResultEvent {
-    #[serde(flatten)]
-    job: Job,
-    /// Null if the job holds no verified suite.
-    #[schema(required, value_type = Option<SuiteJson>)]
-    array: Option<Box<RawValue>>,
-}
 
 /// Follow a job.
 ///
@@ -67,19 +48,19 @@ pub(super) async fn events(
     let busy = |_| {
         Problem::new(Cause::Busy, "too many streams are open; try again later, or poll the job")
     };
-    let _place = Arc::clone(&app.streams).try_acquire_owned().map_err(busy)?;
-    let mut stream = Stream {
+    let permit = Arc::clone(&app.streams).try_acquire_owned().map_err(busy)?;
+    let mut stream = EventStream {
         watcher: app.queue.watch(&id),
-        last: None,
-        ready: VecDeque::new(),
-        ended: false,
-        _place,
+        last_progress: None,
+        pending: VecDeque::new(),
+        has_ended: false,
+        _permit: permit,
     };
     // A browser reconnects whenever a stream ends, until it is answered with 204.
     if headers.get("last-event-id").is_some_and(|last| last == RESULT) {
         return app.queue.get(&id).await.map(|_| StatusCode::NO_CONTENT.into_response());
     }
-    stream.look().await?;
+    stream.catch_up().await?;
     let events = futures_util::stream::unfold(stream, async |mut stream| {
         Some((Ok::<_, Infallible>(stream.next().await?), stream))
     });
@@ -88,67 +69,72 @@ pub(super) async fn events(
         .into_response())
 }
 
-struct Stream {
+struct EventStream {
     watcher: Watcher,
-    last: Option<ProgressEvent>,
-    ready: VecDeque<Event>,
-    ended: bool,
-    _place: OwnedSemaphorePermit,
+    /// The latest `progress` event that has been sent, or is pending.
+    last_progress: Option<ProgressEvent>,
+    pending: VecDeque<Event>,
+    /// Whether no event will follow those that are pending.
+    has_ended: bool,
+    _permit: OwnedSemaphorePermit,
 }
 
-impl Stream {
+impl EventStream {
+    /// Waits for the next event. There is none after the last, or once the server is stopping.
     async fn next(&mut self) -> Option<Event> {
-        let status =
-            |last: &Option<ProgressEvent>| last.as_ref().map_or(Status::Queued, |last| last.status);
-        while self.ready.is_empty()
-            && !self.ended
-            && self.watcher.changed_from(status(&self.last)).await
-        {
-            if let Err(problem) = self.look().await {
-                self.ended = true;
+        while self.pending.is_empty() && !self.has_ended {
+            let status = self.last_progress.as_ref().map_or(Status::Queued, |last| last.status);
+            if !self.watcher.changed_from(status).await {
+                return None;
+            }
+            if let Err(problem) = self.catch_up().await {
+                self.has_ended = true;
                 return event("error", &problem).ok();
             }
         }
-        self.ready.pop_front()
+        self.pending.pop_front()
     }
 
-    /// Reads the job, and readies the events that bring the client up to date.
-    async fn look(&mut self) -> Result<()> {
-        let Watcher { queue, id, .. } = &self.watcher;
-        let (status, progress) = queue.state(id).await?;
-        let waiting = || Progress { stage: "queued".to_owned(), ..Progress::default() };
-        let progress = progress.unwrap_or_else(waiting);
+    /// Reads the job, and adds the events that bring the client up to date.
+    async fn catch_up(&mut self) -> Result<()> {
+        let JobState { status, progress } = self.watcher.queue.state(&self.watcher.id).await?;
+        let progress = progress
+            .unwrap_or_else(|| Progress { stage: "queued".to_owned(), ..Progress::default() });
 
-        let seen = self.last.as_ref().map_or(0, |last| last.progress.stages.len());
-        let over = (seen.max(1)..progress.stages.len()).map(|count| ProgressEvent {
-            status: Status::Running,
-            progress: as_of_stage(&progress, count),
-        });
-        for update in over.chain([ProgressEvent { status, progress: progress.clone() }]) {
-            if self.last.as_ref() != Some(&update) {
-                self.ready.push_back(event("progress", &update)?);
-                self.last = Some(update);
-            }
+        // The last stage that the client has seen was still running then, so its end is news too.
+        let seen_stages = self.last_progress.as_ref().map_or(0, |last| last.progress.stages.len());
+        for count in seen_stages.max(1)..progress.stages.len() {
+            let progress = as_of_stage(&progress, count);
+            self.push_if_new(ProgressEvent { status: Status::Running, progress })?;
         }
+        self.push_if_new(ProgressEvent { status, progress })?;
 
         if status.is_final() {
+            let Watcher { queue, id, .. } = &self.watcher;
             let job = queue.get(id).await?;
             let suite = queue.suite(&job).await?;
-            let result = tokio::task::spawn_blocking(move || {
-                let array = suite.as_deref().map(one_line).transpose();
-                event(
-                    RESULT,
-                    &ResultEvent {
-                        job,
-                        array: array.map_err(|error| Error::Internal(error.to_string()))?,
-                    },
-                )
-            });
-            self.ready.push_back(result.await??.id(RESULT));
-            self.ended = true;
+            let result = tokio::task::spawn_blocking(move || result_event(job, suite.as_deref()));
+            self.pending.push_back(result.await??);
+            self.has_ended = true;
         }
         Ok(())
     }
+
+    fn push_if_new(&mut self, update: ProgressEvent) -> Result<()> {
+        if self.last_progress.as_ref() != Some(&update) {
+            self.pending.push_back(event("progress", &update)?);
+            self.last_progress = Some(update);
+        }
+        Ok(())
+    }
+}
+
+fn result_event(job: Job, suite: Option<&Suite>) -> Result<Event> {
+    let array = suite
+        .map(json_on_one_line)
+        .transpose()
+        .map_err(|error| Error::Internal(error.to_string()))?;
+    Ok(event(RESULT, &ResultEvent { job, array })?.id(RESULT))
 }
 
 /// The snapshot at the end of the first `count` stages.
@@ -168,7 +154,8 @@ fn as_of_stage(progress: &Progress, count: usize) -> Progress {
     }
 }
 
-fn one_line(suite: &Suite) -> std::io::Result<Box<RawValue>> {
+/// A line break would end the data of an event.
+fn json_on_one_line(suite: &Suite) -> std::io::Result<Box<RawValue>> {
     let mut json = Vec::new();
     suite.write(Format::Json, &mut json)?;
     json.retain(|&byte| byte != b'\n');

@@ -6,7 +6,7 @@ use axum::extract::FromRequestParts;
 use axum::http::header;
 use axum::http::request::Parts;
 
-use super::bodies::Whole;
+use super::bodies::WholeBody;
 use super::input::Query;
 use crate::error::{Flaw, InputError};
 use crate::formats::{Delivery, HuntStart, TestResults, decode};
@@ -21,14 +21,15 @@ const FILE_FIELDS: [&str; 7] =
 
 #[derive(Clone)]
 pub(super) struct File {
-    /// Empty for a plain body, and for a file under any other name.
+    /// One of [`FILE_FIELDS`]. It is empty for a plain body, and for a file under any other name.
     field: &'static str,
     pub name: String,
     pub bytes: Bytes,
 }
 
 impl File {
-    fn is_of_no_use(&self) -> InputError {
+    /// The error for a file that the route has not taken.
+    fn unexpected(&self) -> InputError {
         let message = format!(
             "this route has no use for the file {}; name each file's field, as in -F model=@app.pict",
             quoted(if self.name.is_empty() { self.field } else { &self.name })
@@ -37,7 +38,9 @@ impl File {
     }
 }
 
-/// Unless it is a form, the body's content type does not matter: `curl -d` calls JSON a form too.
+/// The files and parameters of a request. A route takes from it what it needs.
+///
+/// Unless the body is multipart, its content type does not matter: `curl -d` calls JSON a form too.
 #[derive(Clone)]
 pub(super) struct Form {
     query: Query,
@@ -48,7 +51,7 @@ impl<S: Send + Sync> FromRequestParts<S> for Form {
     type Rejection = Box<Problem>;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
-        let Whole(bytes) = parts
+        let WholeBody(bytes) = parts
             .extensions
             .remove()
             .ok_or_else(|| Problem::new(Cause::Internal, "the body was not read"))?;
@@ -56,13 +59,10 @@ impl<S: Send + Sync> FromRequestParts<S> for Form {
         let mut form = Self { query, files: Vec::new() };
         let content_type =
             parts.headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
-        match content_type.and_then(|own| multer::parse_boundary(own).ok()) {
+        match content_type.and_then(|content_type| multer::parse_boundary(content_type).ok()) {
             Some(boundary) => form.add_parts(bytes, boundary).await?,
-            None => form.files.extend((!bytes.is_empty()).then(|| File {
-                field: "",
-                name: String::new(),
-                bytes,
-            })),
+            None if bytes.is_empty() => {}
+            None => form.files.push(File { field: "", name: String::new(), bytes }),
         }
         Ok(form)
     }
@@ -92,115 +92,131 @@ impl Form {
                 );
                 return Err(InputError::new(Flaw::TooLarge, message).with_limit(MOST_PARTS as u64));
             }
-            let (given, name) = (
-                part.name().unwrap_or_default().trim_end_matches("[]").to_owned(),
-                part.file_name().map(excerpt),
-            );
+            let part_name = part.name().unwrap_or_default().trim_end_matches("[]").to_owned();
+            let file_name = part.file_name().map(excerpt);
             let bytes = part.bytes().await.map_err(malformed)?;
-            match (FILE_FIELDS.into_iter().find(|field| *field == given), name) {
-                // A browser sends this for a file that was not chosen.
-                (_, Some(name)) if name.is_empty() && bytes.is_empty() => {}
-                (None, None) => {
-                    self.query.push(given, String::from_utf8_lossy(&bytes).into_owned())
-                }
-                (field, name) => self.files.push(File {
-                    field: field.unwrap_or_default(),
-                    name: name.unwrap_or_default(),
-                    bytes,
-                }),
+            // A browser sends this for a file that was not chosen.
+            if file_name.as_deref() == Some("") && bytes.is_empty() {
+                continue;
+            }
+            let file_field = FILE_FIELDS.into_iter().find(|field| *field == part_name);
+            if file_field.is_none() && file_name.is_none() {
+                self.query.push(part_name, String::from_utf8_lossy(&bytes).into_owned());
+            } else {
+                let field = file_field.unwrap_or_default();
+                self.files.push(File { field, name: file_name.unwrap_or_default(), bytes });
             }
         }
         Ok(())
     }
 
-    /// Takes the files of a field.
-    pub fn take(&mut self, field: &str) -> Vec<File> {
+    /// Takes all files of a field.
+    fn take_all(&mut self, field: &str) -> Vec<File> {
         self.files.extract_if(.., |file| file.field == field).collect()
     }
 
-    /// The same, with those that name no field.
-    pub fn take_with_the_rest(&mut self, field: &str) -> Vec<File> {
-        self.files.extract_if(.., |file| file.field == field || file.field.is_empty()).collect()
+    fn take_first(&mut self, field: &str) -> Option<Bytes> {
+        let index = self.files.iter().position(|file| file.field == field)?;
+        Some(self.files.remove(index).bytes)
     }
 
     /// Takes the first file of a field, or else the first that names no field.
     pub fn take_one(&mut self, field: &str) -> Option<Bytes> {
-        let place = |field: &str| self.files.iter().position(|file| file.field == field);
-        place(field).or_else(|| place("")).map(|place| self.files.remove(place).bytes)
+        self.take_first(field).or_else(|| self.take_first(""))
     }
 
-    /// Takes the reports and tables of outcomes, and the tests that were run beside a suite.
-    pub fn take_results(&mut self, with_the_rest: bool) -> TestResults {
-        let files =
-            if with_the_rest { self.take_with_the_rest("outcomes") } else { self.take("outcomes") };
-        let results = files
-            .into_iter()
-            .fold(TestResults::new(), |all, file| all.named_file(file.name, file.bytes.into()));
-        let tests = self.take("tests").into_iter();
-        tests.fold(results, |all, file| all.named_tests(file.name, file.bytes.into()))
+    /// Takes the reports and tables of outcomes, and the tests that were run beside a suite. Every
+    /// file that names no field holds outcomes.
+    pub fn take_results(&mut self) -> TestResults {
+        self.take_results_from(&["outcomes", ""])
+    }
+
+    fn take_results_from(&mut self, outcome_fields: &[&str]) -> TestResults {
+        let mut results = TestResults::new();
+        for file in self.files.extract_if(.., |file| outcome_fields.contains(&file.field)) {
+            results = results.named_file(file.name, file.bytes.into());
+        }
+        for file in self.take_all("tests") {
+            results = results.named_tests(file.name, file.bytes.into());
+        }
+        results
     }
 
     /// What a hunt starts from, and the request beside that.
     pub fn hunt_start(mut self) -> std::result::Result<(HuntStart, Request), InputError> {
         let mut start = HuntStart::default();
-        start.results = self.take_results(false);
-        start.suite = self.take("suite").pop().map(|file| file.bytes.into());
-        let model =
-            self.take("model").pop().map(|file| Request::from_file(file.bytes)).transpose()?;
-        let names_a_model = |(field, _): (&str, &str)| ["levels", "k", "model"].contains(&field);
-        let has_model = model.is_some() || self.query.pairs().any(names_a_model);
-        let body = self.files.iter().position(|file| file.field.is_empty());
-        let body = body.filter(|_| !has_model || start.suite.is_none());
-        let body = body.map(|place| start.read_body(&self.files.remove(place).bytes, has_model));
-        let request = model.into_iter().chain(body.transpose()?).reduce(Request::overruled_by);
-        let request = self.request_on(request, |field, text| start.set_text(field, text))?;
+        start.results = self.take_results_from(&["outcomes"]);
+        start.suite = self.take_all("suite").pop().map(|file| file.bytes.into());
+        let model_file = self.take_all("model").pop();
+        let mut request = model_file.map(|file| Request::from_file(file.bytes)).transpose()?;
+        let has_model = request.is_some()
+            || self.query.pairs().any(|(field, _)| ["levels", "k", "model"].contains(&field));
+
+        // A file that names no field stands for the model or the suite, whichever is missing.
+        if (!has_model || start.suite.is_none())
+            && let Some(body) = self.take_first("")
+        {
+            let from_body = start.read_body(&body, has_model)?;
+            request = Some(match request {
+                Some(from_model) => from_model.overruled_by(from_body),
+                None => from_body,
+            });
+        }
+        let request = self.complete_request(request, |field, text| start.set_text(field, text))?;
         Ok((start, request))
     }
 
     /// Outcomes for a hunt. Every file that names no other field holds some.
     pub fn delivery(mut self) -> std::result::Result<Delivery, InputError> {
         let mut delivery = Delivery::default();
-        delivery.results = self.take_results(true);
+        delivery.results = self.take_results();
         if let Some(file) = self.files.first() {
-            return Err(file.is_of_no_use());
+            return Err(file.unexpected());
         }
-        self.query.pairs().try_for_each(|(field, text)| delivery.set_text(field, text))?;
+        for (field, text) in self.query.pairs() {
+            delivery.set_text(field, text)?;
+        }
         Ok(delivery)
     }
 
     /// The request of a job, whose model may be the plain body.
     pub fn job_request(mut self) -> std::result::Result<Request, InputError> {
-        let model = self.take_one("model").or_else(|| self.query.is_empty().then(Bytes::new));
-        self.request_on(model.map(Request::from_file).transpose()?, |_, _| Ok(false))
+        let mut model = self.take_one("model");
+        // If nothing at all was sent, the reader of models gives the error for an empty body.
+        if model.is_none() && self.query.is_empty() {
+            model = Some(Bytes::new());
+        }
+        self.complete_request(model.map(Request::from_file).transpose()?, |_, _| Ok(false))
     }
 
-    /// A request from the files that are left, and from the fields that `claim` does not take.
+    /// A request from the files that are left, and from the parameters. Each parameter is first
+    /// offered to `take_field`, which returns whether it is one of the route's own.
     pub fn request(
         mut self,
-        claim: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
+        take_field: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
     ) -> std::result::Result<Request, InputError> {
-        let place = self.files.iter().position(|file| file.field == "model");
-        let model = place.map(|place| self.files.remove(place).bytes);
-        self.request_on(model.map(Request::from_file).transpose()?, claim)
+        let model = self.take_first("model");
+        self.complete_request(model.map(Request::from_file).transpose()?, take_field)
     }
 
-    fn request_on(
+    /// Adds to `request` the files that are left, and the parameters that `take_field` does not take.
+    fn complete_request(
         self,
         request: Option<Request>,
-        mut claim: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
+        mut take_field: impl FnMut(&str, &str) -> std::result::Result<bool, InputError>,
     ) -> std::result::Result<Request, InputError> {
         let mut request = request.unwrap_or_default();
         for file in self.files {
             let field = file.field;
             if !["constraints", "include"].contains(&field) {
-                return Err(file.is_of_no_use());
+                return Err(file.unexpected());
             }
             let text = decode(&file.bytes, &mut request.warnings)
                 .map_err(|error| error.in_field(field))?;
             request.set_text(field, &text)?;
         }
         for (field, text) in self.query.pairs() {
-            if !claim(field, text)? {
+            if !take_field(field, text)? {
                 request.set_text(field, text)?;
             }
         }

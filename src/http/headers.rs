@@ -10,7 +10,7 @@ use crate::model::limits;
 use crate::words::is_printable_ascii;
 
 /// The items of a header that is a list with commas, and that may stand several times.
-pub(super) fn items(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
+pub(super) fn list_items(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
     let lists = headers.get_all(name).into_iter().filter_map(|list| list.to_str().ok());
     lists.flat_map(|list| list.split(',')).map(str::trim)
 }
@@ -25,21 +25,21 @@ pub(super) fn bearer_token(headers: &HeaderMap) -> Option<&[u8]> {
 
 pub(super) fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>> {
     let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
-    let is_plain = |key: &&str| (1..=255).contains(&key.len()) && is_printable_ascii(key);
-    let message = "`Idempotency-Key` must be 1 to 255 ASCII letters, digits and punctuation";
-    Ok(Some(
-        key.to_str()
-            .ok()
-            .filter(is_plain)
-            .ok_or_else(|| InputError::invalid("Idempotency-Key", message))?,
-    ))
+    match key.to_str() {
+        Ok(key) if (1..=255).contains(&key.len()) && is_printable_ascii(key) => Ok(Some(key)),
+        _ => {
+            let message =
+                "`Idempotency-Key` must be 1 to 255 ASCII letters, digits and punctuation";
+            Err(InputError::invalid("Idempotency-Key", message).into())
+        }
+    }
 }
 
-/// `Prefer: wait=N`. As RFC 7240 asks, a preference that cannot be read is ignored.
+/// Reads `Prefer: wait=N`. As RFC 7240 asks, a preference that cannot be read is ignored.
 pub(super) fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
-    let mut preferences = items(headers, HeaderName::from_static("prefer"))
-        .flat_map(|item| item.split(';'))
-        .filter_map(|item| item.split_once('='));
+    let mut preferences = list_items(headers, HeaderName::from_static("prefer"))
+        .flat_map(|preference| preference.split(';'))
+        .filter_map(|preference| preference.split_once('='));
     let (_, seconds) = preferences.find(|(name, _)| name.trim().eq_ignore_ascii_case("wait"))?;
     let seconds =
         seconds.trim().trim_matches('"').parse::<f64>().ok().filter(|seconds| *seconds >= 0.0)?;

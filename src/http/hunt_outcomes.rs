@@ -8,7 +8,7 @@ use super::app::App;
 use super::form::Form;
 use super::gates::Work;
 use super::headers::bearer_token;
-use super::hunts::awaited;
+use super::hunts::hunt_after_wait;
 use super::input::{HuntId, Query};
 use super::openapi::{FormParts, HuntOutcomes, examples};
 use crate::error::InputError;
@@ -87,7 +87,7 @@ pub(super) async fn outcomes(
         HuntUpdate::of_outcomes(hunt, form.delivery()?, caller.name.as_deref(), hide)
     };
     let mut warnings = update(&app, &id, work_out).await?;
-    let mut hunt = awaited(&app, &id, &headers).await?;
+    let mut hunt = hunt_after_wait(&app, &id, &headers).await?;
     hunt.report.warnings.append(&mut warnings);
     Ok(Json(hunt))
 }

@@ -7,7 +7,7 @@ use axum::response::IntoResponse;
 
 use super::app::App;
 use super::gates::Work;
-use super::hunts::awaited;
+use super::hunts::hunt_after_wait;
 use super::input::{HuntId, Query};
 use crate::error::{Error, InputError};
 use crate::formats::{ReportFormat, flag};
@@ -50,7 +50,7 @@ pub(super) async fn report(
         ReportFormat::Junit => "application/xml",
         ReportFormat::Json => "application/json",
     };
-    let hunt = awaited(&app, &id, &headers).await?;
+    let hunt = hunt_after_wait(&app, &id, &headers).await?;
     let text = app.compute(Work::Exporting, move |_| {
         let mut text = Vec::new();
         format

@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 use super::app::App;
 use super::download::Download;
 use super::gates::Work;
-use super::hunts::awaited;
+use super::hunts::hunt_after_wait;
 use super::input::{HuntId, Query};
 use super::openapi::{SuiteOrMatrix, examples};
 use crate::formats::{Format, checked_name};
@@ -21,7 +21,7 @@ use crate::jobs::{Cause, HuntStatus, Problem, Result};
 use crate::model::limits::{BATCH, Bounds, HUNT_RUNS};
 use crate::model::{Factor, Interaction};
 
-const COUNT: Bounds = Bounds { least: 0, ..BATCH };
+const CLAIM_COUNT: Bounds = Bounds { least: 0, ..BATCH };
 
 /// Download the tests that a hunt waits for.
 #[utoipa::path(get, path = "/hunts/{id}/tests", tag = "hunts", operation_id = "get_hunt_tests",
@@ -56,9 +56,9 @@ pub(super) async fn next(
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
     let [format, jobs, round] = query.only(["format", "jobs", "round"])?;
-    let download = Download::asked(format, jobs, &headers)?;
+    let download = Download::requested(format, jobs, &headers)?;
     let round = round.map(|round| HUNT_RUNS.parse("round", round)).transpose()?;
-    let hunt = awaited(&app, &id, &headers).await?;
+    let hunt = hunt_after_wait(&app, &id, &headers).await?;
     let suite = async {
         let stored = app.queue.stored_hunt(&id).await?;
         let open_round = stored.history.open_round();
@@ -79,7 +79,7 @@ pub(super) async fn next(
             _ => Ok(Arc::new(suite)),
         }
     };
-    download.of(&app, &id, suite).await
+    download.respond(&app, &id, suite).await
 }
 
 /// The tests that one machine holds.
@@ -114,7 +114,7 @@ pub(super) async fn claim(
 ) -> Result<Json<Claims>> {
     let [runner, count] = query.only(["runner", "count"])?;
     let runner = checked_name("runner", runner.unwrap_or_default())?;
-    let count = count.map_or(Ok(1), |count| COUNT.parse("count", count))?;
+    let count = count.map_or(Ok(1), |count| CLAIM_COUNT.parse("count", count))?;
     let tests = app.queue.claim_tests(&id, &runner, count).await?;
     Ok(Json(Claims { tests, hold_s: app.queue.settings.lease.as_secs() }))
 }

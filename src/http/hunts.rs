@@ -11,14 +11,16 @@ use super::gates::Work;
 use super::headers::{idempotency_key, preferred_wait};
 use super::input::{HuntId, Query, checked_id};
 use super::openapi::{FormParts, HuntRequest, examples};
-use crate::jobs::{Caller, HuntPage, HuntPlan, HuntStatus, HuntView, Result, Table};
+use crate::jobs::{Caller, HuntPage, HuntPlan, HuntStatus, HuntView, Result, Submitter, Table};
 
 /// The hunt, after any wait that was asked for. With too many waits open, it is given as it is.
-pub(super) async fn awaited(app: &App, id: &str, headers: &HeaderMap) -> Result<HuntView> {
-    match preferred_wait(headers).map(|patience| (patience, app.streams.try_acquire())) {
-        Some((patience, Ok(_place))) => app.queue.wait_for_hunt(id, patience).await,
-        _ => app.queue.hunt(id).await,
+pub(super) async fn hunt_after_wait(app: &App, id: &str, headers: &HeaderMap) -> Result<HuntView> {
+    if let Some(patience) = preferred_wait(headers)
+        && let Ok(_permit) = app.streams.try_acquire()
+    {
+        return app.queue.wait_for_hunt(id, patience).await;
     }
+    app.queue.hunt(id).await
 }
 
 /// Start a hunt.
@@ -57,23 +59,24 @@ pub(super) async fn start(
     headers: HeaderMap,
     form: Form,
 ) -> Result<impl IntoResponse> {
-    let key = idempotency_key(&headers)?;
+    let submitter = Submitter { caller: &caller, idempotency_key: idempotency_key(&headers)? };
     let (start, request) = app.compute(Work::Reading, |_| Ok(form.hunt_start()?)).await?;
     let job = match start.job.clone() {
         Some(id) => Some(checked_id(&app, &caller, Table::Jobs, id).await?),
         None => None,
     };
-    let stored = async {
+    let job_suite = async {
         match &job {
             Some(id) => app.queue.final_suite(id).await.map(Some),
             None => Ok(None),
         }
     };
-    let plan = app.compute_on(Work::Reading, stored, move |_, stored| {
-        HuntPlan::new(start.read(request, stored.as_ref().map(|(suite, own)| (&**suite, own)))?)
+    let plan = app.compute_on(Work::Reading, job_suite, move |_, job_suite| {
+        let suite_and_request = job_suite.as_ref().map(|job| (&*job.suite, &job.request));
+        HuntPlan::new(start.read(request, suite_and_request)?)
     });
-    let stored = app.queue.start_hunt(&plan.await?, (&caller, key)).await?;
-    let hunt = match awaited(&app, &stored.id, &headers).await {
+    let stored = app.queue.start_hunt(&plan.await?, submitter).await?;
+    let hunt = match hunt_after_wait(&app, &stored.id, &headers).await {
         // The hunt is stored, and a 503 would tell the client to send it again.
         Err(problem) if problem.status == StatusCode::SERVICE_UNAVAILABLE => stored,
         later => later?,
@@ -100,8 +103,7 @@ pub(super) async fn list(
     caller: Caller,
     query: Query,
 ) -> Result<Json<HuntPage>> {
-    let (status, limit, cursor) = query.page()?;
-    app.queue.hunts(&caller, status, limit, cursor).await.map(Json)
+    app.queue.hunts(&caller, query.page()?).await.map(Json)
 }
 
 /// Get a hunt.
@@ -118,7 +120,7 @@ pub(super) async fn get(
     HuntId(id): HuntId,
     headers: HeaderMap,
 ) -> Result<Json<HuntView>> {
-    awaited(&app, &id, &headers).await.map(Json)
+    hunt_after_wait(&app, &id, &headers).await.map(Json)
 }
 
 /// Delete a hunt and its outcomes.

@@ -1,11 +1,11 @@
-//! Extractors whose every rejection is a problem response.
+//! Extractors for the caller, an id in the path, and the query. Each rejection is a [`Problem`].
 
 use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
 use super::app::App;
 use crate::error::InputError;
-use crate::jobs::{Caller, Cause, Problem, Result, Table, not_found};
+use crate::jobs::{Caller, Cause, PageRequest, Problem, Result, Table, not_found};
 use crate::model::Choice;
 use crate::model::limits::Bounds;
 use crate::words::{excerpt, quoted, suggest};
@@ -13,10 +13,13 @@ use crate::words::{excerpt, quoted, suggest};
 const PAGE: Bounds = Bounds { least: 1, most: 500 };
 const DEFAULT_PAGE: u64 = 50;
 
+/// The `{id}` of a path, once [`checked_id`] has passed it for a job.
 pub(super) struct JobId(pub String);
+/// The `{id}` of a path, once [`checked_id`] has passed it for a hunt.
 pub(super) struct HuntId(pub String);
 
-/// The id, if the caller may know of it. PostgreSQL would refuse some texts as an error of its own.
+/// Returns the id, unless the caller may not see what it names. A text that is no UUID is not looked
+/// up, since PostgreSQL would refuse some with an error of its own.
 pub(super) async fn checked_id(
     app: &App,
     caller: &Caller,
@@ -24,10 +27,10 @@ pub(super) async fn checked_id(
     id: String,
 ) -> Result<String> {
     id.parse::<uuid::Uuid>().map_err(|_| not_found(table, &id))?;
-    app.queue.check_reach(caller, table, &id).await.map(|()| id)
+    app.queue.check_visible(caller, table, &id).await.map(|()| id)
 }
 
-async fn id_in(parts: &mut Parts, app: &App, table: Table) -> Result<String> {
+async fn id_in_path(parts: &mut Parts, app: &App, table: Table) -> Result<String> {
     let missing = |_| Problem::new(Cause::NotFound, format!("there is no such {}", table.noun()));
     let Path(id) = Path::<String>::from_request_parts(parts, &()).await.map_err(missing)?;
     checked_id(app, &Caller::from_request_parts(parts, app).await?, table, id).await
@@ -46,7 +49,7 @@ impl FromRequestParts<App> for JobId {
     type Rejection = Box<Problem>;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        id_in(parts, app, Table::Jobs).await.map(Self)
+        id_in_path(parts, app, Table::Jobs).await.map(Self)
     }
 }
 
@@ -54,7 +57,7 @@ impl FromRequestParts<App> for HuntId {
     type Rejection = Box<Problem>;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        id_in(parts, app, Table::Hunts).await.map(Self)
+        id_in_path(parts, app, Table::Hunts).await.map(Self)
     }
 }
 
@@ -95,17 +98,19 @@ impl Query {
     }
 
     /// The status, the limit and the cursor of a listing.
-    pub fn page<Status: Choice>(&self) -> Result<(Option<Status>, usize, i64)> {
+    pub fn page<Status: Choice>(&self) -> Result<PageRequest<Status>> {
         let [status, limit, cursor] = self.only(["status", "limit", "cursor"])?;
         let status = status.map(|status| Status::parse("status", status)).transpose()?;
         let limit = limit.map_or(Ok(DEFAULT_PAGE), |limit| PAGE.parse("limit", limit))?;
-        let cursor = cursor.map_or(Ok(i64::MAX), |cursor| {
-            let message = || {
-                format!("`cursor` must be the `next` of an earlier page, not {}", quoted(cursor))
-            };
-            cursor.parse().map_err(|_| InputError::invalid("cursor", message()))
-        })?;
-        Ok((status, limit as usize, cursor))
+        let cursor = match cursor {
+            None => i64::MAX,
+            Some(text) => text.parse().map_err(|_| {
+                let message =
+                    format!("`cursor` must be the `next` of an earlier page, not {}", quoted(text));
+                InputError::invalid("cursor", message)
+            })?,
+        };
+        Ok(PageRequest { status, limit: limit as usize, cursor })
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,4 +1,4 @@
-//! Submit, list, get, cancel and delete.
+//! The routes that submit, list, get, cancel and delete jobs.
 
 use std::time::Duration;
 
@@ -10,10 +10,10 @@ use axum::response::IntoResponse;
 use super::app::App;
 use super::form::Form;
 use super::gates::Work;
-use super::headers::{idempotency_key, items, preferred_wait};
+use super::headers::{idempotency_key, list_items, preferred_wait};
 use super::input::{JobId, Query};
 use super::openapi::{FormParts, JobRequest, examples};
-use crate::jobs::{Caller, Job, JobPage, Plan, Result, Status, Table};
+use crate::jobs::{Caller, Job, JobPage, Plan, Result, Reuse, Status, Submitter, Table};
 
 /// Submit a job.
 ///
@@ -53,11 +53,12 @@ pub(super) async fn submit(
     headers: HeaderMap,
     form: Form,
 ) -> Result<impl IntoResponse> {
-    let key = idempotency_key(&headers)?;
-    let may_reuse =
-        !items(&headers, header::CACHE_CONTROL).any(|own| own.eq_ignore_ascii_case("no-cache"));
+    let submitter = Submitter { caller: &caller, idempotency_key: idempotency_key(&headers)? };
+    let has_no_cache = list_items(&headers, header::CACHE_CONTROL)
+        .any(|directive| directive.eq_ignore_ascii_case("no-cache"));
+    let reuse = if has_no_cache { Reuse::Forbidden } else { Reuse::Allowed };
     let plan = app.compute(Work::Reading, move |_| Plan::new(&form.job_request()?)).await?;
-    let mut job = app.queue.submit(&plan, (&caller, key), may_reuse).await?;
+    let mut job = app.queue.submit(&plan, submitter, reuse).await?;
     let mut status = StatusCode::ACCEPTED;
     if let Some(patience) = preferred_wait(&headers) {
         match wait(&app, &job.id, patience).await {
@@ -65,7 +66,9 @@ pub(super) async fn submit(
             Err(problem) if problem.status == StatusCode::SERVICE_UNAVAILABLE => {}
             later => job = later?,
         }
-        status = if job.status.is_final() { StatusCode::OK } else { status };
+        if job.status.is_final() {
+            status = StatusCode::OK;
+        }
     }
     Ok((status, [(header::LOCATION, format!("/jobs/{}", job.id))], Json(job)))
 }
@@ -73,7 +76,7 @@ pub(super) async fn submit(
 /// A wait is only a preference, so with too many open the job is given as it is.
 async fn wait(app: &App, id: &str, patience: Duration) -> Result<Job> {
     match app.streams.try_acquire() {
-        Ok(_place) => app.queue.wait(id, patience).await,
+        Ok(_permit) => app.queue.wait(id, patience).await,
         Err(_) => app.queue.get(id).await,
     }
 }
@@ -95,8 +98,7 @@ pub(super) async fn list(
     caller: Caller,
     query: Query,
 ) -> Result<Json<JobPage>> {
-    let (status, limit, cursor) = query.page()?;
-    app.queue.list(&caller, status, limit, cursor).await.map(Json)
+    app.queue.list(&caller, query.page()?).await.map(Json)
 }
 
 /// Get a job.

@@ -1,4 +1,4 @@
-//! Outcomes in, culprit out.
+//! The routes that name the faults behind failed tests.
 
 use axum::Json;
 use axum::extract::State;
@@ -15,8 +15,8 @@ use crate::jobs::Result;
 use crate::model::Request;
 
 /// Every file that names no other field holds outcomes.
-fn parameters(mut form: Form) -> std::result::Result<(TestResults, Request), InputError> {
-    let mut results = form.take_results(true);
+fn read_form(mut form: Form) -> std::result::Result<(TestResults, Request), InputError> {
+    let mut results = form.take_results();
     let request = form.request(|field, text| results.set_text(field, text))?;
     Ok((results, request))
 }
@@ -54,9 +54,9 @@ pub(super) async fn in_job(
     JobId(id): JobId,
     form: Form,
 ) -> Result<Json<Diagnosis>> {
-    app.compute_on(Work::Locating, app.queue.final_suite(&id), move |runner, (suite, own)| {
-        let (results, request) = parameters(form)?;
-        runner.locate_in(GivenSuite::Stored(&suite, &own), &results, &request)
+    app.compute_on(Work::Locating, app.queue.final_suite(&id), move |runner, job| {
+        let (results, request) = read_form(form)?;
+        runner.locate_in(GivenSuite::Stored(&job.suite, &job.request), &results, &request)
     })
     .await
     .map(Json)
@@ -89,7 +89,7 @@ pub(super) async fn in_job(
 pub(super) async fn in_body(State(app): State<App>, mut form: Form) -> Result<Json<Diagnosis>> {
     let suite = form.take_one("suite").unwrap_or_default();
     app.compute(Work::Locating, move |runner| {
-        let (results, request) = parameters(form)?;
+        let (results, request) = read_form(form)?;
         runner.locate(suite, &results, &request)
     })
     .await

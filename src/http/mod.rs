@@ -54,10 +54,11 @@ use app::{App, MOST_STREAMS};
 
 const RETRY_AFTER_S: &str = "5";
 
-/// `checks` of each kind of work may run at once.
+/// `checks` requests of each kind of work may compute at once, and a client may stall for `patience`.
 pub(crate) fn router(
     queue: Arc<Queue>,
-    (access, prefix): (Access, Prefix),
+    access: Access,
+    prefix: Prefix,
     checks: usize,
     patience: Duration,
 ) -> Router {
@@ -98,7 +99,7 @@ pub(crate) fn router(
 impl IntoResponse for Box<Problem> {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let advice = match status {
+        let extra_header = match status {
             StatusCode::UNAUTHORIZED => Some([(header::WWW_AUTHENTICATE, "Bearer")]),
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
                 Some([(header::RETRY_AFTER, RETRY_AFTER_S)])
@@ -107,6 +108,6 @@ impl IntoResponse for Box<Problem> {
         };
         let content_type =
             [(header::CONTENT_TYPE, HeaderValue::from_static(openapi::PROBLEM_JSON))];
-        (status, advice, content_type, Json(self)).into_response()
+        (status, extra_header, content_type, Json(self)).into_response()
     }
 }

@@ -13,14 +13,22 @@ use axum::response::{IntoResponse, Redirect, Response};
 pub(crate) struct Prefix(String);
 
 impl Prefix {
-    /// Nothing that passes here can lead to another site.
+    /// Only plain parts are accepted, so that no address with this prefix can lead to another site.
     pub(super) fn parse(text: &str) -> Option<Self> {
         let parts = text.split('/').filter(|part| !part.is_empty());
         let is_plain = |part: &str| {
             part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte))
                 && ![".", ".."].contains(&part)
         };
-        parts.clone().all(is_plain).then(|| Self(parts.flat_map(|part| ["/", part]).collect()))
+        let mut path = String::new();
+        for part in parts {
+            if !is_plain(part) {
+                return None;
+            }
+            path.push('/');
+            path.push_str(part);
+        }
+        Some(Self(path))
     }
 
     /// The path that the API is under, unless that is the root.
@@ -29,21 +37,30 @@ impl Prefix {
     }
 }
 
-/// Without a prefix of its own, the server takes that of `X-Forwarded-Prefix`.
-pub(super) async fn apply(State(own): State<Prefix>, mut request: Request, next: Next) -> Response {
+/// Takes the prefix off the request, and puts it before the `Location` of the answer. Without a
+/// configured prefix, the server takes that of `X-Forwarded-Prefix`.
+pub(super) async fn apply(
+    State(configured): State<Prefix>,
+    mut request: Request,
+    next: Next,
+) -> Response {
     let target = request.uri().path_and_query().map_or("", |target| target.as_str());
-    match own.path().and_then(|path| target.strip_prefix(path)) {
-        // The page names its files relative to its own address.
+    match configured.path().and_then(|path| target.strip_prefix(path)) {
+        // The page names its files relative to its configured address.
         Some(rest) if rest.is_empty() || rest.starts_with('?') => {
-            return Redirect::permanent(&format!("{}/{rest}", own.0)).into_response();
+            return Redirect::permanent(&format!("{}/{rest}", configured.0)).into_response();
         }
-        Some(rest) if let (true, Ok(uri)) = (rest.starts_with('/'), rest.parse()) => {
-            *request.uri_mut() = uri;
+        Some(rest) if rest.starts_with('/') => {
+            if let Ok(uri) = rest.parse() {
+                *request.uri_mut() = uri;
+            }
         }
         _ => {}
     }
-    let forwarded = request.headers().get("x-forwarded-prefix").filter(|_| own.path().is_none());
-    let prefix = forwarded.and_then(|path| Prefix::parse(path.to_str().ok()?)).unwrap_or(own);
+    let forwarded =
+        request.headers().get("x-forwarded-prefix").filter(|_| configured.path().is_none());
+    let prefix =
+        forwarded.and_then(|path| Prefix::parse(path.to_str().ok()?)).unwrap_or(configured);
     request.extensions_mut().insert(prefix.clone());
 
     let mut response = next.run(request).await;

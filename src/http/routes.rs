@@ -45,6 +45,7 @@ pub(super) fn guarded() -> OpenApiRouter<App> {
         .routes(routes!(observe::metrics))
 }
 
+/// The routes that anyone may call, with or without a token.
 pub(super) fn open() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .routes(routes!(serve))
@@ -53,7 +54,7 @@ pub(super) fn open() -> OpenApiRouter<App> {
         .routes(routes!(observe::ready))
 }
 
-/// It says that the server is at the root.
+/// The OpenAPI document of a server that has no prefix.
 static DOCUMENT: LazyLock<utoipa::openapi::OpenApi> = LazyLock::new(|| {
     let mut document = openapi::completed(guarded().merge(open()).into_openapi());
     document.servers = Some(vec![Server::new("/")]);
@@ -65,7 +66,8 @@ pub(crate) fn specification() -> std::result::Result<String, String> {
     DOCUMENT.to_yaml().map_err(|error| error.to_string())
 }
 
-/// The prefix that the server is started with. One that starts like a route could not be told from it.
+/// Reads the prefix that the server is started with. It must not start like a route, since a path
+/// with the prefix could then not be told from one without.
 pub(crate) fn base_path(text: &str) -> std::result::Result<Prefix, &'static str> {
     fn first_part(path: &str) -> Option<&str> {
         path.split('/').find(|part| !part.is_empty())
@@ -73,10 +75,10 @@ pub(crate) fn base_path(text: &str) -> std::result::Result<Prefix, &'static str>
     let prefix = Prefix::parse(text)
         .ok_or("it must be a path such as /locarray, of letters, digits and -._~")?;
     let mut paths = DOCUMENT.paths.paths.keys().map(String::as_str).chain([DOCS_PATH, ASSET_PATH]);
-    match paths.any(|path| first_part(path) == first_part(text)) {
-        true => Err("it starts like one of the server's own routes; choose another"),
-        false => Ok(prefix),
+    if paths.any(|path| first_part(path) == first_part(text)) {
+        return Err("it starts like one of the server's own routes; choose another");
     }
+    Ok(prefix)
 }
 
 /// Get this document.

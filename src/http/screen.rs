@@ -1,4 +1,4 @@
-//! Measurements in, significant factors out.
+//! The routes that rank the factors behind measurements.
 
 use axum::Json;
 use axum::extract::State;
@@ -14,11 +14,14 @@ use crate::formats::{GivenSuite, Measurements};
 use crate::jobs::Result;
 use crate::model::Request;
 
-fn parameters(mut form: Form) -> std::result::Result<(Measurements, Request), InputError> {
+fn read_form(mut form: Form) -> std::result::Result<(Measurements, Request), InputError> {
     let file = form.take_one("responses");
     let mut measurements = Measurements::new();
     let request = form.request(|field, text| measurements.set_text(field, text))?;
-    Ok((file.into_iter().fold(measurements, Measurements::file), request))
+    if let Some(file) = file {
+        measurements = measurements.file(file);
+    }
+    Ok((measurements, request))
 }
 
 /// Rank the factors behind the measurements of a job's tests.
@@ -51,9 +54,9 @@ pub(super) async fn in_job(
     JobId(id): JobId,
     form: Form,
 ) -> Result<Json<Screening>> {
-    app.compute_on(Work::Screening, app.queue.final_suite(&id), move |runner, (suite, own)| {
-        let (measurements, request) = parameters(form)?;
-        runner.screen_in(GivenSuite::Stored(&suite, &own), &measurements, &request)
+    app.compute_on(Work::Screening, app.queue.final_suite(&id), move |runner, job| {
+        let (measurements, request) = read_form(form)?;
+        runner.screen_in(GivenSuite::Stored(&job.suite, &job.request), &measurements, &request)
     })
     .await
     .map(Json)
@@ -85,7 +88,7 @@ pub(super) async fn in_job(
 pub(super) async fn in_body(State(app): State<App>, mut form: Form) -> Result<Json<Screening>> {
     let suite = form.take_one("suite").unwrap_or_default();
     app.compute(Work::Screening, move |runner| {
-        let (measurements, request) = parameters(form)?;
+        let (measurements, request) = read_form(form)?;
         runner.screen(suite, &measurements, &request)
     })
     .await

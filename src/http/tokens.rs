@@ -27,7 +27,8 @@ impl Token {
         if secret.starts_with("name=") || ["own", "read-only"].contains(&secret) {
             return Err("must start with its secret, and have no comma before its other words");
         }
-        let (mut caller, mut is_read_only) = (Caller::default(), false);
+        let mut caller = Caller::default();
+        let mut is_read_only = false;
         for word in words {
             match (word, word.strip_prefix("name=")) {
                 ("own", _) => caller.is_confined = true,
@@ -52,8 +53,10 @@ impl Token {
         Ok(Self { hash: Sha256::digest(secret).into(), caller, is_read_only })
     }
 
-    fn rights(&self) -> (Option<&str>, bool, bool) {
-        (self.caller.name.as_deref(), self.caller.is_confined, self.is_read_only)
+    fn has_same_rights(&self, other: &Self) -> bool {
+        self.caller.name == other.caller.name
+            && self.caller.is_confined == other.caller.is_confined
+            && self.is_read_only == other.is_read_only
     }
 }
 
@@ -68,7 +71,10 @@ impl Tokens {
         for entry in list.split([',', '\n']).map(str::trim).filter(|entry| !entry.is_empty()) {
             let refusal = |flaw| format!("token {} in LOCARRAY_TOKENS {flaw}", tokens.len() + 1);
             let token = Token::parse(entry).map_err(refusal)?;
-            if tokens.iter().any(|own| own.hash == token.hash && own.rights() != token.rights()) {
+            if tokens
+                .iter()
+                .any(|earlier| earlier.hash == token.hash && !earlier.has_same_rights(&token))
+            {
                 return Err(refusal(
                     "has the secret of an earlier one, with another name or other rights",
                 ));
@@ -82,10 +88,15 @@ impl Tokens {
         self.0.is_empty()
     }
 
-    /// Compares with every token, whichever fits.
+    /// It compares with every token even after a match, so that its time does not tell which one fits.
     pub fn find(&self, secret: &[u8]) -> Option<&Token> {
         let given: [u8; 32] = Sha256::digest(secret).into();
-        let fits = |own: &Token| bool::from(own.hash.ct_eq(&given));
-        self.0.iter().fold(None, |found, own| if fits(own) { Some(own) } else { found })
+        let mut found = None;
+        for token in &self.0 {
+            if bool::from(token.hash.ct_eq(&given)) {
+                found = Some(token);
+            }
+        }
+        found
     }
 }

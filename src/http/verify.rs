@@ -1,4 +1,4 @@
-//! The check of anyone's suite.
+//! The route that checks any suite against a model and a guarantee.
 
 use axum::Json;
 use axum::extract::State;

@@ -20,9 +20,9 @@ pub(crate) struct HuntPlan {
     pub(super) max_runs: Option<u64>,
     /// The tests that it was given, with any outcomes.
     pub(super) history: History,
-    /// It counts those outcomes, and explains nothing yet.
+    /// The first report counts the given outcomes, and explains nothing yet.
     pub(super) report: HuntReport,
-    /// It is the same only for the same start.
+    /// A hash of all that the hunt was started with, which shows whether a key was reused for another.
     pub(super) fingerprint: String,
 }
 
@@ -31,7 +31,7 @@ impl HuntPlan {
         let Start { request, job, batch, max_runs, mut history } = start;
         let request = request.for_hunt();
         let spec = Spec::new(&request)?;
-        let plan = Plan::of(&request, &spec)?;
+        let plan = Plan::from_spec(&request, &spec)?;
         history.uncounted.truncate(MOST_UNCOUNTED);
         check_size(&history)?;
 

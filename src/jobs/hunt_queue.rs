@@ -6,13 +6,13 @@ use std::time::Duration;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 use tokio::time::Instant;
 
-use super::caller::Caller;
+use super::caller::{Caller, Submitter};
 use super::hunt::{HuntPage, HuntStatus, HuntView, StoredHunt};
 use super::hunt_plan::HuntPlan;
 use super::hunt_update::HuntUpdate;
 use super::problem::Result;
 use super::queue::{Queue, not_found};
-use super::store::Table;
+use super::store::{PageRequest, Table};
 use crate::hunt::PlannedTest;
 use crate::lock::lock;
 
@@ -22,13 +22,9 @@ fn found<T>(stored: Option<T>, id: &str) -> Result<T> {
 
 impl Queue {
     /// A second start with the same key gives the first one's hunt.
-    pub async fn start_hunt(
-        &self,
-        plan: &HuntPlan,
-        sender: (&Caller, Option<&str>),
-    ) -> Result<HuntView> {
-        let id =
-            self.admitted(self.store.admit_hunt(plan, sender, self.settings.most_queued).await?)?;
+    pub async fn start_hunt(&self, plan: &HuntPlan, submitter: Submitter<'_>) -> Result<HuntView> {
+        let admission = self.store.admit_hunt(plan, submitter, self.settings.most_queued).await?;
+        let id = self.admitted(admission)?;
         tracing::info!(hunt = id, "submitted");
         self.hunt(&id).await
     }
@@ -37,7 +33,7 @@ impl Queue {
         let mut hunt = found(self.store.hunt(id).await?, id)?;
         // Progress in memory is newer than the stored one.
         if hunt.status == HuntStatus::Thinking {
-            let latest = self.runs().get(id).and_then(|run| run.latest());
+            let latest = self.handle(id).and_then(|handle| handle.latest_progress());
             hunt.progress = latest.or(hunt.progress);
         }
         Ok(hunt)
@@ -46,16 +42,15 @@ impl Queue {
     pub async fn hunts(
         &self,
         caller: &Caller,
-        status: Option<HuntStatus>,
-        limit: usize,
-        cursor: i64,
+        request: PageRequest<HuntStatus>,
     ) -> Result<HuntPage> {
-        Ok(self.store.hunts(caller, status, limit, cursor).await?)
+        Ok(self.store.hunts(caller, request).await?)
     }
 
     /// Waits until the hunt is not thinking, `patience` runs out, or the server stops.
     pub async fn wait_for_hunt(self: &Arc<Self>, id: &str, patience: Duration) -> Result<HuntView> {
-        let (mut watcher, deadline) = (self.watch(id), Instant::now() + patience);
+        let mut watcher = self.watch(id);
+        let deadline = Instant::now() + patience;
         loop {
             // Another client's outcomes may set it thinking again at any moment.
             if found(self.store.hunt_status(id).await?, id)? != HuntStatus::Thinking {
@@ -94,13 +89,14 @@ impl Queue {
         if !update.has_changes {
             return Ok(true);
         }
-        // Work that starts later has the new outcomes already, and must go on.
-        let outdated = self.runs().get(id).cloned();
+        // The handle is taken before the write, since a step that starts after it has the new outcomes
+        // already, and must go on.
+        let outdated_step = self.handle(id);
         if !self.store.update_hunt(id, update, self.settings.lease).await? {
             return Ok(false);
         }
-        if let Some(outdated) = outdated {
-            outdated.stop();
+        if let Some(outdated_step) = outdated_step {
+            outdated_step.stop();
         }
         self.wake.notify_one();
         self.announce(id);

@@ -79,6 +79,7 @@ impl HuntUpdate {
         Self::between(&before, hunt)
     }
 
+    /// The update that leads from the history `before` to that of `hunt`.
     fn between(before: &History, mut hunt: StoredHunt) -> Result<Self, InputError> {
         check_size(&hunt.history)?;
         let earlier_outcomes = before.outcomes();
@@ -102,7 +103,7 @@ impl HuntUpdate {
                     ));
                 }
                 (None, Some(outcome)) => {
-                    is_refuted |= refutes(run, outcome, &hunt.model, &hunt.report)
+                    is_refuted |= refutes(run, outcome, &hunt.model, &hunt.report);
                 }
                 _ => {}
             }

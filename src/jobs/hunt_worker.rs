@@ -1,11 +1,9 @@
-//! One thought about a hunt: it explains the outcomes, and once a round has them all, chooses the next.
+//! One step of a hunt: it explains the outcomes, and once a round has them all, chooses the next round.
 
 use super::hunt::StoredHunt;
 use super::problem::{Cause, Problem};
-use super::run::Run;
-use super::seats::Seat;
-use super::shift::{Lease, Shift};
-use super::store::{Claim, Conclusion, Terms};
+use super::store::{Claim, NewOpening, StepInput, StepResult};
+use super::task::Task;
 use crate::construct::StoppedBy;
 use crate::error::Error;
 use crate::hunt::{Halt, Hunt, Limit, Limits, TestOutcome};
@@ -15,115 +13,117 @@ use crate::runner::{Outcome, Runner};
 
 /// The tests of a round after the opening, unless the hunt has a `batch`.
 const USUAL_BATCH: usize = 8;
-/// The most settings in all tests of such a hunt's round, since every look at it gives them.
+/// The most cells in a round of a hunt that has no `batch`. Every answer about the hunt holds them all.
 const USUAL_CELLS: usize = 200_000;
 
-pub(super) async fn think_through(shift: Shift, terms: Terms, mut seat: Seat) {
-    let Shift { queue, claim, .. } = &shift;
-    let (thought, overstayed) =
-        match shift.persistently(|| queue.store.stored_hunt(&claim.id)).await {
-            Some(None) => return,
-            None if queue.shutdown.is_cancelled() => (Err(Error::Stopped), false),
-            None => (Err(Error::Internal("the stored hunt is damaged".to_owned())), false),
-            Some(Some(stored)) => {
-                let (own, threads) = (claim.clone(), queue.settings.threads);
-                let work = move |run: &Run| {
-                    think(&own, &terms, stored, Runner::new().threads(threads).observer(run))
-                };
-                shift.attend(&mut seat, &mut Thinker(&shift), work).await
-            }
-        };
-    let conclusion = match thought {
-        Ok(conclusion) => conclusion,
-        // If new outcomes stopped it, the hunt is queued already, and this changes nothing.
-        Err(Error::Stopped) => {
-            let release = || queue.store.release_thought(claim, claim.small && !overstayed);
-            shift.persistently(release).await;
-            return;
+pub(super) async fn run_hunt_step(mut task: Task, input: StepInput) {
+    let loaded = task.retry(|| task.queue.store.stored_hunt(&task.claim.id)).await;
+    let computed = match loaded {
+        Some(Some(stored)) => {
+            let claim = task.claim.clone();
+            let threads = task.queue.settings.threads;
+            task.compute(move |handle| {
+                step(&claim, &input, stored, Runner::new().threads(threads).observer(handle))
+            })
+            .await
         }
-        Err(error) => Conclusion { error: Some(error.into()), ..Conclusion::default() },
+        // The hunt has been deleted.
+        Some(None) => return,
+        None if task.queue.shutdown.is_cancelled() => Err(Error::Stopped),
+        None => Err(Error::Internal("the stored hunt is damaged".to_owned())),
     };
-    if shift.persistently(|| queue.store.conclude(claim, &conclusion, queue.settings.lease)).await
-        == Some(true)
-    {
-        let Conclusion { tests, is_finished, error, .. } = &conclusion;
+    match computed {
+        Ok(result) => finish(&task, &result).await,
+        // If new outcomes stopped the step, the hunt is queued already, and this changes nothing.
+        Err(Error::Stopped) => {
+            task.release().await;
+        }
+        Err(error) => {
+            let failure = StepResult { error: Some(error.into()), ..StepResult::default() };
+            finish(&task, &failure).await;
+        }
+    }
+}
+
+async fn finish(task: &Task, result: &StepResult) {
+    let hold = task.queue.settings.lease;
+    let was_stored =
+        task.retry(|| task.queue.store.finish_hunt_step(&task.claim, result, hold)).await;
+    if was_stored == Some(true) {
         tracing::info!(
-            tests = tests.len(),
-            finished = is_finished,
-            failed = error.is_some(),
+            tests = result.next_tests.len(),
+            finished = result.is_finished,
+            failed = result.error.is_some(),
             "thought"
         );
     }
 }
 
-struct Thinker<'a>(&'a Shift);
-
-impl Lease for Thinker<'_> {
-    async fn renew(&mut self) -> bool {
-        let (Shift { queue, claim, .. }, progress) = (self.0, self.0.progress());
-        let renewal = queue.store.renew_thought(claim, queue.settings.lease, progress.as_ref());
-        self.0.renewed(false, renewal).await.unwrap_or(true)
-    }
-}
-
+/// The rows of the hunt's opening suite. If they have to be built, they are also put into `result`.
 /// A hunt from a suite needs no opening, unless it owes every valid test.
-fn opening(
+fn opening_rows(
     spec: &Spec,
     claim: &Claim,
-    terms: &Terms,
+    input: &StepInput,
     runner: Runner,
-    conclusion: &mut Conclusion,
+    result: &mut StepResult,
 ) -> Result<Rows, Error> {
     let mut rows = Rows::new(spec.model.factors().len());
-    if let Some(stored) = &terms.opening {
-        stored.iter().for_each(|row| rows.push(row.iter().copied().map(LevelId)));
-    } else if terms.suite_rows == 0 || spec.guarantee.is_exhaustive {
+    if let Some(stored_rows) = &input.opening {
+        for row in stored_rows {
+            rows.push(row.iter().copied().map(LevelId));
+        }
+    } else if input.suite_rows == 0 || spec.guarantee.is_exhaustive {
         let Outcome { suite, summary, mut warnings } = runner.build(spec)?;
         if summary.stopped_by == StoppedBy::Cancelled {
             return Err(Error::Stopped);
         }
         warnings.retain(|warning| !claim.warnings.contains(warning));
-        let stored = suite.rows.iter().map(|row| row.iter().map(|level| level.0).collect());
-        conclusion.opening = Some((stored.collect(), [claim.warnings.clone(), warnings].concat()));
+        let level_indexes = |row: &[LevelId]| row.iter().map(|level| level.0).collect();
+        result.opening = Some(NewOpening {
+            rows: suite.rows.iter().map(level_indexes).collect(),
+            warnings: [claim.warnings.clone(), warnings].concat(),
+        });
         rows = suite.rows;
     }
     Ok(spec.model.narrow(&rows))
 }
 
-fn think(
+fn step(
     claim: &Claim,
-    terms: &Terms,
+    input: &StepInput,
     stored: StoredHunt,
     runner: Runner,
-) -> Result<Conclusion, Error> {
+) -> Result<StepResult, Error> {
     let request = Request::from_json(&claim.request)?;
     let spec = stored.spec(&request)?;
-    let mut conclusion =
-        Conclusion { known_tests: stored.history.runs.len(), ..Conclusion::default() };
-    let engine = runner.engine(&spec, opening(&spec, claim, terms, runner, &mut conclusion)?)?;
+    let mut result = StepResult { known_tests: stored.history.runs.len(), ..StepResult::default() };
+    let opening = opening_rows(&spec, claim, input, runner, &mut result)?;
+    let engine = runner.engine(&spec, opening)?;
     let limits = Limits {
         max_runs: stored.max_runs,
-        given_tests: terms.suite_rows,
+        given_tests: input.suite_rows,
         capacity: HUNT_RUNS.most.min(CELLS / spec.model.factors().len() as u64) as usize,
     };
     let hunt = Hunt { engine, history: stored.history, limits };
 
-    let assessment = runner.assess(&hunt, terms.batch.unwrap_or_else(|| usual_batch(&hunt)))?;
+    let assessment = runner.assess(&hunt, input.batch.unwrap_or_else(|| usual_batch(&hunt)))?;
     let mut report = runner.report(&hunt, &assessment, &request)?;
     // The next tests are stored as runs, so that they can be claimed.
     report.next_tests.clear();
-    conclusion.report = Some(report);
+    result.report = Some(report);
     match assessment.halt {
+        // The next round is chosen only once this one has all its outcomes.
         None if hunt.history.open_round().is_some() => {}
-        None => conclusion.tests = assessment.next,
-        Some(Halt::Finished) => conclusion.is_finished = true,
-        Some(Halt::Limited(Limit::OutOfRuns)) => conclusion.error = Some(gave_up(OUT_OF_RUNS)),
+        None => result.next_tests = assessment.next,
+        Some(Halt::Finished) => result.is_finished = true,
+        Some(Halt::Limited(Limit::OutOfRuns)) => result.error = Some(gave_up(OUT_OF_RUNS)),
         Some(Halt::Limited(Limit::NothingPasses)) => {
-            conclusion.error = Some(gave_up(NOTHING_PASSES))
+            result.error = Some(gave_up(NOTHING_PASSES));
         }
-        Some(Halt::Broken) => conclusion.error = Some(gave_up(BROKEN)),
+        Some(Halt::Broken) => result.error = Some(gave_up(BROKEN)),
     }
-    Ok(conclusion)
+    Ok(result)
 }
 
 /// The size of the next round, unless the hunt has a `batch`: the rest of the opening while all pass.
@@ -131,8 +131,9 @@ fn usual_batch(hunt: &Hunt) -> usize {
     let all_passed =
         hunt.history.outcomes().iter().all(|&outcome| outcome == Some(TestOutcome::Pass));
     let most = (BATCH.most as usize).min(USUAL_CELLS / hunt.model().factors().len());
-    let unopened = hunt.engine.opening.len().saturating_sub(hunt.history.runs.len()).min(most);
-    if all_passed && unopened > 0 { unopened } else { USUAL_BATCH }
+    let rest_of_opening =
+        hunt.engine.opening.len().saturating_sub(hunt.history.runs.len()).min(most);
+    if all_passed && rest_of_opening > 0 { rest_of_opening } else { USUAL_BATCH }
 }
 
 const OUT_OF_RUNS: &str =

@@ -76,6 +76,12 @@ pub(crate) struct Job {
     pub reused_from: Option<String>,
 }
 
+/// The part of a job that changes while it runs. It is cheap to read, however large the request.
+pub(crate) struct JobState {
+    pub status: Status,
+    pub progress: Option<Progress>,
+}
+
 /// One page of jobs, newest first.
 #[derive(Debug, Serialize, ToSchema)]
 pub(crate) struct JobPage {

@@ -24,28 +24,22 @@ pub(crate) struct Plan {
     pub(super) request: String,
     pub(super) timeout_s: u64,
     pub(super) warnings: Vec<String>,
+    /// Whether it is expected to end within seconds, and so may take a quick worker.
     pub(super) small: bool,
     pub(super) memory_bytes: u64,
+    /// What [`fingerprint`] gives for the request.
     pub(super) fingerprint: Option<String>,
 }
 
 impl Plan {
-    /// Reading a model and trying its rules can take seconds.
+    /// Call this off the async threads, since reading a model and trying its rules can take seconds.
     pub fn new(request: &Request) -> Result<Self, Error> {
-        Self::of(request, &Spec::new(request)?)
+        Self::from_spec(request, &Spec::new(request)?)
     }
 
-    pub(super) fn of(request: &Request, spec: &Spec) -> Result<Self, Error> {
+    pub(super) fn from_spec(request: &Request, spec: &Spec) -> Result<Self, Error> {
         let memory_bytes = memory_bytes(spec, size::least_rows(spec, 1));
-        let work = size::check_work(spec.model.shape(), spec.guarantee);
-        let is_brief = match (spec.algorithm, spec.budget) {
-            _ if let Some(seconds) = expected_seconds(spec) => seconds <= SMALL_SECONDS as f64,
-            (Algorithm::Locag, _) => 10 * work <= SMALL_CHECK_WORK,
-            (_, Budget::Effort(effort)) => effort != Effort::Thorough && work <= SMALL_CHECK_WORK,
-            (_, Budget::Seconds(seconds)) => {
-                seconds <= SMALL_SECONDS as f64 && work <= SMALL_CHECK_WORK
-            }
-        };
+        let is_brief = is_brief(spec) || spec.timeout_s <= SMALL_SECONDS;
         let resolved = spec.resolve(request);
         let warnings: Vec<String> =
             spec.warnings.iter().cloned().chain(formula_warning(&spec.model)).collect();
@@ -54,12 +48,28 @@ impl Plan {
             request: serde_json::to_string(&resolved)
                 .map_err(|error| Error::Internal(error.to_string()))?,
             timeout_s: spec.timeout_s,
-            small: (is_brief || spec.timeout_s <= SMALL_SECONDS) && memory_bytes <= SMALL_BYTES,
+            small: is_brief && memory_bytes <= SMALL_BYTES,
             memory_bytes,
             fingerprint: fingerprint(&resolved, &warnings),
             warnings,
         })
     }
+}
+
+/// Whether building the suite is expected to take at most [`SMALL_SECONDS`].
+fn is_brief(spec: &Spec) -> bool {
+    if let Some(seconds) = expected_seconds(spec) {
+        return seconds <= SMALL_SECONDS as f64;
+    }
+    let check_work = size::check_work(spec.model.shape(), spec.guarantee);
+    if spec.algorithm == Algorithm::Locag {
+        return 10 * check_work <= SMALL_CHECK_WORK;
+    }
+    let has_short_budget = match spec.budget {
+        Budget::Effort(effort) => effort != Effort::Thorough,
+        Budget::Seconds(seconds) => seconds <= SMALL_SECONDS as f64,
+    };
+    has_short_budget && check_work <= SMALL_CHECK_WORK
 }
 
 /// What a stored request, whose defaults are written out, promises of a suite for this model.
@@ -85,12 +95,16 @@ pub(super) fn guarantee_of(request: &str, model: &Model) -> Option<Guarantee> {
     })
 }
 
-/// The same for two requests only if this version gives them the same rows and the same warnings.
+/// A hash that two requests share only if this version gives them the same rows and the same
+/// warnings. A request with a time budget has none, because its rows depend on the machine.
 pub(super) fn fingerprint(resolved: &Request, warnings: &[String]) -> Option<String> {
-    let unnamed =
-        serde_json::to_vec(&(Request { name: None, ..resolved.clone() }, warnings)).ok()?;
-    let hash = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION")).chain_update(unnamed).finalize();
-    resolved.time_budget_s.is_none().then(|| hex(&hash))
+    if resolved.time_budget_s.is_some() {
+        return None;
+    }
+    let unnamed = Request { name: None, ..resolved.clone() };
+    let json = serde_json::to_vec(&(unnamed, warnings)).ok()?;
+    let hash = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION")).chain_update(json).finalize();
+    Some(hex(&hash))
 }
 
 #[cfg(test)]
@@ -122,11 +136,14 @@ mod tests {
 
     #[test]
     fn only_what_changes_the_rows_changes_the_fingerprint() {
-        let of = |json| plan(json).fingerprint;
-        let plain = of(r#"{"levels": "3^4"}"#);
+        let fingerprint_of = |json| plan(json).fingerprint;
+        let plain = fingerprint_of(r#"{"levels": "3^4"}"#);
         assert!(plain.is_some());
-        assert_eq!(of(r#"{"t": 2, "name": "other", "levels": "3^4", "seed": 0}"#), plain);
-        assert_ne!(of(r#"{"levels": "3^4", "seed": 1}"#), plain);
-        assert_eq!(of(r#"{"levels": "3^4", "time_budget_s": 1}"#), None);
+        assert_eq!(
+            fingerprint_of(r#"{"t": 2, "name": "other", "levels": "3^4", "seed": 0}"#),
+            plain
+        );
+        assert_ne!(fingerprint_of(r#"{"levels": "3^4", "seed": 1}"#), plain);
+        assert_eq!(fingerprint_of(r#"{"levels": "3^4", "time_budget_s": 1}"#), None);
     }
 }

@@ -31,10 +31,17 @@ pub(crate) enum Cause {
     Unavailable,
 }
 
+/// How a cause is shown. `docs/reference/http.md` lists them all.
+struct Description {
+    /// The stable name, which ends the problem's `type`.
+    name: &'static str,
+    status: u16,
+    title: &'static str,
+}
+
 impl Cause {
-    /// The stable name, the status and the title. `docs/reference/http.md` lists them.
-    fn describe(self) -> (&'static str, u16, &'static str) {
-        match self {
+    fn describe(self) -> Description {
+        let (name, status, title) = match self {
             Self::Malformed => ("malformed", 400, "The input cannot be read"),
             Self::Unauthorized => ("unauthorized", 401, "A token is needed"),
             Self::Forbidden => ("forbidden", 403, "The request came by way of another site"),
@@ -57,7 +64,8 @@ impl Cause {
             Self::Crashed => ("crashed", 500, "The job kept crashing its worker"),
             Self::Internal => ("internal", 500, "Internal error"),
             Self::Unavailable => ("unavailable", 503, "The server cannot do this now"),
-        }
+        };
+        Description { name, status, title }
     }
 }
 
@@ -87,7 +95,7 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub fn new(cause: Cause, detail: impl Into<String>) -> Box<Self> {
-        let (name, status, title) = cause.describe();
+        let Description { name, status, title } = cause.describe();
         Box::new(Self {
             kind: format!("urn:locarray:problem:{name}"),
             title,

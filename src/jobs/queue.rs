@@ -1,4 +1,7 @@
 //! The queue, as its clients and its workers see it.
+//!
+//! The store is the truth. The queue adds what only this process knows: the latest progress and
+//! suite of the tasks that run here, and who is waiting to hear of a change.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
@@ -8,13 +11,13 @@ use tokio::sync::{Notify, broadcast};
 use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
-use super::caller::Caller;
-use super::job::{Job, JobPage, Status};
+use super::caller::{Caller, Submitter};
+use super::handle::TaskHandle;
+use super::job::{Job, JobPage, JobState, Status};
 use super::plan::{Plan, guarantee_of};
 use super::problem::{Cause, Problem, Result};
-use super::run::Run;
-use super::store::{Admission, Location, Store, Table};
-use crate::control::{Observer, Progress};
+use super::store::{Admission, Location, PageRequest, Reuse, Store, Table};
+use crate::control::Observer;
 use crate::lock::lock;
 use crate::model::{Choice, Request, Suite};
 use crate::words::{grouped, quoted};
@@ -25,6 +28,7 @@ const RUNNING_INTERVAL: Duration = Duration::from_millis(200);
 const IDLE_INTERVAL: Duration = Duration::from_secs(1);
 /// How long cancelling waits for the worker, so that it can answer with the cancelled job.
 const CANCEL_WAIT: Duration = Duration::from_secs(2);
+/// The announcements that a watcher may fall behind by. One that falls further just looks again.
 const CHANGE_BACKLOG: usize = 256;
 
 #[derive(Debug, Clone, Copy)]
@@ -39,13 +43,19 @@ pub(crate) struct Settings {
     pub keep_for: Option<Duration>,
 }
 
+/// The suite of a job that has ended, and the request that it was built for.
+pub(crate) struct FinalSuite {
+    pub suite: Arc<Suite>,
+    pub request: Request,
+}
+
 pub(crate) struct Queue {
     pub(super) store: Store,
     pub settings: Settings,
     /// Once cancelled, workers stop and watchers give up.
     pub shutdown: CancellationToken,
-    /// The jobs and hunts that this process is working on.
-    runs: Mutex<HashMap<String, Arc<Run>>>,
+    /// The tasks that run in this process, by the id of their job or hunt.
+    handles: Mutex<HashMap<String, Arc<TaskHandle>>>,
     /// For each hunt that a request is updating, the lock that gives requests their turns.
     pub(super) update_turns: Mutex<HashMap<String, Weak<tokio::sync::Mutex<()>>>>,
     /// Tells the dispatcher that there may be a job to start.
@@ -65,7 +75,7 @@ impl Queue {
             store: Store::open(location).await?,
             settings,
             shutdown: CancellationToken::new(),
-            runs: Mutex::default(),
+            handles: Mutex::default(),
             update_turns: Mutex::default(),
             wake: Notify::new(),
             changes: broadcast::Sender::new(CHANGE_BACKLOG),
@@ -93,31 +103,27 @@ impl Queue {
         Ok(self.store.check_writable().await?)
     }
 
-    /// The stored jobs or hunts by status, unless the database is away.
-    pub async fn counts(&self, table: Table) -> Option<Vec<(String, i64)>> {
+    /// The number of stored jobs or hunts with each status, unless the database is away.
+    pub async fn counts(&self, table: Table) -> Option<HashMap<String, i64>> {
         self.store.counts(table).await.ok()
     }
 
     /// The jobs and hunts that this process is working on.
     pub fn running_here(&self) -> usize {
-        self.runs().len()
+        self.handles().len()
     }
 
     /// A second submission with the same key gives the first one's job.
-    pub async fn submit(
-        &self,
-        plan: &Plan,
-        sender: (&Caller, Option<&str>),
-        may_reuse: bool,
-    ) -> Result<Job> {
+    pub async fn submit(&self, plan: &Plan, submitter: Submitter<'_>, reuse: Reuse) -> Result<Job> {
         let admission =
-            self.store.admit(plan, sender, may_reuse, self.settings.most_queued).await?;
+            self.store.admit_job(plan, submitter, reuse, self.settings.most_queued).await?;
         let mut job = self.admitted(admission)?;
         tracing::info!(job = job.id, reused_from = job.reused_from, "submitted");
-        self.freshen(&mut job);
+        self.refresh_progress(&mut job);
         Ok(job)
     }
 
+    /// Wakes the dispatcher for what was stored, or says why the submission was turned away.
     pub(super) fn admitted<T>(&self, admission: Admission<T>) -> Result<T> {
         match admission {
             Admission::Stored(stored) => {
@@ -138,8 +144,8 @@ impl Queue {
         }
     }
 
-    /// What a caller does not reach is not there for it.
-    pub async fn check_reach(&self, caller: &Caller, table: Table, id: &str) -> Result<()> {
+    /// Fails with "not found" if the caller may not see this job or hunt, so that it learns nothing of it.
+    pub async fn check_visible(&self, caller: &Caller, table: Table, id: &str) -> Result<()> {
         match caller.confined_to() {
             Some(owner) if !self.store.is_owned(table, id, &owner).await? => {
                 Err(not_found(table, id))
@@ -149,73 +155,71 @@ impl Queue {
     }
 
     pub async fn get(&self, id: &str) -> Result<Job> {
-        let mut job = self.store.get(id).await?.ok_or_else(|| not_found(Table::Jobs, id))?;
-        self.freshen(&mut job);
+        let mut job = self.store.job(id).await?.ok_or_else(|| not_found(Table::Jobs, id))?;
+        self.refresh_progress(&mut job);
         Ok(job)
     }
 
-    pub async fn list(
-        &self,
-        caller: &Caller,
-        status: Option<Status>,
-        limit: usize,
-        cursor: i64,
-    ) -> Result<JobPage> {
-        let mut page = self.store.list(caller, status, limit, cursor).await?;
-        page.jobs.iter_mut().for_each(|job| self.freshen(job));
+    pub async fn list(&self, caller: &Caller, request: PageRequest<Status>) -> Result<JobPage> {
+        let mut page = self.store.jobs(caller, request).await?;
+        for job in &mut page.jobs {
+            self.refresh_progress(job);
+        }
         Ok(page)
     }
 
-    /// The job's status and progress, which are cheap to read however large its request.
-    pub async fn state(&self, id: &str) -> Result<(Status, Option<Progress>)> {
-        // Every open stream asks this several times a second, so a run that is here spares the database.
-        let here = self.runs().get(id).filter(|run| !run.should_stop()).cloned();
-        if let Some(progress) = here.and_then(|run| run.latest()) {
-            return Ok((Status::Running, Some(progress)));
+    pub async fn state(&self, id: &str) -> Result<JobState> {
+        // Every open stream asks this several times a second, so a job that runs here spares the database.
+        if let Some(handle) = self.handle(id)
+            && !handle.should_stop()
+            && let Some(progress) = handle.latest_progress()
+        {
+            return Ok(JobState { status: Status::Running, progress: Some(progress) });
         }
-        let (status, progress) =
-            self.store.state(id).await?.ok_or_else(|| not_found(Table::Jobs, id))?;
-        Ok((status, self.run_of(id, status).and_then(|run| run.latest()).or(progress)))
+        let stored = self.store.job_state(id).await?.ok_or_else(|| not_found(Table::Jobs, id))?;
+        let latest =
+            self.running_handle(id, stored.status).and_then(|handle| handle.latest_progress());
+        Ok(JobState { status: stored.status, progress: latest.or(stored.progress) })
     }
 
     /// The job's best verified suite, if it has one.
-    pub async fn suite(&self, Job { id, status, request, .. }: &Job) -> Result<Option<Arc<Suite>>> {
-        // A run is forgotten only after its suite is stored, so this order cannot miss one.
-        let running = self.run_of(id, *status).and_then(|run| run.best());
-        match running {
-            Some(best) => Ok(Some(Arc::clone(&best.suite))),
-            None => Ok(self.store.suite(id).await?.map(|suite| {
-                Arc::new(Suite { guarantee: guarantee_of(request.get(), &suite.model), ..suite })
-            })),
+    pub async fn suite(&self, job: &Job) -> Result<Option<Arc<Suite>>> {
+        // A handle is forgotten only after its suite is stored, so this order cannot miss a suite.
+        if let Some(best) =
+            self.running_handle(&job.id, job.status).and_then(|handle| handle.best())
+        {
+            return Ok(Some(Arc::clone(&best.suite)));
         }
+        let Some(mut suite) = self.store.suite(&job.id).await? else { return Ok(None) };
+        suite.guarantee = guarantee_of(job.request.get(), &suite.model);
+        Ok(Some(Arc::new(suite)))
     }
 
-    /// The job, and its best verified suite.
+    /// The job, and its best verified suite. Having none is an error.
     pub async fn with_suite(&self, id: &str) -> Result<(Job, Arc<Suite>)> {
         // A suite is stored with the status that brings it, so reading in this order cannot miss one.
         let job = self.get(id).await?;
         let Some(suite) = self.suite(&job).await? else {
-            let (status, advice) =
-                (job.status.word(), if job.status.is_final() { "" } else { " yet" });
+            let status = job.status.word();
+            let yet = if job.status.is_final() { "" } else { " yet" };
             let detail =
-                format!("the job's status is {status}, and it holds no verified suite{advice}");
+                format!("the job's status is {status}, and it holds no verified suite{yet}");
             return Err(Problem::new(Cause::NoSuite, detail));
         };
         Ok((job, suite))
     }
 
-    /// The suite of a job that has ended, and its request. Until then the rows may still change, so
-    /// outcomes could be those of other tests.
-    pub async fn final_suite(&self, id: &str) -> Result<(Arc<Suite>, Request)> {
+    /// The suite of a job that has ended. Until then the rows may still change, so outcomes could be
+    /// those of other tests.
+    pub async fn final_suite(&self, id: &str) -> Result<FinalSuite> {
         let (job, suite) = self.with_suite(id).await?;
         if !job.status.is_final() {
             let detail = "the job is still improving its suite; wait for it or cancel it, and run that suite";
             return Err(Problem::new(Cause::NoSuite, detail));
         }
-        Ok((
-            suite,
-            tokio::task::spawn_blocking(move || Request::from_json(job.request.get())).await??,
-        ))
+        let request =
+            tokio::task::spawn_blocking(move || Request::from_json(job.request.get())).await??;
+        Ok(FinalSuite { suite, request })
     }
 
     /// Cancelling twice is no error; cancelling a job that ended otherwise is.
@@ -241,8 +245,13 @@ impl Queue {
 
     /// The job once it has ended, or as it is when `patience` runs out or the server stops.
     pub async fn wait(self: &Arc<Self>, id: &str, patience: Duration) -> Result<Job> {
-        let (mut watcher, deadline) = (self.watch(id), Instant::now() + patience);
-        while !self.state(id).await?.0.is_final() && watcher.changed_before(deadline).await {}
+        let mut watcher = self.watch(id);
+        let deadline = Instant::now() + patience;
+        while !self.state(id).await?.status.is_final() {
+            if !watcher.changed_before(deadline).await {
+                break;
+            }
+        }
         self.get(id).await
     }
 
@@ -252,52 +261,64 @@ impl Queue {
     }
 
     /// Progress in memory is newer than the stored one.
-    fn freshen(&self, job: &mut Job) {
-        let latest = self.run_of(&job.id, job.status).and_then(|run| run.latest());
-        job.progress = latest.or(job.progress.take());
+    fn refresh_progress(&self, job: &mut Job) {
+        let handle = self.running_handle(&job.id, job.status);
+        if let Some(latest) = handle.and_then(|handle| handle.latest_progress()) {
+            job.progress = Some(latest);
+        }
     }
 
-    /// A run that outlives its job's status was superseded, and what it holds is not the job's.
-    fn run_of(&self, id: &str, status: Status) -> Option<Arc<Run>> {
-        self.runs().get(id).filter(|_| status == Status::Running).cloned()
+    /// The handle of the task that this process runs for a job or a hunt, if there is one.
+    pub(super) fn handle(&self, id: &str) -> Option<Arc<TaskHandle>> {
+        self.handles().get(id).cloned()
     }
 
-    pub(super) fn interrupt(&self, id: &str) {
-        if let Some(run) = self.runs().get(id) {
-            run.stop();
+    /// The handle of a job whose stored `status` is running. A task that outlives that status was
+    /// superseded, and what its handle holds is not the job's.
+    fn running_handle(&self, id: &str, status: Status) -> Option<Arc<TaskHandle>> {
+        if status == Status::Running { self.handle(id) } else { None }
+    }
+
+    /// Stops the task that this process runs for a job or a hunt, and tells its watchers.
+    fn interrupt(&self, id: &str) {
+        if let Some(handle) = self.handle(id) {
+            handle.stop();
         }
         self.announce(id);
     }
 
+    /// Takes the jobs and hunts whose lease ends within `margin` from their workers.
     pub(super) async fn reap(&self, margin: Duration) -> std::result::Result<(), sqlx::Error> {
-        for id in self.store.reap(margin).await? {
+        for id in self.store.reap(Table::Jobs, margin).await? {
             tracing::warn!(job = id, "its worker was lost");
         }
-        for id in self.store.reap_thoughts(margin).await? {
+        for id in self.store.reap(Table::Hunts, margin).await? {
             tracing::warn!(hunt = id, "its worker was lost");
         }
         Ok(())
     }
 
-    /// Takes word from a shared store, which also repeats this process's own changes.
+    /// Passes on a change that a shared store has reported. It also reports this process's own.
     pub(super) fn changed_elsewhere(&self, id: &str) {
-        if let Some(run) = self.runs().get(id) {
-            run.nudge.notify_one();
+        if let Some(handle) = self.handle(id) {
+            handle.heartbeat_now.notify_one();
         }
         self.wake.notify_one();
         self.announce(id);
     }
 
+    /// Tells the watchers of a job or a hunt that it may have changed.
     pub(super) fn announce(&self, id: &str) {
         // It fails only when nobody is watching.
         let _ = self.changes.send(id.to_owned());
     }
 
-    pub(super) fn runs(&self) -> MutexGuard<'_, HashMap<String, Arc<Run>>> {
-        lock(&self.runs)
+    pub(super) fn handles(&self) -> MutexGuard<'_, HashMap<String, Arc<TaskHandle>>> {
+        lock(&self.handles)
     }
 }
 
+/// Waits for changes of one job or hunt.
 pub(crate) struct Watcher {
     pub queue: Arc<Queue>,
     pub id: String,
@@ -310,13 +331,20 @@ impl Watcher {
         self.changed(if status == Status::Running { RUNNING_INTERVAL } else { IDLE_INTERVAL }).await
     }
 
-    /// The same for any status. It also returns `false` at the deadline.
+    /// Waits until the status may have changed. Returns `false` at the deadline, or if the server is stopping.
     pub(super) async fn changed_before(&mut self, deadline: Instant) -> bool {
         tokio::time::timeout_at(deadline, self.changed(IDLE_INTERVAL)).await == Ok(true)
     }
 
     async fn changed(&mut self, interval: Duration) -> bool {
-        let announced = async { while self.changes.recv().await.is_ok_and(|id| id != self.id) {} };
+        let announced = async {
+            // An error means that announcements were missed, and ours may have been among them.
+            while let Ok(id) = self.changes.recv().await {
+                if id == self.id {
+                    break;
+                }
+            }
+        };
         let changed = tokio::time::timeout(interval, announced);
         self.queue.shutdown.run_until_cancelled(changed).await.is_some()
     }

@@ -2,7 +2,8 @@
 
 use crate::error::Error;
 
-/// How readily a thread gives way: Linux's niceness, where each step is a fifth less.
+/// How readily a thread gives way. The number is added to its niceness on Linux, where each step
+/// means a fifth less of the processor.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Urgency {
     /// Someone is waiting for it.
@@ -18,7 +19,7 @@ pub(crate) async fn on_thread<T: Send + 'static>(
 ) -> Result<T, Error> {
     let (sender, receiver) = tokio::sync::oneshot::channel();
     let thread = std::thread::Builder::new().spawn(move || {
-        give_way(urgency);
+        lower_priority(urgency);
         // It fails only if nobody waits for the answer any more.
         let _ = sender.send(std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)));
     });
@@ -36,14 +37,15 @@ pub(crate) async fn on_thread<T: Send + 'static>(
 }
 
 #[cfg(target_os = "linux")]
-fn give_way(urgency: Urgency) {
+fn lower_priority(urgency: Urgency) {
     use rustix::process::{getpriority_process, setpriority_process};
-    // Where it is not allowed, the work runs at the usual priority.
     let thread = Some(rustix::thread::gettid());
-    let _ = getpriority_process(thread)
-        .and_then(|own| setpriority_process(thread, own + urgency as i32));
+    if let Ok(niceness) = getpriority_process(thread) {
+        // Where it is not allowed, the work runs at the usual priority.
+        let _ = setpriority_process(thread, niceness + urgency as i32);
+    }
 }
 
-/// Elsewhere a priority is the whole process's.
+/// On other systems a priority belongs to the whole process, so it is left alone.
 #[cfg(not(target_os = "linux"))]
-fn give_way(_: Urgency) {}
+fn lower_priority(_: Urgency) {}

@@ -10,17 +10,17 @@ use super::queue::Queue;
 use super::store::Table;
 
 const REAP_INTERVAL: Duration = Duration::from_secs(1);
-const EXPIRY_INTERVAL: Duration = Duration::from_secs(600);
-const REST: Duration = Duration::from_secs(1);
+const EXPIRY_INTERVAL: Duration = Duration::from_mins(10);
+/// However short the time that jobs are kept, they are not looked through more often than this.
+const LEAST_EXPIRY_INTERVAL: Duration = Duration::from_secs(1);
+const RECONNECT_DELAY: Duration = Duration::from_secs(1);
 
 /// Runs until the queue shuts down.
 pub(crate) async fn upkeep(queue: Arc<Queue>) {
-    queue
-        .shutdown
-        .run_until_cancelled(async {
-            tokio::join!(listen(&queue), reap(&queue), expire(&queue), std::future::pending::<()>())
-        })
-        .await;
+    let chores = async { tokio::join!(listen(&queue), reap(&queue), expire(&queue)) };
+    queue.shutdown.run_until_cancelled(chores).await;
+    // A store that is not shared may have no chores at all.
+    queue.shutdown.cancelled().await;
 }
 
 /// A change that is missed here is only noticed later, since everything also polls.
@@ -37,7 +37,7 @@ async fn listen(queue: &Queue) {
             Err(error) => error,
         };
         tracing::warn!(%error, "cannot listen for changes");
-        sleep(REST).await;
+        sleep(RECONNECT_DELAY).await;
     }
 }
 
@@ -70,6 +70,6 @@ async fn expire(queue: &Queue) {
                 (Err(error), _) => tracing::warn!(%error, "cannot expire {}", table.name()),
             }
         }
-        sleep(age.clamp(REST, EXPIRY_INTERVAL)).await;
+        sleep(age.clamp(LEAST_EXPIRY_INTERVAL, EXPIRY_INTERVAL)).await;
     }
 }

@@ -20,6 +20,9 @@ pub struct Suite {
     pub(crate) kept_rows: usize,
     /// What it was built for, if it was built here.
     pub(crate) guarantee: Option<Guarantee>,
+    /// Whether an earlier release stored it. That may have read the model differently, so the suite
+    /// may not keep its promise under today's reading.
+    pub(crate) needs_recheck: bool,
     /// Each factor's rotation of aliases. They are worked out when the levels are first shown.
     pub(crate) rotations: OnceLock<Vec<AliasRotation>>,
 }
@@ -42,7 +45,15 @@ impl AliasRotation {
 
 impl Suite {
     pub(crate) fn new(model: Model, rows: Rows) -> Self {
-        Self { model, rows, ids: None, kept_rows: 0, guarantee: None, rotations: OnceLock::new() }
+        Self {
+            model,
+            rows,
+            ids: None,
+            kept_rows: 0,
+            guarantee: None,
+            needs_recheck: false,
+            rotations: OnceLock::new(),
+        }
     }
 
     /// The number of tests.

@@ -22,6 +22,10 @@ use crate::words::{listed, quoted};
 use file_names::within;
 use given::LISTS;
 
+/// It replaces [`NO_MODEL`] where the answer may suggest further tests.
+const NO_MODEL_FOR_NEXT_TESTS: &str =
+    "no model was given, so no constraint is known, and a next test may be one that cannot be run";
+
 /// What some reports, tables and lists say about the rows of a suite.
 pub(super) struct Attempts {
     /// For each row, the attempts at it. There are none if nothing mentions the row.
@@ -55,7 +59,7 @@ pub(super) fn read_tests(
             inline = take_outcomes(&mut table, needed, &mut request.warnings)?;
             table.into_suite(request)?
         }
-        GivenSuite::Stored(suite, own) => GivenSuite::restore(suite, own, request)?,
+        GivenSuite::Stored(suite, job_request) => GivenSuite::restore(suite, job_request, request)?,
     };
     Ok(GivenTests { suite, reading, inline })
 }
@@ -66,32 +70,41 @@ pub(crate) fn read_tested_suite(
     results: &TestResults,
     request: &Request,
 ) -> Result<(Spec, TestedSuite), InputError> {
-    let (mut results, mut request) = (results.clone(), request.clone());
+    let mut results = results.clone();
+    let mut request = request.clone();
+    let outcomes_needed = true;
     let GivenTests { suite: mut tests, reading, inline } =
-        read_tests(given, &mut results, &mut request, true)?;
+        read_tests(given, &mut results, &mut request, outcomes_needed)?;
     if results.is_empty() && inline.is_none() {
         return Err(no_outcomes());
     }
-    let promised = match given {
-        GivenSuite::Stored(_, own) if own.kind == Some(Kind::Locating) => Some(own),
-        _ => None,
-    };
     let separation_given =
         request.separation.is_some() && request.kind.is_none_or(|kind| kind == Kind::Locating);
-    let verified = promised.is_some_and(|own| {
-        request.strength <= own.strength
-            && request.faults <= own.faults
-            && request.separation <= own.separation
-    });
-    let is_capped = request.max_rows.is_some();
+    let verified = match given {
+        GivenSuite::Stored(suite, job_request) => {
+            !suite.needs_recheck && job_has_verified(job_request, &request)
+        }
+        GivenSuite::Bytes(_) => false,
+    };
     let mut spec = Spec::for_model(&request.kind(Kind::Locating), reading)?;
-    // A stored suite may come from a release that applied neither groups nor invalid values.
-    let is_plain = !spec.model.shape().has_groups() && !spec.model.has_invalid_levels();
-    let verified = verified && is_plain && !is_capped;
     let suite_rows = tests.row_count();
     let Attempts { by_row: attempts, uncounted } =
         read_whole_run(&mut tests, &results, inline, &mut spec.warnings)?;
     Ok((spec, TestedSuite { tests, suite_rows, attempts, uncounted, separation_given, verified }))
+}
+
+/// Whether a job's suite was checked for all that `request` asks, so that it need not be measured
+/// again. `request` is the job's request with the caller's options on top.
+fn job_has_verified(job_request: &Request, request: &Request) -> bool {
+    // The caller's groups are added to the job's, so any of them makes the list longer.
+    let group_count = |request: &Request| request.groups.as_ref().map_or(0, Vec::len);
+    job_request.kind == Some(Kind::Locating)
+        && request.strength <= job_request.strength
+        && request.faults <= job_request.faults
+        && request.separation <= job_request.separation
+        && group_count(request) == group_count(job_request)
+        // A suite with a limit on its rows may fall short of its promise.
+        && request.max_rows.is_none()
 }
 
 /// The outcomes of a suite that was run as a whole, so that a list of its failures says it all.
@@ -103,27 +116,29 @@ pub(super) fn read_whole_run(
     warnings: &mut Vec<String>,
 ) -> Result<Attempts, InputError> {
     for warning in warnings.iter_mut().filter(|warning| *warning == NO_MODEL) {
-        *warning = "no model was given, so no constraint is known, and a next test may be one that cannot be run".to_owned();
+        NO_MODEL_FOR_NEXT_TESTS.clone_into(warning);
     }
     add_all_tests(tests, results, warnings)?;
     let lists_all_failures = !results.is_empty() && results.names_no_pass() && inline.is_none();
     let mut attempts = read_attempts(tests, results, inline, warnings)?;
     if results.others_passed || lists_all_failures {
-        for unmentioned in attempts.by_row.iter_mut().filter(|of_row| of_row.is_empty()) {
+        for unmentioned in attempts.by_row.iter_mut().filter(|attempts| attempts.is_empty()) {
             unmentioned.push(Attempt::pass());
         }
     }
     Ok(attempts)
 }
 
+/// Appends the tests that were run beside the suite.
 pub(super) fn add_all_tests(
     suite: &mut Suite,
     results: &TestResults,
     warnings: &mut Vec<String>,
 ) -> Result<(), InputError> {
-    results.tests.iter().try_for_each(|(name, bytes)| {
-        within("tests", name, warnings, |warnings| add_tests(suite, bytes, warnings))
-    })
+    for (name, bytes) in &results.tests {
+        within("tests", name, warnings, |warnings| add_tests(suite, bytes, warnings))?;
+    }
+    Ok(())
 }
 
 /// Takes a column of outcomes out of a suite. Unless one is `needed`, its header must leave no doubt.
@@ -169,11 +184,13 @@ fn add_tests(
     }
     let added = read_rows(&text, &suite.model, Cells::All, warnings)?;
     let known: Vec<String> = suite.test_ids().collect();
-    let (rows, mut ids) =
-        (RowIds::new(&known)?, known.iter().map(|id| Some(id.as_str())).collect::<Vec<_>>());
+    let known_rows = RowIds::new(&known)?;
+    let mut ids: Vec<Option<&str>> = known.iter().map(|id| Some(id.as_str())).collect();
     for test in &added.0 {
         let whole = suite.model.widen_row(test.cells.iter().flatten().copied());
-        match test.id.as_deref().and_then(|id| rows.find(id).filter(|&row| known[row] == id)) {
+        let row_with_same_id =
+            test.id.as_deref().and_then(|id| known_rows.find(id).filter(|&row| known[row] == id));
+        match row_with_same_id {
             Some(row) if suite.rows.row(row) == whole => {}
             Some(row) => {
                 return Err(InputError::invalid(
@@ -202,13 +219,16 @@ pub(super) fn read_attempts(
     let ids = RowIds::new(&all_ids)?;
     let finder = IdFinder::new(&ids);
     let mut by_row = vec![Vec::new(); all_ids.len()];
-    for (of_row, outcome) in by_row.iter_mut().zip(inline.into_iter().flatten()) {
-        of_row.extend(outcome.map(Attempt::new));
+    for (attempts, outcome) in by_row.iter_mut().zip(inline.into_iter().flatten()) {
+        if let Some(outcome) = outcome {
+            attempts.push(Attempt::new(outcome));
+        }
     }
     let uncounted =
         files::Reader::new(tests, &finder, &mut by_row).read(&results.files, warnings)?;
     warn_of_unclear_rows(&by_row, &all_ids, warnings);
 
+    // For each row, the list that names it, such as `failed`.
     let mut listed_in = vec![None; by_row.len()];
     for ((field, outcome), list) in LISTS.into_iter().zip(&results.lists) {
         for id in list.iter().flatten() {
@@ -237,7 +257,8 @@ fn overrule(attempts: &mut Vec<Attempt>, outcome: TestOutcome) {
 fn warn_of_unclear_rows(by_row: &[Vec<Attempt>], ids: &[String], warnings: &mut Vec<String>) {
     let mut flaky = Vec::new();
     let mut incomplete = Vec::new();
-    for (joined, id) in join_attempts(by_row.iter().map(|of_row| of_row.iter())).iter().zip(ids) {
+    let joined_rows = join_attempts(by_row.iter().map(|attempts| attempts.iter()));
+    for (joined, id) in joined_rows.iter().zip(ids) {
         if joined.outcome == Some(TestOutcome::Flaky) {
             flaky.push(id.clone());
         } else if joined.is_incomplete {

@@ -67,7 +67,9 @@ pub(crate) fn finished_job() -> Value {
     let mut job = queued_job();
     if let Some(Outcome { mut summary, .. }) = outcome() {
         summary.elapsed_s = 0.001 * summary.stages.len() as f64;
-        summary.stages.iter_mut().for_each(|stage| stage.elapsed_s = 0.001);
+        for stage in &mut summary.stages {
+            stage.elapsed_s = 0.001;
+        }
         job["status"] = json!("succeeded");
         job["progress"] = json!({
             "stage": "verification",
@@ -84,7 +86,10 @@ pub(crate) fn finished_job() -> Value {
 
 pub(crate) fn suite_text(format: Format) -> String {
     let mut text = Vec::new();
-    outcome().and_then(|outcome| outcome.suite.write(format, &mut text).ok());
+    if let Some(outcome) = outcome() {
+        // Writing to memory does not fail.
+        let _ = outcome.suite.write(format, &mut text);
+    }
     String::from_utf8_lossy(&text).into_owned()
 }
 
@@ -131,7 +136,7 @@ pub(crate) fn screening() -> Value {
             Value::Array(items) => items.iter_mut().for_each(round),
             Value::Object(members) => members.values_mut().for_each(round),
             Value::Number(number) if number.is_f64() => {
-                *value = json!(number.as_f64().map(|own| (own * 1e6).round() / 1e6))
+                *value = json!(number.as_f64().map(|float| (float * 1e6).round() / 1e6));
             }
             _ => {}
         }

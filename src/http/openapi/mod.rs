@@ -2,20 +2,22 @@
 //!
 //! It may import the types of bodies, but no route.
 
+mod event_data;
 pub(super) mod examples;
 mod schemas;
 
 use utoipa::OpenApi;
+use utoipa::openapi::path::Operation;
 use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{ContentBuilder, Ref, RefOr, Response};
 
+pub(super) use event_data::{ProgressEvent, ResultEvent};
 pub(super) use schemas::{
     FormParts, HuntOutcomes, HuntRequest, JobRequest, LocateRequest, MeasurementsJson, ResultsJson,
-    ScreenRequest, SuiteJson, SuiteOrMatrix, VerifyRequest,
+    ScreenRequest, SuiteOrMatrix, VerifyRequest,
 };
 
 use crate::formats::ReportFormat;
-use crate::http::events::{ProgressEvent, ResultEvent};
 use crate::jobs::Problem;
 
 pub(super) const PROBLEM_JSON: &str = "application/problem+json";
@@ -39,7 +41,7 @@ pub(super) fn base() -> utoipa::openapi::OpenApi {
     Frame::openapi()
 }
 
-/// Every error response gets the one body that all errors have.
+/// Adds what the routes do not declare themselves: the token, and the errors that many of them share.
 pub(super) fn completed(mut document: utoipa::openapi::OpenApi) -> utoipa::openapi::OpenApi {
     document.info.contact = None;
     let token = HttpBuilder::new()
@@ -49,44 +51,53 @@ pub(super) fn completed(mut document: utoipa::openapi::OpenApi) -> utoipa::opena
         .components
         .get_or_insert_default()
         .add_security_scheme("token", SecurityScheme::Http(token.build()));
-    let paths = document.paths.paths.values_mut();
-    for operation in
-        paths.flat_map(|path| [&mut path.get, &mut path.post, &mut path.delete]).flatten()
-    {
-        let (is_guarded, has_body) =
-            (operation.security.is_none(), operation.request_body.is_some());
-        let takes_turns = operation.operation_id.as_deref().is_some_and(|id| {
-            ["get_events", "get_array"].contains(&id) || id.starts_with("get_hunt_")
-        });
-        let responses = &mut operation.responses.responses;
-        for (applies, status, description) in [
-            (is_guarded, "401", "The server has tokens, and none of them was given."),
-            (
-                is_guarded,
-                "403",
-                "The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.",
-            ),
-            (has_body, "408", "The body came too slowly."),
-            (
-                has_body || takes_turns,
-                "429",
-                "The server is busy. `Retry-After` says when to try again.",
-            ),
-            (true, "503", "The database failed, or the server is stopping."),
-        ] {
-            responses
-                .extend(applies.then(|| (status.to_owned(), Response::new(description).into())));
-        }
-        for (status, response) in
-            responses.iter_mut().filter(|(status, _)| status.as_str() >= "400")
-        {
-            if let RefOr::T(response) = response {
-                let body = ContentBuilder::new()
-                    .schema(Some(Ref::from_schema_name("Problem")))
-                    .example((status == "422").then(examples::problem));
-                response.content.insert(PROBLEM_JSON.to_owned(), body.build().into());
-            }
+    for path in document.paths.paths.values_mut() {
+        for operation in [&mut path.get, &mut path.post, &mut path.delete].into_iter().flatten() {
+            add_common_errors(operation);
+            add_problem_bodies(operation);
         }
     }
     document
+}
+
+fn add_common_errors(operation: &mut Operation) {
+    // Only an open route has a `security` of its own.
+    let is_guarded = operation.security.is_none();
+    let has_body = operation.request_body.is_some();
+    let takes_turns = operation
+        .operation_id
+        .as_deref()
+        .is_some_and(|id| ["get_events", "get_array"].contains(&id) || id.starts_with("get_hunt_"));
+    let responses = &mut operation.responses.responses;
+    let mut add = |status: &str, description: &str| {
+        responses.insert(status.to_owned(), Response::new(description).into());
+    };
+    if is_guarded {
+        add("401", "The server has tokens, and none of them was given.");
+        add(
+            "403",
+            "The token may not do this. Or the server has no tokens, and `Host` or `Origin` is another site's.",
+        );
+    }
+    if has_body {
+        add("408", "The body came too slowly.");
+    }
+    if has_body || takes_turns {
+        add("429", "The server is busy. `Retry-After` says when to try again.");
+    }
+    add("503", "The database failed, or the server is stopping.");
+}
+
+/// Gives every error response the one body that all errors have.
+fn add_problem_bodies(operation: &mut Operation) {
+    for (status, response) in &mut operation.responses.responses {
+        if status.as_str() >= "400"
+            && let RefOr::T(response) = response
+        {
+            let body = ContentBuilder::new()
+                .schema(Some(Ref::from_schema_name("Problem")))
+                .example((status == "422").then(examples::problem));
+            response.content.insert(PROBLEM_JSON.to_owned(), body.build().into());
+        }
+    }
 }

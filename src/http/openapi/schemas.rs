@@ -1,6 +1,7 @@
 //! Descriptions of the bodies that no derived reader or writer defines.
 
 #![expect(dead_code, reason = "these types only describe JSON, and none is ever built")]
+#![expect(clippy::zero_sized_map_values, reason = "`Level` stands for a JSON value")]
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -74,7 +75,7 @@ pub(crate) struct JobRequest {
     /// The same as `groups`.
     group: Option<Groups>,
     /// The most rows. If the promise needs more, the job still succeeds, but is not `verified`.
-    #[schema(minimum = 1, maximum = 1000000)]
+    #[schema(minimum = 1, maximum = 1_000_000)]
     max_rows: Option<u32>,
     /// The most faults at once.
     #[schema(minimum = 1, maximum = 3, default = 1)]
@@ -278,7 +279,7 @@ pub(crate) struct HuntRequest {
     #[schema(minimum = 1, maximum = 1024)]
     batch: Option<u32>,
     /// The hunt fails if it needs more tests than this. By default it is 1,000 more than the first suite has.
-    #[schema(minimum = 1, maximum = 100000)]
+    #[schema(minimum = 1, maximum = 100_000)]
     max_runs: Option<u32>,
     #[serde(flatten)]
     rest: LocateRequest,
@@ -353,7 +354,7 @@ pub(crate) struct MeasurementsJson {
     #[schema(minimum = 0.0001, maximum = 0.5, default = 0.05)]
     alpha: Option<f64>,
     /// The shuffles behind each p-value: 399 by default, or more if `alpha` needs them.
-    #[schema(minimum = 1, maximum = 100000)]
+    #[schema(minimum = 1, maximum = 100_000)]
     permutations: Option<u32>,
     /// What stands before the decimals of a measurement in a table.
     #[schema(pattern = "^(point|comma)$")]

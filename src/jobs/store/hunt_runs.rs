@@ -9,14 +9,14 @@ use sqlx::Error;
 
 use super::Store;
 use super::database::{Record, Statement, sql};
-use super::records::{aside, checked_run, from_json, time_ago, to_json};
+use super::records::{checked_run, decode_off_thread, from_json, timestamp_now, to_json};
 use crate::hunt::{History, HuntReport, PlannedTest, Run, TestOutcome};
 use crate::jobs::hunt::StoredHunt;
 use crate::jobs::hunt_update::HuntUpdate;
 use crate::model::{Choice, Factor, Model};
 
 /// The most runs that one statement names.
-const CHUNK: usize = 200;
+const RUNS_PER_STATEMENT: usize = 200;
 
 /// A run with what the queries need beside it.
 pub(super) struct RunRow<'a> {
@@ -26,26 +26,20 @@ pub(super) struct RunRow<'a> {
 }
 
 /// Adds runs to a hunt, or replaces them. A new control run is held for its runner for the time of `hold`.
-pub(super) fn saving_runs(
+pub(super) fn run_statements(
     id: &str,
     rows: &[RunRow],
     hold: Duration,
 ) -> Result<Vec<Statement>, Error> {
     let mut statements = Vec::new();
-    for chunk in rows.chunks(CHUNK) {
-        let values_of = |row: usize| {
-            let [place, round, test, outcome, runner] =
-                [3, 4, 5, 6, 7].map(|first| first + 5 * row);
-            let held_until = format!("CASE WHEN ${runner} IS NULL THEN 0 ELSE {{now}} + $2 END");
-            format!("($1, ${place}, ${round}, ${test}, ${outcome}, ${runner}, {held_until})")
-        };
-        let values: Vec<String> = (0..chunk.len()).map(values_of).collect();
+    for chunk in rows.chunks(RUNS_PER_STATEMENT) {
+        let values: Vec<String> = (0..chunk.len()).map(placeholders_of_run).collect();
         let upsert = sql(format!(
             "INSERT INTO hunt_tests (hunt_id, place, round, test, outcome, runner, held_until) VALUES {}
              ON CONFLICT (hunt_id, place) DO UPDATE SET test = excluded.test, outcome = excluded.outcome",
             values.join(", ")
         ));
-        let mut upsert = upsert.bind(id).bind(hold.as_millis() as i64);
+        let mut upsert = upsert.bind(id).bind(hold);
         for RunRow { place, run, outcome } in chunk {
             upsert = upsert
                 .bind(*place as i64)
@@ -59,8 +53,19 @@ pub(super) fn saving_runs(
     Ok(statements)
 }
 
+/// One row of `VALUES`. `$1` is the hunt and `$2` the time of the hold; each run then has five values.
+fn placeholders_of_run(index: usize) -> String {
+    let place = 3 + 5 * index;
+    let round = place + 1;
+    let test = place + 2;
+    let outcome = place + 3;
+    let runner = place + 4;
+    let held_until = format!("CASE WHEN ${runner} IS NULL THEN 0 ELSE {{now}} + $2 END");
+    format!("($1, ${place}, ${round}, ${test}, ${outcome}, ${runner}, {held_until})")
+}
+
 /// Stores a hunt's report with its counts, once its runs are saved.
-pub(super) fn saving_report(id: &str, report: &HuntReport) -> Result<Statement, Error> {
+pub(super) fn report_statement(id: &str, report: &HuntReport) -> Result<Statement, Error> {
     let update = sql(
         "UPDATE hunts SET report = $2, uncounted = $3, rounds = $4, runs = $5, passed = $6, failed = $7, skipped = $8,
              open_round = (SELECT coalesce(min(round), 0) FROM hunt_tests WHERE hunt_id = $1 AND outcome IS NULL)
@@ -77,7 +82,7 @@ pub(super) fn saving_report(id: &str, report: &HuntReport) -> Result<Statement, 
         .bind(report.skipped_count as i64))
 }
 
-fn stored_hunt(hunt: &Record, run_rows: &[Record]) -> Result<StoredHunt, Error> {
+fn read_stored_hunt(hunt: &Record, run_rows: &[Record]) -> Result<StoredHunt, Error> {
     let mut model = Model::trusted(from_json(hunt.get("factors")?)?);
     model.origin = Arc::new(from_json(hunt.get("origin")?)?);
     let mut history = History { runs: Vec::new(), uncounted: from_json(hunt.get("uncounted")?)? };
@@ -86,13 +91,12 @@ fn stored_hunt(hunt: &Record, run_rows: &[Record]) -> Result<StoredHunt, Error> 
         history.runs.push(checked_run(from_json(row.get("test")?)?, model.factors())?);
         claimers.push(row.get("runner")?);
     }
-    let max_runs = hunt.get::<i64>("max_runs")? as usize;
     Ok(StoredHunt {
         model,
         history,
         claimers,
         report: from_json(hunt.get("report")?)?,
-        max_runs: (max_runs > 0).then_some(max_runs),
+        max_runs: hunt.get_positive("max_runs")?,
         command: hunt.get("command")?,
         revision: hunt.get("revision")?,
     })
@@ -104,10 +108,10 @@ impl Store {
         let hunt = sql(
             "SELECT factors, origin, report, uncounted, max_runs, command, revision FROM hunts WHERE id = $1",
         );
-        let Some(hunt) = self.0.read(hunt.bind(id)).await?.pop() else { return Ok(None) };
+        let Some(hunt) = self.database.read(hunt.bind(id)).await?.pop() else { return Ok(None) };
         let runs = sql("SELECT test, runner FROM hunt_tests WHERE hunt_id = $1 ORDER BY place");
-        let run_rows = self.0.read(runs.bind(id)).await?;
-        aside(move || stored_hunt(&hunt, &run_rows)).await.map(Some)
+        let run_rows = self.database.read(runs.bind(id)).await?;
+        decode_off_thread(move || read_stored_hunt(&hunt, &run_rows)).await.map(Some)
     }
 
     /// Stores an update, and queues the hunt for a worker. That supersedes any work on it which is under
@@ -119,7 +123,7 @@ impl Store {
         hold: Duration,
     ) -> Result<bool, Error> {
         let hunt = &update.hunt;
-        let queue = sql(
+        let requeue = sql(
             "UPDATE hunts SET queued_at = CASE thought WHEN 'queued' THEN queued_at ELSE $3 END,
                  thought = 'queued', revision = revision + 1, command = $4,
                  progress = NULL, error = NULL, finished_at = NULL
@@ -127,7 +131,7 @@ impl Store {
         )
         .bind(id)
         .bind(hunt.revision)
-        .bind(time_ago(Duration::ZERO)?)
+        .bind(timestamp_now()?)
         .bind(hunt.command.clone());
 
         let row = |&place: &usize| RunRow {
@@ -136,15 +140,15 @@ impl Store {
             outcome: update.outcomes[place],
         };
         let rows: Vec<RunRow> = update.changed_runs.iter().map(row).collect();
-        let mut rest = saving_runs(id, &rows, hold)?;
-        rest.push(saving_report(id, &hunt.report)?);
+        let mut further = run_statements(id, &rows, hold)?;
+        further.push(report_statement(id, &hunt.report)?);
         let status = sql(
             "UPDATE hunts SET status = CASE WHEN status = 'waiting' AND open_round > 0 AND $2 = 0
                  THEN 'waiting' ELSE 'thinking' END
              WHERE id = $1",
         );
-        rest.push(status.bind(id).bind(update.is_overturned));
-        Ok(!self.0.write_then(queue, rest).await?.is_empty())
+        further.push(status.bind(id).bind(update.is_overturned));
+        Ok(!self.database.write_then(requeue, further).await?.is_empty())
     }
 
     /// Gives a runner up to `count` tests that lack an outcome and that no other holds, its own first.
@@ -158,6 +162,7 @@ impl Store {
     ) -> Result<Option<Vec<PlannedTest>>, Error> {
         const OF_RUNNER: &str = "hunt_id = $1 AND runner = $2 AND outcome IS NULL";
         let for_runner = |text: &str| sql(text).bind(id).bind(runner);
+        // This changes nothing, but locks the hunt's row.
         let lock =
             sql("UPDATE hunts SET attempt = attempt WHERE id = $1 RETURNING factors").bind(id);
         let release =
@@ -167,15 +172,15 @@ impl Store {
                  SELECT place FROM hunt_tests WHERE hunt_id = $1 AND outcome IS NULL AND held_until < {now}
                  ORDER BY CASE runner WHEN $2 THEN 0 ELSE 1 END, place LIMIT $4)",
         );
-        let claim = claim.bind(hold.as_millis() as i64).bind(count as i64);
-        let Some(hunt) = self.0.write_then(lock, vec![release, claim]).await?.pop() else {
+        let claim = claim.bind(hold).bind(count as i64);
+        let Some(hunt) = self.database.write_then(lock, vec![release, claim]).await?.pop() else {
             return Ok(None);
         };
-        let held = format!(
+        let select_held = format!(
             "SELECT test FROM hunt_tests WHERE {OF_RUNNER} AND held_until > 0 ORDER BY place"
         );
-        let rows = self.0.read(for_runner(&held)).await?;
-        aside(move || {
+        let rows = self.database.read(for_runner(&select_held)).await?;
+        decode_off_thread(move || {
             let factors: Vec<Factor> = from_json(hunt.get("factors")?)?;
             let planned = |row: &Record| {
                 Ok(checked_run(from_json(row.get("test")?)?, &factors)?.planned(&factors))

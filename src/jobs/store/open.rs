@@ -10,7 +10,7 @@ use std::str::FromStr;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Error, SqlitePool};
 
-use super::migrations::{SQLITE, explained, migrator};
+use super::migrations::{SQLITE, explain_error, migrator};
 use super::postgres_url::PostgresUrl;
 
 const READERS: u32 = 4;
@@ -18,7 +18,11 @@ const READERS: u32 = 4;
 /// Where jobs are kept.
 #[derive(Clone)]
 pub(crate) enum Location {
-    Sqlite(Box<SqliteConnectOptions>, Option<PathBuf>),
+    Sqlite {
+        options: Box<SqliteConnectOptions>,
+        /// This is `None` for a database in memory.
+        path: Option<PathBuf>,
+    },
     Postgres(Box<PostgresUrl>),
 }
 
@@ -33,7 +37,7 @@ impl FromStr for Location {
                 let options = SqliteConnectOptions::from_str(url).map_err(invalid)?;
                 let in_memory = url.contains(":memory:") || url.contains("mode=memory");
                 let path = (!in_memory).then(|| options.get_filename().to_owned());
-                Ok(Self::Sqlite(Box::new(options), path))
+                Ok(Self::Sqlite { options: Box::new(options), path })
             }
             Some("postgres" | "postgresql") => {
                 Ok(Self::Postgres(Box::new(PostgresUrl::parse(url)?)))
@@ -49,11 +53,12 @@ impl FromStr for Location {
 impl std::fmt::Display for Location {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::Sqlite(_, Some(path)) => write!(f, "sqlite://{}", path.display()),
-            Self::Sqlite(_, None) => f.write_str("sqlite::memory:"),
+            Self::Sqlite { path: Some(path), .. } => write!(f, "sqlite://{}", path.display()),
+            Self::Sqlite { path: None, .. } => f.write_str("sqlite::memory:"),
             Self::Postgres(url) => {
                 let options = &url.options;
-                let (host, port) = (options.get_host(), options.get_port());
+                let host = options.get_host();
+                let port = options.get_port();
                 write!(f, "postgres://{host}:{port}/{}", options.get_database().unwrap_or_default())
             }
         }
@@ -63,8 +68,10 @@ impl std::fmt::Display for Location {
 pub(super) struct SqliteFile {
     writer: SqlitePool,
     pub readers: SqlitePool,
-    /// Its path and what was there at the start, unless it is in memory.
-    place: Option<(PathBuf, Option<u64>)>,
+    /// This is `None` for a database in memory.
+    path: Option<PathBuf>,
+    /// The identity of the file that was at the path when it was opened.
+    opened_identity: Option<u64>,
     _lock: Option<File>,
 }
 
@@ -85,24 +92,23 @@ impl SqliteFile {
         let writer = pool(1).connect_with(options.clone()).await?;
         if let Err(error) = migrator(SQLITE).run(&writer).await {
             writer.close().await;
-            return Err(explained(error));
+            return Err(explain_error(error));
         }
         let readers = pool(READERS)
             .min_connections(READERS)
             .connect_with(options.pragma("query_only", "ON"))
             .await?;
-        let place = path.map(|path| (path.clone(), identity(&path)));
-        Ok(Self { writer, readers, place, _lock: lock })
+        let opened_identity = path.as_deref().and_then(file_identity);
+        Ok(Self { writer, readers, path, opened_identity, _lock: lock })
     }
 
     /// SQLite would go on writing to a file that has been deleted, and all of that would be lost.
     pub fn writer(&self) -> Result<&SqlitePool, Error> {
-        match &self.place {
-            Some((path, opened)) if identity(path) != *opened => Err(Error::InvalidArgument(
-                "its file has been moved, replaced or deleted".to_owned(),
-            )),
-            _ => Ok(&self.writer),
+        if self.path.as_deref().and_then(file_identity) != self.opened_identity {
+            let message = "its file has been moved, replaced or deleted";
+            return Err(Error::InvalidArgument(message.to_owned()));
         }
+        Ok(&self.writer)
     }
 
     pub async fn close(&self) {
@@ -111,7 +117,8 @@ impl SqliteFile {
     }
 }
 
-fn identity(path: &Path) -> Option<u64> {
+/// The inode at a path, or where there are no inodes, just whether a file is there.
+fn file_identity(path: &Path) -> Option<u64> {
     #[cfg(unix)]
     return path.metadata().ok().map(|metadata| std::os::unix::fs::MetadataExt::ino(&metadata));
     #[cfg(not(unix))]

@@ -12,16 +12,16 @@ use crate::hunt::Run;
 use crate::jobs::job::Job;
 use crate::model::{Choice, Factor, LevelId, Model, Rows, Suite};
 
-/// The columns that [`job`] reads.
-pub(super) const JOB: &str = "id, name, owner, status, request, timeout_s, progress, result, warnings, error, \
+/// The columns that [`read_job`] reads.
+pub(super) const JOB_COLUMNS: &str = "id, name, owner, status, request, timeout_s, progress, result, warnings, error, \
     created_at, started_at, finished_at, reused_from";
 
-pub(super) fn job(row: &Record) -> Result<Job, Error> {
+pub(super) fn read_job(row: &Record) -> Result<Job, Error> {
     Ok(Job {
         id: row.get("id")?,
         name: row.get("name")?,
         owner: row.get("owner")?,
-        status: word(row, "status")?,
+        status: read_choice(row, "status")?,
         request: from_json(row.get("request")?)?,
         timeout_s: row.get::<i64>("timeout_s")? as u64,
         progress: optional_json(row, "progress")?,
@@ -35,28 +35,32 @@ pub(super) fn job(row: &Record) -> Result<Job, Error> {
     })
 }
 
-pub(super) fn word<T: Choice>(row: &Record, column: &str) -> Result<T, Error> {
+/// Reads a column that holds one of the words of a [`Choice`].
+pub(super) fn read_choice<T: Choice>(row: &Record, column: &str) -> Result<T, Error> {
     T::parse(column, row.get(column)?).map_err(|error| Error::Decode(error.into()))
 }
 
 /// A stored run, once it is sure to fit the factors of its hunt.
 pub(super) fn checked_run(run: Run, factors: &[Factor]) -> Result<Run, Error> {
-    let damaged = || Error::Decode("a stored test does not fit its factors".into());
-    run.fits(factors).then_some(run).ok_or_else(damaged)
+    if !run.fits(factors) {
+        return Err(Error::Decode("a stored test does not fit its factors".into()));
+    }
+    Ok(run)
 }
 
 /// Decodes off the async threads. A page may hold hundreds of large requests, and a suite ten million cells.
-pub(super) async fn aside<T: Send + 'static>(
+pub(super) async fn decode_off_thread<T: Send + 'static>(
     decode: impl FnOnce() -> Result<T, Error> + Send + 'static,
 ) -> Result<T, Error> {
     tokio::task::spawn_blocking(decode).await.map_err(|error| Error::Decode(error.into()))?
 }
 
 /// The suite as it is written out. Its rules are there as text, and have not been read.
-pub(super) fn suite(row: &Record) -> Result<Suite, Error> {
-    let mut suite = unpack(from_json(row.get("factors")?)?, row.get("cells")?)?;
+pub(super) fn read_suite(row: &Record) -> Result<Suite, Error> {
+    let mut suite = unpack_cells(from_json(row.get("factors")?)?, row.get("cells")?)?;
     suite.model.origin = Arc::new(from_json(row.get("origin")?)?);
-    suite.kept_rows = row.get::<i64>("kept_rows")? as usize;
+    suite.kept_rows = row.get_count("kept_rows")?;
+    suite.needs_recheck = row.get_flag("needs_recheck")?;
     suite.ids = optional_json(row, "ids")?;
     if suite.ids.as_ref().is_some_and(|ids| ids.len() != suite.row_count()) {
         return Err(Error::Decode("a stored suite does not fit its ids".into()));
@@ -64,11 +68,12 @@ pub(super) fn suite(row: &Record) -> Result<Suite, Error> {
     Ok(suite)
 }
 
-pub(super) fn pack(suite: &Suite) -> Vec<u8> {
+/// The cells row by row, each the index of its level in two bytes, low byte first.
+pub(super) fn pack_cells(suite: &Suite) -> Vec<u8> {
     suite.rows.iter().flatten().flat_map(|level| level.0.to_le_bytes()).collect()
 }
 
-fn unpack(factors: Vec<Factor>, cells: &[u8]) -> Result<Suite, Error> {
+fn unpack_cells(factors: Vec<Factor>, cells: &[u8]) -> Result<Suite, Error> {
     let damaged = || Error::Decode("a stored suite does not fit its factors".into());
     let mut rows = Rows::new(factors.len());
     for row in cells.chunks(2 * factors.len().max(1)) {
@@ -100,8 +105,13 @@ pub(super) fn optional_json<T: DeserializeOwned>(
     row.get::<Option<&str>>(column)?.map(from_json).transpose()
 }
 
-/// Always the same length, so that times sort as text.
-pub(super) fn time_ago(age: Duration) -> Result<String, Error> {
+pub(super) fn timestamp_now() -> Result<String, Error> {
+    timestamp_ago(Duration::ZERO)
+}
+
+/// The time `age` ago, by this machine's clock. It always has the same length, so that times sort
+/// as text.
+pub(super) fn timestamp_ago(age: Duration) -> Result<String, Error> {
     let format = time::macros::format_description!(
         "[year]-[month]-[day]T[hour]:[minute]:[second].[subsecond digits:3]Z"
     );
@@ -117,8 +127,8 @@ mod tests {
     #[test]
     fn a_damaged_suite_is_an_error() {
         let factors = || Model::unnamed("levels", &[2, 3]).unwrap().factors().to_vec();
-        assert_eq!(unpack(factors(), &[1, 0, 2, 0]).unwrap().row_count(), 1);
-        assert!(unpack(factors(), &[2, 0, 2, 0]).is_err());
-        assert!(unpack(factors(), &[1, 0, 2, 0, 1]).is_err());
+        assert_eq!(unpack_cells(factors(), &[1, 0, 2, 0]).unwrap().row_count(), 1);
+        assert!(unpack_cells(factors(), &[2, 0, 2, 0]).is_err());
+        assert!(unpack_cells(factors(), &[1, 0, 2, 0, 1]).is_err());
     }
 }
