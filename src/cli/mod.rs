@@ -21,6 +21,7 @@ mod run;
 mod screen;
 mod serve;
 mod service;
+mod trace;
 mod verify;
 
 use std::process::ExitCode;
@@ -110,7 +111,11 @@ pub fn main() -> ExitCode {
         return pict::main(&arguments);
     }
     let cli = Cli::parse();
-    let outcome = match cli.command.unwrap_or(Command::Serve(cli.serve)) {
+    let command = cli.command.unwrap_or(Command::Serve(cli.serve));
+    if !matches!(command, Command::Serve(_) | Command::Worker(_)) {
+        trace::start();
+    }
+    let outcome = match command {
         Command::Run(args) => run::run(&args).map_err(Failure::into_bad_input),
         Command::Serve(args) => serve::run(&args),
         Command::Worker(args) => service::work(&args),

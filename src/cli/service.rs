@@ -98,8 +98,8 @@ impl Args {
 
     /// Starts the log, and runs `work` on a runtime.
     pub fn run(&self, work: impl Future<Output = Result<(), Failure>>) -> Result<(), Failure> {
-        let filter =
-            EnvFilter::try_from_env("LOCARRAY_LOG").unwrap_or_else(|_| "info,sqlx=warn".into());
+        let usual = || EnvFilter::new(format!("info,sqlx=warn,{}", super::trace::our_directives()));
+        let filter = EnvFilter::try_from_env("LOCARRAY_LOG").unwrap_or_else(|_| usual());
         let log = tracing_subscriber::fmt()
             .with_env_filter(filter)
             .with_target(false)

@@ -160,6 +160,7 @@ impl HuntReport {
         let mut failed_while_broken =
             self.broken_runners.iter().filter(|broken| broken.failed_count > 0);
         let has_failure = self.failed_count > 0
+            || !self.flaky.is_empty()
             || !self.uncounted.is_empty()
             || failed_while_broken.clone().next().is_some();
         // Only a finished hunt has shown that no setting explains a failure. A machine that is still

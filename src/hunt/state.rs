@@ -73,6 +73,15 @@ impl Hunt {
             return Ok(Assessment { finding, next, halt: None });
         }
         let (next, halt) = self.next_round(&finding, size);
+        tracing::debug!(
+            runs = history.runs.len(),
+            causes = finding.causes.len(),
+            confirmed = finding.causes.iter().filter(|cause| cause.confirmed).count(),
+            next_tests = next.len(),
+            controls = next.iter().filter(|run| run.meant_for.is_some()).count(),
+            ?halt,
+            "assessed the runs"
+        );
         Ok(Assessment { finding, next: history.numbered(next), halt })
     }
 

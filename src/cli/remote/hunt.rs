@@ -29,7 +29,7 @@ pub(in crate::cli) struct Machine {
 }
 
 #[derive(Serialize)]
-pub(in crate::cli) struct HuntStart<'a> {
+pub(in crate::cli) struct NewHunt<'a> {
     #[serde(flatten)]
     pub request: &'a Request,
     pub batch: Option<u16>,
@@ -71,7 +71,7 @@ impl<'a> RemoteHunt<'a> {
     /// Starts a hunt, or finds the one that was started under `key` already.
     pub fn start(
         server: Server,
-        start: &HuntStart,
+        start: &NewHunt,
         key: &str,
         machine: Machine,
         stop: &'a AtomicBool,

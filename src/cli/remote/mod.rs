@@ -7,5 +7,5 @@ mod hunt;
 mod job;
 mod server;
 
-pub(super) use hunt::{Claims, HuntStart, Machine, RemoteHunt, Standing};
+pub(super) use hunt::{Claims, Machine, NewHunt, RemoteHunt, Standing};
 pub(super) use server::Server;

@@ -10,7 +10,7 @@ use super::ending::{Ended, Ending};
 use super::environment::{self, ModelSource};
 use super::executor::{Event, Executor, Interruption};
 use crate::cli::failure::Failure;
-use crate::cli::remote::{Claims, HuntStart, Machine, RemoteHunt, Server, Standing};
+use crate::cli::remote::{Claims, Machine, NewHunt, RemoteHunt, Server, Standing};
 use crate::formats::checked_name;
 use crate::hunt::TestOutcome;
 use crate::model::{Factor, Model, Request, Spec};
@@ -96,7 +96,7 @@ fn open<'a>(
     let batch = args.batch.or(name.is_none().then_some(args.jobs));
     RemoteHunt::start(
         server,
-        &HuntStart { request, batch, max_runs: args.max_runs },
+        &NewHunt { request, batch, max_runs: args.max_runs },
         &key,
         machine,
         stop,

@@ -3,7 +3,7 @@
 use crate::error::InputError;
 use crate::formats::models::lists_tests;
 use crate::formats::results::{
-    Attempts, GivenTests, MEMBERS, TestResults, read_tests, read_whole_run,
+    Attempts, GivenTests, MEMBERS, Outcomes, TestResults, read_tests, read_whole_run,
 };
 use crate::formats::suites::GivenSuite;
 use crate::formats::text::decode;
@@ -108,7 +108,7 @@ impl HuntStart {
         };
         let had_include = request.include.is_some();
         let GivenTests { mut suite, reading, inline } =
-            read_tests(given, &mut results, &mut request, false)?;
+            read_tests(given, &mut results, &mut request, Outcomes::Optional)?;
         // An `include` that only the job's request has is no mistake, since its rows are in the suite.
         if request.include.take().is_some() && (had_include || stored.is_none()) {
             let message =

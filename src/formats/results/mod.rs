@@ -41,13 +41,20 @@ pub(super) struct GivenTests {
     pub inline: Option<Vec<Option<TestOutcome>>>,
 }
 
-/// Reads a suite, and what stands beside it into `results` and `request`. If outcomes are `needed`
-/// and nothing else gives any, a column may hold them under any name.
+/// Whether a suite has to come with outcomes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcomes {
+    /// If nothing else gives any, a column may hold them under any name.
+    Needed,
+    Optional,
+}
+
+/// Reads a suite, and what stands beside it into `results` and `request`.
 pub(super) fn read_tests(
     given: GivenSuite,
     results: &mut TestResults,
     request: &mut Request,
-    needed: bool,
+    outcomes: Outcomes,
 ) -> Result<GivenTests, InputError> {
     results.open_json(|rest| request.set_members_beside(rest, &MEMBERS))?;
     let mut inline = None;
@@ -55,8 +62,8 @@ pub(super) fn read_tests(
         GivenSuite::Bytes(bytes) => {
             let mut table =
                 SuiteTable::read(bytes, request, Cells::All, |object| results.take_from(object))?;
-            let needed = needed && results.is_empty();
-            inline = take_outcomes(&mut table, needed, &mut request.warnings)?;
+            let in_table = if results.is_empty() { outcomes } else { Outcomes::Optional };
+            inline = take_outcomes(&mut table, in_table, &mut request.warnings)?;
             table.into_suite(request)?
         }
         GivenSuite::Stored(suite, job_request) => GivenSuite::restore(suite, job_request, request)?,
@@ -72,9 +79,8 @@ pub(crate) fn read_tested_suite(
 ) -> Result<(Spec, TestedSuite), InputError> {
     let mut results = results.clone();
     let mut request = request.clone();
-    let outcomes_needed = true;
     let GivenTests { suite: mut tests, reading, inline } =
-        read_tests(given, &mut results, &mut request, outcomes_needed)?;
+        read_tests(given, &mut results, &mut request, Outcomes::Needed)?;
     if results.is_empty() && inline.is_none() {
         return Err(no_outcomes());
     }
@@ -141,12 +147,13 @@ pub(super) fn add_all_tests(
     Ok(())
 }
 
-/// Takes a column of outcomes out of a suite. Unless one is `needed`, its header must leave no doubt.
+/// Takes a column of outcomes out of a suite. Unless one is needed, its header must leave no doubt.
 fn take_outcomes(
     table: &mut SuiteTable,
-    needed: bool,
+    outcomes: Outcomes,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Vec<Option<TestOutcome>>>, InputError> {
+    let needed = outcomes == Outcomes::Needed;
     let mut columns = table.other_columns();
     if !needed || columns.iter().any(|(_, name)| column::surely_names_outcomes(name)) {
         columns.retain(|(_, name)| column::surely_names_outcomes(name));
