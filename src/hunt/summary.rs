@@ -108,15 +108,13 @@ impl BrokenRunner {
             _ => "failed or were skipped",
         };
         let runs = counted(self.tests.len() as u64, "run");
-        if self.mended {
-            format!(
-                "For a time, even tests that had passed {went_wrong}{place}, so those {runs} count for no setting."
-            )
+        let finding = format!("{runs} in a row {went_wrong}{place}, among them tests that had passed before.");
+        let reason = if self.mended {
+            "That has been mended since"
         } else {
-            format!(
-                "Even tests that had passed {went_wrong}{place}, so the program has changed or something outside the model has broken. The last {runs} there count for no setting."
-            )
-        }
+            "So the program has changed, or something outside the model has broken"
+        };
+        format!("{finding} {reason}, and those runs count for no setting.")
     }
 }
 

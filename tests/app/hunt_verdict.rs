@@ -48,8 +48,8 @@ fn allowing_flakes_excuses_no_failure_that_settings_explain_or_may_explain() {
         Lab::new(MODEL, "[ $LOCARRAY_TEST_ID != t003 ]").json("--allow-flaky --max-runs 3");
     assert_eq!(unfinished.0, 1);
 
-    // Each test with the pair fails the first time, and passes when it is run again.
-    let script = r#"[ "$os $tls" != "mac off" ] || ! mkdir "seen $db $zip $size""#;
+    // Every second run with the pair fails.
+    let script = r#"[ "$os $tls" != "mac off" ] || rmdir turn || ! mkdir turn"#;
     let (status, report) = Lab::new(MODEL, script).json("--allow-flaky --strength 5");
     assert_eq!((status, &report["causes"]), (1, &json!([])));
     assert_eq!(report["intermittent"]["settings"], json!({"os": "mac", "tls": "off"}));
@@ -58,7 +58,7 @@ fn allowing_flakes_excuses_no_failure_that_settings_explain_or_may_explain() {
 #[test]
 fn a_command_that_begins_to_skip_everything_stops_the_hunt_and_no_skip_is_named() {
     // However late it begins, and even if the limit on runs comes first.
-    for (good_runs, flags) in [(2, ""), (5, "--jobs 3"), (8, ""), (3, "--max-runs 5")] {
+    for (good_runs, flags) in [(2, ""), (5, "--jobs 3"), (7, ""), (3, "--max-runs 5")] {
         let script = format!(
             "[ ${{LOCARRAY_TEST_ID#t}} -le {good_runs} ] || {{ echo no daemon; exit 125; }}"
         );
