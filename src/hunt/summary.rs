@@ -108,7 +108,9 @@ impl BrokenRunner {
             _ => "failed or were skipped",
         };
         let runs = counted(self.tests.len() as u64, "run");
-        let finding = format!("{runs} in a row {went_wrong}{place}, among them tests that had passed before.");
+        let finding = format!(
+            "{runs} in a row {went_wrong}{place}, among them tests that had passed before."
+        );
         let reason = if self.mended {
             "That has been mended since"
         } else {
