@@ -1,42 +1,60 @@
-// Files in and out of the page.
+// Reads the files that the user drops or picks, and saves downloads.
 
 import { announce } from "../parts/shell.js";
 import { post, refusal } from "./api.js";
 import { h } from "./dom.js";
 
 /** The server's limit on a body. */
-const MOST_BYTES = 16 << 20;
+const MOST_BYTES = 16 * 1024 * 1024;
 const TOO_LARGE = "That is more than the 16 MiB that the server takes.";
+
+const NOT_TEXT =
+  "It holds NUL bytes, so it is not text. If it is UTF-16 without a byte order mark, save it as UTF-8.";
+
+const BYTE_ORDER_MARKS = [
+  { encoding: "utf-8", mark: [0xef, 0xbb, 0xbf] },
+  { encoding: "utf-16le", mark: [0xff, 0xfe] },
+  { encoding: "utf-16be", mark: [0xfe, 0xff] },
+];
+const GZIP_SIGNATURE = [0x1f, 0x8b];
+const ZIP_SIGNATURE = [0x50, 0x4b, 0x03, 0x04];
 
 /** @typedef {{ name: string, text: string }} TextFile */
 
 /**
- * Reads the encodings that the server does: UTF-8, UTF-16 with or without a mark, or Windows-1252.
+ * @param {Uint8Array} bytes
+ * @param {number[]} prefix
+ * @returns {boolean}
+ */
+function startsWith(bytes, prefix) {
+  return prefix.every((byte, index) => bytes[index] === byte);
+}
+
+/**
+ * A byte order mark decides the encoding. Text without one is UTF-8 if it is valid as such, and
+ * otherwise Windows-1252.
  * @param {Uint8Array} bytes
  * @returns {string}
  */
 function decode(bytes) {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || second === 0)
-    return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || first === 0)
-    return new TextDecoder("utf-16be").decode(bytes);
+  const marked = BYTE_ORDER_MARKS.find(({ mark }) => startsWith(bytes, mark));
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return new TextDecoder(marked?.encoding ?? "utf-8", { fatal: !marked }).decode(bytes);
   } catch {
     return new TextDecoder("windows-1252").decode(bytes);
   }
 }
 
 /**
- * Unpacks a gzip file, but not much further than the server would take.
+ * Unpacks a gzip file. It stops soon after the server's limit, so a huge file cannot fill the memory.
  * @param {File} file
  * @returns {Promise<Uint8Array>}
  */
 async function gunzip(file) {
   const reader = file.stream().pipeThrough(new DecompressionStream("gzip")).getReader();
   const parts = [];
-  for (let size = 0; size <= MOST_BYTES;) {
+  let size = 0;
+  while (size <= MOST_BYTES) {
     const { value } = await reader.read();
     if (!value) break;
     size += value.length;
@@ -64,7 +82,7 @@ export function fileButton(zone, label, take) {
       let bytes;
       try {
         bytes = new Uint8Array(await file.arrayBuffer());
-        if (bytes[0] === 0x1f && bytes[1] === 0x8b) bytes = await gunzip(file);
+        if (startsWith(bytes, GZIP_SIGNATURE)) bytes = await gunzip(file);
       } catch {
         const advice = bytes
           ? "It is cut off or damaged."
@@ -74,11 +92,10 @@ export function fileButton(zone, label, take) {
       if (bytes.length > MOST_BYTES) return announce(TOO_LARGE);
       try {
         // A workbook is a zip archive, which the server reads for us.
-        const isWorkbook = [0x50, 0x4b, 3, 4].every((byte, place) => bytes[place] === byte);
-        texts.push({
-          name: file.name,
-          text: isWorkbook ? await post("sheet", file) : decode(bytes),
-        });
+        const isWorkbook = startsWith(bytes, ZIP_SIGNATURE);
+        const text = isWorkbook ? await post("sheet", file) : decode(bytes);
+        if (text.includes("\0")) return announce(`${file.name} cannot be read. ${NOT_TEXT}`);
+        texts.push({ name: file.name, text });
       } catch (error) {
         return announce(`${file.name} cannot be read: ${refusal(error)?.message}`);
       }
