@@ -17,30 +17,28 @@ import { startShell } from "./parts/shell.js";
  */
 function viewOf(fragment, signal) {
   const [path, query] = fragment.replace(/^#\/?/, "").split("?");
-  const [first, id, tab = "", ...rest] = path.replace(/\/$/, "").split("/");
-  if (first === "") return { section: "#/", title: "New hunt", view: startView(signal) };
-  if (first === "hunts" && !id)
-    return {
-      section: "#/hunts",
-      title: "Hunts",
-      view: listView(HUNTS, new URLSearchParams(query), signal),
-    };
-  if (first === "hunts" && /^[\w-]+$/.test(id) && !tab)
+  const [route, id, tab = "", ...rest] = path.replace(/\/$/, "").split("/");
+  const isValidId = /^[\w-]+$/.test(id);
+  if (route === "") return { section: "#/", title: "New hunt", view: startView(signal) };
+  if (route === "hunts" && !id) {
+    const view = listView(HUNTS, new URLSearchParams(query), signal);
+    return { section: "#/hunts", title: "Hunts", view };
+  }
+  if (route === "hunts" && isValidId && !tab) {
     return { section: "#/hunts", title: "Hunt", view: huntView(id, signal) };
-  if (first === "jobs" && !id)
-    return {
-      section: "#/jobs",
-      title: "Jobs",
-      view: listView(JOBS, new URLSearchParams(query), signal),
-    };
-  if (first === "jobs" && /^[\w-]+$/.test(id) && Object.hasOwn(TABS, tab) && !rest.length) {
+  }
+  if (route === "jobs" && !id) {
+    const view = listView(JOBS, new URLSearchParams(query), signal);
+    return { section: "#/jobs", title: "Jobs", view };
+  }
+  if (route === "jobs" && isValidId && Object.hasOwn(TABS, tab) && !rest.length) {
     return {
       section: "#/jobs",
       title: "Job",
       view: jobView(id, /** @type {keyof typeof TABS} */ (tab), signal),
     };
   }
-  const lost = empty(
+  const notFound = empty(
     "There is no such page",
     "The link may be cut short.",
     h("a", { class: "button", href: "#/" }, "Go to the start"),
@@ -48,20 +46,21 @@ function viewOf(fragment, signal) {
   return {
     section: "",
     title: "Not found",
-    view: h("div", { class: "card" }, h("h1", { class: "unseen" }, "Not found"), lost),
+    view: h("div", { class: "card" }, h("h1", { class: "unseen" }, "Not found"), notFound),
   };
 }
 
-let current = new AbortController();
+let currentView = new AbortController();
 
 /** @returns {void} */
 function show() {
-  current.abort();
-  current = new AbortController();
-  const { section, title, view } = viewOf(location.hash, current.signal);
+  currentView.abort();
+  currentView = new AbortController();
+  const { section, title, view } = viewOf(location.hash, currentView.signal);
   document.title = `${title} · locarray`;
-  for (const link of byId("sections").querySelectorAll("a"))
+  for (const link of byId("sections").querySelectorAll("a")) {
     link.ariaCurrent = link.hash && link.hash === section ? "page" : null;
+  }
   fill(byId("view"), view);
 }
 

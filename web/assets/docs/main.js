@@ -20,7 +20,10 @@ import { schemaItem } from "./schema.js";
  * @property {{ schemas: Record<string, Schema> }} components
  */
 
-/** @returns {void} */
+/**
+ * Unfolds the route or schema that the URL's fragment names.
+ * @returns {void}
+ */
 function openLinked() {
   const linked = document.getElementById(location.hash.slice(1));
   if (!(linked instanceof HTMLDetailsElement)) return;
@@ -37,8 +40,8 @@ async function load() {
     Object.entries(methods).map(([method, operation]) => ({ path, method, operation })),
   );
   const groups = tags.map(({ name, description }) => {
-    const own = routes.filter(({ operation }) => operation.tags.includes(name));
-    const items = own.map(({ method, path, operation }) =>
+    const tagged = routes.filter(({ operation }) => operation.tags.includes(name));
+    const items = tagged.map(({ method, path, operation }) =>
       operationItem(method.toUpperCase(), path, operation),
     );
     return card(

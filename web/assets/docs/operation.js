@@ -1,4 +1,4 @@
-// One route: what it takes and gives, and a form that calls it.
+// Shows one route of the API: what it takes and gives, and a form that calls it.
 
 import { refusal, send } from "../lib/api.js";
 import { button, fill, h } from "../lib/dom.js";
@@ -6,7 +6,7 @@ import { codeBlock, loading, note } from "../parts/pieces.js";
 import { fieldList, prose, typeOf } from "./schema.js";
 
 /** @import { Child } from "../lib/dom.js" */
-/** @import { Schema } from "./schema.js" */
+/** @import { Field, Schema } from "./schema.js" */
 /** @typedef {Record<string, { schema?: Schema, example?: unknown, examples?: Record<string, { value: unknown }> }>} Content */
 
 /**
@@ -28,9 +28,9 @@ const MOST_SHOWN = 100_000;
  */
 function exampleOf(content = {}) {
   const examples = Object.values(content).map(
-    (own) => own.example ?? Object.values(own.examples ?? {})[0]?.value,
+    (media) => media.example ?? Object.values(media.examples ?? {})[0]?.value,
   );
-  const example = examples.find((own) => own !== undefined) ?? "";
+  const example = examples.find((candidate) => candidate !== undefined) ?? "";
   return typeof example === "string" ? example : JSON.stringify(example, null, 2);
 }
 
@@ -52,7 +52,7 @@ function typesOf(content = {}) {
  * @param {Operation} operation
  * @returns {HTMLElement}
  */
-function trial(method, path, { parameters = [], requestBody }) {
+function trialForm(method, path, { parameters = [], requestBody }) {
   const inputs = parameters.map(({ required }) =>
     h("input", { type: "text", required, autocomplete: "off" }),
   );
@@ -62,15 +62,18 @@ function trial(method, path, { parameters = [], requestBody }) {
 
   async function call() {
     if (!inputs.every((input) => input.reportValidity())) return;
-    const [query, headers] = [new URLSearchParams(), new Headers()];
+    const query = new URLSearchParams();
+    const headers = new Headers();
     let url = path.slice(1);
     fill(answer, loading("the answer"));
     try {
-      parameters.forEach(({ name, in: place }, index) => {
+      for (const [index, parameter] of parameters.entries()) {
         const { value } = inputs[index];
-        if (place === "path") url = url.replace(`{${name}}`, encodeURIComponent(value));
-        else if (value) (place === "query" ? query : headers).set(name, value);
-      });
+        if (parameter.in === "path") {
+          url = url.replace(`{${parameter.name}}`, encodeURIComponent(value));
+        } else if (value && parameter.in === "query") query.set(parameter.name, value);
+        else if (value) headers.set(parameter.name, value);
+      }
       const { response, text } = await send(query.size ? `${url}?${query}` : url, {
         method,
         headers,
@@ -83,15 +86,10 @@ function trial(method, path, { parameters = [], requestBody }) {
         text && codeBlock("the answer", shown),
       );
     } catch (error) {
-      fill(
-        answer,
-        note(
-          "bad",
-          error instanceof TypeError
-            ? "A header may hold only Latin letters."
-            : (refusal(error)?.message ?? ""),
-        ),
-      );
+      // `Headers` throws a `TypeError` for a value that a header cannot hold.
+      if (error instanceof TypeError) {
+        fill(answer, note("bad", "A header may hold only Latin letters."));
+      } else fill(answer, note("bad", refusal(error)?.message ?? ""));
     }
   }
 
@@ -120,15 +118,22 @@ function trial(method, path, { parameters = [], requestBody }) {
  */
 export function operationItem(method, path, operation) {
   const { operationId, summary, description, parameters = [], requestBody, responses } = operation;
-  const given = parameters.map((own) => ({
-    ...own,
-    about: [...typeOf(own.schema), `, in the ${own.in}`],
+  /** @type {Field[]} */
+  const inputs = parameters.map((parameter) => ({
+    name: parameter.name,
+    about: [...typeOf(parameter.schema), `, in the ${parameter.in}`],
+    description: parameter.description,
   }));
-  const example = exampleOf(
-    Object.values(responses).find(
-      (response) => exampleOf(response.content) && !response.content?.["application/problem+json"],
-    )?.content,
+  if (requestBody) inputs.push({ name: "body", about: typesOf(requestBody.content) });
+  const answers = Object.entries(responses).map(([status, response]) => ({
+    name: status,
+    about: typesOf(response.content),
+    description: response.description,
+  }));
+  const successWithExample = Object.values(responses).find(
+    ({ content }) => exampleOf(content) && !content?.["application/problem+json"],
   );
+  const example = exampleOf(successWithExample?.content);
   return h(
     "details",
     { id: operationId },
@@ -145,21 +150,12 @@ export function operationItem(method, path, operation) {
       "div",
       { class: "stack" },
       description && h("p", {}, prose(description)),
-      (given.length > 0 || requestBody) && h("h3", {}, "It takes"),
-      fieldList([
-        ...given,
-        ...(requestBody ? [{ name: "body", about: typesOf(requestBody.content) }] : []),
-      ]),
+      inputs.length > 0 && h("h3", {}, "It takes"),
+      fieldList(inputs),
       h("h3", {}, "It answers"),
-      fieldList(
-        Object.entries(responses).map(([name, own]) => ({
-          name,
-          about: typesOf(own.content),
-          description: own.description,
-        })),
-      ),
+      fieldList(answers),
       example && codeBlock("an example answer", example),
-      trial(method, path, operation),
+      trialForm(method, path, operation),
     ),
   );
 }

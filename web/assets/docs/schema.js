@@ -3,6 +3,7 @@
 import { h } from "../lib/dom.js";
 
 /** @import { Child } from "../lib/dom.js" */
+/** @typedef {{ name: string, about: Child[], description?: string }} Field */
 
 /**
  * @typedef {object} Schema
@@ -42,26 +43,22 @@ export function typeOf(schema = {}) {
   if (name) return [h("a", { href: `#schema-${name}` }, name)];
   if (choices) return joined(choices.map(typeOf), " or ");
   if (schema.allOf) return joined(schema.allOf.map(typeOf), " and ");
-  if (schema.enum)
-    return joined(
-      schema.enum.map((word) => [h("code", {}, String(word))]),
-      ", ",
-    );
+  if (schema.enum) {
+    const words = schema.enum.map((word) => [h("code", {}, String(word))]);
+    return joined(words, ", ");
+  }
   const range =
     schema.maximum === undefined ? "" : ` from ${schema.minimum ?? 0} to ${schema.maximum}`;
-  const types = [schema.type ?? "any"].flat();
-  return joined(
-    types.map((type) =>
-      type === "array"
-        ? ["list of ", ...typeOf(schema.items)]
-        : [type === "null" ? type : type + range],
-    ),
-    " or ",
-  );
+  const types = [schema.type ?? "any"].flat().map((type) => {
+    if (type === "array") return ["list of ", ...typeOf(schema.items)];
+    if (type === "null") return [type];
+    return [type + range];
+  });
+  return joined(types, " or ");
 }
 
 /**
- * @param {{ name: string, about: Child[], description?: string }[]} fields
+ * @param {Field[]} fields
  * @returns {Child}
  */
 export function fieldList(fields) {
@@ -83,10 +80,11 @@ export function fieldList(fields) {
  */
 export function schemaItem(name, schema) {
   const fields = [schema, ...(schema.allOf ?? [])].flatMap(({ properties = {}, required = [] }) =>
-    Object.entries(properties).map(([field, own]) => ({
+    Object.entries(properties).map(([field, property]) => ({
       name: field,
-      about: [...typeOf(own), !required.includes(field) && ", optional"],
-      description: own.description ?? own.oneOf?.find((choice) => choice.description)?.description,
+      about: [...typeOf(property), !required.includes(field) && ", optional"],
+      description:
+        property.description ?? property.oneOf?.find((choice) => choice.description)?.description,
     })),
   );
   const body = [

@@ -24,10 +24,11 @@ export async function startHunt(query, body) {
 /**
  * @param {Hunt} hunt
  * @param {() => void} deleted
- * @param {boolean} inList
+ * @param {"list" | "page"} shownIn
  * @returns {HTMLElement}
  */
-export function deleteButton(hunt, deleted, inList) {
+export function deleteButton(hunt, deleted, shownIn) {
+  const inList = shownIn === "list";
   async function remove() {
     const text = h(
       "p",
@@ -35,8 +36,8 @@ export function deleteButton(hunt, deleted, inList) {
       h("bdi", {}, `“${huntTitle(hunt)}”`),
       " and all its results will be gone for good.",
     );
-    if (!(await ask("Delete this hunt?", [text], { yes: "Delete", no: "Keep it", danger: true })))
-      return;
+    const answers = { yes: "Delete", no: "Keep it", danger: true };
+    if (!(await ask("Delete this hunt?", [text], answers))) return;
     await call(huntPath(hunt.id), { method: "DELETE" });
     announce("The hunt was deleted.");
     deleted();

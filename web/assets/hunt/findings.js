@@ -8,10 +8,12 @@ import { chips, codeBlock, note } from "../parts/pieces.js";
 /** @import { Cause, Findings, Hunt } from "../lib/types.js" */
 
 const MOST_LISTED = 30;
+const CAUSE_HEADINGS = { confirmed: "Confirmed cause", suspected: "Suspect, not confirmed" };
+const SKIP_HEADINGS = { confirmed: "Skipped with", suspected: "Perhaps skipped with" };
 
 /**
  * @param {Cause} cause
- * @param {[confirmed: string, suspected: string]} headings
+ * @param {{ confirmed: string, suspected: string }} headings
  * @returns {HTMLElement}
  */
 function causeItem(cause, headings) {
@@ -20,7 +22,7 @@ function causeItem(cause, headings) {
   return h(
     "li",
     { class: isConfirmed ? "cause confirmed" : "cause suspect" },
-    h("h3", {}, headings[isConfirmed ? 0 : 1]),
+    h("h3", {}, isConfirmed ? headings.confirmed : headings.suspected),
     h("p", { class: "blamed" }, chips([settings])),
     h("p", {}, evidence),
     to_settle && h("p", {}, to_settle),
@@ -56,8 +58,8 @@ export function findingsOf(hunt, { causes, skips, flaky, unexplained }) {
     return runs.length > 0 && h("p", {}, h("strong", {}, `${label}: `), ids.join(", "), more);
   };
   const items = [
-    ...causes.map((cause) => causeItem(cause, ["Confirmed cause", "Suspect, not confirmed"])),
-    ...skips.map((cause) => causeItem(cause, ["Skipped with", "Perhaps skipped with"])),
+    ...causes.map((cause) => causeItem(cause, CAUSE_HEADINGS)),
+    ...skips.map((cause) => causeItem(cause, SKIP_HEADINGS)),
   ];
   const isBlank = hunt.runs === 0 && !hunt.uncounted;
   return [

@@ -21,18 +21,18 @@ const OUTCOMES = {
  * @returns {{ element: HTMLElement, update: () => void }}
  */
 export function history(factors, results) {
-  const place = h("div");
+  const tableSlot = h("div");
   const element = h(
     "details",
     { class: "card", ontoggle: () => update() },
     h("summary", {}, "All tests so far, and correcting a result"),
-    place,
+    tableSlot,
   );
   /** @type {Map<string, number>} */
-  let places = new Map();
+  let indexById = new Map();
   let repaint = () => {};
   /** @type {(row: string[]) => Run} */
-  const runOf = ([id]) => results.runs[places.get(id) ?? 0];
+  const runOf = ([id]) => results.runs[indexById.get(id) ?? 0];
 
   /** @param {string[]} row */
   function choice(row) {
@@ -49,13 +49,14 @@ export function history(factors, results) {
   /** @type {(line: HTMLTableRowElement, row: string[]) => void} */
   function paint(line, row) {
     const outcome = results.of(runOf(row)) ?? "";
-    for (const select of line.querySelectorAll("select"))
+    for (const select of line.querySelectorAll("select")) {
       if (select.value !== outcome) select.value = outcome;
+    }
     line.classList.toggle("failed", outcome === "fail");
   }
 
   function build() {
-    places = new Map(results.runs.map(({ test_id }, own) => [test_id, own]));
+    indexById = new Map(results.runs.map(({ test_id }, index) => [test_id, index]));
     const rows = results.runs.map(({ test_id, values }) => [
       test_id,
       ...factors.map((name) => values[name]),
@@ -69,16 +70,19 @@ export function history(factors, results) {
   function update() {
     element.hidden = !results.runs.length;
     if (!element.open) return;
-    const [old, focused] = [place.firstElementChild, document.activeElement];
-    const [top, hadFocus] = [old?.scrollTop ?? 0, place.contains(focused)];
-    refill(place, results.runs.length, build);
+    const oldTable = tableSlot.firstElementChild;
+    const focused = document.activeElement;
+    const top = oldTable?.scrollTop ?? 0;
+    const hadFocus = tableSlot.contains(focused);
+    refill(tableSlot, results.runs.length, build);
     repaint();
-    if (place.firstElementChild === old) return;
-    place.firstElementChild?.scrollTo(0, top);
-    const twin = [...place.querySelectorAll("select")].find(
-      (own) => own.ariaLabel === focused?.ariaLabel,
+    if (tableSlot.firstElementChild === oldTable) return;
+    // The table was built anew, so it takes over the scroll position and the focus.
+    tableSlot.firstElementChild?.scrollTo(0, top);
+    const sameSelect = [...tableSlot.querySelectorAll("select")].find(
+      (select) => select.ariaLabel === focused?.ariaLabel,
     );
-    if (hadFocus) twin?.focus({ preventScroll: true });
+    if (hadFocus) sameSelect?.focus({ preventScroll: true });
   }
   return { element, update };
 }

@@ -15,15 +15,16 @@ import { deleteButton } from "./actions.js";
  */
 function found({ causes, flaky, unexplained, uncounted = [], broken_runners = [], finished }) {
   const confirmed = causes.filter((cause) => cause.confirmed).length;
-  /** @type {[number, string][]} */
-  const counts = [
-    [confirmed, "confirmed cause"],
-    [causes.length - confirmed, "suspect"],
-    [unexplained.length + uncounted.length, "unexplained failure"],
-    [flaky.length, "flaky failure"],
-    [broken_runners.length, "broken machine"],
+  const tallies = [
+    { count: confirmed, noun: "confirmed cause" },
+    { count: causes.length - confirmed, noun: "suspect" },
+    { count: unexplained.length + uncounted.length, noun: "unexplained failure" },
+    { count: flaky.length, noun: "flaky failure" },
+    { count: broken_runners.length, noun: "broken machine" },
   ];
-  const parts = counts.filter(([count]) => count > 0).map(([count, noun]) => counted(count, noun));
+  const parts = tallies
+    .filter(({ count }) => count > 0)
+    .map(({ count, noun }) => counted(count, noun));
   return parts.join(", ") || (finished ? "No cause of failure was found" : "Nothing found so far");
 }
 
@@ -32,22 +33,25 @@ export const HUNTS = {
   route: "hunts",
   heading: "Hunts",
   statuses: ["waiting", "thinking", "finished", "failed"],
-  columns: [["Hunt"], ["Status"], ["Runs", true], ["Started"]],
+  columns: [
+    { head: "Hunt" },
+    { head: "Status" },
+    { head: "Runs", isNumber: true },
+    { head: "Started" },
+  ],
   none: () =>
     empty(
       "No hunts yet",
       "Each hunt that you start shows here, as do those from curl or CI.",
       h("a", { class: "button primary", href: "#/" }, "Start a hunt"),
     ),
-  row(first, changed) {
-    const [findings, status, runs, created] = [
-      h("small"),
-      h("td"),
-      h("td", { class: "number", "data-unit": "runs" }),
-      h("td", { title: first.created_at }),
-    ];
-    const link = h("a", { href: `#/${huntPath(first.id)}` }, huntTitle(first));
-    const actions = h("div", { class: "actions end" }, deleteButton(first, changed, true));
+  row(initial, changed) {
+    const findings = h("small");
+    const status = h("td");
+    const runs = h("td", { class: "number", "data-unit": "runs" });
+    const created = h("td", { title: initial.created_at });
+    const link = h("a", { href: `#/${huntPath(initial.id)}` }, huntTitle(initial));
+    const actions = h("div", { class: "actions end" }, deleteButton(initial, changed, "list"));
     const name = h("th", { scope: "row" }, link, findings);
     return {
       element: h("tr", {}, name, status, runs, created, h("td", {}, actions)),

@@ -5,7 +5,10 @@ import { figure } from "../lib/words.js";
 
 /** @import { PairMap } from "../lib/types.js" */
 
-/** By the server's letter. The mark tells the state without colour, and is drawn in a cell of size 1. */
+/**
+ * The states of a pair, by the letter that the server gives it. The mark is an SVG path for a cell
+ * of size 1, and tells the state without colour.
+ */
 const STATES = {
   c: { name: "cleared", label: "Cleared", mark: "m.28 .52l.16 .18l.3 -.4" },
   s: { name: "suspect", label: "Suspect", mark: "m.5 .24v.32m0 .14v.08" },
@@ -14,22 +17,31 @@ const STATES = {
 };
 /** A larger map has no room for names and marks. */
 const MOST_NAMED = 60;
-/** In pixels. */
-const [CELL, CHARACTER, LONGEST_NAME, UNNAMED_SIDE] = [18, 6.7, 24, 720];
+const LONGEST_NAME = 24;
+
+// These sizes are in pixels.
+const CELL = 18;
+const CHARACTER_WIDTH = 6.7;
+const UNNAMED_SIDE = 720;
 
 /**
+ * Draws all cells of one state as a single path, since a map may have tens of thousands.
  * @param {string[]} lines
  * @param {string} letter
- * @param {boolean} isMarked
+ * @param {{ isMarked: boolean }} options
  * @returns {SVGElement}
  */
-function cellsOf(lines, letter, isMarked) {
+function cellsOf(lines, letter, { isMarked }) {
   const { name, mark } = STATES[/** @type {keyof typeof STATES} */ (letter)];
-  const places = lines.flatMap((line, y) =>
-    [...line].flatMap((own, x) => (own === letter ? [`M${x} ${y}`] : [])),
-  );
+  /** @type {string[]} */
+  const moves = [];
+  for (const [row, line] of lines.entries()) {
+    for (const [column, state] of [...line].entries()) {
+      if (state === letter) moves.push(`M${column} ${row}`);
+    }
+  }
   /** @type {(shape: string) => string} */
-  const everywhere = (shape) => places.map((place) => place + shape).join("");
+  const everywhere = (shape) => moves.map((move) => move + shape).join("");
   return svg(
     "g",
     { class: name },
@@ -46,37 +58,35 @@ export function pairPicture({ settings, pairs }) {
   const names = settings.map((setting) => Object.entries(setting)[0].join(" = "));
   // The first factor pairs with none before it, and the last with none after it.
   const factors = settings.map((setting) => Object.keys(setting)[0]);
-  const [skipped, columns] = [
-    factors.lastIndexOf(factors[0]) + 1,
-    factors.indexOf(factors[factors.length - 1]),
-  ];
-  const lines = pairs.slice(skipped);
-  if (!lines.length)
+  const firstRow = factors.lastIndexOf(factors[0]) + 1;
+  const columnCount = factors.indexOf(factors[factors.length - 1]);
+  const lines = pairs.slice(firstRow);
+  if (!lines.length) {
     return [h("p", { class: "quiet" }, "Only one factor varies, so there are none.")];
+  }
 
   const isNamed = names.length <= MOST_NAMED;
-  const short = names.map((name) =>
+  const shortNames = names.map((name) =>
     name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name,
   );
   const cell = isNamed ? CELL : UNNAMED_SIDE / names.length;
-  const margin = isNamed ? 8 + CHARACTER * Math.max(...short.map((name) => name.length)) : 0;
-  const [width, height] = [margin + columns * cell, margin + lines.length * cell];
-  /** @type {(name: string, transform: string) => SVGElement} */
-  const label = (name, transform) => svg("text", { transform }, name);
-  const labels = isNamed && [
-    ...short
-      .slice(skipped)
-      .map((name, y) => label(name, `translate(${margin - 6} ${(y + 0.5) * cell})`)),
-    ...short
-      .slice(0, columns)
-      .map((name, x) =>
-        label(name, `translate(${margin + (x + 0.5) * cell} ${height - margin + 6}) rotate(-90)`),
-      ),
-  ];
-  const all = lines.join("");
+  const margin = isNamed
+    ? 8 + CHARACTER_WIDTH * Math.max(...shortNames.map((name) => name.length))
+    : 0;
+  const width = margin + columnCount * cell;
+  const height = margin + lines.length * cell;
+  const rowLabels = shortNames.slice(firstRow).map((name, row) => {
+    const transform = `translate(${margin - 6} ${(row + 0.5) * cell})`;
+    return svg("text", { transform }, name);
+  });
+  const columnLabels = shortNames.slice(0, columnCount).map((name, column) => {
+    const transform = `translate(${margin + (column + 0.5) * cell} ${height - margin + 6}) rotate(-90)`;
+    return svg("text", { transform }, name);
+  });
+  const letters = lines.join("");
   const counts = Object.entries(STATES).map(([letter, { label }]) => ({
     letter,
-    text: `${label}: ${figure(all.split(letter).length - 1)}`,
+    text: `${label}: ${figure(letters.split(letter).length - 1)}`,
   }));
   const picture = svg(
     "svg",
@@ -90,9 +100,9 @@ export function pairPicture({ settings, pairs }) {
     svg(
       "g",
       { transform: `translate(${margin} 0) scale(${cell})` },
-      counts.map(({ letter }) => cellsOf(lines, letter, isNamed)),
+      counts.map(({ letter }) => cellsOf(lines, letter, { isMarked: isNamed })),
     ),
-    labels,
+    isNamed && [...rowLabels, ...columnLabels],
   );
 
   const hint = "Point at a square, or tap it, to see its pair. The rules forbid the blank ones.";
@@ -100,9 +110,10 @@ export function pairPicture({ settings, pairs }) {
   /** @param {PointerEvent} event */
   function point({ clientX, clientY }) {
     const { left, top } = picture.getBoundingClientRect();
-    const [x, y] = [clientX - left - margin, clientY - top].map((own) => Math.floor(own / cell));
-    const state = STATES[/** @type {keyof typeof STATES} */ (lines[y]?.[x])];
-    fill(pointed, state ? `${state.label}: ${names[x]} and ${names[y + skipped]}` : hint);
+    const column = Math.floor((clientX - left - margin) / cell);
+    const row = Math.floor((clientY - top) / cell);
+    const state = STATES[/** @type {keyof typeof STATES} */ (lines[row]?.[column])];
+    fill(pointed, state ? `${state.label}: ${names[column]} and ${names[row + firstRow]}` : hint);
   }
   picture.addEventListener("pointermove", point);
   picture.addEventListener("pointerdown", point);
@@ -114,7 +125,7 @@ export function pairPicture({ settings, pairs }) {
       svg(
         "svg",
         { class: "pairs", width: CELL, height: CELL, viewBox: "0 0 1 1", "aria-hidden": "true" },
-        cellsOf([letter], letter, true),
+        cellsOf([letter], letter, { isMarked: true }),
       ),
       text,
     ),

@@ -17,7 +17,7 @@ export class Results {
     this.changed = changed;
     /** @type {Run[]} */
     this.runs = [];
-    /** They outlast a reload, since the server may be away. */
+    /** Ticks that the server does not have yet. They outlast a reload, since the server may be away. */
     this.unsaved = new Map(/** @type {[string, Outcome][] | null} */ (recall(this.key)));
     /** The ids of the unsaved ticks that change a result which the tester saw. */
     this.corrected = new Set(/** @type {string[] | null} */ (recall(`${this.key}.corrected`)));
@@ -56,16 +56,19 @@ export class Results {
    */
   save() {
     // Only a correction may take a failure back, which someone else might have sent meanwhile.
-    const send = () => this.send(false).then(() => this.send(true));
+    const send = async () => {
+      await this.send({ correct: false });
+      await this.send({ correct: true });
+    };
     this.sending = this.sending.then(send, send);
     return this.sending;
   }
 
   /**
-   * @param {boolean} correct Whether to send the corrections, or the other ticks.
+   * @param {{ correct: boolean }} options Whether to send the corrections, or the other ticks.
    * @returns {Promise<void>}
    */
-  async send(correct) {
+  async send({ correct }) {
     const sent = new Map([...this.unsaved].filter(([id]) => this.corrected.has(id) === correct));
     if (!sent.size) return;
     try {
@@ -73,11 +76,12 @@ export class Results {
       for (const run of this.runs) run.outcome = sent.get(run.test_id) ?? run.outcome;
     } catch (error) {
       const refused = refusal(error);
-      if (refused?.passes || refused?.status === 401) throw error;
+      if (refused?.isTemporary || refused?.status === 401) throw error;
       announce(`That result was not saved: ${refused?.message}`);
     }
     this.saves += 1;
     for (const [id, outcome] of sent) {
+      // A test that was ticked again in the meantime is still unsaved.
       if (this.unsaved.get(id) !== outcome) continue;
       this.unsaved.delete(id);
       this.corrected.delete(id);

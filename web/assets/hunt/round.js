@@ -6,15 +6,15 @@ import { counted } from "../lib/words.js";
 /** @import { Outcome, Run } from "../lib/types.js" */
 /** @import { Results } from "./results.js" */
 
-/** @type {[outcome: Outcome, label: string, key: string][]} */
+/** @type {{ outcome: Outcome, label: string, key: string }[]} */
 const ANSWERS = [
-  ["pass", "Passed", "p"],
-  ["fail", "Failed", "f"],
-  ["skip", "Skipped", "s"],
+  { outcome: "pass", label: "Passed", key: "p" },
+  { outcome: "fail", label: "Failed", key: "f" },
+  { outcome: "skip", label: "Skipped", key: "s" },
 ];
 /** Tests are built this many at a time. */
-const PAGE = 50;
-/** The settings of a wider test are built when they are opened. */
+const PAGE_SIZE = 50;
+/** With more factors than this, a test's settings are folded, and built only when they are unfolded. */
 const FEW_FACTORS = 30;
 
 /**
@@ -48,29 +48,38 @@ function settingsOf({ values }, factors) {
  */
 export function roundList(number, factors, results, goOn) {
   const runs = () => results.runs.filter(({ round }) => Number(round) === number);
-  const open = () => runs().filter((run) => !results.of(run));
-  const [list, tally] = [h("ol", { class: "round" }), h("p", { class: "quiet", role: "status" })];
+  const openRuns = () => runs().filter((run) => !results.of(run));
+  const list = h("ol", { class: "round" });
+  const tally = h("p", { class: "quiet", role: "status" });
   /** @type {HTMLElement[]} */
   const items = [];
   let isHeld = false;
 
   /** @type {(ticked: Run[], outcome: Outcome) => void} */
   function tick(ticked, outcome) {
-    isHeld = open().every((run) => ticked.includes(run));
+    isHeld = openRuns().every((run) => ticked.includes(run));
     results.tick(ticked, outcome);
   }
 
-  /** @param {number} place That of the test that has just been ticked. */
+  /**
+   * Moves the focus to the next test that has no result, going round to the start.
+   * @param {number} place That of the test that has just been ticked.
+   */
   function focusNext(place) {
     const isOpen = runs().map((run) => !results.of(run));
-    const next = [isOpen.indexOf(true, place), isOpen.indexOf(true)].find((own) => own >= 0);
-    while (next !== undefined && next >= items.length) showMore();
-    (next === undefined ? onward : items[next]).focus();
+    let next = isOpen.indexOf(true, place);
+    if (next < 0) next = isOpen.indexOf(true);
+    if (next < 0) {
+      goOnButton.focus();
+      return;
+    }
+    while (next >= items.length) showMore();
+    items[next].focus();
   }
 
   /** @type {(run: Run, place: number) => HTMLElement} */
-  function item(run, place) {
-    const answers = ANSWERS.map(([outcome, label, key]) =>
+  function testItem(run, place) {
+    const answers = ANSWERS.map(({ outcome, label, key }) =>
       h(
         "button",
         {
@@ -91,10 +100,10 @@ export function roundList(number, factors, results, goOn) {
       h("div", { class: "answers" }, answers),
     );
     element.addEventListener("keydown", (event) => {
-      const answer = ANSWERS.find(([, , key]) => key === event.key.toLowerCase());
+      const answer = ANSWERS.find(({ key }) => key === event.key.toLowerCase());
       if (!answer || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
-      tick([runs()[place]], answer[0]);
+      tick([runs()[place]], answer.outcome);
       focusNext(place);
     });
     return element;
@@ -102,40 +111,52 @@ export function roundList(number, factors, results, goOn) {
 
   function showMore() {
     const first = items.length;
-    const added = runs().slice(first, first + PAGE);
-    items.push(...added.map((run, place) => item(run, first + place)));
+    const added = runs().slice(first, first + PAGE_SIZE);
+    items.push(...added.map((run, place) => testItem(run, first + place)));
     list.append(...items.slice(first));
     update();
     return items[first];
   }
 
-  function update() {
-    const [all, left] = [runs(), open().length];
-    items.forEach((element, place) => {
-      const outcome = results.of(all[place]);
-      element.className = outcome ?? "";
-      for (const answer of element.querySelectorAll("button"))
-        answer.ariaPressed = String(answer.value === outcome);
-      const remark = results.unsaved.has(all[place].test_id)
-        ? "not saved yet"
-        : { flaky: "failed and passed", unknown: "left out" }[String(outcome)];
-      fill(/** @type {Element} */ (element.querySelector(".remark")), remark);
-    });
-    refill(tally, left, () =>
-      left ? `${left} of ${counted(all.length, "test")} still to run.` : "This round is complete.",
-    );
-    more.hidden = items.length >= all.length;
-    rest.hidden = left === 0 || more.hidden === false;
-    onward.hidden = left > 0 || !isHeld;
+  /** @param {Run} run */
+  function remarkOn(run) {
+    if (results.unsaved.has(run.test_id)) return "not saved yet";
+    const outcome = results.of(run);
+    if (outcome === "flaky") return "failed and passed";
+    if (outcome === "unknown") return "left out";
+    return null;
   }
 
-  const more = button("Show more tests", () => showMore().focus());
-  const rest = button("All the others passed", () => {
-    tick(open(), "pass");
-    // The button that takes its place is not under the same finger.
-    onward.focus();
+  function update() {
+    const roundRuns = runs();
+    const left = openRuns().length;
+    for (const [place, element] of items.entries()) {
+      const run = roundRuns[place];
+      const outcome = results.of(run);
+      element.className = outcome ?? "";
+      for (const answer of element.querySelectorAll("button")) {
+        answer.ariaPressed = String(answer.value === outcome);
+      }
+      fill(/** @type {Element} */ (element.querySelector(".remark")), remarkOn(run));
+    }
+    refill(tally, left, () =>
+      left
+        ? `${left} of ${counted(roundRuns.length, "test")} still to run.`
+        : "This round is complete.",
+    );
+    const showsAll = items.length >= roundRuns.length;
+    moreButton.hidden = showsAll;
+    restButton.hidden = left === 0 || !showsAll;
+    goOnButton.hidden = left > 0 || !isHeld;
+  }
+
+  const moreButton = button("Show more tests", () => showMore().focus());
+  const restButton = button("All the others passed", () => {
+    tick(openRuns(), "pass");
+    // "Go on" lies elsewhere on the page, so a second tap here cannot press it.
+    goOnButton.focus();
   });
-  const onward = button(
+  const goOnButton = button(
     "Go on",
     () => {
       isHeld = false;
@@ -149,8 +170,13 @@ export function roundList(number, factors, results, goOn) {
       "div",
       { class: "stack" },
       list,
-      h("div", { class: "spread foot" }, tally, h("div", { class: "actions" }, more, rest)),
-      onward,
+      h(
+        "div",
+        { class: "spread foot" },
+        tally,
+        h("div", { class: "actions" }, moreButton, restButton),
+      ),
+      goOnButton,
     ),
     update,
     isHeld: () => isHeld,

@@ -1,4 +1,5 @@
-// What the tester does next: run a round, wait for one, or nothing more.
+// The card with a hunt's current round. It shows the tests to run, or that they are being chosen,
+// and is hidden once the hunt has ended.
 
 import { huntPath, post, refusal } from "../lib/api.js";
 import { fill, h, refill } from "../lib/dom.js";
@@ -27,18 +28,19 @@ function thinking({ progress }) {
 }
 
 /**
- * @param {Hunt} first
+ * @param {Hunt} initial
  * @param {Results} results
- * @param {() => void} left Called when the card has gone, since no test is left to run.
+ * @param {() => void} vanished Called when the card has gone, since no test is left to run.
  * @returns {{ element: HTMLElement, update: (hunt: Hunt) => void }}
  */
-export function testsCard(first, results, left) {
-  const [heading, place] = [h("h2", { tabindex: -1 }), h("div")];
-  const [element, remarks] = [
-    h("section", { class: "card stack" }),
-    h("div", { class: "stack", role: "status" }),
-  ];
-  let [hunt, shown] = [first, 0];
+export function testsCard(initial, results, vanished) {
+  const heading = h("h2", { tabindex: -1 });
+  const roundSlot = h("div");
+  const element = h("section", { class: "card stack" });
+  const remarks = h("div", { class: "stack", role: "status" });
+  let hunt = initial;
+  // Rounds are numbered from 1, and 0 stands for none.
+  let shownRound = 0;
   /** @type {ReturnType<typeof roundList> | null} */
   let round = null;
 
@@ -69,26 +71,31 @@ export function testsCard(first, results, left) {
   function goOn() {
     fill(remarks);
     update(hunt);
-    if (element.hidden) return left();
+    if (element.hidden) return vanished();
     heading.focus();
   }
 
-  /** @param {Hunt} now */
-  function update(now) {
-    hunt = now;
-    const open = Number(results.runs.find((run) => !results.of(run))?.round ?? 0);
+  /** @param {Hunt} current */
+  function update(current) {
+    hunt = current;
+    const openRound = Number(results.runs.find((run) => !results.of(run))?.round ?? 0);
     const hadFocus = element.contains(document.activeElement);
-    if (!round?.isHeld() && open !== shown) {
+    if (!round?.isHeld() && openRound !== shownRound) {
       const factors = hunt.factors.map(({ name }) => name);
-      [shown, round] = [open, open ? roundList(open, factors, results, goOn) : null];
+      round = openRound ? roundList(openRound, factors, results, goOn) : null;
+      shownRound = openRound;
     }
     round?.update();
-    refill(heading, shown, () => (shown ? `Round ${shown}: tests to run` : "Tests to run"));
-    refill(place, shown || [hunt.progress], () => round?.element ?? thinking(hunt));
-    help.hidden = files.buttons.hidden = !round;
-    files.buttons.inert = open !== shown;
+    refill(heading, shownRound, () =>
+      shownRound ? `Round ${shownRound}: tests to run` : "Tests to run",
+    );
+    refill(roundSlot, shownRound || [hunt.progress], () => round?.element ?? thinking(hunt));
+    help.hidden = !round;
+    files.buttons.hidden = !round;
+    // While a completed round is held, a download would give the next round's tests.
+    files.buttons.inert = openRound !== shownRound;
     element.hidden = !round && hunt.finished_at !== null && !results.unsaved.size;
-    if (hadFocus && element.hidden) left();
+    if (hadFocus && element.hidden) vanished();
     else if (hadFocus && !element.contains(document.activeElement)) heading.focus();
   }
 
@@ -101,15 +108,15 @@ export function testsCard(first, results, left) {
   const files = downloads(
     "Download",
     SUITE_FORMATS,
-    `${huntPath(first.id)}/tests`,
-    () => `${huntTitle(hunt)} round ${shown}`,
+    `${huntPath(initial.id)}/tests`,
+    () => `${huntTitle(hunt)} round ${shownRound}`,
   );
   fill(
     element,
     h("div", { class: "spread" }, heading, fileButton(element, "Open reports", read)),
     help,
     remarks,
-    place,
+    roundSlot,
     files.buttons,
     files.notes,
   );

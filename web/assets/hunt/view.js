@@ -17,56 +17,64 @@ import { testsCard } from "./tests.js";
 /** @import { Findings, Hunt, PairMap, Run } from "../lib/types.js" */
 /** @import { Format } from "../parts/downloads.js" */
 
-/** Most rounds are chosen at once, so the first looks come soonest. Others may be sending results too. */
-const [FIRST_MS, LONGEST_MS] = [100, 2000];
+// Most rounds are chosen at once, so the first looks come soonest. Polling never ends, because others
+// may be sending results too.
+const FIRST_POLL_MS = 100;
+const LONGEST_POLL_MS = 2000;
 
 /** The server draws no map of more settings. */
 const MOST_MAPPED = 400;
 
 /** @type {Format[]} */
 const REPORT_FORMATS = [
-  ["text", "Text", "txt"],
-  ["markdown", "Markdown", "md"],
-  ["junit", "JUnit", "xml"],
+  { format: "text", label: "Text", extension: "txt" },
+  { format: "markdown", label: "Markdown", extension: "md" },
+  { format: "junit", label: "JUnit", extension: "xml" },
 ];
 
 /**
- * @param {Hunt} first
+ * @param {Hunt} initial
  * @param {Results} results
  * @param {AbortSignal} signal
  * @returns {{ element: HTMLElement, update: (hunt: Hunt, findings: Findings) => void }}
  */
-function huntPage(first, results, signal) {
-  const [path, name] = [huntPath(first.id), huntTitle(first)];
-  const [status, warnings] = [h("span", { role: "status" }), h("div", { class: "stack" })];
-  const [heading, found] = [h("h2", { tabindex: -1 }), h("div", { class: "stack" })];
-  const tests = testsCard(first, results, () => heading.focus());
-  const all = history(
-    first.factors.map((factor) => factor.name),
+function huntPage(initial, results, signal) {
+  const path = huntPath(initial.id);
+  const name = huntTitle(initial);
+  const status = h("span", { role: "status" });
+  const warnings = h("div", { class: "stack" });
+  const heading = h("h2", { tabindex: -1 });
+  const found = h("div", { class: "stack" });
+  const tests = testsCard(initial, results, () => heading.focus());
+  const allTests = history(
+    initial.factors.map((factor) => factor.name),
     results,
   );
   const report = downloads("Report", REPORT_FORMATS, `${path}/report`, () => `${name} report`);
   const pairs = h("div", { class: "stack" }, loading("the pairs"));
-  let drawn = "";
+  let drawnState = "";
   const draw = latest(
-    async (own) => {
-      const { text } = await call(`${path}/pairs`, { signal: own });
+    async (runSignal) => {
+      const { text } = await call(`${path}/pairs`, { signal: runSignal });
       refill(pairs, text, () => pairPicture(/** @type {PairMap} */ (parseAsText(text))));
     },
     (refused) => refill(pairs, refused.message, () => note("warn", refused.message)),
     signal,
   );
-  const settingCount = first.factors.reduce(
+  const settingCount = initial.factors.reduce(
     (sum, { levels }) => sum + (levels.length > 1 ? levels.length : 0),
     0,
   );
   const isMapped = settingCount <= MOST_MAPPED;
 
+  function leave() {
+    if (!signal.aborted) location.hash = "#/hunts";
+  }
   const actions = h(
     "div",
     { class: "actions" },
     button("Copy the link", () => copy(location.href, () => "Copy it from the address bar.")),
-    deleteButton(first, () => signal.aborted || (location.hash = "#/hunts"), false),
+    deleteButton(initial, leave, "page"),
   );
   const server = new URL(path, location.href).href.replaceAll("'", "%27");
   const command = h(
@@ -110,7 +118,7 @@ function huntPage(first, results, signal) {
       h("section", { class: "card stack findings" }, heading, found, report.buttons),
     ),
     isMapped && card("Pairs of settings", pairs),
-    all.element,
+    allTests.element,
     command,
   );
 
@@ -127,10 +135,10 @@ function huntPage(first, results, signal) {
       refill(found, state, () => findingsOf(hunt, findings));
       report.buttons.hidden = hunt.runs === 0;
       tests.update(hunt);
-      all.update();
-      const mapped = JSON.stringify([state, results.saves]);
-      if (isMapped && mapped !== drawn) draw();
-      drawn = mapped;
+      allTests.update();
+      const mapState = JSON.stringify([state, results.saves]);
+      if (isMapped && mapState !== drawnState) draw();
+      drawnState = mapState;
     },
   };
 }
@@ -142,12 +150,15 @@ function huntPage(first, results, signal) {
  */
 export function huntView(id, signal) {
   const view = h("div", {}, h("h1", { class: "unseen" }, "Hunt"), loading("the hunt"));
-  let [show, listed, wait] = [() => {}, "", FIRST_MS];
+  let show = () => {};
+  let wait = FIRST_POLL_MS;
+  // The list of runs may be long, so it is loaded again only when the hunt's state has changed.
+  let stateOfRuns = "";
   /** @type {ReturnType<typeof huntPage> | undefined} */
   let page;
   const results = new Results(id, () => {
     show();
-    wait = FIRST_MS;
+    wait = FIRST_POLL_MS;
     refresh();
   });
 
@@ -164,23 +175,23 @@ export function huntView(id, signal) {
       hunt.status,
       saves,
     ]);
-    const runs = state !== listed && (await call(`${huntPath(id)}/runs`, { signal }));
+    const runs = state !== stateOfRuns && (await call(`${huntPath(id)}/runs`, { signal }));
     // What was read before the last result was saved would take that result away again.
     if (saves !== results.saves) return 0;
-    if (runs)
-      [results.runs, listed] = [
-        /** @type {{ rows: Run[] }} */ (parseAsText(runs.text)).rows,
-        state,
-      ];
+    if (runs) {
+      results.runs = /** @type {{ rows: Run[] }} */ (parseAsText(runs.text)).rows;
+      stateOfRuns = state;
+    }
 
-    const { element, update } = (page ??= huntPage(hunt, results, signal));
+    page ??= huntPage(hunt, results, signal);
+    const { element, update } = page;
     const findings = /** @type {Findings} */ (parseAsText(text));
     show = () => update(hunt, findings);
     refill(view, "hunt", () => element);
     show();
     document.title = `${huntTitle(hunt)} · locarray`;
-    wait = Math.min(wait * 1.5, LONGEST_MS);
-    return hunt.finished_at ? 5 * LONGEST_MS : wait;
+    wait = Math.min(wait * 1.5, LONGEST_POLL_MS);
+    return hunt.finished_at ? 5 * LONGEST_POLL_MS : wait;
   }
 
   const refresh = poll(

@@ -25,38 +25,37 @@ export async function submit(query, body) {
 }
 
 /**
+ * The buttons for a job. A row of the list has fewer and smaller ones than the job's page.
  * @param {Job} job
- * @param {(deleted: boolean) => void} changed
- * @param {boolean} inList
+ * @param {(change: "cancelled" | "deleted") => void} changed
+ * @param {"list" | "page"} shownIn
  * @returns {HTMLElement[]}
  */
-export function jobActions(job, changed, inList) {
+export function jobActions(job, changed, shownIn) {
+  const inList = shownIn === "list";
   const path = jobPath(job.id);
-  const request = async () => members((await call(path)).text).get("request") ?? "";
 
+  /** Gives the job's request as the server spells it, which parsing would change. */
+  async function request() {
+    const { text } = await call(path);
+    return members(text).get("request") ?? "";
+  }
   async function cancel() {
-    const { status } = JSON.parse(await post(`${path}/cancel`, "").finally(() => changed(false)));
+    const answer = await post(`${path}/cancel`, "").finally(() => changed("cancelled"));
+    const { status } = JSON.parse(answer);
     announce(status === "cancelled" ? "The job was cancelled." : "The job is stopping.");
   }
   async function runAgain() {
     await submit("", await request());
   }
   async function edit() {
-    const [page, copy, { text, submitted }] = [
-      location.hash,
-      draftOf(await request()),
-      savedDraft(),
-    ];
+    const page = location.hash;
+    const copy = draftOf(await request());
+    const { text, submitted } = savedDraft();
     if (text.trim() && !submitted && text !== copy.text) {
       const warning = h("p", {}, "The form holds a model that you have not built.");
-      if (
-        !(await ask("Replace your draft?", [warning], {
-          yes: "Replace",
-          no: "Keep it",
-          danger: true,
-        }))
-      )
-        return;
+      const answers = { yes: "Replace", no: "Keep it", danger: true };
+      if (!(await ask("Replace your draft?", [warning], answers))) return;
     }
     saveDraft(copy);
     if (location.hash === page) location.hash = "#/";
@@ -68,11 +67,11 @@ export function jobActions(job, changed, inList) {
       h("bdi", {}, `“${title(job)}”`),
       " and its suite will be gone for good.",
     );
-    if (!(await ask("Delete this job?", [text], { yes: "Delete", no: "Keep it", danger: true })))
-      return;
+    const answers = { yes: "Delete", no: "Keep it", danger: true };
+    if (!(await ask("Delete this job?", [text], answers))) return;
     await call(path, { method: "DELETE" });
     announce("The job was deleted.");
-    changed(true);
+    changed("deleted");
   }
 
   /** @type {(label: string, action: () => Promise<void>) => HTMLElement} */
@@ -82,17 +81,17 @@ export function jobActions(job, changed, inList) {
       "aria-label": inList && `${label}: ${title(job)}`,
     });
   const hunt = () => startHunt("", JSON.stringify({ job: job.id }));
-  return [
-    ...(job.finished_at && job.result && !inList ? [offer("Hunt with these tests", hunt)] : []),
-    job.finished_at ? offer("Run again", runAgain) : offer("Cancel", cancel),
-    ...(inList ? [] : [offer("Edit a copy", edit)]),
-    offer("Delete", remove),
-  ];
+  const buttons = [];
+  if (job.finished_at && job.result && !inList) buttons.push(offer("Hunt with these tests", hunt));
+  buttons.push(job.finished_at ? offer("Run again", runAgain) : offer("Cancel", cancel));
+  if (!inList) buttons.push(offer("Edit a copy", edit));
+  buttons.push(offer("Delete", remove));
+  return buttons;
 }
 
 /**
- * Keeps the focus on a group whose buttons `change` replaces. On one of the new buttons, a key
- * that was meant for "Cancel" could run the job again.
+ * If `change` replaces the button that has the focus, the group itself gets it. Were it given to a
+ * new button, a key that was meant for "Cancel" could run the job again.
  * @param {HTMLElement} group
  * @param {() => void} change
  * @returns {void}

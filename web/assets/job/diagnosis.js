@@ -11,6 +11,7 @@ import { suiteTable } from "../parts/table.js";
 /** @import { Outcomes } from "./outcomes.js" */
 
 const MOST_LISTED = 30;
+const MOST_MISMATCHES = 8;
 const VERDICTS = {
   no_failures: {
     heading: "No test failed",
@@ -31,27 +32,30 @@ const VERDICTS = {
 };
 
 /**
- * The verdict, unless later tests have settled more than it says.
+ * The verdict to show. It is the server's, unless further tests have settled more than that says.
  * @param {Diagnosis} diagnosis
  * @returns {keyof typeof VERDICTS}
  */
-function standing({ verdict, causes, flaky, unexplained, uncounted }) {
+function shownVerdict({ verdict, causes, flaky, unexplained, uncounted }) {
   if (verdict === "no_failures" && uncounted.length > 0) return "uncounted";
-  if (unexplained.length > 0 || causes.some(({ confirmed }) => confirmed !== "true"))
+  if (unexplained.length > 0 || causes.some(({ confirmed }) => confirmed !== "true")) {
     return verdict;
+  }
   if (causes.length > 0) return "confirmed";
   return flaky.length > 0 ? "flaky" : verdict;
 }
 
 /**
- * What to light up at first. The nearest explanation is only a guess, so it waits to be asked for.
+ * The faults to highlight at first. If no explanation fits, the nearest is only a guess, and is
+ * highlighted only when the user picks it.
  * @param {Diagnosis} diagnosis
  * @returns {Interaction[]}
  */
 export function likeliest(diagnosis) {
-  const state = standing(diagnosis);
-  if (state === "confirmed" || state === "flaky")
+  const state = shownVerdict(diagnosis);
+  if (state === "confirmed" || state === "flaky") {
     return diagnosis.causes.map(({ settings }) => settings);
+  }
   return state === "unexplained" ? [] : (diagnosis.explanations[0]?.faults ?? []);
 }
 
@@ -60,11 +64,12 @@ export function likeliest(diagnosis) {
  * @returns {Child[]}
  */
 function explained({ faults, mismatches, indistinguishable }) {
-  const more = mismatches.length > 8 ? ` and ${mismatches.length - 8} more` : "";
+  const unlisted = mismatches.length - MOST_MISMATCHES;
+  const more = unlisted > 0 ? ` and ${unlisted} more` : "";
   return [
     chips(faults),
     mismatches.length > 0 &&
-      h("small", {}, `Disagrees with ${mismatches.slice(0, 8).join(", ")}${more}`),
+      h("small", {}, `Disagrees with ${mismatches.slice(0, MOST_MISMATCHES).join(", ")}${more}`),
     indistinguishable.length > 0 && h("small", {}, "No test can tell it from:"),
     ...indistinguishable.map(chips),
   ];
@@ -77,7 +82,7 @@ function explained({ faults, mismatches, indistinguishable }) {
  */
 export function verdictOf(diagnosis, highlight) {
   const { summary, causes, explanations, warnings } = diagnosis;
-  const verdict = standing(diagnosis);
+  const verdict = shownVerdict(diagnosis);
   const isSettled = ["located", "confirmed", "flaky"].includes(verdict);
   const confirmed = causes.flatMap(({ settings, indistinguishable }) =>
     explained({
@@ -142,9 +147,14 @@ export function nextTests(diagnosis, outcomes, add) {
   const known = new Set(outcomes.rows.map(([id]) => id));
   /** @param {string[]} row */
   function expected(row) {
-    const under = next_tests[rows.indexOf(row)].fails_under.map((place) => Number(place) + 1);
-    if (verdict !== "ambiguous" || !under.length) return under.includes(1) ? "To fail" : "To pass";
-    return h("span", { title: `Suspects ${under.join(", ")}` }, `To fail if ${under.join(", ")}`);
+    const { fails_under } = next_tests[rows.indexOf(row)];
+    // The page numbers the suspects from 1.
+    const suspects = fails_under.map((index) => Number(index) + 1);
+    if (verdict !== "ambiguous" || !suspects.length) {
+      return suspects.includes(1) ? "To fail" : "To pass";
+    }
+    const listed = suspects.join(", ");
+    return h("span", { title: `Suspects ${listed}` }, `To fail if ${listed}`);
   }
   const table = suiteTable(
     { ...suite, rows },
@@ -159,7 +169,7 @@ export function nextTests(diagnosis, outcomes, add) {
     "div",
     { class: "actions" },
     rows.some(([id]) => !known.has(id)) && button("Add to the table", () => add(rows)),
-    // Their report can be read only once the table has them.
+    // A report of these tests can be read only once the table has them, so they are added too.
     button("Download TSV", () => {
       save("next-tests.tsv", tsv);
       add(rows);
@@ -170,7 +180,7 @@ export function nextTests(diagnosis, outcomes, add) {
     h(
       "div",
       { class: "spread" },
-      h("p", { class: "quiet" }, VERDICTS[standing(diagnosis)].advice),
+      h("p", { class: "quiet" }, VERDICTS[shownVerdict(diagnosis)].advice),
       actions,
     ),
     table.element,

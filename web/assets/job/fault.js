@@ -1,4 +1,5 @@
-// Find the fault: outcomes are ticked or dropped in, and the culprit lights up in the table.
+// The tab "Find the fault". The user ticks outcomes or drops reports, the server diagnoses them, and
+// the settings that it blames are highlighted in the table.
 
 import { jobPath, post, refusal } from "../lib/api.js";
 import { button, fill, h } from "../lib/dom.js";
@@ -13,28 +14,29 @@ import { likeliest, nextTests, verdictOf } from "./diagnosis.js";
 import { Outcomes } from "./outcomes.js";
 import { suiteTable } from "../parts/table.js";
 
+/** @import { Child } from "../lib/dom.js" */
 /** @import { TextFile } from "../lib/files.js" */
 /** @import { Diagnosis, Interaction, Suite } from "../lib/types.js" */
 
 const TICKING_PAUSE_MS = 200;
 
 /**
- * The factors of a row that some faults blame.
+ * The factors of those faults that the row has. A row may spell a level by one of its aliases.
  * @param {string[]} row
  * @param {Interaction[]} faults
  * @param {Suite} suite
  * @returns {number[]}
  */
 function blamed(row, faults, { factors, aliases }) {
-  /** @type {(place: number, level: string) => boolean} */
-  const has = (place, level) => {
-    const others = aliases?.[factors[place]]?.[level];
-    return row[place + 1] === level || (Array.isArray(others) && others.includes(row[place + 1]));
-  };
-  return faults.flatMap((fault) => {
-    const places = Object.keys(fault).map((name) => factors.indexOf(name));
-    return places.every((place) => has(place, fault[factors[place]])) ? places : [];
-  });
+  /** @type {(name: string, level: string) => boolean} */
+  function hasSetting(name, level) {
+    const cell = row[factors.indexOf(name) + 1];
+    const otherNames = aliases?.[name]?.[level];
+    return cell === level || (Array.isArray(otherNames) && otherNames.includes(cell));
+  }
+  return faults
+    .filter((fault) => Object.entries(fault).every(([name, level]) => hasSetting(name, level)))
+    .flatMap((fault) => Object.keys(fault).map((name) => factors.indexOf(name)));
 }
 
 /**
@@ -49,12 +51,11 @@ export function faultTab(id, suite, signal) {
   let culprits = [];
   /** What reading the last reports warned of, until the outcomes are changed by hand. */
   let reportWarnings = /** @type {string[] | null} */ (null);
-  const [verdict, following, tablePlace] = [
-    h("div", { class: "stack", "aria-live": "polite" }),
-    h("div"),
-    h("div"),
-  ];
-  const [tally, reportError] = [h("p", { class: "quiet" }), h("div", { role: "alert" })];
+  const verdict = h("div", { class: "stack", "aria-live": "polite" });
+  const nextTestsSlot = h("div");
+  const tableSlot = h("div");
+  const tally = h("p", { class: "quiet" });
+  const reportError = h("div", { role: "alert" });
 
   /** @type {(body: string, until: AbortSignal) => Promise<Diagnosis>} */
   const diagnose = async (body, until) =>
@@ -80,12 +81,14 @@ export function faultTab(id, suite, signal) {
 
   /** @type {(line: HTMLTableRowElement, row: string[]) => void} */
   function paint(line, row) {
-    for (const box of line.querySelectorAll("input"))
+    for (const box of line.querySelectorAll("input")) {
       box.checked = outcomes[box.name === "failed" ? "failed" : "unknown"].has(row[0]);
+    }
     line.classList.toggle("failed", outcomes.failed.has(row[0]));
     const factors = blamed(row, culprits, suite);
-    for (const cell of line.cells)
+    for (const cell of line.cells) {
       cell.classList.toggle("culprit", factors.includes(Number(cell.dataset.factor)));
+    }
   }
 
   function buildTable() {
@@ -94,19 +97,26 @@ export function faultTab(id, suite, signal) {
       { ...suite, rows: outcomes.rows },
       { label: "Outcomes", extras, paint },
     );
-    fill(tablePlace, built.element);
+    fill(tableSlot, built.element);
     return built;
   }
   let table = buildTable();
 
-  /** @type {(faults: Interaction[], reveal?: boolean) => void} */
-  function highlight(faults, reveal = false) {
+  /** @param {Interaction[]} faults */
+  function highlight(faults) {
     culprits = faults;
-    tablePlace.classList.toggle("blaming", faults.length > 0);
+    tableSlot.classList.toggle("blaming", faults.length > 0);
     table.repaint();
-    const places = reveal ? outcomes.rows.map((row) => blamed(row, faults, suite)) : [];
-    const first = places.findIndex((own) => own.length > 0);
-    if (first >= 0) table.reveal(first, Math.min(...places[first]));
+  }
+
+  /** Scrolls the table to the first highlighted cell. */
+  function revealCulprit() {
+    for (const [index, row] of outcomes.rows.entries()) {
+      const factors = blamed(row, culprits, suite);
+      if (!factors.length) continue;
+      table.reveal(index, Math.min(...factors));
+      return;
+    }
   }
 
   /** @param {string[][]} rows */
@@ -123,11 +133,12 @@ export function faultTab(id, suite, signal) {
     changed(0);
   }
 
-  /** @type {(answer: Parameters<typeof fill>[1], next?: Parameters<typeof fill>[1]) => void} */
+  /** @type {(answer: Child | Child[], next?: Child) => void} */
   function show(answer, next) {
     fill(verdict, answer);
-    fill(following, next);
-    verdict.ariaBusy = following.ariaBusy = null;
+    fill(nextTestsSlot, next);
+    verdict.ariaBusy = null;
+    nextTestsSlot.ariaBusy = null;
   }
 
   async function goOn() {
@@ -135,34 +146,30 @@ export function faultTab(id, suite, signal) {
     await startHunt("", body).catch((error) => announce(refusal(error)?.message ?? ""));
   }
 
-  const locate = latest(
-    async (own) => {
-      if (!outcomes.begun) {
-        return show(
-          empty(
-            "Which tests failed?",
-            "Tick them in the table, or drop your test reports or a filled-in sheet on it. The culprit is named here.",
-          ),
-        );
-      }
-      const diagnosis = await diagnose(outcomes.body(), own);
-      highlight(likeliest(diagnosis), reportWarnings !== null);
-      const warnings = [...new Set([...(reportWarnings ?? []), ...diagnosis.warnings])];
-      show(
-        [
-          ...verdictOf(outcomes.withRemarks({ ...diagnosis, warnings }), (faults) =>
-            highlight(faults, true),
-          ),
-          diagnosis.next_tests.length > 0 &&
-            !outcomes.uncounted.length &&
-            button("Go on as a hunt", goOn),
-        ],
-        nextTests(diagnosis, outcomes, add),
-      );
-    },
-    (refused) => show(note("bad", refused.message)),
-    signal,
-  );
+  /** @param {AbortSignal} runSignal */
+  async function updateDiagnosis(runSignal) {
+    if (!outcomes.begun) {
+      const advice =
+        "Tick them in the table, or drop your test reports or a filled-in sheet on it. The culprit is named here.";
+      show(empty("Which tests failed?", advice));
+      return;
+    }
+    const diagnosis = await diagnose(outcomes.body(), runSignal);
+    highlight(likeliest(diagnosis));
+    // The table scrolls after a report, but not while the user is ticking in it.
+    if (reportWarnings !== null) revealCulprit();
+
+    const warnings = [...new Set([...(reportWarnings ?? []), ...diagnosis.warnings])];
+    const answer = verdictOf(outcomes.withRemarks({ ...diagnosis, warnings }), (faults) => {
+      highlight(faults);
+      revealCulprit();
+    });
+    if (diagnosis.next_tests.length > 0 && !outcomes.uncounted.length) {
+      answer.push(button("Go on as a hunt", goOn));
+    }
+    show(answer, nextTests(diagnosis, outcomes, add));
+  }
+  const locate = latest(updateDiagnosis, (refused) => show(note("bad", refused.message)), signal);
 
   /** @type {(pauseMs: number, warnings?: string[]) => void} */
   function changed(pauseMs, warnings) {
@@ -177,7 +184,8 @@ export function faultTab(id, suite, signal) {
     );
     fill(reportError);
     highlight([]);
-    verdict.ariaBusy = following.ariaBusy = "true";
+    verdict.ariaBusy = "true";
+    nextTestsSlot.ariaBusy = "true";
     locate(pauseMs);
   }
 
@@ -187,7 +195,7 @@ export function faultTab(id, suite, signal) {
       const diagnosis = await diagnose(outcomes.body(files.map(({ text }) => text)), signal);
       const wereFirst = !outcomes.begun;
       outcomes.merge(diagnosis);
-      // Of later reports it would warn that they lack the tests of earlier ones.
+      // The warnings about later reports are dropped: they would say that the earlier tests are missing.
       changed(0, wereFirst ? diagnosis.warnings : []);
     } catch (error) {
       fill(reportError, note("bad", `The reports were not used: ${refusal(error)?.message}`));
@@ -212,7 +220,7 @@ export function faultTab(id, suite, signal) {
     h("div", { class: "spread" }, h("h2", {}, "Outcomes"), actions),
     reportError,
     tally,
-    tablePlace,
+    tableSlot,
   );
   changed(0);
   return h(
@@ -220,6 +228,6 @@ export function faultTab(id, suite, signal) {
     { class: "columns diagnosing" },
     entry,
     h("section", { class: "card" }, h("h2", { class: "unseen" }, "Diagnosis"), verdict),
-    following,
+    nextTestsSlot,
   );
 }

@@ -9,23 +9,21 @@ import { jobActions, keepingFocus } from "./actions.js";
 /** @import { Listing, Row } from "../parts/list.js" */
 
 /**
- * @param {Job} first
+ * @param {Job} initial
  * @param {() => void} changed
  * @returns {Row<Job>}
  */
-function jobRow(first, changed) {
+function jobRow(initial, changed) {
   const name = h(
     "th",
     { scope: "row" },
-    h("a", { href: `#/jobs/${first.id}` }, title(first)),
-    h("small", {}, `A ${first.request.kind} suite`),
+    h("a", { href: `#/jobs/${initial.id}` }, title(initial)),
+    h("small", {}, `A ${initial.request.kind} suite`),
   );
-  const [status, tests, time, created] = [
-    h("td"),
-    h("td", { class: "number", "data-unit": "tests" }),
-    h("td", { class: "number" }),
-    h("td", { title: first.created_at }),
-  ];
+  const status = h("td");
+  const tests = h("td", { class: "number", "data-unit": "tests" });
+  const time = h("td", { class: "number" });
+  const created = h("td", { title: initial.created_at });
   const actions = h("div", { class: "actions end" });
   return {
     element: h("tr", {}, name, status, tests, time, created, h("td", {}, actions)),
@@ -36,7 +34,7 @@ function jobRow(first, changed) {
       fill(time, job.progress && duration(job.progress.elapsed_s));
       fill(created, ago(job.created_at));
       keepingFocus(actions, () =>
-        refill(actions, job.finished_at, () => jobActions(job, changed, true)),
+        refill(actions, job.finished_at, () => jobActions(job, changed, "list")),
       );
     },
   };
@@ -47,7 +45,13 @@ export const JOBS = {
   route: "jobs",
   heading: "Jobs",
   statuses: ["queued", "running", "succeeded", "failed", "cancelled", "timed_out"],
-  columns: [["Job"], ["Status"], ["Tests", true], ["Time", true], ["Submitted"]],
+  columns: [
+    { head: "Job" },
+    { head: "Status" },
+    { head: "Tests", isNumber: true },
+    { head: "Time", isNumber: true },
+    { head: "Submitted" },
+  ],
   row: jobRow,
   none: () =>
     empty(

@@ -4,6 +4,16 @@ import { recall, remember } from "../lib/memory.js";
 
 /** @import { Diagnosis, Suite } from "../lib/types.js" */
 
+/**
+ * @typedef {object} Saved What the browser remembers of a job's outcomes.
+ * @property {string[]} failed
+ * @property {string[]} unknown
+ * @property {string[][]} added
+ * @property {boolean} begun
+ * @property {string[]} uncounted
+ * @property {Diagnosis["skipped"]} skipped
+ */
+
 export class Outcomes {
   /**
    * @param {string} id The job's.
@@ -12,10 +22,7 @@ export class Outcomes {
   constructor(id, suite) {
     this.key = `outcomes.${id}`;
     this.suite = suite;
-    const saved =
-      /** @type {{ failed: string[], unknown: string[], added: string[][], begun: boolean, uncounted?: string[], skipped?: Diagnosis["skipped"] } | null} */ (
-        recall(this.key)
-      );
+    const saved = /** @type {Saved | null} */ (recall(this.key));
     this.failed = new Set(saved?.failed);
     this.unknown = new Set(saved?.unknown);
     this.added = saved?.added ?? [];
@@ -62,11 +69,9 @@ export class Outcomes {
    * @returns {void}
    */
   merge(diagnosis) {
-    const [failed, unknown, hadBegun] = [
-      new Set(diagnosis.failed),
-      new Set(diagnosis.unknown),
-      this.begun,
-    ];
+    const failed = new Set(diagnosis.failed);
+    const unknown = new Set(diagnosis.unknown);
+    const hadBegun = this.begun;
     for (const [test] of this.rows) {
       if (!unknown.has(test)) this.set(test, failed.has(test) ? "failed" : "passed");
       else if (!hadBegun) this.set(test, "unknown");
@@ -83,7 +88,9 @@ export class Outcomes {
   withRemarks(diagnosis) {
     const skipped = this.skipped.filter(({ test_id }) => this.unknown.has(test_id));
     const notes = [...new Set(skipped.map(({ reason }) => reason))].map((reason) => {
-      const ids = new Set(skipped.filter((own) => own.reason === reason).map((own) => own.test_id));
+      const ids = new Set(
+        skipped.filter((skip) => skip.reason === reason).map((skip) => skip.test_id),
+      );
       return `Skipped: ${[...ids].join(", ")}${reason && ` (${reason})`}`;
     });
     return { ...diagnosis, uncounted: this.uncounted, warnings: [...notes, ...diagnosis.warnings] };
@@ -103,21 +110,26 @@ export class Outcomes {
   }
 
   /**
-   * The server proposes a test again until it has an outcome, under a new id. This gives it its first.
+   * Until a test has an outcome, the server proposes it again under a new id. This gives such a row
+   * back with the id under which it was added.
    * @param {string[]} row
    * @returns {string[]}
    */
   asAdded(row) {
-    const isSame = (/** @type {string[]} */ own) =>
-      own.every((level, place) => place === 0 || level === row[place]);
-    return this.added.find((own) => this.unknown.has(own[0]) && isSame(own)) ?? row;
+    /** @type {(added: string[]) => boolean} */
+    const hasSameLevels = (added) =>
+      added.every((level, column) => column === 0 || level === row[column]);
+    return this.added.find((added) => this.unknown.has(added[0]) && hasSameLevels(added)) ?? row;
   }
 
   /** @returns {void} */
   clear() {
     this.failed.clear();
     this.unknown.clear();
-    [this.added, this.uncounted, this.skipped, this.begun] = [[], [], [], false];
+    this.added = [];
+    this.uncounted = [];
+    this.skipped = [];
+    this.begun = false;
   }
 
   /**

@@ -28,26 +28,40 @@ const ENDINGS = {
  * @returns {HTMLElement}
  */
 function headline({ result, progress, finished_at }) {
-  const [rows, bound] = [
-    finished_at ? result?.row_count : progress?.best_rows,
-    result?.lower_bound ?? progress?.lower_bound,
-  ];
+  const rows = finished_at ? result?.row_count : progress?.best_rows;
+  const bound = result?.lower_bound ?? progress?.lower_bound;
   const kept = result?.kept_row_count ? `, ${figure(result.kept_row_count)} of them yours` : "";
-  const share = Math.floor(1000 * (result?.share_met ?? 0)) / 10;
-  const part = result?.share_met === null ? "a part" : `${share}%`;
-  const state = !result || result.verified ? "verified" : `${part} of the promise`;
-  const left =
+  const state = !result || result.verified ? "verified" : `${shareMet(result)} of the promise`;
+  const timeLeft =
     progress?.remaining_s !== undefined &&
     `about ${duration(Math.max(progress.remaining_s, 1))} left`;
   return figures([
-    [finished_at ? "Tests" : "Tests so far", rows ? figure(rows) : "None", !!rows && state + kept],
-    ["Lower bound", bound ? figure(bound) : "Not known", !!bound && "no suite has fewer"],
-    [
-      "Time",
-      progress ? duration(progress.elapsed_s) : "Not started",
-      result ? ENDINGS[result.stopped_by] : left,
-    ],
+    {
+      name: finished_at ? "Tests" : "Tests so far",
+      value: rows ? figure(rows) : "None",
+      hint: Boolean(rows) && state + kept,
+    },
+    {
+      name: "Lower bound",
+      value: bound ? figure(bound) : "Not known",
+      hint: Boolean(bound) && "no suite has fewer",
+    },
+    {
+      name: "Time",
+      value: progress ? duration(progress.elapsed_s) : "Not started",
+      hint: result ? ENDINGS[result.stopped_by] : timeLeft,
+    },
   ]);
+}
+
+/**
+ * The share is rounded down, so that a suite which falls short never shows 100%.
+ * @param {Summary} summary
+ * @returns {string}
+ */
+function shareMet({ share_met }) {
+  if (share_met === null) return "a part";
+  return `${Math.floor(1000 * (share_met ?? 0)) / 10}%`;
 }
 
 /**
@@ -57,21 +71,23 @@ function headline({ result, progress, finished_at }) {
  */
 function stageItem(stage, job) {
   const isOver = stage.done === 1 || stage !== job.progress?.stages.at(-1);
+  let state = "over";
+  if (!isOver) state = job.finished_at ? "stopped" : "current";
   const detail = [
-    !isOver && job.finished_at && "stopped",
+    state === "stopped" && "stopped",
     stage.rows > 0 && counted(stage.rows, "test"),
     duration(stage.elapsed_s),
   ];
   return h(
     "li",
-    { class: isOver ? "over" : job.finished_at ? "stopped" : "current" },
+    { class: state },
     h(
       "div",
       { class: "spread" },
       h("span", {}, stage.title),
       h("small", {}, detail.filter(Boolean).join(" · ")),
     ),
-    !isOver && !job.finished_at && h("progress", { value: stage.done, "aria-label": stage.title }),
+    state === "current" && h("progress", { value: stage.done, "aria-label": stage.title }),
   );
 }
 
@@ -97,7 +113,7 @@ function beyondAnySuite({ indistinguishable, impossible }) {
       h(
         "ul",
         { class: "listing", tabindex: 0, "aria-label": heading },
-        items.map((item) => h("li", {}, item)),
+        items.map((content) => h("li", {}, content)),
       ),
     );
   const parts = [
@@ -120,14 +136,50 @@ function beyondAnySuite({ indistinguishable, impossible }) {
 }
 
 /**
+ * @param {Job} job
+ * @returns {HTMLElement}
+ */
+function stageList(job) {
+  if (!job.progress) {
+    const text = job.finished_at ? "It ended before it started." : "Waiting for a free worker.";
+    return h("p", { class: "quiet" }, text);
+  }
+  const items = job.progress.stages.map((stage) => stageItem(stage, job));
+  return h("ol", { class: "stages" }, items);
+}
+
+/**
+ * Shows a suite in place of the one before, whose scroll position and focus it takes over.
+ * @param {HTMLElement} slot
+ * @param {Suite} suite
+ * @returns {void}
+ */
+function replaceTable(slot, suite) {
+  const oldTable = slot.firstElementChild;
+  const { element } = suiteTable(suite, { label: "The suite" });
+  const hadFocus = oldTable === document.activeElement;
+  const left = oldTable?.scrollLeft ?? 0;
+  const top = oldTable?.scrollTop ?? 0;
+  fill(slot, element);
+  element.scrollTo(left, top);
+  if (hadFocus) element.focus({ preventScroll: true });
+}
+
+/**
  * @param {string} id
  * @param {AbortSignal} signal
  * @returns {{ element: HTMLElement, update: (job: Job, text: string, suite: Suite | null) => void }}
  */
 export function overviewTab(id, signal) {
-  const [top, notes, stages, beyond] = [h("div"), h("div", { class: "stack" }), h("div"), h("div")];
-  const [chart, table] = [sizeChart(signal), h("div", { class: "stack" })];
-  let [name, shown] = ["suite", /** @type {Suite | null | undefined} */ (undefined)];
+  const top = h("div");
+  const notes = h("div", { class: "stack" });
+  const stages = h("div");
+  const beyond = h("div");
+  const chart = sizeChart(signal);
+  const table = h("div", { class: "stack" });
+  let name = "suite";
+  /** @type {Suite | null} */
+  let shownSuite = null;
 
   const download = downloads("Download", SUITE_FORMATS, `${jobPath(id)}/array`, () => name);
   const guarantee = h("p", { class: "quiet" });
@@ -173,58 +225,33 @@ export function overviewTab(id, signal) {
         job.error && note("bad", job.error.detail),
         ...job.warnings.map((warning) => note("warn", warning)),
       ]);
-      const idle = job.finished_at ? "It ended before it started." : "Waiting for a free worker.";
-      fill(
-        stages,
-        job.progress
-          ? h(
-              "ol",
-              { class: "stages" },
-              job.progress.stages.map((stage) => stageItem(stage, job)),
-            )
-          : h("p", { class: "quiet" }, idle),
-      );
+      fill(stages, stageList(job));
       chart.update(job);
-      refill(
-        beyond,
-        job.finished_at,
-        () =>
-          job.result &&
-          beyondAnySuite(/** @type {{ result: Summary }} */ (parseAsText(text)).result),
-      );
+      refill(beyond, job.finished_at, () => {
+        if (!job.result) return null;
+        const { result } = /** @type {{ result: Summary }} */ (parseAsText(text));
+        return beyondAnySuite(result);
+      });
       download.buttons.hidden = !suite;
       refill(next, [!suite, job.finished_at], () => {
         if (!suite) return null;
-        if (!job.finished_at)
+        if (!job.finished_at) {
           return "This is the best suite so far. It is verified, and a smaller one may replace it.";
+        }
         return [
           "Run each row with its id in the test's name. If some fail, ",
           h("a", { href: `#/${jobPath(id)}/fault` }, "find the fault"),
           ".",
         ];
       });
-      if (!suite)
-        fill(
-          table,
-          job.finished_at
-            ? empty("No suite", "The job ended before it had one.")
-            : empty("No suite yet", "The first one shows here once it is verified."),
-        );
-      else if (suite !== shown) {
-        const [old, { element }] = [
-          table.firstElementChild,
-          suiteTable(suite, { label: "The suite" }),
-        ];
-        const [hadFocus, left, top] = [
-          old === document.activeElement,
-          old?.scrollLeft ?? 0,
-          old?.scrollTop ?? 0,
-        ];
-        fill(table, element);
-        element.scrollTo(left, top);
-        if (hadFocus) element.focus({ preventScroll: true });
+      if (suite) {
+        if (suite !== shownSuite) replaceTable(table, suite);
+      } else if (job.finished_at) {
+        fill(table, empty("No suite", "The job ended before it had one."));
+      } else {
+        fill(table, empty("No suite yet", "The first one shows here once it is verified."));
       }
-      shown = suite;
+      shownSuite = suite;
     },
   };
 }

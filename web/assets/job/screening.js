@@ -1,4 +1,5 @@
-// Screening: a column of measurements goes in, and the ranked effects come out as charts.
+// The tab "Screening". It takes a measurement for each test, and charts the factors and settings
+// that move it.
 
 import { jobPath, post } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
@@ -13,7 +14,7 @@ import { card, chips, empty, loading, note } from "../parts/pieces.js";
 /** @import { Screening, Suite } from "../lib/types.js" */
 
 const TYPING_PAUSE_MS = 500;
-/** Shown after the significant factors, for comparison. */
+/** This many more factors are shown after the significant ones, for comparison. */
 const LESSER_FACTORS = 5;
 
 /** @type {(value: number) => string} */
@@ -21,17 +22,21 @@ const rounded = (value) => value.toLocaleString("en", { maximumSignificantDigits
 
 /**
  * A bar chart that is also a table. Bars start from a common zero.
- * @param {string[]} heads
+ * @param {string} nameHead
+ * @param {string} valueHead
  * @param {{ name: Child, value: number, text: string, faint?: boolean }[]} items
  * @returns {HTMLElement}
  */
-function bars(heads, items) {
+function bars(nameHead, valueHead, items) {
   const values = items.map(({ value }) => value);
-  const [least, most] = [Math.min(0, ...values), Math.max(0, ...values)];
+  const least = Math.min(0, ...values);
+  const most = Math.max(0, ...values);
   /** @type {(value: number) => string} */
   const share = (value) => `${(100 * value) / (most - least || 1)}%`;
   const rows = items.map(({ name, value, text, faint }) => {
-    const bar = h("span", { class: faint ? "bar faint" : value < 0 ? "bar negative" : "bar" });
+    const bar = h("span", { class: "bar" });
+    if (faint) bar.classList.add("faint");
+    else if (value < 0) bar.classList.add("negative");
     bar.style.marginLeft = share(Math.min(value, 0) - least);
     bar.style.width = share(Math.abs(value));
     return h(
@@ -42,14 +47,14 @@ function bars(heads, items) {
       h("td", { class: "number" }, text),
     );
   });
-  const [name, value] = heads.map((head) => h("th", { scope: "col" }, head));
-  value.className = "number";
-  return h(
-    "table",
-    { class: "bars" },
-    h("thead", {}, h("tr", {}, name, h("td", { "aria-hidden": "true" }), value)),
-    h("tbody", {}, rows),
+  const head = h(
+    "tr",
+    {},
+    h("th", { scope: "col" }, nameHead),
+    h("td", { "aria-hidden": "true" }),
+    h("th", { scope: "col", class: "number" }, valueHead),
   );
+  return h("table", { class: "bars" }, h("thead", {}, head), h("tbody", {}, rows));
 }
 
 /**
@@ -60,75 +65,67 @@ function findings({ factors, significant_model, log, measurement_count, warnings
   const significant = factors.filter((factor) => factor.significant === "true");
   const measured = counted(Number(measurement_count), "measurement");
   const explained = Math.round(100 * Number(significant_model.r_squared));
+  const verbs = significant.length === 1 ? "matters, and explains" : "matter, and explain";
   const summary = significant.length
-    ? `${counted(significant.length, "factor")} ${significant.length === 1 ? "matters, and explains" : "matter, and explain"} ${explained}% of the variation in ${measured}.`
+    ? `${counted(significant.length, "factor")} ${verbs} ${explained}% of the variation in ${measured}.`
     : `No factor stands out from the noise in ${measured}.`;
-  const ranked = factors.slice(0, significant.length + LESSER_FACTORS).map((factor) => ({
-    name: h(
-      "span",
-      {},
-      h("bdi", {}, factor.name),
-      factor.significant === "true" &&
-        h(
-          "small",
-          {},
-          ` significant${factor.p_value ? `, p = ${rounded(Number(factor.p_value))}` : ""}`,
-        ),
-    ),
-    value: Number(factor.importance),
-    text: Number(factor.importance).toFixed(2),
-    faint: factor.significant !== "true",
-  }));
-  const effects = significant_model.terms.map(({ settings, effect }) => {
-    const value = Number(effect);
+  const ranked = factors.slice(0, significant.length + LESSER_FACTORS).map((factor) => {
+    const isSignificant = factor.significant === "true";
+    const pValue = factor.p_value ? `, p = ${rounded(Number(factor.p_value))}` : "";
+    const remark = isSignificant && h("small", {}, ` significant${pValue}`);
+    const value = Number(factor.importance);
     return {
-      name: chips([settings]),
+      name: h("span", {}, h("bdi", {}, factor.name), remark),
       value,
-      text:
-        log === "true"
-          ? `× ${rounded(Math.exp(value))}`
-          : `${value < 0 ? "−" : "+"}${rounded(Math.abs(value))}`,
+      text: value.toFixed(2),
+      faint: !isSignificant,
     };
   });
-  const base = Number(significant_model.intercept);
+  // In a fit of the logarithm, the effects multiply.
+  const isLog = log === "true";
+  const effects = significant_model.terms.map(({ settings, effect }) => {
+    const value = Number(effect);
+    const sign = value < 0 ? "−" : "+";
+    const text = isLog ? `× ${rounded(Math.exp(value))}` : `${sign}${rounded(Math.abs(value))}`;
+    return { name: chips([settings]), value, text };
+  });
+  const intercept = Number(significant_model.intercept);
+  const base = isLog ? Math.exp(intercept) : intercept;
   return [
     ...warnings.map((warning) => note("warn", warning)),
     card(
       "Which factors matter",
       h("p", {}, summary),
-      bars(["Factor", "Importance"], ranked),
+      bars("Factor", "Importance", ranked),
       ranked.length < factors.length &&
         h("small", {}, `And ${counted(factors.length - ranked.length, "lesser factor")}.`),
     ),
     effects.length > 0 &&
       card(
         "What their settings do",
-        h(
-          "p",
-          { class: "quiet" },
-          `A test with none of these measures about ${rounded(log === "true" ? Math.exp(base) : base)}.`,
-        ),
-        bars(["Settings", "Effect"], effects),
+        h("p", { class: "quiet" }, `A test with none of these measures about ${rounded(base)}.`),
+        bars("Settings", "Effect", effects),
       ),
   ];
 }
 
 /**
- * A bare column goes as a list. As a table, its empty lines would be skipped, and its decimal
- * commas be taken to part two columns.
+ * The body that sends the measurements. A bare column is sent as a list: read as a table, it would
+ * lose its empty lines, and its decimal commas would be taken to separate two columns.
  * @param {string} text
- * @param {number} count The tests.
+ * @param {number} testCount
  * @returns {string}
  */
-function bodyOf(text, count) {
+function bodyOf(text, testCount) {
   const lines = text.split("\n").map((line) => line.trim());
-  const isValue = (/** @type {string} */ line) =>
-    /^(NA|NaN|[-+]?[\d.,]+(e[-+]?\d+)?)?$/i.test(line);
-  const cells = lines.slice(isValue(lines[0]) || /[,;\t]/.test(lines[0]) ? 0 : 1);
-  while (cells.length > count && cells.at(-1) === "") cells.pop();
-  return cells.length === count && cells.every(isValue)
-    ? JSON.stringify({ responses: cells.map((cell) => cell || null) })
-    : text;
+  /** @type {(line: string) => boolean} */
+  const isValue = (line) => /^(NA|NaN|[-+]?[\d.,]+(e[-+]?\d+)?)?$/i.test(line);
+  const hasColumnHeader = !isValue(lines[0]) && !/[,;\t]/.test(lines[0]);
+  const cells = hasColumnHeader ? lines.slice(1) : lines;
+  while (cells.length > testCount && cells.at(-1) === "") cells.pop();
+  const isBareColumn = cells.length === testCount && cells.every(isValue);
+  if (!isBareColumn) return text;
+  return JSON.stringify({ responses: cells.map((cell) => cell || null) });
 }
 
 /**
@@ -139,7 +136,7 @@ function bodyOf(text, count) {
  */
 export function screeningTab(id, suite, signal) {
   const saved =
-    /** @type {{ text: string, log: boolean, response: string, decimal?: string } | null} */ (
+    /** @type {{ text: string, log: boolean, response: string, decimal: string } | null} */ (
       recall(`measurements.${id}`)
     );
   const area = h("textarea", {
@@ -150,10 +147,8 @@ export function screeningTab(id, suite, signal) {
     placeholder: "12.5\n40.1\n13.0",
     "aria-describedby": "measurements-hint",
   });
-  const [log, response] = [
-    h("input", { type: "checkbox", checked: saved?.log }),
-    h("input", { type: "text", value: saved?.response }),
-  ];
+  const log = h("input", { type: "checkbox", checked: saved?.log });
+  const response = h("input", { type: "text", value: saved?.response });
   const responseField = h(
     "label",
     { class: "field", hidden: !saved?.response },
@@ -171,36 +166,29 @@ export function screeningTab(id, suite, signal) {
   const results = h("div", { class: "stack", "aria-live": "polite" });
   area.value = saved?.text ?? "";
 
-  const screen = latest(
-    async (own) => {
-      if (!area.value.trim()) {
-        return fill(
-          results,
-          h(
-            "div",
-            { class: "card" },
-            empty(
-              "What moves your measurement?",
-              "When each test gives a number, such as a time, paste the numbers to see which factors matter.",
-            ),
-          ),
-        );
-      }
-      fill(results, h("div", { class: "card" }, loading("the ranking")));
-      const query = new URLSearchParams({
-        log: String(log.checked),
-        ...(response.value && { response: response.value }),
-        ...(decimal.value && { decimal: decimal.value }),
-      });
-      const answer = await post(
-        `${jobPath(id)}/screen?${query}`,
-        bodyOf(area.value, suite.rows.length),
-        own,
+  /** @param {AbortSignal} runSignal */
+  async function updateResults(runSignal) {
+    if (!area.value.trim()) {
+      const invitation = empty(
+        "What moves your measurement?",
+        "When each test gives a number, such as a time, paste the numbers to see which factors matter.",
       );
-      fill(results, findings(/** @type {Screening} */ (parseAsText(answer))));
-    },
+      fill(results, h("div", { class: "card" }, invitation));
+      return;
+    }
+    fill(results, h("div", { class: "card" }, loading("the ranking")));
+    const query = new URLSearchParams({ log: String(log.checked) });
+    if (response.value) query.set("response", response.value);
+    if (decimal.value) query.set("decimal", decimal.value);
+    const body = bodyOf(area.value, suite.rows.length);
+    const answer = await post(`${jobPath(id)}/screen?${query}`, body, runSignal);
+    fill(results, findings(/** @type {Screening} */ (parseAsText(answer))));
+  }
+
+  const screen = latest(
+    updateResults,
     (refused) => {
-      responseField.hidden &&= refused.problem.field !== "response";
+      if (refused.problem.field === "response") responseField.hidden = false;
       fill(results, note("bad", refused.message));
     },
     signal,

@@ -13,11 +13,13 @@ import { screeningTab } from "./screening.js";
 /** @import { Job, Suite } from "../lib/types.js" */
 
 export const TABS = { "": "Suite", fault: "Find the fault", screening: "Screening" };
-/** Most jobs end within seconds, so the first looks come soonest. */
-const [FIRST_MS, LONGEST_MS] = [150, 1000];
+
+// Most jobs end within seconds, so the first looks come soonest.
+const FIRST_POLL_MS = 150;
+const LONGEST_POLL_MS = 1000;
 
 /**
- * TSV has every level as it is spelt, and no cell holds a tab or a line break.
+ * Loads the suite as TSV, which has every level as it is spelt, and no tab or line break in a cell.
  * @param {Job} job
  * @param {AbortSignal} signal
  * @returns {Promise<Suite>}
@@ -29,11 +31,27 @@ async function loadSuite({ id, request }, signal) {
     .split("\n")
     .map((line) => line.split("\t"));
   // Only PICT has aliases, on the lines of its factors.
-  const json =
-    /^[^:\n]*[:,].*\|/m.test(request.model ?? "") &&
-    (await call(`${jobPath(id)}/array`, { signal }));
-  const aliases = (json && JSON.parse(json.text).aliases) || {};
+  const mayHaveAliases = /^[^:\n]*[:,].*\|/m.test(request.model ?? "");
+  let aliases = {};
+  if (mayHaveAliases) {
+    const json = await call(`${jobPath(id)}/array`, { signal });
+    aliases = JSON.parse(json.text).aliases ?? {};
+  }
   return { factors: head.slice(1), rows, aliases };
+}
+
+/**
+ * Says what the job's suite guarantees. A suite that is or may be cut short promises nothing.
+ * @param {Job} job
+ * @returns {string | null}
+ */
+function promiseOf({ request, result, finished_at }) {
+  const isPromised = result?.verified ?? (!finished_at && !request.max_rows);
+  if (!isPromised) return null;
+  const rulesMayMakeTwins = result?.indistinguishable
+    ? result.indistinguishable.group_count > 0
+    : Boolean(request.model ?? request.constraints);
+  return promise(request, { mayHaveTwins: request.faults > 1 || rulesMayMakeTwins });
 }
 
 /**
@@ -43,19 +61,15 @@ async function loadSuite({ id, request }, signal) {
  * @returns {HTMLElement}
  */
 export function jobView(id, tab, signal) {
-  const [heading, status, about] = [
-    h("h1"),
-    h("span", { role: "status" }),
-    h("p", { class: "lead" }),
-  ];
-  const [actions, panel] = [h("div", { class: "actions" }), h("div")];
-  const tabs = Object.entries(TABS).map(([own, label]) =>
-    h(
-      "a",
-      { href: `#/${jobPath(id)}${own && "/"}${own}`, "aria-current": own === tab && "page" },
-      label,
-    ),
-  );
+  const heading = h("h1");
+  const status = h("span", { role: "status" });
+  const about = h("p", { class: "lead" });
+  const actions = h("div", { class: "actions" });
+  const panel = h("div");
+  const tabs = Object.entries(TABS).map(([name, label]) => {
+    const href = name ? `#/${jobPath(id)}/${name}` : `#/${jobPath(id)}`;
+    return h("a", { href, "aria-current": name === tab && "page" }, label);
+  });
   const head = h(
     "header",
     {},
@@ -73,18 +87,19 @@ export function jobView(id, tab, signal) {
   const overview = tab === "" ? overviewTab(id, signal) : null;
   /** @type {Suite | null} */
   let suite = null;
-  let wait = FIRST_MS;
+  let wait = FIRST_POLL_MS;
 
-  /** @param {boolean} deleted */
-  function changed(deleted) {
-    if (!deleted) refresh();
+  /** @param {"cancelled" | "deleted"} change */
+  function changed(change) {
+    if (change === "cancelled") refresh();
     else if (!signal.aborted) location.hash = "#/jobs";
   }
 
   /** @param {Job} job */
-  function diagnosing(job) {
-    if (job.finished_at && suite)
-      return (tab === "fault" ? faultTab : screeningTab)(id, suite, signal);
+  function analysisTab(job) {
+    if (job.finished_at && suite) {
+      return tab === "fault" ? faultTab(id, suite, signal) : screeningTab(id, suite, signal);
+    }
     const text = job.finished_at
       ? "The job ended without a suite, so there are no tests to run."
       : "Its tests still change. Wait for it, or cancel it and keep the best suite so far.";
@@ -106,21 +121,14 @@ export function jobView(id, tab, signal) {
     refill(view, "job", () => page);
     refill(heading, title(job), () => title(job));
     refill(status, job.status, () => statusPill(job.status));
-    const { faults, model, constraints } = job.request;
-    const mayHaveTwins =
-      faults > 1 ||
-      (job.result?.indistinguishable
-        ? job.result.indistinguishable.group_count > 0
-        : !!(model ?? constraints));
-    const isPromised = job.result?.verified ?? (!job.finished_at && !job.request.max_rows);
-    refill(about, job.finished_at, () => isPromised && promise(job.request, mayHaveTwins));
+    refill(about, job.finished_at, () => promiseOf(job));
     keepingFocus(actions, () =>
-      refill(actions, job.finished_at, () => jobActions(job, changed, false)),
+      refill(actions, job.finished_at, () => jobActions(job, changed, "page")),
     );
-    refill(panel, overview ? "" : job.finished_at, () => overview?.element ?? diagnosing(job));
+    refill(panel, overview ? "" : job.finished_at, () => overview?.element ?? analysisTab(job));
     overview?.update(job, text, suite);
     document.title = `${title(job)} · ${TABS[tab]} · locarray`;
-    wait = Math.min(wait * 1.5, LONGEST_MS);
+    wait = Math.min(wait * 1.5, LONGEST_POLL_MS);
     return job.finished_at ? null : wait;
   }
 
@@ -128,7 +136,10 @@ export function jobView(id, tab, signal) {
     look,
     (refused) => {
       // A restart takes away the suite of a running job, between the two calls of a look.
-      if (refused.status === 409) return void setTimeout(refresh, LONGEST_MS);
+      if (refused.status === 409) {
+        setTimeout(refresh, LONGEST_POLL_MS);
+        return;
+      }
       refill(view, refused.message, () => unavailable("job", refused, () => refresh()));
     },
     signal,

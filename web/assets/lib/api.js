@@ -4,7 +4,8 @@ import { askForToken, token } from "../parts/token.js";
 
 /** @import { Problem } from "./types.js" */
 
-const ANSWER_MS = 20_000;
+/** A call that only reads is answered at once, so after this long its connection has hung. */
+const READ_TIMEOUT_MS = 20_000;
 
 /** The server refused a call, or with status 0, could not be reached. */
 export class Refusal extends Error {
@@ -19,42 +20,47 @@ export class Refusal extends Error {
   }
 
   /** @returns {boolean} Whether the same call may work later. */
-  get passes() {
+  get isTemporary() {
     return [0, 429, 502, 503, 504].includes(this.status);
   }
 }
 
 /**
- * One call, with the token if there is one.
+ * Calls the server, with the token if there is one. After a 401 it asks for a token and tries again.
  * @param {string} path
  * @param {RequestInit} [options]
  * @returns {Promise<{ response: Response, text: string, body: Blob }>}
  */
 export async function send(path, options = {}) {
   for (;;) {
-    const [headers, sent] = [new Headers(options.headers), token()];
-    if (sent) headers.set("authorization", `Bearer ${sent}`);
-    // A call that only reads is answered at once, unless the connection has hung.
-    const [hung, isReading] = [new AbortController(), !options.method];
-    const timer = setTimeout(() => isReading && hung.abort(), ANSWER_MS);
-    const signal = AbortSignal.any([hung.signal, options.signal ?? hung.signal]);
-    let response, body;
+    const headers = new Headers(options.headers);
+    const sentToken = token();
+    if (sentToken) headers.set("authorization", `Bearer ${sentToken}`);
+    const timeout = new AbortController();
+    const isReading = !options.method;
+    const timer = setTimeout(() => {
+      if (isReading) timeout.abort();
+    }, READ_TIMEOUT_MS);
+    const signal = options.signal
+      ? AbortSignal.any([timeout.signal, options.signal])
+      : timeout.signal;
+    let response;
+    let body;
     try {
-      response = await fetch(path, { ...options, headers, signal, cache: "no-store" }).finally(() =>
-        clearTimeout(timer),
-      );
+      const request = fetch(path, { ...options, headers, signal, cache: "no-store" });
+      response = await request.finally(() => clearTimeout(timer));
       body = await response.blob();
     } catch {
       options.signal?.throwIfAborted();
       throw new Refusal(0, { detail: "The server cannot be reached." });
     }
-    if (response.status !== 401 || !(await askForToken(sent)))
-      return { response, text: await body.text(), body };
+    const hasNewToken = response.status === 401 && (await askForToken(sentToken));
+    if (!hasNewToken) return { response, text: await body.text(), body };
   }
 }
 
 /**
- * The same, but an error response is thrown.
+ * Calls the server, and throws a `Refusal` if it answers with an error.
  * @param {string} path
  * @param {RequestInit} [options]
  * @returns {Promise<{ response: Response, text: string, body: Blob }>}
@@ -78,7 +84,8 @@ export async function post(path, body, signal) {
 }
 
 /**
- * Lets through an error of the page's own, and gives `null` for a call that was broken off.
+ * Sorts a caught error: a `Refusal` is returned, an aborted call gives `null`, and anything else is
+ * a bug in the page and is thrown again.
  * @param {unknown} error
  * @returns {Refusal | null}
  */

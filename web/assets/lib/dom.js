@@ -10,12 +10,13 @@
  * @param {(Child | Child[])[]} children
  * @returns {E}
  */
-function dress(element, attributes, children) {
+function populate(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(name.slice(2), value);
     else if (value === true) element.setAttribute(name, "");
-    else if (typeof value === "string" || typeof value === "number")
+    else if (typeof value === "string" || typeof value === "number") {
       element.setAttribute(name, String(value));
+    }
   }
   fill(element, ...children);
   return element;
@@ -29,7 +30,7 @@ function dress(element, attributes, children) {
  * @returns {HTMLElementTagNameMap[Tag]}
  */
 export function h(tag, attributes = {}, ...children) {
-  return dress(document.createElement(tag), attributes, children);
+  return populate(document.createElement(tag), attributes, children);
 }
 
 /**
@@ -39,7 +40,11 @@ export function h(tag, attributes = {}, ...children) {
  * @returns {SVGElement}
  */
 export function svg(tag, attributes = {}, ...children) {
-  return dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+  return populate(
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+    attributes,
+    children,
+  );
 }
 
 /**
@@ -54,7 +59,7 @@ export function fill(element, ...children) {
 }
 
 /** @type {WeakMap<Element, string>} */
-const shown = new WeakMap();
+const shownStates = new WeakMap();
 
 /**
  * Fills an element only if `state` has changed, so that polling disturbs no focus or selection.
@@ -65,13 +70,13 @@ const shown = new WeakMap();
  */
 export function refill(element, state, content) {
   const key = JSON.stringify([state]);
-  if (shown.get(element) === key) return;
-  shown.set(element, key);
+  if (shownStates.get(element) === key) return;
+  shownStates.set(element, key);
   fill(element, content());
 }
 
 /**
- * An element of the page's own HTML.
+ * Finds an element that the page's static HTML is known to have.
  * @param {string} id
  * @returns {HTMLElement}
  */

@@ -1,6 +1,7 @@
-// JSON without loss. `JSON.parse` would turn the level 1.50 into 1.5, round a seed, and reorder
-// factors whose names are numbers.
+// Reads and writes JSON without loss. `JSON.parse` would turn the level 1.50 into 1.5, round a seed,
+// and reorder factors whose names are numbers.
 
+/** Matches a string, a bare word or number, or a punctuation mark. */
 const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|[-\w][\w.+-]*|[{}[\],:]/g;
 
 /**
@@ -20,25 +21,31 @@ export function parseAsText(text) {
  */
 export function members(text) {
   const found = new Map();
-  let [depth, name, start] = [0, "", -1];
-  for (const { 0: token, index } of text.matchAll(TOKENS)) {
+  let depth = 0;
+  let name = "";
+  /** @type {number | null} Where the current member's value starts, once its colon has been read. */
+  let valueStart = null;
+  for (const match of text.matchAll(TOKENS)) {
+    const token = match[0];
     if (token === "}" || token === "]") depth -= 1;
-    if (start >= 0 && (depth === 0 || (depth === 1 && token === ","))) {
-      found.set(JSON.parse(name), text.slice(start, index).trim());
-      start = -1;
-    } else if (start < 0 && token === ":") start = index + 1;
-    else if (start < 0) name = token;
+    if (valueStart === null) {
+      if (token === ":") valueStart = match.index + 1;
+      else name = token;
+    } else if (depth === 0 || (depth === 1 && token === ",")) {
+      found.set(JSON.parse(name), text.slice(valueStart, match.index).trim());
+      valueStart = null;
+    }
     if (token === "{" || token === "[") depth += 1;
   }
   return found;
 }
 
 /**
- * The inverse of `members`, a member to a line.
- * @param {Iterable<[string, string]>} all
+ * Writes a JSON object with one member on each line. Each value is JSON text already.
+ * @param {Iterable<[string, string]>} entries
  * @returns {string}
  */
-export function objectOf(all) {
-  const lines = [...all].map(([name, value]) => `  ${JSON.stringify(name)}: ${value}`);
+export function objectOf(entries) {
+  const lines = [...entries].map(([name, value]) => `  ${JSON.stringify(name)}: ${value}`);
   return `{\n${lines.join(",\n")}\n}`;
 }

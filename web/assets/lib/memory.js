@@ -5,13 +5,13 @@ const copies = new Map();
 
 /**
  * @param {string} key
- * @param {"sessionStorage" | "localStorage"} [place]
+ * @param {"sessionStorage" | "localStorage"} [storage]
  * @returns {unknown} `null` if there is nothing.
  */
-export function recall(key, place = "sessionStorage") {
+export function recall(key, storage = "sessionStorage") {
   if (copies.has(key)) return copies.get(key);
   try {
-    return JSON.parse(window[place].getItem(`locarray.${key}`) ?? "null");
+    return JSON.parse(window[storage].getItem(`locarray.${key}`) ?? "null");
   } catch {
     return null;
   }
@@ -20,15 +20,15 @@ export function recall(key, place = "sessionStorage") {
 /**
  * @param {string} key
  * @param {unknown} value
- * @param {"sessionStorage" | "localStorage"} [place]
+ * @param {"sessionStorage" | "localStorage"} [storage]
  * @returns {void}
  */
-export function remember(key, value, place = "sessionStorage") {
+export function remember(key, value, storage = "sessionStorage") {
   copies.set(key, value);
   try {
     // If the new value does not fit, an older one must not come back after a reload.
-    window[place].removeItem(`locarray.${key}`);
-    window[place].setItem(`locarray.${key}`, JSON.stringify(value));
+    window[storage].removeItem(`locarray.${key}`);
+    window[storage].setItem(`locarray.${key}`, JSON.stringify(value));
   } catch {
     // The copy serves until the page is closed.
   }

@@ -1,4 +1,4 @@
-// Work that is repeated, or that a newer request replaces.
+// Schedules calls to the server: those that repeat, and those that a newer call replaces.
 
 import { showAway } from "../parts/shell.js";
 import { refusal } from "./api.js";
@@ -16,14 +16,19 @@ const LONGEST_WAIT_MS = 30_000;
  * @returns {() => void} Looks again at once, even after an end.
  */
 export function poll(look, fail, signal) {
-  let [timer, failures, busy, wanted, ended] = [0, 0, false, false, false];
+  let timer = 0;
+  let failures = 0;
+  let isBusy = false;
+  // A look that is asked for during another is made right after it.
+  let isAnotherWanted = false;
+  let hasEnded = false;
 
   /** @returns {Promise<void>} */
   async function run() {
     clearTimeout(timer);
-    wanted = busy;
-    if (busy || signal.aborted || document.hidden) return;
-    busy = true;
+    isAnotherWanted = isBusy;
+    if (isBusy || signal.aborted || document.hidden) return;
+    isBusy = true;
     /** @type {number | null} */
     let wait = null;
     try {
@@ -32,21 +37,25 @@ export function poll(look, fail, signal) {
       showAway(null);
     } catch (error) {
       const refused = refusal(error);
-      if (refused?.passes) {
-        wait = Math.min(1000 * 2 ** failures++, LONGEST_WAIT_MS);
+      if (refused?.isTemporary) {
+        wait = Math.min(1000 * 2 ** failures, LONGEST_WAIT_MS);
+        failures += 1;
         showAway({ cause: refused.message, retry: run });
       } else if (refused) {
         showAway(null);
         fail(refused);
       }
     } finally {
-      busy = false;
+      isBusy = false;
     }
-    ended = wait === null;
-    if (wanted || wait !== null) timer = setTimeout(run, wanted ? 0 : (wait ?? 0));
+    hasEnded = wait === null;
+    if (isAnotherWanted) timer = setTimeout(run, 0);
+    else if (wait !== null) timer = setTimeout(run, wait);
   }
 
-  const resume = () => void (ended || run());
+  function resume() {
+    if (!hasEnded) run();
+  }
   document.addEventListener("visibilitychange", resume, { signal });
   window.addEventListener("online", resume, { signal });
   signal.addEventListener("abort", () => showAway(null));
@@ -63,12 +72,17 @@ export function poll(look, fail, signal) {
  * @returns {(pauseMs?: number) => void}
  */
 export function latest(work, fail, signal) {
-  let [timer, current] = [0, new AbortController()];
+  let timer = 0;
+  let current = new AbortController();
   return (pauseMs = 0) => {
     clearTimeout(timer);
     current.abort();
     current = new AbortController();
-    const own = AbortSignal.any([signal, current.signal]);
-    timer = setTimeout(() => poll(() => work(own).then(() => null), fail, own), pauseMs);
+    const runSignal = AbortSignal.any([signal, current.signal]);
+    async function workOnce() {
+      await work(runSignal);
+      return null;
+    }
+    timer = setTimeout(() => poll(workOnce, fail, runSignal), pauseMs);
   };
 }

@@ -5,7 +5,7 @@
 /** @typedef {{ detail: string, title?: string, field?: string, line?: number, column?: number }} Problem */
 /** @typedef {{ kind: string, strength: number | "max", faults: number, separation: number }} Guarantee */
 /** @typedef {{ elapsed_s: number, rows: number }} Improvement */
-/** @typedef {{ name: string, title: string, elapsed_s: number, done: number, rows: number, best_rows?: number }} Stage */
+/** @typedef {{ name: string, title: string, elapsed_s: number, done: number, rows: number }} Stage */
 
 /**
  * @typedef {object} Progress
@@ -13,7 +13,7 @@
  * @property {number} [remaining_s]
  * @property {number | null} best_rows
  * @property {number} [lower_bound]
- * @property {Improvement[]} [improvements]
+ * @property {Improvement[]} [improvements] It is absent until a suite has been verified.
  * @property {Stage[]} stages
  */
 

@@ -1,4 +1,4 @@
-// Figures and guarantees in words.
+// Puts numbers, times, guarantees and titles into words.
 
 /** @import { Guarantee, Hunt, Job } from "./types.js" */
 
@@ -7,8 +7,11 @@
  * @returns {string}
  */
 export function figure(count) {
-  const notation = count >= 1e15 ? "scientific" : count >= 1e7 ? "compact" : "standard";
-  return count.toLocaleString("en", { notation, compactDisplay: "long" });
+  if (count >= 1e15) return count.toLocaleString("en", { notation: "scientific" });
+  if (count >= 1e7) {
+    return count.toLocaleString("en", { notation: "compact", compactDisplay: "long" });
+  }
+  return count.toLocaleString("en");
 }
 
 /**
@@ -27,10 +30,21 @@ export function counted(count, noun) {
 export function duration(seconds) {
   if (seconds < 0.9995) return `${Math.round(seconds * 1000)} ms`;
   if (seconds < 59.5) return `${Number(seconds.toFixed(seconds < 10 ? 1 : 0))} s`;
-  const whole = Math.round(seconds);
-  const [large, small] = whole < 3600 ? ["min", "s"] : ["h", "min"];
-  const steps = whole < 3600 ? whole : Math.round(whole / 60);
-  return `${Math.floor(steps / 60)} ${large}${steps % 60 ? ` ${steps % 60} ${small}` : ""}`;
+  const wholeSeconds = Math.round(seconds);
+  if (wholeSeconds < 3600) return inTwoUnits(wholeSeconds, "min", "s");
+  return inTwoUnits(Math.round(wholeSeconds / 60), "h", "min");
+}
+
+/**
+ * @param {number} count In the small unit, of which sixty make the large one.
+ * @param {string} largeUnit
+ * @param {string} smallUnit
+ * @returns {string}
+ */
+function inTwoUnits(count, largeUnit, smallUnit) {
+  const large = `${Math.floor(count / 60)} ${largeUnit}`;
+  const remainder = count % 60;
+  return remainder ? `${large} ${remainder} ${smallUnit}` : large;
 }
 
 /**
@@ -55,11 +69,12 @@ export function sentence(message) {
 }
 
 /**
+ * Says what a suite with this guarantee does for its user.
  * @param {Guarantee} guarantee
- * @param {boolean} mayHaveTwins Whether some faults may fail the same tests in any suite.
+ * @param {{ mayHaveTwins: boolean }} model Twins are faults that fail the same tests in any suite.
  * @returns {string}
  */
-export function promise({ kind, strength, faults, separation }, mayHaveTwins) {
+export function promise({ kind, strength, faults, separation }, { mayHaveTwins }) {
   if (strength === "max") return "Every valid test is in the suite.";
   const settings = counted(strength, "setting");
   if (kind === "covering") {
@@ -93,12 +108,20 @@ export function title({ id, name, request }) {
   if (name?.trim()) return name;
   if (request.k && request.v) return `${request.v}^${request.k}`;
   if (typeof request.levels === "string") return request.levels;
-  const typed = request.model?.slice(0, 4000).matchAll(/^[ \t]*([^#:\n[<(-][^:\n(]*)[:(]/gm) ?? [];
-  const variables = request.model?.slice(0, 4000).matchAll(/^c \d+\$? (.+)/gm) ?? [];
-  const names = request.factors
-    ? Object.keys(request.factors)
-    : [...variables, ...typed].map(([, own]) => own.trim());
+  const names = request.factors ? Object.keys(request.factors) : factorNamesIn(request.model ?? "");
   return names.length ? firstOf(names) : `Job ${id.slice(0, 8)}`;
+}
+
+/**
+ * Picks factor names from the start of a model's text. It is rough, but serves for a title.
+ * @param {string} model
+ * @returns {string[]}
+ */
+function factorNamesIn(model) {
+  const start = model.slice(0, 4000);
+  const dimacsVariables = start.matchAll(/^c \d+\$? (.+)/gm);
+  const factorLines = start.matchAll(/^[ \t]*([^#:\n[<(-][^:\n(]*)[:(]/gm);
+  return [...dimacsVariables, ...factorLines].map(([, name]) => name.trim());
 }
 
 /**

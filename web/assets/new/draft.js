@@ -7,7 +7,7 @@ import { ADVANCED, OPTIONS } from "./options.js";
 /** @typedef {Record<string, string>} Draft `text` is the model, and `submitted` is set once it was built. The rest are the options that were chosen. */
 /** @typedef {{ route: "jobs" | "hunts", query: string, body: string }} Request */
 
-/** @type {Record<string, string[] | undefined>} What a request cannot have beside each field. */
+/** @type {Record<string, string[] | undefined>} For each field, those that a request cannot have beside it. */
 const RIVALS = {
   strength: ["t"],
   faults: ["d"],
@@ -32,15 +32,49 @@ export function saveDraft(draft) {
 }
 
 /**
- * Groups as the form shows them, unless a name would not be read back.
+ * Writes groups as the form shows them, or gives `null` if a name would not be read back.
  * @param {{ factors: string[], strength: number }[]} groups
- * @returns {string | false}
+ * @returns {string | null}
  */
 function groupLines(groups) {
-  return (
-    groups.every(({ factors }) => factors.every((name) => !/[,{}]/.test(name))) &&
-    groups.map(({ factors, strength }) => `${factors.join(", ")} @ ${strength}`).join("\n")
-  );
+  const names = groups.flatMap(({ factors }) => factors);
+  if (names.some((name) => /[,{}]/.test(name))) return null;
+  return groups.map(({ factors, strength }) => `${factors.join(", ")} @ ${strength}`).join("\n");
+}
+
+/**
+ * The text that an option's control shows for a member of a request, or `null` if it cannot hold it.
+ * @param {string} field
+ * @param {string} json The member's value.
+ * @returns {string | null}
+ */
+function optionText(field, json) {
+  if (field === "constraints") {
+    const rules = JSON.parse(json);
+    if (rules?.length === 1 && rules[0]) return rules[0];
+  }
+  if (field === "groups") {
+    const lines = groupLines(JSON.parse(json));
+    if (lines) return lines;
+  }
+  // Any other list or object stays in the JSON, where it loses nothing.
+  if (/^[[{]/.test(json)) return null;
+  return json.startsWith('"') ? JSON.parse(json) : json;
+}
+
+/**
+ * The editor's text for the members of a request that no option holds. A lone model, or a lone
+ * shape such as 3^20, is shown as it was typed, and anything else as JSON.
+ * @param {Map<string, string>} rest
+ * @returns {string}
+ */
+function modelText(rest) {
+  const json = rest.get("model") ?? rest.get("levels");
+  if (rest.size === 1 && json?.startsWith('"')) {
+    const text = JSON.parse(json);
+    if (rest.has("model") || LEVEL_COUNTS.test(text)) return text;
+  }
+  return objectOf(rest);
 }
 
 /**
@@ -54,82 +88,75 @@ export function draftOf(json) {
   const draft = {};
   for (const { field } of OPTIONS) {
     const stored = rest.get(field);
-    const rules = field === "constraints" && stored && JSON.parse(stored);
-    const lines = field === "groups" && stored && groupLines(JSON.parse(stored));
-    const text = rules?.length === 1 ? rules[0] : lines;
-    const value = text ? JSON.stringify(text) : stored;
-    // Any other list stays in the JSON, where it loses nothing.
-    if (value === undefined || /^[[{]/.test(value)) continue;
-    draft[field] = value.startsWith('"') ? JSON.parse(value) : value;
+    const text = stored === undefined ? null : optionText(field, stored);
+    if (text === null) continue;
+    draft[field] = text;
     rest.delete(field);
   }
-  const only = rest.size === 1 && (rest.get("model") ?? rest.get("levels"));
-  const typed =
-    only && only.startsWith('"') && (rest.has("model") || LEVEL_COUNTS.test(JSON.parse(only)));
-  return { ...draft, text: typed ? JSON.parse(only) : objectOf(rest) };
+  return { ...draft, text: modelText(rest) };
 }
 
 /**
- * A request in JSON, less the members that these options overrule.
+ * Takes out of a request in JSON the members that these options overrule. Other text stays as it is.
  * @param {string} text
  * @param {string[]} fields
  * @returns {string}
  */
-function without(text, fields) {
+function withoutOverruled(text, fields) {
   try {
     JSON.parse(text);
   } catch {
     return text;
   }
-  const [all, names] = [
-    [...members(text)],
-    fields.flatMap((field) => [field, ...(RIVALS[field] ?? [])]),
-  ];
-  const kept = all.filter(([name]) => !names.includes(name));
-  return kept.length < all.length ? objectOf(kept) : text;
+  const given = [...members(text)];
+  const overruled = fields.flatMap((field) => [field, ...(RIVALS[field] ?? [])]);
+  const kept = given.filter(([name]) => !overruled.includes(name));
+  return kept.length < given.length ? objectOf(kept) : text;
 }
 
 /**
- * The model is the body where it can be, so that errors give its own lines.
+ * Short options go into the query, and the model alone is the body where it can be. Then the line
+ * numbers in the server's errors are those of the editor.
  * @param {Draft} draft
  * @param {Request["route"]} route
  * @returns {Request}
  */
 export function requestOf(draft, route) {
-  const chosen = OPTIONS.filter(({ field }) => draft[field]?.trim()).filter((option) =>
+  const applicable = OPTIONS.filter((option) =>
     route === "hunts" ? !ADVANCED.includes(option) : option.field !== "batch",
   );
-  const isTimed = chosen.some(({ field }) => field === "time_budget_s");
-  const given = chosen.filter(({ field }) => field !== "effort" || !isTimed);
-  const short = given.filter(({ long }) => !long).map(({ field }) => [field, draft[field].trim()]);
-  const long = given
-    .filter(({ long }) => long)
-    .map(({ field }) => `"${field}": ${JSON.stringify(draft[field])}`);
+  const chosen = applicable.filter(({ field }) => draft[field]?.trim());
+  const shortFields = chosen.filter(({ long }) => !long).map(({ field }) => field);
+  const longFields = chosen.filter(({ long }) => long).map(({ field }) => field);
 
-  let body = without(
-    draft.text,
-    chosen.filter(({ long }) => !long).map(({ field }) => field),
-  );
+  const parameters = new URLSearchParams(shortFields.map((field) => [field, draft[field].trim()]));
+  if (parameters.has("time_budget_s")) parameters.delete("effort");
+
+  let body = withoutOverruled(draft.text, shortFields);
   if (LEVEL_COUNTS.test(body)) body = `{"levels": ${JSON.stringify(body.trim())}}`;
-  if (long.length) {
-    if (!/^\s*\{\s*"/.test(body)) body = `{"model": ${JSON.stringify(body)}}`;
-    body = body.replace(/\}\s*$/, () => `, ${long.join(", ")}}`);
+  if (longFields.length) {
+    const isJson = /^\s*\{\s*"/.test(body);
+    if (!isJson) body = `{"model": ${JSON.stringify(body)}}`;
+    const added = longFields.map((field) => `"${field}": ${JSON.stringify(draft[field])}`);
+    // As a function, the replacement is taken literally even if it holds a `$`.
+    body = body.replace(/\}\s*$/, () => `, ${added.join(", ")}}`);
   }
-  return { route, query: short.length ? `?${new URLSearchParams(short)}` : "", body };
+  return { route, query: parameters.size ? `?${parameters}` : "", body };
 }
 
 /**
  * @param {Request} request
- * @param {boolean} withToken
+ * @param {{ withToken: boolean }} options
  * @returns {string}
  */
-export function curlOf({ route, query, body }, withToken) {
-  let end = "MODEL";
-  while (body.includes(end)) end += "_";
+export function curlOf({ route, query, body }, { withToken }) {
+  let delimiter = "MODEL";
+  while (body.includes(delimiter)) delimiter += "_";
   const url = new URL(`${route}${query}`, location.href).href.replaceAll("'", "%27");
   const header = withToken ? `  -H "Authorization: Bearer $LOCARRAY_TOKEN" \\\n` : "";
   // A long model is better kept in its file.
-  if (body.length > LONGEST_SHOWN && !body.startsWith("{"))
+  if (body.length > LONGEST_SHOWN && !body.startsWith("{")) {
     return `curl '${url}' \\\n${header}  -H 'Prefer: wait=60' --data-binary @MODEL_FILE`;
-  return `curl '${url}' \\\n${header}  -H 'Prefer: wait=60' --data-binary @- <<'${end}'\n${body.trimEnd()}\n${end}`;
+  }
+  return `curl '${url}' \\\n${header}  -H 'Prefer: wait=60' --data-binary @- <<'${delimiter}'\n${body.trimEnd()}\n${delimiter}`;
 }

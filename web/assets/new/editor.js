@@ -2,7 +2,7 @@
 
 import { h } from "../lib/dom.js";
 
-const NUMBERED = 150;
+const NUMBERED_LINES = 150;
 const PLACEHOLDER = `os:      linux, macos, windows
 browser: firefox, chrome, safari
 tls:     on, off
@@ -31,28 +31,24 @@ export function editor(text) {
     placeholder: PLACEHOLDER,
     "aria-describedby": "model-hint model-error",
   });
-  const [numbers, band] = [
-    h("div", { class: "numbers", "aria-hidden": "true" }),
-    h("div", { class: "band", hidden: true }),
-  ];
+  const numbers = h("div", { class: "numbers", "aria-hidden": "true" });
+  const band = h("div", { class: "band", hidden: true });
   const element = h("div", { class: "editor" }, band, numbers, area);
   area.value = text;
 
   /** Only the lines in view are numbered, since a model may have a hundred thousand. */
-  function number() {
+  function numberLines() {
     const height = parseFloat(getComputedStyle(area).lineHeight) || 1;
     const first = Math.floor(area.scrollTop / height);
-    const length = Math.max(
-      Math.min(area.value.split("\n", first + NUMBERED).length - first, NUMBERED),
-      0,
-    );
-    numbers.textContent = Array.from({ length }, (_, line) => first + line + 1).join("\n");
+    const end = area.value.split("\n", first + NUMBERED_LINES).length;
+    const length = Math.max(end - first, 0);
+    numbers.textContent = Array.from({ length }, (_, offset) => first + offset + 1).join("\n");
     element.style.setProperty("--scrolled", `${area.scrollTop}px`);
     element.style.setProperty("--unnumbered", `${first * height}px`);
   }
-  area.addEventListener("input", number);
-  area.addEventListener("scroll", number);
-  number();
+  area.addEventListener("input", numberLines);
+  area.addEventListener("scroll", numberLines);
+  numberLines();
 
   return {
     element,
@@ -63,7 +59,7 @@ export function editor(text) {
     },
     select(line) {
       const lines = area.value.split("\n");
-      const start = lines.slice(0, line - 1).reduce((sum, own) => sum + own.length + 1, 0);
+      const start = lines.slice(0, line - 1).reduce((sum, earlier) => sum + earlier.length + 1, 0);
       area.focus();
       area.setSelectionRange(start, start + (lines[line - 1]?.length ?? 0));
       area.scrollTop = (line - 4) * parseFloat(getComputedStyle(area).lineHeight);

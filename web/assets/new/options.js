@@ -14,7 +14,7 @@ import { h } from "../lib/dom.js";
  */
 
 /** @type {(most: number) => [string, string][]} */
-const upTo = (most) => Array.from({ length: most }, (_, less) => [`${less + 1}`, `${less + 1}`]);
+const upTo = (most) => Array.from({ length: most }, (_, index) => [`${index + 1}`, `${index + 1}`]);
 
 /** @type {Option[]} */
 export const MAIN = [
@@ -142,15 +142,15 @@ export const OPTIONS = [...MAIN, NAME, ...MORE, ...ADVANCED];
 export function optionField({ field, label, symbol, hint, choices, usual, long }, value) {
   const id = `option-${field}`;
   const attributes = { id, name: field, "aria-describedby": `${id}-hint` };
-  const control = choices
-    ? h(
-        "select",
-        attributes,
-        choices.map(([own, text]) => h("option", { value: own }, text)),
-      )
-    : long
-      ? h("textarea", { ...attributes, rows: 3, spellcheck: "false" })
-      : h("input", { ...attributes, type: "text", autocomplete: "off" });
+  let control;
+  if (choices) {
+    const options = choices.map(([choice, text]) => h("option", { value: choice }, text));
+    control = h("select", attributes, options);
+  } else if (long) {
+    control = h("textarea", { ...attributes, rows: 3, spellcheck: "false" });
+  } else {
+    control = h("input", { ...attributes, type: "text", autocomplete: "off" });
+  }
   showValue(control, value ?? usual ?? "");
   return h(
     "div",
@@ -162,16 +162,15 @@ export function optionField({ field, label, symbol, hint, choices, usual, long }
 }
 
 /**
- * A model or an earlier job may have a value that a list lacks.
+ * Sets a control's value. A model or a copied job may have one that a list lacks, which is then added.
  * @param {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} control
  * @param {string} value
  * @returns {void}
  */
 export function showValue(control, value) {
-  if (
-    control instanceof HTMLSelectElement &&
-    ![...control.options].some((own) => own.value === value)
-  )
-    control.append(h("option", {}, value));
+  if (control instanceof HTMLSelectElement) {
+    const isListed = [...control.options].some((option) => option.value === value);
+    if (!isListed) control.append(h("option", {}, value));
+  }
   control.value = value;
 }

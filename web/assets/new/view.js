@@ -1,4 +1,5 @@
-// The start of a hunt, or of a fixed suite. A model and its options go in, and the estimate follows the typing.
+// The form that starts a hunt or builds a fixed suite. It takes a model and its options, and shows
+// the server's estimate while the user types.
 
 import { call, post, refusal } from "../lib/api.js";
 import { button, fill, h } from "../lib/dom.js";
@@ -20,25 +21,38 @@ import { ADVANCED, MAIN, MORE, NAME, optionField, showValue } from "./options.js
 /** @import { Draft, Request } from "./draft.js" */
 
 const TYPING_PAUSE_MS = 250;
+/** Longer text is put into a control directly, and that cannot be undone. */
+const LONGEST_UNDOABLE = 20_000;
 const EXAMPLES = [
-  ["checkout.pict", "A shop's checkout (PICT)"],
-  ["cluster.acts", "A database cluster (ACTS)"],
-  ["browsers.json", "Browsers (JSON)"],
-  ["proxy.pict", "A proxy with twenty rules (PICT)"],
+  { file: "checkout.pict", label: "A shop's checkout (PICT)" },
+  { file: "cluster.acts", label: "A database cluster (ACTS)" },
+  { file: "browsers.json", label: "Browsers (JSON)" },
+  { file: "proxy.pict", label: "A proxy with twenty rules (PICT)" },
 ];
 
 /**
  * @param {Estimate} estimate
  * @returns {Child[]}
  */
-function sizeOf(estimate) {
+function modelSize(estimate) {
   const { factor_count, rule_count, valid_tests } = estimate;
   const combinations = estimate.valid_interactions ?? estimate.interactions;
   return [
     figures([
-      ["Factors", figure(factor_count), rule_count > 0 && counted(rule_count, "rule")],
-      ["Possible tests", valid_tests === null ? "Too many to count" : figure(valid_tests)],
-      ["Combinations", figure(combinations), `of ${counted(Number(estimate.strength), "setting")}`],
+      {
+        name: "Factors",
+        value: figure(factor_count),
+        hint: rule_count > 0 && counted(rule_count, "rule"),
+      },
+      {
+        name: "Possible tests",
+        value: valid_tests === null ? "Too many to count" : figure(valid_tests),
+      },
+      {
+        name: "Combinations",
+        value: figure(combinations),
+        hint: `of ${counted(Number(estimate.strength), "setting")}`,
+      },
     ]),
     ...estimate.warnings.map((warning) => note("warn", warning)),
   ];
@@ -49,18 +63,19 @@ function sizeOf(estimate) {
  * @param {Draft} draft
  * @returns {Child[]}
  */
-function suiteOf(estimate, draft) {
+function suiteEstimate(estimate, draft) {
   const strength = draft.strength === "max" ? "max" : estimate.strength;
-  const most = Number(draft.max_rows?.trim() || NaN);
+  const maxRows = Number(draft.max_rows?.trim() || NaN);
   const { refusal, rule_count, lower_bound, memory_bytes } = estimate;
   const memory = figure(Math.ceil(memory_bytes / 2 ** 20));
+  const mayHaveTwins = rule_count > 0 || estimate.faults > 1;
   return [
     refusal
       ? note("bad", refusal)
-      : h("p", {}, promise({ ...estimate, strength }, rule_count > 0 || estimate.faults > 1)),
+      : h("p", {}, promise({ ...estimate, strength }, { mayHaveTwins })),
     h("p", {}, `That takes ${figure(lower_bound)} or more tests, and ${memory} MiB to find them.`),
-    most < lower_bound &&
-      note("warn", `That needs more than ${counted(most, "test")}, so only a part will be met.`),
+    maxRows < lower_bound &&
+      note("warn", `That needs more than ${counted(maxRows, "test")}, so only a part will be met.`),
   ];
 }
 
@@ -72,72 +87,74 @@ export function startView(signal) {
   const draft = savedDraft();
   const model = editor(draft.text);
   const modelError = h("div", { id: "model-error", role: "alert" });
-  const [estimate, curl] = [h("div", { class: "stack", "aria-live": "polite" }), h("div")];
-  const [suite, suiteCurl] = [h("div", { class: "stack" }), h("div")];
+  const estimate = h("div", { class: "stack", "aria-live": "polite" });
+  const curl = h("div");
+  const suite = h("div", { class: "stack" });
+  const suiteCurl = h("div");
 
-  /** @param {Refusal} [refused] */
+  /**
+   * Shows a refusal at the option or the line that it blames. With no refusal, it clears the last.
+   * @param {Refusal} [refused]
+   */
   function showError(refused) {
     const { line, field } = refused?.problem ?? {};
     const option =
       field && field !== "model" && draft[field]?.trim() ? form.elements.namedItem(field) : null;
     const inModel = refused && !option && [400, 413, 422].includes(refused.status);
-    form
-      .querySelectorAll("[aria-invalid]")
-      .forEach((control) => control.removeAttribute("aria-invalid"));
+    for (const control of form.querySelectorAll("[aria-invalid]")) {
+      control.removeAttribute("aria-invalid");
+    }
     if (inModel) model.area.ariaInvalid = "true";
     if (option instanceof HTMLElement) {
       option.ariaInvalid = "true";
       more.open ||= more.contains(option);
     }
     model.mark(inModel ? line : undefined);
-    const show = line && button(`Show line ${line}`, () => model.select(line), { class: "small" });
-    fill(
-      modelError,
-      inModel &&
-        h("div", { class: "note bad spread" }, h("span", {}, refused.message), show || null),
-    );
+    fill(modelError, inModel && modelErrorNote(refused));
     estimate.ariaBusy = null;
     fill(suite);
-    if (refused)
-      fill(
-        estimate,
-        inModel
-          ? h("p", { class: "quiet" }, "The model has an error, shown below it.")
-          : note("bad", refused.message),
-      );
+    if (inModel) {
+      fill(estimate, h("p", { class: "quiet" }, "The model has an error, shown below it."));
+    } else if (refused) fill(estimate, note("bad", refused.message));
   }
 
-  const estimateSoon = latest(
-    async (own) => {
-      const { query, body } = requestOf(draft, "jobs");
-      const answer = draft.text.trim() && JSON.parse(await post(`estimate${query}`, body, own));
-      showError();
-      showCommand();
-      // An option that was not chosen shows what the model and the server make of it.
-      for (const field of ["kind", "strength", "faults", "separation"].filter(
-        (own) => answer && !draft[own],
-      )) {
-        showValue(
-          /** @type {HTMLSelectElement} */ (form.elements.namedItem(field)),
-          String(answer[field]),
-        );
-      }
-      fill(suite, answer && suiteOf(answer, draft));
-      fill(
-        estimate,
-        answer
-          ? sizeOf(answer)
-          : h("p", { class: "quiet" }, "Type a model or pick an example, and its size shows here."),
-      );
-    },
-    showError,
-    signal,
-  );
+  /** @param {Refusal} refused */
+  function modelErrorNote({ message, problem }) {
+    const { line } = problem;
+    const showLine = line
+      ? button(`Show line ${line}`, () => model.select(line), { class: "small" })
+      : null;
+    return h("div", { class: "note bad spread" }, h("span", {}, message), showLine);
+  }
+
+  /** @param {AbortSignal} runSignal */
+  async function updateEstimate(runSignal) {
+    const { query, body } = requestOf(draft, "jobs");
+    const answer = draft.text.trim()
+      ? JSON.parse(await post(`estimate${query}`, body, runSignal))
+      : null;
+    showError();
+    showCommand();
+    if (!answer) {
+      const advice = "Type a model or pick an example, and its size shows here.";
+      fill(estimate, h("p", { class: "quiet" }, advice));
+      return;
+    }
+    // An option that was not chosen shows what the model and the server make of it.
+    for (const field of ["kind", "strength", "faults", "separation"]) {
+      if (draft[field]) continue;
+      const control = /** @type {HTMLSelectElement} */ (form.elements.namedItem(field));
+      showValue(control, String(answer[field]));
+    }
+    fill(suite, suiteEstimate(answer, draft));
+    fill(estimate, modelSize(answer));
+  }
+  const estimateSoon = latest(updateEstimate, showError, signal);
 
   function showCommand() {
     /** @type {(label: string, route: Request["route"]) => HTMLElement} */
     const command = (label, route) =>
-      codeBlock(label, curlOf(requestOf(draft, route), token() !== ""));
+      codeBlock(label, curlOf(requestOf(draft, route), { withToken: token() !== "" }));
     fill(
       curl,
       draft.text.trim()
@@ -150,7 +167,11 @@ export function startView(signal) {
   /** @param {Event} [event] */
   function changed(event) {
     const { name, value } = /** @type {HTMLInputElement | undefined} */ (event?.target) ?? {};
-    if (name) saveDraft(Object.assign(draft, { [name]: value, submitted: "" }));
+    if (name) {
+      draft[name] = value ?? "";
+      draft.submitted = "";
+      saveDraft(draft);
+    }
     showCommand();
     estimate.ariaBusy = "true";
     estimateSoon(draft.text.trim() ? TYPING_PAUSE_MS : 0);
@@ -163,14 +184,15 @@ export function startView(signal) {
     control.focus();
     control.select();
     // Unlike setting the value, this can be undone.
-    if (text.length > 20_000 || !document.execCommand("insertText", false, text))
+    if (text.length > LONGEST_UNDOABLE || !document.execCommand("insertText", false, text)) {
       control.value = text;
+    }
     control.setSelectionRange(0, 0);
     control.scrollTo(0, 0);
     control.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
-  const examples = EXAMPLES.map(([file, label]) =>
+  const examples = EXAMPLES.map(({ file, label }) =>
     button(
       label,
       async () => {
@@ -192,8 +214,10 @@ export function startView(signal) {
     }
     const { query, body } = requestOf(draft, route);
     try {
-      await (route === "hunts" ? startHunt : submit)(query, body);
-      saveDraft(Object.assign(draft, { submitted: "yes" }));
+      if (route === "hunts") await startHunt(query, body);
+      else await submit(query, body);
+      draft.submitted = "yes";
+      saveDraft(draft);
     } catch (error) {
       const refused = refusal(error);
       if (refused) showError(refused);
@@ -203,8 +227,9 @@ export function startView(signal) {
 
   const modelCard = h("section", { class: "card stack" });
   const open = fileButton(modelCard, "Open a file", (files) => {
-    for (const { name, text } of files)
+    for (const { name, text } of files) {
       put(name.endsWith(".constraints") ? "constraints" : "text", text);
+    }
   });
   fill(
     modelCard,
@@ -230,12 +255,12 @@ export function startView(signal) {
       { class: "fields" },
       options.map((option) => optionField(option, draft[option.field])),
     );
-  const unusual = [...MORE, ...ADVANCED].some(
+  const hasUnusualOption = [...MORE, ...ADVANCED].some(
     ({ field, usual }) => draft[field] && draft[field] !== (usual ?? "0"),
   );
   const more = h(
     "details",
-    { open: unusual },
+    { open: hasUnusualOption },
     h("summary", {}, "More options"),
     h(
       "div",
@@ -245,7 +270,7 @@ export function startView(signal) {
       fields(ADVANCED),
     ),
   );
-  const hunt = button("Start the hunt", () => start("hunts"), { class: "primary large" });
+  const huntButton = button("Start the hunt", () => start("hunts"), { class: "primary large" });
   const form = h(
     "form",
     { class: "columns", oninput: changed, onsubmit: (event) => event.preventDefault() },
@@ -253,7 +278,7 @@ export function startView(signal) {
     h(
       "div",
       { class: "stack" },
-      card("Your model", estimate, optionField(NAME, draft.name), hunt),
+      card("Your model", estimate, optionField(NAME, draft.name), huntButton),
       card(
         "Or a fixed suite",
         h(
@@ -272,7 +297,7 @@ export function startView(signal) {
     ),
   );
   form.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) hunt.click();
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) huntButton.click();
   });
   changed();
 

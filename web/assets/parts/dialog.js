@@ -1,4 +1,4 @@
-// A question that must be answered before anything else.
+// A modal dialog that asks a question, to be answered with yes or no.
 
 import { h } from "../lib/dom.js";
 

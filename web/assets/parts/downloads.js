@@ -6,16 +6,16 @@ import { save } from "../lib/files.js";
 import { note } from "./pieces.js";
 import { announce } from "./shell.js";
 
-/** @typedef {[format: string, label: string, extension: string]} Format */
+/** @typedef {{ format: string, label: string, extension: string }} Format */
 
 /** @type {Format[]} */
 export const SUITE_FORMATS = [
-  ["csv", "CSV", "csv"],
-  ["tsv", "TSV", "tsv"],
-  ["xlsx", "Excel", "xlsx"],
-  ["json", "JSON", "json"],
-  ["github", "GitHub matrix", "github.json"],
-  ["gitlab", "GitLab matrix", "gitlab.yml"],
+  { format: "csv", label: "CSV", extension: "csv" },
+  { format: "tsv", label: "TSV", extension: "tsv" },
+  { format: "xlsx", label: "Excel", extension: "xlsx" },
+  { format: "json", label: "JSON", extension: "json" },
+  { format: "github", label: "GitHub matrix", extension: "github.json" },
+  { format: "gitlab", label: "GitLab matrix", extension: "gitlab.yml" },
 ];
 
 /**
@@ -28,7 +28,7 @@ export const SUITE_FORMATS = [
 export function downloads(label, formats, path, name) {
   const notes = h("div", { class: "stack", role: "status" });
   /** @type {(format: Format) => Promise<void>} */
-  async function download([format, , extension]) {
+  async function download({ format, extension }) {
     try {
       const { response, body } = await call(`${path}?format=${format}`);
       const warning = response.headers.get("locarray-warning");
@@ -46,7 +46,7 @@ export function downloads(label, formats, path, name) {
     "div",
     { class: "actions", role: "group", "aria-label": label },
     h("span", { class: "quiet" }, `${label}:`),
-    formats.map((format) => button(format[1], () => download(format), { class: "small" })),
+    formats.map((format) => button(format.label, () => download(format), { class: "small" })),
   );
   return { buttons, notes };
 }

@@ -8,46 +8,49 @@ import { STATUSES, empty, failure, loading } from "./pieces.js";
 /** @import { HuntStatus, Status } from "../lib/types.js" */
 
 /**
- * @template Item
- * @typedef {{ element: HTMLElement, update: (item: Item) => void }} Row It is brought up to date without being replaced.
+ * @template Entry
+ * @typedef {{ element: HTMLElement, update: (entry: Entry) => void }} Row It is brought up to date without being replaced.
  */
 
 /**
- * @template Item
+ * @template Entry
  * @typedef {object} Listing
  * @property {"jobs" | "hunts"} route
  * @property {string} heading
  * @property {(Status | HuntStatus)[]} statuses
- * @property {[head: string, isNumber?: boolean][]} columns Those before the actions.
- * @property {(first: Item, changed: () => void) => Row<Item>} row
+ * @property {{ head: string, isNumber?: boolean }[]} columns The columns before that of the actions.
+ * @property {(first: Entry, changed: () => void) => Row<Entry>} row
  * @property {() => HTMLElement} none What shows while there are none at all.
  */
 
-const PAGE = 20;
-const [BUSY_MS, IDLE_MS] = [1000, 3000];
+const PAGE_SIZE = 20;
+const BUSY_POLL_MS = 1000;
+const IDLE_POLL_MS = 3000;
+const BUSY_STATUSES = ["queued", "running", "thinking"];
 
 /**
- * @template {{ id: string, status: string }} Item
- * @param {Listing<Item>} listing
+ * @template {{ id: string, status: string }} Entry
+ * @param {Listing<Entry>} listing
  * @param {URLSearchParams} query
  * @param {AbortSignal} signal
  * @returns {HTMLElement}
  */
 export function listView({ route, heading, statuses, columns, row, none }, query, signal) {
-  const [status, cursors] = [query.get("status") ?? "", query.get("pages")?.split(".") ?? []];
+  const status = query.get("status") ?? "";
+  const cursors = query.get("pages")?.split(".") ?? [];
   /** @type {(members: Record<string, string>) => string} */
   const withQuery = (members) => {
     const given = new URLSearchParams(Object.entries(members).filter(([, value]) => value));
     return given.size ? `${route}?${given}` : route;
   };
-  const path = withQuery({ limit: String(PAGE), status, cursor: cursors.at(-1) ?? "" });
+  const path = withQuery({ limit: String(PAGE_SIZE), status, cursor: cursors.at(-1) ?? "" });
   /**
    * A link has the cursors of the pages so far, which is how a page knows the one before.
    * @type {(status: string, cursors: string[]) => string}
    */
   const link = (status, cursors) => `#/${withQuery({ status, pages: cursors.join(".") })}`;
 
-  const heads = columns.map(([head, isNumber]) =>
+  const heads = columns.map(({ head, isNumber }) =>
     h("th", { scope: "col", class: isNumber && "number" }, head),
   );
   const body = h("tbody");
@@ -61,32 +64,42 @@ export function listView({ route, heading, statuses, columns, row, none }, query
     ),
     body,
   );
-  const [content, pages] = [
-    h("div", { class: "card flush" }, loading(route)),
-    h("nav", { class: "spread", "aria-label": "Pages" }),
-  ];
-  /** @type {Map<string, Row<Item>>} */
+  const content = h("div", { class: "card flush" }, loading(route));
+  const pages = h("nav", { class: "spread", "aria-label": "Pages" });
+  /** @type {Map<string, Row<Entry>>} */
   let rows = new Map();
 
-  /** @param {Item[]} items */
-  function show(items) {
-    const before = rows;
-    rows = new Map(items.map((own) => [own.id, before.get(own.id) ?? row(own, () => refresh())]));
-    for (const [id, { element }] of before) {
-      if (rows.has(id)) continue;
-      const neighbour = (
-        element.nextElementSibling ?? element.previousElementSibling
-      )?.querySelector("a");
-      if (element.contains(document.activeElement)) (neighbour ?? byId("view")).focus();
-      element.remove();
+  /**
+   * Removes a row. If it has the focus, a neighbour gets that.
+   * @param {HTMLElement} element
+   */
+  function removeRow(element) {
+    if (element.contains(document.activeElement)) {
+      const neighbour = element.nextElementSibling ?? element.previousElementSibling;
+      const nextFocus = neighbour?.querySelector("a") ?? byId("view");
+      nextFocus.focus();
     }
-    [...rows.values()].forEach(({ element, update }, place) => {
-      update(items[place]);
-      if (body.children[place] !== element)
-        body.insertBefore(element, body.children[place] ?? null);
-    });
-    refill(content, items.length > 0, () => {
-      if (items.length) return table;
+    element.remove();
+  }
+
+  /** @param {Entry[]} entries */
+  function showEntries(entries) {
+    const oldRows = rows;
+    rows = new Map();
+    for (const entry of entries) {
+      rows.set(entry.id, oldRows.get(entry.id) ?? row(entry, () => refresh()));
+    }
+    for (const [id, { element }] of oldRows) {
+      if (!rows.has(id)) removeRow(element);
+    }
+    for (const [index, { element, update }] of [...rows.values()].entries()) {
+      update(entries[index]);
+      // Moving a row would take the focus from it, so one that is in place is left alone.
+      const occupant = body.children[index] ?? null;
+      if (occupant !== element) body.insertBefore(element, occupant);
+    }
+    refill(content, entries.length > 0, () => {
+      if (entries.length) return table;
       if (!status && !cursors.length) return none();
       return empty(
         `No such ${route}`,
@@ -96,35 +109,42 @@ export function listView({ route, heading, statuses, columns, row, none }, query
     });
   }
 
+  /** @param {string | null} next The cursor of the next page, if there is one. */
+  function pageLinks(next) {
+    if (!next && !cursors.length) return null;
+    /** @type {(label: string, to: string[]) => HTMLElement} */
+    const pageLink = (label, to) => h("a", { class: "button", href: link(status, to) }, label);
+    return [
+      cursors.length > 0 ? pageLink("Newer", cursors.slice(0, -1)) : h("span"),
+      h("span", { class: "quiet" }, `Page ${cursors.length + 1}`),
+      next !== null ? pageLink("Older", [...cursors, next]) : h("span"),
+    ];
+  }
+
+  async function look() {
+    const { text } = await call(path, { signal });
+    /** @type {Record<typeof route, Entry[]> & { next: string | null }} */
+    const page = JSON.parse(text);
+    const entries = page[route];
+    showEntries(entries);
+    refill(pages, page.next, () => pageLinks(page.next));
+    const isBusy = entries.some((entry) => BUSY_STATUSES.includes(entry.status));
+    return isBusy ? BUSY_POLL_MS : IDLE_POLL_MS;
+  }
+
   const refresh = poll(
-    async () => {
-      /** @type {Record<typeof route, Item[]> & { next: string | null }} */
-      const page = JSON.parse((await call(path, { signal })).text);
-      const [items, next] = [page[route], page.next];
-      show(items);
-      /** @type {(label: string, to: string[] | false) => HTMLElement} */
-      const step = (label, to) =>
-        to ? h("a", { class: "button", href: link(status, to) }, label) : h("span");
-      refill(pages, next, () =>
-        next || cursors.length
-          ? [
-              step("Newer", cursors.length > 0 && cursors.slice(0, -1)),
-              h("span", { class: "quiet" }, `Page ${cursors.length + 1}`),
-              step("Older", next !== null && [...cursors, next]),
-            ]
-          : null,
-      );
-      const isBusy = items.some((own) => ["queued", "running", "thinking"].includes(own.status));
-      return isBusy ? BUSY_MS : IDLE_MS;
-    },
+    look,
     (refused) => refill(content, refused.message, () => failure(refused, () => refresh())),
     signal,
   );
 
-  const filters = [["", "All"], ...statuses.map((own) => [own, STATUSES[own]])].map(
-    ([value, label]) =>
-      h("a", { href: link(value, []), "aria-current": value === status && "true" }, label),
-  );
+  /** @type {(value: string, label: string) => HTMLElement} */
+  const filterLink = (value, label) =>
+    h("a", { href: link(value, []), "aria-current": value === status && "true" }, label);
+  const filters = [
+    filterLink("", "All"),
+    ...statuses.map((value) => filterLink(value, STATUSES[value])),
+  ];
   return h(
     "div",
     { class: "stack" },

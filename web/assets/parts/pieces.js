@@ -101,11 +101,12 @@ export function note(tone, message) {
 }
 
 /**
- * @param {[name: string, value: string, hint?: string | false][]} all
+ * A row of headline figures.
+ * @param {{ name: string, value: string, hint?: string | false }[]} entries
  * @returns {HTMLElement}
  */
-export function figures(all) {
-  const items = all.map(([name, value, hint]) =>
+export function figures(entries) {
+  const items = entries.map(({ name, value, hint }) =>
     h("div", {}, h("dt", {}, name), h("dd", {}, value, hint && h("small", {}, hint))),
   );
   return h("dl", { class: "figures" }, items);
@@ -117,29 +118,34 @@ export function figures(all) {
  * @returns {HTMLElement}
  */
 export function chips(interactions) {
-  /** @type {(items: Child[][], word: string) => Child[]} */
-  const joined = (items, word) =>
-    items.flatMap((item, place) => [place > 0 && h("i", {}, ` ${word} `), ...item]);
-  const all = interactions.map((interaction) => {
+  /** @type {(parts: Child[][], word: string) => Child[]} */
+  const joined = (parts, word) =>
+    parts.flatMap((part, index) => [index > 0 && h("i", {}, ` ${word} `), ...part]);
+  const alternatives = interactions.map((interaction) => {
     const settings = Object.entries(interaction).map(([factor, level]) => [
       h("span", { class: "chip" }, h("bdi", {}, factor), " = ", h("b", {}, h("bdi", {}, level))),
     ]);
     return joined(settings, "and");
   });
-  return h("span", { class: "chips" }, all.length ? joined(all, "or") : "No fault at all");
+  return h(
+    "span",
+    { class: "chips" },
+    alternatives.length ? joined(alternatives, "or") : "No fault at all",
+  );
 }
 
 /**
  * @param {string} text
- * @param {() => string} instead For plain HTTP from another machine, which has no clipboard. It gives advice.
+ * @param {() => string} fallback Called if there is no clipboard, as over plain HTTP from another
+ * machine. It returns advice for the user.
  * @returns {Promise<void>}
  */
-export async function copy(text, instead) {
+export async function copy(text, fallback) {
   try {
     await navigator.clipboard.writeText(text);
     announce("Copied.");
   } catch {
-    announce(instead());
+    announce(fallback());
   }
 }
 

@@ -8,22 +8,23 @@ const MESSAGE_MS = 8000;
 
 /** @returns {void} */
 export function startShell() {
-  const [root, toggle] = [document.documentElement, byId("theme")];
+  const root = document.documentElement;
+  const toggle = byId("theme");
   const system = matchMedia("(prefers-color-scheme: dark)");
   const isDark = () => (root.dataset.theme ? root.dataset.theme === "dark" : system.matches);
-  const show = () => {
+  const showTheme = () => {
     const chosen = recall("theme", "localStorage");
     if (typeof chosen === "string") root.dataset.theme = chosen;
     toggle.ariaPressed = String(isDark());
   };
   toggle.addEventListener("click", () => {
     remember("theme", isDark() ? "light" : "dark", "localStorage");
-    show();
+    showTheme();
   });
-  system.addEventListener("change", show);
-  show();
+  system.addEventListener("change", showTheme);
+  showTheme();
   byId("skip").addEventListener("click", () => byId("view").focus());
-  // A file that misses its place would otherwise replace the page.
+  // A file that is dropped beside a drop zone would otherwise replace the page.
   for (const name of /** @type {const} */ (["dragover", "drop"])) {
     window.addEventListener(name, (event) => {
       if (event.dataTransfer?.types.includes("Files")) event.preventDefault();
@@ -35,23 +36,22 @@ export function startShell() {
 let retry = () => {};
 
 /**
+ * Shows the notice that the server cannot be reached, or with `null` hides it.
  * @param {{ cause: string, retry: () => void } | null} away
  * @returns {void}
  */
 export function showAway(away) {
   if (away) retry = away.retry;
-  refill(
-    byId("away"),
-    away?.cause,
-    () =>
-      away &&
-      h(
-        "div",
-        {},
-        h("span", {}, h("strong", {}, sentence(away.cause)), " This page keeps trying."),
-        button("Try now", () => retry()),
-      ),
-  );
+  refill(byId("away"), away?.cause, () => {
+    if (!away) return null;
+    const text = h("span", {}, h("strong", {}, sentence(away.cause)), " This page keeps trying.");
+    return h(
+      "div",
+      {},
+      text,
+      button("Try now", () => retry()),
+    );
+  });
 }
 
 let messageTimer = 0;

@@ -5,10 +5,17 @@ import { h } from "../lib/dom.js";
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Suite } from "../lib/types.js" */
 
-/** In pixels. The style sheet takes the row's height from here. */
-const [ROW_HEIGHT, CHARACTER_WIDTH, PADDING, WIDEST] = [32, 8, 26, 280];
-/** Up to here everything is built, so that the browser's search finds it. */
-const [FEW_ROWS, FEW_COLUMNS] = [150, 40];
+// These sizes are in pixels. The style sheet takes the row's height from here.
+const ROW_HEIGHT = 32;
+const CHARACTER_WIDTH = 8;
+const PADDING = 26;
+const WIDEST_COLUMN = 280;
+
+// Up to these numbers all rows or columns are built, so that the browser's search finds them.
+const FEW_ROWS = 150;
+const FEW_COLUMNS = 40;
+
+// This much is built beyond each edge of the view, so that scrolling shows no blank space.
 const SPARE_ROWS = 12;
 const SPARE_WIDTH = 400;
 const COLOURS = 8;
@@ -31,32 +38,27 @@ export function suiteTable({ factors, rows }, { label, extras = [], paint, colou
   const levels = factors.map((_, factor) =>
     [...new Set((coloursOf?.rows ?? rows).map((row) => row[factor + 1]))].sort(natural),
   );
-  /** @type {(texts: string[]) => number} */
-  const widthOf = (texts) =>
-    Math.min(
-      texts.reduce((most, text) => Math.max(most, text.length), 2) * CHARACTER_WIDTH + PADDING,
-      WIDEST,
-    );
-  const leading = [
-    widthOf(["Test", ...rows.map(([id]) => id)]),
+  const leadingWidths = [
+    columnWidth(["Test", ...rows.map(([id]) => id)]),
     ...extras.map(({ width }) => width),
   ];
-  const edges = [leading.reduce((sum, width) => sum + width)];
-  factors.forEach((name, factor) => edges.push(edges[factor] + widthOf([name, ...levels[factor]])));
+  // The column of a factor reaches from `edges[factor]` to `edges[factor + 1]`.
+  const edges = [leadingWidths.reduce((sum, width) => sum + width)];
+  for (const [factor, name] of factors.entries()) {
+    edges.push(edges[factor] + columnWidth([name, ...levels[factor]]));
+  }
 
-  const [head, body, above, below] = [
-    h("tr", { "aria-rowindex": 1 }),
-    h("tbody"),
-    gap("tr"),
-    gap("tr"),
-  ];
+  const head = h("tr", { "aria-rowindex": 1 });
+  const body = h("tbody");
+  const topGap = gap("tr");
+  const bottomGap = gap("tr");
   const table = h(
     "table",
     {
       class: "suite",
       "aria-label": label,
       "aria-rowcount": rows.length + 1,
-      "aria-colcount": leading.length + factors.length,
+      "aria-colcount": leadingWidths.length + factors.length,
     },
     h("thead", {}, head),
     body,
@@ -68,28 +70,31 @@ export function suiteTable({ factors, rows }, { label, extras = [], paint, colou
   );
   table.style.setProperty("--row", `${ROW_HEIGHT}px`);
   table.style.width = `${edges[factors.length]}px`;
-  body.append(above, below);
-  /** @type {Map<number, HTMLTableRowElement>} */
+  body.append(topGap, bottomGap);
+  /** @type {Map<number, HTMLTableRowElement>} The rows that are built, by their index. */
   const lines = new Map();
-  let [from, to] = [0, 0];
+  // The columns that are built are those from `firstFactor` to just before `endFactor`.
+  let firstFactor = 0;
+  let endFactor = 0;
 
   /**
-   * Puts a line's cells after its leading ones, which stay, and so keep the focus.
+   * Replaces a line's cells for the factors. Its leading cells stay, and so keep the focus.
    * @param {HTMLTableRowElement} line
-   * @param {(factor: number) => HTMLElement} cell
-   * @returns {HTMLElement[]} What stands for the columns to the left and to the right.
+   * @param {(factor: number) => HTMLElement} cellOf
+   * @returns {{ leftGap: HTMLElement, rightGap: HTMLElement }}
    */
-  function setCells(line, cell) {
-    [...line.cells].slice(leading.length).forEach((old) => old.remove());
-    const sides = [gap("td"), gap("td")];
-    const cells = factors.slice(from, to).map((_, place) => cell(from + place));
-    cells.forEach((own, place) => (own.ariaColIndex = String(leading.length + from + place + 1)));
-    line.append(
-      ...(from > 0 ? [sides[0]] : []),
-      ...cells,
-      ...(to < factors.length ? [sides[1]] : []),
-    );
-    return sides;
+  function setCells(line, cellOf) {
+    for (const oldCell of [...line.cells].slice(leadingWidths.length)) oldCell.remove();
+    const leftGap = gap("td");
+    const rightGap = gap("td");
+    if (firstFactor > 0) line.append(leftGap);
+    for (let factor = firstFactor; factor < Math.min(endFactor, factors.length); factor += 1) {
+      const cell = cellOf(factor);
+      cell.ariaColIndex = String(leadingWidths.length + factor + 1);
+      line.append(cell);
+    }
+    if (endFactor < factors.length) line.append(rightGap);
+    return { leftGap, rightGap };
   }
 
   /** @type {(line: HTMLTableRowElement, row: string[]) => void} */
@@ -106,42 +111,42 @@ export function suiteTable({ factors, rows }, { label, extras = [], paint, colou
     paint?.(line, row);
   }
 
-  function render() {
-    const { scrollTop, scrollLeft } = element;
-    const [height, width] = [
-      element.clientHeight || innerHeight,
-      element.clientWidth || innerWidth,
-    ];
-    /** @type {(x: number) => number} */
-    const factorAt = (x) => edges.findLastIndex((edge, factor) => factor === 0 || edge <= x);
-    const wanted =
-      factors.length <= FEW_COLUMNS
-        ? [0, factors.length]
-        : [factorAt(scrollLeft - SPARE_WIDTH), factorAt(scrollLeft + width + SPARE_WIDTH)];
-    if (wanted[0] !== from || wanted[1] !== to) {
-      [from, to] = wanted;
-      const [left, right] = setCells(head, (factor) =>
-        sized(
-          h("th", { scope: "col", title: factors[factor] }, factors[factor]),
-          edges[factor + 1] - edges[factor],
-        ),
-      );
-      sized(left, edges[from] - edges[0]);
-      sized(right, edges[factors.length] - edges[to]);
-      lines.forEach((line, index) => setLevels(line, rows[index]));
-    }
+  /** @type {(offset: number) => number} */
+  const factorAt = (offset) =>
+    edges.findLastIndex((edge, factor) => factor === 0 || edge <= offset);
 
-    const all = rows.length <= FEW_ROWS;
-    const first = all ? 0 : Math.max(Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS, 0);
-    const end = all
-      ? rows.length
-      : Math.min(Math.ceil((scrollTop + height) / ROW_HEIGHT) + SPARE_ROWS, rows.length);
+  /** @type {(scrollLeft: number, width: number) => void} */
+  function renderColumns(scrollLeft, width) {
+    const buildsAll = factors.length <= FEW_COLUMNS;
+    const first = buildsAll ? 0 : factorAt(scrollLeft - SPARE_WIDTH);
+    const end = buildsAll ? factors.length : factorAt(scrollLeft + width + SPARE_WIDTH);
+    if (first === firstFactor && end === endFactor) return;
+    firstFactor = first;
+    endFactor = end;
+    const { leftGap, rightGap } = setCells(head, (factor) => {
+      const cell = h("th", { scope: "col", title: factors[factor] }, factors[factor]);
+      return sized(cell, edges[factor + 1] - edges[factor]);
+    });
+    sized(leftGap, edges[first] - edges[0]);
+    sized(rightGap, edges[factors.length] - edges[end]);
+    for (const [index, line] of lines) setLevels(line, rows[index]);
+  }
+
+  /** @type {(scrollTop: number, height: number) => void} */
+  function renderRows(scrollTop, height) {
+    let first = 0;
+    let end = rows.length;
+    if (rows.length > FEW_ROWS) {
+      first = Math.max(Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS, 0);
+      end = Math.min(Math.ceil((scrollTop + height) / ROW_HEIGHT) + SPARE_ROWS, rows.length);
+    }
     for (const [index, line] of lines) {
       if (index >= first && index < end) continue;
       if (line.contains(document.activeElement)) element.focus({ preventScroll: true });
       line.remove();
       lines.delete(index);
     }
+    // Going backwards, each new line can be put before its successor.
     for (let index = end - 1; index >= first; index -= 1) {
       if (lines.has(index)) continue;
       const row = rows[index];
@@ -152,31 +157,52 @@ export function suiteTable({ factors, rows }, { label, extras = [], paint, colou
         extras.map(({ cell }) => h("td", { class: "extra" }, cell(row))),
       );
       setLevels(line, row);
-      (lines.get(index + 1) ?? below).before(line);
+      const successor = lines.get(index + 1) ?? bottomGap;
+      successor.before(line);
       lines.set(index, line);
     }
-    above.style.height = `${first * ROW_HEIGHT}px`;
-    below.style.height = `${(rows.length - end) * ROW_HEIGHT}px`;
+    topGap.style.height = `${first * ROW_HEIGHT}px`;
+    bottomGap.style.height = `${(rows.length - end) * ROW_HEIGHT}px`;
   }
 
-  head.append(
-    ...["Test", ...extras.map((extra) => extra.head)].map((text, place) =>
-      sized(h("th", { scope: "col", class: place > 0 && "extra" }, text), leading[place]),
-    ),
-  );
+  function render() {
+    const { scrollTop, scrollLeft, clientHeight, clientWidth } = element;
+    // Until the table is on the page it has no size, and the window's is used.
+    renderColumns(scrollLeft, clientWidth || innerWidth);
+    renderRows(scrollTop, clientHeight || innerHeight);
+  }
+
+  function repaint() {
+    for (const [index, line] of lines) paint?.(line, rows[index]);
+  }
+
+  const leadingHeads = ["Test", ...extras.map((extra) => extra.head)];
+  for (const [column, text] of leadingHeads.entries()) {
+    const cell = h("th", { scope: "col", class: column > 0 && "extra" }, text);
+    head.append(sized(cell, leadingWidths[column]));
+  }
   element.addEventListener("scroll", render);
   new ResizeObserver(() => requestAnimationFrame(render)).observe(element);
   render();
   return {
     element,
-    repaint: () => lines.forEach((line, index) => paint?.(line, rows[index])),
+    repaint,
     reveal: (row, factor) =>
       element.scrollTo(edges[factor] - edges[0], Math.max(row - 2, 0) * ROW_HEIGHT),
   };
 }
 
 /**
- * What stands for the rows or columns that are not built.
+ * @param {string[]} texts
+ * @returns {number}
+ */
+function columnWidth(texts) {
+  const characters = texts.reduce((most, text) => Math.max(most, text.length), 2);
+  return Math.min(characters * CHARACTER_WIDTH + PADDING, WIDEST_COLUMN);
+}
+
+/**
+ * An empty element that takes up the space of the rows or columns that are not built.
  * @param {"tr" | "td"} tag
  * @returns {HTMLElement}
  */
