@@ -1,3 +1,5 @@
+// Checks every view with axe, and that the keyboard alone can work the dashboard.
+
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { PHONE, WIDE, accessibilityFindings, launch, withPage } from "./harness.js";
@@ -13,13 +15,11 @@ test("every view passes axe and fits the window, in both themes and at both widt
       for await (const look of looks(page, { phone: PHONE, wide: WIDE })) {
         // Colours do not depend on the width, so two scans meet each theme and each layout.
         if (!["phone-dark", "wide-light"].includes(look)) continue;
-        const own = await accessibilityFindings(page);
+        for (const finding of await accessibilityFindings(page)) {
+          findings.push(`${scene} ${look}: ${finding}`);
+        }
         const excess = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-        findings.push(
-          ...[...own, ...(excess > 0 ? [`${excess} px too wide`] : [])].map(
-            (finding) => `${scene} ${look}: ${finding}`,
-          ),
-        );
+        if (excess > 0) findings.push(`${scene} ${look}: ${excess} px too wide`);
       }
     }
     assert.deepEqual(findings, []);
@@ -29,11 +29,8 @@ test("the keyboard alone goes from a model to a diagnosis", () =>
   withPage(browser, {}, async (page) => {
     async function tabTo(target) {
       await target.waitFor();
-      for (
-        let presses = 0;
-        !(await target.evaluate((own) => own === document.activeElement));
-        presses += 1
-      ) {
+      const hasFocus = () => target.evaluate((element) => element === document.activeElement);
+      for (let presses = 0; !(await hasFocus()); presses += 1) {
         assert.ok(presses < 60, "the Tab key does not reach it");
         await page.keyboard.press("Tab");
       }

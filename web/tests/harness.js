@@ -1,4 +1,4 @@
-// The real binary with a fresh database, and a headless Chromium that reports whatever goes wrong.
+// Starts the real binary with a fresh database, and a headless Chromium that reports whatever goes wrong.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -13,7 +13,7 @@ import { chromium } from "playwright-core";
 const ROOT = resolve(import.meta.dirname, "../..");
 const BINARY =
   process.env.LOCARRAY ?? resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/locarray");
-/** Only there to end a test that would hang. */
+/** This limit serves only to end a test that would hang. */
 const PATIENCE_MS = 30_000;
 
 export const WIDE = { width: 1280, height: 860 };
@@ -111,17 +111,13 @@ export async function openPage(browser, server, { expected, ...options } = {}) {
   page.on("console", (message) => {
     const isExpected =
       message.text().startsWith("Failed to load resource") && expected?.test(message.text());
-    if (["error", "warning"].includes(message.type()) && !isExpected)
+    if (["error", "warning"].includes(message.type()) && !isExpected) {
       page.troubles.push(message.text());
+    }
   });
   context.on("request", (request) => {
-    if (
-      !request
-        .url()
-        .replace(/^blob:/, "")
-        .startsWith(server.url)
-    )
-      page.troubles.push(`a request to ${request.url()}`);
+    const url = request.url().replace(/^blob:/, "");
+    if (!url.startsWith(server.url)) page.troubles.push(`a request to ${request.url()}`);
   });
   return page;
 }
@@ -152,12 +148,12 @@ export async function accessibilityFindings(page) {
 
 /** Drops files, given by name as lists of bytes or as text, as a person would. */
 export async function drop(target, files) {
-  const dataTransfer = await target.page().evaluateHandle((all) => {
+  const dataTransfer = await target.page().evaluateHandle((entries) => {
     const transfer = new DataTransfer();
-    for (const [name, content] of all)
-      transfer.items.add(
-        new File([Array.isArray(content) ? new Uint8Array(content) : content], name),
-      );
+    for (const [name, content] of entries) {
+      const part = Array.isArray(content) ? new Uint8Array(content) : content;
+      transfer.items.add(new File([part], name));
+    }
     return transfer;
   }, Object.entries(files));
   await target.dispatchEvent("drop", { dataTransfer });

@@ -1,3 +1,5 @@
+// Plays hunts in the browser, as a tester would.
+
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { PHONE, WIDE, drop, launch, openPage, withPage } from "./harness.js";
@@ -18,26 +20,30 @@ const BUGS = [
   ["db = lite", "size = 10", "zip = yes"],
   ["os = mac", "tls = off"],
 ];
-const isBroken = (settings) => BUGS.some((bug) => bug.every((own) => settings.includes(own)));
+const isBroken = (settings) =>
+  BUGS.some((bug) => bug.every((setting) => settings.includes(setting)));
 
 /** The tests on the page, as a tester reads them. */
 const shownTests = (page) =>
-  page.locator(".round li").evaluateAll((items) =>
-    items.map((item) => ({
-      id: item.dataset.test,
-      settings: [...item.querySelectorAll(".settings div")].map(
-        (own) => `${own.firstChild.textContent} = ${own.lastChild.textContent}`,
+  page.locator(".round li").evaluateAll((elements) =>
+    elements.map((element) => ({
+      id: element.dataset.test,
+      settings: [...element.querySelectorAll(".settings div")].map(
+        (setting) => `${setting.firstChild.textContent} = ${setting.lastChild.textContent}`,
       ),
     })),
   );
-const causes = async (page, kind) => {
-  const all = await page
+
+/** The settings of each cause on the page that is "confirmed", or else a "suspect". */
+async function causes(page, kind) {
+  const settingsByCause = await page
     .locator(`li.cause.${kind} .blamed`)
-    .evaluateAll((items) =>
-      items.map((item) => [...item.querySelectorAll(".chip")].map((own) => own.textContent).sort()),
+    .evaluateAll((elements) =>
+      elements.map((cause) => [...cause.querySelectorAll(".chip")].map((chip) => chip.textContent)),
     );
-  return all.sort();
-};
+  return settingsByCause.map((settings) => settings.sort()).sort();
+}
+
 const ended = (page) => page.getByRole("heading", { name: "What was found" });
 
 /** Whether the round with this number has come, or else the end. */
@@ -82,12 +88,14 @@ const ways = {
 
 for (const [way, { options, answer }] of Object.entries(ways)) {
   test(`two bugs, one of three settings, are hunted down through a flaky result, ${way}`, () =>
-    withPage(browser, options, async (first, server) => {
-      await start(first);
-      let [page, flake, suspects] = [first, null, 0];
+    withPage(browser, options, async (firstPage, server) => {
+      await start(firstPage);
+      let page = firstPage;
+      let flakyId = null;
+      let suspects = 0;
       for (let round = 1; await hasRound(page, round); round += 1) {
         const tests = await shownTests(page);
-        flake ??= tests.find(({ settings }) => !isBroken(settings)).id;
+        flakyId ??= tests.find(({ settings }) => !isBroken(settings)).id;
         for (const confirmed of await causes(page, "confirmed")) assert.ok(isBroken(confirmed));
         for (const suspect of await page.locator("li.suspect").allTextContents()) {
           assert.match(suspect, /not confirmed.*would clear it/);
@@ -95,25 +103,23 @@ for (const [way, { options, answer }] of Object.entries(ways)) {
         }
         await answer(
           page,
-          tests.map(({ id, settings }) => ({ id, failed: id === flake || isBroken(settings) })),
+          tests.map(({ id, settings }) => ({ id, failed: id === flakyId || isBroken(settings) })),
         );
         if (round > 1) continue;
         // The tester leaves, and comes back by the link in a browser that remembers nothing.
         await hasRound(page, 2);
         page = await openPage(browser, server, options);
-        await page.goto(first.url());
-        await first.goto("#/hunts");
+        await page.goto(firstPage.url());
+        await firstPage.goto("#/hunts");
       }
-      assert.deepEqual(
-        [await causes(page, "confirmed"), await causes(page, "suspect")],
-        [BUGS, []],
-      );
+      assert.deepEqual(await causes(page, "confirmed"), BUGS);
+      assert.deepEqual(await causes(page, "suspect"), []);
       assert.ok(suspects > 0);
-      await page.getByText(`Flaky, since the same test also passed: ${flake}`).waitFor();
+      await page.getByText(`Flaky, since the same test also passed: ${flakyId}`).waitFor();
       await page
         .getByRole("img", { name: "Suspect: 0, Confirmed cause: 1, Not yet run: 0" })
         .waitFor();
-      await first.getByText("2 confirmed causes").waitFor();
+      await firstPage.getByText("2 confirmed causes").waitFor();
       assert.deepEqual(page.troubles, []);
       await page.context().close();
     }));
@@ -171,7 +177,7 @@ test("a result that is ticked while the server is away is saved when it is back"
 test("a hunt keeps names as text and levels as they are spelt, and the map names a pair", () =>
   withPage(browser, {}, async (page) => {
     await start(page, '{"factors": {"<img src=x>": [1.50, 1.5e0], "9": [true, "<b>"]}}');
-    const settings = (await shownTests(page)).map((own) => own.settings.join("; "));
+    const settings = (await shownTests(page)).map((shown) => shown.settings.join("; "));
     assert.ok(settings.includes("<img src=x> = 1.50; 9 = <b>"), `${settings}`);
     await page.locator(".map .open .cells").hover({ position: { x: 4, y: 4 } });
     await page.getByText("Not yet run: <img src=x> = 1.50 and 9 = true").waitFor();

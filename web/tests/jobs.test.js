@@ -1,3 +1,5 @@
+// Tests the life of a job in the browser: its options, the list, polling, tokens and the page's policy.
+
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { accessibilityFindings, launch, withPage } from "./harness.js";
@@ -56,8 +58,9 @@ test("the list is live, and has a filter and pages", () =>
     await page.getByText("No jobs yet").waitFor();
     await server.submit({ name: "long", levels: "3^30", time_budget_s: 3000 }, 0);
     await page.getByRole("button", { name: "Cancel: long" }).click();
-    for (let number = 1; number <= 21; number += 1)
+    for (let number = 1; number <= 21; number += 1) {
       await server.submit({ name: `job ${number}`, levels: "2^2" });
+    }
     await page.getByRole("link", { name: "job 21" }).waitFor();
     assert.equal((await names(page)).length, 20);
 
@@ -88,7 +91,10 @@ test("polling rests in a hidden tab, backs off while the server is away, and rec
       await page.evaluate(() => (window.calls = []));
       for (let second = 0; second < seconds; second += 1) {
         await page.clock.runFor(1000);
-        while (!(await page.evaluate(() => window.calls.every((call) => call.over))));
+        let areOver = false;
+        while (!areOver) {
+          areOver = await page.evaluate(() => window.calls.every((call) => call.over));
+        }
       }
       return page.evaluate(() => window.calls.map((call) => call.at));
     }

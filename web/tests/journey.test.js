@@ -1,3 +1,5 @@
+// Follows a user from a model to a suite, and on to a diagnosis or a screening.
+
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
@@ -43,17 +45,10 @@ test("a pasted model becomes a suite, and ticked rows a suspect that more tests 
       await page.locator(".chart").getAttribute("aria-label"),
       new RegExp(`to ${rows.length} in .* lower bound is \\d+`),
     );
-    for (const [name, format] of Object.entries({
-      CSV: "csv",
-      TSV: "tsv",
-      JSON: "json",
-      GitHub: "github",
-      GitLab: "gitlab",
-    })) {
-      assert.equal(
-        await download(page, name),
-        await (await fetch(`${server.url}jobs/${id}/array?format=${format}`)).text(),
-      );
+    const formats = { CSV: "csv", TSV: "tsv", JSON: "json", GitHub: "github", GitLab: "gitlab" };
+    for (const [name, format] of Object.entries(formats)) {
+      const served = await fetch(`${server.url}jobs/${id}/array?format=${format}`);
+      assert.equal(await download(page, name), await served.text());
     }
 
     await page.getByRole("link", { name: "Find the fault", exact: true }).click();
@@ -82,17 +77,17 @@ test("a pasted model becomes a suite, and ticked rows a suspect that more tests 
     let failures = failed.length;
     for (const cells of next) {
       const values = Object.fromEntries(head.map((name, place) => [name, cells[place]]));
-      if (isBroken({ values })) failures += 1;
-      await (isBroken({ values })
-        ? page.getByLabel(`${cells[0]} failed`).check()
-        : page.getByLabel(`${cells[0]} not run`).uncheck());
+      if (isBroken({ values })) {
+        failures += 1;
+        await page.getByLabel(`${values.test_id} failed`).check();
+      } else {
+        await page.getByLabel(`${values.test_id} not run`).uncheck();
+      }
     }
     await page.reload();
     await settled(page, "confirmed");
-    assert.deepEqual(await culprit(page).then((chips) => [...new Set(chips)].slice(0, 2)), [
-      "currency = JPY",
-      "payment = wallet",
-    ]);
+    const blamed = [...new Set(await culprit(page))];
+    assert.deepEqual(blamed.slice(0, 2), ["currency = JPY", "payment = wallet"]);
     await page.getByText(`${failures} failed, 0 not run`).waitFor();
   }));
 
@@ -100,8 +95,9 @@ test("dropped JUnit reports add up, and a bad one changes nothing", () =>
   withPage(browser, { expected: /400|422/ }, async (page, server) => {
     const { id } = await server.submit({ model: CHECKOUT, effort: "quick" });
     const rows = await server.rows(id);
-    const report = (part) =>
-      `<testsuite>${part.map((row) => `<testcase name="test_row[${row.test_id}]">${isBroken(row) ? "<failure/>" : ""}</testcase>`).join("")}</testsuite>`;
+    const testCase = (row) =>
+      `<testcase name="test_row[${row.test_id}]">${isBroken(row) ? "<failure/>" : ""}</testcase>`;
+    const report = (reported) => `<testsuite>${reported.map(testCase).join("")}</testsuite>`;
     await page.goto(`#/jobs/${id}/fault`);
     await drop(page.locator(".scroller"), {
       "a.xml": report(rows.slice(0, 5)),
@@ -177,26 +173,21 @@ test("markup in a name stays text, and a level keeps its spelling, in every view
     ]);
 
     const requestOf = (job) => job.match(/"request":.*,"timeout_s"/)[0];
-    const stored = async (own) => requestOf(await (await fetch(`${server.url}jobs/${own}`)).text());
-    assert.equal(
-      requestOf(
-        execFileSync("sh", ["-c", command], {
-          encoding: "utf8",
-          stdio: "pipe",
-          env: { ...process.env, no_proxy: "*" },
-        }),
-      ),
-      await stored(id),
-    );
+    async function stored(jobId) {
+      const response = await fetch(`${server.url}jobs/${jobId}`);
+      return requestOf(await response.text());
+    }
+    const jobOfCommand = execFileSync("sh", ["-c", command], {
+      encoding: "utf8",
+      stdio: "pipe",
+      env: { ...process.env, no_proxy: "*" },
+    });
+    assert.equal(requestOf(jobOfCommand), await stored(id));
 
     await page.getByRole("link", { name: "Find the fault", exact: true }).click();
     await page.getByText("Which tests failed?").waitFor();
-    for (const box of await page
-      .locator("tr", { hasText: image })
-      .filter({ hasText: "1.50" })
-      .getByLabel("failed")
-      .all())
-      await box.check();
+    const failingRows = page.locator("tr", { hasText: image }).filter({ hasText: "1.50" });
+    for (const box of await failingRows.getByLabel("failed").all()) await box.check();
     await settled(page, "located");
     assert.deepEqual(await culprit(page), ["9 = 1.50", `<script> = ${image}`]);
     assert.deepEqual(
@@ -235,12 +226,43 @@ test("an error shows its line while typing, and a dropped file is read in its ow
     assert.equal(await page.locator("[aria-invalid]").getAttribute("name"), "strength");
   }));
 
+test("a dropped file is read by its byte order mark, or else as UTF-8 or Windows-1252", () =>
+  withPage(browser, {}, async (page) => {
+    const text = "größe: klein, groß\ntls: on, off\n";
+    const marked = `\ufeff${text}`;
+    const files = {
+      "utf-8.txt": Buffer.from(text),
+      "marked-utf-8.txt": Buffer.from(marked),
+      "utf-16le.txt": Buffer.from(marked, "utf16le"),
+      "utf-16be.txt": Buffer.from(marked, "utf16le").swap16(),
+      "windows-1252.txt": Buffer.from(text, "latin1"),
+    };
+    await page.goto("");
+    for (const [name, bytes] of Object.entries(files)) {
+      await model(page).fill("");
+      await drop(model(page), { [name]: [...bytes] });
+      await page.waitForFunction(() => document.querySelector("#model").value !== "");
+      assert.equal(await model(page).inputValue(), text, name);
+    }
+  }));
+
+test("a dropped file in UTF-16 without its mark is refused with advice", () =>
+  withPage(browser, {}, async (page) => {
+    await page.goto("");
+    const bytes = Buffer.from("os: linux, macos\ntls: on, off\n", "utf16le");
+    await drop(model(page), { "model.txt": [...bytes] });
+    await page.getByText("UTF-16 without a byte order mark").waitFor();
+    assert.equal(await model(page).inputValue(), "");
+  }));
+
 test("a pasted column, with a header, a gap and decimal commas, ranks the factor behind it first", () =>
   withPage(browser, {}, async (page, server) => {
     const { id } = await server.submit({ levels: "3^8", lambda: 2, effort: "quick" });
-    const column = (await server.rows(id)).map(({ values }, place) =>
-      place === 4 ? "" : `${10 + 30 * (values.F5 === 2)},${place % 3}`,
-    );
+    const column = (await server.rows(id)).map(({ values }, place) => {
+      if (place === 4) return "";
+      const wholeSeconds = values.F5 === 2 ? 40 : 10;
+      return `${wholeSeconds},${place % 3}`;
+    });
     await page.goto(`#/jobs/${id}/screening`);
     await page.getByLabel("Measurements").fill(["seconds", ...column].join("\n"));
     await page.getByText(`in ${column.length - 1} measurements`).waitFor();
@@ -259,13 +281,11 @@ test("a suite of thousands of rows, or of hundreds of factors, builds only what 
       const [factor, level] = Object.entries(last.values).at(-1);
       await page.goto(`#/jobs/${id}`);
       await page.getByRole("heading", { name: levels }).waitFor();
-      await page.locator(".scroller").evaluate((own) => own.scrollTo(1e7, 1e7));
+      await page.locator(".scroller").evaluate((scroller) => scroller.scrollTo(1e7, 1e7));
       const cell = page.locator("tr", { hasText: last.test_id }).getByTitle(`${factor} = ${level}`);
       await cell.waitFor();
-      const [inner, outer] = [
-        await cell.boundingBox(),
-        await page.locator(".scroller").boundingBox(),
-      ];
+      const inner = await cell.boundingBox();
+      const outer = await page.locator(".scroller").boundingBox();
       assert.ok(
         Math.abs(inner.x + inner.width - outer.x - outer.width) < 20 &&
           Math.abs(inner.y + inner.height - outer.y - outer.height) < 20,
@@ -288,11 +308,11 @@ test("the options show what the model asks for, and overrule it once chosen", ()
 
 test("a gzipped DIMACS file is dropped, and its thousand factors give a suite that scrolls", () =>
   withPage(browser, {}, async (page) => {
-    const numbers = Array.from({ length: 1000 }, (_, less) => less + 1);
+    const numbers = Array.from({ length: 1000 }, (_, index) => index + 1);
     const text = [
-      ...numbers.map((own) => `c ${own} OPTION_${own}`),
+      ...numbers.map((number) => `c ${number} OPTION_${number}`),
       "p cnf 1000 999",
-      ...numbers.slice(1).map((own) => `-${own} ${Math.ceil(own / 40)} 0`),
+      ...numbers.slice(1).map((number) => `-${number} ${Math.ceil(number / 40)} 0`),
     ].join("\n");
     await page.goto("");
     await drop(model(page), { "bomb.gz": [...gzipSync(Buffer.alloc(20 << 20, " "))] });
@@ -304,6 +324,6 @@ test("a gzipped DIMACS file is dropped, and its thousand factors give a suite th
     await page.getByLabel("Effort", { exact: true }).selectOption("quick");
     await build(page);
     assert.equal(await page.locator("h1").textContent(), "OPTION_1, OPTION_2, OPTION_3, …");
-    await page.locator(".scroller").evaluate((own) => own.scrollTo(1e7, 0));
+    await page.locator(".scroller").evaluate((scroller) => scroller.scrollTo(1e7, 0));
     await page.getByRole("columnheader", { name: "OPTION_1000" }).waitFor();
   }));

@@ -93,8 +93,9 @@ export async function* scenes(page, server) {
 
   await visit(`#/jobs/${shop.id}/fault`, "Which tests failed?");
   yield "fault-empty";
-  for (const row of (await server.rows(shop.id)).filter(isBroken))
+  for (const row of (await server.rows(shop.id)).filter(isBroken)) {
     await page.getByLabel(`${row.test_id} failed`).check();
+  }
   await page.locator(":not([aria-busy]) > .verdict.located").waitFor();
   yield "fault";
   await visit(`#/jobs/${covering.id}/fault`, "Which tests failed?");
@@ -104,12 +105,14 @@ export async function* scenes(page, server) {
 
   await visit(`#/jobs/${wide.id}/screening`, "What moves your measurement?");
   yield "screening-empty";
-  const seconds = ({ values }, place) =>
-    20 +
-    9 * (values.F3 === 1) -
-    5 * (values.F7 === 2) +
-    7 * (values.F11 === 0 && values.F20 === 2) +
-    ((place * 7) % 5) / 4;
+  function seconds({ values }, place) {
+    let time = 20;
+    if (values.F3 === 1) time += 9;
+    if (values.F7 === 2) time -= 5;
+    if (values.F11 === 0 && values.F20 === 2) time += 7;
+    const noise = ((place * 7) % 5) / 4;
+    return time + noise;
+  }
   await page.getByLabel("Measurements").fill((await server.rows(wide.id)).map(seconds).join("\n"));
   await page.getByText("What their settings do").waitFor();
   yield "screening";
