@@ -9,14 +9,16 @@ from pathlib import Path
 NAME = "locarray.exe" if os.name == "nt" else "locarray"
 
 
-def _places() -> Iterator[Path]:
+def _candidates() -> Iterator[Path]:
     if chosen := os.environ.get("LOCARRAY_EXECUTABLE"):
         yield Path(chosen)
         return
     # `pip install --target` puts it here, and records another place.
     yield Path(__file__).parents[1] / "bin" / NAME
     for distribution in metadata.distributions(name="locarray"):
-        yield from (Path(file.locate()) for file in distribution.files or [] if file.name == NAME)
+        for file in distribution.files or []:
+            if file.name == NAME:
+                yield Path(file.locate())
 
 
 @cache
@@ -25,9 +27,9 @@ def executable() -> Path:
 
     The variable `LOCARRAY_EXECUTABLE` can name another build of the same version.
     """
-    for place in _places():
-        if place.is_file():
-            return place.resolve()
+    for candidate in _candidates():
+        if candidate.is_file():
+            return candidate.resolve()
     raise FileNotFoundError(
         "the locarray program is missing; install the package again, or check LOCARRAY_EXECUTABLE"
     )

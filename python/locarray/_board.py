@@ -1,4 +1,8 @@
-"""What the processes of xdist must know of each other's tests, in a folder that they share."""
+"""Shares outcomes between the workers of xdist, through files in a common folder.
+
+A hunt's first rows may run in different processes. Each process posts its outcomes, and the one
+that completes the set claims them all and goes on with the hunt.
+"""
 
 import hashlib
 import json
@@ -11,7 +15,7 @@ def _file_name(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
 
-def stand_in(root: Path, first_row: str) -> Path:
+def further_test_file(root: Path, first_row: str) -> Path:
     """The file that names the further test which is running in the place of a first row."""
     return root / f"{_file_name(first_row)}.running"
 
@@ -32,12 +36,14 @@ class Board:
         draft.write_text(json.dumps(runs))
         draft.replace(self._file(place))
 
-    def claim(self, rows: int) -> list[Json] | None:
-        """The runs of all rows, once there are all. Only one caller gets them."""
-        if not all(self._file(place).exists() for place in reversed(range(rows))):
+    def claim(self, row_count: int) -> list[Json] | None:
+        """The runs of all rows, once every row has been posted. Only one caller gets them."""
+        places = range(row_count)
+        # The last rows are the likeliest to be missing.
+        if not all(self._file(place).exists() for place in reversed(places)):
             return None
         try:
             (self._folder / "claimed").touch(exist_ok=False)
         except FileExistsError:
             return None
-        return [run for place in range(rows) for run in json.loads(self._file(place).read_text())]
+        return [run for place in places for run in json.loads(self._file(place).read_text())]

@@ -37,68 +37,85 @@ class Member:
 MEMBER = pytest.StashKey[Member]()
 
 
-def row_of(item: pytest.Item) -> tuple[Plan, Row] | None:
+@dataclass(frozen=True, eq=False)
+class PlannedRow:
+    """A row, with the plan that gives its levels a meaning."""
+
+    plan: Plan
+    row: Row
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What pytest needs to collect a test function once more."""
+
+    collector: pytest.Collector
+    name: str
+    function: object
+
+
+def row_of(item: pytest.Item) -> PlannedRow | None:
     mark = item.get_closest_marker(ROW_MARK)
-    return (mark.args[0], mark.args[1]) if mark else None
+    return PlannedRow(mark.args[0], mark.args[1]) if mark else None
 
 
 class Collection:
     def __init__(self) -> None:
         # The row to collect, while a hunt asks for one.
-        self._wanted: tuple[Plan, Row] | None = None
+        self._wanted: PlannedRow | None = None
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         if not metafunc.definition.get_closest_marker("locarray"):
             return
-        plan, rows = (self._wanted[0], [self._wanted[1]]) if self._wanted else _opening(metafunc)
-
-        # The test will be collected again, which an iterator of parameters would not survive.
-        for mark in metafunc.definition.iter_markers("parametrize"):
-            listed = (list(own) if isinstance(own, Iterator) else own for own in mark.args)
-            object.__setattr__(mark, "args", tuple(listed))
-            if isinstance(values := mark.kwargs.get("argvalues"), Iterator):
-                object.__setattr__(mark, "kwargs", {**mark.kwargs, "argvalues": list(values)})
-
-        def param(row: Row) -> Any:
-            levels = plan.levels(row)
-            marks = [mark for level in levels.values() for mark in level.marks]
-            marks.append(getattr(pytest.mark, ROW_MARK).with_args(plan, row))
-            values = (levels[name].value for name in plan.arguments)
-            return pytest.param(*values, id=plan.id(row), marks=marks)
-
-        metafunc.parametrize(plan.arguments, list(map(param, rows)), indirect=plan.indirect)
+        if self._wanted:
+            plan = self._wanted.plan
+            rows = [self._wanted.row]
+        else:
+            plan, rows = _plan_and_rows(metafunc)
+        _replace_iterators_by_lists(metafunc)
+        params = [_param(plan, row) for row in rows]
+        metafunc.parametrize(plan.arguments, params, indirect=plan.indirect)
 
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_pycollect_makeitem(
         self, collector: pytest.Collector, name: str, obj: object
     ) -> Generator[None, Any, None]:
-        """The tests of one row come in the order of their other parameters, a hunt for each."""
-        outcome = yield
-        made = None if outcome.excinfo or self._wanted else outcome.get_result()
-        hunts: dict[int, Hunt] = {}
-        seen: Counter[Row] = Counter()
-        for item in made if isinstance(made, list) else []:
-            own = row_of(item) if isinstance(item, pytest.Item) else None
-            if not own or own[1] not in own[0].rows:
-                continue
-            plan, row = own
-            place, seen[row] = seen[row], seen[row] + 1
-            if place not in hunts:
-                collect = partial(self._further, (collector, name, obj), hunts, place)
-                hunts[place] = Hunt(plan, _title(item, plan.id(row), place), collect)
-            item.stash[MEMBER] = Member(hunts[place], row, True, list(item.own_markers))
+        """Sorts a function's tests into hunts, one for each choice of its other parameters.
 
-    def _further(
-        self,
-        source: tuple[pytest.Collector, str, object],
-        hunts: dict[int, Hunt],
-        place: int,
-        row: Row,
+        The tests of every row come in the same order of those parameters. So the first test of each
+        row belongs to the first hunt, the second to the second, and so on.
+        """
+        outcome = yield
+        if outcome.excinfo or self._wanted:
+            return
+        made = outcome.get_result()
+        if not isinstance(made, list):
+            return
+        source = Source(collector, name, obj)
+        hunts: dict[int, Hunt] = {}
+        tests_seen: Counter[Row] = Counter()
+        for item in made:
+            planned = row_of(item) if isinstance(item, pytest.Item) else None
+            if not planned or planned.row not in planned.plan.rows:
+                continue
+            plan = planned.plan
+            row = planned.row
+            place = tests_seen[row]
+            tests_seen[row] += 1
+            if place not in hunts:
+                collect = partial(self._collect_further, source, hunts, place)
+                hunts[place] = Hunt(plan, _title(item, plan.id(row), place), collect)
+            marks = list(item.own_markers)
+            item.stash[MEMBER] = Member(hunts[place], row, is_first=True, marks=marks)
+
+    def _collect_further(
+        self, source: Source, hunts: dict[int, Hunt], place: int, row: Row
     ) -> pytest.Item:
-        (collector, name, obj), self._wanted = source, (hunts[place].plan, row)
+        """Collects the function again with only this row, and picks the test of one hunt."""
+        self._wanted = PlannedRow(hunts[place].plan, row)
         try:
-            made = collector.ihook.pytest_pycollect_makeitem(
-                collector=collector, name=name, obj=obj
+            made = source.collector.ihook.pytest_pycollect_makeitem(
+                collector=source.collector, name=source.name, obj=source.function
             )
         finally:
             self._wanted = None
@@ -110,23 +127,47 @@ class Collection:
         return item
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
+        """Notes the marks that hooks gave to each hunt's tests, and whether it may go on."""
+        # For each hunt, the late marks of each of its tests that was selected.
         selected = defaultdict[Hunt, list[list[pytest.Mark]]](list)
         for item in session.items:
             if member := item.stash.get(MEMBER, None):
                 selected[member.hunt].append(_hooks.late_marks(item, member.marks))
-        for hunt, marks in selected.items():
-            spelt = [set(map(repr, own)) for own in marks]
-            shared = set.intersection(*spelt)
-            hunt.late_marks = [mark for mark in marks[0] if repr(mark) in shared]
+        for hunt, marks_by_test in selected.items():
+            # Marks cannot be hashed, so they are compared as text.
+            texts_by_test = [set(map(repr, marks)) for marks in marks_by_test]
+            shared = set.intersection(*texts_by_test)
+            marks_differ = set.union(*texts_by_test) != shared
+            hunt.late_marks = [mark for mark in marks_by_test[0] if repr(mark) in shared]
             if session.config.getoption("locarray_no_hunt"):
                 hunt.hindrance = _summary.SWITCHED_OFF
-            elif len(marks) < len(hunt.plan.rows):
-                hunt.hindrance = _summary.SELECTED.format(len(marks), len(hunt.plan.rows))
-            elif set.union(*spelt) != shared and not _hooks.project_has_one(session.config):
+            elif len(marks_by_test) < len(hunt.plan.rows):
+                hunt.hindrance = _summary.SELECTED.format(len(marks_by_test), len(hunt.plan.rows))
+            elif marks_differ and not _hooks.project_has_collection_hook(session.config):
                 hunt.hindrance = _summary.MARKED
 
 
-def _opening(metafunc: pytest.Metafunc) -> tuple[Plan, list[Row]]:
+def _replace_iterators_by_lists(metafunc: pytest.Metafunc) -> None:
+    """The test will be collected again, which an iterator of parameters would not survive."""
+    for mark in metafunc.definition.iter_markers("parametrize"):
+        args = tuple(list(arg) if isinstance(arg, Iterator) else arg for arg in mark.args)
+        # A mark is frozen, so plain assignment would fail.
+        object.__setattr__(mark, "args", args)
+        values = mark.kwargs.get("argvalues")
+        if isinstance(values, Iterator):
+            object.__setattr__(mark, "kwargs", {**mark.kwargs, "argvalues": list(values)})
+
+
+def _param(plan: Plan, row: Row) -> Any:
+    levels = plan.levels(row)
+    marks = [mark for level in levels.values() for mark in level.marks]
+    marks.append(getattr(pytest.mark, ROW_MARK).with_args(plan, row))
+    values = (levels[name].value for name in plan.arguments)
+    return pytest.param(*values, id=plan.id(row), marks=marks)
+
+
+def _plan_and_rows(metafunc: pytest.Metafunc) -> tuple[Plan, list[Row]]:
+    """The rows are the plan's first rows, and any other valid ones that the user names by id."""
     try:
         plan = Plan(metafunc)
     except Refusal as refusal:
@@ -134,20 +175,21 @@ def _opening(metafunc: pytest.Metafunc) -> tuple[Plan, list[Row]]:
     else:
         for warning in plan.warnings:
             metafunc.definition.warn(pytest.PytestWarning(f"locarray: {warning}"))
-        named = (row for ids in _named_ids(metafunc) for row in plan.rows_in(ids))
-        return plan, plan.rows + plan.valid(
-            list(dict.fromkeys(r for r in named if r not in plan.rows))
-        )
+        named = dict.fromkeys(row for ids in _named_ids(metafunc) for row in plan.rows_in(ids))
+        others = [row for row in named if row not in plan.rows]
+        return plan, plan.rows + plan.valid(others)
+    # Inside the `except` block, pytest would print the refusal a second time as the cause.
     pytest.fail(message, pytrace=False)
 
 
 def _named_ids(metafunc: pytest.Metafunc) -> Iterator[str]:
     """The ids by which the user asks for tests of this function, which may be an earlier hunt's."""
-    config, path = metafunc.config, metafunc.definition.path.name
-    opening = f"{path}::{metafunc.definition.nodeid.partition('::')[2]}["
+    config = metafunc.config
+    file_name = metafunc.definition.path.name
+    prefix = f"{file_name}::{metafunc.definition.nodeid.partition('::')[2]}["
     failed = config.cache.get("cache/lastfailed", {}) if config.getoption("lf", False) else {}
     for argument in [*config.args, *failed]:
-        folder, found, ids = argument.partition(opening)
+        folder, found, ids = argument.partition(prefix)
         if found and folder[-1:] in ("", "/", os.sep):
             yield ids.removesuffix("]")
 
@@ -156,7 +198,9 @@ def _title(item: pytest.Item, row_id: str, place: int) -> str:
     """The test's name with its other parameters. Every worker gives a hunt the same one."""
     name, _, ids = item.name.removesuffix("]").partition("[")
     function = item.nodeid.removesuffix(item.name) + name
-    ids, found = re.subn(f"(?<![^-])(?:{as_in_an_id(row_id)})(?![^-])", ANY_ROW, ids, count=1)
+    # The row's id counts only between dashes, or at either end.
+    pattern = f"(?<![^-])(?:{as_in_an_id(row_id)})(?![^-])"
+    ids, found = re.subn(pattern, ANY_ROW, ids, count=1)
     if not found:
         return f"{function} ({place + 1})"
     return function if ids == ANY_ROW else f"{function}[{ids}]"
@@ -165,7 +209,7 @@ def _title(item: pytest.Item, row_id: str, place: int) -> str:
 @pytest.fixture(name=SETTINGS_FIXTURE)
 def settings(request: pytest.FixtureRequest) -> dict[str, Any]:
     """Every setting of the current row of a test with the locarray marker, by its factor."""
-    own = row_of(request.node)
-    if own is None:
+    planned = row_of(request.node)
+    if planned is None:
         pytest.fail(f"{SETTINGS_FIXTURE} needs the locarray marker on the test", pytrace=False)
-    return {name: level.value for name, level in own[0].levels(own[1]).items()}
+    return {name: level.value for name, level in planned.plan.levels(planned.row).items()}

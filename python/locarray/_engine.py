@@ -16,7 +16,7 @@ class Refusal(Exception):
     """Something cannot be done, and the message tells the user why."""
 
 
-class _Spelt(float):
+class _SpeltFloat(float):
     """A number from a model file, which prints as it was written there."""
 
     def __init__(self, text: str) -> None:
@@ -40,6 +40,7 @@ class Engine:
         self.opening = self.ask(start)
 
     def ask(self, message: Json) -> Json:
+        """Sends a line of JSON, and reads the line that answers it. Any error ends the process."""
         process = self._process
         assert process.stdin and process.stdout and process.stderr
         try:
@@ -49,7 +50,7 @@ class Engine:
                 process.stdin.write(line.encode(errors="replace"))
                 process.stdin.flush()
             if answer := process.stdout.readline():
-                parsed: Json = json.loads(answer, parse_float=_Spelt)
+                parsed: Json = json.loads(answer, parse_float=_SpeltFloat)
                 return parsed
             cause = process.stderr.read().decode(errors="replace").strip().removeprefix("error: ")
             raise Refusal(cause or f"locarray ended with status {process.wait()}")
@@ -59,5 +60,6 @@ class Engine:
 
     def close(self) -> None:
         self._process.kill()
+        # Leaving the process's context closes its pipes and waits for it.
         with suppress(BrokenPipeError), self._process:
             pass

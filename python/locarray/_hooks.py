@@ -9,7 +9,7 @@ MODIFY = "pytest_collection_modifyitems"
 SELECTING = ("_pytest.mark", "_pytest.main")
 
 
-def _others(config: pytest.Config) -> list[object]:
+def _plugins_not_replayed(config: pytest.Config) -> list[object]:
     """The plugins that are neither the project's own nor selecting.
 
     They may sort, share out or remember the whole collection, and would take one test for that.
@@ -25,21 +25,31 @@ def _others(config: pytest.Config) -> list[object]:
     return [plugin for plugin in manager.get_plugins() if not is_replayed(plugin)]
 
 
-def project_has_one(config: pytest.Config) -> bool:
-    others = _others(config)
-    hooks = (getattr(config.hook, name) for name in (MODIFY, "pytest_itemcollected"))
-    plugins = (own.plugin for hook in hooks for own in hook.get_hookimpls())
-    return any(
-        own not in others and getattr(own, "__name__", "") not in SELECTING for own in plugins
-    )
+def project_has_collection_hook(config: pytest.Config) -> bool:
+    """Whether the project itself has a hook that `replay` will run on further tests."""
+    not_replayed = _plugins_not_replayed(config)
+    for hook_name in (MODIFY, "pytest_itemcollected"):
+        for implementation in getattr(config.hook, hook_name).get_hookimpls():
+            plugin = implementation.plugin
+            if plugin not in not_replayed and getattr(plugin, "__name__", "") not in SELECTING:
+                return True
+    return False
 
 
 def replay(item: pytest.Item, shared_marks: list[pytest.Mark]) -> None:
-    """`shared_marks` are added too, unless a hook has given a mark of that name."""
-    config, before, kept = item.config, list(item.own_markers), [item]
-    manager, others = config.pluginmanager, _others(config)
-    manager.subset_hook_caller("pytest_itemcollected", others)(item=item)
-    manager.subset_hook_caller(MODIFY, others)(session=item.session, config=config, items=kept)
+    """Runs the collection hooks on one further test.
+
+    `shared_marks` are added too, unless a hook has given a mark of that name.
+    """
+    config = item.config
+    before = list(item.own_markers)
+    not_replayed = _plugins_not_replayed(config)
+    item_collected = config.pluginmanager.subset_hook_caller("pytest_itemcollected", not_replayed)
+    item_collected(item=item)
+    # A hook deselects the test by taking it out of this list.
+    kept = [item]
+    modify_items = config.pluginmanager.subset_hook_caller(MODIFY, not_replayed)
+    modify_items(session=item.session, config=config, items=kept)
     given = {mark.name for mark in late_marks(item, before)}
     item.own_markers.extend(mark for mark in shared_marks if mark.name not in given)
     item.keywords.update({mark.name: mark for mark in item.own_markers})
@@ -48,4 +58,5 @@ def replay(item: pytest.Item, shared_marks: list[pytest.Mark]) -> None:
 
 
 def late_marks(item: pytest.Item, before: list[pytest.Mark]) -> list[pytest.Mark]:
-    return [mark for mark in item.own_markers if not any(mark is own for own in before)]
+    """The marks that the test has gained since it had those in `before`."""
+    return [mark for mark in item.own_markers if not any(mark is earlier for earlier in before)]

@@ -47,19 +47,25 @@ class Hunt:
         board.post(self.plan.rows.index(row), attempts)
         runs = board.claim(len(self.plan.rows)) or []
         outcomes = {run["outcome"] for run in runs}
+        # Skips among passes start a hunt too, since the skipped rows leave combinations untested.
         if "fail" in outcomes or outcomes == {"pass", "skip"}:
             self.take(runs)
 
     def take(self, runs: list[Json]) -> None:
         """Tells the engine of further runs, and learns what comes next."""
         self.pending = None
-        # A plugin that repeats failures may bring a run after the end, which opens the hunt again.
-        runs, self._runs = runs if self._engine else self._runs + runs, self._runs + runs
+        self._runs = self._runs + runs
         try:
-            self._engine = self._engine or Engine(self.plan.start)
-            answer = self._engine.ask({"runs": runs})
+            if self._engine:
+                answer = self._engine.ask({"runs": runs})
+            else:
+                # A new engine is told of all runs. A plugin that repeats failures may bring a run
+                # after the end, which opens the hunt again.
+                self._engine = Engine(self.plan.start)
+                answer = self._engine.ask({"runs": self._runs})
             if "next" in answer:
-                self.answer, self.pending = None, self.collect(tuple(answer["next"]))
+                self.pending = self.collect(tuple(answer["next"]))
+                self.answer = None
                 return
             self.is_broken = answer["end"]["reason"] == "broken"
             self.answer = list(_summary.lines(answer["end"], [run["test"] for run in self._runs]))
@@ -80,21 +86,23 @@ def run_of(
 
     An expected failure says nothing new, and so counts as a skip.
     """
-    run = {"levels": row, "test": _argument(item)}
-    if failed := next((report for report in reports if report.failed), None):
+    run = {"levels": row, "test": _selector(item)}
+    failed = next((report for report in reports if report.failed), None)
+    if failed:
         crash = getattr(failed.longrepr, "reprcrash", None)
         ending = f"{Path(crash.path).name}:{crash.lineno}" if crash else failed.when
         message = crash.message if crash else failed.longreprtext.strip().rpartition("\n")[2]
     elif error:
-        ending, message = "teardown", f"{type(error).__name__}: {error}"
+        ending = "teardown"
+        message = f"{type(error).__name__}: {error}"
     else:
         # The reports of any subtests come before the test's own.
         return run | {"outcome": "skip" if reports[-1].skipped else "pass"}
     return run | {"outcome": "fail", "ending": ending, "output": message[:MOST_MESSAGE_CHARACTERS]}
 
 
-def _argument(item: pytest.Item) -> str:
-    """What selects the test, in the folder that pytest was started in."""
+def _selector(item: pytest.Item) -> str:
+    """The argument that makes pytest select the test, from the folder that pytest was started in."""
     path = str(item.path)
     # On Windows, no relative path leads to another drive.
     with suppress(ValueError):

@@ -30,7 +30,8 @@ def _name(value: object) -> str | None:
     if isinstance(value, enum.Enum):
         return value.name
     if isinstance(value, str):
-        return value if value and value.isprintable() and value == value.strip() else ascii(value)
+        is_plain = value and value.isprintable() and value == value.strip()
+        return value if is_plain else ascii(value)
     if isinstance(value, PurePath):
         return _name(value.as_posix())
     if value is None or isinstance(value, int | float | complex | bytes):
@@ -40,22 +41,28 @@ def _name(value: object) -> str | None:
 
 
 def levels_of(factor: str, given: object) -> list[Level]:
-    """Where names would clash, text gets quotes. What has no name is called by its place."""
+    """Checks and names the levels that a marker gives for a factor."""
     if isinstance(given, set | frozenset):
         raise Refusal(f"the levels of {factor} are a set, whose order changes; give a list")
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
         raise Refusal(f"the levels of {factor} must be a list, as in {factor}=[{given!r}]")
     levels = []
-    for place, own in enumerate(given):
+    for place, value in enumerate(given):
         if place == MOST_LEVELS:
             raise Refusal(f"{factor} has more than {MOST_LEVELS:,} levels")
-        param = own if isinstance(own, _PARAM) else pytest.param(own)
+        param = value if isinstance(value, _PARAM) else pytest.param(value)
         if len(param.values) != 1:
             raise Refusal(f"each pytest.param of {factor} must hold one value")
         name = _name(param.id if isinstance(param.id, str) else param.values[0])
-        name = name if name and len(name) <= MOST_CHARACTERS else f"{factor}{place}"
+        if not name or len(name) > MOST_CHARACTERS:
+            name = f"{factor}{place}"
         levels.append(Level(param.values[0], name, tuple(param.marks)))
+    return _with_distinct_names(levels)
 
+
+def _with_distinct_names(levels: list[Level]) -> list[Level]:
+    """Where names clash, text gets quotes. If they still clash, the level's place is added."""
+    distinct = []
     counts = Counter(level.name for level in levels)
     taken: set[str] = set()
     for place, level in enumerate(levels):
@@ -65,8 +72,8 @@ def levels_of(factor: str, given: object) -> list[Level]:
         while name in taken:
             name += f"_{place}"
         taken.add(name)
-        levels[place] = Level(level.value, name, level.marks)
-    return levels
+        distinct.append(Level(level.value, name, level.marks))
+    return distinct
 
 
 def spelt(value: object) -> str:
@@ -75,6 +82,7 @@ def spelt(value: object) -> str:
 
 
 def level_of_a_file(value: object) -> Level:
+    """The name keeps a number's spelling in the file, and the test gets a plain float."""
     return Level(float(value) if isinstance(value, float) else value, spelt(value))
 
 

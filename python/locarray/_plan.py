@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pytest
 
@@ -22,17 +22,11 @@ OPTIONS = ["model", "rules", "constraints", "include", "max_runs", "indirect", *
 
 
 class Plan:
-    """A keyword of the marker is a factor if the test takes it, or if it is not an option."""
+    """The factors and first rows of a test function, and the message that starts its engine."""
 
     def __init__(self, metafunc: pytest.Metafunc) -> None:
-        taken, given = metafunc.fixturenames, dict[str, Any]()
-        options: dict[str, Any] = {}
-        for mark in reversed(list(metafunc.definition.iter_markers("locarray"))):
-            if len(mark.args) > 1:
-                raise Refusal("only a model file can be given without a keyword")
-            options.update(zip(["model"], mark.args, strict=False))
-            for name, value in mark.kwargs.items():
-                (given if name in taken or name not in OPTIONS else options)[name] = value
+        taken = metafunc.fixturenames
+        given, options = _factors_and_options(metafunc)
         if SETTINGS_FIXTURE not in taken:
             _check_that_all_are_taken(given, taken)
         if bool(given) == ("model" in options):
@@ -44,7 +38,7 @@ class Plan:
         engine.close()
         if not given:
             for factor in engine.opening["factors"]:
-                self.factors[factor["name"]] = [level_of_a_file(own) for own in factor["levels"]]
+                self.factors[factor["name"]] = list(map(level_of_a_file, factor["levels"]))
             if SETTINGS_FIXTURE not in taken:
                 _check_that_all_are_taken(self.factors, taken)
         self.rows: list[Row] = list(dict.fromkeys(tuple(row) for row in engine.opening["tests"]))
@@ -58,14 +52,19 @@ class Plan:
             request["factors"] = {
                 name: [level.name for level in levels] for name, levels in self.factors.items()
             }
-            if sum(len(levels) > 1 for levels in self.factors.values()) < 2:
+            varying = [levels for levels in self.factors.values() if len(levels) > 1]
+            if len(varying) < 2:
                 request.setdefault("strength", 1)
-        given = (options[name] for name in ("rules", "constraints") if name in options)
-        if rules := [text for own in given for text in rule_texts(own, self.factors)]:
+        rules: list[str] = []
+        for name in ("rules", "constraints"):
+            if name in options:
+                rules.extend(rule_texts(options[name], self.factors))
+        if rules:
             request["constraints"] = rules
         if "include" in options:
             request["include"] = self._named(options["include"])
-        max_runs, model = options.get("max_runs"), options.get("model")
+        max_runs = options.get("max_runs")
+        model = options.get("model")
         if max_runs is not None and not (type(max_runs) is int and 0 < max_runs < 2**32):
             raise Refusal(f"max_runs must be a whole number above 0, not {max_runs!r}")
         if "model" in options and not isinstance(model, str | os.PathLike):
@@ -80,10 +79,13 @@ class Plan:
 
         def named(factor: str, value: object) -> object:
             levels = self.factors.get(factor, [])
-            same = (own.name for own in levels if own.value is value)
-            equal = (own.name for own in levels if _are_equal(own.value, value))
-            plain = value if isinstance(value, str | int | float) else repr(value)
-            return next(itertools.chain(same, equal), plain)
+            for level in levels:
+                if level.value is value:
+                    return level.name
+            for level in levels:
+                if _are_equal(level.value, value):
+                    return level.name
+            return value if isinstance(value, str | int | float) else repr(value)
 
         return [{factor: named(factor, value) for factor, value in row.items()} for row in rows]
 
@@ -95,7 +97,7 @@ class Plan:
         return "-".join(level.name for level in self.levels(row).values())
 
     def valid(self, rows: list[Row]) -> list[Row]:
-        """Those that the rules allow."""
+        """The rows among these that the rules allow."""
         if not rows:
             return []
         with closing(Engine(self.start)) as engine:
@@ -103,22 +105,50 @@ class Plan:
 
     def rows_in(self, ids: str) -> Iterator[Row]:
         """The rows whose id is a part of a test's, which may have other parameters too."""
-        factors = list(self.factors.values())
-        patterns = [[re.compile(f"(?:{as_in_an_id(own.name)})-") for own in f] for f in factors]
+        # A level's name may hold dashes, so the id cannot simply be split. Each way to read it is
+        # followed, from every dash, one factor at a time.
         ids += "-"
-        found = [(dash.end(), tuple[int, ...]()) for dash in re.finditer("^|-", ids)]
-        for levels in patterns:
-            found = [
-                (match.end(), (*row, place))
-                for start, row in found
-                for place, pattern in enumerate(levels)
-                if (match := pattern.match(ids, start))
-            ]
-        return (row for _, row in found)
+        readings = [_Reading(dash.end(), ()) for dash in re.finditer("^|-", ids)]
+        for levels in self.factors.values():
+            patterns = [re.compile(f"(?:{as_in_an_id(level.name)})-") for level in levels]
+            longer = []
+            for reading in readings:
+                for place, pattern in enumerate(patterns):
+                    if match := pattern.match(ids, reading.end):
+                        longer.append(_Reading(match.end(), (*reading.row, place)))
+            readings = longer
+        return (reading.row for reading in readings)
+
+
+class _Reading(NamedTuple):
+    """The levels of the first few factors, as read from a test's id up to the offset `end`."""
+
+    end: int
+    row: Row
+
+
+def _factors_and_options(metafunc: pytest.Metafunc) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A keyword of the marker is a factor if the test takes it, or if it is not an option.
+
+    Of several markers, the one closest to the function wins.
+    """
+    factors: dict[str, Any] = {}
+    options: dict[str, Any] = {}
+    for mark in reversed(list(metafunc.definition.iter_markers("locarray"))):
+        if len(mark.args) > 1:
+            raise Refusal("only a model file can be given without a keyword")
+        if mark.args:
+            options["model"] = mark.args[0]
+        for name, value in mark.kwargs.items():
+            if name in metafunc.fixturenames or name not in OPTIONS:
+                factors[name] = value
+            else:
+                options[name] = value
+    return factors, options
 
 
 def _are_equal(first: object, second: object) -> bool:
-    """Arrays compare cell by cell, which gives no plain answer."""
+    """Only a plain `True` counts, because arrays compare cell by cell and give an array."""
     return type(first) is type(second) and (first == second) is True
 
 
@@ -126,8 +156,8 @@ def _check_that_all_are_taken(factors: Iterable[str], taken: list[str]) -> None:
     for name in factors:
         if name not in taken:
             near = difflib.get_close_matches(name, [*taken, *OPTIONS], n=1)
+            suggestion = f"Did you mean {near[0]!r}? " if near else ""
             raise Refusal(
-                f"the test has no argument for the factor {name!r}. "
-                + (f"Did you mean {near[0]!r}? " if near else "")
-                + f"Add one, or take all settings as a dict with the fixture {SETTINGS_FIXTURE}"
+                f"the test has no argument for the factor {name!r}. {suggestion}"
+                f"Add one, or take all settings as a dict with the fixture {SETTINGS_FIXTURE}"
             )

@@ -12,8 +12,9 @@ MOST_CALLS = 100_000
 
 
 def rule_texts(rules: object, factors: dict[str, list[Level]]) -> Iterator[str]:
-    """`factors` is empty if the model is a file."""
-    for rule in rules if isinstance(rules, list | tuple) else [rules]:
+    """Gives the text of one rule or of a list of them. `factors` is empty if the model is a file."""
+    listed = rules if isinstance(rules, list | tuple) else [rules]
+    for rule in listed:
         if isinstance(rule, str):
             yield rule
         elif not callable(rule):
@@ -27,7 +28,11 @@ def rule_texts(rules: object, factors: dict[str, list[Level]]) -> Iterator[str]:
 def _exclusions(allows: Callable[..., object], factors: dict[str, list[Level]]) -> Iterator[str]:
     """A rule against each combination of its arguments that the function rejects."""
     parameters = inspect.signature(allows).parameters.values()
-    names = [own.name for own in parameters if own.name in factors or own.default is own.empty]
+    names = [
+        parameter.name
+        for parameter in parameters
+        if parameter.name in factors or parameter.default is parameter.empty
+    ]
     if not names or not set(names) <= set(factors):
         raise Refusal(
             f"a rule takes ({', '.join(names)}), but its arguments must be some of the factors: "

@@ -9,7 +9,7 @@ from typing import Any
 import pytest
 
 from locarray import _summary
-from locarray._board import stand_in
+from locarray._board import further_test_file
 from locarray._collection import MEMBER, Member, row_of
 from locarray._hunt import run_of
 
@@ -36,13 +36,15 @@ class Running:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
-        is_alone = self._config.getoption("dist") == "each"
-        node.workerinput["locarray"] = str(self._root() / (node.gateway.id if is_alone else "all"))
+        """Gives a worker of xdist the shared folder, or a separate one if each runs all tests."""
+        runs_all_tests = self._config.getoption("dist") == "each"
+        folder = node.gateway.id if runs_all_tests else "all"
+        node.workerinput["locarray"] = str(self._root() / folder)
 
     @pytest.hookimpl(optionalhook=True, tryfirst=True)
     def pytest_handlecrashitem(self, crashitem: str, report: pytest.TestReport) -> None:
         """xdist knows only the first rows, and would blame one for the crash of a further test."""
-        further = stand_in(self._root() / "all", crashitem)
+        further = further_test_file(self._root() / "all", crashitem)
         if further.exists():
             report.nodeid = further.read_bytes().decode()
             report.longrepr = str(report.longrepr).replace(crashitem, report.nodeid)
@@ -64,16 +66,18 @@ class Running:
     ) -> Generator[None, Any, None]:
         """After the last of a hunt's first rows come its further tests."""
         outcome = yield
-        member, session = item.stash.get(MEMBER, None), item.session
+        member = item.stash.get(MEMBER, None)
+        session = item.session
         if not member or not member.is_first:
             return
         try:
             while not outcome.excinfo and not _is_stopping(session) and member.hunt.pending:
-                further, member.hunt.pending = member.hunt.pending, None
+                further = member.hunt.pending
+                member.hunt.pending = None
                 # A worker of xdist reports only on the test that stands at its current place.
                 place = session.items.index(item)
                 session.items[place] = further
-                stand_in(self._root(), item.nodeid).write_bytes(further.nodeid.encode())
+                further_test_file(self._root(), item.nodeid).write_bytes(further.nodeid.encode())
                 try:
                     further.ihook.pytest_runtest_protocol(item=further, nextitem=nextitem)
                 finally:
@@ -103,9 +107,8 @@ class Running:
                     (KeyboardInterrupt, pytest.exit.Exception),
                 )
                 error = call.excinfo.value if call.excinfo else None
-                self._record(
-                    item, member, None if isinstance(error, pytest.skip.Exception) else error
-                )
+                is_skip = isinstance(error, pytest.skip.Exception)
+                self._record(item, member, None if is_skip else error)
                 if error:
                     raise error
             finally:
@@ -129,8 +132,12 @@ class Running:
         member = item.stash.get(MEMBER, None)
         if not member or outcome.excinfo:
             return
-        report, hunt = outcome.get_result(), member.hunt
-        member.reports = [report] if report.when == "setup" else [*member.reports, report]
+        report = outcome.get_result()
+        hunt = member.hunt
+        if report.when == "setup":
+            member.reports = []
+        member.reports.append(report)
+        # xdist sends this attribute to the controller along with the report.
         report.locarray = {
             "title": hunt.title,
             "is_further": not member.is_first and member.row not in hunt.plan.rows,
@@ -141,17 +148,18 @@ class Running:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        said = getattr(report, "locarray", None)
-        if not said:
+        news = getattr(report, "locarray", None)
+        if not news:
             return
-        if said["is_further"] and self._session and report.nodeid not in self._counted:
+        if news["is_further"] and self._session and report.nodeid not in self._counted:
             self._counted.add(report.nodeid)
             self._session.testscollected += 1
-        if said["note"]:
-            self._notes[said["title"]] = [said["note"]]
-        if said["answer"]:
-            self._answers[said["title"]] = said["answer"]
-        self._has_broken_hunt |= said["is_broken"]
+        if news["note"]:
+            self._notes[news["title"]] = [news["note"]]
+        if news["answer"]:
+            self._answers[news["title"]] = news["answer"]
+        if news["is_broken"]:
+            self._has_broken_hunt = True
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         """A hunt in which every test began to skip has no failure, and must not look like a pass."""
@@ -160,7 +168,7 @@ class Running:
 
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Generator[None, Any, None]:
-        """It comes last, where the list of failures cannot push it out of sight."""
+        """The answers come last, where the list of failures cannot push it out of sight."""
         yield
         hunts = self._notes | self._answers
         if hunts:
@@ -170,7 +178,8 @@ class Running:
             for line in lines:
                 is_cause = line.startswith("Confirmed cause")
                 is_prose = line.endswith(".") and not line.startswith(" ")
-                for part in _wrapped(line) if is_prose and not is_cause else [line]:
+                parts = _wrapped(line) if is_prose and not is_cause else [line]
+                for part in parts:
                     terminalreporter.line(f"  {part}", red=is_cause, bold=is_cause)
 
 

@@ -33,15 +33,17 @@ SHOWN_RUNS = 5
 
 
 def lines(end: Json, tests: list[str]) -> Iterator[str]:
-    """`tests` has the argument by which pytest runs each of the hunt's runs again."""
+    """The answer of a hunt that has ended. For each run, `tests` has the argument that repeats it."""
     report = end["report"]
 
     def test_of(run: Json) -> str:
         return tests[int(run["test_id"].removeprefix("t")) - 1]
 
     for cause in report["causes"]:
-        example, count = cause["example"], len(cause["tests"])
-        yield f"{'Confirmed cause' if cause['confirmed'] else 'Suspect'}: {_joined(cause['settings'])}"
+        example = cause["example"]
+        count = len(cause["tests"])
+        heading = "Confirmed cause" if cause["confirmed"] else "Suspect"
+        yield f"{heading}: {_joined(cause['settings'])}"
         failed = "1 run with these settings" if count == 1 else f"{count} runs with these settings"
         message = example["output"].partition("\n")[0]
         yield f"  {failed} failed. One ended with: {message}"
@@ -55,11 +57,10 @@ def lines(end: Json, tests: list[str]) -> Iterator[str]:
     for skip in report["skips"]:
         heading = "Skipped with" if skip["confirmed"] else "Perhaps skipped with"
         yield f"{heading}: {_joined(skip['settings'])}"
-    for kind, heading in [
-        ("flaky", "Flaky, since the same test also passed"),
-        ("unexplained", "Failed, with no cause found"),
-    ]:
-        yield from (f"{heading}: {test_of(run)}" for run in report[kind][:SHOWN_RUNS])
+    for run in report["flaky"][:SHOWN_RUNS]:
+        yield f"Flaky, since the same test also passed: {test_of(run)}"
+    for run in report["unexplained"][:SHOWN_RUNS]:
+        yield f"Failed, with no cause found: {test_of(run)}"
     yield report["summary"]
     if end["reason"] != "finished":
         yield REASONS[end["reason"]]
@@ -70,4 +71,5 @@ def _joined(settings: Json) -> str:
 
 
 def _command(test: str) -> str:
-    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["pytest", test])
+    words = ["pytest", test]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

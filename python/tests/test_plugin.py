@@ -35,6 +35,8 @@ BUGS = {"os=linux & tls=False", "retries=5 & db=my"}
 
 @pytest.fixture
 def run(pytester):
+    """Runs pytest on a source. The result gains `text`, the confirmed `causes`, and the `log`."""
+
     def run(source, *arguments):
         pytester.makepyfile(test_app=HEAD + dedent(source))
         (pytester.path / "log").write_text("")
@@ -51,7 +53,11 @@ def run(pytester):
 
 
 def combinations(rows, size=2):
-    return {own for row in rows for own in itertools.combinations(enumerate(row), size)}
+    """Every combination of `size` settings in these rows. A setting is a column with its level."""
+    found = set()
+    for row in rows:
+        found.update(itertools.combinations(enumerate(row), size))
+    return found
 
 
 EVERY_TEST = list(itertools.product(*FACTORS.values()))
@@ -73,7 +79,8 @@ def test_a_sound_program_gets_a_few_rows_with_every_combination(run, strength, m
 @pytest.mark.parametrize("flags", [[], ["-k", "test_it"], ["-n", "2"], ["--timeout", "200"]])
 def test_both_causes_are_confirmed_in_the_same_run(run, flags):
     result = run(BUGGY, *flags)
-    assert (result.ret, result.causes) == (1, BUGS)
+    assert result.ret == 1
+    assert result.causes == BUGS
     assert len(result.log) < len(EVERY_TEST) * 2 / 3
     assert sum(result.parseoutcomes().values()) == len(result.log)
     assert f"The hunt finished after {len(result.log)} runs" in result.text
@@ -99,7 +106,8 @@ def test_a_flaky_failure_is_blamed_on_no_setting(run):
             calls.append(os)
             assert len(calls) != 3
     """)
-    assert (result.ret, result.causes) == (1, set())
+    assert result.ret == 1
+    assert not result.causes
     assert "1 failure was flaky" in result.text
 
 
@@ -130,7 +138,8 @@ def test_tests_that_all_begin_to_skip_fail_the_run_and_blame_no_setting(run, fla
                 pytest.skip("the daemon is down")
     """
     result = run(source, *flags)
-    assert (result.ret, "kipped with" in result.text) == (1, False)
+    assert result.ret == 1
+    assert "skipped with" not in result.text.lower()
     assert "something other than the settings has broken" in result.text
 
 
@@ -153,7 +162,7 @@ def test_levels_are_the_very_objects_that_were_given(run):
         THINGS = [[1], {"a": 2}, None, 1, "1", True, 1.0, "", "é\\n\\"", "~x", "A", "a", len, b"\\xff"]
         @pytest.mark.locarray(thing=THINGS, mode=Mode, seed=[1, 2], only=[object()])
         def test_it(thing, mode, seed, only):
-            log([own is thing for own in THINGS].index(True))
+            log([given is thing for given in THINGS].index(True))
             assert not (thing is THINGS[4] and mode is Mode.SAFE)
             assert thing is not THINGS[1]
     """)
@@ -267,7 +276,8 @@ def test_the_pairs_of_skipped_rows_are_tested_in_others(run):
             log(os, tls, retries, db, zip)
     """)
     runnable = [row for row in EVERY_TEST if row[4] == "on" and (row[0], row[3]) != ("bsd", "my")]
-    assert (result.ret, combinations(result.log)) == (0, combinations(runnable))
+    assert result.ret == 0
+    assert combinations(result.log) == combinations(runnable)
     assert "Skipped with: zip=off" in result.text
 
 
@@ -287,14 +297,18 @@ def test_a_test_that_is_always_skipped_starts_no_hunt(run):
 )
 def test_it_says_why_it_cannot_hunt(run, flags, words):
     result = run(BUGGY, *flags)
-    assert (result.ret, result.causes, words in result.text) == (1, set(), True)
+    assert result.ret == 1
+    assert not result.causes
+    assert words in result.text
     assert len(result.log) <= 10
 
 
 def test_a_hunt_ends_at_its_limit_or_at_maxfail(run):
     limited = run(BUGGY.replace("@marked", "@marked\n@pytest.mark.locarray(max_runs=12)"))
-    assert (len(limited.log), limited.causes) == (12, set())
-    assert "Suspect:" in limited.text and "max_runs raises it" in limited.text
+    assert len(limited.log) == 12
+    assert not limited.causes
+    assert "Suspect:" in limited.text
+    assert "max_runs raises it" in limited.text
     most = run(BUGGY, "--locarray-no-hunt").parseoutcomes()["failed"] + 1
     assert run(BUGGY, f"--maxfail={most}").parseoutcomes()["failed"] == most
 
@@ -340,7 +354,8 @@ def test_a_failure_that_a_new_rule_forbids_is_not_run_again(run):
 def test_other_parameters_may_come_from_an_iterator(run):
     marks = "@marked\n@pytest.mark.parametrize('other', iter('ab'))"
     result = run(BUGGY.replace("@marked", marks).replace("test_it(", "test_it(other, "))
-    assert (result.causes, result.text.count("The hunt finished")) == (BUGS, 2)
+    assert result.causes == BUGS
+    assert result.text.count("The hunt finished") == 2
 
 
 @pytest.mark.skipif(pytest.version_tuple < (9,), reason="subtests came with pytest 9")
@@ -350,13 +365,12 @@ def test_a_skipped_subtest_does_not_hide_its_tests_outcome(run):
 
 
 def test_the_crash_of_a_further_test_is_not_blamed_on_another(run):
-    last = run(BUGGY, "--locarray-no-hunt").log
-    source = BUGGY + f"    if (os, tls, retries, db, zip) not in {last}: __import__('os')._exit(3)"
-    result = run(source, "-n", "2")
-    assert (
-        "-".join(map(str, result.log[-1]))
-        in re.search("crashed while running (\\S+)", result.text)[1]
-    )
+    first_rows = run(BUGGY, "--locarray-no-hunt").log
+    crash = f"    if (os, tls, retries, db, zip) not in {first_rows}: __import__('os')._exit(3)"
+    result = run(BUGGY + crash, "-n", "2")
+    crashed_id = "-".join(map(str, result.log[-1]))
+    blamed = re.search(r"crashed while running (\S+)", result.text)[1]
+    assert crashed_id in blamed
 
 
 def test_one_factor_gives_no_warning(run):
