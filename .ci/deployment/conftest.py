@@ -14,7 +14,7 @@ TARGET = Path(__file__).resolve().parents[2] / os.environ.get("CARGO_TARGET_DIR"
 
 @pytest.fixture(scope="module")
 def folder():
-    """One that programs can read after they have given up root."""
+    """A folder that programs can read after they have given up root."""
     with tempfile.TemporaryDirectory() as name:
         Path(name).chmod(0o755)
         yield Path(name)
@@ -22,23 +22,26 @@ def folder():
 
 @pytest.fixture
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as own:
-        return own.getsockname()[1]
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @pytest.fixture
 def start():
-    """Starts a program, which lasts as long as the test."""
+    """Starts a program, which lasts as long as the test. Given a port, it waits until that is open."""
     started = []
 
     def start(*command, port=None, **options):
-        started.append(subprocess.Popen(command, **options))
-        while port and started[-1].poll() is None:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
+        process = subprocess.Popen(command, **options)
+        started.append(process)
+        while port and process.poll() is None and not is_listening(port):
             time.sleep(0.05)
-        return started[-1]
+        return process
 
     yield start
     for process in reversed(started):
@@ -53,10 +56,9 @@ def serve(start, tmp_path):
     def serve(*flags, **env):
         command = [TARGET / "debug/locarray", "serve", "--bind", "127.0.0.1:0", *flags]
         env = {"HOME": str(tmp_path)} | env
+        server = start(*command, cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True)
         said = ""
-        for line in start(
-            *command, cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True
-        ).stderr:
+        for line in server.stderr:
             if "listening on " in line:
                 return line.split()[-1]
             said += line

@@ -14,7 +14,9 @@ URL = os.environ["LOCARRAY_TEST_POSTGRES"]
 
 
 def psql(url, *statements, **env):
-    commands = [word for own in statements for word in ("--command", own)]
+    commands = []
+    for statement in statements:
+        commands += ["--command", statement]
     return subprocess.run(
         ["psql", "-XAt", "--set", "ON_ERROR_STOP=1", url, *commands],
         env={"PATH": os.environ["PATH"]} | env,
@@ -52,20 +54,25 @@ def present(folder):
             f"x509 -req -in db.csr -CA right.crt -CAkey right.key -extfile names -out {name}.crt"
         )
     openssl("x509 -req -in db.csr -CA right.crt -CAkey right.key -out old.crt")
-    openssl("req -x509 -key db.key -subj /CN=127.0.0.1 -out own.crt")
+    openssl("req -x509 -key db.key -subj /CN=127.0.0.1 -out self-signed.crt")
     if os.geteuid() == 0:
         shutil.chown(folder / "db.key", "postgres")
-    shown = [None]
+    presented = None
 
     def present(name):
-        if name != shown[0]:
-            settings = {"ssl": "on" if name else "off", "ssl_key_file": folder / "db.key"}
-            settings["ssl_cert_file"] = folder / f"{name}.crt"
-            changes = (f"ALTER SYSTEM SET {own} = '{value}'" for own, value in settings.items())
-            psql(URL, *changes).check_returncode()
-            for action in ("stop", "start"):
-                subprocess.run([os.environ["LOCARRAY_TEST_PG_CTL"], action], check=True)
-        shown[0] = name
+        nonlocal presented
+        if name == presented:
+            return
+        settings = {
+            "ssl": "on" if name else "off",
+            "ssl_key_file": folder / "db.key",
+            "ssl_cert_file": folder / f"{name}.crt",
+        }
+        changes = (f"ALTER SYSTEM SET {key} = '{value}'" for key, value in settings.items())
+        psql(URL, *changes).check_returncode()
+        for action in ("stop", "start"):
+            subprocess.run([os.environ["LOCARRAY_TEST_PG_CTL"], action], check=True)
+        presented = name
 
     yield present
     present(None)
@@ -106,14 +113,17 @@ def test_it_agrees_with_libpq(serve, database, folder, present, certificate, que
     present(certificate)
     url = f"{database}?{query.format(folder)}"
     env = {name: value.format(folder) for name, value in env.items()}
-    assert (psql(url, "SELECT 1", **env).returncode != 0) == bool(refusal)
+    libpq_connects = psql(url, "SELECT 1", **env).returncode == 0
     answer = serve("--database-url", url, **env)
-    assert refusal in answer if refusal else runs_a_job(answer)
-    if not refusal:
+    if refusal:
+        assert not libpq_connects
+        assert refusal in answer
+    else:
+        assert libpq_connects
+        assert runs_a_job(answer)
         ours = "pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE application_name = 'locarray'"
-        assert (
-            psql(URL, f"SELECT bool_and(ssl) FROM {ours}").stdout.strip() == "ft"[bool(certificate)]
-        )
+        uses_tls = psql(URL, f"SELECT bool_and(ssl) FROM {ours}").stdout.strip()
+        assert uses_tls == ("t" if certificate else "f")
 
 
 @pytest.mark.parametrize(
@@ -123,7 +133,7 @@ def test_it_agrees_with_libpq(serve, database, folder, present, certificate, que
         ("good", "sslrootcert=system", UNTRUSTED),
         ("old", "", "X.509 version 1"),
         ("old", "sslmode=verify-ca&sslrootcert={}/right.crt", "X.509 version 1"),
-        ("own", "sslmode=require&sslrootcert={}/own.crt", "CA:FALSE"),
+        ("self-signed", "sslmode=require&sslrootcert={}/self-signed.crt", "CA:FALSE"),
     ],
 )
 def test_where_it_is_stricter_it_says_why(

@@ -1,4 +1,4 @@
-"""Behind nginx, under a path, and with compression."""
+"""Tests the server behind nginx, which serves it under a path and compresses its answers."""
 
 import json
 import subprocess
@@ -7,6 +7,7 @@ from http.client import HTTPConnection
 import pytest
 from conftest import TARGET
 
+# The ways in which a proxy may treat the path's prefix: our flags, and nginx's location block.
 WAYS = {
     "passed on": (["--base-path", "/tools/hunt"], "location /tools/hunt { proxy_pass URL; }"),
     "taken off": (["--base-path", "tools/hunt/"], "location /tools/hunt/ { proxy_pass URL/; }"),
@@ -20,13 +21,15 @@ WAYS = {
 @pytest.fixture(params=WAYS)
 def proxy(request, start, serve, folder, free_port):
     flags, location = WAYS[request.param]
+    location = location.replace("URL", serve(*flags))
     kinds = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+    temp_paths = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
     (folder / "nginx.conf").write_text(f"""
         daemon off; pid {folder}/nginx.pid; events {{}}
         http {{
             access_log off; gzip on; gzip_types *;
-            {"".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)}
-            server {{ listen 127.0.0.1:{free_port}; {location.replace("URL", serve(*flags))} }}
+            {temp_paths}
+            server {{ listen 127.0.0.1:{free_port}; {location} }}
         }}""")
     start("/usr/sbin/nginx", "-e", "stderr", "-c", folder / "nginx.conf", port=free_port)
     return f"127.0.0.1:{free_port}"

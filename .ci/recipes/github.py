@@ -16,13 +16,16 @@ PASSED_OVER = {"actions/cache/restore@v4", "actions/cache/save@v4", "actions/upl
 
 
 def evaluate(expression: str, context: Node) -> Any:
+    """Evaluates an expression. The context holds functions such as `failure()` as plain keys."""
     expression = expression.strip()
-    if operands := re.fullmatch(r"(.+?) (\|\||&&) (.+)", expression) or re.fullmatch(
-        r"(.+) ([!=]=) (.+)", expression
-    ):
-        left, right = evaluate(operands[1], context), evaluate(operands[3], context)
-        results = {"||": left or right, "&&": left and right, "==": left == right}
-        return results.get(operands[2], left != right)
+    if logical := re.fullmatch(r"(.+?) (\|\||&&) (.+)", expression):
+        left = evaluate(logical[1], context)
+        right = evaluate(logical[3], context)
+        return (left or right) if logical[2] == "||" else (left and right)
+    if comparison := re.fullmatch(r"(.+) ([!=]=) (.+)", expression):
+        left = evaluate(comparison[1], context)
+        right = evaluate(comparison[3], context)
+        return left == right if comparison[2] == "==" else left != right
     if inner := re.fullmatch(r"fromJSON\((.+)\)", expression):
         return json.loads(evaluate(inner[1], context))
     if re.fullmatch(r"'.*'|\d+", expression):
@@ -35,43 +38,58 @@ def evaluate(expression: str, context: Node) -> Any:
 
 
 def expand(texts: dict[str, str], context: Node) -> dict[str, str]:
-    def value(found: re.Match[str]) -> str:
-        own = evaluate(found[1], context)
-        return own if isinstance(own, str) else json.dumps(own)
+    """Replaces each `${{ expression }}` in the texts by its value."""
 
-    return {name: re.sub(r"\$\{\{(.+?)\}\}", value, text) for name, text in texts.items()}
+    def replacement(found: re.Match[str]) -> str:
+        value = evaluate(found[1], context)
+        return value if isinstance(value, str) else json.dumps(value)
+
+    return {name: re.sub(r"\$\{\{(.+?)\}\}", replacement, text) for name, text in texts.items()}
 
 
 def play_steps(stage: Stage, steps: list[Node], context: Node, env: Node, folder: Path) -> None:
     for step in steps:
         condition = step.get("if", "always()")
+        # A step is skipped after a failure, unless its condition calls a function like `always()`.
         needs_success = "()" not in step.get("if", "")
         if (needs_success and context["failure()"]) or not evaluate(condition, context):
             continue
-        own = env | expand(step.get("env", {}), context)
-        if step.get("uses") == "actions/checkout@v4":
+        step_env = env | expand(step.get("env", {}), context)
+        uses = step.get("uses", "")
+        if uses == "actions/checkout@v4":
             if path := step.get("with", {}).get("path"):
                 (folder / path).symlink_to(PROJECT)
             else:
                 stage.check_out(folder)
-        elif step.get("uses", "").startswith("./"):
-            action = yaml.safe_load((folder / step["uses"] / "action.yml").read_text())
-            inputs = {name: spec.get("default") for name, spec in action["inputs"].items()}
-            inner = context | {"inputs": inputs | expand(step["with"], context), "steps": {}}
-            own["GITHUB_ACTION_PATH"] = str(folder / step["uses"])
-            play_steps(stage, action["runs"]["steps"], inner, own, folder)
-            outputs = {name: spec["value"] for name, spec in action["outputs"].items()}
-            context["steps"][step.get("id")] = {"outputs": expand(outputs, inner)}
-            context["failure()"] = inner["failure()"]
-        elif step.get("uses") not in PASSED_OVER:
-            output = stage.folder() / "output"
-            output.touch()
-            own["GITHUB_OUTPUT"] = str(output)
-            is_bash = step.get("shell", context["shell"]) == "bash"
-            shell = ["bash", "-eo", "pipefail"] if is_bash else ["bash", "-e"]
-            context["failure()"] |= not stage.run(shell, step["run"], folder, own)
-            outputs = dict(line.split("=", 1) for line in output.read_text().splitlines())
-            context["steps"][step.get("id")] = {"outputs": outputs}
+        elif uses.startswith("./"):
+            play_local_action(stage, step, context, step_env, folder)
+        elif uses not in PASSED_OVER:
+            play_script(stage, step, context, step_env, folder)
+
+
+def play_local_action(stage: Stage, step: Node, context: Node, env: Node, folder: Path) -> None:
+    """Plays a composite action, whose steps have their own inputs and outputs."""
+    action_folder = folder / step["uses"]
+    action = yaml.safe_load((action_folder / "action.yml").read_text())
+    defaults = {name: spec.get("default") for name, spec in action["inputs"].items()}
+    action_context = context | {"inputs": defaults | expand(step["with"], context), "steps": {}}
+    action_env = env | {"GITHUB_ACTION_PATH": str(action_folder)}
+    play_steps(stage, action["runs"]["steps"], action_context, action_env, folder)
+    outputs = {name: spec["value"] for name, spec in action["outputs"].items()}
+    context["steps"][step.get("id")] = {"outputs": expand(outputs, action_context)}
+    context["failure()"] = action_context["failure()"]
+
+
+def play_script(stage: Stage, step: Node, context: Node, env: Node, folder: Path) -> None:
+    output = stage.folder() / "output"
+    output.touch()
+    # GitHub sets pipefail only if bash is asked for by name.
+    is_bash = step.get("shell", context["shell"]) == "bash"
+    shell = ["bash", "-eo", "pipefail"] if is_bash else ["bash", "-e"]
+    if not stage.run(shell, step["run"], folder, env | {"GITHUB_OUTPUT": str(output)}):
+        context["failure()"] = True
+    outputs = dict(line.split("=", 1) for line in output.read_text().splitlines())
+    context["steps"][step.get("id")] = {"outputs": outputs}
 
 
 def play_job(stage: Stage, workflow: Node, job: Node, shared: Node, matrix: Node) -> Node:
@@ -115,13 +133,14 @@ def play_once(stage: Stage, workflow: Node, inputs: Node, dispatch: Path) -> Pla
         matrix = job.get("strategy", {}).get("matrix", {"include": [{}]})
         if isinstance(matrix, str):
             matrix = evaluate(matrix.strip("${}"), context)
-        ((key, values),) = matrix.items()
+        # The matrix of a recipe has only one key.
+        [(key, values)] = matrix.items()
         entries = values if key == "include" else [{key: value} for value in values]
         with ThreadPoolExecutor(4) as pool:
-            ends = list(pool.map(partial(play_job, stage, workflow, job, context), entries))
-        context["needs"][name] = ends[-1]
-        played.failed = any(end["failed"] for end in ends)
-        played.reports += [summary for end in ends for summary in end["summaries"]]
+            results = list(pool.map(partial(play_job, stage, workflow, job, context), entries))
+        context["needs"][name] = results[-1]
+        played.failed = any(result["failed"] for result in results)
+        played.reports += [summary for result in results for summary in result["summaries"]]
     return played
 
 
@@ -129,6 +148,7 @@ def play(stage: Stage, workflow: Node) -> Played:
     """Plays the workflow, and every further run that it starts."""
     inputs: Node = {}
     for _ in range(MOST_ROUNDS):
+        # The stand-in for `gh` writes its arguments to this file.
         dispatch = stage.folder() / "dispatch"
         played = play_once(stage, workflow, inputs, dispatch)
         if not dispatch.exists():

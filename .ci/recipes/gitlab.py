@@ -18,14 +18,15 @@ Node = dict[str, Any]
 
 
 def play_job(
-    stage: Stage, job: Node, artifacts: Path, env: dict[str, str], own: dict[str, str]
+    stage: Stage, job: Node, artifacts: Path, env: dict[str, str], matrix_entry: dict[str, str]
 ) -> tuple[bool, Path]:
+    """Returns whether the job succeeded, and the folder that it ran in."""
     folder = stage.folder()
     stage.check_out(folder)
     shutil.copytree(artifacts, folder, symlinks=True, dirs_exist_ok=True)
     lines = job["script"] if isinstance(job["script"], list) else [job["script"]]
     script = "\n".join(job.get("before_script", []) + lines)
-    env = env | own | {"CI_JOB_ID": uuid.uuid4().hex}
+    env = env | matrix_entry | {"CI_JOB_ID": uuid.uuid4().hex}
     return stage.run(["bash", "-eo", "pipefail"], script, folder, env), folder
 
 
@@ -53,7 +54,8 @@ def play_child(stage: Stage, job: Node, artifacts: Path, env: dict[str, str]) ->
 
 
 def play_once(stage: Stage, pipeline: Node, env: dict[str, str]) -> Played:
-    played, artifacts = Played(failed=False, reports=[]), stage.folder()
+    played = Played(failed=False, reports=[])
+    artifacts = stage.folder()
     env = env | {"CI_PIPELINE_ID": uuid.uuid4().hex}
     # The jobs of a recipe stand in the order of their stages.
     for name, job in pipeline.items():
@@ -69,9 +71,10 @@ def play_once(stage: Stage, pipeline: Node, env: dict[str, str]) -> Played:
         else:
             entries = parallel["matrix"]
         with ThreadPoolExecutor(4) as pool:
-            ends = list(pool.map(partial(play_job, stage, job, artifacts, env), entries))
-        for succeeded, folder in ends:
-            played.failed |= not succeeded
+            results = list(pool.map(partial(play_job, stage, job, artifacts, env), entries))
+        for succeeded, folder in results:
+            if not succeeded:
+                played.failed = True
             if succeeded or job.get("artifacts", {}).get("when") == "always":
                 played.reports += keep_artifacts(job, folder, artifacts, env)
     return played
@@ -79,14 +82,22 @@ def play_once(stage: Stage, pipeline: Node, env: dict[str, str]) -> Played:
 
 def play(stage: Stage, pipeline: Node) -> Played:
     """Plays the pipeline, and every further one that it starts through GitLab's API."""
+    # The variables of each pipeline that is still to be played.
     triggers: list[dict[str, str]] = [{}]
 
     class Api(BaseHTTPRequestHandler):
         def do_POST(self) -> None:
             form = dict(parse_qsl(self.rfile.read(int(self.headers["content-length"])).decode()))
-            given = (self.path, form.pop("token"), form.pop("ref"))
-            is_right = given == ("/projects/7/trigger/pipeline", "token", "main")
-            triggers.append({name[len("variables[") : -1]: text for name, text in form.items()})
+            token = form.pop("token")
+            ref = form.pop("ref")
+            is_right = (
+                self.path == "/projects/7/trigger/pipeline" and token == "token" and ref == "main"
+            )
+            variables = {
+                name.removeprefix("variables[").removesuffix("]"): text
+                for name, text in form.items()
+            }
+            triggers.append(variables)
             self.send_response_only(201 if is_right else 404)
             self.end_headers()
 

@@ -25,6 +25,7 @@ esac
 mkdir -p "$root/bin"
 ln -sf "$LOCARRAY" "$root/bin/locarray"
 """
+# This records the arguments with which a workflow starts its next run.
 GH = """#!/bin/sh
 set -eu
 [ -n "$GH_TOKEN" ]
@@ -51,12 +52,13 @@ class Stage:
 
     def __post_init__(self) -> None:
         (self.root / "bin").mkdir()
-        for name, script in {"cargo": CARGO, "gh": GH}.items():
-            executable(self.root / "bin" / name, script)
+        write_script(self.root / "bin" / "cargo", CARGO)
+        write_script(self.root / "bin" / "gh", GH)
         shutil.copytree(EXAMPLES, self.root / "repository")
-        executable(self.root / "repository" / "test.sh", self.test)
+        write_script(self.root / "repository" / "test.sh", self.test)
 
     def folder(self) -> Path:
+        """Makes a new, empty folder."""
         return Path(mkdtemp(dir=self.root))
 
     def check_out(self, folder: Path) -> None:
@@ -90,6 +92,6 @@ class Stage:
         return ran.returncode == 0
 
 
-def executable(path: Path, script: str) -> None:
+def write_script(path: Path, script: str) -> None:
     path.write_text(script)
     path.chmod(0o755)
