@@ -16,3 +16,13 @@ ALTER TABLE hunts ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
 -- suite from before this migration: earlier releases did not all apply groups and invalid values,
 -- and they took a level such as `~/one` for an invalid value. New suites are stored with 0.
 ALTER TABLE suites ADD COLUMN needs_recheck INTEGER NOT NULL DEFAULT 1;
+
+-- The first releases kept the best size only for each stage. That becomes the list of improvements.
+UPDATE jobs SET progress = json_set(progress, '$.improvements', json((
+    SELECT json_group_array(json_object('elapsed_s', elapsed_s, 'rows', best_rows)) FROM (
+        SELECT sum(value ->> 'elapsed_s') OVER (ORDER BY key) AS elapsed_s,
+            value ->> 'best_rows' AS best_rows,
+            lag(value ->> 'best_rows') OVER (ORDER BY key) AS earlier_rows
+        FROM json_each(jobs.progress, '$.stages'))
+    WHERE best_rows > 0 AND best_rows IS NOT earlier_rows)))
+WHERE progress LIKE '%"best_rows"%' AND progress NOT LIKE '%"improvements"%';

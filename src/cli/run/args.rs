@@ -19,6 +19,7 @@ A test passes with exit status 0, is skipped with 125, and fails with any other.
 
 locarray exits with 0 if no test failed, 1 if one did, 2 on bad input or a broken machine,
 and 130 if it was interrupted.")]
+#[expect(clippy::struct_excessive_bools, reason = "each is a flag of the command")]
 pub(in crate::cli) struct Args {
     /// The file that lists your factors and their levels
     #[arg(required_unless_present = "server")]
