@@ -1,36 +1,36 @@
+//! Checks who may reach a server: tokens, origins and hosts, stalled clients and XML entities.
+
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Server, eventually, locarray, problem, quick_request};
+use crate::server::{Server, locarray, problem, quick_request, wait_until};
 
-const TOKENS: (&str, &str) = ("TOKENS", "first-secret, second-secret");
+const TWO_TOKENS: (&str, &str) = ("TOKENS", "first-secret, second-secret");
 pub const ANY_ID: &str = "00000000-0000-4000-8000-000000000000";
-const OPEN: [&str; 4] = ["/openapi.yaml", "/openapi.json", "/healthz", "/readyz"];
+const OPEN_PATHS: [&str; 4] = ["/openapi.yaml", "/openapi.json", "/healthz", "/readyz"];
 
 /// Every route in the OpenAPI document that is not open to all, with an id filled in.
 pub fn guarded_routes(server: &Server) -> Vec<(Method, String)> {
     let paths = server.json("/openapi.json")["paths"].as_object().unwrap().clone();
-    let routes = paths.iter().filter(|(path, _)| !OPEN.contains(&path.as_str())).flat_map(
-        |(path, methods)| {
-            let path = path.replace("{id}", ANY_ID);
-            methods
-                .as_object()
-                .unwrap()
-                .keys()
-                .map(move |method| (method.to_uppercase().parse().unwrap(), path.clone()))
-        },
-    );
-    let routes: Vec<_> = routes.collect();
+    let mut routes = Vec::new();
+    for (path, methods) in &paths {
+        if OPEN_PATHS.contains(&path.as_str()) {
+            continue;
+        }
+        for method in methods.as_object().unwrap().keys() {
+            routes.push((method.to_uppercase().parse().unwrap(), path.replace("{id}", ANY_ID)));
+        }
+    }
     assert!(routes.len() >= 14);
     routes
 }
 
 #[test]
 fn with_tokens_every_route_to_data_needs_one_and_none_is_logged() {
-    let server = Server::with(&[TOKENS, ("LOG", "trace")]);
+    let server = Server::with(&[TWO_TOKENS, ("LOG", "trace")]);
     for (method, path) in guarded_routes(&server) {
         let call = || server.request(method.clone(), &path);
         for refused in [
@@ -50,20 +50,18 @@ fn with_tokens_every_route_to_data_needs_one_and_none_is_logged() {
             assert!(![401, 403].contains(&admitted.status().as_u16()), "{path}");
         }
     }
-    for path in OPEN.into_iter().chain(["/", "/docs", "/assets/main.js"]) {
+    for path in OPEN_PATHS.into_iter().chain(["/", "/docs", "/assets/main.js"]) {
         assert_eq!(server.get(path).status(), 200, "{path}");
     }
     server.get("/jobs?token=first-secret");
     server.get("/the-end");
-    assert!(
-        !eventually(|| Some(server.process.log()).filter(|log| log.contains("/the-end")))
-            .contains("secre")
-    );
+    wait_until(|| server.process.log().contains("/the-end"));
+    assert!(!server.process.log().contains("secre"));
 }
 
 #[test]
 fn the_command_sends_its_token() {
-    let server = Server::with(&[TOKENS]);
+    let server = Server::with(&[TWO_TOKENS]);
     let generate = |token| {
         locarray()
             .env("LOCARRAY_TOKEN", token)
@@ -91,23 +89,15 @@ fn without_tokens_another_sites_page_can_neither_post_nor_read() {
     ];
     for (method, path) in guarded_routes(&server) {
         for (name, value) in hostile {
-            problem(
-                server
-                    .request(method.clone(), &path)
-                    .header(name, value)
-                    .body(quick_request().to_string())
-                    .send()
-                    .unwrap(),
-                403,
-                "forbidden",
-            );
+            let call = server.request(method.clone(), &path).header(name, value);
+            problem(call.body(quick_request().to_string()).send().unwrap(), 403, "forbidden");
         }
     }
     assert_eq!(server.json("/jobs")["jobs"], json!([]));
 
-    let own = format!("http://{}", server.address);
+    let same_origin = format!("http://{}", server.address);
     for (name, value) in [
-        ("origin", &*own),
+        ("origin", &*same_origin),
         ("origin", "https://ci.example.com"),
         ("host", "LOCALHOST:9"),
         ("host", "[::1]:9"),
@@ -145,8 +135,8 @@ fn listening_beyond_this_machine_needs_tokens_or_an_opt_out() {
 fn a_client_that_stalls_is_dropped() {
     let server = Server::with(&[("CLIENT_SECONDS", "1")]);
     let answer_to = |sent: &str| {
-        let (mut stream, mut answer) =
-            (TcpStream::connect(&server.address).unwrap(), String::new());
+        let mut stream = TcpStream::connect(&server.address).unwrap();
+        let mut answer = String::new();
         stream.set_read_timeout(Some(std::time::Duration::from_secs(100))).unwrap();
         stream.write_all(sent.as_bytes()).unwrap();
         stream.read_to_string(&mut answer).unwrap();
@@ -156,7 +146,8 @@ fn a_client_that_stalls_is_dropped() {
     let answer = answer_to(
         "POST /jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\n{\"levels\":",
     );
-    assert!(answer.starts_with("HTTP/1.1 408") && answer.contains("too-slow"), "{answer}");
+    assert!(answer.starts_with("HTTP/1.1 408"), "{answer}");
+    assert!(answer.contains("too-slow"), "{answer}");
 }
 
 #[test]
@@ -171,6 +162,7 @@ fn xml_entities_are_not_expanded() {
             "<!DOCTYPE testsuite [<!ENTITY row {entity}>]><testsuite><testcase name=\"&row;\"><failure/></testcase></testsuite>"
         );
         let answer: Value = server.post(&format!("{path}/locate"), report).json().unwrap();
-        assert!(answer["failed"].is_null() && answer["status"].as_u64() < Some(500), "{answer}");
+        assert!(answer["failed"].is_null(), "{answer}");
+        assert!(answer["status"].as_u64() < Some(500), "{answer}");
     }
 }

@@ -13,9 +13,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
 use crate::commands::run;
+use crate::hunt_client::{hunt_path, next_tests, test_id};
 use crate::lab::Lab;
 use crate::server::{Server, locarray};
-use crate::tester::{next_tests, path_of, test_id};
 
 const FACTORS: [&str; 5] = ["a", "b", "c", "d", "e"];
 const LEVELS: [&str; 3] = ["x", "y", "z"];
@@ -24,7 +24,7 @@ const SEEDS: u64 = 10;
 /// A program under test. A test is written as its levels, such as `xyxzx`, and a pattern has `?` for
 /// any level.
 struct Program {
-    /// The request in JSON. It includes a whole suite, so that every interface starts with those tests.
+    /// The request is in JSON. It includes a whole suite, so that every interface starts with those tests.
     request: Value,
     faults: Vec<String>,
     skips: Vec<String>,
@@ -49,18 +49,20 @@ fn test_of(values: &Value) -> String {
     FACTORS.iter().map(|name| values[name].as_str().unwrap()).collect()
 }
 
+/// Checks that a cause is confirmed, and writes its settings as the pytest plugin prints them.
+fn confirmed_settings(cause: &Value) -> String {
+    assert_eq!(cause["confirmed"], true);
+    let settings = cause["settings"].as_object().unwrap().iter();
+    let words: Vec<_> =
+        settings.map(|(factor, level)| format!("{factor}={}", level.as_str().unwrap())).collect();
+    words.join(" & ")
+}
+
 impl Answer {
     fn of(report: &Value) -> Self {
         assert_eq!(report["finished"], true, "{report}");
         let named = |member: &str| {
-            let in_words = |cause: &Value| {
-                assert_eq!(cause["confirmed"], true);
-                let settings = cause["settings"].as_object().unwrap().iter();
-                let settings =
-                    settings.map(|(name, level)| format!("{name}={}", level.as_str().unwrap()));
-                settings.collect::<Vec<_>>().join(" & ")
-            };
-            report[member].as_array().unwrap().iter().map(in_words).collect()
+            report[member].as_array().unwrap().iter().map(confirmed_settings).collect()
         };
         Self {
             causes: named("causes"),
@@ -89,11 +91,15 @@ impl Program {
                 |(place, level)| if place == first || place == second { level } else { '?' };
             test.chars().enumerate().map(level).collect::<String>()
         };
-        let faults: Vec<String> = (0..seed % 3).map(|_| pair_of_a_test()).collect();
-        let skips: Vec<String> = (0..seed % 4 / 3).map(|_| pair_of_a_test()).collect();
-        let is_sound =
+        // The seed spreads the programs over mixes of faults, skips and flaky tests.
+        let fault_count = seed % 3;
+        let has_skip = seed % 4 == 3;
+        let has_flaky_test = seed % 5 >= 3 || seed == 6;
+        let faults: Vec<String> = (0..fault_count).map(|_| pair_of_a_test()).collect();
+        let skips = if has_skip { vec![pair_of_a_test()] } else { Vec::new() };
+        let passes =
             |test: &&String| !faults.iter().chain(&skips).any(|pattern| matches(pattern, test));
-        let flaky = tests.iter().find(is_sound).filter(|_| seed % 5 >= 3 || seed == 6).cloned();
+        let flaky = if has_flaky_test { tests.iter().find(passes).cloned() } else { None };
 
         let mut table = Vec::new();
         suite.write(Format::Csv, &mut table).unwrap();
@@ -118,18 +124,20 @@ impl Program {
         }
     }
 
-    /// The same as a shell script, in a folder with its model.
+    /// Writes the program as a shell script, in a folder with its model.
     fn lab(&self) -> Lab {
         let mut arms = Vec::new();
         arms.extend(self.skips.iter().map(|pattern| format!("{pattern}) exit 125;;")));
         arms.extend(self.faults.iter().map(|pattern| format!("{pattern}) exit 1;;")));
-        arms.extend(self.flaky.iter().map(|test| format!("{test}) ! mkdir flaked 2>/dev/null;;")));
+        if let Some(test) = &self.flaky {
+            arms.push(format!("{test}) ! mkdir flaked 2>/dev/null;;"));
+        }
         Lab::new(&self.request.to_string(), &format!("case $a$b$c$d$e in {} esac", arms.join(" ")))
     }
 
-    /// It also gives the runs, as a table for `locate`.
+    /// Returns the library's answer, and its runs as a table for `locate`.
     fn through_the_library(&self) -> (Answer, String) {
-        let request = Request::from_json(&self.request.to_string()).unwrap();
+        let request = Request::from_json(self.request.to_string()).unwrap();
         let mut tester = self.tester();
         let mut table = vec![format!("{},outcome", FACTORS.join(","))];
         let report = Runner::new().hunt(&request, &HuntOptions::new(), |test| {
@@ -144,17 +152,22 @@ impl Program {
     fn through_run(&self, flags: &str) -> Answer {
         let (status, report) = self.lab().json(flags);
         let answer = Answer::of(&report);
-        assert_eq!(status, i32::from(answer.result == "failed"));
+        let expected_status = match answer.result.as_str() {
+            "failed" => 1,
+            _ => 0,
+        };
+        assert_eq!(status, expected_status);
         answer
     }
 
     fn through_the_routes(&self, server: &Server) -> Answer {
         let mut tester = self.tester();
-        let mut hunt = server.tell("/hunts?batch=1", self.request.to_string());
+        let mut hunt = server.post_and_wait("/hunts?batch=1", self.request.to_string());
         while hunt["status"] == "waiting" {
             let test = &next_tests(&hunt)[0];
             let body = json!({"outcomes": {test_id(test): tester(&test_of(&test["values"]))}});
-            hunt = server.tell(&format!("{}/outcomes", path_of(&hunt)), body.to_string());
+            hunt =
+                server.post_and_wait(&format!("{}/outcomes", hunt_path(&hunt)), body.to_string());
         }
         Answer::of(&hunt)
     }
@@ -166,8 +179,7 @@ impl Program {
         lab.write("model", &model.to_string());
         let ran =
             run(&["locate", "-", "--json", "--model", lab.path("model").to_str().unwrap()], table);
-        let diagnosis: Value = serde_json::from_str(&ran.stdout).expect(&ran.stderr);
-        Answer::of(&diagnosis)
+        Answer::of(&ran.json())
     }
 
     fn through_the_plugins_program(&self) -> Answer {
@@ -187,12 +199,13 @@ impl Program {
             json!({"levels": levels, "outcome": tester(&test)})
         };
         let opening = ask(json!({"request": self.request}));
-        let mut answer = ask(
-            json!({"runs": Vec::from_iter(opening["tests"].as_array().unwrap().iter().map(&mut run_of))}),
-        );
+        let first_runs: Vec<_> =
+            opening["tests"].as_array().unwrap().iter().map(&mut run_of).collect();
+        let mut answer = ask(json!({"runs": first_runs}));
         while answer["end"].is_null() {
             answer = ask(json!({"runs": [run_of(&answer["next"])]}));
         }
+        // The closure holds the engine's standard input, and closing that ends the engine.
         drop(ask);
         engine.wait().unwrap();
         Answer::of(&answer["end"]["report"])
@@ -200,7 +213,7 @@ impl Program {
 
     fn through_pytest(&self, pytest: &str) -> Answer {
         let lab = self.lab();
-        let test = r#"
+        let test_file = r#"
 import subprocess, pytest
 @pytest.mark.locarray("model")
 def test_it(locarray_settings):
@@ -209,7 +222,7 @@ def test_it(locarray_settings):
         pytest.skip()
     assert status == 0
 "#;
-        lab.write("test_it.py", test);
+        lab.write("test_it.py", test_file);
         let mut command = Command::new(pytest);
         command.args(["-p", "locarray.plugin", "--tb=no"]).current_dir(lab.path(""));
         command.env("PYTHONPATH", concat!(env!("CARGO_MANIFEST_DIR"), "/python"));

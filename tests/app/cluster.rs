@@ -1,5 +1,5 @@
-//! Several processes on one PostgreSQL, which `.ci/postgres` starts. One test restarts it, so they
-//! run one at a time.
+//! Runs several processes on one PostgreSQL, which `.ci/postgres` starts. One test restarts it, so the
+//! tests run one at a time.
 
 use std::collections::BTreeSet;
 use std::process::Command;
@@ -7,12 +7,15 @@ use std::process::Command;
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Process, Server, eventually, locarray, long_search, problem, signal};
+use crate::events::{Event, follow};
+use crate::hunt_client::{MODEL, assert_found_both, hunt_path, next_tests, outcomes};
+use crate::server::{
+    Process, Server, eventually, locarray, location, long_search, problem, send_signal, wait_until,
+};
 use crate::stores::{
     assert_has_the_fifth_formats_hunts, assert_has_the_fourth_formats_hunts,
     assert_has_the_third_formats_jobs,
 };
-use crate::tester::{MODEL, assert_found_both, next_tests, outcomes, path_of};
 use crate::tokens::{TOKENS, assert_keeps_owners_apart};
 
 fn variable(name: &str) -> String {
@@ -28,7 +31,19 @@ fn psql(url: &str, arguments: &[&str]) {
     assert!(output.status.success(), "{output:?}");
 }
 
-/// The URL of a new database.
+/// Stops or starts PostgreSQL.
+fn pg_ctl(action: &str) {
+    assert!(Command::new(variable("LOCARRAY_TEST_PG_CTL")).arg(action).status().unwrap().success());
+}
+
+/// Creates a database from a dump in `stores/`, and returns its URL.
+fn restored_database(name: &str, dump: &str) -> String {
+    let url = database(name);
+    psql(&url, &["--file", &format!("{}/tests/app/stores/{dump}", env!("CARGO_MANIFEST_DIR"))]);
+    url
+}
+
+/// Creates an empty database, and returns its URL.
 fn database(name: &str) -> String {
     let url = variable("LOCARRAY_TEST_POSTGRES");
     psql(&url, &["--command", &format!("CREATE DATABASE {name}")]);
@@ -42,25 +57,40 @@ fn server(url: &str, workers: &str) -> Server {
 fn worker(url: &str) -> Process {
     let flags =
         ["--workers", "1", "--quick-workers", "0", "--threads", "1", "--lease-seconds", "3"];
-    Process::start(locarray().args(["worker", "--database-url", url]).args(flags), "started").0
+    let (process, _) =
+        Process::start(locarray().args(["worker", "--database-url", url]).args(flags), "started");
+    process
 }
 
-fn id(path: &str) -> &str {
+fn job_id(path: &str) -> &str {
     path.rsplit('/').next().unwrap()
+}
+
+/// The id of every job whose end the workers have logged, once for each time.
+fn ended_jobs(workers: &[Process]) -> Vec<String> {
+    let mut ids = Vec::new();
+    for worker in workers {
+        for line in worker.log().lines().filter(|line| line.contains(" ended ")) {
+            ids.push(line.split('"').nth(1).unwrap().to_owned());
+        }
+    }
+    ids
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn any_server_follows_downloads_and_cancels_any_job() {
     let url = database("following");
-    let (first, second, _worker) = (server(&url, "0"), server(&url, "0"), worker(&url));
+    let first = server(&url, "0");
+    let second = server(&url, "0");
+    let _worker = worker(&url);
     let path = first.submit(&long_search());
-    let mut events = crate::events::follow(&second, &path);
-    assert!(events.any(|(_, event)| event["best_rows"].is_u64()));
+    let mut events = follow(&second, &path);
+    assert!(events.any(|event| event.data["best_rows"].is_u64()));
     assert!(second.suite(&path).starts_with("test_id,"));
 
     first.post(&format!("{path}/cancel"), "");
-    let (name, result) = events.last().unwrap();
+    let Event { name, data: result } = events.last().unwrap();
     assert_eq!((&*name, result["status"].as_str()), ("result", Some("cancelled")));
     assert_eq!(result["array"], first.json(&format!("{path}/array")));
     problem(first.get("/jobs/%00"), 404, "not-found");
@@ -70,8 +100,8 @@ fn any_server_follows_downloads_and_cancels_any_job() {
 #[ignore = "needs PostgreSQL"]
 fn a_killed_worker_a_frozen_one_and_a_restart_of_postgres_lose_and_duplicate_nothing() {
     let url = database("troubles");
-    let (servers, mut workers) =
-        ([server(&url, "0"), server(&url, "0")], [worker(&url), worker(&url), worker(&url)]);
+    let servers = [server(&url, "0"), server(&url, "0")];
+    let mut workers = [worker(&url), worker(&url), worker(&url)];
     let submit = |seed: usize, request: &Value| {
         let call = servers[seed % 2]
             .request(Method::POST, &format!("/jobs?seed={seed}"))
@@ -80,38 +110,31 @@ fn a_killed_worker_a_frozen_one_and_a_restart_of_postgres_lose_and_duplicate_not
     };
     let stored = |seed: usize, request: &Value| {
         eventually(|| {
-            submit(seed, request)
-                .headers()
-                .get("location")
-                .map(|path| path.to_str().unwrap().to_owned())
+            let response = submit(seed, request);
+            response.headers().contains_key("location").then(|| location(&response))
         })
     };
-    // Each worker takes one of the first three.
-    let (timed, brief) = (
-        json!({"levels": "3^30", "time_budget_s": 10}),
-        json!({"levels": "3^7", "effort": "quick"}),
-    );
+    // Each worker takes one of the first three jobs.
+    let timed = json!({"levels": "3^30", "time_budget_s": 10});
+    let brief = json!({"levels": "3^7", "effort": "quick"});
     let mut paths: Vec<String> =
         (0..30).map(|seed| stored(seed, if seed < 3 { &timed } else { &brief })).collect();
-    paths[..3].iter().for_each(|path| drop(servers[0].holding_a_suite(path)));
+    for path in &paths[..3] {
+        servers[0].holding_a_suite(path);
+    }
     let frozen =
-        paths[..3].iter().find(|path| workers[1].log().contains(id(path))).unwrap().clone();
+        paths[..3].iter().find(|path| workers[1].log().contains(job_id(path))).unwrap().clone();
     workers[0].kill();
-    signal(&workers[1].child, "STOP");
+    send_signal("STOP", workers[1].child.id());
     servers[0].until(&frozen, |job| job["status"] == "queued");
 
-    let control = |action: &str| {
-        assert!(
-            Command::new(variable("LOCARRAY_TEST_PG_CTL")).arg(action).status().unwrap().success()
-        )
-    };
-    control("stop");
+    pg_ctl("stop");
     problem(submit(30, &brief), 503, "unavailable");
     problem(servers[1].get("/readyz"), 503, "unavailable");
-    control("start");
+    pg_ctl("start");
     paths.extend((30..40).map(|seed| stored(seed, &brief)));
-    eventually(|| workers[2].log().contains(id(&frozen)).then_some(()));
-    signal(&workers[1].child, "CONT");
+    wait_until(|| workers[2].log().contains(job_id(&frozen)));
+    send_signal("CONT", workers[1].child.id());
 
     for path in &paths {
         assert_eq!(servers[0].finished(path)["status"], "succeeded");
@@ -121,24 +144,17 @@ fn a_killed_worker_a_frozen_one_and_a_restart_of_postgres_lose_and_duplicate_not
         );
     }
     assert_eq!(servers[1].json("/jobs")["jobs"].as_array().unwrap().len(), 40);
-    eventually(|| workers[1].log().contains("given to another worker").then_some(()));
-    let ended = |log: &str| {
-        log.lines()
-            .filter(|line| line.contains(" ended "))
-            .map(|line| line.split('"').nth(1).unwrap().to_owned())
-            .collect::<Vec<_>>()
-    };
-    let ended = eventually(|| {
-        Some(workers.iter().flat_map(|worker| ended(&worker.log())).collect::<Vec<_>>())
-            .filter(|ended| ended.len() >= 40)
-    });
+    wait_until(|| workers[1].log().contains("given to another worker"));
+    wait_until(|| ended_jobs(&workers).len() >= 40);
+    let ended = ended_jobs(&workers);
     assert_eq!((ended.len(), ended.iter().collect::<BTreeSet<_>>().len()), (40, 40));
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn one_command_copies_a_sqlite_store_into_postgres() {
-    let (url, folder) = (database("copied"), tempfile::tempdir().unwrap());
+    let url = database("copied");
+    let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("locarray.db"), include_bytes!("stores/format-3.db"))
         .unwrap();
     assert!(
@@ -155,44 +171,28 @@ fn one_command_copies_a_sqlite_store_into_postgres() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_postgres_database_in_the_first_format_opens_whole() {
-    let url = database("restored");
-    psql(
-        &url,
-        &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-1.sql")],
-    );
+    let url = restored_database("restored", "postgres-1.sql");
     assert_has_the_third_formats_jobs(&server(&url, "1"));
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_postgres_database_in_the_second_format_opens_whole() {
-    let url = database("restored_hunts");
-    psql(
-        &url,
-        &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-2.sql")],
-    );
+    let url = restored_database("restored_hunts", "postgres-2.sql");
     assert_has_the_fourth_formats_hunts(&server(&url, "1"));
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_postgres_database_in_the_third_format_opens_whole() {
-    let url = database("restored_owners");
-    psql(
-        &url,
-        &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-3.sql")],
-    );
+    let url = restored_database("restored_owners", "postgres-3.sql");
     assert_keeps_owners_apart(&Server::with(&[("DATABASE_URL", &url), TOKENS]));
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn the_hunts_of_the_third_postgres_format_keep_every_outcome_and_message() {
-    let url = database("restored_messages");
-    psql(
-        &url,
-        &["--file", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/app/stores/postgres-3-hunts.sql")],
-    );
+    let url = restored_database("restored_messages", "postgres-3-hunts.sql");
     assert_has_the_fifth_formats_hunts(&server(&url, "1"));
 }
 
@@ -209,28 +209,31 @@ fn reports_that_reach_two_servers_at_once_are_all_kept() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn two_hundred_hunts_through_twenty_kills_lose_no_outcome_and_all_finish() {
-    crate::tester::two_hundred_hunts_through_twenty_kills(server(&database("hunted"), "2"));
+    crate::hunt_client::two_hundred_hunts_through_twenty_kills(server(&database("hunted"), "2"));
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_copied_hunt_goes_on_through_two_servers_and_a_worker() {
-    let (url, mut first) = (database("shared"), Server::start());
-    let hunt = first.tell("/hunts", MODEL);
-    let (path, route) = (path_of(&hunt), format!("{}/outcomes", path_of(&hunt)));
-    let second_round = first.tell(&route, outcomes(next_tests(&hunt)));
+    let url = database("shared");
+    let mut first = Server::start();
+    let hunt = first.post_and_wait("/hunts", MODEL);
+    let path = hunt_path(&hunt);
+    let route = format!("{path}/outcomes");
+    let second_round = first.post_and_wait(&route, outcomes(next_tests(&hunt)));
     let runs = first.json(&format!("{path}/runs"));
     first.process.kill();
     let copy = locarray().current_dir(&first.folder).args(["copy-store", "--to", &url]).status();
     assert!(copy.unwrap().success());
 
-    let (servers, _worker) = ([server(&url, "0"), server(&url, "0")], worker(&url));
+    let servers = [server(&url, "0"), server(&url, "0")];
+    let _worker = worker(&url);
     let mut hunt = servers[0].json(&path);
     assert_eq!((&hunt, servers[1].json(&format!("{path}/runs"))), (&second_round, runs));
     while hunt["status"] == "waiting" {
         std::thread::scope(|scope| {
             for (test, server) in next_tests(&hunt).chunks(1).zip(servers.iter().cycle()) {
-                scope.spawn(|| server.tell(&route, outcomes(test)));
+                scope.spawn(|| server.post_and_wait(&route, outcomes(test)));
             }
         });
         hunt = servers[1].settled(&path);

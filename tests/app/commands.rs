@@ -1,3 +1,5 @@
+//! Tests `generate`, `verify` and the smaller commands, and runs a command for the other test files.
+
 use std::io::Write;
 use std::process::{Output, Stdio};
 
@@ -8,6 +10,7 @@ use crate::server::{Server, locarray};
 
 const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/browsers.json");
 
+/// The exit status and the output of a command that has ended.
 pub struct Ran {
     pub status: i32,
     pub stdout: String,
@@ -15,12 +18,30 @@ pub struct Ran {
 }
 
 impl From<Output> for Ran {
-    fn from(Output { status, stdout, stderr }: Output) -> Self {
-        let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Self { status: status.code().unwrap(), stdout, stderr }
+    fn from(output: Output) -> Self {
+        Self {
+            status: output.status.code().unwrap(),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
     }
 }
 
+impl Ran {
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).expect(&self.stderr)
+    }
+
+    /// Checks the exit status, and that standard error holds `message`.
+    #[track_caller]
+    pub fn assert_exit(&self, status: i32, message: &str) {
+        assert_eq!(self.status, status, "{}", self.stderr);
+        assert!(self.stderr.contains(message), "{message:?} is not in {}", self.stderr);
+    }
+}
+
+/// Runs `locarray` to its end, with `input` on its standard input.
 pub fn run(arguments: &[&str], input: &str) -> Ran {
     let mut command = locarray();
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -40,12 +61,10 @@ fn generate_prints_a_suite_that_verify_accepts_for_that_guarantee_alone() {
     assert_eq!((passed.status, passed.stderr.as_str()), (0, ""));
     let failed = run(&["verify", "-", "--model", EXAMPLE, "--separation", "4"], &generated.stdout);
     assert_eq!(failed.status, 1);
-    assert!(failed.stdout.starts_with("not verified") && failed.stdout.contains("{os="));
+    assert!(failed.stdout.starts_with("not verified"));
+    assert!(failed.stdout.contains("{os="));
     let as_json = run(&["verify", "-", "--strength", "3", "--json"], &generated.stdout);
-    assert_eq!(
-        (as_json.status, &serde_json::from_str::<Value>(&as_json.stdout).unwrap()["verified"]),
-        (1, &json!(false))
-    );
+    assert_eq!((as_json.status, &as_json.json()["verified"]), (1, &json!(false)));
 }
 
 #[test]
@@ -133,7 +152,7 @@ fn the_model_is_not_overwritten() {
     let model = folder.path().join("model.json");
     std::fs::copy(EXAMPLE, &model).unwrap();
     let ran = run(&["generate", model.to_str().unwrap(), "--output", model.to_str().unwrap()], "");
-    assert!(ran.status == 2 && ran.stderr.contains("is an input"));
+    ran.assert_exit(2, "is an input");
 }
 
 #[cfg(unix)]
@@ -146,7 +165,7 @@ fn ctrl_c_ends_a_search_with_its_best_suite() {
     let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut log = BufReader::new(process.stderr.take().unwrap()).lines().map(Result::unwrap);
     assert!(log.any(|line| line.contains("best so far")));
-    crate::server::signal(&process, "INT");
+    crate::server::send_signal("INT", process.id());
     assert!(log.any(|line| line.contains("interrupted")));
 
     let output = process.wait_with_output().unwrap();
@@ -161,25 +180,20 @@ fn ctrl_c_ends_a_search_with_its_best_suite() {
 #[test]
 fn a_casa_model_brings_its_constraints_and_an_old_suite_extends_in_place() {
     let folder = TempDir::new().unwrap();
-    let [model, rules, suite] = ["a.model", "a.constraints", "suite.csv"]
-        .map(|name| folder.path().join(name).display().to_string());
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    let model = path("a.model");
+    let rules = path("a.constraints");
+    let suite = path("suite.csv");
     std::fs::write(&model, "2\n3\n2 2 3\n").unwrap();
     std::fs::write(&rules, "1\n2\n- 0 - 2\n").unwrap();
     std::fs::write(&suite, "test_id,F1,F2,F3\nold,0,0,0\n").unwrap();
     let extend = ["generate", &model, "--include", &suite, "--output", &suite];
 
     let refused = run(&extend, "");
-    assert!(
-        refused.status == 2 && refused.stderr.contains("suite.csv: line 2: "),
-        "{}",
-        refused.stderr
-    );
+    refused.assert_exit(2, "suite.csv: line 2: ");
     let broken = run(&["verify", &suite, "--model", &model], "");
-    assert!(
-        broken.status == 1 && broken.stdout.contains("row 1 breaks line 2 of constraint 1"),
-        "{}",
-        broken.stdout
-    );
+    assert_eq!(broken.status, 1, "{}", broken.stdout);
+    assert!(broken.stdout.contains("row 1 breaks line 2 of constraint 1"), "{}", broken.stdout);
 
     std::fs::write(&suite, "test_id,F1,F2,F3\nold,0,1,0\n").unwrap();
     assert!(run(&extend, "").stderr.contains("kept 1 row; new: "));
@@ -194,9 +208,10 @@ fn a_casa_model_brings_its_constraints_and_an_old_suite_extends_in_place() {
 #[cfg(unix)]
 #[test]
 fn bash_completes_commands_and_flags() {
-    let script = crate::server::locarray().args(["completions", "bash"]).output().unwrap().stdout;
+    let script = locarray().args(["completions", "bash"]).output().unwrap().stdout;
     let offers = |words: &[&str]| {
-        let (last, line) = (words.len(), words.join(" "));
+        let last = words.len();
+        let line = words.join(" ");
         let call = format!(
             "{}\nCOMP_WORDS=(locarray {line}) COMP_CWORD={last}\n\
              _locarray locarray ${{COMP_WORDS[{last}]}} ${{COMP_WORDS[{last}-1]}}; echo ${{COMPREPLY[*]}}",

@@ -1,9 +1,9 @@
-//! On a server, nothing but a deliberate correction takes a failure back.
+//! Checks that on a server nothing but a deliberate correction takes a failure back.
 
 use serde_json::{Value, json};
 
+use crate::hunt_client::{MODEL, accepted, hunt_path, next_tests, test_id};
 use crate::server::{Server, problem};
-use crate::tester::{MODEL, accepted, next_tests, path_of, test_id};
 
 const FAILURE: &str = "<failure/>";
 
@@ -21,8 +21,10 @@ fn first_run(server: &Server, path: &str) -> Value {
 fn pass_the_rest(server: &Server, path: &str) -> Value {
     let mut hunt = server.settled(path);
     while hunt["status"] == "waiting" {
-        hunt =
-            server.tell(&format!("{path}/outcomes?others_passed=true&round={}", hunt["round"]), "");
+        hunt = server.post_and_wait(
+            &format!("{path}/outcomes?others_passed=true&round={}", hunt["round"]),
+            "",
+        );
     }
     hunt
 }
@@ -39,9 +41,9 @@ fn whatever_is_sent_after_a_failure_the_hunt_ends_as_failed() {
         ("test_id,outcome\nt001,skip\n".to_owned(), "fail"),
     ];
     for (later, outcome) in later_outcomes {
-        let path = path_of(&server.tell("/hunts", MODEL));
-        server.tell(&format!("{path}/outcomes"), junit("test_api", "t001", FAILURE));
-        server.tell(&format!("{path}/outcomes"), later.clone());
+        let path = hunt_path(&server.post_and_wait("/hunts", MODEL));
+        server.post_and_wait(&format!("{path}/outcomes"), junit("test_api", "t001", FAILURE));
+        server.post_and_wait(&format!("{path}/outcomes"), later.clone());
         let run = first_run(&server, &path);
         assert_eq!(
             [&run["outcome"], &run["failing"]],
@@ -57,14 +59,14 @@ fn whatever_is_sent_after_a_failure_the_hunt_ends_as_failed() {
 #[test]
 fn a_correction_takes_a_failure_back_and_is_noted() {
     let server = Server::start();
-    let path = path_of(&server.tell("/hunts", MODEL));
+    let path = hunt_path(&server.post_and_wait("/hunts", MODEL));
     let route = format!("{path}/outcomes");
-    server.tell(&format!("{route}?failed=t001"), "");
-    let uncorrected = server.tell(&format!("{route}?passed=t001"), "");
+    server.post_and_wait(&format!("{route}?failed=t001"), "");
+    let uncorrected = server.post_and_wait(&format!("{route}?passed=t001"), "");
     assert!(uncorrected["warnings"].to_string().contains("`correct=true`"));
     assert_eq!(first_run(&server, &path)["outcome"], "flaky");
 
-    server.tell(&route, r#"{"passed": ["t001"], "correct": true, "runner": "ada"}"#);
+    server.post_and_wait(&route, r#"{"passed": ["t001"], "correct": true, "runner": "ada"}"#);
     let hunt = pass_the_rest(&server, &path);
     assert_eq!([&hunt["result"], &hunt["failed_count"]], [&json!("passed"), &json!(0)]);
     assert_eq!(
@@ -83,19 +85,19 @@ fn a_correction_takes_a_failure_back_and_is_noted() {
 #[test]
 fn a_corrected_report_takes_back_only_its_own_cases() {
     let server = Server::start();
-    let path = path_of(&server.tell("/hunts", MODEL));
+    let path = hunt_path(&server.post_and_wait("/hunts", MODEL));
     for function in ["test_api", "test_ui"] {
-        server.tell(&format!("{path}/outcomes"), junit(function, "t001", FAILURE));
+        server.post_and_wait(&format!("{path}/outcomes"), junit(function, "t001", FAILURE));
     }
-    server.tell(&format!("{path}/outcomes?correct=true"), junit("test_ui", "t001", ""));
+    server.post_and_wait(&format!("{path}/outcomes?correct=true"), junit("test_ui", "t001", ""));
     assert_eq!(first_run(&server, &path)["failing"], json!(["shop test_api[t001]"]));
 }
 
 #[test]
 fn a_cause_names_the_cases_that_it_breaks_though_they_come_in_separate_reports() {
     let server = Server::start();
-    let mut hunt = server.tell("/hunts", MODEL);
-    let route = format!("{}/outcomes", path_of(&hunt));
+    let mut hunt = server.post_and_wait("/hunts", MODEL);
+    let route = format!("{}/outcomes", hunt_path(&hunt));
     while hunt["status"] == "waiting" {
         let tests = next_tests(&hunt).to_vec();
         for function in ["test_api", "test_ui"] {
@@ -103,10 +105,8 @@ fn a_cause_names_the_cases_that_it_breaks_though_they_come_in_separate_reports()
                 let fails = function == "test_api" && test["values"]["db"] == "lite";
                 junit(function, test_id(test), if fails { FAILURE } else { "" })
             };
-            hunt = server.tell(
-                &route,
-                json!({"outcomes": Vec::from_iter(tests.iter().map(report))}).to_string(),
-            );
+            let reports: Vec<String> = tests.iter().map(report).collect();
+            hunt = server.post_and_wait(&route, json!({"outcomes": reports}).to_string());
         }
     }
     let cause = &hunt["causes"][0];
@@ -122,10 +122,10 @@ fn reports_that_come_at_once_are_all_kept() {
     assert_keeps_reports_that_come_at_once(&[Server::start()]);
 }
 
-/// The servers share one database.
+/// Sends many reports at once, spread over `servers`, which must share one database.
 pub fn assert_keeps_reports_that_come_at_once(servers: &[Server]) {
     const REPORTS: usize = 24;
-    let path = path_of(&servers[0].tell("/hunts", MODEL));
+    let path = hunt_path(&servers[0].post_and_wait("/hunts", MODEL));
     let route = &format!("{path}/outcomes");
     std::thread::scope(|scope| {
         for (number, server) in (0..REPORTS).zip(servers.iter().cycle()) {
@@ -140,8 +140,8 @@ pub fn assert_keeps_reports_that_come_at_once(servers: &[Server]) {
 #[test]
 fn outcomes_of_another_command_are_refused() {
     let server = Server::start();
-    let path = path_of(&server.tell("/hunts", MODEL));
-    server.tell(&format!("{path}/outcomes?passed=t001&command=make-test"), "");
+    let path = hunt_path(&server.post_and_wait("/hunts", MODEL));
+    server.post_and_wait(&format!("{path}/outcomes?passed=t001&command=make-test"), "");
     problem(server.post(&format!("{path}/outcomes?passed=t002&command=true"), ""), 422, "invalid");
     problem(server.post(&format!("{path}/runners?runner=b&command=true"), ""), 422, "invalid");
     assert_eq!(server.json(&path)["runs"], 1);
@@ -150,14 +150,12 @@ fn outcomes_of_another_command_are_refused() {
 #[test]
 fn a_client_that_begins_to_skip_everything_gets_control_runs_and_no_skip_is_named() {
     let server = Server::start();
-    let path = path_of(&server.tell("/hunts", MODEL));
-    let mut hunt = server.tell(&format!("{path}/outcomes?passed=t001,t002,t003"), "");
+    let path = hunt_path(&server.post_and_wait("/hunts", MODEL));
+    let mut hunt = server.post_and_wait(&format!("{path}/outcomes?passed=t001,t002,t003"), "");
     while hunt["status"] == "waiting" {
-        let skips = next_tests(&hunt).iter().map(|test| (test_id(test), "skip"));
-        hunt = server.tell(
-            &format!("{path}/outcomes"),
-            json!({"outcomes": Value::from_iter(skips)}).to_string(),
-        );
+        let skips: Value = next_tests(&hunt).iter().map(|test| (test_id(test), "skip")).collect();
+        hunt = server
+            .post_and_wait(&format!("{path}/outcomes"), json!({"outcomes": skips}).to_string());
     }
     assert_eq!(
         [&hunt["status"], &hunt["result"], &hunt["skips"]],

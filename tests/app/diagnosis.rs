@@ -1,15 +1,20 @@
+//! Tests `locate` and `screen` as routes and as commands, and `generate --server`.
+
+use std::fmt::Write;
+
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::commands::run;
 use crate::server::{Server, long_search, problem};
 
-const MODEL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/checkout.pict");
+const MODEL_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/checkout.pict");
 
 fn is_bugged(values: &Value) -> bool {
     values["payment"] == "wallet" && values["currency"] == "JPY"
 }
 
+/// A JUnit report in which just the rows with the bug fail.
 fn report(rows: &[Value]) -> String {
     let case = |row: &Value| {
         let inner = if is_bugged(&row["values"]) { "<failure/>" } else { "" };
@@ -23,7 +28,7 @@ fn report(rows: &[Value]) -> String {
 
 /// A finished job's path, and its suite.
 fn job(server: &Server, separation: u32) -> (String, Value) {
-    let model = std::fs::read_to_string(MODEL).unwrap();
+    let model = std::fs::read_to_string(MODEL_FILE).unwrap();
     let path = server.submit(&json!({"model": model, "effort": "quick", "lambda": separation}));
     server.finished(&path);
     let suite = server.get(&format!("{path}/array")).json().unwrap();
@@ -92,8 +97,12 @@ fn a_suite_that_may_still_change_takes_no_outcomes() {
 fn measurements_are_screened_for_a_job_and_for_a_table() {
     let server = Server::start();
     let (path, suite) = job(&server, 2);
-    let seconds = |(row, test): (u32, &Value)| if is_bugged(&test["values"]) { 40.0 } else { 2.0 } + f64::from(row % 7) / 100.0;
-    let responses: Vec<f64> = (0..).zip(suite["rows"].as_array().unwrap()).map(seconds).collect();
+    let mut responses = Vec::new();
+    for (row, test) in (0_u32..).zip(suite["rows"].as_array().unwrap()) {
+        let seconds = if is_bugged(&test["values"]) { 40.0 } else { 2.0 };
+        let noise = f64::from(row % 7) / 100.0;
+        responses.push(seconds + noise);
+    }
     let for_job: Value = server
         .post(&format!("{path}/screen"), json!({"responses": responses, "log": true}).to_string())
         .json()
@@ -105,8 +114,10 @@ fn measurements_are_screened_for_a_job_and_for_a_table() {
 
     let csv = server.get(&format!("{path}/array?format=csv")).text().unwrap();
     let cells = ["seconds".to_owned()].into_iter().chain(responses.iter().map(f64::to_string));
-    let table: String =
-        csv.lines().zip(cells).map(|(line, cell)| format!("{line},{cell}\n")).collect();
+    let mut table = String::new();
+    for (line, cell) in csv.lines().zip(cells) {
+        writeln!(table, "{line},{cell}").unwrap();
+    }
     let for_table: Value =
         server.post("/screen?response=seconds&log=true", table.clone()).json().unwrap();
     assert_eq!(
@@ -114,11 +125,8 @@ fn measurements_are_screened_for_a_job_and_for_a_table() {
         [&for_job["factors"][0]["name"], &for_job["factors"][1]["name"]]
     );
     let printed = run(&["screen", "-", "--response", "seconds", "--log"], &table);
-    assert!(
-        printed.status == 0 && printed.stdout.contains("payment=wallet & currency=JPY"),
-        "{}",
-        printed.stdout
-    );
+    assert_eq!(printed.status, 0, "{}", printed.stdout);
+    assert!(printed.stdout.contains("payment=wallet & currency=JPY"), "{}", printed.stdout);
     assert_eq!(
         problem(server.post("/screen?response=seconds&alpha=2", table), 422, "invalid")["field"],
         "alpha"
@@ -130,13 +138,11 @@ fn the_command_reads_a_folder_of_reports_and_writes_the_next_tests() {
     let folder = TempDir::new().unwrap();
     let path = |name: &str| folder.path().join(name).display().to_string();
     let rows = |name: &str| {
-        serde_json::from_slice::<Value>(&std::fs::read(path(name)).unwrap()).unwrap()["rows"]
-            .as_array()
-            .unwrap()
-            .clone()
+        let suite: Value = serde_json::from_slice(&std::fs::read(path(name)).unwrap()).unwrap();
+        suite["rows"].as_array().unwrap().clone()
     };
     assert_eq!(
-        run(&["generate", MODEL, "--effort", "quick", "-o", &path("suite.json")], "").status,
+        run(&["generate", MODEL_FILE, "--effort", "quick", "-o", &path("suite.json")], "").status,
         0
     );
     for (job, rows) in rows("suite.json").chunks(9).enumerate() {
@@ -147,9 +153,9 @@ fn the_command_reads_a_folder_of_reports_and_writes_the_next_tests() {
         &["locate", &path("suite.json"), &path("reports"), "--next-tests", &path("next.json")],
         "",
     );
+    assert_eq!(first.status, 0, "{}", first.stderr);
     assert!(
-        first.status == 0
-            && first.stdout.starts_with("suspect: The suspect is payment=wallet & currency=JPY"),
+        first.stdout.starts_with("suspect: The suspect is payment=wallet & currency=JPY"),
         "{}",
         first.stderr
     );
@@ -166,7 +172,7 @@ fn the_command_reads_a_folder_of_reports_and_writes_the_next_tests() {
         ],
         &report(&rows("next.json")),
     );
-    let diagnosis: Value = serde_json::from_str(&second.stdout).unwrap();
+    let diagnosis = second.json();
     assert_eq!(
         (&diagnosis["verdict"], &diagnosis["unknown"], second.stderr.as_str()),
         (&json!("located"), &json!([]), "")
@@ -177,9 +183,11 @@ fn the_command_reads_a_folder_of_reports_and_writes_the_next_tests() {
 #[test]
 fn a_server_gives_the_command_what_it_would_build_itself() {
     let mut server = Server::start();
-    let (url, include) = (format!("http://{}/", server.address), "test_id,os\nsmoke,ios\n");
+    let url = format!("http://{}/", server.address);
+    let include = "test_id,os\nsmoke,ios\n";
     for format in ["json", "csv", "github"] {
-        let local = ["generate", MODEL, "--effort", "quick", "--include", "-", "--format", format];
+        let local =
+            ["generate", MODEL_FILE, "--effort", "quick", "--include", "-", "--format", format];
         let remote = run(&[&local[..], &["--server", &url]].concat(), include);
         assert_eq!(
             (remote.status, &remote.stdout),
@@ -189,8 +197,7 @@ fn a_server_gives_the_command_what_it_would_build_itself() {
         );
         assert!(remote.stderr.contains("kept 1 row; new: "));
     }
-    let id =
-        server.get("/jobs").json::<Value>().unwrap()["jobs"][0]["id"].as_str().unwrap().to_owned();
+    let id = server.json("/jobs")["jobs"][0]["id"].as_str().unwrap().to_owned();
     let packed = server.get(&format!("/jobs/{id}/array?format=gitlab&jobs=4"));
     assert_eq!(packed.headers()["content-type"], "application/yaml");
     assert_eq!(
@@ -209,10 +216,10 @@ fn a_server_gives_the_command_what_it_would_build_itself() {
     problem(server.get(&format!("/jobs/{id}/array?jobs=4")), 422, "invalid");
 
     let refused = run(&["generate", "--levels", "3^500", "-t", "5", "--server", &url], "");
-    assert!(refused.status == 2 && refused.stderr.contains("answered 422"), "{}", refused.stderr);
+    refused.assert_exit(2, "answered 422");
     server.process.kill();
     let away = run(&["generate", "--levels", "2^3", "--server", &url], "");
-    assert!(away.status == 1 && away.stderr.contains("cannot reach"), "{}", away.stderr);
+    away.assert_exit(1, "cannot reach");
 }
 
 #[cfg(unix)]
@@ -235,8 +242,9 @@ fn ctrl_c_cancels_the_servers_job_and_keeps_its_best_suite() {
         .spawn()
         .unwrap();
     server.until("/jobs", |page| page["jobs"][0]["progress"]["best_rows"].is_u64());
-    crate::server::signal(&client, "INT");
+    crate::server::send_signal("INT", client.id());
     let output = client.wait_with_output().unwrap();
-    assert!(output.status.success() && output.stdout.starts_with(b"test_id,F1,"));
-    assert_eq!(server.get("/jobs").json::<Value>().unwrap()["jobs"][0]["status"], "cancelled");
+    assert!(output.status.success());
+    assert!(output.stdout.starts_with(b"test_id,F1,"));
+    assert_eq!(server.json("/jobs")["jobs"][0]["status"], "cancelled");
 }

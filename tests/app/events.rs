@@ -1,3 +1,5 @@
+//! Tests the stream of server-sent events through which a client follows a job.
+
 use std::io::{BufRead, BufReader};
 
 use reqwest::Method;
@@ -5,8 +7,13 @@ use serde_json::Value;
 
 use crate::server::{Server, endless_request, quick_request};
 
-/// A job's events as they arrive: each one's name and data.
-pub fn follow(server: &Server, path: &str) -> impl Iterator<Item = (String, Value)> + use<> {
+pub struct Event {
+    pub name: String,
+    pub data: Value,
+}
+
+/// Yields a job's events as they arrive.
+pub fn follow(server: &Server, path: &str) -> impl Iterator<Item = Event> + use<> {
     let response = server.get(&format!("{path}/events"));
     assert_eq!(response.headers()["content-type"], "text/event-stream");
     let mut name = String::new();
@@ -14,18 +21,19 @@ pub fn follow(server: &Server, path: &str) -> impl Iterator<Item = (String, Valu
         if let Some(event) = line.strip_prefix("event: ") {
             event.clone_into(&mut name);
         }
-        Some((name.clone(), serde_json::from_str(line.strip_prefix("data: ")?).unwrap()))
+        let data = serde_json::from_str(line.strip_prefix("data: ")?).unwrap();
+        Some(Event { name: name.clone(), data })
     })
 }
 
 /// The stages that the events show, and the result that ends them.
-fn stages_and_result(events: impl Iterator<Item = (String, Value)>) -> (Vec<String>, Value) {
-    let mut events: Vec<(String, Value)> = events.collect();
-    let (name, result) = events.pop().unwrap();
+fn stages_and_result(events: impl Iterator<Item = Event>) -> (Vec<String>, Value) {
+    let mut events: Vec<Event> = events.collect();
+    let Event { name, data: result } = events.pop().unwrap();
     assert_eq!(name, "result");
-    assert!(events.iter().all(|(name, _)| name == "progress"));
+    assert!(events.iter().all(|event| event.name == "progress"));
     let mut stages: Vec<String> =
-        events.iter().map(|(_, data)| data["stage"].as_str().unwrap().to_owned()).collect();
+        events.iter().map(|event| event.data["stage"].as_str().unwrap().to_owned()).collect();
     stages.dedup();
     (stages, result)
 }
@@ -33,10 +41,10 @@ fn stages_and_result(events: impl Iterator<Item = (String, Value)>) -> (Vec<Stri
 #[test]
 fn early_and_late_clients_see_every_stage_and_then_the_array() {
     let server = Server::start();
-    let [blocker, path] =
-        [endless_request(), quick_request()].map(|request| server.submit(&request));
+    let blocker = server.submit(&endless_request());
+    let path = server.submit(&quick_request());
     let mut early = follow(&server, &path).peekable();
-    assert_eq!(early.peek().unwrap().1["status"], "queued");
+    assert_eq!(early.peek().unwrap().data["status"], "queued");
     server.post(&format!("{blocker}/cancel"), "");
 
     let (stages, result) = stages_and_result(early);
@@ -51,7 +59,7 @@ fn early_and_late_clients_see_every_stage_and_then_the_array() {
     ];
     assert_eq!(stages, expected);
     assert_eq!(result["status"], "succeeded");
-    assert_eq!(result["array"], server.get(&format!("{path}/array")).json::<Value>().unwrap());
+    assert_eq!(result["array"], server.json(&format!("{path}/array")));
 
     assert_eq!(stages_and_result(follow(&server, &path)), (stages[1..].to_vec(), result));
 }
@@ -60,13 +68,13 @@ fn early_and_late_clients_see_every_stage_and_then_the_array() {
 fn a_client_that_reconnects_picks_up_from_a_whole_snapshot() {
     let server = Server::start();
     let path = server.submit(&endless_request());
-    let has_fitness = |(_, data): &(String, Value)| {
-        data["stages"].as_array().unwrap().iter().any(|stage| stage["fitness"].is_u64())
+    let has_fitness = |event: &Event| {
+        event.data["stages"].as_array().unwrap().iter().any(|stage| stage["fitness"].is_u64())
     };
-    let (_, before) = follow(&server, &path).find(has_fitness).unwrap();
+    let before = follow(&server, &path).find(has_fitness).unwrap().data;
 
     let mut again = follow(&server, &path);
-    let (_, after) = again.find(has_fitness).unwrap();
+    let after = again.find(has_fitness).unwrap().data;
     assert!(after["elapsed_s"].as_f64() >= before["elapsed_s"].as_f64());
     assert_eq!(after["stages"][0], before["stages"][0]);
 
@@ -90,6 +98,6 @@ fn deleting_the_job_ends_its_stream_with_an_error() {
     let path = server.submit(&endless_request());
     let events = follow(&server, &path);
     server.request(Method::DELETE, &path).send().unwrap();
-    let (name, problem) = events.last().unwrap();
+    let Event { name, data: problem } = events.last().unwrap();
     assert_eq!((name.as_str(), problem["status"].as_u64()), ("error", Some(404)));
 }

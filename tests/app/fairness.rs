@@ -1,10 +1,14 @@
+//! Checks that a server shares its workers, memory, queue and streams fairly among jobs.
+
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpStream;
 
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Server, endless_request, eventually, long_search, problem, quick_request};
+use crate::server::{
+    Server, endless_request, eventually, location, long_search, problem, quick_request, wait_until,
+};
 
 fn status(server: &Server, path: &str) -> Value {
     server.json(path)["status"].clone()
@@ -13,8 +17,9 @@ fn status(server: &Server, path: &str) -> Value {
 #[test]
 fn a_small_job_passes_the_long_ones() {
     let server = Server::with(&[("QUICK_WORKERS", "1")]);
-    let [running, waiting, small] =
-        [long_search(), long_search(), quick_request()].map(|request| server.submit(&request));
+    let running = server.submit(&long_search());
+    let waiting = server.submit(&long_search());
+    let small = server.submit(&quick_request());
     assert_eq!(server.finished(&small)["status"], "succeeded");
     assert_eq!([status(&server, &running), status(&server, &waiting)], ["running", "queued"]);
 }
@@ -22,8 +27,9 @@ fn a_small_job_passes_the_long_ones() {
 #[test]
 fn a_job_that_only_looked_small_makes_way_and_ends_later() {
     let server = Server::with(&[("QUICK_WORKERS", "1"), ("QUICK_SECONDS", "1")]);
-    let requests = [long_search(), json!({"levels": "3^30", "time_budget_s": 5}), quick_request()];
-    let [long, misjudged, small] = requests.map(|request| server.submit(&request));
+    let long = server.submit(&long_search());
+    let misjudged = server.submit(&json!({"levels": "3^30", "time_budget_s": 5}));
+    let small = server.submit(&quick_request());
     server.finished(&small);
     assert_eq!(status(&server, &misjudged), "queued");
     server.post(&format!("{long}/cancel"), "");
@@ -33,8 +39,9 @@ fn a_job_that_only_looked_small_makes_way_and_ends_later() {
 #[test]
 fn a_job_waits_for_memory_though_a_worker_is_free() {
     let server = Server::with(&[("WORKERS", "2"), ("QUICK_WORKERS", "1"), ("MEMORY_MIB", "1")]);
-    let [first, second, small] =
-        [long_search(), long_search(), quick_request()].map(|request| server.submit(&request));
+    let first = server.submit(&long_search());
+    let second = server.submit(&long_search());
+    let small = server.submit(&quick_request());
     server.finished(&small);
     assert_eq!([status(&server, &first), status(&server, &second)], ["running", "queued"]);
     server.post(&format!("{first}/cancel"), "");
@@ -57,7 +64,8 @@ fn a_full_queue_says_when_to_come_back() {
 fn a_repeated_request_is_answered_from_the_store_while_every_worker_is_busy() {
     let server = Server::start();
     let first = server.submit(&quick_request());
-    let (job, timed) = (server.finished(&first), json!({"levels": "3^4", "time_budget_s": 0.01}));
+    let job = server.finished(&first);
+    let timed = json!({"levels": "3^4", "time_budget_s": 0.01});
     server.finished(&server.submit(&timed));
     server.running(&server.submit(&endless_request()));
 
@@ -86,9 +94,11 @@ fn a_key_makes_a_retry_safe() {
             .send()
             .unwrap()
     };
-    let [first, again, other] =
-        ["a", "a", "b"].map(|key| submit(key, endless_request()).headers()["location"].clone());
-    assert!(first == again && first != other);
+    let first = location(&submit("a", endless_request()));
+    let again = location(&submit("a", endless_request()));
+    let other = location(&submit("b", endless_request()));
+    assert_eq!(first, again);
+    assert_ne!(first, other);
     problem(submit("a", quick_request()), 422, "key-reused");
     assert_eq!(
         problem(submit(&"x".repeat(256), quick_request()), 422, "invalid")["field"],
@@ -102,8 +112,8 @@ fn streams_are_bounded_and_leave_room_for_other_requests() {
     server.submit(&endless_request());
     let path = server.submit(&endless_request());
     let open = || {
-        let (mut stream, mut line) =
-            (BufReader::new(TcpStream::connect(&server.address).unwrap()), String::new());
+        let mut stream = BufReader::new(TcpStream::connect(&server.address).unwrap());
+        let mut line = String::new();
         write!(stream.get_mut(), "GET {path}/events HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
         stream.read_line(&mut line).unwrap();
         line.contains("200").then_some(stream)
@@ -121,9 +131,12 @@ fn streams_are_bounded_and_leave_room_for_other_requests() {
 
 #[test]
 fn old_jobs_expire_only_if_that_is_asked_for() {
-    let servers = [Server::start(), Server::with(&[("KEEP_DAYS", "0.00001")])];
-    let [kept, expiring] = servers.each_ref().map(|server| server.submit(&quick_request()));
-    let running = servers[1].submit(&endless_request());
-    eventually(|| (servers[1].get(&expiring).status() == 404).then_some(()));
-    assert_eq!([servers[0].get(&kept).status(), servers[1].get(&running).status()], [200, 200]);
+    let keeping_server = Server::start();
+    let expiring_server = Server::with(&[("KEEP_DAYS", "0.00001")]);
+    let kept = keeping_server.submit(&quick_request());
+    let expiring = expiring_server.submit(&quick_request());
+    let running = expiring_server.submit(&endless_request());
+    wait_until(|| expiring_server.get(&expiring).status() == 404);
+    assert_eq!(keeping_server.get(&kept).status(), 200);
+    assert_eq!(expiring_server.get(&running).status(), 200);
 }

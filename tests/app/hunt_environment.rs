@@ -1,11 +1,11 @@
-//! What reaches a test: its levels, as variables and as placeholders, and none of our secrets.
+//! Checks what reaches a test: its levels, as variables and as placeholders, and none of our secrets.
 
 use serde_json::{Value, json};
 
 use crate::commands::{Ran, run};
-use crate::lab::{Lab, causes};
+use crate::hunt_client::{hunt_path, next_tests};
+use crate::lab::{Lab, causes, confirmed};
 use crate::server::Server;
-use crate::tester::{next_tests, path_of};
 
 const SPECIAL_NAMES: [&str; 8] =
     ["LD_LIBRARY_PATH", "TMPDIR", "GIT_DIR", "HOME", "CI", "user", "_JAVA_OPTIONS", "https_proxy"];
@@ -19,7 +19,7 @@ fn a_users_model_sets_the_variable_that_it_names() {
             let (status, report) = lab.json(&flags);
             assert_eq!(
                 (status, causes(&report, "causes")),
-                (1, vec![(json!({name: "/b"}).to_string(), true)])
+                (1, vec![confirmed(&json!({name: "/b"}).to_string())])
             );
         }
     }
@@ -28,16 +28,12 @@ fn a_users_model_sets_the_variable_that_it_names() {
 #[test]
 fn a_servers_model_reaches_such_a_variable_only_through_a_placeholder() {
     let server = Server::start();
-    let hunt = server.tell("/hunts", "LD_LIBRARY_PATH: /a, /b\nos: x, y");
-    let link = format!("--server {}{}", server.address, path_of(&hunt));
+    let hunt = server.post_and_wait("/hunts", "LD_LIBRARY_PATH: /a, /b\nos: x, y");
+    let link = format!("--server {}{}", server.address, hunt_path(&hunt));
     let lab = Lab::new("", "echo \"$LD_LIBRARY_PATH\" >> seen; [ \"$1\" != /b ]");
 
     let refused = Ran::from(lab.command(&link, &["sh", "test.sh"]).output().unwrap());
-    assert!(
-        refused.status == 2 && refused.stderr.contains("cannot reach the test"),
-        "{}",
-        refused.stderr
-    );
+    refused.assert_exit(2, "cannot reach the test");
     assert_eq!(lab.start_count(), 0);
 
     let mut command = lab.command(&link, &["sh", "test.sh", "{LD_LIBRARY_PATH}"]);
@@ -55,7 +51,7 @@ fn a_factor_that_cannot_reach_the_test_is_an_error_before_any_run() {
     ] {
         let lab = Lab::new(model, "");
         let ran = lab.run_with("", &["sh", "test.sh", argument]);
-        assert!(ran.status == 2 && ran.stderr.contains(cause), "{}", ran.stderr);
+        ran.assert_exit(2, cause);
         assert_eq!(lab.start_count(), 0);
     }
     let lab = Lab::new("tls: on, off\nos: x, y", "[ \"$1\" = '{tsl}' ]");
@@ -68,7 +64,7 @@ fn a_level_can_leave_its_variable_unset() {
     let mut command = lab.command("model --json", &["sh", "test.sh"]);
     let report: Value =
         serde_json::from_slice(&command.env("LANG", "fr").output().unwrap().stdout).unwrap();
-    assert_eq!(causes(&report, "causes"), [(r#"{"LANG":"(unset)"}"#.to_owned(), true)]);
+    assert_eq!(causes(&report, "causes"), [confirmed(r#"{"LANG":"(unset)"}"#)]);
     assert!(
         report["causes"][0]["example"]["command"].as_str().unwrap().starts_with("env -u LANG os=")
     );
@@ -96,7 +92,7 @@ END
     assert!(!lab.path("hit").exists());
 
     let literal = lab.run_with("--script", &["bash", "-c", "cat <<'END'\n{word}\nEND"]);
-    assert!(literal.status == 2 && literal.stderr.contains("here-document"), "{}", literal.stderr);
+    literal.assert_exit(2, "here-document");
 }
 
 #[test]
@@ -104,19 +100,18 @@ fn paths_from_the_home_folder_are_levels_like_any_other() {
     const MODEL: &str = "source: /tmp, ~/one, ~\ntarget: /tmp, ~bob/two, ~\\three\nport: 80, ~0\n";
     let lab = Lab::new(MODEL, "[ \"$source $target\" != '~/one ~bob/two' ]");
     let bug = json!({"source": "~/one", "target": "~bob/two"});
-    assert_eq!(causes(&lab.json("").1, "causes"), [(bug.to_string(), true)]);
+    assert_eq!(causes(&lab.report(""), "causes"), [confirmed(&bug.to_string())]);
 
     let rows_with_two_marks =
         |suite: &str| suite.lines().filter(|row| row.matches('~').count() > 1).count();
     let suite = run(&["generate", "-", "--kind", "covering", "--format", "tsv"], MODEL).stdout;
-    assert!(suite.contains("\t~\t~\\three\t") && suite.contains("~/one\t~bob/two"), "{suite}");
-    let hunt = Server::start().tell("/hunts", MODEL);
-    assert!(
-        next_tests(&hunt)
-            .iter()
-            .any(|test| test["values"]["source"] == "~/one"
-                && test["values"]["target"] == "~bob/two")
-    );
+    assert!(suite.contains("\t~\t~\\three\t"), "{suite}");
+    assert!(suite.contains("~/one\t~bob/two"), "{suite}");
+    let hunt = Server::start().post_and_wait("/hunts", MODEL);
+    let has_bug = |test: &Value| {
+        test["values"]["source"] == "~/one" && test["values"]["target"] == "~bob/two"
+    };
+    assert!(next_tests(&hunt).iter().any(has_bug));
 
     let as_pict = run(&["pict", lab.path("model").to_str().unwrap()], "");
     assert_eq!((as_pict.status, rows_with_two_marks(&as_pict.stdout)), (0, 0));
@@ -138,7 +133,8 @@ fn our_secrets_reach_neither_the_test_nor_any_kept_output() {
             .env("LOCARRAY_TOKENS", "x1, second-secret name=ci");
         command.env("LOCARRAY_DATABASE_URL", "postgres://me:third-secret@localhost/db");
         let ran = Ran::from(command.output().unwrap());
-        assert!(ran.status == 1 && ran.stdout.contains("| *** *** ***"), "{}", ran.stderr);
+        assert_eq!(ran.status, 1, "{}", ran.stderr);
+        assert!(ran.stdout.contains("| *** *** ***"), "{}", ran.stderr);
         assert!(lab.read("environment").lines().all(|line| line.starts_with("LOCARRAY_TEST_ID=")));
         let kept = [
             ran.stdout,
@@ -156,9 +152,8 @@ fn our_secrets_reach_neither_the_test_nor_any_kept_output() {
             server.request(method, path).bearer_auth("first-secret").header("prefer", "wait=100");
         request.body(body.to_owned()).send().unwrap().text().unwrap()
     };
-    let path = path_of(
-        &serde_json::from_str(&call(reqwest::Method::POST, "/hunts", "a: 1, 2\nb: 1, 2")).unwrap(),
-    );
+    let hunt = call(reqwest::Method::POST, "/hunts", "a: 1, 2\nb: 1, 2");
+    let path = hunt_path(&serde_json::from_str(&hunt).unwrap());
     let outcome = r#"{"failed": ["t001"], "details": {"t001": {"output": "AUTH=first-secret"}}}"#;
     call(reqwest::Method::POST, &format!("{path}/outcomes"), outcome);
     assert!(call(reqwest::Method::GET, &format!("{path}/runs"), "").contains("AUTH=***"));

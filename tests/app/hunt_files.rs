@@ -1,6 +1,6 @@
-//! The files that `locarray run` writes, and those that it must leave alone.
+//! Checks the files that `locarray run` writes, and those that it must leave alone.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 
 use crate::lab::{BUGS, Lab, MODEL};
 
@@ -18,11 +18,7 @@ fn a_second_run_on_a_state_file_is_refused_while_the_first_has_it() {
     lab.wait_for("ready");
     for name in ["s.json", "link.json"] {
         let second = lab.run(&format!("--state {name}"));
-        assert!(
-            second.status == 2 && second.stderr.contains("in use by another"),
-            "{}",
-            second.stderr
-        );
+        second.assert_exit(2, "in use by another");
     }
     assert_eq!(lab.start_count(), 1);
 
@@ -42,7 +38,7 @@ fn no_file_in_the_output_folder_is_overwritten() {
     let ran = lab.run("--json --output-dir logs");
     assert_eq!(ran.stderr.matches("exists already").count(), 1);
     assert!((1..=4).all(|number| lab.read(&format!("logs/t00{number}.log")) == "mine"));
-    let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+    let report = ran.json();
     assert_eq!(lab.read(report["causes"][0]["example"]["output_file"].as_str().unwrap()), "new\n");
 }
 
@@ -70,12 +66,17 @@ fn every_format_of_the_report_has_the_warnings() {
 #[test]
 fn a_huge_report_in_markdown_fits_githubs_summary() {
     // Each of 30 levels is a cause, and each command has 40,000 characters.
-    let mut factors = Map::from_iter([("mode".to_owned(), Value::from_iter(0..=30))]);
-    factors.extend((0..40).map(|number| (format!("pad{number}"), json!(["x".repeat(1000)]))));
+    let mut factors = Map::new();
+    factors.insert("mode".to_owned(), (0..=30).collect());
+    for number in 0..40 {
+        factors.insert(format!("pad{number}"), json!(["x".repeat(1000)]));
+    }
     let lab = Lab::new(&json!({"factors": factors}).to_string(), "[ $mode = 0 ]");
     lab.run("--strength 1 --jobs 16 --report r.md --report r.txt");
     let markdown = lab.read("r.md");
-    assert!(lab.read("r.txt").len() > 1 << 20 && markdown.len() < 1 << 20);
-    assert!(markdown.contains("### Confirmed cause") && markdown.contains("There was no room for"));
+    assert!(lab.read("r.txt").len() > 1 << 20);
+    assert!(markdown.len() < 1 << 20);
+    assert!(markdown.contains("### Confirmed cause"));
+    assert!(markdown.contains("There was no room for"));
     assert_eq!(markdown.matches("```").count() % 2, 0);
 }

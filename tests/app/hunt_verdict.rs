@@ -1,10 +1,11 @@
-//! `locarray run` never ends with 0 over a failure, or over tests that were not really run.
+//! Checks that `locarray run` never ends with 0 over a failure, or over tests that were not really run.
 
 use std::os::unix::process::ExitStatusExt;
 
 use serde_json::{Value, json};
 
-use crate::lab::{BUGS, Lab, MODEL, both_bugs, causes, kill};
+use crate::lab::{BUGS, Lab, MODEL, both_bugs, causes};
+use crate::server::send_signal;
 
 /// A line of shell that is true in about this share of runs, whatever their settings.
 fn by_chance(percent: u32) -> String {
@@ -25,9 +26,8 @@ fn a_flaky_failure_gives_1_unless_it_is_allowed() {
 
     let (status, report) = lab.json("--report r.xml --allow-flaky");
     assert_eq!((status, &report["result"]), (0, &json!("passed")));
-    assert!(
-        lab.read("r.xml").contains(r#"failures="0""#) && lab.read("r.xml").contains("Flaky: t003")
-    );
+    assert!(lab.read("r.xml").contains(r#"failures="0""#));
+    assert!(lab.read("r.xml").contains("Flaky: t003"));
 }
 
 #[test]
@@ -35,7 +35,8 @@ fn with_half_of_all_runs_failing_no_seed_is_green() {
     let lab = Lab::new(MODEL, &format!("! {}", by_chance(50)));
     for seed in 0..3 {
         let (status, report) = lab.json(&format!("--seed {seed} --jobs 4 --max-runs 150"));
-        assert!(status != 0 && report["result"] == "failed", "{report}");
+        assert_ne!(status, 0, "{report}");
+        assert_eq!(report["result"], "failed", "{report}");
     }
 }
 
@@ -43,10 +44,9 @@ fn with_half_of_all_runs_failing_no_seed_is_green() {
 fn allowing_flakes_excuses_no_failure_that_settings_explain_or_may_explain() {
     let (status, report) = Lab::new(MODEL, BUGS).json("--allow-flaky");
     assert_eq!((status, causes(&report, "causes")), (1, both_bugs()));
-    assert_eq!(Lab::new(MODEL, "exit 1").json("--allow-flaky --max-runs 8").0, 1);
-    let unfinished =
-        Lab::new(MODEL, "[ $LOCARRAY_TEST_ID != t003 ]").json("--allow-flaky --max-runs 3");
-    assert_eq!(unfinished.0, 1);
+    assert_eq!(Lab::new(MODEL, "exit 1").status("--allow-flaky --max-runs 8"), 1);
+    let unfinished = Lab::new(MODEL, "[ $LOCARRAY_TEST_ID != t003 ]");
+    assert_eq!(unfinished.status("--allow-flaky --max-runs 3"), 1);
 
     // Every second run with the pair fails.
     let script = r#"[ "$os $tls" != "mac off" ] || rmdir turn || ! mkdir turn"#;
@@ -57,18 +57,15 @@ fn allowing_flakes_excuses_no_failure_that_settings_explain_or_may_explain() {
 
 #[test]
 fn a_command_that_begins_to_skip_everything_stops_the_hunt_and_no_skip_is_named() {
-    // However late it begins, and even if the limit on runs comes first.
+    // The hunt stops however late the skipping begins, and even if the limit on runs comes first.
     for (good_runs, flags) in [(2, ""), (5, "--jobs 3"), (7, ""), (3, "--max-runs 5")] {
         let script = format!(
             "[ ${{LOCARRAY_TEST_ID#t}} -le {good_runs} ] || {{ echo no daemon; exit 125; }}"
         );
         let ran = Lab::new(MODEL, &script).run(&format!("--json {flags}"));
-        assert!(
-            ran.status == 2 && ran.stderr.contains("| no daemon"),
-            "{good_runs}: {}",
-            ran.stderr
-        );
-        let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+        assert_eq!(ran.status, 2, "{good_runs}: {}", ran.stderr);
+        assert!(ran.stderr.contains("| no daemon"), "{good_runs}: {}", ran.stderr);
+        let report = ran.json();
         assert_eq!([&report["skips"], &report["result"]], [&json!([]), &json!("undecided")]);
     }
 }
@@ -88,7 +85,7 @@ fn failures_that_were_set_aside_stay_in_the_verdict_after_the_machine_is_mended(
 #[test]
 fn a_finished_hunt_runs_a_control_and_says_how_many_runs_are_old() {
     let lab = Lab::new(MODEL, "[ ! -e broken ]");
-    let (_, first) = lab.json("--state s.json");
+    let first = lab.report("--state s.json");
     let old_runs = lab.start_count();
     assert_eq!(first["old_runs"], 0);
 
@@ -103,7 +100,7 @@ fn a_finished_hunt_runs_a_control_and_says_how_many_runs_are_old() {
 
     lab.write("broken", "");
     let ran = lab.run("--state s.json");
-    assert!(ran.status == 2 && ran.stderr.contains("the program has changed"), "{}", ran.stderr);
+    ran.assert_exit(2, "the program has changed");
 }
 
 #[test]
@@ -118,18 +115,14 @@ fn old_passes_of_a_script_that_has_changed_are_not_trusted() {
 
         lab.write("test.sh", BUGS);
         let ran = lab.run_with("--state s.json --json", command);
-        assert!(
-            ran.status == 1 && ran.stderr.contains("\"test.sh\" has changed"),
-            "{}",
-            ran.stderr
-        );
-        assert_eq!(causes(&serde_json::from_str(&ran.stdout).unwrap(), "causes"), both_bugs());
+        ran.assert_exit(1, "\"test.sh\" has changed");
+        assert_eq!(causes(&ran.json(), "causes"), both_bugs());
 
-        // Its failures are not dropped in the same way.
+        // A state that holds failures is refused when the script changes, so that none of them is lost.
         let saved = lab.read("s.json");
         lab.write("test.sh", "true");
         let ran = lab.run_with("--state s.json", command);
-        assert!(ran.status == 2 && ran.stderr.contains("delete that file"), "{}", ran.stderr);
+        ran.assert_exit(2, "delete that file");
         assert_eq!(lab.read("s.json"), saved);
     }
 }
@@ -137,7 +130,7 @@ fn old_passes_of_a_script_that_has_changed_are_not_trusted() {
 #[test]
 fn a_cause_that_was_fixed_meanwhile_is_no_longer_confirmed() {
     let lab = Lab::new(MODEL, r#"[ -e fixed ] || [ "$os $tls" != "mac off" ]"#);
-    assert_eq!(causes(&lab.json("--state s.json").1, "causes").len(), 1);
+    assert_eq!(causes(&lab.report("--state s.json"), "causes").len(), 1);
     lab.write("fixed", "");
     let (status, report) = lab.json("--state s.json");
     assert_eq!((status, &report["causes"]), (1, &json!([])));
@@ -152,7 +145,7 @@ fn a_signal_that_reaches_the_tests_too_is_no_outcome() {
         );
         let lab = Lab::new(MODEL, &script);
         let running = lab.start("--state s.json --json", &["sh", "test.sh"]);
-        kill("TERM", &format!("{} {}", running.id(), lab.wait_for("test")));
+        send_signal("TERM", format!("{} {}", running.id(), lab.wait_for("test")));
         let output = running.wait_with_output().unwrap();
         let report: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!(output.status.code(), Some(130));
@@ -184,7 +177,7 @@ fn under_a_shell_the_tests_children_get_their_time_to_clean_up() {
     );
     let running = lab.start("", &["sh", "-c", "sh test.sh; true"]);
     lab.wait_for("ready");
-    kill("INT", &running.id().to_string());
+    send_signal("INT", running.id());
     running.wait_with_output().unwrap();
     assert_eq!(lab.read("cleaned"), "done\n");
 }

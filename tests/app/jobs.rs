@@ -1,7 +1,11 @@
+//! Tests the server's routes under `/jobs`, from submission to download, cancellation and deletion.
+
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Server, endless_request, long_search, problem, quick_request};
+use crate::server::{
+    Server, endless_request, job_path, location, long_search, problem, quick_request,
+};
 
 #[test]
 fn a_job_is_accepted_runs_and_gives_its_suite_in_each_format() {
@@ -14,9 +18,9 @@ fn a_job_is_accepted_runs_and_gives_its_suite_in_each_format() {
         .send()
         .unwrap();
     assert_eq!(response.status(), 202);
-    let path = response.headers()["location"].to_str().unwrap().to_owned();
+    let path = location(&response);
     let job: Value = response.json().unwrap();
-    assert_eq!(path, format!("/jobs/{}", job["id"].as_str().unwrap()));
+    assert_eq!(path, job_path(&job));
     assert_eq!(
         [&job["status"], &job["name"], &job["timeout_s"]],
         [&json!("queued"), &json!("nightly"), &json!(3600)]
@@ -33,11 +37,14 @@ fn a_job_is_accepted_runs_and_gives_its_suite_in_each_format() {
     assert_eq!(job["result"]["lower_bound"], 18);
     assert_eq!(job["progress"]["best_rows"], job["result"]["row_count"]);
 
-    let suite: Value = server.get(&format!("{path}/array")).json().unwrap();
+    let suite = server.json(&format!("{path}/array"));
     assert_eq!(suite["factors"][4], json!({"name": "F5", "levels": [0, 1, 2]}));
     let line = |row: &Value| {
-        let values = (1..=5).map(|factor| format!(",{}", row["values"][format!("F{factor}")]));
-        format!("{}{}\n", row["test_id"].as_str().unwrap(), values.collect::<String>())
+        let mut cells = vec![row["test_id"].as_str().unwrap().to_owned()];
+        for factor in 1..=5 {
+            cells.push(row["values"][format!("F{factor}")].to_string());
+        }
+        cells.join(",") + "\n"
     };
     let rows = suite["rows"].as_array().unwrap();
     assert_eq!(job["result"]["row_count"], rows.len());
@@ -57,7 +64,7 @@ fn a_suite_of_many_chunks_arrives_whole() {
     let server = Server::start();
     let path = server.submit(&json!({"levels": "70^2", "kind": "covering", "algorithm": "locag"}));
     server.finished(&path);
-    let suite: Value = server.get(&format!("{path}/array")).json().unwrap();
+    let suite = server.json(&format!("{path}/array"));
     assert_eq!(suite["rows"][4899]["test_id"], "t4900");
 }
 
@@ -109,7 +116,7 @@ fn a_bad_request_is_refused_and_not_stored() {
     assert_eq!([&malformed["line"], &malformed["column"]], [2, 5]);
     let body = problem(server.post("/jobs", vec![b' '; (16 << 20) + 1]), 413, "body-too-large");
     assert_eq!(body["limit"], 16 << 20);
-    assert_eq!(server.get("/jobs").json::<Value>().unwrap(), json!({"jobs": [], "next": null}));
+    assert_eq!(server.json("/jobs"), json!({"jobs": [], "next": null}));
 }
 
 #[test]
@@ -146,12 +153,8 @@ fn jobs_are_listed_newest_first_in_pages_that_a_deletion_does_not_shift() {
     server.running(&running);
     let queued: Vec<String> = (0..4).map(|_| server.submit(&quick_request())).collect();
     let page = |query: &str| {
-        let page: Value = server.get(&format!("/jobs?{query}")).json().unwrap();
-        let paths = page["jobs"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|job| format!("/jobs/{}", job["id"].as_str().unwrap()));
+        let page = server.json(&format!("/jobs?{query}"));
+        let paths = page["jobs"].as_array().unwrap().iter().map(job_path);
         (paths.collect::<Vec<_>>(), page["next"].as_str().map(str::to_owned))
     };
 
@@ -160,14 +163,16 @@ fn jobs_are_listed_newest_first_in_pages_that_a_deletion_does_not_shift() {
     server.request(Method::DELETE, &queued[2]).send().unwrap();
     let (second, next) = page(&format!("limit=3&cursor={}", next.unwrap()));
     assert_eq!((second, next), (vec![queued[1].clone(), queued[0].clone(), running.clone()], None));
-    assert_eq!(page("status=running").0, [running]);
+    let (running_jobs, _) = page("status=running");
+    assert_eq!(running_jobs, [running]);
 }
 
 #[test]
 fn cancelling_ends_a_queued_or_running_job_and_frees_the_worker() {
     let server = Server::start();
-    let [running, queued, last] = [endless_request(), endless_request(), quick_request()]
-        .map(|request| server.submit(&request));
+    let running = server.submit(&endless_request());
+    let queued = server.submit(&endless_request());
+    let last = server.submit(&quick_request());
     server.running(&running);
     let cancel = |path: &str| server.post(&format!("{path}/cancel"), "");
 
@@ -184,8 +189,8 @@ fn cancelling_ends_a_queued_or_running_job_and_frees_the_worker() {
 #[test]
 fn deleting_a_running_job_removes_it_and_frees_the_worker() {
     let server = Server::start();
-    let [running, next] =
-        [endless_request(), quick_request()].map(|request| server.submit(&request));
+    let running = server.submit(&endless_request());
+    let next = server.submit(&quick_request());
     server.running(&running);
     let delete = || server.request(Method::DELETE, &running).send().unwrap();
     assert_eq!(delete().status(), 204);
@@ -199,14 +204,15 @@ fn a_job_without_a_suite_at_its_timeout_has_timed_out() {
     let server = Server::start();
     let mut request = endless_request();
     request["timeout_s"] = json!(1);
-    let [slow, next] = [request, quick_request()].map(|request| server.submit(&request));
+    let slow = server.submit(&request);
+    let next = server.submit(&quick_request());
     let job = server.finished(&slow);
     assert_eq!([&job["status"], &job["result"]], [&json!("timed_out"), &json!(null)]);
     assert_eq!(job["error"]["type"], "urn:locarray:problem:timed-out");
     assert_eq!(server.finished(&next)["status"], "succeeded");
 }
 
-/// The rows of a job's suite, which must pass the check.
+/// Checks that a job's suite verifies, and returns its number of rows.
 fn verified_rows(server: &Server, path: &str) -> u64 {
     let suite = server.get(&format!("{path}/array")).text().unwrap();
     let verdict: Value = server.post("/verify", suite).json().unwrap();
@@ -228,7 +234,8 @@ fn a_search_gives_its_best_suite_while_it_runs_and_keeps_it_when_cancelled() {
     assert_eq!([&job["status"], &job["result"]["stopped_by"]], ["cancelled", "cancelled"]);
     server.restart();
     let kept = verified_rows(&server, &path);
-    assert!(kept <= early && job["result"]["row_count"] == kept);
+    assert!(kept <= early);
+    assert_eq!(job["result"]["row_count"], kept);
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! A hunt that machines share tells them apart, and trusts no old outcome without a control run.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::commands::Ran;
+use crate::hunt_client::{accepted, hunt_path, next_tests, test_id};
 use crate::lab::{Lab, MODEL};
-use crate::server::{Server, eventually};
-use crate::tester::{accepted, next_tests, path_of, test_id};
+use crate::server::{Server, wait_until};
 
 #[test]
 fn a_finished_hunt_refuses_another_command_and_checks_the_same_one() {
@@ -18,7 +18,7 @@ fn a_finished_hunt_refuses_another_command_and_checks_the_same_one() {
     let old_runs = lab.start_count();
 
     let other = lab.run_with(&flags, &["false"]);
-    assert!(other.status == 2 && other.stderr.contains("another command"), "{}", other.stderr);
+    other.assert_exit(2, "another command");
 
     let (status, report) = lab.json(&flags);
     assert_eq!(
@@ -28,16 +28,18 @@ fn a_finished_hunt_refuses_another_command_and_checks_the_same_one() {
 
     lab.write("broken", "");
     let changed = lab.run(&flags);
-    assert!(
-        changed.status == 2 && changed.stderr.contains("the program has changed"),
-        "{}",
-        changed.stderr
-    );
+    changed.assert_exit(2, "the program has changed");
     assert_eq!(server.json("/hunts")["hunts"][0]["result"], "failed");
 }
 
-/// Two machines share a hunt, and every test on the second ends with this status.
-fn with_a_bad_machine(bad_status: u8) -> [Ran; 2] {
+/// How `locarray run` ended on each of two machines.
+struct Machines {
+    good: Ran,
+    bad: Ran,
+}
+
+/// Lets two machines share a hunt. Every test on the bad one ends with `bad_status`.
+fn with_a_bad_machine(bad_status: u8) -> Machines {
     let server = Server::start();
     // The good machine's first test lasts until the bad one has run some.
     let script = format!(
@@ -54,22 +56,21 @@ fn with_a_bad_machine(bad_status: u8) -> [Ran; 2] {
         lab.command(&words, &["sh", "test.sh"]).env("MACHINE", name).spawn().unwrap()
     };
     let good = start("good");
-    eventually(|| (lab.start_count() == 1).then_some(()));
+    wait_until(|| lab.start_count() == 1);
     let bad = start("bad");
-    [good, bad].map(|machine| Ran::from(machine.wait_with_output().unwrap()))
+    Machines {
+        good: good.wait_with_output().unwrap().into(),
+        bad: bad.wait_with_output().unwrap().into(),
+    }
 }
 
 #[test]
 fn a_machine_that_fails_every_test_is_named_and_neither_ends_with_0() {
-    let [good, bad] = with_a_bad_machine(1);
-    assert!(
-        bad.status == 2
-            && bad.stderr.contains("on the machine bad")
-            && bad.stderr.contains("| no disk"),
-        "{}",
-        bad.stderr
-    );
-    let report: Value = serde_json::from_str(&good.stdout).unwrap();
+    let Machines { good, bad } = with_a_bad_machine(1);
+    assert_eq!(bad.status, 2, "{}", bad.stderr);
+    assert!(bad.stderr.contains("on the machine bad"), "{}", bad.stderr);
+    assert!(bad.stderr.contains("| no disk"), "{}", bad.stderr);
+    let report = good.json();
     assert_eq!((good.status, &report["finished"]), (1, &json!(true)));
     assert_eq!([&report["causes"], &report["flaky"]], [&json!([]); 2]);
     assert_eq!(report["broken_runners"][0]["runner"], "bad");
@@ -78,8 +79,8 @@ fn a_machine_that_fails_every_test_is_named_and_neither_ends_with_0() {
 
 #[test]
 fn the_tests_of_a_machine_that_skips_them_all_are_run_by_another() {
-    let [good, bad] = with_a_bad_machine(125);
-    let report: Value = serde_json::from_str(&good.stdout).unwrap();
+    let Machines { good, bad } = with_a_bad_machine(125);
+    let report = good.json();
     assert_eq!((good.status, bad.status, &report["skips"]), (0, 2, &json!([])));
     assert_eq!(report["broken_runners"][0]["runner"], "bad");
 }
@@ -87,13 +88,13 @@ fn the_tests_of_a_machine_that_skips_them_all_are_run_by_another() {
 #[test]
 fn a_machine_that_leaves_before_its_control_run_is_named_and_holds_nobody_up() {
     let server = Server::with(&[("LEASE_SECONDS", "2")]);
-    let hunt = server.tell("/hunts", MODEL);
-    let path = path_of(&hunt);
+    let hunt = server.post_and_wait("/hunts", MODEL);
+    let path = hunt_path(&hunt);
     let claimed = accepted(server.post(&format!("{path}/claims?runner=gone&count=3"), ""));
     let failed: Vec<&str> = claimed["tests"].as_array().unwrap().iter().map(test_id).collect();
-    server.tell(&format!("{path}/outcomes?failed={}", failed.join(",")), "");
-    let second =
-        server.tell(&format!("{path}/outcomes?round=1&others_passed=true&runner=stays"), "");
+    server.post_and_wait(&format!("{path}/outcomes?failed={}", failed.join(",")), "");
+    let second = server
+        .post_and_wait(&format!("{path}/outcomes?round=1&others_passed=true&runner=stays"), "");
     assert_eq!(next_tests(&second)[0]["runner"], "gone");
 
     let (status, report) =

@@ -1,4 +1,7 @@
-//! The real binary, as a server and as a command.
+//! Tests of the real binary, as a server and as a command.
+//!
+//! The shared helpers are in `server` (a running server), `commands` (one run of a command), `lab` (a
+//! folder for `locarray run`) and `hunt_client` (a client of a server's hunt).
 
 mod access;
 #[cfg(unix)]
@@ -13,13 +16,14 @@ mod fairness;
 mod forms;
 #[cfg(unix)]
 mod hunt;
+mod hunt_client;
 #[cfg(unix)]
 mod hunt_environment;
 #[cfg(unix)]
 mod hunt_files;
+mod hunt_routes;
 #[cfg(unix)]
 mod hunt_verdict;
-mod hunts;
 mod jobs;
 #[cfg(unix)]
 mod lab;
@@ -36,6 +40,5 @@ mod server;
 #[cfg(unix)]
 mod snapshots;
 mod stores;
-mod tester;
 mod tokens;
 mod verify;

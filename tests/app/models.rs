@@ -1,6 +1,8 @@
+//! Tests how the server reads model files, keeps included rows and estimates a request.
+
 use serde_json::{Value, json};
 
-use crate::server::{Server, problem};
+use crate::server::{Server, location, problem};
 
 const MODEL: &str = include_str!("../../examples/checkout.pict");
 
@@ -13,7 +15,7 @@ fn a_model_file_is_a_body_and_its_suite_verifies_alone() {
         .flat_map(u16::to_le_bytes)
         .collect();
     let response = server.post("/jobs?kind=detecting&effort=quick", utf16);
-    let path = response.headers()["location"].to_str().unwrap().to_owned();
+    let path = location(&response);
     let result = &server.finished(&path)["result"];
     assert_eq!(
         result["impossible"]["combinations"][0],
@@ -35,7 +37,7 @@ fn kept_ids_and_new_marks_outlast_a_restart() {
     let path = server.submit(&json!({"model": MODEL, "effort": "quick", "include": include}));
     assert_eq!(server.finished(&path)["result"]["kept_row_count"], 1);
     server.restart();
-    let rows = &server.get(&format!("{path}/array")).json::<Value>().unwrap()["rows"];
+    let rows = &server.json(&format!("{path}/array"))["rows"];
     assert_eq!(
         [&rows[0]["test_id"], &rows[0]["values"]["os"], &rows[1]["test_id"]],
         ["smoke", "ios", "t002"]
@@ -67,12 +69,13 @@ fn an_estimate_sizes_a_request_and_stores_no_job() {
         [&json!(true), &json!(1710), &json!(18)]
     );
     let large = estimate(r#"{"levels": "3^500", "d": 3}"#);
-    assert!(large["fits"] == false && large["memory_bytes"].as_u64() > Some(4 << 30));
+    assert_eq!(large["fits"], false);
+    assert!(large["memory_bytes"].as_u64() > Some(4 << 30));
     assert!(large["refusal"].as_str().unwrap().contains("lower `strength`"));
     let constrained = estimate(MODEL);
     assert_eq!(
         [&constrained["valid_tests"], &constrained["lower_bound"]],
         [&json!(1056), &json!(16)]
     );
-    assert_eq!(server.get("/jobs").json::<Value>().unwrap()["jobs"], json!([]));
+    assert_eq!(server.json("/jobs")["jobs"], json!([]));
 }

@@ -1,3 +1,5 @@
+//! Checks that `openapi.yaml` is current and sound, and that the health check answers.
+
 use std::collections::BTreeSet;
 
 use crate::server::Server;
@@ -16,8 +18,9 @@ fn the_committed_document_is_the_one_the_routes_give() {
 #[test]
 fn under_a_base_path_only_the_documents_server_differs() {
     let server = Server::with(&[("BASE_PATH", "/tools/hunt")]);
-    let served = server.get("/tools/hunt/openapi.yaml").text().unwrap();
-    let changed: Vec<_> = COMMITTED.lines().zip(served.lines()).filter(|(a, b)| a != b).collect();
+    let document = server.get("/tools/hunt/openapi.yaml").text().unwrap();
+    let changed: Vec<_> =
+        COMMITTED.lines().zip(document.lines()).filter(|(before, after)| before != after).collect();
     assert_eq!(changed, [("- url: /", "- url: /tools/hunt")]);
 }
 

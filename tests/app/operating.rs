@@ -1,3 +1,5 @@
+//! Tests what an operator meets: the log, the metrics, the dashboard's files and bad settings.
+
 use reqwest::Method;
 use serde_json::Value;
 
@@ -16,8 +18,8 @@ fn the_log_ties_a_request_to_its_job() {
     let id = response.json::<Value>().unwrap()["id"].clone();
 
     let log = eventually(|| {
-        Some(server.process.log())
-            .filter(|log| log.contains("\"ended\"") && log.contains("\"answered\""))
+        let log = server.process.log();
+        (log.contains("\"ended\"") && log.contains("\"answered\"")).then_some(log)
     });
     let lines: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let line = |message: &str| lines.iter().find(|line| line["message"] == message).unwrap();
@@ -46,9 +48,10 @@ fn metrics_count_jobs_and_requests_by_route() {
         "locarray_http_requests_total{method=\"GET\",route=\"other\",status=\"404\"} 1",
         "locarray_http_request_duration_seconds_count{method=\"POST\",route=\"/jobs\"} 1",
     ] {
-        assert!(metrics.lines().any(|own| own == line), "{line} is not in {metrics}");
+        assert!(metrics.lines().any(|metric| metric == line), "{line} is not in {metrics}");
     }
-    assert!(metrics.contains("route=\"/jobs/{id}\"") && !metrics.contains(&path));
+    assert!(metrics.contains("route=\"/jobs/{id}\""));
+    assert!(!metrics.contains(&path));
 }
 
 #[test]
@@ -72,7 +75,7 @@ fn the_dashboard_is_served_and_revalidated_and_nothing_beside_it() {
 #[test]
 fn a_setting_that_cannot_work_is_refused_and_no_password_is_shown() {
     let folder = tempfile::tempdir().unwrap();
-    // A socket that does not exist.
+    // The URL names a socket in an empty folder, so no database can answer.
     let unreachable = format!("postgres:///jobs?host={}&password=hunter2", folder.path().display());
     let with = |parameter| format!("{unreachable}&{parameter}");
     for (arguments, status, cause) in [
@@ -91,12 +94,9 @@ fn a_setting_that_cannot_work_is_refused_and_no_password_is_shown() {
     ] {
         let output = locarray().current_dir(&folder).args(arguments).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(status)
-                && message.contains(cause)
-                && !message.contains("hunter2"),
-            "{arguments:?}: {message}"
-        );
+        assert_eq!(output.status.code(), Some(status), "{arguments:?}: {message}");
+        assert!(message.contains(cause), "{arguments:?}: {message}");
+        assert!(!message.contains("hunter2"), "{arguments:?}: {message}");
     }
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 0);
 }

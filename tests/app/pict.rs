@@ -1,4 +1,4 @@
-//! `locarray pict`, and what PICT's models ask of the server.
+//! Tests `locarray pict`, and what PICT's models ask of the server.
 
 use std::collections::BTreeSet;
 
@@ -12,14 +12,18 @@ const MODEL: &str =
     "os: linux, mac, ~dos\ndb: pg, my\ntls: on, off\n\nIF [os] = \"mac\" THEN [db] = \"pg\";\n";
 
 fn pict(model: &str, options: &str) -> Ran {
-    run(&[&["pict", "-"], &options.split_whitespace().collect::<Vec<_>>()[..]].concat(), model)
+    let mut arguments = vec!["pict", "-"];
+    arguments.extend(options.split_whitespace());
+    run(&arguments, model)
 }
 
+/// The lines that a successful command printed, with spaces for tabs.
 fn lines(ran: &Ran) -> Vec<String> {
     assert_eq!(ran.status, 0, "{}", ran.stderr);
     ran.stdout.lines().map(|line| line.replace('\t', " ")).collect()
 }
 
+/// The distinct rows of a printed suite, sorted, without the header.
 fn sorted(ran: &Ran) -> Vec<String> {
     lines(ran).into_iter().skip(1).collect::<BTreeSet<_>>().into_iter().collect()
 }
@@ -27,7 +31,8 @@ fn sorted(ran: &Ran) -> Vec<String> {
 #[test]
 fn the_suite_is_a_table_with_tabs_and_no_ids_and_nothing_else_is_said() {
     let ran = pict(MODEL, "");
-    assert!(ran.stdout.starts_with("os\tdb\ttls\n") && ran.stderr.is_empty());
+    assert!(ran.stdout.starts_with("os\tdb\ttls\n"));
+    assert!(ran.stderr.is_empty());
     assert_eq!(lines(&ran).len(), 1 + 5 + 2);
     assert_eq!(run(&["verify", "-", "--kind", "covering"], &ran.stdout).status, 1);
     assert_eq!(lines(&pict(MODEL, "-O:1")).len(), 1 + 2 + 1);
@@ -43,7 +48,8 @@ fn the_suite_is_a_table_with_tabs_and_no_ids_and_nothing_else_is_said() {
 #[test]
 fn the_binary_is_pict_when_it_is_called_so() {
     let folder = TempDir::new().unwrap();
-    let (link, model) = (folder.path().join("pict"), folder.path().join("model.txt"));
+    let link = folder.path().join("pict");
+    let model = folder.path().join("model.txt");
     std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_locarray"), &link).unwrap();
     std::fs::write(&model, MODEL).unwrap();
     let ran: Ran = std::process::Command::new(link).arg(model).arg("/o:3").output().unwrap().into();
@@ -54,7 +60,8 @@ fn the_binary_is_pict_when_it_is_called_so() {
 fn the_marks_and_the_case_are_as_the_options_say() {
     let marks = pict("a: x/X2; !y,1\nb: ~1; \"2\"\n", "/d:; /a:/ /n:!");
     assert_eq!(sorted(&marks).iter().filter(|row| row.starts_with("!y,1 ")).count(), 2);
-    assert!(marks.stdout.contains("x\t") && marks.stdout.contains("X2\t"));
+    assert!(marks.stdout.contains("x\t"));
+    assert!(marks.stdout.contains("X2\t"));
     let json: Value =
         serde_json::from_str(&pict("a: x, ~y\nb: \"2\"\n", "/f:json").stdout).unwrap();
     assert_eq!(json[1], json!([{"key": "a", "value": "y"}, {"key": "b", "value": "\"2\""}]));
@@ -71,8 +78,8 @@ fn a_lower_order_covers_less_as_it_does_in_pict() {
     assert_eq!(lines(&pict(&format!("a: 1, 2, 3, 4\n{wide}"), "")).len(), 1 + 16);
     assert_eq!(lines(&pict(&format!("a @ 1: 1, 2, 3, 4\n{wide}"), "")).len(), 1 + 8);
     assert_eq!(lines(&pict(&format!("a: 1, 2, 3, 4\n{wide}{{a, b}} @ 1\n"), "")).len(), 1 + 8);
-    let eight: String = (0..8).map(|own| format!("f{own}: 0, 1\n")).collect();
-    assert!((1 + 128..1 + 256).contains(&lines(&pict(&eight, "/o:7")).len()));
+    let eight_factors: Vec<String> = (0..8).map(|factor| format!("f{factor}: 0, 1\n")).collect();
+    assert!((1 + 128..1 + 256).contains(&lines(&pict(&eight_factors.concat(), "/o:7")).len()));
 }
 
 #[test]
@@ -144,8 +151,7 @@ fn a_job_keeps_groups_aliases_and_results_and_may_be_cut_short() {
         (suite.matches("\"os\":\"ubuntu\"").count(), suite.matches("\"$port\":\"443\"").count()),
         (2, 6)
     );
-    let verdict: Value =
-        serde_json::from_str(&run(&["verify", "-", "--json"], &suite).stdout).unwrap();
+    let verdict = run(&["verify", "-", "--json"], &suite).json();
     assert_eq!(
         (&verdict["verified"], &verdict["valid_interactions"]),
         (&json!(true), &json!(16 + 12))

@@ -1,23 +1,28 @@
+//! Checks that a server loses no job when it is killed or stopped, or when its disk fails.
+
 use std::collections::BTreeSet;
 
 use locarray::{Format, Request, Runner};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Server, endless_request, locarray, long_search, problem, quick_request};
+use crate::server::{
+    Server, endless_request, job_path, locarray, location, long_search, problem, quick_request,
+};
 
 #[test]
 fn after_a_kill_results_remain_and_unfinished_jobs_run_again() {
     let mut server = Server::start();
-    let [done, running, queued] = [quick_request(), endless_request(), quick_request()]
-        .map(|request| server.submit(&request));
+    let done = server.submit(&quick_request());
+    let running = server.submit(&endless_request());
+    let queued = server.submit(&quick_request());
     let job = server.finished(&done);
     let suite = |server: &Server, path: &str| server.get(&format!("{path}/array")).text().unwrap();
     let before = suite(&server, &done);
     let first_run = server.running(&running);
 
     server.restart();
-    assert_eq!(server.get(&done).json::<Value>().unwrap(), job);
+    assert_eq!(server.json(&done), job);
     assert_eq!(suite(&server, &done), before);
     assert!(server.running(&running)["started_at"].as_str() > first_run["started_at"].as_str());
 
@@ -32,10 +37,10 @@ fn a_termination_signal_ends_streams_and_leaves_the_job_to_run_again() {
     let mut server = Server::start();
     let path = server.submit(&long_search());
     server.holding_a_suite(&path);
-    let events = crate::events::follow(&server, &path);
+    let mut events = crate::events::follow(&server, &path);
 
-    crate::server::signal(&server.process.child, "TERM");
-    assert!(events.map(|(name, _)| name).all(|name| name == "progress"));
+    crate::server::send_signal("TERM", server.process.child.id());
+    assert!(events.all(|event| event.name == "progress"));
     assert!(server.process.child.wait().unwrap().success());
 
     server.restart();
@@ -59,7 +64,7 @@ fn a_second_server_is_refused_and_leaves_the_jobs_alone() {
         assert_eq!(second.status.code(), Some(1));
         assert!(String::from_utf8_lossy(&second.stderr).contains(cause));
     }
-    assert_eq!(server.get(&path).json::<Value>().unwrap()["started_at"], started);
+    assert_eq!(server.json(&path)["started_at"], started);
 }
 
 /// Each round ends with a kill while its jobs run, and sends the last of them again afterwards.
@@ -73,12 +78,16 @@ fn two_hundred_jobs_through_twenty_kills_each_end_once_with_the_rows_of_an_unbro
             .request(Method::POST, "/jobs")
             .header("idempotency-key", seed)
             .body(request(seed));
-        call.send().unwrap().headers()["location"].to_str().unwrap().to_owned()
+        location(&call.send().unwrap())
     };
-    let (mut paths, mut lost) = (Vec::new(), 0);
+    let mut paths = Vec::new();
+    let mut lost = 0;
     for round in 0..20 {
         paths.extend((10 * round..10 * round + 10).map(|seed| submit(&server, seed)));
-        paths.iter().rev().skip(6).for_each(|path| drop(server.finished(path)));
+        // The last six jobs are not waited for, so that the kill meets some of them.
+        for path in paths.iter().rev().skip(6) {
+            server.finished(path);
+        }
         server.restart();
         lost += server.process.log().matches("its worker was lost").count();
         assert_eq!(submit(&server, paths.len() - 1), paths[paths.len() - 1]);
@@ -87,27 +96,17 @@ fn two_hundred_jobs_through_twenty_kills_each_end_once_with_the_rows_of_an_unbro
     assert!(lost > 0, "no kill met a running job");
     for (seed, path) in paths.iter().enumerate() {
         assert_eq!(server.finished(path)["status"], "succeeded");
-        let (suite, mut csv) = (
-            Runner::new()
-                .threads(1)
-                .generate(&Request::from_json(request(seed)).unwrap())
-                .unwrap()
-                .suite,
-            Vec::new(),
-        );
+        let same_request = Request::from_json(request(seed)).unwrap();
+        let suite = Runner::new().threads(1).generate(&same_request).unwrap().suite;
+        let mut csv = Vec::new();
         suite.write(Format::Csv, &mut csv).unwrap();
         assert_eq!(server.suite(path).as_bytes(), csv);
     }
     let listed = server.json("/jobs?limit=500");
-    let listed = listed["jobs"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|job| format!("/jobs/{}", job["id"].as_str().unwrap()));
-    assert!(
-        listed.eq(paths.iter().rev().cloned())
-            && paths.iter().collect::<BTreeSet<_>>().len() == 200
-    );
+    let oldest_first: Vec<_> =
+        listed["jobs"].as_array().unwrap().iter().rev().map(job_path).collect();
+    assert_eq!(oldest_first, paths);
+    assert_eq!(paths.iter().collect::<BTreeSet<_>>().len(), 200);
 }
 
 #[test]
@@ -138,10 +137,12 @@ fn after_a_kill_a_job_bound_by_time_goes_on_from_its_best_suite_and_its_clock() 
 fn a_job_fails_after_five_crashes_and_clean_shutdowns_do_not_count() {
     let mut server = Server::start();
     let path = server.submit(&endless_request());
-    for is_clean in [true; 6].into_iter().chain([false; 5]) {
+    let clean_shutdowns = 6;
+    let crashes = 5;
+    for restart in 0..clean_shutdowns + crashes {
         assert!(server.until(&path, |job| job["status"] != "queued")["finished_at"].is_null());
-        if is_clean {
-            crate::server::signal(&server.process.child, "TERM");
+        if restart < clean_shutdowns {
+            crate::server::send_signal("TERM", server.process.child.id());
             assert!(server.process.child.wait().unwrap().success());
         }
         server.restart();
@@ -154,14 +155,11 @@ fn a_job_fails_after_five_crashes_and_clean_shutdowns_do_not_count() {
 #[test]
 fn while_its_file_is_gone_the_server_accepts_no_job() {
     let server = Server::start();
-    let [home, away] = ["locarray.db", "moved.db"].map(|name| server.folder.path().join(name));
+    let home = server.folder.path().join("locarray.db");
+    let away = server.folder.path().join("moved.db");
     std::fs::rename(&home, &away).unwrap();
-    assert!(
-        problem(server.post("/jobs", quick_request().to_string()), 503, "unavailable")["detail"]
-            .as_str()
-            .unwrap()
-            .contains("moved")
-    );
+    let refused = problem(server.post("/jobs", quick_request().to_string()), 503, "unavailable");
+    assert!(refused["detail"].as_str().unwrap().contains("moved"));
     problem(server.get("/readyz"), 503, "unavailable");
 
     std::fs::rename(&away, &home).unwrap();
@@ -194,7 +192,7 @@ fn a_full_disk_gives_503_and_a_result_waits_until_there_is_room() {
     problem(refused, 503, "unavailable");
     problem(server.get("/readyz"), 503, "unavailable");
     assert_eq!(server.get("/healthz").status(), 200);
-    crate::server::eventually(|| server.process.log().contains("trying again").then_some(()));
+    crate::server::wait_until(|| server.process.log().contains("trying again"));
 
     limit(None);
     assert_eq!(server.finished(&path)["status"], "succeeded");

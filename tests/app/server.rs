@@ -1,5 +1,6 @@
-//! A server of its own for each test: the real binary, on a free port, with a fresh database.
+//! Starts a separate server for each test: the real binary, on a free port, with a fresh database.
 
+use std::fmt::Write;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -11,29 +12,32 @@ use reqwest::blocking::{Client, RequestBuilder, Response};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-/// Only there to end a test that would hang.
-const PATIENCE: Duration = Duration::from_secs(120);
+/// This limit is only there to end a test that would hang.
+const PATIENCE: Duration = Duration::from_mins(2);
 
+/// A request whose job ends almost at once.
 pub fn quick_request() -> Value {
     json!({"levels": "3^4 2^2", "algorithm": "locag"})
 }
 
-/// Runs for far longer than any test, with little memory.
+/// A request whose job runs for far longer than any test, with little memory.
 pub fn endless_request() -> Value {
     json!({"levels": "12^40", "lambda": 8, "algorithm": "locag", "initial": "ipog"})
 }
 
-/// Holds a suite almost at once, and then goes on for far longer than any test.
+/// A request whose job holds a suite almost at once, and then goes on for far longer than any test.
 pub fn long_search() -> Value {
     json!({"levels": "3^30", "time_budget_s": 3000})
 }
 
+/// Sends a signal to a process id, or to several that are separated by spaces, one after another.
 #[cfg(unix)]
-pub fn signal(process: &Child, name: &str) {
-    let kill = format!("kill -{name} {}", process.id());
+pub fn send_signal(signal: &str, process_ids: impl std::fmt::Display) {
+    let kill = format!("kill -{signal} {process_ids}");
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
+/// The binary under test, without any `LOCARRAY_` variable from the caller's environment.
 pub fn locarray() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_locarray"));
     let inherited = std::env::vars_os().map(|(name, _)| name);
@@ -50,19 +54,25 @@ pub struct Process {
 }
 
 impl Process {
-    /// Returns once the process has logged `sign`, with the rest of that line.
-    pub fn start(command: &mut Command, sign: &str) -> (Self, String) {
+    /// Returns once the process has logged `marker`, with the rest of that line.
+    pub fn start(command: &mut Command, marker: &str) -> (Self, String) {
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        let log = Arc::new(Mutex::new(String::new()));
-        let (lines, kept) =
-            (BufReader::new(child.stderr.take().unwrap()).lines(), Arc::clone(&log));
-        let mut lines = lines
-            .map_while(Result::ok)
-            .inspect(move |line| *kept.lock().unwrap() += &format!("{line}\n"));
-        let rest = lines.find_map(|line| Some(line.split_once(sign)?.1.to_owned()));
-        std::thread::spawn(move || lines.for_each(drop));
-        let process = Self { child, log };
-        let rest = rest.unwrap_or_else(|| panic!("it did not start: {}", process.log()));
+        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        let process = Self { child, log: Arc::default() };
+        let rest = loop {
+            let Some(line) = lines.next() else { panic!("it did not start: {}", process.log()) };
+            writeln!(process.log.lock().unwrap(), "{line}").unwrap();
+            if let Some((_, rest)) = line.split_once(marker) {
+                break rest.to_owned();
+            }
+        };
+        // The process would block on a full pipe if nothing went on reading its log.
+        let log = Arc::clone(&process.log);
+        std::thread::spawn(move || {
+            for line in lines {
+                writeln!(log.lock().unwrap(), "{line}").unwrap();
+            }
+        });
         (process, rest)
     }
 
@@ -95,7 +105,12 @@ pub fn eventually<T>(mut look: impl FnMut() -> Option<T>) -> T {
     }
 }
 
-/// Settings by the names of their variables, less `LOCARRAY_`.
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    eventually(|| condition().then_some(()));
+}
+
+/// The names and values of environment variables. Each name lacks its prefix `LOCARRAY_`.
 pub type Settings<'a> = &'a [(&'a str, &'a str)];
 
 pub struct Server {
@@ -107,7 +122,7 @@ pub struct Server {
 }
 
 impl Server {
-    /// With one worker and no quick one, so that a second job must wait.
+    /// Starts a server with one worker and no quick one, so that a second job must wait.
     pub fn start() -> Self {
         Self::with(&[])
     }
@@ -136,13 +151,16 @@ impl Server {
     /// Kills the server, if it still runs, and starts another on the same database.
     pub fn restart(&mut self) {
         self.process.kill();
-        (self.process, self.address) = spawn(locarray(), self.folder.path(), &self.settings);
+        let (process, address) = spawn(locarray(), self.folder.path(), &self.settings);
+        self.process = process;
+        self.address = address;
     }
 
     pub fn json(&self, path: &str) -> Value {
         self.get(path).json().unwrap()
     }
 
+    /// Downloads a job's suite as CSV.
     pub fn suite(&self, path: &str) -> String {
         self.get(&format!("{path}/array?format=csv")).error_for_status().unwrap().text().unwrap()
     }
@@ -163,10 +181,10 @@ impl Server {
     pub fn submit(&self, request: &Value) -> String {
         let response = self.post("/jobs", request.to_string());
         assert_eq!(response.status(), 202);
-        response.headers()["location"].to_str().unwrap().to_owned()
+        location(&response)
     }
 
-    /// The job, once it is as `wanted`.
+    /// Polls a path until its JSON satisfies `wanted`, and returns that JSON.
     pub fn until(&self, path: &str, wanted: impl Fn(&Value) -> bool) -> Value {
         let started = Instant::now();
         loop {
@@ -192,12 +210,21 @@ impl Server {
     }
 }
 
+/// Starts a server, and returns it with the address on which it listens.
 fn spawn(mut command: Command, folder: &Path, settings: &[(String, String)]) -> (Process, String) {
     let (process, rest) = Process::start(
         command.current_dir(folder).envs(settings.iter().cloned()),
         "listening on http://",
     );
     (process, rest.split('"').next().unwrap().to_owned())
+}
+
+pub fn location(response: &Response) -> String {
+    response.headers()["location"].to_str().unwrap().to_owned()
+}
+
+pub fn job_path(job: &Value) -> String {
+    format!("/jobs/{}", job["id"].as_str().unwrap())
 }
 
 /// Checks that a response is a problem of this status and type, and returns it.

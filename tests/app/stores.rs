@@ -1,9 +1,9 @@
-//! Databases as released versions wrote them. Every later version must open each of them whole.
+//! Opens databases as released versions wrote them. Every later version must open each of them whole.
 
 use serde_json::Value;
 
-use crate::server::{Server, Settings, locarray};
-use crate::tester::{assert_found_both, path_of};
+use crate::hunt_client::{assert_found_both, hunt_path};
+use crate::server::{Server, Settings, job_path, locarray};
 use crate::tokens::{TOKENS, assert_keeps_owners_apart};
 
 fn opened(database: &[u8]) -> Server {
@@ -22,7 +22,7 @@ fn a_database_in_the_first_format_opens_whole() {
     let job = &server.json("/jobs")["jobs"][0];
     assert_eq!([&job["name"], &job["status"]], ["first format", "succeeded"]);
     assert_eq!(
-        server.suite(&format!("/jobs/{}", job["id"].as_str().unwrap())),
+        server.suite(&job_path(job)),
         "test_id,os,n,one\nt001,linux,1.50,true\nt002,é,1.50,true\nt003,linux,2,true\nt004,é,2,true\n"
     );
 }
@@ -62,11 +62,11 @@ pub fn assert_has_the_fifth_formats_hunts(server: &Server) {
 fn assert_has_hunts(server: &Server, recorded: &str) {
     let recorded: Vec<Value> = serde_json::from_str(recorded).unwrap();
     for record in &recorded {
-        let path = path_of(&record["hunt"]);
+        let path = hunt_path(&record["hunt"]);
         let now = serde_json::json!({"hunt": server.json(&path), "runs": server.json(&format!("{path}/runs"))});
         assert!(keeps(&now, record), "{now}");
         assert_eq!(now["hunt"]["result"], "failed");
-        assert_found_both(&server.hunt_down(server.json(&path)));
+        assert_found_both(&server.finish_hunt(server.json(&path)));
     }
 }
 
@@ -89,8 +89,8 @@ pub fn assert_has_the_third_formats_jobs(server: &Server) {
     let recorded: Vec<Value> = serde_json::from_str(include_str!("stores/format-3.json")).unwrap();
     assert_eq!(server.json("/jobs")["jobs"].as_array().unwrap().len(), recorded.len());
     for record in &recorded {
-        let (then, path) =
-            (&record["job"], format!("/jobs/{}", record["job"]["id"].as_str().unwrap()));
+        let then = &record["job"];
+        let path = job_path(then);
         let now = server.finished(&path);
         if then["finished_at"].is_null() {
             assert_eq!(

@@ -1,39 +1,37 @@
-//! Tokens with names and limits.
+//! Tests tokens with names and limits.
 
 use reqwest::Method;
 use reqwest::blocking::Response;
 use serde_json::{Value, json};
 
 use crate::access::{ANY_ID, guarded_routes};
-use crate::server::{Server, eventually, locarray, problem, quick_request};
+use crate::server::{Server, locarray, problem, quick_request, wait_until};
 
 pub const TOKENS: (&str, &str) = (
     "TOKENS",
     "plain:name=x, a1 name=alpha own, a2 own name=alpha read-only\nb1 name=beta own, r1 read-only",
 );
 
-pub fn start(server: &Server, token: &str, route: &str, body: &Value) -> Response {
+/// Starts a job or a hunt. The idempotency key is always the same, since each owner has separate keys.
+fn start(server: &Server, token: &str, route: &str, body: &Value) -> Response {
     let call = server.request(Method::POST, route).bearer_auth(token).json(body);
     call.header("idempotency-key", "same").header("prefer", "wait=100").send().unwrap()
 }
 
 fn owners(server: &Server, token: &str, list: &str) -> Value {
     let page = server.request(Method::GET, &format!("/{list}")).bearer_auth(token).send().unwrap();
-    page.json::<Value>().unwrap()[list]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|own| own["owner"].clone())
-        .collect()
+    let page: Value = page.json().unwrap();
+    page[list].as_array().unwrap().iter().map(|entry| entry["owner"].clone()).collect()
 }
 
-/// The server has a job and a hunt of `alpha`, and nothing else.
+/// The server must have a job and a hunt of `alpha`, and nothing else.
 pub fn assert_keeps_owners_apart(server: &Server) {
     for list in ["jobs", "hunts"] {
         let route = format!("/{list}");
-        let [again, other] = ["a1", "b1"]
-            .map(|token| start(server, token, &route, &quick_request()).json::<Value>().unwrap());
-        assert!(other["id"] != again["id"] && other["reused_from"].is_null(), "{other}");
+        let again: Value = start(server, "a1", &route, &quick_request()).json().unwrap();
+        let other: Value = start(server, "b1", &route, &quick_request()).json().unwrap();
+        assert_ne!(other["id"], again["id"], "{other}");
+        assert!(other["reused_from"].is_null(), "{other}");
         assert!(
             start(server, "plain:name=x", &route, &json!({"levels": "2^2"})).status().is_success()
         );
@@ -66,17 +64,19 @@ fn a_token_that_is_limited_to_its_own_learns_nothing_of_the_others() {
         403,
         "forbidden",
     );
-    eventually(|| server.process.log().contains("token=\"beta\"").then_some(()));
+    wait_until(|| server.process.log().contains("token=\"beta\""));
 }
 
 #[test]
 fn a_read_only_token_is_refused_just_what_would_change_something() {
     let server = Server::with(&[TOKENS]);
-    let refused = guarded_routes(&server).into_iter().filter(|(method, path)| {
-        server.request(method.clone(), path).bearer_auth("r1").send().unwrap().status() == 403
-    });
-    let mut refused: Vec<_> =
-        refused.map(|(method, path)| format!("{method} {}", path.replace(ANY_ID, "ID"))).collect();
+    let mut refused = Vec::new();
+    for (method, path) in guarded_routes(&server) {
+        let response = server.request(method.clone(), &path).bearer_auth("r1").send().unwrap();
+        if response.status() == 403 {
+            refused.push(format!("{method} {}", path.replace(ANY_ID, "ID")));
+        }
+    }
     refused.sort();
     assert_eq!(
         refused.join(", "),
@@ -101,6 +101,7 @@ fn a_slip_in_the_list_is_refused_without_showing_a_secret() {
         serve.current_dir(&folder).env("LOCARRAY_TOKENS", tokens);
         let output = serve.args(["--bind", "no address"]).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(message.contains(cause) && !message.contains("hunter2"), "{message}");
+        assert!(message.contains(cause), "{message}");
+        assert!(!message.contains("hunter2"), "{message}");
     }
 }

@@ -1,3 +1,5 @@
+//! Tests the route `/verify`.
+
 use serde_json::{Value, json};
 
 use crate::server::{Server, problem, quick_request};
@@ -10,7 +12,8 @@ fn a_downloaded_suite_verifies_in_every_format_and_fails_a_stronger_guarantee() 
     for format in ["json", "csv", "tsv"] {
         let suite = server.get(&format!("{path}/array?format={format}")).text().unwrap();
         let verified = |query: &str| {
-            server.post(&format!("/verify{query}"), suite.clone()).json::<Value>().unwrap()["verified"].clone()
+            let response = server.post(&format!("/verify{query}"), suite.clone());
+            response.json::<Value>().unwrap()["verified"].clone()
         };
         assert_eq!(
             [verified(""), verified("?levels=3^4+2^2"), verified("?strength=3")],

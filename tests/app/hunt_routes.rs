@@ -1,14 +1,18 @@
-//! Hunts on the server.
+//! Tests the server's routes under `/hunts`.
 
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Server, eventually, long_search, problem};
-use crate::tester::*;
+use crate::hunt_client::{
+    MODEL, accepted, assert_found_both, fails, hunt_path, next_tests, outcomes, test_id,
+    two_hundred_hunts_through_twenty_kills,
+};
+use crate::server::{Server, job_path, location, long_search, problem, wait_until};
 
+/// Starts a hunt of `MODEL`, and returns it with its path.
 fn started(server: &Server, query: &str) -> (Value, String) {
-    let hunt = server.tell(&format!("/hunts?effort=quick{query}"), MODEL);
-    let path = path_of(&hunt);
+    let hunt = server.post_and_wait(&format!("/hunts?effort=quick{query}"), MODEL);
+    let path = hunt_path(&hunt);
     (hunt, path)
 }
 
@@ -20,19 +24,24 @@ fn warnings(hunt: &Value) -> String {
 fn a_hunt_from_a_model_goes_round_until_both_causes_are_confirmed() {
     let server = Server::start();
     let response = server.post("/hunts?batch=4&name=nightly", MODEL);
-    let path = response.headers()["location"].to_str().unwrap().to_owned();
+    let path = location(&response);
     let mut hunt = server.settled(&path);
     let mut had_a_suspect = false;
     while hunt["status"] == "waiting" {
-        assert!((1..=4).contains(&next_tests(&hunt).len()) && hunt["finished"] == false);
+        assert!((1..=4).contains(&next_tests(&hunt).len()));
+        assert_eq!(hunt["finished"], false);
         for cause in hunt["causes"].as_array().unwrap() {
             assert_eq!(cause["to_settle"].is_string(), cause["confirmed"] == false);
-            had_a_suspect |= cause["confirmed"] == false;
+            if cause["confirmed"] == false {
+                had_a_suspect = true;
+            }
         }
-        hunt = server.tell(&format!("{path}/outcomes"), outcomes(next_tests(&hunt)));
+        hunt = server.post_and_wait(&format!("{path}/outcomes"), outcomes(next_tests(&hunt)));
     }
     assert_found_both(&hunt);
-    assert!(had_a_suspect && hunt["finished_at"].is_string() && hunt["name"] == "nightly");
+    assert!(had_a_suspect);
+    assert!(hunt["finished_at"].is_string());
+    assert_eq!(hunt["name"], "nightly");
     assert_eq!(
         hunt["runs"],
         server.json(&format!("{path}/runs"))["rows"].as_array().unwrap().len()
@@ -42,7 +51,8 @@ fn a_hunt_from_a_model_goes_round_until_both_causes_are_confirmed() {
     for (format, sign) in [("text", "Confirmed cause"), ("markdown", "## "), ("junit", "<failure")]
     {
         let report = server.get(&format!("{path}/report?format={format}")).text().unwrap();
-        assert!(report.contains(sign) && report.contains("mac"), "{report}");
+        assert!(report.contains(sign), "{report}");
+        assert!(report.contains("mac"), "{report}");
     }
     assert_found_both(&server.json(&format!("{path}/report?format=json")));
     assert_eq!(server.json("/hunts?status=finished")["hunts"], json!([hunt]));
@@ -53,25 +63,30 @@ fn a_hunt_from_a_model_goes_round_until_both_causes_are_confirmed() {
     problem(server.get(&format!("{path}/runs")), 404, "not-found");
 }
 
+/// The letter that a map of pairs shows for two settings, which are given in the model's order.
+fn pair_letter(map: &Value, first: &Value, second: &Value) -> char {
+    let settings = map["settings"].as_array().unwrap();
+    let place = |wanted: &Value| settings.iter().position(|setting| setting == wanted).unwrap();
+    let line = map["pairs"][place(second)].as_str().unwrap();
+    char::from(line.as_bytes()[place(first)])
+}
+
 #[test]
 fn the_map_of_pairs_follows_from_the_runs() {
     let server = Server::start();
     let (hunt, path) = started(&server, "");
-    let letter = |map: &Value, a: Value, b: Value| {
-        let place = |own| map["settings"].as_array().unwrap().iter().position(|it| it == own);
-        map["pairs"][place(&b).unwrap()].as_str().unwrap().as_bytes()[place(&a).unwrap()] as char
-    };
     let letters = || {
         let map = server.json(&format!("{path}/pairs"));
-        let pairs = [("mac", "tls", "off"), ("linux", "tls", "on"), ("bsd", "db", "my")];
-        String::from_iter(
-            pairs.map(|(os, b, level)| letter(&map, json!({"os": os}), json!({b: level}))),
-        )
+        String::from_iter([
+            pair_letter(&map, &json!({"os": "mac"}), &json!({"tls": "off"})),
+            pair_letter(&map, &json!({"os": "linux"}), &json!({"tls": "on"})),
+            pair_letter(&map, &json!({"os": "bsd"}), &json!({"db": "my"})),
+        ])
     };
     assert_eq!(letters(), "oo-");
-    let hunt = server.tell(&format!("{path}/outcomes"), outcomes(next_tests(&hunt)));
+    let hunt = server.post_and_wait(&format!("{path}/outcomes"), outcomes(next_tests(&hunt)));
     assert!(letters().starts_with('s'));
-    server.hunt_down(hunt);
+    server.finish_hunt(hunt);
     assert_eq!(letters(), "xc-");
 }
 
@@ -79,50 +94,55 @@ fn the_map_of_pairs_follows_from_the_runs() {
 fn outcomes_come_in_parts_from_many_clients_and_twice() {
     let server = Server::start();
     let (hunt, path) = started(&server, "");
-    let (route, (last, rest)) =
-        (format!("{path}/outcomes"), next_tests(&hunt).split_last().unwrap());
+    let route = format!("{path}/outcomes");
+    let (last, rest) = next_tests(&hunt).split_last().unwrap();
     std::thread::scope(|scope| {
         for test in rest.chunks(1).chain(rest.chunks(2)) {
             scope.spawn(|| accepted(server.post(&route, outcomes(test))));
         }
     });
     let waiting = server.json(&path);
-    assert_eq!((next_tests(&waiting), &waiting["runs"]), (&[last.clone()][..], &json!(rest.len())));
+    assert_eq!(
+        (next_tests(&waiting), &waiting["runs"]),
+        (std::slice::from_ref(last), &json!(rest.len()))
+    );
     assert_eq!(server.json(&format!("{path}/tests"))["rows"], json!([last]));
 
-    let second = server.tell(&route, outcomes(next_tests(&hunt)));
+    let second = server.post_and_wait(&route, outcomes(next_tests(&hunt)));
     assert_eq!(second["round"], 2);
-    assert_eq!(server.tell(&route, outcomes(next_tests(&hunt))), second);
-    assert_found_both(&server.hunt_down(second));
+    assert_eq!(server.post_and_wait(&route, outcomes(next_tests(&hunt))), second);
+    assert_found_both(&server.finish_hunt(second));
 }
 
 #[test]
 fn others_passed_reaches_only_its_own_round_even_when_it_is_sent_again() {
     let server = Server::start();
     let (hunt, path) = started(&server, "");
-    let failed = Vec::from_iter(next_tests(&hunt).iter().filter(|test| fails(test)).map(test_id));
+    let failed: Vec<_> = next_tests(&hunt).iter().filter(|test| fails(test)).map(test_id).collect();
     let route = format!("{path}/outcomes?failed={}", failed.join(","));
-    let partly = server.tell(&route, "");
-    assert!(partly["round"] == 1 && warnings(&partly).contains("others_passed"));
+    let partly = server.post_and_wait(&route, "");
+    assert_eq!(partly["round"], 1);
+    assert!(warnings(&partly).contains("others_passed"));
 
-    let second = server.tell(&format!("{route}&others_passed=true"), "");
+    let second = server.post_and_wait(&format!("{route}&others_passed=true"), "");
     assert_eq!((&second["round"], &second["runs"]), (&json!(2), &json!(next_tests(&hunt).len())));
-    assert_eq!(server.tell(&format!("{route}&others_passed=true"), ""), second);
+    assert_eq!(server.post_and_wait(&format!("{route}&others_passed=true"), ""), second);
     problem(server.post(&format!("{path}/outcomes?others_passed=true"), ""), 422, "invalid");
 }
 
 #[test]
 fn a_wrong_outcome_is_corrected_even_after_the_end() {
     let server = Server::start();
-    let hunt = server.tell("/hunts", "a: 1, 2\nb: 1, 2\nc: 1, 2\n");
-    let route = format!("{}/outcomes", path_of(&hunt));
-    let ended = server.tell(&format!("{route}?round=1&others_passed=true"), "");
+    let hunt = server.post_and_wait("/hunts", "a: 1, 2\nb: 1, 2\nc: 1, 2\n");
+    let route = format!("{}/outcomes", hunt_path(&hunt));
+    let ended = server.post_and_wait(&format!("{route}?round=1&others_passed=true"), "");
     assert_eq!((&ended["status"], &ended["causes"]), (&json!("finished"), &json!([])));
 
-    let reopened = server.tell(&format!("{route}?failed=t002"), "");
+    let reopened = server.post_and_wait(&format!("{route}?failed=t002"), "");
     assert!(warnings(&reopened).contains("t002 from pass to fail"));
     assert_eq!(reopened["status"], "waiting");
-    assert!(reopened["finished"] == false && reopened["finished_at"].is_null());
+    assert_eq!(reopened["finished"], false);
+    assert!(reopened["finished_at"].is_null());
     assert_eq!((&reopened["failed_count"], &reopened["runs"]), (&json!(1), &ended["runs"]));
 }
 
@@ -133,13 +153,13 @@ fn reports_are_read_and_a_bad_one_stores_nothing() {
     let route = format!("{path}/outcomes");
     let junit = r#"<testsuite><testcase name="row[t001]"/><testcase name="row[t002]"><skipped message="no disk"/></testcase>
                    <testcase name="set_up"><error/></testcase></testsuite>"#;
-    server.tell(&route, junit);
-    server.tell(&route, "1..1\nnot ok 1 - t003\n");
+    server.post_and_wait(&route, junit);
+    server.post_and_wait(&route, "1..1\nnot ok 1 - t003\n");
     for bad in ["test_id,outcome\nt004,pass\nt999,fail\n", r#"{"passed": ["t004"], "faild": []}"#] {
         problem(server.post(&route, bad), 422, "invalid");
     }
     let rows = server.json(&format!("{path}/runs"))["rows"].take();
-    let seen = Value::from_iter((0..4).map(|place| rows[place]["outcome"].clone()));
+    let seen: Value = (0..4).map(|place| rows[place]["outcome"].clone()).collect();
     assert_eq!(
         (seen, &rows[1]["output"]),
         (json!(["pass", "skip", "fail", null]), &json!("no disk"))
@@ -153,22 +173,22 @@ fn reports_are_read_and_a_bad_one_stores_nothing() {
 fn a_hunt_starts_from_a_job_or_from_a_suite_with_its_outcomes() {
     let server = Server::start();
     let job = server.finished(&server.submit(&json!({"model": MODEL, "effort": "quick"})));
-    let job_path = format!("/jobs/{}", job["id"].as_str().unwrap());
-    let rows = server.json(&format!("{job_path}/array"))["rows"].take();
-    let from_job = server.tell("/hunts", json!({"job": job["id"]}).to_string());
+    let path = job_path(&job);
+    let rows = server.json(&format!("{path}/array"))["rows"].take();
+    let from_job = server.post_and_wait("/hunts", json!({"job": job["id"]}).to_string());
     assert_eq!((&from_job["next_tests"], &from_job["job"]), (&rows, &job["id"]));
 
     let rows = rows.as_array().unwrap();
-    let failed = Vec::from_iter(rows.iter().filter(|test| fails(test)).map(test_id));
-    let start = json!({"suite": server.suite(&job_path), "model": MODEL, "failed": failed});
-    let from_suite = server.tell("/hunts", start.to_string());
+    let failed: Vec<_> = rows.iter().filter(|test| fails(test)).map(test_id).collect();
+    let start = json!({"suite": server.suite(&path), "model": MODEL, "failed": failed});
+    let from_suite = server.post_and_wait("/hunts", start.to_string());
     assert_eq!((&from_suite["runs"], &from_suite["round"]), (&json!(rows.len()), &json!(2)));
-    let from_table = server.tell("/hunts", server.suite(&job_path));
+    let from_table = server.post_and_wait("/hunts", server.suite(&path));
     assert_eq!(next_tests(&from_table).len(), rows.len());
 
-    server.request(Method::DELETE, &job_path).send().unwrap();
+    server.request(Method::DELETE, &path).send().unwrap();
     for hunt in [from_job, from_suite, from_table] {
-        assert_found_both(&server.hunt_down(hunt));
+        assert_found_both(&server.finish_hunt(hunt));
     }
     problem(server.post("/hunts", json!({"job": job["id"]}).to_string()), 404, "not-found");
 }
@@ -203,7 +223,8 @@ fn claims_share_a_round_and_can_be_given_back() {
 #[test]
 fn at_its_limit_on_runs_a_hunt_fails_and_keeps_what_it_knows() {
     let server = Server::start();
-    let hunt = server.hunt_down(started(&server, "&max_runs=12").0);
+    let (hunt, _) = started(&server, "&max_runs=12");
+    let hunt = server.finish_hunt(hunt);
     assert_eq!(hunt["error"]["type"], "urn:locarray:problem:gave-up");
     assert_eq!((&hunt["runs"], &hunt["finished"]), (&json!(12), &json!(false)));
     assert_ne!(hunt["causes"], json!([]));
@@ -216,7 +237,7 @@ fn a_hunt_that_waits_for_a_worker_has_no_tests_and_counts_towards_the_queue() {
     server.running(&job);
     let response = server.post("/hunts", MODEL);
     assert_eq!(response.status(), 202);
-    let path = path_of(&accepted(response));
+    let path = hunt_path(&accepted(response));
     problem(server.get(&format!("{path}/tests")), 409, "thinking");
     assert_eq!(server.post("/hunts", MODEL).status(), 429);
 
@@ -227,11 +248,12 @@ fn a_hunt_that_waits_for_a_worker_has_no_tests_and_counts_towards_the_queue() {
 #[test]
 fn only_a_hunt_that_has_ended_expires() {
     let mut server = Server::with(&[("KEEP_DAYS", "0.00001")]);
-    let (open, ended) = (started(&server, "").1, started(&server, "").1);
+    let (_, open) = started(&server, "");
+    let (_, ended) = started(&server, "");
     accepted(server.post(&format!("{ended}/outcomes?round=1&others_passed=true"), ""));
-    eventually(|| {
+    wait_until(|| {
         server.restart();
-        (server.get(&ended).status() == 404).then_some(())
+        server.get(&ended).status() == 404
     });
     assert_eq!(server.json(&open)["status"], "waiting");
 }

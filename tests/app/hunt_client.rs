@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::server::Server;
 
+/// The model that most tests of hunts use.
 pub const MODEL: &str = "os: linux, mac, bsd\ntls: on, off\ndb: pg, my, lite\nzip: yes, no\nsize: 1, 10\n\n\
                          IF [os] = \"bsd\" THEN [db] <> \"my\";\n";
 
@@ -28,19 +29,29 @@ pub fn test_id(test: &Value) -> &str {
     test["test_id"].as_str().unwrap()
 }
 
-pub fn path_of(hunt: &Value) -> String {
+pub fn hunt_path(hunt: &Value) -> String {
     format!("/hunts/{}", hunt["id"].as_str().unwrap())
 }
 
 /// The true outcomes of some tests, as a body.
 pub fn outcomes(tests: &[Value]) -> String {
-    let ids = |failed| tests.iter().filter(move |test| fails(test) == failed).map(test_id);
-    json!({"failed": Vec::from_iter(ids(true)), "passed": Vec::from_iter(ids(false))}).to_string()
+    let mut failed = Vec::new();
+    let mut passed = Vec::new();
+    for test in tests {
+        if fails(test) {
+            failed.push(test_id(test));
+        } else {
+            passed.push(test_id(test));
+        }
+    }
+    json!({"failed": failed, "passed": passed}).to_string()
 }
 
+/// Checks that a response is a success, and returns its JSON.
 #[track_caller]
 pub fn accepted(response: Response) -> Value {
-    let (status, text) = (response.status(), response.text().unwrap());
+    let status = response.status();
+    let text = response.text().unwrap();
     assert!(status.is_success(), "{text}");
     serde_json::from_str(&text).unwrap()
 }
@@ -51,47 +62,54 @@ pub fn assert_found_both(report: &Value) {
     let is_confirmed = |bug: &Value| {
         causes.iter().any(|cause| cause["settings"] == *bug && cause["confirmed"] == true)
     };
-    assert!(
-        report["finished"] == true && causes.len() == 2 && bugs().iter().all(is_confirmed),
-        "{report}"
-    );
+    assert_eq!(report["finished"], true, "{report}");
+    assert_eq!(causes.len(), 2, "{report}");
+    assert!(bugs().iter().all(is_confirmed), "{report}");
 }
 
 impl Server {
-    /// Posts, and gives the hunt once it is not thinking.
+    /// Posts a body, and returns the hunt once its status is no longer `thinking`.
     #[track_caller]
-    pub fn tell(&self, path: &str, body: impl Into<reqwest::blocking::Body>) -> Value {
+    pub fn post_and_wait(&self, path: &str, body: impl Into<reqwest::blocking::Body>) -> Value {
         let call = self.request(Method::POST, path).header("prefer", "wait=100");
         accepted(call.body(body).send().unwrap())
     }
 
+    /// Gets a hunt once its status is no longer `thinking`.
     pub fn settled(&self, path: &str) -> Value {
         accepted(self.request(Method::GET, path).header("prefer", "wait=100").send().unwrap())
     }
 
     /// Runs a hunt's tests until it asks for no more.
-    pub fn hunt_down(&self, mut hunt: Value) -> Value {
+    pub fn finish_hunt(&self, mut hunt: Value) -> Value {
         while hunt["status"] == "waiting" {
-            hunt = self.tell(&format!("{}/outcomes", path_of(&hunt)), outcomes(next_tests(&hunt)));
+            hunt = self.post_and_wait(
+                &format!("{}/outcomes", hunt_path(&hunt)),
+                outcomes(next_tests(&hunt)),
+            );
         }
         hunt
     }
 }
 
-/// Each stretch starts ten hunts, answers some tests of every open one, and ends with a kill.
+/// Each stretch starts ten hunts, answers some tests of the newest sixty, and ends with a kill.
 pub fn two_hundred_hunts_through_twenty_kills(mut server: Server) {
-    let (mut paths, mut acknowledged) = (Vec::new(), Vec::<Vec<Value>>::new());
+    let mut paths = Vec::new();
+    // For each hunt, these are the tests whose outcomes the server has accepted.
+    let mut acknowledged: Vec<Vec<Value>> = Vec::new();
     let mut met_thinking = 0;
     for stretch in 0..20 {
         for seed in 10 * stretch..10 * stretch + 10 {
             let start = server.post(&format!("/hunts?seed={seed}&effort=quick"), MODEL);
-            paths.push(path_of(&accepted(start)));
+            paths.push(hunt_path(&accepted(start)));
             acknowledged.push(Vec::new());
         }
-        for (path, known) in paths.iter().zip(&mut acknowledged).rev().take(60).rev() {
+        let older_hunts = paths.len().saturating_sub(60);
+        for (path, known) in paths.iter().zip(&mut acknowledged).skip(older_hunts) {
             let hunt = server.json(path);
             let tests = next_tests(&hunt);
-            let part = &tests[..tests.len().min(4 + stretch % 3 * 4)];
+            let part_size = [4, 8, 12][stretch % 3];
+            let part = &tests[..tests.len().min(part_size)];
             if !part.is_empty() {
                 accepted(server.post(&format!("{path}/outcomes"), outcomes(part)));
                 known.extend_from_slice(part);
@@ -113,7 +131,7 @@ pub fn two_hundred_hunts_through_twenty_kills(mut server: Server) {
                 Some([&test["values"], &outcome])
             );
         }
-        assert_found_both(&server.hunt_down(server.settled(path)));
+        assert_found_both(&server.finish_hunt(server.settled(path)));
     }
     assert_eq!(
         server.json("/hunts?status=finished&limit=500")["hunts"].as_array().unwrap().len(),
