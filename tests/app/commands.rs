@@ -92,6 +92,22 @@ fn the_command_and_the_server_give_the_same_rows() {
 }
 
 #[test]
+fn rust_log_traces_generate_on_standard_error_and_leaves_the_suite_as_it_is() {
+    let arguments = ["generate", EXAMPLE];
+    let plain = Ran::from(locarray().args(arguments).env_remove("RUST_LOG").output().unwrap());
+    let traced =
+        Ran::from(locarray().args(arguments).env("RUST_LOG", "locarray=debug").output().unwrap());
+    assert_eq!((plain.status, traced.status), (0, 0));
+    assert!(plain.stdout.starts_with("test_id,"));
+    assert_eq!(traced.stdout, plain.stdout);
+
+    let is_trace = |line: &str| line.contains("DEBUG") && line.contains("locarray::");
+    assert!(traced.stderr.lines().any(is_trace), "{}", traced.stderr);
+    assert!(!plain.stderr.contains("DEBUG"), "{}", plain.stderr);
+    assert!(!plain.stderr.contains("locarray::"), "{}", plain.stderr);
+}
+
+#[test]
 fn a_flag_overrules_the_model_file() {
     let generated = run(
         &["generate", "-", "--separation", "3", "--quiet"],
