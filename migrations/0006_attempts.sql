@@ -7,8 +7,9 @@ ALTER TABLE hunt_tests DROP COLUMN details;
 
 -- `uncounted` becomes a JSON list.
 UPDATE hunts SET uncounted = '[' || rtrim(uncounted, ',') || ']';
--- What stands for the command that gave its outcomes, once a runner has said.
+-- What stands for the command that gave its first outcomes, and for the tested program, once a runner has said.
 ALTER TABLE hunts ADD COLUMN command TEXT;
+ALTER TABLE hunts ADD COLUMN program TEXT;
 -- It grows with each change to its tests, so that a change which was worked out from older ones is refused.
 ALTER TABLE hunts ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
 

@@ -113,6 +113,14 @@ def test_curl_alone_ends_as_locarray_run_does(test, status, words, tmp_path):
     assert words in stage.log[0]
 
 
+def test_curl_alone_fills_placeholders_and_spells_variables_for_a_shell(tmp_path):
+    stage = staged(tmp_path, '#!/bin/sh\n[ "$1 $Page_Size" != "a&b 2" ]\n')
+    (tmp_path / "repository" / "app.pict").write_text("os: x, a&b\nPage Size: 1, 2\n")
+    script = './curl.sh "$LOCARRAY_URL" app.pict ./test.sh {os}'
+    assert not stage.run(["bash"], script, tmp_path / "repository", stage.variables)
+    assert "Confirmed cause: os=a&b & Page Size=2" in stage.log[0]
+
+
 def action_step(command, folder=".locarray"):
     """The workflow of github.yml with another command, and with the action in `folder`."""
     workflow = yaml.safe_load((EXAMPLES / "github.yml").read_text())

@@ -6,6 +6,7 @@ ALTER TABLE hunt_tests DROP COLUMN details;
 
 UPDATE hunts SET uncounted = '[' || rtrim(uncounted, ',') || ']';
 ALTER TABLE hunts ADD COLUMN command TEXT;
+ALTER TABLE hunts ADD COLUMN program TEXT;
 ALTER TABLE hunts ADD COLUMN revision BIGINT NOT NULL DEFAULT 0;
 
 ALTER TABLE suites ADD COLUMN needs_recheck BIGINT NOT NULL DEFAULT 1;

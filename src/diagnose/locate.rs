@@ -137,7 +137,7 @@ fn is_judged(outcome: TestOutcome) -> bool {
 /// The suite as the first round of a hunt, and the tests beside it as the second. A row that breaks the
 /// rules, or that nothing mentions, is unknown.
 fn history_of(tested: &TestedSuite, model: &Model, warnings: &mut Vec<String>) -> History {
-    let mut history = History { runs: Vec::new(), uncounted: tested.uncounted.clone() };
+    let mut history = History { uncounted: tested.uncounted.clone(), ..History::default() };
     let mut invalid = Vec::new();
     for (place, row) in tested.tests.rows.iter().enumerate() {
         let round = if place < tested.suite_rows { 1 } else { 2 };

@@ -55,6 +55,9 @@ async fn update(
         description = "The machine that ran the tests. By default it is the one that claimed them."),
         ("command" = Option<String>, Query, nullable = false, min_length = 1, max_length = 255, pattern = "^[!-~]+$",
         description = "What stands for the command that ran them, such as a hash. The hunt then refuses any other."),
+        ("program" = Option<String>, Query, nullable = false, min_length = 1, max_length = 255, pattern = "^[!-~]+$",
+        description = "What stands for the tested program, such as a commit. Once the hunt has ended, no machine with another can join."),
+        ("dismiss_uncounted" = Option<bool>, Query, nullable = false, description = "The earlier failures that belong to no test count no longer. The hunt keeps a note of it."),
         ("Prefer" = Option<String>, Header, nullable = false, example = "wait=30",
         description = "`wait=N` waits up to N seconds while the hunt is thinking."),
     ),
@@ -102,11 +105,13 @@ pub(super) async fn outcomes(
         ("runner" = String, Query, min_length = 1, max_length = 255, pattern = "^[!-~]+$", description = "A name that no other machine uses."),
         ("command" = Option<String>, Query, nullable = false, min_length = 1, max_length = 255, pattern = "^[!-~]+$",
         description = "What stands for the command that it will run, such as a hash."),
+        ("program" = Option<String>, Query, nullable = false, min_length = 1, max_length = 255, pattern = "^[!-~]+$",
+        description = "What stands for the tested program, such as a commit. Once the hunt has ended, no machine with another can join."),
     ),
     responses(
         (status = 200, description = "The hunt. The machine can now claim its tests.", body = HuntView),
         (status = 404, description = "There is no such hunt."),
-        (status = 422, description = "A parameter is wrong, or the hunt's outcomes came from another command."),
+        (status = 422, description = "A parameter is wrong, or the hunt's outcomes came from another command or program."),
     ),
 )]
 pub(super) async fn join(
@@ -114,10 +119,13 @@ pub(super) async fn join(
     HuntId(id): HuntId,
     query: Query,
 ) -> Result<Json<HuntView>> {
-    let [runner, command] = query.only(["runner", "command"])?;
+    let [runner, command, program] = query.only(["runner", "command", "program"])?;
     let runner = checked_name("runner", runner.unwrap_or_default())?;
     let command = command.map(|command| checked_name("command", command)).transpose()?;
-    update(&app, &id, move |hunt| HuntUpdate::of_joining(hunt, &runner, command.as_deref()))
-        .await?;
+    let program = program.map(|program| checked_name("program", program)).transpose()?;
+    update(&app, &id, move |hunt| {
+        HuntUpdate::of_joining(hunt, &runner, command.as_deref(), program.as_deref())
+    })
+    .await?;
     app.queue.hunt(&id).await.map(Json)
 }

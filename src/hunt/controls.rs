@@ -3,10 +3,11 @@
 //! A full disk or a stopped daemon makes every test fail or skip, whatever its settings, and the hunt
 //! would invent causes for all of them. A *control run* repeats a test that passed earlier. If three
 //! in a row go wrong, the machine is at fault, and what it reported since its last pass is set aside.
+//! A control that goes wrong is always repeated, because its old pass may be that of an older program.
 //!
 //! Nothing here is stored: it is all read from the runs, one runner at a time.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::outcomes::outcome_alone;
 use super::run::{Run, TestOutcome};
@@ -37,13 +38,16 @@ impl Streak {
 }
 
 #[derive(Default)]
-struct Runner {
+struct Runner<'a> {
     /// The places of its passes.
     passes: Vec<usize>,
     /// The streaks in which it was broken, and that a pass has ended since.
     mended: Vec<Streak>,
     /// What went wrong since its last pass.
     streak: Streak,
+    /// By their levels, the tests that had passed and then went wrong on it, and have not passed on it
+    /// since. Each has the places of those runs.
+    relapses: BTreeMap<&'a [u16], Vec<usize>>,
 }
 
 /// A time during which a runner was broken.
@@ -58,8 +62,8 @@ pub(super) struct Breakdown<'a> {
 /// A control run that is due.
 pub(super) struct DueControl {
     pub runner: String,
-    /// The place of the pass to repeat.
-    pub pass: usize,
+    /// The place of a run of the test to repeat.
+    pub test: usize,
     /// Whether the last one went wrong, so that other tests would be wasted for now.
     pub is_urgent: bool,
 }
@@ -67,14 +71,21 @@ pub(super) struct DueControl {
 /// What the runs show of each runner.
 pub(super) struct Runners<'a> {
     runs: &'a [Run],
-    by_name: BTreeMap<&'a str, Runner>,
-    /// The place of each test's first pass.
-    first_passes: Vec<usize>,
+    by_name: BTreeMap<&'a str, Runner<'a>>,
+    /// The place of the latest run in which a test passed for the first time.
+    latest_pass: Option<usize>,
+    /// By the place of each run that went wrong: the place at which its streak began.
+    streak_starts: HashMap<usize, usize>,
 }
 
 impl<'a> Runners<'a> {
     pub fn new(runs: &'a [Run]) -> Self {
-        let mut runners = Self { runs, by_name: BTreeMap::new(), first_passes: Vec::new() };
+        let mut runners = Self {
+            runs,
+            by_name: BTreeMap::new(),
+            latest_pass: None,
+            streak_starts: HashMap::new(),
+        };
         let mut passed_tests: HashSet<&[u16]> = HashSet::new();
         for (place, run) in runs.iter().enumerate() {
             let is_control = passed_tests.contains(&run.levels[..]);
@@ -89,9 +100,13 @@ impl<'a> Runners<'a> {
             for name in names {
                 let attempts = run.standing_attempts().filter(|attempt| attempt.runner == name);
                 let outcome = outcome_alone(attempts).unwrap_or(TestOutcome::Unknown);
-                runners.by_name.entry(name).or_default().add(place, outcome, is_control);
+                let runner = runners.by_name.entry(name).or_default();
+                runner.add(place, &run.levels, outcome, is_control);
+                if runner.streak.runs.last() == Some(&place) {
+                    runners.streak_starts.insert(place, runner.streak.runs[0]);
+                }
                 if outcome == TestOutcome::Pass && passed_tests.insert(&run.levels) {
-                    runners.first_passes.push(place);
+                    runners.latest_pass = Some(place);
                 }
             }
         }
@@ -136,53 +151,76 @@ impl<'a> Runners<'a> {
 
     /// The latest test that passed for the first time, if any has.
     pub fn latest_pass(&self) -> Option<usize> {
-        self.first_passes.last().copied()
+        self.latest_pass
+    }
+
+    /// Whether these runs all lie in one streak of one runner. A short outage of that machine would then
+    /// explain them as well as any cause.
+    pub fn are_in_one_streak(&self, places: &[usize]) -> bool {
+        let mut streaks = places.iter().map(|place| self.streak_starts.get(place));
+        streaks.next().is_some_and(|first| first.is_some() && streaks.all(|other| other == first))
+    }
+
+    /// The places of the latest runs of tests that had passed, and have only gone wrong since. Those of a
+    /// broken runner are left out.
+    pub fn relapses(&self) -> impl Iterator<Item = usize> {
+        let sound = self.by_name.values().filter(|runner| !runner.streak.is_broken());
+        sound.flat_map(|runner| runner.relapses.values()).filter_map(|runs| runs.last().copied())
     }
 
     /// The control runs that are due now. `was_foretold` is given the places of a run and of the
     /// start of its streak, and says whether an older cause accounts for the run.
     ///
     /// A hunt that `is_closing` needs no other test. It may not rest on a last round in which a runner
-    /// had no pass, however well the causes explain that.
+    /// had no pass, however well the causes explain that. `shaky` has the runs of each cause that waits
+    /// for a streak to end.
     pub fn due_controls(
         &self,
         is_closing: bool,
+        shaky: &[Vec<usize>],
         was_foretold: impl Fn(usize, usize) -> bool,
     ) -> Vec<DueControl> {
+        let Some(latest_pass) = self.latest_pass else { return Vec::new() };
         let mut due = Vec::new();
-        for (&name, Runner { passes, streak, .. }) in &self.by_name {
+        for (&name, Runner { passes, streak, relapses, .. }) in &self.by_name {
+            if streak.is_broken() || streak.is_unanswered {
+                continue;
+            }
+            if let Some(runs) = relapses.values().find(|runs| runs.len() < CONTROL_RUNS) {
+                due.push(DueControl { runner: name.to_owned(), test: runs[0], is_urgent: true });
+                continue;
+            }
             let (Some(&first), Some(&last)) = (streak.runs.first(), streak.runs.last()) else {
                 continue;
             };
-            if streak.is_broken() || streak.is_unanswered || self.first_passes.is_empty() {
-                continue;
-            }
             let surprises = streak.runs.iter().filter(|&&run| !was_foretold(run, first)).count();
             let is_unproven =
                 passes.is_empty() && streak.runs.len() >= MOST_RUNS_OF_UNPROVEN_RUNNER;
+            let holds_up_a_cause = shaky.iter().any(|runs| streak.runs.contains(&runs[0]));
             let passed_in_last_round =
                 passes.last().is_some_and(|&pass| self.runs[pass].round == self.runs[last].round);
-            let is_urgent = streak.controls > 0;
-            if is_urgent
-                || is_unproven
+            if is_unproven
+                || holds_up_a_cause
                 || surprises >= MOST_SURPRISES
                 || (is_closing && !passed_in_last_round)
             {
-                // Each try takes another test, so that one which passed by luck condemns no machine.
-                let count = self.first_passes.len();
-                let pass = self.first_passes[count - 1 - streak.controls % count];
-                due.push(DueControl { runner: name.to_owned(), pass, is_urgent });
+                due.push(DueControl {
+                    runner: name.to_owned(),
+                    test: latest_pass,
+                    is_urgent: false,
+                });
             }
         }
         due
     }
 }
 
-impl Runner {
-    fn add(&mut self, place: usize, outcome: TestOutcome, is_control: bool) {
+impl<'a> Runner<'a> {
+    fn add(&mut self, place: usize, test: &'a [u16], outcome: TestOutcome, is_control: bool) {
         match outcome {
             TestOutcome::Pass | TestOutcome::Flaky => {
                 self.passes.push(place);
+                self.relapses.remove(test);
                 let ended = std::mem::take(&mut self.streak);
                 if ended.is_broken() {
                     self.mended.push(ended);
@@ -193,6 +231,7 @@ impl Runner {
                 self.streak.is_unanswered = false;
                 if is_control {
                     self.streak.controls += 1;
+                    self.relapses.entry(test).or_default().push(place);
                 }
             }
             TestOutcome::Unknown => {}

@@ -12,6 +12,9 @@ use super::outcomes::join_attempts;
 use super::run::{Attempt, CaseName, Run, TestOutcome};
 use crate::model::{LevelId, Model, Rows, Suite, continued_ids};
 
+/// If no test has passed, a runner that takes the hunt up repeats this many, in case it fares better.
+const RECHECKS_WITHOUT_A_PASS: usize = 3;
+
 /// What the sender of some outcomes means by them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Intent {
@@ -27,6 +30,8 @@ pub(crate) struct History {
     pub runs: Vec<Run>,
     /// The failures in reports that belong to no run, each as a clause.
     pub uncounted: Vec<String>,
+    /// Those that a person has dismissed since.
+    pub dismissed: Vec<String>,
 }
 
 impl History {
@@ -112,15 +117,23 @@ impl History {
         causes: impl Iterator<Item = &'a Cause>,
         max_runs: Option<usize>,
     ) -> Vec<Run> {
-        let has_failure = self.outcomes().iter().flatten().any(|outcome| outcome.has_failed());
+        let outcomes = self.outcomes();
+        let has_failure = outcomes.iter().flatten().any(|outcome| outcome.has_failed());
         if has_failure && max_runs.is_some_and(|most| self.runs.len() >= most) {
             return Vec::new();
         }
         let examples = causes.filter(|cause| cause.confirmed).filter_map(|cause| {
             self.runs.iter().position(|run| run.test_id == cause.example.test_id)
         });
-        let repeated = Runners::new(&self.runs).latest_pass().into_iter().chain(examples);
-        self.numbered(repeated.map(|place| self.repeat(place, runner)).collect())
+        let repeated: Vec<usize> = if let Some(pass) = Runners::new(&self.runs).latest_pass() {
+            [pass].into_iter().chain(examples).collect()
+        } else {
+            let went_wrong = |&place: &usize| {
+                matches!(outcomes[place], Some(TestOutcome::Fail | TestOutcome::Skip))
+            };
+            (0..self.runs.len()).filter(went_wrong).take(RECHECKS_WITHOUT_A_PASS).collect()
+        };
+        self.numbered(repeated.into_iter().map(|place| self.repeat(place, runner)).collect())
     }
 
     /// The test at `place` once more, to check `runner`. It has no id yet.
@@ -182,7 +195,10 @@ fn withdraw_replaced(run: &mut Run, new_attempts: &[Attempt], intent: Intent, se
             .is_some_and(|outcomes| outcomes.contains(&earlier.outcome));
         let is_about_whole_test = for_whole_test.is_some() || earlier.case.is_none();
         let is_replaced = match intent {
-            Intent::Correct => is_about_whole_test || for_same_case.is_some(),
+            Intent::Correct => {
+                let is_named = for_whole_test.is_some() || for_same_case.is_some();
+                is_named || (is_about_whole_test && !earlier.outcome.has_failed())
+            }
             Intent::Add => {
                 let is_same_runner = first.runner.is_empty() || first.runner == earlier.runner;
                 let may_go = is_same_runner || earlier.outcome == TestOutcome::Unknown;

@@ -16,10 +16,13 @@ use crate::model::{Interaction, Model, Rows, Setting};
 
 /// The most settings in a suspect.
 const STRENGTH: usize = 2;
-/// Pure noise names a suspect in at most this share of hunts.
+/// The chance below which failures are not taken for noise. It is shared among all interactions.
 const FALSE_ALARMS: f64 = 0.05;
 /// Fewer flaky failures than this show no pattern.
 const LEAST_FAILURES: usize = 3;
+/// An interaction that holds every one of so many failures need not share that chance. The hunt crowds its
+/// runs around its suspects, which would hide a real pattern, and a green build is the worse mistake.
+const LEAST_FAILURES_IF_ALL: usize = 4;
 
 /// Settings on which the flaky failures gather more than chance allows.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -46,12 +49,15 @@ pub(super) fn intermittent_suspect(
     let judged = evidence.judged();
     let chances = Chances::new(count(&judged), flaky.len());
 
-    let mut least_chance = FALSE_ALARMS / interaction_count(model);
+    let threshold = FALSE_ALARMS / interaction_count(model);
+    let mut least_chance = 1.0;
     let mut suspect: Option<Vec<Setting>> = None;
     evidence.walk((&evidence.failed, LEAST_FAILURES), STRENGTH, control, |settings, rows| {
-        let chance =
-            chances.of_at_least(count_common(rows, &evidence.failed), count_common(rows, &judged));
-        if chance < least_chance {
+        let failures = count_common(rows, &evidence.failed);
+        let chance = chances.of_at_least(failures, count_common(rows, &judged));
+        let holds_all = failures == flaky.len() && failures >= LEAST_FAILURES_IF_ALL;
+        let is_suspect = chance < threshold || (holds_all && chance < FALSE_ALARMS);
+        if is_suspect && chance < least_chance {
             least_chance = chance;
             suspect = Some(settings.to_vec());
         }

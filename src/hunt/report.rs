@@ -36,7 +36,7 @@ pub struct HuntReport {
     pub skips: Vec<Cause>,
     /// The failures of tests that also passed.
     pub(crate) flaky: Vec<RunReport>,
-    /// Settings on which those gather, so that they are no mere chance.
+    /// Settings on which those gather, so that they may be no mere chance.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "app", schema(nullable = false))]
     pub(crate) intermittent: Option<Intermittent>,
@@ -48,6 +48,9 @@ pub struct HuntReport {
     /// The machines on which no test passed, and that left before they could be checked.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) doubted_runners: Vec<String>,
+    /// The latest runs of tests that had passed, and that have gone wrong each time since.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) relapsed: Vec<String>,
     /// The outcomes that were taken back.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) corrections: Vec<Correction>,
@@ -66,6 +69,9 @@ pub struct HuntReport {
     /// The failures in reports that belong to no test, each as a clause.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) uncounted: Vec<String>,
+    /// Such failures that a person has dismissed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) dismissed: Vec<String>,
     /// Where the runs' outputs are kept.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     #[cfg_attr(feature = "app", schema(ignore))]
@@ -132,10 +138,13 @@ impl HuntReport {
         self.failed_count = count(TestOutcome::has_failed);
         self.skipped_count = count(|outcome| outcome == TestOutcome::Skip);
         self.uncounted.clone_from(&history.uncounted);
+        self.dismissed.clone_from(&history.dismissed);
         self.corrections = corrections(history, &outcomes);
 
         let runners = Runners::new(&history.runs);
         self.broken_runners = broken_runners(&runners, history, factors);
+        self.relapsed =
+            runners.relapses().map(|place| history.runs[place].test_id.clone()).collect();
         let named = runners.unproven().filter(|name| !name.is_empty());
         self.doubted_runners = named.map(str::to_owned).collect();
     }
@@ -171,6 +180,7 @@ impl HuntReport {
             && self.unexplained.is_empty()
             && self.uncounted.is_empty()
             && self.intermittent.is_none()
+            && self.relapsed.is_empty()
             && self.doubted_runners.is_empty()
             && failed_while_broken.all(|broken| broken.mended);
         if has_failure && !is_excused {

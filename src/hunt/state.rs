@@ -66,13 +66,15 @@ impl Hunt {
         let open_round = history.open_round();
         let (observations, places) = history.observations(self.model());
         let wanted = if open_round.is_some() { 1 } else { size };
-        let finding = self.engine.step(&observations, wanted, control)?.renumbered(&places);
+        let mut finding = self.engine.step(&observations, wanted, control)?.renumbered(&places);
+        let runners = Runners::new(&history.runs);
+        let shaky = doubt_causes_of_one_streak(&mut finding, &runners);
         if open_round.is_some() {
             let is_due = |run: &&Run| run.is_open() && Some(run.round) == open_round;
             let next = history.runs.iter().filter(is_due).cloned().collect();
             return Ok(Assessment { finding, next, halt: None });
         }
-        let (next, halt) = self.next_round(&finding, size);
+        let (next, halt) = self.next_round(&finding, &runners, &shaky, size);
         tracing::debug!(
             runs = history.runs.len(),
             causes = finding.causes.len(),
@@ -85,14 +87,22 @@ impl Hunt {
         Ok(Assessment { finding, next: history.numbered(next), halt })
     }
 
-    /// Joins the engine's tests with the control runs that are due, within the limits.
-    fn next_round(&self, finding: &Finding, size: usize) -> (Vec<Run>, Option<Halt>) {
+    /// Joins the engine's tests with the control runs that are due, within the limits. `shaky` has the
+    /// runs of each cause that has to show once more.
+    fn next_round(
+        &self,
+        finding: &Finding,
+        runners: &Runners,
+        shaky: &[Vec<usize>],
+        size: usize,
+    ) -> (Vec<Run>, Option<Halt>) {
         let history = &self.history;
         let new_run = |test: &Vec<_>| {
             Run::new(String::new(), 0, &self.model().widen_row(test.iter().copied()))
         };
-        let tests: Vec<Run> = finding.next.iter().map(new_run).collect();
-        let runners = Runners::new(&history.runs);
+        let once_more = |runs: &Vec<usize>| Run::unnumbered(history.runs[runs[0]].levels.clone());
+        let tests: Vec<Run> =
+            shaky.iter().map(once_more).chain(finding.next.iter().map(new_run)).collect();
         if runners.is_everyone_broken() {
             return (tests, Some(Halt::Broken));
         }
@@ -100,8 +110,9 @@ impl Hunt {
         let outcomes = history.outcomes();
         let room = self.limits.room(&outcomes, self.engine.opening.len());
         let is_closing = tests.is_empty() || room.is_err();
-        let due = runners.due_controls(is_closing, |run, start| was_foretold(finding, run, start));
-        let repeat = |control: &DueControl| history.repeat(control.pass, &control.runner);
+        let due =
+            runners.due_controls(is_closing, shaky, |run, start| was_foretold(finding, run, start));
+        let repeat = |control: &DueControl| history.repeat(control.test, &control.runner);
         let mut round: Vec<Run> = due.iter().map(repeat).collect();
 
         // The user's limit must not turn a machine that skips everything into a green build.
@@ -160,6 +171,19 @@ impl Hunt {
             && messages.iter().all(|&message| message == messages[0]);
         are_alike.then(|| &self.history.runs[places[0]])
     }
+}
+
+/// Takes back the confirmation of each cause that has shown only within one streak, which may have been
+/// an outage. For each it gives the runs that went wrong by it alone.
+fn doubt_causes_of_one_streak(finding: &mut Finding, runners: &Runners) -> Vec<Vec<usize>> {
+    let mut shaky = Vec::new();
+    for cause in finding.causes.iter_mut().chain(&mut finding.skips) {
+        if cause.confirmed && runners.are_in_one_streak(&cause.alone) {
+            cause.confirmed = false;
+            shaky.push(cause.alone.clone());
+        }
+    }
+    shaky
 }
 
 /// Whether the run at `place` has a cause that had already shown before the run at `start`.

@@ -21,6 +21,12 @@ impl HuntReport {
                 listed(self.doubted_runners.clone())
             ));
         }
+        if !self.relapsed.is_empty() {
+            sentences.push(format!(
+                "The test of {} had passed before and has not passed since, so the program may have changed.",
+                listed(self.relapsed.clone())
+            ));
+        }
         sentences.extend(causes_in_words(&self.causes));
         if self.passed_count == 0 && self.unexplained.len() + self.skipped_count > 0 {
             let doubt =
@@ -34,6 +40,10 @@ impl HuntReport {
         if !self.corrections.is_empty() {
             let corrections = self.corrections.iter().map(Correction::in_words).collect();
             sentences.push(format!("These outcomes were corrected: {}.", listed(corrections)));
+        }
+        if !self.dismissed.is_empty() {
+            let failures = counted(self.dismissed.len() as u64, "failure");
+            sentences.push(format!("Someone dismissed {failures} that belonged to no test."));
         }
         if self.finished && self.passed_count > 0 {
             sentences.push(self.coverage_in_words());
@@ -69,7 +79,7 @@ impl HuntReport {
             vec![format!("{} {verb} flaky{allowed}.", counted(flakes as u64, "failure"))];
         if let Some(suspect) = &self.intermittent {
             sentences.push(format!(
-                "That is no mere chance: {} of them came in the {} runs with {}, so a bug may show there only some of the time.",
+                "That may be no mere chance: {} of them came in the {} runs with {}, where a bug may show only some of the time.",
                 suspect.failures, suspect.runs, suspect.settings
             ));
         }

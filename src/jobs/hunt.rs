@@ -101,6 +101,10 @@ pub(crate) struct StoredHunt {
     pub max_runs: Option<usize>,
     /// What stands for the command that gave its outcomes, if a runner has said.
     pub command: Option<String>,
+    /// What stands for the program that gave its first outcomes, if a runner has said.
+    pub program: Option<String>,
+    /// Whether it has finished or given up.
+    pub has_ended: bool,
     /// It grows with each change to the runs.
     pub revision: i64,
 }

@@ -40,6 +40,7 @@ impl HuntUpdate {
         let before = hunt.history.clone();
         let kept_failures = record(&mut hunt, &mut delivered, sender);
         hunt.command = hunt.command.or(delivered.command);
+        hunt.program = hunt.program.or(delivered.program);
 
         let mut update = Self::between(&before, hunt)?;
         update.warnings.splice(..0, delivered.warnings);
@@ -64,8 +65,17 @@ impl HuntUpdate {
         mut hunt: StoredHunt,
         runner: &str,
         command: Option<&str>,
+        program: Option<&str>,
     ) -> Result<Self, InputError> {
         check_command(&hunt, command)?;
+        // Machines that run side by side may differ, and each has its control runs. But a hunt that has
+        // ended would be trusted whole, on the strength of one.
+        if hunt.has_ended
+            && hunt.program.as_deref().zip(program).is_some_and(|(then, now)| then != now)
+        {
+            let message = "the tested program has changed since this hunt ended; start a new hunt";
+            return Err(InputError::invalid("program", message));
+        }
         let before = hunt.history.clone();
         let is_awaited = |run: &Run| run.is_open() && run.meant_for.as_deref() == Some(runner);
         // The call may come twice.
@@ -138,6 +148,10 @@ fn check_command(hunt: &StoredHunt, command: Option<&str>) -> Result<(), InputEr
 /// sent than an earlier failure of the same test or test case, which stays.
 fn record(hunt: &mut StoredHunt, delivered: &mut Delivered, sender: Option<&str>) -> Vec<String> {
     let history = &mut hunt.history;
+    if delivered.dismisses_uncounted {
+        history.dismissed.append(&mut history.uncounted);
+        history.dismissed.truncate(MOST_UNCOUNTED);
+    }
     for (place, run) in history.runs.iter().enumerate() {
         if run.is_open() && delivered.passed_rounds.contains(&run.round) {
             delivered.attempts.entry(place).or_insert_with(|| vec![Attempt::pass()]);

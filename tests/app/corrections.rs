@@ -163,3 +163,24 @@ fn a_client_that_begins_to_skip_everything_gets_control_runs_and_no_skip_is_name
     );
     assert!(hunt["error"]["detail"].as_str().unwrap().contains("outside the model"));
 }
+
+#[test]
+fn a_corrected_report_leaves_a_failure_of_the_whole_test() {
+    let server = Server::start();
+    let path = hunt_path(&server.post_and_wait("/hunts", MODEL));
+    server.post_and_wait(&format!("{path}/outcomes?failed=t001"), "");
+    server.post_and_wait(&format!("{path}/outcomes?correct=true"), junit("test_ui", "t001", ""));
+    assert_eq!(first_run(&server, &path)["outcome"], "fail");
+}
+
+#[test]
+fn a_failure_that_belongs_to_no_test_counts_until_it_is_dismissed() {
+    let server = Server::start();
+    let path = hunt_path(&server.post_and_wait("/hunts", MODEL));
+    let report = r#"<testsuite><testcase name="t001"/><testcase name="set_up"><error/></testcase></testsuite>"#;
+    server.post_and_wait(&format!("{path}/outcomes"), report);
+    assert_eq!(pass_the_rest(&server, &path)["result"], "failed");
+    let hunt = server.post_and_wait(&format!("{path}/outcomes?dismiss_uncounted=true"), "");
+    assert_eq!(hunt["result"], "passed");
+    assert!(hunt["dismissed"][0].as_str().unwrap().contains("set_up"));
+}

@@ -79,7 +79,7 @@ fn in_a_script_a_level_stays_text_within_any_quotes() {
     );
     let script = r#"
         word=overwritten # It's only a comment.
-        printf '%s\n' {word} {empty} "{word}" '{word}' $'{word}' "$(printf %s '{word}')" \'{word} > seen
+        printf '%s\n' {word} {empty} "{word}" '{word}' $'{word}' "$(printf %s '{word}')" "`printf %s '{word}'`" \'{word} > seen
         cat >> seen <<END
 It's {word}
 END
@@ -88,9 +88,12 @@ END
     let ran = lab.run_with("--script", &["bash", "-euc", script]);
     assert_eq!(ran.status, 0, "{}", ran.stdout);
     let seen = lab.read("seen").replace(level, "LEVEL").replace(['2', '4'], "N");
-    assert_eq!(seen, "LEVEL\n".repeat(5) + "'LEVEL\nIt's LEVEL\nN LEVEL\n");
+    assert_eq!(seen, "LEVEL\n".repeat(6) + "'LEVEL\nIt's LEVEL\nN LEVEL\n");
     assert!(!lab.path("hit").exists());
 
+    for command in [&["bash", "-c", "true", "_", "{word}"][..], &["python3", "-c", "'{word}'"]] {
+        lab.run_with("--script", command).assert_exit(2, "must end in a shell's -c");
+    }
     let literal = lab.run_with("--script", &["bash", "-c", "cat <<'END'\n{word}\nEND"]);
     literal.assert_exit(2, "here-document");
 }

@@ -105,7 +105,7 @@ fn a_finished_hunt_runs_a_control_and_says_how_many_runs_are_old() {
 
 #[test]
 fn old_passes_of_a_script_that_has_changed_are_not_trusted() {
-    for command in [&["sh", "test.sh"][..], &["sh", "-c", "sh test.sh > log"]] {
+    for command in [&["sh", "test.sh"][..], &["sh", "-c", "cd . && sh 'test.sh'>log"]] {
         let lab = Lab::new(MODEL, "echo $LOCARRAY_TEST_ID");
         lab.write("log", "");
         assert_eq!(lab.run_with("--state s.json", command).status, 0);
@@ -180,4 +180,43 @@ fn under_a_shell_the_tests_children_get_their_time_to_clean_up() {
     send_signal("INT", running.id());
     running.wait_with_output().unwrap();
     assert_eq!(lab.read("cleaned"), "done\n");
+}
+
+#[test]
+fn a_short_outage_is_taken_for_no_cause_and_no_skip() {
+    for status in [1, 125] {
+        for (first, last) in [(1, 12), (1, 15), (4, 8), (6, 10)] {
+            let number = "${LOCARRAY_TEST_ID#t}";
+            let script =
+                format!("[ {number} -lt {first} -o {number} -gt {last} ] || exit {status}");
+            let report = Lab::new(MODEL, &script).report("");
+            assert_eq!([&report["causes"], &report["skips"]], [&json!([]); 2], "{script}");
+        }
+    }
+}
+
+#[test]
+fn an_old_pass_does_not_excuse_a_test_that_now_fails_every_time() {
+    let lab = Lab::new(MODEL, r#"[ "$os $tls $db $zip $size" != "$(cat regressed)" ]"#);
+    assert_eq!(lab.status("--state s.json"), 0);
+    lab.write("regressed", lab.read("starts").lines().last().unwrap());
+    assert_eq!(lab.status("--state s.json --allow-flaky"), 2);
+}
+
+#[test]
+fn old_passes_alone_do_not_make_the_report_a_pass() {
+    let lab = Lab::new(MODEL, "[ ! -e missing ] || no-such-tool");
+    assert_eq!(lab.status("--state s.json"), 0);
+    lab.write("missing", "");
+    let (status, report) = lab.json("--state s.json");
+    assert_eq!((status, &report["result"]), (2, &json!("undecided")));
+}
+
+#[test]
+fn a_hunt_in_which_nothing_passed_goes_on_once_the_machine_is_mended() {
+    let lab = Lab::new(MODEL, "[ -e mended ] || exit 125");
+    assert_eq!(lab.status("--state s.json"), 2);
+    lab.write("mended", "");
+    let (status, report) = lab.json("--state s.json");
+    assert_eq!((status, &report["result"], &report["skips"]), (0, &json!("passed"), &json!([])));
 }

@@ -32,6 +32,28 @@ fn a_finished_hunt_refuses_another_command_and_checks_the_same_one() {
     assert_eq!(server.json("/hunts")["hunts"][0]["result"], "failed");
 }
 
+#[test]
+fn a_hunt_that_has_ended_refuses_a_script_that_has_changed() {
+    let server = Server::start();
+    let flags = format!("--server {} --hunt build-17", server.address);
+    let lab = Lab::new(MODEL, "");
+    assert_eq!(lab.status(&flags), 0);
+    lab.write("test.sh", "[ $os != mac ]");
+    lab.run(&flags).assert_exit(2, "the tested program has changed");
+}
+
+#[test]
+fn a_sound_machine_takes_over_a_hunt_that_a_bad_one_has_ended() {
+    let server = Server::with(&[("LEASE_SECONDS", "2")]);
+    let flags = format!("--server {} --hunt build-17", server.address);
+    let lab = Lab::new(MODEL, "[ -e mended ]");
+    assert_eq!(lab.status(&format!("{flags} --runner bad")), 1);
+    lab.write("mended", "");
+    let (status, report) = lab.json(&format!("{flags} --runner good"));
+    assert_eq!((status, &report["finished"], &report["causes"]), (1, &json!(true), &json!([])));
+    assert_eq!(report["doubted_runners"], json!(["bad"]));
+}
+
 /// How `locarray run` ended on each of two machines.
 struct Machines {
     good: Ran,

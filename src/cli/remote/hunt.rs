@@ -26,6 +26,8 @@ pub(in crate::cli) struct Machine {
     pub runner: String,
     /// What stands for the command that it runs.
     pub command: String,
+    /// What stands for the scripts that the command names.
+    pub program: String,
 }
 
 #[derive(Serialize)]
@@ -127,15 +129,17 @@ impl<'a> RemoteHunt<'a> {
         self.server.call(&call, &|| self.stop.load(Ordering::Relaxed))
     }
 
-    /// A query with this machine's name and one more parameter.
-    fn query(&self, name: &str, value: &str) -> String {
+    /// A query with this machine's name and more parameters.
+    fn query(&self, parameters: &[(&str, &str)]) -> String {
         let mut query = form_urlencoded::Serializer::new(String::new());
-        query.append_pair("runner", &self.machine.runner).append_pair(name, value).finish()
+        query.append_pair("runner", &self.machine.runner).extend_pairs(parameters).finish()
     }
 
     /// Announces this machine. The server refuses another command than that of the outcomes so far.
     pub fn join(&self) -> Result<Standing, Failure> {
-        let route = format!("/runners?{}", self.query("command", &self.machine.command));
+        let Machine { command, program, .. } = &self.machine;
+        let route =
+            format!("/runners?{}", self.query(&[("command", command), ("program", program)]));
         Standing::read(&self.server, &self.call(Method::POST, &route, &[])?)
     }
 
@@ -146,7 +150,7 @@ impl<'a> RemoteHunt<'a> {
 
     /// Holds up to `count` tests, and gives back any others.
     pub fn claim(&self, count: usize) -> Result<Claims, Failure> {
-        let route = format!("/claims?{}", self.query("count", &count.to_string()));
+        let route = format!("/claims?{}", self.query(&[("count", &count.to_string())]));
         self.server.parse(&self.call(Method::POST, &route, &[])?)
     }
 
@@ -156,6 +160,7 @@ impl<'a> RemoteHunt<'a> {
             "details": {id: {"ending": attempt.ending, "output": attempt.output}},
             "runner": self.machine.runner,
             "command": self.machine.command,
+            "program": self.machine.program,
         });
         Standing::read(
             &self.server,

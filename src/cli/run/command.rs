@@ -41,6 +41,13 @@ fn runs_a_shell(command: &[OsString]) -> bool {
     })
 }
 
+/// Whether the word before the last is `-c`, alone or among other flags as in `-ec`.
+fn ends_in_a_script(command: &[OsString]) -> bool {
+    let [.., flags, _] = command else { return false };
+    let flags = flags.to_string_lossy();
+    flags.starts_with('-') && !flags.starts_with("--") && flags.contains('c')
+}
+
 /// A word as a POSIX shell reads it back.
 fn shell_word(word: &str) -> String {
     let quoted = |text: &str| shlex::try_quote(text).unwrap_or_default().into_owned();
@@ -58,7 +65,10 @@ impl Template {
         warnings: &mut Vec<String>,
     ) -> Result<Self, String> {
         let command = &args.command;
-        let is_for_shell = args.script || runs_a_shell(command);
+        let is_for_shell = runs_a_shell(command);
+        if args.script && !(is_for_shell && ends_in_a_script(command)) {
+            return Err("with --script, the command must end in a shell's -c and its script, as in bash -c 'make {target}'".to_owned());
+        }
         let mut reader = placeholders::Reader::new(model, is_for_shell);
         let mut arguments = Vec::new();
         for argument in command {
@@ -229,6 +239,15 @@ mod tests {
             line(&command, [1, 0]).unwrap(),
             "t '{}{page size}{x' '{{.Name}}' '{a:{b:1}}' '%{http_code}'"
         );
+    }
+
+    #[test]
+    fn the_braces_of_templates_and_other_languages_are_no_slips() {
+        let request = Request::new().factor("os", [0]).factor("db", [0]).factor("printer", [0]);
+        for word in ["{{.Os}}", "{.os}", "{{ os }}", "{print}", "{d}"] {
+            let line = line_of(&request, ModelSource::User, &["t", word], &[0; 3]).unwrap();
+            assert!(line.ends_with(&format!("t '{word}'")), "{line}");
+        }
     }
 
     #[test]

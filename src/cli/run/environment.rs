@@ -146,12 +146,15 @@ pub(super) fn secrets(server: Option<&str>) -> Secrets {
     let first_words = tokens.split([',', '\n']).filter_map(|entry| entry.split_whitespace().next());
     secrets.extend(first_words.map(str::to_owned));
     for url in [&value(DATABASE_VARIABLE), server.unwrap_or_default()] {
-        secrets.extend(passwords(url).map(str::to_owned));
+        for password in passwords(url) {
+            let decoded = percent_encoding::percent_decode_str(password).decode_utf8_lossy();
+            secrets.extend([password.to_owned(), decoded.into_owned()]);
+        }
     }
     Secrets::new(secrets)
 }
 
-/// The passwords of a URL, spelt as they are there, since that is how a test would print them.
+/// The passwords of a URL, spelt as they are there.
 fn passwords(url: &str) -> impl Iterator<Item = &str> {
     let after_scheme = url.split_once("://").map_or(url, |(_, rest)| rest);
     let of_user = after_scheme.rsplit_once('@').and_then(|(user, _)| user.split_once(':'));

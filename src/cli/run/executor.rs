@@ -184,9 +184,11 @@ impl<'a> Executor<'a> {
             }
             End::Interrupted => (TestOutcome::Unknown, "an interruption".to_owned()),
         };
+        // Taking the colours out may have joined a secret up again.
+        let shown = self.secrets.hide_in_text(&last_lines(output));
         Attempt {
             timeout_s: matches!(end, End::TimedOut).then_some(timeout_s),
-            ..Attempt::new(outcome).with_details(&ending, &last_lines(output))
+            ..Attempt::new(outcome).with_details(&ending, &shown)
         }
     }
 
@@ -221,6 +223,10 @@ impl<'a> Executor<'a> {
         self.outputs.close(&mut report);
         report.warnings = self.warnings;
         report.old_runs = Some(old_runs);
+        // Old outcomes alone may look finished, though this process could not check them.
+        if matches!(ending, Ending::Error(_) | Ending::Interrupted(_)) {
+            report.finished = false;
+        }
         Ended { report: report.concluded(self.args.allow_flaky), ending }
     }
 
@@ -241,6 +247,7 @@ impl<'a> Executor<'a> {
             }
             _ => String::new(),
         };
-        Failure::BadInput(format!("cannot start {}: {error}{advice}", quoted(&program)))
+        let program = quoted(&self.secrets.hide_in_text(&program));
+        Failure::BadInput(format!("cannot start {program}: {error}{advice}"))
     }
 }

@@ -18,13 +18,28 @@ use crate::words::hex;
 pub(super) type Digests = BTreeMap<String, String>;
 
 /// The files as they were when this process started.
-#[derive(Default)]
 pub(super) struct NamedFiles(Vec<NamedFile>);
 
 struct NamedFile {
     word: String,
     digest: String,
     modified: SystemTime,
+    /// Whether it is surely a part of the program, and not something that the tests write.
+    is_script: bool,
+}
+
+/// The characters at which a shell ends a word.
+const WORD_ENDS: &str = " \t\n;&|<>()'\"`=";
+const SCRIPT_EXTENSIONS: [&str; 11] =
+    ["sh", "bash", "py", "js", "mjs", "ts", "rb", "pl", "ps1", "bat", "cmd"];
+
+fn is_script(word: &str) -> bool {
+    let extension = Path::new(word).extension().unwrap_or_default();
+    let mut start = [0; 2];
+    SCRIPT_EXTENSIONS.iter().any(|known| extension == *known)
+        || File::open(word)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok_and(|()| &start == b"#!")
 }
 
 fn modified(word: &str) -> io::Result<SystemTime> {
@@ -48,25 +63,34 @@ impl NamedFiles {
     /// within an argument, as in `sh -c './test.sh "$os"'`.
     pub fn of(command: &[OsString]) -> Self {
         let arguments = command.iter().filter_map(|argument| argument.to_str());
-        let mut words: Vec<&str> =
-            arguments.flat_map(|text| text.split_whitespace().chain([text])).collect();
+        let mut words: Vec<&str> = arguments
+            .flat_map(|text| text.split(|character| WORD_ENDS.contains(character)).chain([text]))
+            .collect();
         words.sort_unstable();
         words.dedup();
         let read = |word: &str| {
             Some(NamedFile {
                 modified: modified(word).ok()?,
                 digest: digest(word).ok()?,
+                is_script: is_script(word),
                 word: word.to_owned(),
             })
         };
         Self(words.into_iter().filter(|word| Path::new(word).is_file()).filter_map(read).collect())
     }
 
-    /// A file that has been written since the start is left out, because it is what the tests write.
+    /// The digests from the start. A file that has been written since is left out unless it is a script,
+    /// because it is probably what the tests write.
     pub fn digests(&self) -> Digests {
-        let untouched =
-            self.0.iter().filter(|file| modified(&file.word).ok() == Some(file.modified));
-        untouched.map(|file| (file.word.clone(), file.digest.clone())).collect()
+        let is_kept =
+            |file: &&NamedFile| file.is_script || modified(&file.word).ok() == Some(file.modified);
+        self.0.iter().filter(is_kept).map(|file| (file.word.clone(), file.digest.clone())).collect()
+    }
+
+    /// One digest of all the scripts. Other files, such as programs that each machine builds, may well differ.
+    pub fn digest_of_scripts(&self) -> String {
+        let scripts = self.0.iter().filter(|file| file.is_script);
+        hex(&Sha256::digest(scripts.map(|file| &*file.digest).collect::<String>()))
     }
 
     /// The first file that is not as `saved` has it.

@@ -9,6 +9,9 @@ use crate::words::{is_near, quoted, suggest};
 /// A word must have this many characters to be taken for the start of a factor's name.
 const LEAST_ABBREVIATION: usize = 3;
 
+/// These stand alone in braces in the programs of awk.
+const AWK_STATEMENTS: [&str; 3] = ["print", "next", "exit"];
+
 pub(super) enum Piece {
     Text(String),
     /// The level of the factor at this place among all.
@@ -49,8 +52,10 @@ impl<'a> Reader<'a> {
             let depth = opening.min(closing);
             let is_variable = opening == 1 && text.ends_with('$');
 
-            if depth == 0 || (factor.is_none() && (depth == 1 || self.meant_factor(word).is_none()))
-            {
+            // With spaces inside, double braces belong to a template such as Jinja's.
+            let is_escaped_slip =
+                depth > 1 && word.trim() == word && self.meant_factor(word).is_some();
+            if depth == 0 || (factor.is_none() && !is_escaped_slip) {
                 if depth == 1 && !text.ends_with(['$', '%']) {
                     self.strays.push(word.to_owned());
                 }
@@ -89,8 +94,9 @@ impl<'a> Reader<'a> {
             // A factor that has its placeholder is not lost, so only a close likeness counts then.
             if !self.placed[place] || is_near(word, name) {
                 return Err(format!(
-                    "the command has {{{word}}}, but there is no factor {}; did you mean {{{name}}}? To keep the braces as text, write {{{{{word}}}}}",
-                    quoted(word)
+                    "the command has {{{word}}}, but there is no factor {}; did you mean {{{name}}}? To keep the braces as text, write {{{{{}}}}}",
+                    quoted(word),
+                    word.trim()
                 ));
             }
         }
@@ -120,10 +126,14 @@ impl<'a> Reader<'a> {
     fn meant_factor(&self, word: &str) -> Option<usize> {
         let letters = |text: &str| text.to_lowercase().replace([' ', '_', '-', '.'], "");
         let given = letters(word);
+        // A path such as `{.items}` belongs to a template of Go or to JSONPath.
+        if word.trim_start().starts_with('.') || AWK_STATEMENTS.contains(&word) {
+            return None;
+        }
         let is_meant = |name: &str| {
             let wanted = letters(name);
-            let is_one_edit_away = given.len().max(wanted.len()) > 1
-                && strsim::damerau_levenshtein(&given, &wanted) <= 1;
+            let is_one_edit_away =
+                given.len() > 1 && strsim::damerau_levenshtein(&given, &wanted) <= 1;
             let is_abbreviation = given.len() >= LEAST_ABBREVIATION && wanted.starts_with(&given);
             is_near(word, name)
                 || given == wanted

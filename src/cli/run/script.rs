@@ -10,6 +10,8 @@ use super::placeholders::Piece;
 enum Context {
     /// Commands, at the top or within brackets.
     Code,
+    /// Commands between backticks.
+    Backticks,
     DoubleQuotes,
     SingleQuotes,
     /// Bash's `$'…'`.
@@ -64,11 +66,11 @@ impl Scanner {
         self.line += variable;
         match self.context() {
             // An empty level gives no argument, as a placeholder outside a script does.
-            Context::Code => Ok(format!("${{{variable}:+\"${variable}\"}}")),
+            Context::Code | Context::Backticks => Ok(format!("${{{variable}:+\"${variable}\"}}")),
             Context::SingleQuotes => Ok(format!("'\"${{{variable}-}}\"'")),
             Context::EscapingQuotes => Ok(format!("'\"${{{variable}-}}\"$'")),
             Context::HereDocument(HereDocument { is_literal: true, delimiter }) => Err(format!(
-                "a placeholder cannot be filled in the here-document {delimiter}, whose name is in quotes; take those away, or read the factor's variable there"
+                "a placeholder cannot be filled in the here-document {delimiter}, whose name is in quotes; read the factor's variable there. To keep braces as text, double them, as in {{{{name}}}}"
             )),
             Context::DoubleQuotes | Context::Comment | Context::HereDocument(_) => {
                 Ok(format!("${{{variable}-}}"))
@@ -110,27 +112,37 @@ impl Scanner {
     fn step(&mut self, rest: &str) -> usize {
         let starts_a_word =
             self.line.chars().next_back().is_none_or(|last| " \t;&|(".contains(last));
-        let (opened, length) = match (self.context(), rest.as_bytes()) {
-            (Context::Code | Context::DoubleQuotes | Context::EscapingQuotes, [b'\\', ..]) => {
+        let context = self.context().clone();
+        let is_code = matches!(context, Context::Code | Context::Backticks);
+        let expands = is_code || context == Context::DoubleQuotes;
+        let (opened, length) = match (&context, rest.as_bytes()) {
+            (_, [b'\\', ..]) if expands || context == Context::EscapingQuotes => {
                 return 1 + rest[1..].chars().next().map_or(0, char::len_utf8);
             }
             (Context::Code, [b')', ..])
+            | (Context::Backticks, [b'`', ..])
             | (Context::DoubleQuotes, [b'"', ..])
             | (Context::SingleQuotes | Context::EscapingQuotes, [b'\'', ..]) => {
                 self.open.pop();
                 return 1;
             }
-            (Context::Code, [b'<', b'<', b'<', ..]) => return 3,
-            (Context::Code, [b'<', b'<', ..]) => {
+            (_, [b'`', ..]) if expands => (Context::Backticks, 1),
+            (
+                Context::DoubleQuotes
+                | Context::HereDocument(HereDocument { is_literal: false, .. }),
+                [b'$', b'(', ..],
+            ) => (Context::Code, 2),
+            _ if !is_code => return 0,
+            (_, [b'<', b'<', b'<', ..]) => return 3,
+            (_, [b'<', b'<', ..]) => {
                 self.pending.extend(here_document(&rest[2..]));
                 return 2;
             }
-            (Context::DoubleQuotes, [b'$', b'(', ..]) => (Context::Code, 2),
-            (Context::Code, [b'$', b'\'', ..]) => (Context::EscapingQuotes, 2),
-            (Context::Code, [b'(', ..]) => (Context::Code, 1),
-            (Context::Code, [b'"', ..]) => (Context::DoubleQuotes, 1),
-            (Context::Code, [b'\'', ..]) => (Context::SingleQuotes, 1),
-            (Context::Code, [b'#', ..]) if starts_a_word => (Context::Comment, 1),
+            (_, [b'$', b'\'', ..]) => (Context::EscapingQuotes, 2),
+            (_, [b'(', ..]) => (Context::Code, 1),
+            (_, [b'"', ..]) => (Context::DoubleQuotes, 1),
+            (_, [b'\'', ..]) => (Context::SingleQuotes, 1),
+            (_, [b'#', ..]) if starts_a_word => (Context::Comment, 1),
             _ => return 0,
         };
         self.open.push(opened);

@@ -9,6 +9,7 @@ use super::args::Args;
 use super::ending::{Ended, Ending};
 use super::environment::{self, ModelSource};
 use super::executor::{Event, Executor, Interruption};
+use super::named_files::NamedFiles;
 use crate::cli::failure::Failure;
 use crate::cli::remote::{Claims, Machine, NewHunt, RemoteHunt, Server, Standing};
 use crate::formats::checked_name;
@@ -116,7 +117,8 @@ fn machine(args: &Args) -> Result<Machine, Failure> {
     let secrets = environment::secrets(args.server.as_deref());
     let words: Vec<String> =
         args.command.iter().map(|word| secrets.hide_in_text(&word.to_string_lossy())).collect();
-    Ok(Machine { runner, command: hex(&Sha256::digest(words.join("\0"))) })
+    let command = hex(&Sha256::digest(words.join("\0")));
+    Ok(Machine { runner, command, program: NamedFiles::of(&args.command).digest_of_scripts() })
 }
 
 struct Share<'a> {

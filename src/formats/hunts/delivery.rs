@@ -18,7 +18,8 @@ use crate::model::limits::HUNT_RUNS;
 use crate::words::{excerpt, is_printable_ascii, quoted, suggest};
 
 /// The fields of a delivery beside those of any outcomes.
-const DELIVERY_FIELDS: [&str; 5] = ["round", "details", "runner", "command", "correct"];
+const DELIVERY_FIELDS: [&str; 7] =
+    ["round", "details", "runner", "command", "program", "correct", "dismiss_uncounted"];
 const MOST_NAME_BYTES: usize = 255;
 
 /// What else is known of a run that did not pass.
@@ -40,7 +41,9 @@ pub(crate) struct Delivery {
     details: BTreeMap<String, Details>,
     runner: Option<String>,
     command: Option<String>,
+    program: Option<String>,
     is_correction: bool,
+    dismisses_uncounted: bool,
 }
 
 /// What a delivery says about the tests of a hunt.
@@ -51,7 +54,11 @@ pub(crate) struct Delivered {
     pub runner: Option<String>,
     /// What stands for the command that ran them, if it says so.
     pub command: Option<String>,
+    /// What stands for the program that was tested, if it says so.
+    pub program: Option<String>,
     pub intent: Intent,
+    /// Whether the earlier failures that belong to no test are to count no longer.
+    pub dismisses_uncounted: bool,
     /// The rounds in which every test that has no outcome yet has passed.
     pub passed_rounds: BTreeSet<usize>,
     /// Whether the sender may have meant that, without saying so.
@@ -60,7 +67,7 @@ pub(crate) struct Delivered {
     pub warnings: Vec<String>,
 }
 
-/// Checks the name of a runner, or what stands for a command.
+/// Checks the name of a runner, or what stands for a command or a program.
 pub(crate) fn checked_name(field: &str, name: &str) -> Result<String, InputError> {
     if (1..=MOST_NAME_BYTES).contains(&name.len()) && is_printable_ascii(name) {
         return Ok(name.to_owned());
@@ -83,7 +90,9 @@ impl Delivery {
             "round" => self.round = Some(HUNT_RUNS.parse(field, text)?),
             "runner" => self.runner = Some(checked_name(field, text)?),
             "command" => self.command = Some(checked_name(field, text)?),
+            "program" => self.program = Some(checked_name(field, text)?),
             "correct" => self.is_correction = flag(field, text)?,
+            "dismiss_uncounted" => self.dismisses_uncounted = flag(field, text)?,
             _ if self.results.set_text(field, text)? => {}
             _ => return Err(unknown_field(field)),
         }
@@ -96,8 +105,11 @@ impl Delivery {
             match &field[..] {
                 "details" => self.details.append(&mut json::read(&field, DETAILS, value)?),
                 "round" => self.set_text(&field, value.get())?,
-                "correct" => self.is_correction = json::read(&field, "true or false", value)?,
-                "runner" | "command" => {
+                "correct" | "dismiss_uncounted" => {
+                    let is_on: bool = json::read(&field, "true or false", value)?;
+                    self.set_text(&field, &is_on.to_string())?;
+                }
+                "runner" | "command" | "program" => {
                     self.set_text(&field, &json::read::<String>(&field, "a string", value)?)?;
                 }
                 _ => return Err(unknown_field(&field)),
@@ -115,7 +127,7 @@ impl Delivery {
     ) -> Result<Delivered, InputError> {
         let mut results = std::mem::take(&mut self.results);
         results.open_json(|members| self.set_members(members))?;
-        if results.is_empty() && !results.others_passed {
+        if results.is_empty() && !results.others_passed && !self.dismisses_uncounted {
             return Err(no_outcomes());
         }
         let tests = history.suite(model, |_| true);
@@ -155,6 +167,8 @@ impl Delivery {
             attempts,
             runner: self.runner,
             command: self.command,
+            program: self.program,
+            dismisses_uncounted: self.dismisses_uncounted,
             intent: if self.is_correction { Intent::Correct } else { Intent::Add },
             passed_rounds,
             names_no_pass: results.names_no_pass() && !results.others_passed,

@@ -163,7 +163,7 @@ fn first_runs(
     batch: Option<u64>,
     warnings: &mut Vec<String>,
 ) -> Result<History, InputError> {
-    let mut history = History { runs: Vec::new(), uncounted: attempts.uncounted };
+    let mut history = History { uncounted: attempts.uncounted, ..History::default() };
     let mut invalid = Vec::new();
     for (place, attempts) in attempts.by_row.into_iter().enumerate() {
         let round = 1 + batch.map_or(0, |batch| history.runs.len() / batch as usize);

@@ -309,6 +309,11 @@ pub(crate) struct HuntOutcomes {
     /// What stands for the command that ran them, such as a hash. The hunt then refuses any other.
     #[schema(min_length = 1, max_length = 255, pattern = "^[!-~]+$")]
     command: Option<String>,
+    /// What stands for the tested program, such as a commit. Once the hunt has ended, no machine with another can join.
+    #[schema(min_length = 1, max_length = 255, pattern = "^[!-~]+$")]
+    program: Option<String>,
+    /// Whether the earlier failures that belong to no test count no longer. The hunt keeps a note of it.
+    dismiss_uncounted: Option<bool>,
 }
 
 /// A measurement, a list of repeats, or null for a missing one.

@@ -31,7 +31,7 @@ const SUITES: Columns = Columns {
 const HUNTS: Columns = Columns {
     table: "hunts",
     texts: "id, name, owner, status, thought, job_id, fingerprint, created_at, queued_at, finished_at, \
-        request, warnings, factors, origin, opening, report, uncounted, command, progress, error",
+        request, warnings, factors, origin, opening, report, uncounted, command, program, progress, error",
     integers: "attempt, crashes, small, memory_bytes, timeout_s, batch, max_runs, suite_rows, \
         open_round, rounds, runs, passed, failed, skipped",
     blobs: "",

@@ -85,7 +85,12 @@ pub(super) fn report_statement(id: &str, report: &HuntReport) -> Result<Statemen
 fn read_stored_hunt(hunt: &Record, run_rows: &[Record]) -> Result<StoredHunt, Error> {
     let mut model = Model::trusted(from_json(hunt.get("factors")?)?);
     model.origin = Arc::new(from_json(hunt.get("origin")?)?);
-    let mut history = History { runs: Vec::new(), uncounted: from_json(hunt.get("uncounted")?)? };
+    let report: HuntReport = from_json(hunt.get("report")?)?;
+    let mut history = History {
+        runs: Vec::new(),
+        uncounted: from_json(hunt.get("uncounted")?)?,
+        dismissed: report.dismissed.clone(),
+    };
     let mut claimers = Vec::new();
     for row in run_rows {
         history.runs.push(checked_run(from_json(row.get("test")?)?, model.factors())?);
@@ -95,9 +100,11 @@ fn read_stored_hunt(hunt: &Record, run_rows: &[Record]) -> Result<StoredHunt, Er
         model,
         history,
         claimers,
-        report: from_json(hunt.get("report")?)?,
+        report,
         max_runs: hunt.get_positive("max_runs")?,
         command: hunt.get("command")?,
+        program: hunt.get("program")?,
+        has_ended: hunt.get::<Option<&str>>("finished_at")?.is_some(),
         revision: hunt.get("revision")?,
     })
 }
@@ -106,7 +113,7 @@ impl Store {
     /// The revision is read first, so the runs are never older than it.
     pub async fn stored_hunt(&self, id: &str) -> Result<Option<StoredHunt>, Error> {
         let hunt = sql(
-            "SELECT factors, origin, report, uncounted, max_runs, command, revision FROM hunts WHERE id = $1",
+            "SELECT factors, origin, report, uncounted, max_runs, command, program, finished_at, revision FROM hunts WHERE id = $1",
         );
         let Some(hunt) = self.database.read(hunt.bind(id)).await?.pop() else { return Ok(None) };
         let runs = sql("SELECT test, runner FROM hunt_tests WHERE hunt_id = $1 ORDER BY place");
@@ -125,14 +132,15 @@ impl Store {
         let hunt = &update.hunt;
         let requeue = sql(
             "UPDATE hunts SET queued_at = CASE thought WHEN 'queued' THEN queued_at ELSE $3 END,
-                 thought = 'queued', revision = revision + 1, command = $4,
+                 thought = 'queued', revision = revision + 1, command = $4, program = $5,
                  progress = NULL, error = NULL, finished_at = NULL
              WHERE id = $1 AND revision = $2 RETURNING seq",
         )
         .bind(id)
         .bind(hunt.revision)
         .bind(timestamp_now()?)
-        .bind(hunt.command.clone());
+        .bind(hunt.command.clone())
+        .bind(hunt.program.clone());
 
         let row = |&place: &usize| RunRow {
             place,
