@@ -89,7 +89,8 @@ impl Search<'_> {
         let row_count = count(rows_left);
         if row_count < separation {
             // Masks that no valid test can avoid do not count against the suite.
-            if row_count == 0 && self.oracle.way(shape, interaction, masks, self.control)?.is_none()
+            if row_count == 0
+                && self.oracle.find_demands(shape, interaction, masks, self.control)?.is_none()
             {
                 return Ok(None);
             }

@@ -63,7 +63,7 @@ pub(super) fn test_coverage(
             for branch in branches {
                 demands.push(Demand::without(shape.setting(factor, branch[0][depth])));
             }
-            if let Some(test) = finder.near(&first_levels, (&demands, &[]), &mut Random::new(0))? {
+            if let Some(test) = finder.near(&first_levels, &demands, &[], &mut Random::new(0))? {
                 let settings = shape.settings_of(&test).collect();
                 examples.push(Uncovered { settings, row_count: 0 });
             }

@@ -377,8 +377,8 @@ impl<'a> Task<'a> {
         }
         for (block, squares) in self.sketches.iter_mut().enumerate() {
             *squares = [[0; LANES]; 32];
-            for (line, row) in squares.iter_mut().zip(&first_rows[..count]) {
-                *line = row_settings[row * blocks + block];
+            for (square_row, row) in squares.iter_mut().zip(&first_rows[..count]) {
+                *square_row = row_settings[row * blocks + block];
             }
             transpose(squares);
         }

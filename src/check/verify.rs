@@ -112,8 +112,8 @@ fn judge_clean_rows(
     control: &Control,
 ) -> Result<Verdict, Error> {
     let rows = clean.rows(rows);
-    let mut verdict =
-        control.aside(|aside| judge(&clean.model, &rows, clean.guarantee, oracle, aside))?;
+    let mut verdict = control
+        .unreported(|control| judge(&clean.model, &rows, clean.guarantee, oracle, control))?;
     // Where every factor has one valid level, there is one clean test, and no interaction.
     if rows.width() == 0 && rows.len() < clean.guarantee.separation {
         let test: Vec<Setting> = model.shape().settings_of(&clean.whole_test(&[])).collect();
@@ -203,10 +203,10 @@ impl Check<'_> {
         let Self { model, rows, guarantee, control, .. } = *self;
         let shape = model.shape();
         // With several faults, the check for one fault gets no share of the progress.
-        control.narrow(0.0..if guarantee.faults > 1 { 0.0 } else { 1.0 });
+        control.begin_step(0.0..if guarantee.faults > 1 { 0.0 } else { 1.0 });
         let mut pairs = one_fault::violations(shape, rows, guarantee, control)?;
         if pairs.is_empty() && guarantee.faults > 1 {
-            control.narrow(0.0..1.0);
+            control.begin_step(0.0..1.0);
             pairs = self.several_faults()?;
         }
         let mut witnesses: Vec<Witness> = Vec::new();
@@ -269,7 +269,7 @@ impl Check<'_> {
     }
 
     fn by_table(&self) -> Result<Verdict, Error> {
-        self.control.narrow(0.0..0.1);
+        self.control.begin_step(0.0..0.1);
         let mut verdict = self.covering()?;
         match self.guarantee.kind {
             Kind::Covering => {}
@@ -323,7 +323,7 @@ impl Check<'_> {
         verdict: &mut Verdict,
     ) -> Result<(Classes, RowSets), Error> {
         let Self { model, rows, oracle, guarantee, control } = *self;
-        control.narrow(0.1..0.4);
+        control.begin_step(0.1..0.4);
         let guarantee = Guarantee { faults, ..guarantee };
         let mut classes = twin_classes::classify(model.shape(), oracle, guarantee, rows, control)?;
         let row_sets = classes.take_row_sets(rows, control)?;
@@ -339,7 +339,7 @@ impl Check<'_> {
         let Classes { fault_sets, cut_short, unclassified, .. } = classes;
         let partition = Partition::new(&fault_sets, &row_sets, control)?;
 
-        control.narrow(0.5..1.0);
+        control.begin_step(0.5..1.0);
         let mut violations = 0u64;
         // The lowest ids are the simplest fault sets, which make the clearest witnesses.
         let mut simplest = BinaryHeap::new();
@@ -372,8 +372,8 @@ impl Check<'_> {
             let fault_set_count = fault_sets.scanned_count() + fault_sets.twins.len() - 1;
             Some(PartsMet::all(fault_set_count as u64))
         } else {
-            let located = control.aside(|aside| {
-                located::count(fault_sets, &row_sets, guarantee.separation, aside)
+            let located = control.unreported(|control| {
+                located::count(fault_sets, &row_sets, guarantee.separation, control)
             })?;
             located.map(|parts| PartsMet { total: parts.total + unclassified, ..parts })
         };
@@ -385,7 +385,7 @@ impl Check<'_> {
         let Self { model, oracle, guarantee, control, .. } = *self;
         let (classes, row_sets) = self.build_table(1, verdict)?;
         let interactions = &classes.fault_sets.interactions;
-        control.narrow(0.4..1.0);
+        control.begin_step(0.4..1.0);
         let masked = detecting::masked(interactions, &row_sets, oracle, guarantee, control)?;
         verdict.violations += masked.count;
         if let Some(parts) = &mut verdict.parts_met {

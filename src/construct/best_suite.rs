@@ -229,10 +229,10 @@ impl<'a> BestSuite<'a> {
             |control: &Control| verify(&suite, *guarantee, &mut lock(&self.oracles), control);
         let verdict = match progress {
             CheckProgress::OwnStage => run_check(control)?,
-            CheckProgress::WithinCurrentStage => control.aside(run_check)?,
+            CheckProgress::WithinCurrentStage => control.unreported(run_check)?,
         };
         let mut flaws = verdict.invalid_row_count;
-        if !kept.open(rows) {
+        if !kept.are_at_start_of(rows) {
             flaws += 1;
         }
         if flaws > 0 {
@@ -253,7 +253,7 @@ impl<'a> BestSuite<'a> {
         checked.verdict.least_rows = self.lower_bound();
         checked.verdict.construction = construction;
         (self.witness)(&checked.suite, &checked.verdict);
-        control.hold(&checked.suite, checked.verdict.least_rows);
+        control.announce_suite(&checked.suite, checked.verdict.least_rows);
         *self.held() = Some(checked);
     }
 

@@ -187,7 +187,10 @@ impl<'a> Control<'a> {
     }
 
     /// Runs `work` under a control that stops with this one, but whose stages are not reported.
-    pub fn aside<T>(&self, work: impl FnOnce(&Control) -> Result<T, Error>) -> Result<T, Error> {
+    pub fn unreported<T>(
+        &self,
+        work: impl FnOnce(&Control) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let observer = StopsWith(self);
         let outcome = work(&Control::new(&observer, u64::MAX, self.vector_path));
         if outcome.is_err() {
@@ -250,7 +253,7 @@ impl<'a> Control<'a> {
 
     /// Says which part of the stage, from 0 to 1, the next step makes up. This is for a stage that
     /// has several steps.
-    pub fn narrow(&self, span: Range<f64>) {
+    pub fn begin_step(&self, span: Range<f64>) {
         self.state().span = span;
     }
 
@@ -269,7 +272,7 @@ impl<'a> Control<'a> {
 
     /// Adds to the counted work that the stage has done, from within a long step. It has no effect
     /// on the progress before [`plan_work`](Self::plan_work) has been called.
-    pub fn worked(&self, work: u64) -> Result<(), Error> {
+    pub fn add_work(&self, work: u64) -> Result<(), Error> {
         if let Some(counted) = &mut self.state().work {
             counted.done += work;
         }
@@ -282,7 +285,7 @@ impl<'a> Control<'a> {
     }
 
     /// Announces a verified suite. The observer has it before any progress shows its size.
-    pub fn hold(&self, suite: &Suite, lower_bound: u64) {
+    pub fn announce_suite(&self, suite: &Suite, lower_bound: u64) {
         self.observer.improved(suite);
         let rows = suite.row_count() as u64;
         let mut state = self.state();

@@ -34,12 +34,12 @@ impl Kept {
 
     /// Returns the level that a cell of the suite must have, or `None` if the cell is free.
     #[inline]
-    pub fn pin(&self, row: usize, factor: FactorId) -> Option<LevelId> {
+    pub fn pinned_level(&self, row: usize, factor: FactorId) -> Option<LevelId> {
         self.0.get(row).and_then(|kept| kept.cells[factor.index()])
     }
 
     /// Whether `rows` start with the kept ones.
-    pub fn open(&self, rows: &Rows) -> bool {
+    pub fn are_at_start_of(&self, rows: &Rows) -> bool {
         rows.len() >= self.len()
             && self.0.iter().zip(rows.iter()).all(|(kept, row)| kept.agrees(row))
     }

@@ -57,8 +57,9 @@ impl Method {
             return Ok(self);
         }
         let smallest = smallest_size(guarantee);
-        let distinct = control
-            .aside(|control| Distinct::new(grid, &self.oracle, guarantee, smallest, control))?;
+        let distinct = control.unreported(|control| {
+            Distinct::new(grid, &self.oracle, guarantee, smallest, control)
+        })?;
         Ok(Self { distinct: distinct.map(Arc::new), ..self })
     }
 
@@ -69,7 +70,7 @@ impl Method {
         guarantee: Guarantee,
         control: &Control,
     ) -> Result<Self, Error> {
-        let classes = control.aside(|control| {
+        let classes = control.unreported(|control| {
             twin_classes::classify(&grid.shape, &self.oracle, guarantee, &grid.to_rows(), control)
         })?;
         let table = if classes.cut_short { None } else { Some(Arc::new(classes.fault_sets)) };

@@ -51,8 +51,9 @@ impl Method {
         if let Some(fault_sets) = &self.table
             && size::table_fits(&grid.shape, guarantee, grid.row_count() as u64 / 2)
         {
-            return control
-                .aside(|control| scan_by_table(grid, fault_sets, guarantee, most_pairs, control));
+            return control.unreported(|control| {
+                scan_by_table(grid, fault_sets, guarantee, most_pairs, control)
+            });
         }
         scan_by_queries(grid, self, guarantee, leaders, most_pairs, control)
     }

@@ -114,7 +114,7 @@ impl<'a> Scanner<'a> {
         if let Some(error) = &self.stopped {
             return Err(error.clone());
         }
-        self.control.worked(unreported_work)?;
+        self.control.add_work(unreported_work)?;
         Ok(found)
     }
 
@@ -122,7 +122,7 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     pub fn must_end(&mut self) -> bool {
         if self.query.work >= self.reported_work + CHECK_WORK && self.stopped.is_none() {
-            self.stopped = self.control.worked(self.query.work - self.reported_work).err();
+            self.stopped = self.control.add_work(self.query.work - self.reported_work).err();
             self.reported_work = self.query.work;
         }
         self.stopped.is_some() || self.query.work > self.most_work || self.found.gave_up
@@ -139,7 +139,9 @@ impl<'a> Scanner<'a> {
             return true;
         }
         let answer = if pair.one_way {
-            oracle.way(shape, &first[0], second, self.control).map(|way| way.is_some())
+            oracle
+                .find_demands(shape, &first[0], second, self.control)
+                .map(|demands| demands.is_some())
         } else {
             oracle.are_twins(shape, [first, second], self.control).map(|are_twins| !are_twins)
         };

@@ -32,6 +32,14 @@ impl Share {
     }
 }
 
+/// One of the factors of a block.
+#[derive(Clone, Copy)]
+pub(crate) struct BlockMember {
+    pub factor: FactorId,
+    /// How much a place grows when the factor's level grows by one.
+    pub stride: u32,
+}
+
 /// Where a block's entries start.
 #[derive(Clone, Copy, Default)]
 struct BlockStart {
@@ -46,7 +54,7 @@ pub(crate) struct Tally {
     /// One entry for each block, and a last one for the end.
     starts: Vec<BlockStart>,
     /// Block by block, each factor with its stride.
-    members: Vec<(FactorId, u32)>,
+    members: Vec<BlockMember>,
     /// For each factor, the blocks that it is in.
     shares: Vec<Vec<Share>>,
 }
@@ -79,7 +87,7 @@ impl Tally {
         let mut stride = size;
         for &factor in factors {
             stride /= self.shape.level_count(factor) as u32;
-            self.members.push((factor, stride));
+            self.members.push(BlockMember { factor, stride });
             self.shares[factor.index()].push(Share { block: block as u32, stride });
         }
         let place = self.starts[block].place + size;
@@ -101,12 +109,12 @@ impl Tally {
 
     /// A block's factors, each with its stride.
     #[inline(always)]
-    pub fn members(&self, block: usize) -> &[(FactorId, u32)] {
+    pub fn members(&self, block: usize) -> &[BlockMember] {
         &self.members[self.starts[block].member as usize..self.starts[block + 1].member as usize]
     }
 
     pub fn factors(&self, block: usize) -> InBlock<FactorId> {
-        self.members(block).iter().map(|&(factor, _)| factor).collect()
+        self.members(block).iter().map(|member| member.factor).collect()
     }
 
     /// The blocks that a factor is in.
@@ -118,7 +126,7 @@ impl Tally {
     /// The place of a test's interaction in a block.
     #[inline(always)]
     pub fn place(&self, block: usize, test: &[LevelId]) -> usize {
-        let term = |&(factor, stride): &(FactorId, u32)| u32::from(test[factor.index()].0) * stride;
+        let term = |member: &BlockMember| u32::from(test[member.factor.index()].0) * member.stride;
         (self.starts[block].place + self.members(block).iter().map(term).sum::<u32>()) as usize
     }
 
@@ -143,7 +151,7 @@ impl Tally {
     }
 
     /// The counts of a suite without rows, which are 0 for the valid interactions only.
-    pub fn no_rows(&self, census: &Census, control: &Control) -> Result<Vec<u32>, Error> {
+    pub fn initial_counts(&self, census: &Census, control: &Control) -> Result<Vec<u32>, Error> {
         let mut counts = vec![0; self.len()];
         if census.impossible.is_empty() {
             return Ok(counts);

@@ -8,6 +8,7 @@
 
 use super::impossible::ImpossibleInteractions;
 use super::solver::{Demand, Solver};
+use crate::bits::insert;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, LevelId, Rules, Setting, Shape};
@@ -53,7 +54,7 @@ impl KnownTests {
             }
         }
         for (sets, level) in self.tests_with.iter_mut().zip(test) {
-            sets[level.index()][self.count / 64] |= 1 << (self.count % 64);
+            insert(&mut sets[level.index()], self.count);
         }
         self.count += 1;
     }
@@ -140,7 +141,7 @@ impl BlockSurvey<'_> {
                 }
                 break;
             }
-            let test: Vec<LevelId> = self.solver.test().map(|(_, level)| level).collect();
+            let test: Vec<LevelId> = self.solver.found_test().map(|(_, level)| level).collect();
             let open_before = open.len();
             // With a wide factor, most of its other levels fit the same test.
             let tries_other_levels = open_before >= MANY_LEVELS;

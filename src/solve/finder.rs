@@ -39,7 +39,8 @@ impl<'a> Finder<'a> {
     pub fn near(
         &mut self,
         base: &[LevelId],
-        (demands, bans): (&[Demand], &[Ban]),
+        demands: &[Demand],
+        bans: &[Ban],
         random: &mut Random,
     ) -> Result<Option<Vec<LevelId>>, Error> {
         if !self.allows(demands, bans)? {
@@ -53,6 +54,6 @@ impl<'a> Finder<'a> {
             let blamed = (first_optional..asked.len()).rfind(|&index| self.solver.blames(index));
             asked.remove(blamed.unwrap_or(asked.len() - 1));
         }
-        Ok(Some(self.solver.test().map(|(_, level)| level).collect()))
+        Ok(Some(self.solver.found_test().map(|(_, level)| level).collect()))
     }
 }

@@ -77,7 +77,7 @@ impl Oracle {
         control: &Control,
     ) -> Result<bool, Error> {
         for fault in failing {
-            if self.way(shape, fault.as_ref(), passing, control)?.is_some() {
+            if self.find_demands(shape, fault.as_ref(), passing, control)?.is_some() {
                 return Ok(true);
             }
         }
@@ -89,7 +89,7 @@ impl Oracle {
     ///
     /// The settings of `covered` must ascend. The settings of an avoided interaction are tried in
     /// the order in which they are given.
-    pub fn way(
+    pub fn find_demands(
         &self,
         shape: &Shape,
         covered: &[Setting],

@@ -144,7 +144,7 @@ impl<'a> PairSurvey<'a> {
             if !solver.allows_any(demand.as_slice(), candidates, control)? {
                 break;
             }
-            for (factor, level) in solver.test() {
+            for (factor, level) in solver.found_test() {
                 self.test[factor.index()] = level;
             }
             let held = self.record_test();

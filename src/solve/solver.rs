@@ -347,7 +347,7 @@ impl Solver {
 
     /// Gives each factor of the cluster with its level in the test that the solver found. The last
     /// answer must have been yes.
-    pub fn test(&self) -> impl Iterator<Item = (FactorId, LevelId)> {
+    pub fn found_test(&self) -> impl Iterator<Item = (FactorId, LevelId)> {
         self.factors.iter().map(|factor| {
             let is_true = |&literal: &Lit| self.sat.value_lit(literal) == lbool::TRUE;
             let level = factor.literals.iter().position(is_true).unwrap_or(0);

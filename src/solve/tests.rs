@@ -70,8 +70,8 @@ fn the_oracle_finds_a_test_just_when_there_is_one() {
             let has_avoided = naive::failed_rows(shape, &tests, &avoided);
             let exists = (0..tests.len()).any(|test| has_covered[test] && !has_avoided[test]);
 
-            let way = oracle.way(shape, &covered, &avoided, &control).unwrap();
-            assert_eq!(way.is_some(), exists, "{covered:?} without {avoided:?} in {request:?}");
+            let demands = oracle.find_demands(shape, &covered, &avoided, &control).unwrap();
+            assert_eq!(demands.is_some(), exists, "{covered:?} without {avoided:?} in {request:?}");
             if exists {
                 yes_count += 1;
             } else {

@@ -14,9 +14,15 @@ use crate::model::{Random, Rows};
 /// The name by which a result tells where its rows came from.
 pub(crate) type Construction = &'static str;
 
-/// A function that searches for a small covering array, with about the given amount of work. It
-/// returns the array and the work that it did.
-pub(crate) type Maker = fn(Uniform, u64, &mut Random, &Control) -> Result<(Rows, u64), Error>;
+/// The rows that a search has found, with the counted work that it took.
+pub(crate) struct FoundRows {
+    pub rows: Rows,
+    pub work: u64,
+}
+
+/// A function that searches for a small covering array, with about the given amount of work.
+pub(crate) type CoveringSearch =
+    fn(Uniform, u64, &mut Random, &Control) -> Result<FoundRows, Error>;
 
 /// Whether an array is so little larger than the best suite that the search may get it below that.
 pub(super) fn is_near_ceiling(row_count: usize, ceiling: usize) -> bool {
@@ -60,7 +66,7 @@ pub(super) struct BuildContext {
     pub random: Random,
     /// The counted work of the present turn, in rough nanoseconds.
     pub work: u64,
-    maker: Maker,
+    find_ingredient: CoveringSearch,
     ingredients: FxHashMap<Uniform, Ingredient>,
 }
 
@@ -72,8 +78,8 @@ struct Ingredient {
 }
 
 impl BuildContext {
-    pub fn new(maker: Maker, random: Random) -> Self {
-        Self { random, work: 0, maker, ingredients: FxHashMap::default() }
+    pub fn new(find_ingredient: CoveringSearch, random: Random) -> Self {
+        Self { random, work: 0, find_ingredient, ingredients: FxHashMap::default() }
     }
 
     /// A covering array of this shape, from a search that was allowed at least `allowed_work`.
@@ -89,11 +95,11 @@ impl BuildContext {
             return Ok(known.rows.clone());
         }
         let known = self.ingredients.remove(&shape);
-        let (found, work_done) = (self.maker)(shape, allowed_work, &mut self.random, control)?;
-        self.work += work_done;
+        let found = (self.find_ingredient)(shape, allowed_work, &mut self.random, control)?;
+        self.work += found.work;
         let rows = match known {
-            Some(known) if known.rows.len() <= found.len() => known.rows,
-            _ => found,
+            Some(known) if known.rows.len() <= found.rows.len() => known.rows,
+            _ => found.rows,
         };
         self.ingredients.insert(shape, Ingredient { rows: rows.clone(), allowed_work });
         Ok(rows)

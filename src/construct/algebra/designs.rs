@@ -77,7 +77,7 @@ fn least_order(levels: usize, fits: impl Fn(usize) -> bool) -> Option<usize> {
 /// The smallest design that is known to be a covering array for a shape.
 pub(crate) fn covering_design(shape: &Shape, strength: usize) -> Option<Design> {
     let designs = covering_designs(Uniform::around(shape, strength));
-    designs.into_iter().min_by_key(|design| design.rows(shape))
+    designs.into_iter().min_by_key(|design| design.row_count(shape))
 }
 
 /// The cyclotomic designs of one form whose size is among `row_counts`, from the smallest up.
@@ -95,7 +95,7 @@ pub(crate) fn cyclotomic_designs(
     orders
         .filter(move |&order| order % uniform.levels == 1 && characteristic(order).is_some())
         .map(move |order| Design::Cyclotomic { order, form })
-        .filter(move |design| row_counts.contains(&design.rows(shape)))
+        .filter(move |design| row_counts.contains(&design.row_count(shape)))
 }
 
 /// The linear designs over the smallest field that fits, from the smallest up, while they are cheap.
@@ -114,7 +114,7 @@ pub(crate) fn families(
     strength: usize,
     row_counts: RangeInclusive<usize>,
 ) -> Vec<Vec<Design>> {
-    let fits = |design: &Design| row_counts.contains(&design.rows(shape));
+    let fits = |design: &Design| row_counts.contains(&design.row_count(shape));
     let linear = linear_designs(shape, strength).filter(fits).collect();
     // A covering array of the next strength locates and detects one fault.
     let stronger = covering_design(shape, strength + 1).into_iter().filter(fits).collect();
@@ -161,7 +161,7 @@ impl Design {
     }
 
     /// The number of rows that the design has once it is fitted to `shape`.
-    pub fn rows(self, shape: &Shape) -> usize {
+    pub fn row_count(self, shape: &Shape) -> usize {
         let levels = Uniform::around(shape, 1).levels;
         let rows_before_fusion = match self {
             Self::Cyclotomic { order, form } => {
@@ -181,12 +181,13 @@ impl Design {
 
     /// The lengths of the cycles in which the design's factors and its levels can be rotated without
     /// changing its set of rows. Only a cyclotomic design with all columns of a prime field has them.
-    pub fn cycles(self, shape: Uniform) -> Option<(usize, usize)> {
+    pub fn cycles(self, shape: Uniform) -> Option<size::Cycles> {
         let Self::Cyclotomic { order, form } = self else {
             return None;
         };
         let is_prime = characteristic(order) == Some(order);
-        (is_prime && order >= shape.factors).then_some((order, form.shifts(shape.levels)))
+        let cycles = size::Cycles { factor_cycle: order, level_cycle: form.shifts(shape.levels) };
+        (is_prime && order >= shape.factors).then_some(cycles)
     }
 
     /// The counted work of building the design.
@@ -195,7 +196,7 @@ impl Design {
             Self::Linear { order, dimension } => (order as u64)
                 .saturating_pow(dimension + 1)
                 .saturating_mul(2 * strength as u64 + 10 * u64::from(dimension)),
-            _ => 20 * self.rows(shape) as u64,
+            _ => 20 * self.row_count(shape) as u64,
         };
         work_per_factor.saturating_mul(shape.factor_count() as u64)
     }

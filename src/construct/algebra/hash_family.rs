@@ -53,7 +53,8 @@ pub(super) fn builders(
 ) -> Vec<Box<dyn Builder>> {
     let order = orders_from(shape.levels).next().unwrap_or(shape.levels);
     let shape = Uniform { levels: order, ..shape };
-    let is_too_large = !VectorSpace::fits(order, shape.strength) || shape.sets() > MOST_FACTOR_SETS;
+    let is_too_large =
+        !VectorSpace::fits(order, shape.strength) || shape.factor_sets() > MOST_FACTOR_SETS;
     // On two levels, too few sets are independent for a hash family to beat other arrays.
     if order == 2 || is_too_large {
         return Vec::new();
@@ -124,13 +125,13 @@ impl HashFamilyBuilder {
             chance_of_count *=
                 (layers - count) as f64 / (count + 1) as f64 * (1.0 - dependent) / dependent;
         }
-        chance_of_too_few * self.shape.sets() / (layers * self.shape.factors) as f64
+        chance_of_too_few * self.shape.factor_sets() / (layers * self.shape.factors) as f64
     }
 
     /// The priority before the first turn. Families that are just within reach gain most, so both
     /// easier and harder ones wait, and so do those with several shared coordinates.
     fn priority_to_start(&self, index: usize) -> f64 {
-        let setup_work = 100_000.0 + 10.0 * self.shape.sets() * self.size.layers as f64;
+        let setup_work = 100_000.0 + 10.0 * self.shape.factor_sets() * self.size.layers as f64;
         let difficulty = self.uncovered_per_vector(index).max(0.01);
         let sharing_handicap = self.size.shared_coordinates.max(1) as f64;
         4.0 * setup_work * (difficulty + 0.5 / difficulty) * sharing_handicap
@@ -197,6 +198,6 @@ impl Builder for HashFamilyBuilder {
     }
 
     fn bytes(&self) -> usize {
-        if self.driver.is_some() { 4 * self.shape.sets() as usize } else { 0 }
+        if self.driver.is_some() { 4 * self.shape.factor_sets() as usize } else { 0 }
     }
 }

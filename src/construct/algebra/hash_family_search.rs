@@ -378,7 +378,7 @@ impl LocalSearch for HashFamilySearch {
 
 /// The sets of t factors that contain one given factor, with the vectors of one layer.
 ///
-/// They are walked as a tree that chooses the other members from the highest down. Sets that share
+/// They are visited as a tree that chooses the other members from the highest down. Sets that share
 /// their higher members then share the work of finding the forms that vanish on those members.
 struct SetsWithFactor<'a> {
     space: &'a VectorSpace,

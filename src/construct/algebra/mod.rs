@@ -46,10 +46,10 @@ mod vector_space;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use builder::{Construction, Maker};
+pub(crate) use builder::{Construction, CoveringSearch, FoundRows};
 pub(crate) use cyclotomic::Form;
 pub(crate) use designs::{Design, covering_design, cyclotomic_designs, families};
 pub(crate) use groups::{Action, further_actions};
 pub(crate) use latin::Latin;
-pub(crate) use scheduler::{FamilyScheduler as Contest, family_schedulers as contests};
+pub(crate) use scheduler::{FamilyScheduler, FamilyTurn, FittedArray, family_schedulers};
 pub(crate) use uniform::Uniform;

@@ -4,7 +4,7 @@
 //! goes to the builder with the lowest priority value. That value grows with the work that a builder
 //! has had, and grows faster the worse it does, so most work goes to those with the best prospects.
 
-use super::builder::{BuildContext, Builder, Construction, Maker};
+use super::builder::{BuildContext, Builder, Construction, CoveringSearch};
 use super::uniform::Uniform;
 use super::{composed, fusion, hash_family, starters};
 use crate::control::Control;
@@ -31,12 +31,26 @@ struct Family {
     has_symmetries: bool,
 }
 
+/// An array that a family has built, fitted to the model's shape.
+pub(crate) struct FittedArray {
+    pub construction: Construction,
+    pub rows: Rows,
+}
+
+/// What one turn of a family has cost and yielded.
+pub(crate) struct FamilyTurn {
+    pub work: u64,
+    /// An array for the search to go on from.
+    pub built: Option<FittedArray>,
+}
+
 /// A scheduler for each family that may get below `ceiling` rows. If the guarantee is coverage, every
 /// array that they return keeps it. For other guarantees their arrays are only starts.
 pub(crate) fn family_schedulers(
-    (shape, guarantee): (&Shape, Guarantee),
+    shape: &Shape,
+    guarantee: Guarantee,
     ceiling: usize,
-    maker: Maker,
+    find_ingredient: CoveringSearch,
     random: &mut Random,
 ) -> Vec<FamilyScheduler> {
     let mut schedulers = Vec::new();
@@ -45,7 +59,7 @@ pub(crate) fn family_schedulers(
             schedulers.push(FamilyScheduler {
                 shape: shape.clone(),
                 builders,
-                context: BuildContext::new(maker, random.fork()),
+                context: BuildContext::new(find_ingredient, random.fork()),
                 share,
                 has_symmetries,
             });
@@ -85,17 +99,13 @@ impl FamilyScheduler {
         self.builders.is_empty()
     }
 
-    /// Gives one builder a turn. Returns the work done, and any array for the search to go on from.
-    pub fn run(
-        &mut self,
-        ceiling: usize,
-        control: &Control,
-    ) -> Result<(u64, Option<(Construction, Rows)>), Error> {
+    /// Gives one builder a turn.
+    pub fn run(&mut self, ceiling: usize, control: &Control) -> Result<FamilyTurn, Error> {
         let priorities = self.keep_builders_with_prospects(ceiling);
         let by_priority =
             |left: &usize, right: &usize| priorities[*left].total_cmp(&priorities[*right]);
         let Some(chosen) = (0..priorities.len()).min_by(by_priority) else {
-            return Ok((1, None));
+            return Ok(FamilyTurn { work: 1, built: None });
         };
         let built = self.builders[chosen].run(ceiling, &mut self.context, control)?;
 
@@ -109,11 +119,11 @@ impl FamilyScheduler {
         }
 
         let work = std::mem::take(&mut self.context.work) + 30 * priorities.len() as u64;
-        let Some(built) = built else {
-            return Ok((work, None));
-        };
-        let rows = fusion::fit(built.rows, built.levels, &self.shape);
-        Ok((work, Some((built.construction, rows))))
+        let built = built.map(|array| FittedArray {
+            construction: array.construction,
+            rows: fusion::fit(array.rows, array.levels, &self.shape),
+        });
+        Ok(FamilyTurn { work, built })
     }
 
     /// Drops the builders that will never get below `ceiling`, and returns the others' priorities.

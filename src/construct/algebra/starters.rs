@@ -48,7 +48,7 @@ struct StarterBuilder {
 
 /// A builder for each group on the shape or a slightly wider one, with and without constant rows.
 pub(super) fn builders(shape: Uniform) -> Vec<Box<dyn Builder>> {
-    if shape.sets() * shape.combinations() as f64 > MOST_INTERACTIONS {
+    if shape.factor_sets() * shape.combinations() as f64 > MOST_INTERACTIONS {
         return Vec::new();
     }
     let most_spare_factors = (1 + shape.factors / 12).min(4);
@@ -116,7 +116,7 @@ impl StarterBuilder {
             return Ok(Arc::clone(tally));
         }
         let uniform = self.action.shape;
-        context.work += 60 * uniform.sets() as u64;
+        context.work += 60 * uniform.factor_sets() as u64;
         let tally = Arc::new(Tally::new(&uniform.shape(), uniform.strength, control)?);
         *shared = Some(Arc::clone(&tally));
         Ok(tally)
@@ -126,7 +126,7 @@ impl StarterBuilder {
     /// that makes success less likely.
     fn priority_to_start(&self, starter_count: usize, ceiling: usize) -> f64 {
         let shape = self.action.shape;
-        let setup_work = 300_000.0 + 30.0 * shape.sets() * shape.combinations() as f64;
+        let setup_work = 300_000.0 + 30.0 * shape.factor_sets() * shape.combinations() as f64;
 
         let mut handicap = (2 + starter_count) * (1 + self.spare_factors);
         // Multipliers leave some factors in place, which makes the search harder.

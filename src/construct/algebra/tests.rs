@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::builder::{BuildContext, Builder};
+use super::builder::{BuildContext, Builder, FoundRows};
 use super::composed::recipes;
 use super::cyclotomic::Form;
 use super::designs::{Design, covering_design, covering_designs};
@@ -19,15 +19,15 @@ fn covering(strength: usize, separation: usize) -> Guarantee {
     Guarantee { kind: Kind::Covering, ..Guarantee::locating(strength, 1, separation) }
 }
 
-/// Stands in for the main search as the maker of narrow arrays.
+/// Stands in for the main search as the source of narrow arrays.
 fn by_ipog(
     shape: Uniform,
     _allowed_work: u64,
     random: &mut Random,
     control: &Control,
-) -> Result<(Rows, u64), Error> {
+) -> Result<FoundRows, Error> {
     let rows = ipog::covering_array(&shape.shape(), covering(shape.strength, 1), random, control)?;
-    Ok((rows, 1))
+    Ok(FoundRows { rows, work: 1 })
 }
 
 /// A shape in which every third factor may have fewer levels than the others.
@@ -71,7 +71,7 @@ fn is_orthogonal(design: Design, uniform: Uniform) -> bool {
     let shape = uniform.shape();
     let strength = uniform.strength;
     let rows = design.build(&shape, strength, &mut Random::new(0));
-    assert_eq!(rows.len(), design.rows(&shape));
+    assert_eq!(rows.len(), design.row_count(&shape));
     let index = rows.len().div_ceil(uniform.combinations());
     naive::uncovered(&shape, &rows, Guarantee::locating(strength, 1, index)) == 0
 }
@@ -122,7 +122,7 @@ fn each_design_covers_every_shape_that_it_is_offered_for_with_the_rows_that_it_p
             let shape =
                 if random.percent(50) { uniform.shape() } else { mixed(uniform, &mut random) };
             let rows = design.build(&shape, strength, &mut random);
-            assert_eq!(rows.len(), design.rows(&shape), "{design:?}");
+            assert_eq!(rows.len(), design.row_count(&shape), "{design:?}");
             assert_covers(&shape, &rows, covering(strength, 1), (design, uniform));
             seen.insert(design.construction());
         }
@@ -139,7 +139,7 @@ fn designs_have_their_published_sizes() {
         [(2, 126, 2, 10), (2, 24, 4, 28), (2, 13, 10, 120), (3, 31, 5, 249), (3, 57, 6, 684)]
     {
         let shape = Uniform { strength, factors, levels }.shape();
-        assert_eq!(covering_design(&shape, strength).unwrap().rows(&shape), rows);
+        assert_eq!(covering_design(&shape, strength).unwrap().row_count(&shape), rows);
     }
 }
 

@@ -34,7 +34,7 @@ impl Uniform {
     }
 
     /// The number of sets of `strength` factors.
-    pub fn sets(self) -> f64 {
+    pub fn factor_sets(self) -> f64 {
         size::binomial(self.factors as f64, self.strength)
     }
 

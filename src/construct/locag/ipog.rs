@@ -8,6 +8,7 @@
 
 use std::cmp::Reverse;
 
+use crate::bits::{bits, insert, remove};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, Guarantee, LevelId, Random, Rows, Setting, Shape};
@@ -165,10 +166,8 @@ impl GrowingArray<'_> {
                 compatible &= with_setting | with_free_cell;
             }
             covering_count += covering.count_ones() as usize;
-            let mut fillable = compatible & !covering;
-            while fillable != 0 && fillable_rows.len() < separation {
-                fillable_rows.push(word * 64 + fillable.trailing_zeros() as usize);
-                fillable &= fillable - 1;
+            for bit in bits(compatible & !covering).take(separation - fillable_rows.len()) {
+                fillable_rows.push(word * 64 + bit);
             }
         }
         let mut fillable_rows = fillable_rows.into_iter();
@@ -185,12 +184,12 @@ impl GrowingArray<'_> {
         let row = self.rows.len();
         self.rows.push(vec![None; self.shape.factor_count()]);
         if row.is_multiple_of(64) {
-            for bits in self.setting_rows.iter_mut().chain(&mut self.free_rows) {
-                bits.push(0);
+            for row_set in self.setting_rows.iter_mut().chain(&mut self.free_rows) {
+                row_set.push(0);
             }
         }
-        for bits in &mut self.free_rows {
-            bits[row / 64] |= 1 << (row % 64);
+        for row_set in &mut self.free_rows {
+            insert(row_set, row);
         }
         row
     }
@@ -198,7 +197,7 @@ impl GrowingArray<'_> {
     fn set_cell(&mut self, row: usize, setting: Setting) {
         let factor = self.shape.factor_of(setting).index();
         self.rows[row][factor] = Some(setting);
-        self.setting_rows[setting.index()][row / 64] |= 1 << (row % 64);
-        self.free_rows[factor][row / 64] &= !(1 << (row % 64));
+        insert(&mut self.setting_rows[setting.index()], row);
+        remove(&mut self.free_rows[factor], row);
     }
 }

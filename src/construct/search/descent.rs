@@ -25,9 +25,6 @@ use crate::model::{Guarantee, Random, Rows, size};
 use crate::near::Method;
 use crate::rows::Grid;
 
-/// The name under which the searches for covering suites and feature models import [`Strategy`].
-pub(super) use super::strategy::Strategy as Line;
-
 /// A descent that starts from `rows`, which are laid out as `symmetry` asks. With a guard, the
 /// symmetry must be [`Symmetry::none`].
 pub(super) fn new_descent(

@@ -109,7 +109,9 @@ impl Guard {
         control: &Control,
     ) -> Result<Option<Vec<LevelId>>, Error> {
         let pinned_or_random = |factor| {
-            self.kept.pin(place, factor).unwrap_or_else(|| random.level(&self.shape, factor))
+            self.kept
+                .pinned_level(place, factor)
+                .unwrap_or_else(|| random.level(&self.shape, factor))
         };
         let levels = self.shape.factors().map(pinned_or_random).collect();
         let draft = DraftRow { place, levels, changed: self.shape.factors().collect() };
@@ -118,9 +120,10 @@ impl Guard {
 
     /// The valid row at this place, changed as little as the solver finds so that it has the wanted
     /// settings.
-    pub fn with(
+    pub fn row_changed_to_have(
         &mut self,
-        (place, row): (usize, &[LevelId]),
+        place: usize,
+        row: &[LevelId],
         wanted: &[Setting],
         random: &mut Random,
         control: &Control,
@@ -140,7 +143,7 @@ impl Guard {
         for &setting in wanted {
             let factor = self.shape.factor_of(setting);
             let level = self.shape.level_of(setting);
-            if self.kept.pin(draft.place, factor).is_some_and(|pinned| pinned != level) {
+            if self.kept.pinned_level(draft.place, factor).is_some_and(|pinned| pinned != level) {
                 return Ok(None);
             }
             if draft.levels[factor.index()] != level {
@@ -166,7 +169,9 @@ impl Guard {
     ) -> Result<Option<Vec<LevelId>>, Error> {
         for SeparationPlan { covered, avoided } in self.separation_plans(row, pair, random) {
             self.work += 500;
-            let Some(demands) = self.oracle.way(&self.shape, covered, &avoided, control)? else {
+            let Some(demands) =
+                self.oracle.find_demands(&self.shape, covered, &avoided, control)?
+            else {
                 continue;
             };
             let mut draft =
@@ -221,7 +226,7 @@ impl Guard {
             }
             let levels = (0..shape.level_count(factor) as u16).map(LevelId);
             let suitable: Vec<LevelId> = levels.filter(|&level| meets_demands(level)).collect();
-            if self.kept.pin(draft.place, factor).is_some() || suitable.is_empty() {
+            if self.kept.pinned_level(draft.place, factor).is_some() || suitable.is_empty() {
                 return false;
             }
             draft.levels[factor.index()] = suitable[random.below(suitable.len())];
@@ -266,7 +271,7 @@ impl Guard {
         let Self { shape, rules, kept, solvers, work, .. } = self;
         let factors = rules.clusters()[cluster].factors.iter();
         let (pinned, mut free): (Vec<FactorId>, Vec<FactorId>) =
-            factors.partition(|&&factor| kept.pin(place, factor).is_some());
+            factors.partition(|&&factor| kept.pinned_level(place, factor).is_some());
         random.shuffle(&mut free);
 
         let is_in_cluster =
@@ -293,7 +298,7 @@ impl Guard {
         };
         *work += solver.work() - solver_work_before;
         if is_solved {
-            for (factor, level) in solver.test() {
+            for (factor, level) in solver.found_test() {
                 row[factor.index()] = level;
             }
         }

@@ -3,11 +3,11 @@
 
 use super::first_suite::first_suite;
 use super::portfolio::Portfolio;
-use crate::construct::algebra::Uniform;
+use crate::construct::algebra::{FoundRows, Uniform};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::size::{self, Engine};
-use crate::model::{Kind, Model, Random, Request, Rows, Spec};
+use crate::model::{Kind, Model, Random, Request, Spec};
 
 /// Returns the smallest array that about `allowed_work` finds, and the work done. The array is not
 /// checked, since the one that is built from it will be.
@@ -16,12 +16,12 @@ pub(super) fn ingredient_array(
     allowed_work: u64,
     random: &mut Random,
     control: &Control,
-) -> Result<(Rows, u64), Error> {
+) -> Result<FoundRows, Error> {
     let model = Model::unnamed("levels", &vec![shape.levels as u64; shape.factors])?;
     let request = Request::new().kind(Kind::Covering).strength(shape.strength as u32);
     let spec = &Spec::for_model(&request, model.into())?;
     let engine = Engine::of(spec);
-    control.aside(|control| {
+    control.unreported(|control| {
         let first = first_suite(spec, engine, random, control)?;
         let first_work = first.work;
         let lower_bound = first.lower_bound.max(size::least_rows(spec, 1));
@@ -34,6 +34,6 @@ pub(super) fn ingredient_array(
             turn.run(control)?;
             portfolio.end_turn(turn);
         }
-        Ok((portfolio.best_rows(), first_work + portfolio.work))
+        Ok(FoundRows { rows: portfolio.best_rows(), work: first_work + portfolio.work })
     })
 }

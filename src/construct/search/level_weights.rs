@@ -59,7 +59,7 @@ impl<'a> LevelWeights<'a> {
             // Each changed row needs a scan, and so few would change next to nothing.
             Ok(rows)
         } else {
-            control.aside(|aside| self.apply_by_scans(rows, aside))
+            control.unreported(|control| self.apply_by_scans(rows, control))
         }
     }
 
@@ -161,7 +161,7 @@ impl<'a> Balancer<'a> {
     ) {
         let Spec { model, kept, .. } = self.weights.spec;
         for &factor in &self.weights.weighted_factors {
-            if kept.pin(place, factor).is_some() {
+            if kept.pinned_level(place, factor).is_some() {
                 continue;
             }
             let current = row[factor.index()];

@@ -3,10 +3,12 @@
 use super::strategy::Strategy;
 use super::symmetry::Group;
 use super::tuning::{FAR_VIOLATIONS, NEAR_VIOLATIONS, PROGRESS_DISCOUNT, TURN_DIVISOR, TURN_WORK};
-use crate::construct::algebra::{Action, Construction, Contest, Design};
+use crate::construct::algebra::{
+    Action, Construction, Design, FamilyScheduler, FamilyTurn, FittedArray,
+};
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Rows, Setting};
+use crate::model::Setting;
 
 /// What a member starts from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,7 +30,7 @@ pub(super) enum Start {
 
 pub(super) enum Worker {
     Strategy(Box<dyn Strategy>),
-    Family(Box<Contest>),
+    Family(Box<FamilyScheduler>),
 }
 
 pub(super) struct Member {
@@ -92,12 +94,6 @@ impl Member {
     }
 }
 
-/// An array that a family has built, on the model's shape.
-pub(super) struct BuiltArray {
-    pub construction: Construction,
-    pub rows: Rows,
-}
-
 /// One member's turn. It needs nothing of the portfolio while it runs, so turns can run in parallel.
 pub(super) struct Turn {
     pub member: Member,
@@ -107,7 +103,7 @@ pub(super) struct Turn {
     pub ceiling: usize,
     /// The work that the turn took.
     pub work: u64,
-    pub built: Option<BuiltArray>,
+    pub built: Option<FittedArray>,
 }
 
 impl Turn {
@@ -119,9 +115,9 @@ impl Turn {
                 self.work = strategy.run(allowed_work, self.ceiling, control)?;
             }
             Worker::Family(family) => {
-                let (work, built) = family.run(self.ceiling, control)?;
+                let FamilyTurn { work, built } = family.run(self.ceiling, control)?;
                 self.work = work;
-                self.built = built.map(|(construction, rows)| BuiltArray { construction, rows });
+                self.built = built;
             }
         }
         Ok(())

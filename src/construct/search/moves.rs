@@ -134,7 +134,7 @@ impl Mover {
             tried += 1;
             if cost <= allowed.cost()
                 && self.tabu != Some(Cell { row, factor })
-                && guard.kept.pin(row, factor).is_none()
+                && guard.kept.pinned_level(row, factor).is_none()
             {
                 let cheapest =
                     if guard.allows(grid, row, setting) { &mut allowed } else { &mut blocked };

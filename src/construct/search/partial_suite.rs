@@ -83,15 +83,14 @@ fn greedy_rows(
         let clean_spec =
             Spec { model: clean.model.clone(), guarantee: clean.guarantee, ..spec.clone() };
         let clean_task = Task::new(&clean_spec, control)?;
-        let (clean_rows, _) = first_rows(&clean_spec, &clean_task, max_rows, random, control)?;
+        let clean_rows = first_rows(&clean_spec, &clean_task, max_rows, random, control)?.rows;
         let mut rows = Rows::new(spec.model.shape().factor_count());
         for test in clean_rows.iter() {
             rows.push(clean.whole_test(test));
         }
         return Ok(rows);
     }
-    let (rows, _) = first_rows(spec, task, max_rows, random, control)?;
-    Ok(rows)
+    Ok(first_rows(spec, task, max_rows, random, control)?.rows)
 }
 
 /// A change of one cell takes its row from one interaction of a block to another. Both are given as
@@ -139,7 +138,7 @@ fn anneal(
         let old_level = test[factor.index()];
         let is_invalid = |level: LevelId| model.levels(factor)[level.index()].negative;
         if new_level == old_level
-            || spec.kept.pin(row, factor).is_some()
+            || spec.kept.pinned_level(row, factor).is_some()
             || is_invalid(old_level)
             || is_invalid(new_level)
             || !guard.allows_in(test, factor, new_level)
@@ -213,7 +212,7 @@ impl Score {
     fn new(spec: &Spec, task: &Task, row_count: usize, random: &mut Random) -> Self {
         let mut score = Self {
             needed: task.needed,
-            counts: task.no_rows.clone(),
+            counts: task.initial_counts.clone(),
             row_keys: Vec::new(),
             hashes: Vec::new(),
             interactions_with_hash: FxHashMap::default(),

@@ -7,12 +7,12 @@
 
 use std::sync::Arc;
 
-use super::covering::{Task, counted_line};
+use super::covering::{self, Task};
 use super::descent::new_descent;
 use super::feature_models::{self, FeatureTask};
 use super::first_suite::{FirstSuite, Lead};
 use super::guard::Guard;
-use super::member::{BuiltArray, Member, Start, Turn, Worker};
+use super::member::{Member, Start, Turn, Worker};
 use super::strategy::Strategy;
 use super::symmetry::{Group, SYMMETRY, Symmetry};
 use super::tuning::{
@@ -21,7 +21,7 @@ use super::tuning::{
     MOST_BUILT_STRATEGIES, MOST_COST_ENTRIES, MOST_FAMILY_COUNTS, NEXT_DESIGN_SAMPLES,
     STARTUP_SCANS,
 };
-use crate::construct::algebra::{self, Construction, Maker, Uniform};
+use crate::construct::algebra::{self, Construction, CoveringSearch, FittedArray, Uniform};
 use crate::model::size::{self, Engine, MOST_COUNTED_INTERACTIONS};
 use crate::model::{Guarantee, Kind, Random, Rows, Shape, Spec};
 use crate::near::Method;
@@ -59,7 +59,7 @@ impl<'a> Portfolio<'a> {
         engine: Engine,
         first: FirstSuite,
         most_scan_work: u64,
-        find_ingredient: Maker,
+        find_ingredient: CoveringSearch,
         random: Random,
     ) -> Self {
         let shape = spec.model.shape();
@@ -137,7 +137,7 @@ impl<'a> Portfolio<'a> {
 
     /// Adds the families of constructions. Returns whether one of them searches under symmetries,
     /// so that no strategy needs to.
-    fn plan_families(&mut self, find_ingredient: Maker) -> bool {
+    fn plan_families(&mut self, find_ingredient: CoveringSearch) -> bool {
         if let Some(task) = &self.covering_task
             && task.tally.len() as f64 > MOST_FAMILY_COUNTS
         {
@@ -151,10 +151,15 @@ impl<'a> Portfolio<'a> {
         let shape = self.shape;
         let guarantee = self.guarantee;
         let ceiling = self.ceiling();
+        let families = algebra::family_schedulers(
+            shape,
+            guarantee,
+            ceiling,
+            find_ingredient,
+            &mut self.random,
+        );
         let mut has_symmetries = false;
-        for family in
-            algebra::contests((shape, guarantee), ceiling, find_ingredient, &mut self.random)
-        {
+        for family in families {
             has_symmetries |= family.has_symmetries;
             let worker = Some(Worker::Family(Box::new(family)));
             self.waiting.push(Member { worker, ..Member::new(Start::Family, startup_work) });
@@ -281,7 +286,7 @@ impl<'a> Portfolio<'a> {
             }
             Start::Action(action) => action.order() < ceiling,
             Start::Design(design) => {
-                member.current_rows().unwrap_or_else(|| design.rows(self.shape)) <= most_rows
+                member.current_rows().unwrap_or_else(|| design.row_count(self.shape)) <= most_rows
             }
             Start::Built { rows } => rows <= most_rows + EXCESS_BUILT_ROWS,
             Start::Family => {
@@ -303,7 +308,12 @@ impl<'a> Portfolio<'a> {
 
     fn new_strategy(&mut self, start: Start) -> Box<dyn Strategy> {
         if let Some(task) = &self.feature_model_task {
-            return feature_models::line(self.spec, task, self.best_rows(), self.random.fork());
+            return feature_models::new_strategy(
+                self.spec,
+                task,
+                self.best_rows(),
+                self.random.fork(),
+            );
         }
         let is_plain = matches!(start, Start::Best(Group::TRIVIAL) | Start::Random(Group::TRIVIAL));
         if self.covering_task.is_some() && is_plain {
@@ -354,7 +364,7 @@ impl<'a> Portfolio<'a> {
     fn plain_strategy(&mut self, rows: Rows) -> Box<dyn Strategy> {
         if let Some(task) = &self.covering_task {
             let guard = Guard::new(self.spec, &task.oracle);
-            return counted_line(task, guard, rows, self.random.fork());
+            return covering::new_strategy(task, guard, rows, self.random.fork());
         }
         let plain = Symmetry::trivial(self.shape);
         let rows = plain.arrange(&rows);
@@ -392,8 +402,8 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Gives a strategy to an array that a family has built.
-    fn go_on_from(&mut self, built: BuiltArray) {
-        let BuiltArray { construction, rows } = built;
+    fn go_on_from(&mut self, built: FittedArray) {
+        let FittedArray { construction, rows } = built;
         // A family's array always covers, but it needs mending to do more than that.
         if self.guarantee.kind == Kind::Covering && rows.len() < self.ceiling() {
             self.adopt(&Symmetry::none(self.shape), rows.clone(), Some(construction));

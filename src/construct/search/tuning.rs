@@ -138,11 +138,6 @@ pub(super) const TRIES_PER_CHANGE: usize = 20;
 pub(super) const REPAIR_PERCENT: usize = 50;
 /// The chance that a repair starts from a random row instead, in case the cheapest cannot be repaired.
 pub(super) const ANY_ROW_PERCENT: usize = 20;
-/// In a covering suite, a cell that was changed stays for this many moves, so that the next move does
-/// not undo the last.
-pub(super) const TABU_MOVES: u64 = 3;
-/// In a covering suite, the weights fall after this many moves, so that old trouble is forgotten.
-pub(super) const RELAX_MOVES: u64 = 1_000;
 /// A scan keeps this many pairs for each cell, times d². An array with more is far from a solution.
 pub(super) const PAIRS_PER_CELL: usize = 20;
 /// A scan may always keep this many pairs, since so few cost little.

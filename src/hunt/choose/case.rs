@@ -84,6 +84,6 @@ impl Case<'_> {
         demands: &[Demand],
         bans: &[Ban],
     ) -> Result<Option<Test>, Error> {
-        self.finder.near(base, (demands, bans), &mut self.random)
+        self.finder.near(base, demands, bans, &mut self.random)
     }
 }

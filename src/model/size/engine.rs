@@ -147,11 +147,6 @@ impl FeatureModelSearch {
     }
 }
 
-/// Whether the request's engine is [`Engine::CoveringWithoutTable`].
-pub(crate) fn is_walked(spec: &Spec) -> bool {
-    Engine::of(spec) == Engine::CoveringWithoutTable
-}
-
 /// Whether the model has rules, kept rows or groups. None of them survives a symmetry, so the
 /// search must stay on the model's own shape, and put each change to its guard.
 pub(crate) fn needs_guard(spec: &Spec) -> bool {

@@ -29,7 +29,7 @@ pub(crate) use counts::{
     power, scans_dominate, starting_rows,
 };
 pub(crate) use engine::{
-    Engine, FeatureModelSearch, MOST_COUNTED_INTERACTIONS, allows_feature_model_search, is_walked,
+    Engine, FeatureModelSearch, MOST_COUNTED_INTERACTIONS, allows_feature_model_search,
     needs_guard, ruled_factors,
 };
 pub(crate) use large_models::{

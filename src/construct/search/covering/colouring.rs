@@ -16,7 +16,7 @@ use super::rare_scan::PaddedInteraction;
 use super::task::Task;
 use super::tuning::{COLOURING_MOVES_PER_ROW, COLOURING_ROUNDS, SPARE_ROWS};
 use super::working_suite::WorkingSuite;
-use crate::bits::{BitMatrix, flip, members};
+use crate::bits::{BitMatrix, count_common, flip, members};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, Random, Setting};
@@ -143,9 +143,7 @@ impl<'a> Colouring<'a> {
                 }
             }
             for level in 0..level_count {
-                let words = stem_rows.iter().zip(&self.rows_with_level[level]);
-                let count: u32 =
-                    words.map(|(rows, with_level)| (rows & with_level).count_ones()).sum();
+                let count = count_common(&stem_rows, &self.rows_with_level[level]) as u32;
                 let setting = Setting((self.first_setting + level) as u16);
                 let is_at_risk = count < self.task.needed + SPARE_ROWS;
                 if is_at_risk && self.seen.insert((stem_index, setting)) {

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 
 use super::task::{Task, no_test_for_valid_interaction};
 use super::tuning::ROW_PASSES;
-use crate::construct::algebra::Latin;
+use crate::construct::algebra::{FoundRows, Latin};
 use crate::construct::search::guard::Guard;
 use crate::control::Control;
 use crate::error::Error;
@@ -19,15 +19,14 @@ use crate::model::{FactorId, LevelId, Random, Rows, Setting, Spec, size};
 /// Progress is reported for each of the first so many rows, and then once in so many.
 const PROGRESS_ROWS: usize = 1_024;
 
-/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted
-/// work.
+/// Builds a suite that covers everything, or stops at `most_rows` rows.
 pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,
     most_rows: usize,
     random: &mut Random,
     control: &Control,
-) -> Result<(Rows, u64), Error> {
+) -> Result<FoundRows, Error> {
     let mut greedy = Greedy::new(spec, task, random, control);
     // The guard gives each of these rows the cells that the user asked to keep.
     for _ in 0..spec.kept.len() {
@@ -43,7 +42,7 @@ pub(super) fn first_rows(
             return Err(no_test_for_valid_interaction());
         }
     }
-    Ok((greedy.rows, greedy.work + greedy.guard.work))
+    Ok(FoundRows { rows: greedy.rows, work: greedy.work + greedy.guard.work })
 }
 
 struct Greedy<'a> {
@@ -77,7 +76,7 @@ impl<'a> Greedy<'a> {
         control: &'a Control<'a>,
     ) -> Self {
         let tally = &task.tally;
-        let counts = task.no_rows.clone();
+        let counts = task.initial_counts.clone();
         let lacking_in = |block: usize| {
             let valid = counts[tally.places(block)].iter().filter(|&&count| count == 0).count();
             valid as u32 * task.needed
@@ -182,7 +181,7 @@ impl<'a> Greedy<'a> {
     fn improve_free_cells(&mut self, row: &mut [LevelId], wanted: &[Setting]) -> Result<(), Error> {
         let tally = &self.task.tally;
         let is_free = |&factor: &FactorId| {
-            self.spec.kept.pin(self.rows.len(), factor).is_none()
+            self.spec.kept.pinned_level(self.rows.len(), factor).is_none()
                 && wanted.iter().all(|&setting| tally.shape.factor_of(setting) != factor)
         };
         let mut free_factors: Vec<FactorId> = tally.shape.factors().filter(is_free).collect();

@@ -24,39 +24,39 @@ use super::tuple_table::TupleTable;
 use super::vertical_growth::VerticalGrowth;
 use super::working_suite::WorkingSuite;
 use crate::bits::{BitMatrix, count};
-use crate::construct::search::descent::Line;
+use crate::construct::algebra::FoundRows;
 use crate::construct::search::guard::Guard;
+use crate::construct::search::strategy::Strategy;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Budget, FactorId, Group, Guarantee, Random, Rows, Setting, Shape, Spec, size};
 use crate::solve::{Demand, Solver};
 
-/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted
-/// work.
+/// Builds a suite that covers everything, or stops at `most_rows` rows.
 pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,
     most_rows: usize,
     random: &mut Random,
     control: &Control,
-) -> Result<(Rows, u64), Error> {
+) -> Result<FoundRows, Error> {
     let shape = &task.shape;
     let rules = spec.model.rules();
     let mut factors: Vec<FactorId> = shape.factors().collect();
     factors.sort_by_key(|&factor| Reverse((shape.level_count(factor), rules.naming(factor).len())));
     let core_size = core_size(task, &factors);
-    let (rows, core_work) = core_rows(spec, &factors[..core_size], most_rows, random, control)?;
+    let core = core_rows(spec, &factors[..core_size], most_rows, random, control)?;
 
     let mut growth = HorizontalGrowth {
         spec,
         task,
-        vertical: VerticalGrowth::new(spec, task, rows, random, control),
+        vertical: VerticalGrowth::new(spec, task, core.rows, random, control),
         solvers: rules.clusters().iter().map(|_| None).collect(),
         placed: Vec::new(),
         stems: Vec::new(),
         safe_rows: usize::MAX,
         waiting: Vec::new(),
-        work: core_work,
+        work: core.work,
     };
     // Rules bar a level from some rows, so a factor under rules counts as twice as wide.
     let effective_levels = |&factor: &FactorId| {
@@ -74,7 +74,7 @@ pub(super) fn first_rows(
     let HorizontalGrowth { mut vertical, work, .. } = growth;
     vertical.cover_all(most_rows)?;
     let work = work + vertical.work();
-    Ok((vertical.rows, work))
+    Ok(FoundRows { rows: vertical.rows, work })
 }
 
 /// How many of `factors`, which have the widest first, form the core. That is one more than the
@@ -92,15 +92,14 @@ fn core_size(task: &Task, factors: &[FactorId]) -> usize {
     (least + 1..factors.len()).take_while(is_affordable).last().unwrap_or(least)
 }
 
-/// Valid tests of the whole model that cover the interactions of the `core` factors, with the
-/// counted work.
+/// Valid tests of the whole model that cover the interactions of the `core` factors.
 fn core_rows(
     spec: &Spec,
     core: &[FactorId],
     most_rows: usize,
     random: &mut Random,
     control: &Control,
-) -> Result<(Rows, u64), Error> {
+) -> Result<FoundRows, Error> {
     // The core is a group at the full strength, in a model that otherwise has strength 1.
     let factors = core.iter().map(|&factor| spec.model.place_of(factor)).collect();
     let group = Group { factors, strength: spec.guarantee.strength };
@@ -116,9 +115,10 @@ fn core_rows(
             thorough_work.min((seconds * CORE_WORK_PER_SECOND) as u64)
         }
     };
-    control.aside(|control| {
+    control.unreported(|control| {
         let task = Arc::new(Task::new(&spec, control)?);
-        let (mut rows, mut work) = greedy::first_rows(&spec, &task, most_rows, random, control)?;
+        let FoundRows { mut rows, mut work } =
+            greedy::first_rows(&spec, &task, most_rows, random, control)?;
         let guard = Guard::new(&spec, &task.oracle);
         let mut search = LocalSearch::<TupleTable>::new(&task, guard, rows.clone(), random.fork());
         let mut improved_at = work;
@@ -133,7 +133,7 @@ fn core_rows(
                 improved_at = work;
             }
         }
-        Ok((rows, work))
+        Ok(FoundRows { rows, work })
     })
 }
 
@@ -220,7 +220,7 @@ impl HorizontalGrowth<'_> {
             Fit::Directly => rows.set(row, shape.factor_of(setting), shape.level_of(setting)),
             Fit::BySolver { cluster } => {
                 if let Some(solver) = &mut self.solvers[cluster] {
-                    for (factor, level) in solver.test() {
+                    for (factor, level) in solver.found_test() {
                         rows.set(row, factor, level);
                     }
                 }
@@ -235,7 +235,7 @@ impl HorizontalGrowth<'_> {
         let rules = self.spec.model.rules();
         let factor = shape.factor_of(setting);
         let level = shape.level_of(setting);
-        if kept.pin(row, factor).is_some_and(|kept_level| kept_level != level) {
+        if kept.pinned_level(row, factor).is_some_and(|kept_level| kept_level != level) {
             return Ok(Fit::Impossible);
         }
 
@@ -252,7 +252,7 @@ impl HorizontalGrowth<'_> {
         let is_final = |other: &FactorId| {
             *other == factor
                 || self.placed.binary_search(other).is_ok()
-                || kept.pin(row, *other).is_some()
+                || kept.pinned_level(row, *other).is_some()
         };
         let demands: Vec<Demand> = rules.clusters()[cluster]
             .factors

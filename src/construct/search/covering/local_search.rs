@@ -9,13 +9,12 @@ use std::sync::Arc;
 use super::coverage::{Coverage, PossibleGain};
 use super::shrink::{ShrinkSteps, least_needed_row, shrink};
 use super::task::Task;
-use super::tuning::{
-    ANY_ROW_PERCENT, RELAX_MOVES, REPAIR_PERCENT, REWRITE_SAMPLE_ROWS, TABU_MOVES,
-};
+use super::tuning::{RELAX_MOVES, REWRITE_SAMPLE_ROWS, TABU_MOVES};
 use super::working_suite::WorkingSuite;
-use crate::construct::search::descent::Line;
 use crate::construct::search::guard::Guard;
+use crate::construct::search::strategy::Strategy;
 use crate::construct::search::symmetry::Symmetry;
+use crate::construct::search::tuning::{ANY_ROW_PERCENT, REPAIR_PERCENT};
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{FactorId, LevelId, Random, Rows, Setting};
@@ -65,7 +64,7 @@ pub(super) struct LocalSearch<C: Coverage> {
     possible_gains: Vec<PossibleGain<C::Prepared>>,
 }
 
-impl<C: Coverage> Line for LocalSearch<C> {
+impl<C: Coverage> Strategy for LocalSearch<C> {
     fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         let task = Arc::clone(&self.task);
         let mut coverage = match self.coverage.take() {
@@ -205,7 +204,7 @@ impl<C: Coverage> LocalSearch<C> {
                 let is_tabu = changed_at + TABU_MOVES >= self.moves;
                 if !at_best.beats(cheapest.allowed)
                     || is_tabu
-                    || self.guard.kept.pin(row, factor).is_some()
+                    || self.guard.kept.pinned_level(row, factor).is_some()
                 {
                     return;
                 }
@@ -244,7 +243,8 @@ impl<C: Coverage> LocalSearch<C> {
         let row = self.choose_row_to_rewrite(coverage.suite(), wanted, blocked);
         *coverage.work_mut() += 300 + 4 * task.shape.factor_count() as u64;
         let before = coverage.suite().row(row).to_vec();
-        let Some(after) = self.guard.with((row, &before), wanted, &mut self.random, control)?
+        let Some(after) =
+            self.guard.row_changed_to_have(row, &before, wanted, &mut self.random, control)?
         else {
             return Ok(false);
         };
@@ -295,7 +295,7 @@ impl<C: Coverage> LocalSearch<C> {
                 continue;
             }
             let factor = suite.shape.factor_of(setting);
-            loss += match self.guard.kept.pin(row, factor) {
+            loss += match self.guard.kept.pinned_level(row, factor) {
                 Some(_) => i64::from(i32::MAX),
                 None => i64::from(suite.loads(row)[factor.index()]) + 1,
             };
@@ -304,7 +304,7 @@ impl<C: Coverage> LocalSearch<C> {
     }
 }
 
-/// A local search during one call of [`Line::run`].
+/// A local search during one call of [`Strategy::run`].
 struct Turn<'a, C: Coverage> {
     search: &'a mut LocalSearch<C>,
     task: &'a Task,

@@ -14,7 +14,7 @@
 //! do not depend on the machine. The numbers that are added to it are estimates of what each step
 //! takes.
 //!
-//! From `search` it imports the guard, the `Line` trait and the decay of weights.
+//! From `search` it imports the guard, the `Strategy` trait and the decay of weights.
 
 mod colouring;
 mod coverage;
@@ -35,8 +35,9 @@ mod tests;
 
 use std::sync::Arc;
 
-use super::descent::Line;
 use super::guard::Guard;
+use super::strategy::Strategy;
+use crate::construct::algebra::FoundRows;
 use crate::control::Control;
 use crate::error::Error;
 use crate::model::{Random, Rows, Spec};
@@ -45,16 +46,15 @@ use on_demand::OnDemandCounts;
 pub(super) use task::Task;
 use tuple_table::TupleTable;
 
-/// Builds a suite that covers everything, or stops at `most_rows` rows. Returns it with the counted
-/// work.
+/// Builds a suite that covers everything, or stops at `most_rows` rows.
 pub(super) fn first_rows(
     spec: &Spec,
     task: &Task,
     most_rows: usize,
     random: &mut Random,
     control: &Control,
-) -> Result<(Rows, u64), Error> {
-    if task.is_walked {
+) -> Result<FoundRows, Error> {
+    if task.counts_on_demand {
         horizontal_growth::first_rows(spec, task, most_rows, random, control)
     } else {
         greedy::first_rows(spec, task, most_rows, random, control)
@@ -62,13 +62,13 @@ pub(super) fn first_rows(
 }
 
 /// A local search that starts from `rows`, which must cover everything.
-pub(super) fn counted_line(
+pub(super) fn new_strategy(
     task: &Arc<Task>,
     guard: Guard,
     rows: Rows,
     random: Random,
-) -> Box<dyn Line> {
-    if task.is_walked {
+) -> Box<dyn Strategy> {
+    if task.counts_on_demand {
         Box::new(LocalSearch::<OnDemandCounts>::new(task, guard, rows, random))
     } else {
         Box::new(LocalSearch::<TupleTable>::new(task, guard, rows, random))

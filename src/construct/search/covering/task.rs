@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{InBlock, LevelId, Rows, Setting, Shape, Spec, size};
+use crate::model::size::{self, Engine};
+use crate::model::{InBlock, LevelId, Rows, Setting, Shape, Spec};
 use crate::rows::Tally;
 use crate::solve::Oracle;
 
@@ -14,14 +15,14 @@ pub(crate) struct Task {
     pub strength: usize,
     /// Whether there are too many interactions for a table, so that counts are worked out on
     /// demand. The tally then has no blocks.
-    pub is_walked: bool,
+    pub counts_on_demand: bool,
     /// Gives each interaction its place in a table of counts. A *block* is all interactions on one
     /// set of factors.
     pub tally: Tally,
     pub oracle: Arc<Oracle>,
     /// The counts of a suite without rows. An interaction that no valid test has starts so high
     /// that it never seems uncovered.
-    pub no_rows: Vec<u32>,
+    pub initial_counts: Vec<u32>,
     /// The rows that each valid interaction needs, which is the separation.
     pub needed: u32,
     /// No suite has fewer rows.
@@ -35,14 +36,25 @@ impl Task {
         let shape = model.shape().clone();
         let given_rows = complete_kept_rows(spec);
         let oracle = Arc::new(Oracle::new(model, strength, &given_rows, control)?);
-        let is_walked = size::is_walked(spec);
-        let tally =
-            if is_walked { Tally::empty(&shape) } else { Tally::new(&shape, strength, control)? };
-        let no_rows = tally.no_rows(&oracle.census, control)?;
+        let counts_on_demand = Engine::of(spec) == Engine::CoveringWithoutTable;
+        let tally = if counts_on_demand {
+            Tally::empty(&shape)
+        } else {
+            Tally::new(&shape, strength, control)?
+        };
+        let initial_counts = tally.initial_counts(&oracle.census, control)?;
         let least_rows = size::least_rows(spec, oracle.census.largest_block()) as usize;
         let needed = spec.guarantee.separation as u32;
-        let mut task =
-            Self { shape, strength, is_walked, tally, oracle, no_rows, needed, least_rows };
+        let mut task = Self {
+            shape,
+            strength,
+            counts_on_demand,
+            tally,
+            oracle,
+            initial_counts,
+            needed,
+            least_rows,
+        };
         if given_rows.len() > 0 || model.has_invalid_levels() {
             let further_rows = task.least_rows_after(&given_rows, spec, control)?;
             task.least_rows = least_rows.max(given_rows.len() + further_rows);
@@ -60,7 +72,7 @@ impl Task {
 
     /// For each place of the tally, how many of `rows` have its interaction.
     pub fn counts(&self, rows: &Rows, control: &Control) -> Result<Vec<u32>, Error> {
-        let mut counts = self.no_rows.clone();
+        let mut counts = self.initial_counts.clone();
         for row in rows.iter() {
             control.check()?;
             for place in self.tally.places_of(row, None) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Task, counted_line, first_rows};
+use super::{Task, first_rows, new_strategy};
 use crate::construct::search::guard::Guard;
 use crate::control::Control;
 use crate::model::{Kind, Random, Rows, Spec};
@@ -42,10 +42,10 @@ fn without_a_table_the_first_suite_and_each_smaller_one_cover_everything() {
         }
         let spec = Spec::new(&request).unwrap();
         // The task keeps the tally of a small model, which only the checks below use.
-        let task = Arc::new(Task { is_walked: true, ..Task::new(&spec, &control).unwrap() });
+        let task = Arc::new(Task { counts_on_demand: true, ..Task::new(&spec, &control).unwrap() });
         let possible_counts = interaction_counts(&task, &valid_tests);
         let assert_covers = |rows: &Rows| {
-            assert!(spec.kept.open(rows));
+            assert!(spec.kept.are_at_start_of(rows));
             assert!(rows.iter().all(|row| valid_tests.iter().any(|test| test == row)));
             for (&count, &possible) in interaction_counts(&task, rows).iter().zip(&possible_counts)
             {
@@ -53,10 +53,10 @@ fn without_a_table_the_first_suite_and_each_smaller_one_cover_everything() {
             }
         };
 
-        let (mut rows, _) = first_rows(&spec, &task, usize::MAX, &mut random, &control).unwrap();
+        let mut rows = first_rows(&spec, &task, usize::MAX, &mut random, &control).unwrap().rows;
         assert_covers(&rows);
         let guard = Guard::new(&spec, &task.oracle);
-        let mut search = counted_line(&task, guard, rows.clone(), random.fork());
+        let mut search = new_strategy(&task, guard, rows.clone(), random.fork());
         for _ in 0..10 {
             search.run(500_000, rows.len(), &control).unwrap();
             if let Some(fewer_rows) = search.take_solution() {

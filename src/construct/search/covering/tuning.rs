@@ -2,11 +2,10 @@
 
 // The local search.
 
-// These four stand with the constants of the whole search.
-pub(super) use crate::construct::search::tuning::{
-    ANY_ROW_PERCENT, RELAX_MOVES, REPAIR_PERCENT, TABU_MOVES,
-};
-
+/// A cell that was changed stays for this many moves, so that the next move does not undo the last.
+pub(super) const TABU_MOVES: u64 = 3;
+/// The weights fall after this many moves, so that old trouble is forgotten.
+pub(super) const RELAX_MOVES: u64 = 1_000;
 /// The work between two checks for a stop. A quarter of a millisecond makes a stop prompt, and the
 /// checks cheap.
 pub(super) const STOP_CHECK_WORK: u64 = 1 << 18;

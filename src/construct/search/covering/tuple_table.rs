@@ -65,7 +65,7 @@ impl TupleTable {
     /// Adds `weight` to the loads of a row's cells in a block.
     #[inline(always)]
     fn add_load(&mut self, row: usize, block: usize, weight: i32) {
-        let factors = self.task.tally.members(block).iter().map(|&(factor, _)| factor);
+        let factors = self.task.tally.members(block).iter().map(|member| member.factor);
         self.suite.add_load(row, factors, weight);
     }
 
@@ -159,7 +159,8 @@ impl Coverage for TupleTable {
 
     fn new(task: &Arc<Task>, rows: &Rows, control: &Control) -> Result<Self, Error> {
         let tally = &task.tally;
-        let entries = task.no_rows.iter().map(|&count| Entry { count, rows_xor: 0, weight: 1 });
+        let entries =
+            task.initial_counts.iter().map(|&count| Entry { count, rows_xor: 0, weight: 1 });
         let mut table = Self {
             task: Arc::clone(task),
             suite: WorkingSuite::new(&task.shape, rows),
@@ -216,7 +217,7 @@ impl Coverage for TupleTable {
         let tally = &self.task.tally;
         let factor = self.task.shape.factor_of(setting);
         let members = tally.members(tuple.block as usize);
-        let &(_, stride) = members.iter().find(|&&(member, _)| member == factor)?;
+        let stride = members.iter().find(|member| member.factor == factor)?.stride;
         // The offset within a block is a mixed-radix number, with one digit for each factor's
         // level.
         let offset = tuple.place - tally.places(tuple.block as usize).start as u32;

@@ -56,7 +56,7 @@ pub(super) fn cover_pairs(
 /// The literals of the cells that the user gave for a kept row.
 fn kept_literals(spec: &Spec, reduced: &Reduced, row: usize) -> Vec<Lit> {
     let literal_of = |factor| {
-        let level = spec.kept.pin(row, factor)?;
+        let level = spec.kept.pinned_level(row, factor)?;
         reduced.literal(reduced.shape.setting(factor, level))
     };
     reduced.shape.factors().filter_map(literal_of).collect()

@@ -22,7 +22,7 @@ use super::tuning::{
 };
 use crate::bits::{has, set_of};
 use crate::construct::search::covering::shrink::{ShrinkSteps, least_needed_row, shrink};
-use crate::construct::search::descent::Line;
+use crate::construct::search::strategy::Strategy;
 use crate::construct::search::symmetry::Symmetry;
 use crate::control::Control;
 use crate::error::Error;
@@ -72,7 +72,7 @@ pub(super) struct LocalSearch {
     last_changes: Vec<LastChange>,
 }
 
-impl Line for LocalSearch {
+impl Strategy for LocalSearch {
     fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         let task = Arc::clone(&self.task);
         let mut coverage = match self.coverage.take() {
@@ -302,7 +302,7 @@ fn gain(coverage: &mut PairCoverage, row: &[u64]) -> i32 {
     gain
 }
 
-/// A local search during one call of [`Line::run`].
+/// A local search during one call of [`Strategy::run`].
 struct Turn<'a> {
     search: &'a mut LocalSearch,
     task: &'a FeatureTask,

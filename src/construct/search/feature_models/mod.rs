@@ -12,7 +12,7 @@
 //! *Work* is counted in rough nanoseconds and not measured, so that the rows do not depend on the
 //! machine. The numbers that are added to it are estimates of what each step takes.
 //!
-//! From `search` it imports the `Line` trait, the decay of weights, and the loop that drops and
+//! From `search` it imports the `Strategy` trait, the decay of weights, and the loop that drops and
 //! repairs rows. The final check shares none of this module, not even the solver.
 
 mod clique_bound;
@@ -33,7 +33,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use super::descent::Line;
+use super::strategy::Strategy;
 use super::tuning::TURN_WORK;
 use crate::control::Control;
 use crate::error::Error;
@@ -65,7 +65,7 @@ pub(super) fn start(
     control: &Control,
 ) -> Result<FeatureStart, Error> {
     let is_covering = spec.guarantee.kind == Kind::Covering;
-    control.narrow(0.0..if is_covering { 1.0 } else { COVERING_PROGRESS });
+    control.begin_step(0.0..if is_covering { 1.0 } else { COVERING_PROGRESS });
     let (task, mut work) = greedy::cover_pairs(spec, random, control)?;
     let task = Arc::new(task);
     let greedy_rows = task.reduced.to_tests(task.covering_rows.iter().map(Vec::as_slice));
@@ -85,7 +85,7 @@ pub(super) fn start(
         return Ok(FeatureStart { task, rows: best_rows, exclusive, work });
     }
 
-    control.narrow(COVERING_PROGRESS..1.0);
+    control.begin_step(COVERING_PROGRESS..1.0);
     let mut refinement = refinement(&task, spec.guarantee.strength, FIRST_EFFORT, random.fork());
     work += refinement.run(0, usize::MAX, control)?;
     let rows = refinement.take_solution().unwrap_or(greedy_rows);
@@ -94,12 +94,12 @@ pub(super) fn start(
 }
 
 /// A search for a suite that is smaller than `best_rows`.
-pub(super) fn line(
+pub(super) fn new_strategy(
     spec: &Spec,
     task: &Arc<FeatureTask>,
     best_rows: Rows,
     random: Random,
-) -> Box<dyn Line> {
+) -> Box<dyn Strategy> {
     match spec.guarantee.kind {
         Kind::Covering => Box::new(LocalSearch::new(task, best_rows, random)),
         _ => refinement(task, spec.guarantee.strength, SECOND_EFFORT, random),
@@ -111,7 +111,7 @@ fn refinement(
     strength: usize,
     effort: usize,
     random: Random,
-) -> Box<dyn Line> {
+) -> Box<dyn Strategy> {
     match strength {
         2 => Box::new(Refinement::<2>::new(task, effort, random)),
         3 => Box::new(Refinement::<3>::new(task, effort, random)),

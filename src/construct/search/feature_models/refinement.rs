@@ -21,7 +21,7 @@ use super::tuning::{
     MOST_PACKED_CLASSES, PAIR_WINDOW,
 };
 use crate::bits::{has, insert, remove};
-use crate::construct::search::descent::Line;
+use crate::construct::search::strategy::Strategy;
 use crate::construct::search::symmetry::Symmetry;
 use crate::control::Control;
 use crate::error::Error;
@@ -44,7 +44,7 @@ impl<const T: usize> Refinement<T> {
     }
 }
 
-impl<const T: usize> Line for Refinement<T> {
+impl<const T: usize> Strategy for Refinement<T> {
     fn run(&mut self, _: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         let task = &*self.task;
         let mut partition = Partition::<T>::of_all_interactions(task, control)?;
@@ -63,7 +63,7 @@ impl<const T: usize> Line for Refinement<T> {
             let batch_work = 90 * partition.tuples.len() as u64 + builder.take_work();
             work += batch_work;
             partition.split(&rows[batch], &std::mem::take(&mut builder.twins));
-            control.worked(batch_work)?;
+            control.add_work(batch_work)?;
             // Only the first suite, which has no ceiling, shows its progress.
             if ceiling == usize::MAX {
                 control.update(|stage| stage.rows = rows.len() as u64)?;

@@ -100,7 +100,7 @@ fn its_suites_pass_the_final_check_and_no_test_has_two_of_its_bound() {
         let found = start(&spec, 2_000_000, &mut random, &control).unwrap();
         let suite = Suite::new(model.clone(), model.widen(&found.rows));
         let verdict = verify(&suite, spec.guarantee, &mut [None, None], &control).unwrap();
-        assert!(verdict.verified && spec.kept.open(&found.rows), "{request:?}");
+        assert!(verdict.verified && spec.kept.are_at_start_of(&found.rows), "{request:?}");
 
         let shape = model.shape();
         for test in valid_tests.iter() {

@@ -37,15 +37,15 @@ pub(super) fn screen_designs(
     control: &Control,
 ) -> Result<Screening, Error> {
     let mut smallest =
-        proven_design(shape, guarantee).filter(|design| design.rows(shape) < expected_size);
-    let ceiling = smallest.map_or(expected_size, |design| design.rows(shape));
+        proven_design(shape, guarantee).filter(|design| design.row_count(shape) < expected_size);
+    let ceiling = smallest.map_or(expected_size, |design| design.row_count(shape));
     let mut candidates: Vec<Design> = Vec::new();
     let most_rows = ceiling - 1;
     for form in [Form::Plain, Form::Developed] {
         let sizes = expected_size / SMALLEST_DESIGN_DIVISOR..=most_rows;
         candidates.extend(cyclotomic_designs(shape, form, sizes));
     }
-    candidates.sort_by_key(|design| design.rows(shape));
+    candidates.sort_by_key(|design| design.row_count(shape));
 
     let interactions = size::interactions(shape, guarantee.strength);
     let allowed_work = ((SCREENING_SCANS * ROUGH_SCAN_WORK * interactions) as u64)
@@ -118,9 +118,9 @@ fn cheaper_symmetry(design: Design, model_shape: &Shape, uniform: Uniform) -> Op
     if !is_scan_long || !uniform.is_all_of(model_shape) {
         return None;
     }
-    let (factor_cycle, level_cycle) = design.cycles(uniform)?;
+    let size::Cycles { factor_cycle, level_cycle } = design.cycles(uniform)?;
     let group = Group { factor_cycle, level_cycle };
     let all_columns = Uniform { factors: factor_cycle, ..uniform };
-    let orbits_of_blocks = all_columns.sets() / group.order() as f64;
-    (orbits_of_blocks < uniform.sets()).then_some(group)
+    let orbits_of_blocks = all_columns.factor_sets() / group.order() as f64;
+    (orbits_of_blocks < uniform.factor_sets()).then_some(group)
 }

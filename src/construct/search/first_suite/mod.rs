@@ -12,7 +12,7 @@ pub(super) use result::{FirstSuite, Lead};
 
 use std::sync::Arc;
 
-use crate::construct::algebra::covering_design;
+use crate::construct::algebra::{FoundRows, covering_design};
 use crate::construct::search::covering::{Task, first_rows};
 use crate::construct::search::feature_models::{self, FeatureStart};
 use crate::construct::search::tuning::{
@@ -85,8 +85,9 @@ fn covering_suite(
     if size::allows_feature_model_search(spec) && spec.budget != Budget::Effort(Effort::Quick) {
         let work = (LOWER_BOUND_SCANS * size::feature_model_scan_work(spec))
             .min(MOST_SMALL_LOWER_BOUND_WORK);
-        let brief = control
-            .aside(|aside| feature_models::start(spec, work, &mut Random::new(spec.seed), aside))?;
+        let brief = control.unreported(|control| {
+            feature_models::start(spec, work, &mut Random::new(spec.seed), control)
+        })?;
         exclusive = brief.exclusive;
         if brief.rows.len() <= exclusive.len() {
             let first = FirstSuite::new(brief.rows, Method::default(), 0);
@@ -108,13 +109,13 @@ fn greedy_or_design(
     let task = Task::new(spec, control)?;
     let allows_design = !size::needs_guard(spec) && task.needed == 1;
     let design = if allows_design { covering_design(shape, strength) } else { None };
-    let design_size = design.map_or(usize::MAX, |design| design.rows(shape));
+    let design_size = design.map_or(usize::MAX, |design| design.row_count(shape));
 
     // The greedy builder stops at the design's size, and is not run if the design meets the bound.
-    let (mut rows, mut work) = if design_size > task.least_rows {
+    let FoundRows { mut rows, mut work } = if design_size > task.least_rows {
         first_rows(spec, &task, design_size, random, control)?
     } else {
-        (Rows::new(0), 0)
+        FoundRows { rows: Rows::new(0), work: 0 }
     };
     let mut construction = None;
     if let Some(design) = design
