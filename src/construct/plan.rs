@@ -1,5 +1,7 @@
 //! Starts the engine that suits a request, and keeps the suite within `max_rows`.
 
+use tracing::debug;
+
 use super::algorithm::run_algorithm;
 use super::best_suite::{BestSuite, StoppedBy};
 use super::invalid_levels::build_in_two_parts;
@@ -20,6 +22,8 @@ pub(crate) fn build(
     control: &Control,
 ) -> Result<StoppedBy, Error> {
     let engine = Engine::of(spec);
+    let factors = spec.model.shape().factor_count();
+    debug!(?engine, factors, guarantee = ?spec.guarantee, budget = ?spec.budget, "chose an engine");
     let Some(max_rows) = spec.max_rows else {
         return build_whole(spec, engine, best_suite, control);
     };

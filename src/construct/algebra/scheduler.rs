@@ -15,6 +15,8 @@ use crate::model::{Guarantee, Kind, Random, Rows, Shape};
 const MOST_BYTES: usize = 96 << 20;
 
 pub(crate) struct FamilyScheduler {
+    /// What the trace calls the family.
+    pub name: &'static str,
     shape: Shape,
     builders: Vec<Box<dyn Builder>>,
     context: BuildContext,
@@ -26,6 +28,7 @@ pub(crate) struct FamilyScheduler {
 
 /// The builders of one family, with the values for its scheduler's public fields.
 struct Family {
+    name: &'static str,
     builders: Vec<Box<dyn Builder>>,
     share: f64,
     has_symmetries: bool,
@@ -54,9 +57,11 @@ pub(crate) fn family_schedulers(
     random: &mut Random,
 ) -> Vec<FamilyScheduler> {
     let mut schedulers = Vec::new();
-    for Family { builders, share, has_symmetries } in families_for(shape, guarantee, ceiling) {
+    for Family { name, builders, share, has_symmetries } in families_for(shape, guarantee, ceiling)
+    {
         if !builders.is_empty() {
             schedulers.push(FamilyScheduler {
+                name,
                 shape: shape.clone(),
                 builders,
                 context: BuildContext::new(find_ingredient, random.fork()),
@@ -75,17 +80,20 @@ fn families_for(shape: &Shape, guarantee: Guarantee, ceiling: usize) -> Vec<Fami
     let uniform = Uniform::around(shape, guarantee.strength);
     let is_covering = guarantee.kind == Kind::Covering;
     let mut families = vec![Family {
+        name: "hash families",
         builders: hash_family::builders(uniform, guarantee, ceiling),
         share: if is_covering { 1.0 } else { 0.3 },
         has_symmetries: false,
     }];
     if is_covering && guarantee.separation == 1 && uniform.is_most_of(shape) {
         families.push(Family {
+            name: "composed arrays",
             builders: composed::builders(uniform),
             share: 0.5,
             has_symmetries: false,
         });
         families.push(Family {
+            name: "cover starters",
             builders: starters::builders(uniform),
             share: 3.0,
             has_symmetries: uniform.is_all_of(shape),

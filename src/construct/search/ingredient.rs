@@ -1,6 +1,8 @@
 //! Searches for an ingredient: a covering array with few factors, from which a recursive construction
 //! builds one with many.
 
+use tracing::debug_span;
+
 use super::first_suite::first_suite;
 use super::portfolio::Portfolio;
 use crate::construct::algebra::{FoundRows, Uniform};
@@ -17,6 +19,8 @@ pub(super) fn ingredient_array(
     random: &mut Random,
     control: &Control,
 ) -> Result<FoundRows, Error> {
+    // The span sets this search's events apart from those of the request itself.
+    let _span = debug_span!("ingredient", ?shape).entered();
     let model = Model::unnamed("levels", &vec![shape.levels as u64; shape.factors])?;
     let request = Request::new().kind(Kind::Covering).strength(shape.strength as u32);
     let spec = &Spec::for_model(&request, model.into())?;

@@ -1,5 +1,7 @@
 //! One member of the portfolio: a strategy or a family of constructions, with its claim on work.
 
+use std::fmt;
+
 use super::strategy::Strategy;
 use super::symmetry::Group;
 use super::tuning::{FAR_VIOLATIONS, NEAR_VIOLATIONS, PROGRESS_DISCOUNT, TURN_DIVISOR, TURN_WORK};
@@ -47,6 +49,16 @@ pub(super) struct Member {
     pub work_since_success: u64,
     /// Whether the member is a design whose sample has just found no violation.
     pub is_promising: bool,
+}
+
+/// The trace names a family by its constructions, and a strategy by its start.
+impl fmt::Debug for Member {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.worker {
+            Some(Worker::Family(family)) => write!(formatter, "Family({})", family.name),
+            _ => self.start.fmt(formatter),
+        }
+    }
 }
 
 impl Member {

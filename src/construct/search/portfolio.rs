@@ -7,6 +7,8 @@
 
 use std::sync::Arc;
 
+use tracing::debug;
+
 use super::covering::{self, Task};
 use super::descent::new_descent;
 use super::feature_models::{self, FeatureTask};
@@ -106,6 +108,7 @@ impl<'a> Portfolio<'a> {
             }
             portfolio.plan_designs();
         }
+        debug!(members = ?portfolio.waiting, "planned a portfolio");
         portfolio
     }
 
@@ -393,11 +396,18 @@ impl<'a> Portfolio<'a> {
         } else if let Some(built) = built {
             self.go_on_from(built);
         }
+        member.worker = Some(worker);
         if self.ceiling() < ceiling {
             member.work_since_success = 0;
             self.improved_at = self.work;
+            debug!(
+                rows = self.ceiling(),
+                found_by = ?member,
+                construction = self.construction,
+                work = self.work,
+                "found a smaller suite"
+            );
         }
-        member.worker = Some(worker);
         self.waiting.push(member);
     }
 

@@ -3,6 +3,8 @@
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
+use tracing::debug;
+
 use super::budget::Allowance;
 use super::first_suite::{FirstSuite, first_suite};
 use super::ingredient::ingredient_array;
@@ -32,6 +34,12 @@ pub(crate) fn search(
         control.update(|stage| stage.rows = first.rows.len() as u64)?;
         Ok(first)
     })?;
+    debug!(
+        built_by = ?first.built_by,
+        construction = first.construction,
+        rows = first.rows.len(),
+        "built a first suite"
+    );
     let allowance = Allowance::new(spec, engine, &first);
     if let Some(rows) = best_suite.rows()
         && rows.len() < first.rows.len()
@@ -50,6 +58,7 @@ pub(crate) fn search(
     best_suite.offer(&weighted, first.construction, control)?;
     best_suite.offer_exclusive(&first.exclusive, control)?;
     if first_size as u64 <= best_suite.lower_bound() {
+        debug!(reason = ?StopReason::LowerBoundMet, rows = first_size, "stopped the search");
         return Ok(StoppedBy::LowerBound);
     }
     // The last check is expected to take as long as the first one did.
@@ -79,6 +88,9 @@ pub(crate) fn search(
     let best_rows = stage.portfolio().best_rows();
     let best_size = best_rows.len();
     let construction = stage.portfolio().construction;
+    let work = stage.portfolio().work;
+    let reason = stage.stop_reason(&stage.portfolio(), control).unwrap_or(StopReason::NoStrategy);
+    debug!(?reason, rows = best_size, work, ?allowance, "stopped the search");
     // The strategies give up their memory before the last check needs it.
     drop(stage);
     control.foresee(Some(WorkAhead::default()));
@@ -124,6 +136,16 @@ fn check_work(spec: &Spec, engine: Engine, first: &FirstSuite) -> u64 {
     } else {
         size::check_work(shape, spec.guarantee)
     }
+}
+
+/// Why the search stage ends. The trace tells this in more detail than [`StoppedBy`] does.
+#[derive(Debug, Clone, Copy)]
+enum StopReason {
+    LowerBoundMet,
+    AllowanceSpent,
+    NoRecentGain,
+    /// No strategy has scans that are cheap enough for the allowance.
+    NoStrategy,
 }
 
 /// What the threads of the search stage share.
@@ -173,7 +195,7 @@ impl<'a> SearchStage<'a> {
     fn take_turns(&self, control: &Control) -> Result<(), Error> {
         loop {
             let mut portfolio = self.portfolio();
-            if self.is_over(&portfolio, control) {
+            if self.stop_reason(&portfolio, control).is_some() {
                 return Ok(());
             }
             let work_done = portfolio.work;
@@ -194,14 +216,21 @@ impl<'a> SearchStage<'a> {
         }
     }
 
-    fn is_over(&self, portfolio: &Portfolio, control: &Control) -> bool {
+    /// Why the search should stop now, or `None` if it should go on.
+    fn stop_reason(&self, portfolio: &Portfolio, control: &Control) -> Option<StopReason> {
         let is_spent = match self.allowance {
             Allowance::Work { total, .. } => portfolio.work >= total,
             Allowance::Time(time) => control.elapsed() >= time,
         };
-        is_spent
-            || self.allowance.is_futile(portfolio.work, portfolio.improved_at)
-            || portfolio.ceiling() as u64 <= self.best_suite.lower_bound()
+        if portfolio.ceiling() as u64 <= self.best_suite.lower_bound() {
+            Some(StopReason::LowerBoundMet)
+        } else if is_spent {
+            Some(StopReason::AllowanceSpent)
+        } else if self.allowance.is_futile(portfolio.work, portfolio.improved_at) {
+            Some(StopReason::NoRecentGain)
+        } else {
+            None
+        }
     }
 
     /// Offers the best array to the final check, but not so often that the checks crowd out the search.

@@ -29,7 +29,7 @@ use crate::construct::search::guard::Guard;
 use crate::construct::search::strategy::Strategy;
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::{Budget, FactorId, Group, Guarantee, Random, Rows, Setting, Shape, Spec, size};
+use crate::model::{Budget, FactorId, Group, Guarantee, Random, Setting, Shape, Spec, size};
 use crate::solve::{Demand, Solver};
 
 /// Builds a suite that covers everything, or stops at `most_rows` rows.

@@ -6,7 +6,7 @@
 //! before any check.
 
 use super::by_design::{DesignSuite, Screening, screen_designs};
-use super::result::{FirstSuite, Lead};
+use super::result::{BuiltBy, FirstSuite, Lead};
 use crate::construct::locag::ipog;
 use crate::construct::search::descent::new_descent;
 use crate::construct::search::strategy::{NO_CEILING, Strategy};
@@ -72,7 +72,7 @@ pub(super) fn build(
         return Ok(FirstSuite {
             work: screening.work,
             construction: Some(design.construction()),
-            ..FirstSuite::new(rows.clone(), Method::default(), scan_work)
+            ..FirstSuite::new(rows.clone(), BuiltBy::ScreenedDesign, Method::default(), scan_work)
         });
     }
 
@@ -121,15 +121,18 @@ fn descend_from(
 
     let descent_size = solution.as_ref().map_or(usize::MAX, Rows::len);
     let rows;
+    let built_by;
     let construction;
     if let Some(smallest) = screening.smallest
         && smallest.rows.len() < descent_size
     {
         rows = smallest.rows;
+        built_by = BuiltBy::ScreenedDesign;
         construction = Some(smallest.design.construction());
         solution = None;
     } else {
         rows = descent.symmetry().to_model(solution.as_ref().unwrap_or(&starting_rows));
+        built_by = BuiltBy::Descent;
         construction = is_symmetric.then_some(SYMMETRY);
     }
 
@@ -141,7 +144,7 @@ fn descend_from(
         work,
         construction,
         lead: is_symmetric.then_some(Lead { strategy: descent, solution }),
-        ..FirstSuite::new(rows, scan_method, plain_scan_work)
+        ..FirstSuite::new(rows, built_by, scan_method, plain_scan_work)
     })
 }
 

@@ -23,6 +23,7 @@ use crate::error::Error;
 use crate::model::size::{self, Engine, FeatureModelSearch};
 use crate::model::{Budget, Effort, Random, Rows, Spec};
 use crate::near::Method;
+use result::BuiltBy;
 
 pub(super) fn first_suite(
     spec: &Spec,
@@ -33,7 +34,7 @@ pub(super) fn first_suite(
     let shape = spec.model.shape();
     if shape.factor_count() == 0 {
         let rows = random.rows(shape, spec.guarantee.separation.max(spec.kept.len()));
-        return Ok(FirstSuite::new(rows, Method::default(), 0));
+        return Ok(FirstSuite::new(rows, BuiltBy::Repetition, Method::default(), 0));
     }
     match engine {
         Engine::FeatureModel(search) => feature_model_suite(spec, search, random, control),
@@ -65,9 +66,11 @@ fn feature_model_suite(
         feature_models::start(spec, bound_work, random, control)?;
     let first = if search == FeatureModelSearch::Descent {
         // This also finds out how the descent can best scan the model.
-        row_by_row::complete(spec, rows, random, control)?
+        let completed = row_by_row::complete(spec, rows, random, control)?;
+        FirstSuite { built_by: BuiltBy::FeatureModelGreedy, ..completed }
     } else {
-        let first = FirstSuite::new(rows, Method::default(), scan_work);
+        let first =
+            FirstSuite::new(rows, BuiltBy::FeatureModelGreedy, Method::default(), scan_work);
         FirstSuite { feature_model_task: Some(task), ..first }
     };
     Ok(FirstSuite { work, exclusive, ..first })
@@ -90,7 +93,8 @@ fn covering_suite(
         })?;
         exclusive = brief.exclusive;
         if brief.rows.len() <= exclusive.len() {
-            let first = FirstSuite::new(brief.rows, Method::default(), 0);
+            let first =
+                FirstSuite::new(brief.rows, BuiltBy::FeatureModelGreedy, Method::default(), 0);
             return Ok(FirstSuite { exclusive, ..first });
         }
     }
@@ -117,12 +121,15 @@ fn greedy_or_design(
     } else {
         FoundRows { rows: Rows::new(0), work: 0 }
     };
+    let mut built_by =
+        if task.counts_on_demand { BuiltBy::ColumnByColumn } else { BuiltBy::GreedyCovering };
     let mut construction = None;
     if let Some(design) = design
         && (rows.len() == 0 || rows.len() == design_size)
     {
         rows = design.build(shape, strength, random);
         work += design.work(shape, strength);
+        built_by = BuiltBy::CoveringDesign;
         construction = Some(design.construction());
     }
 
@@ -131,7 +138,8 @@ fn greedy_or_design(
     } else {
         (task.tally.len() * (10 + rows.len() / 32)) as u64
     };
-    let first = FirstSuite::new(rows, Method::queries(Arc::clone(&task.oracle)), scan_work);
+    let scan_method = Method::queries(Arc::clone(&task.oracle));
+    let first = FirstSuite::new(rows, built_by, scan_method, scan_work);
     Ok(FirstSuite {
         work,
         construction,

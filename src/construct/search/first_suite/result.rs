@@ -9,10 +9,25 @@ use crate::construct::search::strategy::Strategy;
 use crate::model::{Rows, Setting};
 use crate::near::Method;
 
+/// The method that made a first suite's rows. Only the trace tells it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum BuiltBy {
+    /// No factor varies, so any rows will do.
+    Repetition,
+    Descent,
+    ScreenedDesign,
+    RowByRow,
+    CoveringDesign,
+    GreedyCovering,
+    ColumnByColumn,
+    FeatureModelGreedy,
+}
+
 /// An array that keeps the guarantee, and what finding it has shown about the model.
 pub(crate) struct FirstSuite {
     /// The array, on the model's shape.
     pub rows: Rows,
+    pub built_by: BuiltBy,
     pub construction: Option<Construction>,
     /// The cheapest way to scan this model.
     pub scan_method: Method,
@@ -44,9 +59,10 @@ pub(crate) struct Lead {
 
 impl FirstSuite {
     /// A suite of which nothing more is known than how to scan it.
-    pub(super) fn new(rows: Rows, scan_method: Method, scan_work: u64) -> Self {
+    pub(super) fn new(rows: Rows, built_by: BuiltBy, scan_method: Method, scan_work: u64) -> Self {
         Self {
             rows,
+            built_by,
             construction: None,
             scan_method,
             scan_work,

@@ -4,7 +4,7 @@
 //! close gets a row that separates it, with the other cells at random. A new row brings no pair closer,
 //! so this always ends.
 
-use super::result::FirstSuite;
+use super::result::{BuiltBy, FirstSuite};
 use crate::construct::search::guard::Guard;
 use crate::construct::search::symmetry::all_settings;
 use crate::construct::search::tuning::{MOST_PAIRS, PAIRS_PER_ROW};
@@ -42,7 +42,8 @@ pub(super) fn complete(
     builder.scan_method = scan_method.or_cheaper(&grid, guarantee, control)?;
     let scan_work = builder.add_rows_until_kept(guarantee)?;
     let lower_bound = size::least_rows(spec, builder.scan_method.oracle.census.largest_block());
-    Ok(FirstSuite { lower_bound, ..FirstSuite::new(builder.rows, builder.scan_method, scan_work) })
+    let first = FirstSuite::new(builder.rows, BuiltBy::RowByRow, builder.scan_method, scan_work);
+    Ok(FirstSuite { lower_bound, ..first })
 }
 
 struct Builder<'a> {
