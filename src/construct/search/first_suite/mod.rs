@@ -12,7 +12,7 @@ pub(super) use result::{FirstSuite, Lead};
 
 use std::sync::Arc;
 
-use crate::construct::algebra::covering_design;
+use crate::construct::algebra::{FoundRows, covering_design};
 use crate::construct::search::covering::{Task, first_rows};
 use crate::construct::search::feature_models::{self, FeatureStart};
 use crate::construct::search::tuning::{
@@ -23,6 +23,7 @@ use crate::error::Error;
 use crate::model::size::{self, Engine, FeatureModelSearch};
 use crate::model::{Budget, Effort, Random, Rows, Spec};
 use crate::near::Method;
+use result::BuiltBy;
 
 pub(super) fn first_suite(
     spec: &Spec,
@@ -33,7 +34,7 @@ pub(super) fn first_suite(
     let shape = spec.model.shape();
     if shape.factor_count() == 0 {
         let rows = random.rows(shape, spec.guarantee.separation.max(spec.kept.len()));
-        return Ok(FirstSuite::new(rows, Method::default(), 0));
+        return Ok(FirstSuite::new(rows, BuiltBy::Repetition, Method::default(), 0));
     }
     match engine {
         Engine::FeatureModel(search) => feature_model_suite(spec, search, random, control),
@@ -65,9 +66,11 @@ fn feature_model_suite(
         feature_models::start(spec, bound_work, random, control)?;
     let first = if search == FeatureModelSearch::Descent {
         // This also finds out how the descent can best scan the model.
-        row_by_row::complete(spec, rows, random, control)?
+        let completed = row_by_row::complete(spec, rows, random, control)?;
+        FirstSuite { built_by: BuiltBy::FeatureModelGreedy, ..completed }
     } else {
-        let first = FirstSuite::new(rows, Method::default(), scan_work);
+        let first =
+            FirstSuite::new(rows, BuiltBy::FeatureModelGreedy, Method::default(), scan_work);
         FirstSuite { feature_model_task: Some(task), ..first }
     };
     Ok(FirstSuite { work, exclusive, ..first })
@@ -85,11 +88,13 @@ fn covering_suite(
     if size::allows_feature_model_search(spec) && spec.budget != Budget::Effort(Effort::Quick) {
         let work = (LOWER_BOUND_SCANS * size::feature_model_scan_work(spec))
             .min(MOST_SMALL_LOWER_BOUND_WORK);
-        let brief = control
-            .aside(|aside| feature_models::start(spec, work, &mut Random::new(spec.seed), aside))?;
+        let brief = control.unreported(|control| {
+            feature_models::start(spec, work, &mut Random::new(spec.seed), control)
+        })?;
         exclusive = brief.exclusive;
         if brief.rows.len() <= exclusive.len() {
-            let first = FirstSuite::new(brief.rows, Method::default(), 0);
+            let first =
+                FirstSuite::new(brief.rows, BuiltBy::FeatureModelGreedy, Method::default(), 0);
             return Ok(FirstSuite { exclusive, ..first });
         }
     }
@@ -108,20 +113,23 @@ fn greedy_or_design(
     let task = Task::new(spec, control)?;
     let allows_design = !size::needs_guard(spec) && task.needed == 1;
     let design = if allows_design { covering_design(shape, strength) } else { None };
-    let design_size = design.map_or(usize::MAX, |design| design.rows(shape));
+    let design_size = design.map_or(usize::MAX, |design| design.row_count(shape));
 
     // The greedy builder stops at the design's size, and is not run if the design meets the bound.
-    let (mut rows, mut work) = if design_size > task.least_rows {
+    let FoundRows { mut rows, mut work } = if design_size > task.least_rows {
         first_rows(spec, &task, design_size, random, control)?
     } else {
-        (Rows::new(0), 0)
+        FoundRows { rows: Rows::new(0), work: 0 }
     };
+    let mut built_by =
+        if task.counts_on_demand { BuiltBy::ColumnByColumn } else { BuiltBy::GreedyCovering };
     let mut construction = None;
     if let Some(design) = design
         && (rows.len() == 0 || rows.len() == design_size)
     {
         rows = design.build(shape, strength, random);
         work += design.work(shape, strength);
+        built_by = BuiltBy::CoveringDesign;
         construction = Some(design.construction());
     }
 
@@ -130,7 +138,8 @@ fn greedy_or_design(
     } else {
         (task.tally.len() * (10 + rows.len() / 32)) as u64
     };
-    let first = FirstSuite::new(rows, Method::queries(Arc::clone(&task.oracle)), scan_work);
+    let scan_method = Method::queries(Arc::clone(&task.oracle));
+    let first = FirstSuite::new(rows, built_by, scan_method, scan_work);
     Ok(FirstSuite {
         work,
         construction,
