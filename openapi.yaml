@@ -395,6 +395,21 @@ paths:
           maxLength: 255
           minLength: 1
           pattern: ^[!-~]+$
+      - name: program
+        in: query
+        description: What stands for the tested program, such as a commit. Once the hunt has ended, no machine with another can join.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+      - name: dismiss_uncounted
+        in: query
+        description: The earlier failures that belong to no test count no longer. The hunt keeps a note of it.
+        required: false
+        schema:
+          type: boolean
       - name: Prefer
         in: header
         description: '`wait=N` waits up to N seconds while the hunt is thinking.'
@@ -533,6 +548,15 @@ paths:
           maxLength: 255
           minLength: 1
           pattern: ^[!-~]+$
+      - name: program
+        in: query
+        description: What stands for the tested program, such as a commit. Once the hunt has ended, no machine with another can join.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
       responses:
         '200':
           description: The hunt. The machine can now claim its tests.
@@ -559,7 +583,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: A parameter is wrong, or the hunt's outcomes came from another command.
+          description: A parameter is wrong, or the hunt's outcomes came from another command or program.
           content:
             application/problem+json:
               schema:
@@ -3940,6 +3964,19 @@ components:
           maxLength: 255
           minLength: 1
           pattern: ^[!-~]+$
+        program:
+          type:
+          - string
+          - 'null'
+          description: What stands for the tested program, such as a commit. Once the hunt has ended, no machine with another can join.
+          maxLength: 255
+          minLength: 1
+          pattern: ^[!-~]+$
+        dismiss_uncounted:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the earlier failures that belong to no test count no longer. The hunt keeps a note of it.
     HuntPage:
       type: object
       description: One page of hunts, newest first.
@@ -4010,7 +4047,7 @@ components:
           description: The failures of tests that also passed.
         intermittent:
           $ref: '#/components/schemas/Intermittent'
-          description: Settings on which those gather, so that they are no mere chance.
+          description: Settings on which those gather, so that they may be no mere chance.
         unexplained:
           type: array
           items:
@@ -4026,6 +4063,11 @@ components:
           items:
             type: string
           description: The machines on which no test passed, and that left before they could be checked.
+        relapsed:
+          type: array
+          items:
+            type: string
+          description: The latest runs of tests that had passed, and that have gone wrong each time since.
         corrections:
           type: array
           items:
@@ -4055,6 +4097,11 @@ components:
           items:
             type: string
           description: The failures in reports that belong to no test, each as a clause.
+        dismissed:
+          type: array
+          items:
+            type: string
+          description: Such failures that a person has dismissed.
         warnings:
           type: array
           items:

@@ -14,7 +14,7 @@ use crate::server::{
 };
 use crate::stores::{
     assert_has_the_fifth_formats_hunts, assert_has_the_fourth_formats_hunts,
-    assert_has_the_third_formats_jobs,
+    assert_has_the_sixth_formats_hunts, assert_has_the_third_formats_jobs,
 };
 use crate::tokens::{TOKENS, assert_keeps_owners_apart};
 
@@ -194,6 +194,13 @@ fn a_postgres_database_in_the_third_format_opens_whole() {
 fn the_hunts_of_the_third_postgres_format_keep_every_outcome_and_message() {
     let url = restored_database("restored_messages", "postgres-3-hunts.sql");
     assert_has_the_fifth_formats_hunts(&server(&url, "1"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_postgres_database_in_the_fourth_format_opens_whole() {
+    let url = restored_database("restored_corrections", "postgres-4.sql");
+    assert_has_the_sixth_formats_hunts(&server(&url, "1"));
 }
 
 #[test]

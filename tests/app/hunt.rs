@@ -207,6 +207,17 @@ fn a_state_of_version_1_opens() {
 }
 
 #[test]
+fn a_state_of_version_2_opens() {
+    let lab = Lab::new(MODEL, BUGS);
+    lab.write("s.json", include_str!("stores/hunt-2.json"));
+    let report = lab.report("--state s.json --max-runs 12");
+    assert_eq!([&report["runs"], &report["failed_count"]], [12, 5]);
+    assert!(lab.read("starts").is_empty());
+    assert!(report.to_string().contains("no handshake"));
+    assert_eq!(causes(&lab.report("--state s.json"), "causes"), both_bugs());
+}
+
+#[test]
 fn a_test_that_hangs_floods_reads_or_dies_of_a_signal_just_fails() {
     let script = "case $mode in
         hangs) sleep 600 & echo $! > child; wait;;

@@ -145,7 +145,11 @@ fn a_signal_that_reaches_the_tests_too_is_no_outcome() {
         );
         let lab = Lab::new(MODEL, &script);
         let running = lab.start("--state s.json --json", &["sh", "test.sh"]);
-        send_signal("TERM", format!("{} {}", running.id(), lab.wait_for("test")));
+        let test_process = lab.wait_for("test");
+        // locarray is held meanwhile, or it might end the test before the signal gets there.
+        send_signal("STOP", running.id());
+        send_signal("TERM", format!("{} {test_process}", running.id()));
+        send_signal("CONT", running.id());
         let output = running.wait_with_output().unwrap();
         let report: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!(output.status.code(), Some(130));

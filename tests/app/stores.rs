@@ -21,6 +21,7 @@ fn a_database_in_the_first_format_opens_whole() {
     let server = opened(include_bytes!("stores/format-1.db"));
     let job = &server.json("/jobs")["jobs"][0];
     assert_eq!([&job["name"], &job["status"]], ["first format", "succeeded"]);
+    assert_eq!(server.json(&job_path(job))["progress"]["improvements"][0]["rows"], 4);
     assert_eq!(
         server.suite(&job_path(job)),
         "test_id,os,n,one\nt001,linux,1.50,true\nt002,é,1.50,true\nt003,linux,2,true\nt004,é,2,true\n"
@@ -47,6 +48,11 @@ fn the_hunts_of_the_fifth_format_keep_every_outcome_and_message() {
     assert_has_the_fifth_formats_hunts(&opened(include_bytes!("stores/format-5-hunts.db")));
 }
 
+#[test]
+fn a_database_in_the_sixth_format_opens_whole() {
+    assert_has_the_sixth_formats_hunts(&opened(include_bytes!("stores/format-6.db")));
+}
+
 /// One hunt has finished, and the other has a part of its second round.
 pub fn assert_has_the_fourth_formats_hunts(server: &Server) {
     assert_has_hunts(server, include_str!("stores/format-4.json"));
@@ -56,6 +62,12 @@ pub fn assert_has_the_fourth_formats_hunts(server: &Server) {
 /// test, a claim and a failure that belongs to no test.
 pub fn assert_has_the_fifth_formats_hunts(server: &Server) {
     assert_has_hunts(server, include_str!("stores/format-5-hunts.json"));
+}
+
+/// The hunts are like those of the fifth format. The first also has a runner and a command, and the
+/// second has a corrected outcome.
+pub fn assert_has_the_sixth_formats_hunts(server: &Server) {
+    assert_has_hunts(server, include_str!("stores/format-6.json"));
 }
 
 /// `recorded` has each hunt and its runs, as the version that wrote the database served them.
