@@ -17,7 +17,9 @@ RECIPES = [
     for system in (github, gitlab)
     for kind in ("", "-server", "-matrix")
 ]
-each_recipe = pytest.mark.parametrize(("system", "name"), RECIPES, ids=[name for _, name in RECIPES])
+each_recipe = pytest.mark.parametrize(
+    ("system", "name"), RECIPES, ids=[name for _, name in RECIPES]
+)
 
 
 def staged(folder, test):
