@@ -11,7 +11,7 @@ use crate::error::InputError;
 use crate::formats::decode;
 
 /// Whether the path is `-`, which stands for standard input or standard output.
-pub(super) fn is_standard(path: &Path) -> bool {
+pub(super) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
@@ -23,7 +23,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
 
 pub(super) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if is_standard(path) {
+    if is_standard_stream(path) {
         io::stdin().read_to_end(&mut bytes)?;
     } else {
         File::open(path)?.read_to_end(&mut bytes)?;

@@ -48,6 +48,7 @@ pub(super) struct Options {
     pub quiet: bool,
 }
 
+/// Parses the value of `--threads`.
 pub(super) fn thread_count() -> impl clap::builder::TypedValueParser<Value = u16> {
     clap::value_parser!(u16).range(1..=MOST_THREADS)
 }
@@ -62,10 +63,11 @@ pub(super) struct Inputs<'a> {
 
 impl Options {
     /// The options of a command that shares only `--constraints` and `--group`.
-    pub fn of_rules(constraints: Option<PathBuf>, group: Vec<String>) -> Self {
+    pub fn with_constraints_and_groups(constraints: Option<PathBuf>, group: Vec<String>) -> Self {
         Self { constraints, group, ..Self::default() }
     }
 
+    /// Makes a runner with the threads that were asked for. A count of 0 gives one thread a core.
     pub fn runner(&self) -> Runner<'static> {
         Runner::new().threads(self.threads.map_or(0, usize::from))
     }
@@ -121,7 +123,7 @@ impl Options {
         command_fields: &[(&str, &Option<String>)],
     ) -> Result<Request, Failure> {
         let paths = [inputs.model, inputs.include, inputs.suite, self.constraints.as_deref()];
-        if paths.into_iter().flatten().filter(|path| files::is_standard(path)).count() > 1 {
+        if paths.into_iter().flatten().filter(|path| files::is_standard_stream(path)).count() > 1 {
             return Err(Failure::BadInput("only one file can be standard input".to_owned()));
         }
         let shared_fields = [
@@ -132,25 +134,26 @@ impl Options {
             ("separation", &self.separation),
             ("timeout_s", &self.timeout),
         ];
-        let mut flags = Request::new();
+        let mut from_flags = Request::new();
         for (field, text) in shared_fields.iter().chain(command_fields) {
             if let Some(text) = text {
-                flags.set_text(field, text)?;
+                from_flags.set_text(field, text)?;
             }
         }
         for group in &self.group {
-            flags.set_text("groups", group)?;
+            from_flags.set_text("groups", group)?;
         }
         for path in self.rule_files(inputs) {
-            let text = files::read_text(&path, &mut flags.warnings)?;
-            flags = flags.constraint(&text);
+            let text = files::read_text(&path, &mut from_flags.warnings)?;
+            from_flags = from_flags.constraint(&text);
         }
         if let Some(path) = inputs.include {
-            flags.include = Some(Include::Text(files::read_text(path, &mut flags.warnings)?));
+            from_flags.include =
+                Some(Include::Text(files::read_text(path, &mut from_flags.warnings)?));
         }
-        let Some(path) = inputs.model else { return Ok(flags) };
-        let file =
+        let Some(path) = inputs.model else { return Ok(from_flags) };
+        let from_file =
             Request::from_file(files::read(path)?).map_err(|error| files::in_file(path, &error))?;
-        Ok(file.overruled_by(flags))
+        Ok(from_file.overruled_by(from_flags))
     }
 }

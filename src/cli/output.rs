@@ -25,7 +25,7 @@ impl<'a> Output<'a> {
         jobs: Option<&str>,
         inputs: impl Iterator<Item = &'b PathBuf>,
     ) -> Result<Self, Failure> {
-        let path = path.filter(|path| !files::is_standard(path));
+        let path = path.filter(|path| !files::is_standard_stream(path));
         let by_extension =
             || Format::parse("format", &path?.extension()?.to_str()?.to_lowercase()).ok();
         let format = match format {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::app::App;
 use super::gates::Work;
 use crate::error::Error;
-use crate::jobs::{Cause, Problem, Result, TaskHandle, Urgency, on_thread};
+use crate::jobs::{Cause, Niceness, Problem, Result, TaskHandle, on_low_priority_thread};
 use crate::runner::Runner;
 
 /// Stops work whose client has gone away.
@@ -45,7 +45,7 @@ impl App {
         let computed = async {
             let turn = Arc::clone(&gate.running).acquire_owned().await;
             let input = input.await?;
-            let computed = on_thread(Urgency::Brief, move || {
+            let computed = on_low_priority_thread(Niceness::Brief, move || {
                 // The thread keeps the turn until it ends, even if the client has gone.
                 let _turn = turn;
                 work(Runner::new().threads(threads).observer(&*handle), input)

@@ -39,5 +39,5 @@ pub(crate) use problem::{Cause, Problem, Result};
 pub(crate) use queue::{Queue, Settings, Watcher, not_found};
 pub(crate) use slots::Capacity;
 pub(crate) use store::{Location, PageRequest, Reuse, Table, copy};
-pub(crate) use threads::{Urgency, on_thread};
+pub(crate) use threads::{Niceness, on_low_priority_thread};
 pub(crate) use upkeep::upkeep;

@@ -9,7 +9,7 @@ use super::handle::TaskHandle;
 use super::queue::Queue;
 use super::slots::WorkerSlot;
 use super::store::{Claim, ReleaseReason, suite_statements};
-use super::threads::{Urgency, on_thread};
+use super::threads::{Niceness, on_low_priority_thread};
 use crate::control::{Observer, Progress};
 use crate::error::Error;
 
@@ -49,9 +49,9 @@ impl Task {
         &mut self,
         work: impl FnOnce(&TaskHandle) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        let urgency = if self.claim.small { Urgency::Brief } else { Urgency::Long };
+        let niceness = if self.claim.small { Niceness::Brief } else { Niceness::Long };
         let thread_handle = Arc::clone(&self.handle);
-        let mut thread = pin!(on_thread(urgency, move || work(&thread_handle)));
+        let mut thread = pin!(on_low_priority_thread(niceness, move || work(&thread_handle)));
 
         let handle = Arc::clone(&self.handle);
         let shutdown = self.queue.shutdown.clone();

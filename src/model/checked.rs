@@ -217,7 +217,7 @@ impl Model {
 
     /// The number of rules as they were given.
     pub fn rule_count(&self) -> usize {
-        self.rules.all().len() + self.helpers.merged_rules()
+        self.rules.all().len() + self.helpers.rules_saved_by_merging()
     }
 
     /// Whether the model file marks a level of some varying factor as an invalid value.

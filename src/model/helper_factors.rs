@@ -23,13 +23,14 @@ const ON: LevelId = LevelId(1);
 /// Helpers that rules connect, with those rules as a formula.
 #[derive(Debug)]
 struct Family {
-    /// The factors that the rules name and that are not helpers.
+    /// The factors that the rules name and that are not helpers. A row gives their levels.
     given: Vec<FactorId>,
     helpers: Vec<FactorId>,
-    /// Its variables start with one for each of `given`, and then one for each of `helpers`.
+    /// The family's rules. The first variables stand for `given`, and the next for `helpers`.
     formula: Arc<Formula>,
 }
 
+/// The helper factors of a model, in their families.
 #[derive(Debug, Default)]
 pub(super) struct Helpers {
     families: Vec<Family>,
@@ -38,7 +39,7 @@ pub(super) struct Helpers {
 }
 
 impl Family {
-    /// Encodes the rules on some helpers, which must ascend.
+    /// Encodes the rules on some helpers. `helpers` must be in ascending order.
     fn new(helpers: Vec<FactorId>, rules: &[&Rule]) -> Self {
         let named = rules.iter().flat_map(|rule| rule.factors.iter().copied());
         let mut given: Vec<FactorId> =
@@ -57,8 +58,9 @@ impl Family {
         Self { given, helpers, formula: Arc::new(Formula::new(cnf.variables, cnf.clauses)) }
     }
 
-    /// Makes the rule on the given factors that some levels of the helpers fit. In messages it
-    /// points to `first_source`, where the first of the family's rules was written.
+    /// Makes the one rule that replaces the family's rules. It holds for those levels of `given` with
+    /// which some levels of the helpers meet them all. In messages it points to
+    /// `first_source`, where the first of the family's rules was written.
     fn replacement_rule(&self, first_source: &RuleSource) -> Rule {
         let mut gates: Vec<Gate> =
             self.given.iter().map(|&factor| Gate::Has(factor, vec![ON])).collect();
@@ -89,11 +91,12 @@ impl Helpers {
     }
 
     /// How many fewer rules the model has now that each family's rules are merged into one.
-    pub fn merged_rules(&self) -> usize {
+    pub fn rules_saved_by_merging(&self) -> usize {
         self.rules.len() - self.families.len()
     }
 
-    /// Gives the helpers of a whole row levels that fit, if any do.
+    /// Sets the helpers in `row` to levels that meet the rules. The row has a cell for every factor,
+    /// helpers included. A family for which no levels fit is left as it is.
     pub fn fill(&self, row: &mut [LevelId]) {
         for family in &self.families {
             let given_values = family.given.iter().map(|factor| row[factor.index()] == ON);

@@ -67,7 +67,7 @@ pub(crate) const SHEET_CELLS: u64 = 2_000_000;
 pub(crate) const RULES: u64 = 500_000;
 /// The depth of brackets in a rule, of elements in XML, and of lists in YAML. This limit keeps the
 /// recursive readers within the stack.
-pub(crate) const NESTING: u64 = 200;
+pub(crate) const NESTING_DEPTH: u64 = 200;
 /// The work of reading all rules. A comparison takes a step for each level that it tries.
 pub(crate) const RULE_STEPS: u64 = 20_000_000;
 /// The rows of `include` times the gates of all rules, since every rule is tried on every such row.

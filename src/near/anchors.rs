@@ -17,8 +17,8 @@ use crate::rows::{Settings, kernel};
 
 impl Scanner<'_> {
     /// Scans every anchor, but ends once it has done more than this much work.
-    pub(super) fn scan_within(mut self, work: u64) -> Result<NearPairs, Error> {
-        self.most_work = work;
+    pub(super) fn scan_within(mut self, work_budget: u64) -> Result<NearPairs, Error> {
+        self.most_work = work_budget;
         for leader in (0..self.grid.shape.setting_count() as u16).map(Setting) {
             self.scan_leader(leader);
         }

@@ -22,7 +22,7 @@ pub(crate) struct Method {
     /// The fault sets, if the scan is by a table. They fit only grids of the shape they were made for.
     pub(super) table: Option<Arc<FaultSets>>,
     /// From this many interactions on, queries for one fault are made a [sweep](super::sweep) at a time.
-    pub sweeps_from: f64,
+    pub least_interactions_to_sweep: f64,
     /// The grid stays the same when its factors turn in cycles of this length.
     pub factor_cycle: usize,
 }
@@ -33,7 +33,7 @@ impl Default for Method {
             oracle: Arc::default(),
             distinct: None,
             table: None,
-            sweeps_from: size::MANY_INTERACTIONS,
+            least_interactions_to_sweep: size::MANY_INTERACTIONS,
             factor_cycle: 1,
         }
     }

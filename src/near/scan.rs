@@ -131,7 +131,7 @@ fn scan_by_queries(
     let threads = rayon::current_num_threads();
     let uses_sweeps = sweep::suits(guarantee)
         && !shape.has_groups()
-        && size::interactions(shape, guarantee.strength) >= method.sweeps_from;
+        && size::interactions(shape, guarantee.strength) >= method.least_interactions_to_sweep;
     // Under a symmetry there are few leaders, so a sweep's stems have two settings where they can.
     let mut stems: Box<dyn Iterator<Item = Settings>> = if uses_sweeps && guarantee.strength > 3 {
         Box::new(

@@ -11,7 +11,7 @@ use crate::solve::Oracle;
 use crate::testing::naive;
 use crate::testing::samples::{ROW_COUNTS, Sample, first_rows, rows_with_a_near_copy};
 
-/// Scans every anchor, and keeps every pair.
+/// Scans the whole suite, with no limit on the number of near pairs that are kept.
 fn scan(
     method: &Method,
     shape: &Shape,
@@ -19,11 +19,12 @@ fn scan(
     guarantee: Guarantee,
     control: &Control,
 ) -> NearPairs {
-    let leaders: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
-    method.scan(&Grid::new(shape, rows), guarantee, &leaders, usize::MAX, control).unwrap()
+    let every_setting: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
+    method.scan(&Grid::new(shape, rows), guarantee, &every_setting, usize::MAX, control).unwrap()
 }
 
-fn table(shape: &Shape, guarantee: Guarantee) -> Method {
+/// The method that scans by LocAG's table of all row sets.
+fn table_method(shape: &Shape, guarantee: Guarantee) -> Method {
     let grid = Grid::new(shape, &Rows::new(shape.factor_count()));
     Method::default().by_table(&grid, guarantee, &Control::unobserved()).unwrap()
 }
@@ -44,8 +45,9 @@ fn assert_pairs_are_real(shape: &Shape, rows: &Rows, found: &NearPairs) {
 }
 
 /// The pairs on which queries and the table must agree, as sorted members with their distance.
-/// Queries look only at interactions of full strength. They start from the smaller side, and go no
-/// further from one that is in too few rows.
+/// Queries look only at interactions of full strength. They start from the smaller side of a pair,
+/// and stop at an interaction that is in too few rows. So pairs with such a member are left out,
+/// unless it is their only one.
 fn comparable_pairs(
     shape: &Shape,
     rows: &Rows,
@@ -83,7 +85,8 @@ fn with_one_fault_it_finds_the_pairs_that_locag_finds() {
     let mut compared = 0;
     for count in ROW_COUNTS {
         for (level_counts, strength) in models {
-            // The wide model is slow, so it gets only the row counts at the end of the first word.
+            // The wide model is slow, so it gets only the row counts that just fill a 64-bit word,
+            // or nearly do.
             if level_counts == wide && !(63..65).contains(&count) {
                 continue;
             }
@@ -96,8 +99,13 @@ fn with_one_fault_it_finds_the_pairs_that_locag_finds() {
                 assert!(scan(&Method::default(), &shape, &rows, guarantee, control) == found);
             });
 
-            let by_table =
-                scan(&table(&shape, guarantee), &shape, &rows, guarantee, &Control::unobserved());
+            let by_table = scan(
+                &table_method(&shape, guarantee),
+                &shape,
+                &rows,
+                guarantee,
+                &Control::unobserved(),
+            );
             let pairs = comparable_pairs(&shape, &rows, guarantee, &found);
             let table_pairs = comparable_pairs(&shape, &rows, guarantee, &by_table);
             assert_eq!(pairs, table_pairs, "{guarantee:?} on {count} rows");
@@ -109,7 +117,7 @@ fn with_one_fault_it_finds_the_pairs_that_locag_finds() {
 }
 
 /// Drops random rows from a suite until the scan finds a violation, which must be just when the
-/// definition first does. Then there are only a few, and a blind spot would show.
+/// definition first does. At that point violations are few, so a missed one would show.
 #[test]
 fn it_notices_the_first_violation_as_rows_are_taken_away() {
     let mut random = Random::new(2);
@@ -131,20 +139,29 @@ fn it_notices_the_first_violation_as_rows_are_taken_away() {
             let guarantee = Guarantee::locating(strength, faults, separation);
             let all_rows = random.rows(&shape, 600);
             let control = Control::unobserved();
-            let first = |count: usize| first_rows(&all_rows, count);
-            let counts: Vec<usize> = (0..=all_rows.len()).collect();
-            let enough = counts.partition_point(|&count| {
-                scan(&Method::default(), &shape, &first(count), guarantee, &control).violations > 0
+            let first_of_suite = |count: usize| first_rows(&all_rows, count);
+            let row_counts: Vec<usize> = (0..=all_rows.len()).collect();
+            let fewest_passing = row_counts.partition_point(|&count| {
+                scan(&Method::default(), &shape, &first_of_suite(count), guarantee, &control)
+                    .violations
+                    > 0
             });
 
-            let case = format!("{guarantee:?} on {enough} rows of {level_counts:?}");
-            assert_eq!(naive::judge(&shape, &first(enough), guarantee).violations, 0, "{case}");
-            assert!(naive::judge(&shape, &first(enough - 1), guarantee).violations > 0, "{case}");
-            for count in [enough - 1, enough] {
-                for method in [Method::default(), table(&shape, guarantee)] {
-                    let found = scan(&method, &shape, &first(count), guarantee, &control);
-                    assert_eq!(found.violations == 0, count == enough, "{case}");
-                    assert_pairs_are_real(&shape, &first(count), &found);
+            let case = format!("{guarantee:?} on {fewest_passing} rows of {level_counts:?}");
+            assert_eq!(
+                naive::judge(&shape, &first_of_suite(fewest_passing), guarantee).violations,
+                0,
+                "{case}"
+            );
+            assert!(
+                naive::judge(&shape, &first_of_suite(fewest_passing - 1), guarantee).violations > 0,
+                "{case}"
+            );
+            for count in [fewest_passing - 1, fewest_passing] {
+                for method in [Method::default(), table_method(&shape, guarantee)] {
+                    let found = scan(&method, &shape, &first_of_suite(count), guarantee, &control);
+                    assert_eq!(found.violations == 0, count == fewest_passing, "{case}");
+                    assert_pairs_are_real(&shape, &first_of_suite(count), &found);
                 }
             }
         }
@@ -175,22 +192,24 @@ fn a_scan_large_enough_for_several_threads_gives_the_same_pairs_and_work() {
     });
 }
 
+/// The method that sweeps however small the model is.
 fn sweeping() -> Method {
-    Method { sweeps_from: 0.0, ..Method::default() }
+    Method { least_interactions_to_sweep: 0.0, ..Method::default() }
 }
 
 fn as_set(found: &NearPairs) -> BTreeSet<([FaultSet; 2], usize)> {
     found.pairs.iter().map(|pair| (pair.sides.clone(), pair.distance)).collect()
 }
 
-/// The anchors have a few rows, or over 64. The wide models have two blocks of settings, and more
-/// last settings than one pass takes.
+/// In these cases some interactions are in a few rows, and some in over 64.
+/// The wide models have so many settings that they fill two blocks, and need more than one pass.
 #[test]
 fn a_sweep_finds_the_pairs_that_single_queries_find() {
     let mut random = Random::new(5);
     let control = Control::unobserved();
-    let never_sweeping = Method { sweeps_from: f64::MAX, ..Method::default() };
-    // The pairs that were compared, for each number of rows that a survivor may miss.
+    let never_sweeping = Method { least_interactions_to_sweep: f64::MAX, ..Method::default() };
+    // This counts the compared pairs by `separation / 2`, which is how many of an interaction's rows
+    // a setting may miss before the sweep rules it out.
     let mut compared = [0; 3];
     let models: [(&[usize], usize, &[usize]); 7] = [
         (&[3; 6], 2, &ROW_COUNTS),
@@ -218,6 +237,7 @@ fn a_sweep_finds_the_pairs_that_single_queries_find() {
                     assert!(by_queries.contains(&swapped), "{case}");
                 }
                 compared[separation / 2] += by_queries.len();
+                // Trying every vector path is slow, so only one separation of the five does it.
                 if separation == 1 + count % 5 {
                     naive::on_every_path(|control| {
                         assert!(scan(&sweeping(), &shape, &rows, guarantee, control) == found);
@@ -235,25 +255,28 @@ fn each_way_to_scan_notices_the_first_violation() {
     for sample in Sample::all(3, Kind::Locating).chain(Sample::all(4, Kind::Detecting)) {
         let shape = sample.model.shape();
         let guarantee = sample.guarantee;
-        let enough = sample.enough();
+        let fewest_passing = sample.fewest_passing_rows();
         let oracle =
             Oracle::new(&sample.model, guarantee.strength, &Rows::new(0), &control).unwrap();
-        let plain = Method::queries(oracle);
-        let whole = Grid::new(shape, &sample.rows);
-        let mut methods =
-            vec![plain.clone(), plain.clone().without_twins(&whole, guarantee, &control).unwrap()];
+        let by_queries = Method::queries(oracle);
+        let full_grid = Grid::new(shape, &sample.rows);
+        let mut methods = vec![
+            by_queries.clone(),
+            by_queries.clone().without_twins(&full_grid, guarantee, &control).unwrap(),
+        ];
         if guarantee.kind == Kind::Locating {
-            methods.push(plain.by_table(&whole, guarantee, &control).unwrap());
+            methods.push(by_queries.by_table(&full_grid, guarantee, &control).unwrap());
         }
-        let leaders: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
-        for (way, method) in methods.iter().enumerate() {
-            for count in [enough - 1, enough] {
+        let every_setting: Vec<Setting> = (0..shape.setting_count() as u16).map(Setting).collect();
+        for (method_index, method) in methods.iter().enumerate() {
+            for count in [fewest_passing - 1, fewest_passing] {
                 let grid = Grid::new(shape, &sample.first(count));
-                let found = method.scan(&grid, guarantee, &leaders, usize::MAX, &control).unwrap();
+                let found =
+                    method.scan(&grid, guarantee, &every_setting, usize::MAX, &control).unwrap();
                 assert_eq!(
                     found.violations == 0,
-                    count == enough,
-                    "way {way}, {guarantee:?} {:?}",
+                    count == fewest_passing,
+                    "method {method_index}, {guarantee:?} {:?}",
                     sample.model.origin
                 );
             }

@@ -1,7 +1,7 @@
 //! Lists every pair of fault sets that differ in fewer than λ rows (step FS4 of LocAG).
 //!
 //! A pair is skipped only when it provably differs by λ, which any of three things shows:
-//! - Its sizes are λ apart. This is the paper's partition.
+//! - Its sizes are λ apart. This is the LocAG paper's partition.
 //! - Its fingerprints differ in each of λ disjoint blocks of bits. So there is one pass for each
 //!   block, which puts sets that agree on the block into one bucket and compares only within
 //!   buckets. A pair is reported by the first block on which it agrees.

@@ -99,9 +99,9 @@ impl Sample {
     }
 
     /// Finds the length of the shortest start of the suite that the final check passes.
-    pub fn enough(&self) -> usize {
-        let counts: Vec<usize> = (0..=self.rows.len()).collect();
-        counts.partition_point(|&count| !self.verdict(&self.first(count)).verified)
+    pub fn fewest_passing_rows(&self) -> usize {
+        let row_counts: Vec<usize> = (0..=self.rows.len()).collect();
+        row_counts.partition_point(|&count| !self.verdict(&self.first(count)).verified)
     }
 
     /// Counts the violations in `rows` by the naive definition.

@@ -49,10 +49,10 @@ fn agrees_with_the_definition(suite: &Suite, guarantee: Guarantee) -> bool {
     for witness in &verdict.witnesses {
         let names: Vec<&str> = suite.factor_names().collect();
         let fails = |row: &[&str], set: &[crate::Interaction]| {
-            let has = |setting| {
+            let has_setting = |setting| {
                 names.iter().copied().zip(row.iter().copied()).any(|cell| cell == setting)
             };
-            set.iter().any(|member| member.settings().all(has))
+            set.iter().any(|member| member.settings().all(has_setting))
         };
         let differing =
             suite.rows().filter(|row| fails(row, &witness.first) != fails(row, &witness.second));
@@ -69,8 +69,8 @@ fn agrees_with_the_definition(suite: &Suite, guarantee: Guarantee) -> bool {
 
 fn check_random_suites(seed: u64, faults: usize, models: &[(&[u64], usize)]) {
     let mut random = Random::new(seed);
-    let mut locating = 0;
-    let mut not_locating_though_long = 0;
+    let mut locating_count = 0;
+    let mut long_but_not_locating_count = 0;
     for count in ROW_COUNTS {
         for &(level_counts, strength) in models {
             let suite =
@@ -78,13 +78,16 @@ fn check_random_suites(seed: u64, faults: usize, models: &[(&[u64], usize)]) {
             let separation = [1, 1, 2, 3, 4, 12, 13, 32][random.below(8)];
             if agrees_with_the_definition(&suite, Guarantee::locating(strength, faults, separation))
             {
-                locating += 1;
+                locating_count += 1;
             } else if count > 500 {
-                not_locating_though_long += 1;
+                long_but_not_locating_count += 1;
             }
         }
     }
-    assert!(locating >= 3 && not_locating_though_long >= 3, "the sample must hold both kinds");
+    assert!(
+        locating_count >= 3 && long_but_not_locating_count >= 3,
+        "the sample must hold both kinds"
+    );
 }
 
 #[test]
@@ -120,6 +123,8 @@ fn three_faults_agree_with_the_definition() {
     check_random_suites(3, 3, &models);
 }
 
+/// Twins are fault sets that fail the same tests in every suite. They are found by iterated
+/// consensus, as `rows::twins` explains.
 #[test]
 fn twins_agree_with_the_definition_when_consensus_takes_several_steps() {
     let mut random = Random::new(4);
@@ -140,8 +145,9 @@ fn a_count_that_is_cut_short_says_so() {
     assert!(verdict.violations_truncated);
 }
 
-/// Drops rows until the table finds a violation. Then there are only a few, and a blind spot would
-/// show. The prefixes have fewer rows than a sketch, and more; one model has over 64 settings.
+/// Drops rows until the table finds a violation. At that point violations are few, so a missed one
+/// would show. The check first looks at 32 of the rows that have some t − 1 settings, so the cases
+/// have both fewer such rows and more. One model has over 64 settings.
 #[test]
 fn the_check_without_a_table_notices_the_first_violation() {
     let mut random = Random::new(6);
@@ -167,20 +173,20 @@ fn the_check_without_a_table_notices_the_first_violation() {
                 let suite = Suite::new(model.clone(), first_rows(&all_rows, count));
                 verdict_on(&suite, guarantee, &control).verified
             };
-            let counts: Vec<usize> = (0..=all_rows.len()).collect();
-            let enough = counts.partition_point(|&count| !passes(count));
-            for count in [0, enough / 2, enough - 1, enough] {
+            let row_counts: Vec<usize> = (0..=all_rows.len()).collect();
+            let fewest_passing = row_counts.partition_point(|&count| !passes(count));
+            for count in [0, fewest_passing / 2, fewest_passing - 1, fewest_passing] {
                 let rows = first_rows(&all_rows, count);
                 let case = format!("{guarantee:?} on {count} rows of {level_counts:?}");
                 let check = |control: &Control| {
                     one_fault::violations(shape, &rows, guarantee, control).unwrap()
                 };
                 let found = check(&control);
-                assert_eq!(found.is_empty(), count == enough, "{case}");
+                assert_eq!(found.is_empty(), count == fewest_passing, "{case}");
                 for pair in &found {
                     assert_too_close(shape, &rows, pair, separation, &case);
                 }
-                if count + 1 == enough {
+                if count + 1 == fewest_passing {
                     let uncovered = found.iter().filter(|pair| pair.sides[0].is_empty()).count();
                     uncovered_seen += uncovered;
                     confusable_seen += found.len() - uncovered;
@@ -201,9 +207,9 @@ fn damage_is_found_in_suites_that_are_too_large_for_a_table() {
         let guarantee = Guarantee::locating(2, faults, 2);
         let damaged = suite(&level_counts, |shape| {
             let mut rows = random.rows(shape, row_count);
-            let copy = FactorId(1 + random.below(50) as u16);
+            let copying_factor = FactorId(1 + random.below(50) as u16);
             for row in 1..rows.len() {
-                rows.set(row, copy, rows.row(row)[0]);
+                rows.set(row, copying_factor, rows.row(row)[0]);
             }
             rows
         });
@@ -258,25 +264,31 @@ fn the_check_by_hashing_notices_the_first_violation() {
                     None => Vec::new(),
                 }
             };
-            let counts: Vec<usize> = (40..=all_rows.len()).collect();
-            let enough =
-                counts[counts.partition_point(|&count| !check(count, &control).is_empty())];
+            let row_counts: Vec<usize> = (40..=all_rows.len()).collect();
+            let fewest_passing =
+                row_counts[row_counts.partition_point(|&count| !check(count, &control).is_empty())];
             let by_table = |count| {
                 let suite = Suite::new(model.clone(), first_rows(&all_rows, count));
                 verdict_on(&suite, guarantee, &control)
             };
-            let case = format!("{guarantee:?} on {enough} rows of {level_counts:?}");
-            assert!(!size::needs_no_table(&model, guarantee, enough as u64));
-            // An uncovered interaction is too close to no fault, but that is left to the check for one fault.
-            assert!(by_table(enough).verified || by_table(enough).uncovered > 0, "{case}");
-            let found = check(enough - 1, &control);
-            let rows = first_rows(&all_rows, enough - 1);
-            assert!(!found.is_empty() && !by_table(enough - 1).verified, "{case}");
+            let case = format!("{guarantee:?} on {fewest_passing} rows of {level_counts:?}");
+            assert!(!size::needs_no_table(&model, guarantee, fewest_passing as u64));
+            // An uncovered interaction is too close to the empty fault set, but that is left to the
+            // check for one fault.
+            assert!(
+                by_table(fewest_passing).verified || by_table(fewest_passing).uncovered > 0,
+                "{case}"
+            );
+            let found = check(fewest_passing - 1, &control);
+            let rows = first_rows(&all_rows, fewest_passing - 1);
+            assert!(!found.is_empty() && !by_table(fewest_passing - 1).verified, "{case}");
             for pair in &found {
                 assert_too_close(shape, &rows, pair, separation, &case);
             }
             if separation == 2 {
-                naive::on_every_path(|control| assert_eq!(check(enough - 1, control), found));
+                naive::on_every_path(|control| {
+                    assert_eq!(check(fewest_passing - 1, control), found);
+                });
             }
         }
     }
@@ -331,16 +343,16 @@ fn the_check_by_growing_pairs_notices_the_first_violation() {
                 pair_growth::violations(shape, &first_rows(&all_rows, count), guarantee, &control)
                     .unwrap()
             };
-            let counts: Vec<usize> = (0..=all_rows.len()).collect();
-            let enough = counts.partition_point(|&count| !check(count).is_empty());
-            let case = format!("{guarantee:?} on {enough} rows of {level_counts:?}");
-            if enough <= all_rows.len() {
-                let suite = Suite::new(model.clone(), first_rows(&all_rows, enough));
-                assert!(!size::needs_no_table(&model, guarantee, enough as u64));
+            let row_counts: Vec<usize> = (0..=all_rows.len()).collect();
+            let fewest_passing = row_counts.partition_point(|&count| !check(count).is_empty());
+            let case = format!("{guarantee:?} on {fewest_passing} rows of {level_counts:?}");
+            if fewest_passing <= all_rows.len() {
+                let suite = Suite::new(model.clone(), first_rows(&all_rows, fewest_passing));
+                assert!(!size::needs_no_table(&model, guarantee, fewest_passing as u64));
                 assert!(verdict_on(&suite, guarantee, &control).verified, "{case}");
             }
-            let found = check(enough - 1);
-            let rows = first_rows(&all_rows, enough - 1);
+            let found = check(fewest_passing - 1);
+            let rows = first_rows(&all_rows, fewest_passing - 1);
             assert_too_close(shape, &rows, &found[0], separation, &case);
             let [first, second] = &found[0].sides;
             let second_has_another = second.iter().any(|member| !first.contains(member));
@@ -354,7 +366,8 @@ fn the_check_by_growing_pairs_notices_the_first_violation() {
     );
 }
 
-/// Starter rows with their images, as the factors and the lowest levels rotate in cycles.
+/// Makes a symmetric suite of every rotation of each starter row. The factors rotate in groups of
+/// `factor_cycle`, and the lowest `level_cycle` levels rotate among themselves.
 fn with_rotations(shape: &Shape, starters: &Rows, factor_cycle: usize, level_cycle: usize) -> Rows {
     let mut rows = Rows::new(shape.factor_count());
     for starter in starters.iter() {
@@ -372,6 +385,8 @@ fn with_rotations(shape: &Shape, starters: &Rows, factor_cycle: usize, level_cyc
     rows
 }
 
+/// Under a symmetry the check starts only from the *leaders*: one setting of each set that rotate
+/// into each other. One changed cell breaks the symmetry, so there must then be more leaders.
 #[test]
 fn a_symmetry_spares_settings_and_hides_no_violation() {
     let mut random = Random::new(9);
@@ -417,15 +432,15 @@ fn a_symmetry_spares_settings_and_hides_no_violation() {
 }
 
 #[test]
-fn covering_a_setting_more_for_each_fault_locates_them_all() {
+fn a_covering_array_of_strength_t_plus_d_locates_d_faults() {
     let mut random = Random::new(10);
-    for (counts, strength, faults, separation) in [
+    for (level_counts, strength, faults, separation) in [
         (vec![2; 6], 2, 2, 1),
         (vec![2, 3, 2, 2, 2], 2, 2, 2),
         (vec![2; 6], 1, 3, 1),
         (vec![3, 2, 2, 3], 1, 2, 3),
     ] {
-        let shape = Shape::new(counts);
+        let shape = Shape::new(level_counts);
         let guarantee = Guarantee::locating(strength, faults, separation);
         let mut rows = Rows::new(shape.factor_count());
         while naive::uncovered(&shape, &rows, size::stronger(guarantee)) > 0 {
@@ -437,9 +452,10 @@ fn covering_a_setting_more_for_each_fault_locates_them_all() {
 
 #[test]
 fn the_simplest_groups_are_parts_of_those_that_the_table_finds() {
-    for (counts, strength, faults) in [(&[2, 3, 2][..], 2, 2), (&[2, 2, 4], 1, 2), (&[3, 2], 2, 3)]
+    for (level_counts, strength, faults) in
+        [(&[2, 3, 2][..], 2, 2), (&[2, 2, 4], 1, 2), (&[3, 2], 2, 3)]
     {
-        let suite = suite(counts, naive::every_test);
+        let suite = suite(level_counts, naive::every_test);
         let guarantee = Guarantee::locating(strength, faults, 1);
         let by_table = verdict_on(&suite, guarantee, &Control::unobserved()).indistinguishable;
         let simplest = Indistinguishable::simplest(&suite.model, guarantee);

@@ -11,9 +11,9 @@ fn the_final_check_counts_what_the_definition_does() {
     for sample in Sample::all(1, Kind::Locating).chain(Sample::all(2, Kind::Detecting)) {
         let shape = sample.model.shape();
         let guarantee = sample.guarantee;
-        let enough = sample.enough();
+        let fewest_passing = sample.fewest_passing_rows();
         let case = format!("{guarantee:?} {:?}", sample.model.origin);
-        for count in [enough / 3, enough - 1, enough] {
+        for count in [fewest_passing / 3, fewest_passing - 1, fewest_passing] {
             let rows = sample.first(count);
             let verdict = sample.verdict(&rows);
             assert_eq!(verdict.violations, sample.violations(&rows), "{case}");
@@ -45,7 +45,7 @@ fn a_row_that_breaks_a_rule_fails_the_suite_and_covers_nothing() {
             .iter()
             .filter(|test| !sample.tests.iter().any(|valid| valid == *test))
             .collect();
-        for count in [sample.enough() - 1, sample.rows.len()] {
+        for count in [sample.fewest_passing_rows() - 1, sample.rows.len()] {
             let mut rows = sample.first(count);
             for test in &invalid {
                 rows.push(test.iter().copied());

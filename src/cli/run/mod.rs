@@ -34,7 +34,8 @@ use crate::model::{Choice, Spec};
 use ending::{Ended, Ending};
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let options = Options::of_rules(args.constraints.clone(), args.group.clone());
+    let options =
+        Options::with_constraints_and_groups(args.constraints.clone(), args.group.clone());
     let inputs =
         Inputs { model: args.model.as_deref(), include: args.include.as_deref(), suite: None };
     let request =

@@ -74,10 +74,10 @@ struct Descent<const FAULTS: usize> {
 }
 
 impl<const FAULTS: usize> Strategy for Descent<FAULTS> {
-    fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
+    fn run(&mut self, work_budget: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         // A turn ends with a scan and not with moves, so no moves are wasted on a descent that the
         // scan shows to be hopeless.
-        while self.costs.work < work && !self.solution_is_new {
+        while self.costs.work < work_budget && !self.solution_is_new {
             if std::mem::take(&mut self.needs_mending) && self.rows() < ceiling {
                 self.mend(control)?;
             }

@@ -10,9 +10,9 @@ pub(super) const NO_CEILING: usize = usize::MAX;
 
 /// One local search from one start. It runs in turns, and keeps its state between them.
 pub(crate) trait Strategy: Send {
-    /// Searches among arrays of fewer than `ceiling` rows, until it finds a solution or has done
-    /// about `work`. Returns the work done. The ceiling may be [`NO_CEILING`].
-    fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error>;
+    /// Searches among arrays of fewer than `ceiling` rows, until it finds a solution or has spent
+    /// about `work_budget`. Returns the work done. The ceiling may be [`NO_CEILING`].
+    fn run(&mut self, work_budget: u64, ceiling: usize, control: &Control) -> Result<u64, Error>;
 
     /// Estimates the violations from the interactions that start with one setting, which is far
     /// cheaper than a scan. Returns the work done.

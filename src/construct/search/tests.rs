@@ -290,7 +290,7 @@ fn a_sweep_under_a_symmetry_finds_every_orbit_of_pairs() {
         let guarantee = Guarantee::locating(strength, 1, 2);
         let scan = |factor_cycle: usize, leaders: &[Setting]| {
             let mut method = Method::default();
-            method.sweeps_from = 0.0;
+            method.least_interactions_to_sweep = 0.0;
             method.factor_cycle = factor_cycle;
             method.scan(&grid, guarantee, leaders, usize::MAX, &control).unwrap().pairs
         };

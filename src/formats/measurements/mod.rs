@@ -90,7 +90,7 @@ pub(crate) fn read_experiment(
     let mut in_suite = None;
     let (suite, reading) = match given {
         GivenSuite::Bytes(bytes) => {
-            let mut table = SuiteTable::read(bytes, &mut request, Cells::Some, |object| {
+            let mut table = SuiteTable::read(bytes, &mut request, Cells::Partial, |object| {
                 options.take_from(object)
             })?;
             in_suite = take_non_factor_columns(&mut table, &options, &mut request.warnings)?;
@@ -303,7 +303,7 @@ fn read_separate_table(
 
     let ignored = Lookup::of_headers(options.ignore.iter().map(String::as_str).zip(0..));
     let mut columns = Vec::new();
-    for (index, name) in table.names.iter().enumerate() {
+    for (index, name) in table.column_names.iter().enumerate() {
         if ignored.find(name).is_none() {
             columns.push(Column { index, name });
         }
@@ -314,7 +314,7 @@ fn read_separate_table(
     };
     let chosen = response_columns(options, &columns, is_likely)?;
 
-    let mut measurements = RawMeasurements::named_after(&table.names, &chosen);
+    let mut measurements = RawMeasurements::named_after(&table.column_names, &chosen);
     for (row, record) in &table.records {
         measurements.add_record(*row, record, &chosen);
     }

@@ -9,7 +9,7 @@ use crate::formats::text::{LEFT_OUT, Record};
 use crate::model::Choice;
 use crate::words::quoted;
 
-/// The words that mark a missing measurement, in any case of letters.
+/// The words that mark a missing measurement, in upper or lower case.
 const MISSING: [&str; 9] = ["", LEFT_OUT, "na", "n/a", "#n/a", "nan", "null", "-", "?"];
 /// The characters that can stand between thousands, and never before decimals.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];

@@ -377,7 +377,7 @@ impl<'a> Parser<'a, '_, '_> {
     }
 }
 
-/// Reads `true` or `false`, in any case.
+/// Reads `true` or `false`, ignoring case.
 fn parse_truth(text: &str) -> Option<bool> {
     text.to_ascii_lowercase().parse().ok()
 }

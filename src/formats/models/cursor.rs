@@ -2,23 +2,24 @@
 
 use super::source::{Place, Source};
 use crate::error::InputError;
-use crate::model::limits::NESTING;
+use crate::model::limits::NESTING_DEPTH;
 use crate::words::quoted;
 
 pub(super) struct Cursor<'a> {
     pub source: &'a Source<'a>,
     /// What is still to be read. It starts with neither white space nor a comment line.
     rest: &'a str,
-    /// What is still to be read after the last token.
+    /// The text from the end of the last token on. Unlike `rest`, it keeps the white space and the
+    /// comments that follow that token.
     after_token: &'a str,
     /// The number of brackets that are open.
     depth: u64,
 }
 
 impl<'a> Cursor<'a> {
-    /// `text` is a slice of the source.
+    /// Starts at the beginning of `text`, which must be a slice of `source`.
     pub fn new(source: &'a Source<'a>, text: &'a str) -> Self {
-        Self { source, rest: skip_blank_lines(text), after_token: text, depth: 0 }
+        Self { source, rest: skip_blanks_and_comments(text), after_token: text, depth: 0 }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -43,9 +44,9 @@ impl<'a> Cursor<'a> {
         Place { source: self.source, text: &start[..length] }
     }
 
-    /// Takes this token if it is next, in any case.
+    /// Takes this token if it is next, ignoring case, and returns whether it was.
     pub fn eat(&mut self, token: &str) -> bool {
-        let found = strip_word(self.rest, token).is_some();
+        let found = strip_prefix_ignoring_case(self.rest, token).is_some();
         if found {
             self.take(token.len());
         }
@@ -88,9 +89,9 @@ impl<'a> Cursor<'a> {
     /// Takes an opening bracket if one is next. The parsers recurse at each bracket, so their depth
     /// is limited here.
     pub fn open_bracket(&mut self) -> Result<bool, InputError> {
-        if self.depth == NESTING && self.rest.starts_with('(') {
-            let message = format!("brackets are nested deeper than the limit of {NESTING}");
-            return Err(self.source.too_large(self.rest, NESTING, message));
+        if self.depth == NESTING_DEPTH && self.rest.starts_with('(') {
+            let message = format!("brackets are nested deeper than the limit of {NESTING_DEPTH}");
+            return Err(self.source.too_large(self.rest, NESTING_DEPTH, message));
         }
         let opened = self.eat("(");
         if opened {
@@ -105,10 +106,10 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// What follows `word`, if `text` starts with it in any case.
-pub(super) fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
-    let (start, rest) = text.split_at_checked(word.len())?;
-    start.eq_ignore_ascii_case(word).then_some(rest)
+/// Returns what follows `prefix`, if `text` starts with it in upper or lower case.
+pub(super) fn strip_prefix_ignoring_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
 }
 
 /// Skips white space and comments. A comment needs a line of its own, so a `#` on the token's line
@@ -116,11 +117,11 @@ pub(super) fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
 fn skip_blanks_after_token(text: &str) -> &str {
     let trimmed = text.trim_start();
     let blanks = &text[..text.len() - trimmed.len()];
-    if blanks.contains('\n') { skip_blank_lines(trimmed) } else { trimmed }
+    if blanks.contains('\n') { skip_blanks_and_comments(trimmed) } else { trimmed }
 }
 
 /// Skips white space and lines that start with `#`, from the start of a line on.
-fn skip_blank_lines(text: &str) -> &str {
+fn skip_blanks_and_comments(text: &str) -> &str {
     let mut rest = text.trim_start();
     while rest.starts_with('#') {
         let line_end = rest.find('\n').unwrap_or(rest.len());

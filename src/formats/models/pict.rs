@@ -1,7 +1,7 @@
 //! Reads the head of a PICT model: a line for each factor, and then one for each sub-model. The rules
 //! that follow are only found here, and are read in `pict_rules`.
 
-use super::cursor::strip_word;
+use super::cursor::strip_prefix_ignoring_case;
 use super::declared::Declared;
 use super::dialect::{Dialect, starts_rules_in_pict};
 use super::factor_list::{FactorList, ONE_LINE_HINT};
@@ -128,7 +128,7 @@ fn split_weight(value: &str) -> (&str, u32) {
 /// Whether a text opens with one of the comparisons that a rule can make.
 fn starts_with_comparison(text: &str) -> bool {
     let comparisons = ["=", "<", ">", "IN", "LIKE", "NOT"];
-    comparisons.iter().any(|word| strip_word(text.trim_start(), word).is_some())
+    comparisons.iter().any(|word| strip_prefix_ignoring_case(text.trim_start(), word).is_some())
 }
 
 /// Whether the `~` of a value stands for a home folder, as in `~`, `~/one`, `~\one` or `~alice/one`. A

@@ -12,7 +12,7 @@
 //! parsed to its end, so such a factor is `None` here, and a predicate on it gives no gate.
 
 use super::builder::Builder;
-use super::cursor::{Cursor, strip_word};
+use super::cursor::{Cursor, strip_prefix_ignoring_case};
 use super::source::{Place, Source};
 use super::values::{Literal, Number, Relation};
 use crate::error::InputError;
@@ -45,10 +45,13 @@ pub(super) enum LastSemicolon {
 /// Whether a line of a model file is the start of its rules.
 pub(super) fn starts_rules(line: &str) -> bool {
     let mut rest = line;
-    while let Some(after) = ["IF", "NOT", "("].iter().find_map(|word| strip_word(rest, word)) {
+    while let Some(after) =
+        ["IF", "NOT", "("].iter().find_map(|word| strip_prefix_ignoring_case(rest, word))
+    {
         rest = after.trim_start();
     }
-    let after_function = strip_word(rest, IS_NEGATIVE).or_else(|| strip_word(rest, IS_POSITIVE));
+    let after_function = strip_prefix_ignoring_case(rest, IS_NEGATIVE)
+        .or_else(|| strip_prefix_ignoring_case(rest, IS_POSITIVE));
     let calls_function =
         after_function.is_some_and(|after| after.is_empty() || after.trim_start().starts_with('('));
     rest.is_empty() || rest.starts_with('[') || calls_function || is_rule_without_brackets(line)
@@ -64,7 +67,7 @@ fn is_rule_without_brackets(line: &str) -> bool {
     if !compares {
         return false;
     }
-    let starts_with_if = strip_word(line, "IF ").is_some();
+    let starts_with_if = strip_prefix_ignoring_case(line, "IF ").is_some();
     let could_name_a_factor = line.contains(':') && !before_colon.contains('"');
     if could_name_a_factor {
         starts_with_if && has_word("THEN")
@@ -322,7 +325,7 @@ impl Parser<'_, '_, '_> {
             let is_whole_word = length == word.len() && length < NUMBER_CHARS;
             let precedes_keyword = ["AND", "OR", "THEN", "ELSE"]
                 .iter()
-                .any(|keyword| strip_word(&rest[length..], keyword).is_some());
+                .any(|keyword| strip_prefix_ignoring_case(&rest[length..], keyword).is_some());
             if (is_whole_word || precedes_keyword)
                 && let Some(number) = Number::parse(&word[..length])
             {

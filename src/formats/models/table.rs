@@ -35,7 +35,7 @@ struct Grid {
 
 /// Whether a table is a suite and no model: it has ids, or its columns are full and repeat levels.
 pub(crate) fn lists_tests(text: &str) -> bool {
-    let Ok(records) = read_table(text, Cells::Some, &mut Vec::new()) else { return false };
+    let Ok(records) = read_table(text, Cells::Partial, &mut Vec::new()) else { return false };
     let grid = Grid::new(&records);
     if grid.rows[0].iter().any(|name| Factor::names_the_id_column(name)) {
         return true;
@@ -57,7 +57,7 @@ pub(super) fn read(
         return Ok(None);
     }
     let mut table_warnings = Vec::new();
-    let records = match read_table(text, Cells::Some, &mut table_warnings) {
+    let records = match read_table(text, Cells::Partial, &mut table_warnings) {
         Ok(records) => records,
         Err(error) if is_stored_sheet(text) => return Err(error.in_field("model")),
         Err(_) => return Ok(None),

@@ -201,7 +201,7 @@ impl<'a> Reader<'a> {
             warnings,
         )?;
         let columns: Vec<(usize, &str)> =
-            table.names.iter().map(String::as_str).enumerate().collect();
+            table.column_names.iter().map(String::as_str).enumerate().collect();
         let (_, outcomes) =
             column::read_column(&columns, table.records.iter().map(|(_, record)| record))?;
         for ((row, _), outcome) in table.records.iter().zip(outcomes) {

@@ -231,7 +231,7 @@ impl FactorColumn<'_> {
         rewrites: &mut BTreeSet<String>,
     ) -> Result<Option<usize>, InputError> {
         let cell = &test.cells[self.index];
-        let spelt_level = self.levels.spelt(&cell.text);
+        let spelt_level = self.levels.spelt_like(&cell.text);
         match spelt_level {
             // The spelling of a typed cell proves nothing: the number 1.1 may have been 1.10.
             Some(level) if !test.is_typed(self.index) => return Ok(Some(level)),
@@ -239,7 +239,7 @@ impl FactorColumn<'_> {
             _ => {}
         }
 
-        let level = match self.levels.fitting(&cell.text)[..] {
+        let level = match self.levels.possible_originals(&cell.text)[..] {
             [] => spelt_level.ok_or_else(|| self.unknown_level(test, number))?,
             [only] => only,
             ref several => return Err(self.ambiguous_level(test, number, several)),
@@ -278,7 +278,7 @@ impl FactorColumn<'_> {
             if !is_shortest || test.line.is_none() {
                 continue;
             }
-            let mut candidates = self.levels.fitting(cell);
+            let mut candidates = self.levels.possible_originals(cell);
             candidates.retain(|&other| other == level || first_row_of_level[other].is_none());
             if candidates.len() > 1 {
                 doubts.push(self.ambiguous_level(test, row + 1, &candidates));

@@ -14,7 +14,8 @@ const ID_BYTES: usize = 200;
 
 /// The ids of a suite's rows, which are known to be distinct.
 pub(crate) struct RowIds<'a> {
-    pub ids: &'a [String],
+    /// The id of each row, in the suite's order.
+    pub by_row: &'a [String],
     lookup: Lookup<'a>,
     /// If some ids are numbers, a number cannot mean a row's position.
     has_numeric_ids: bool,
@@ -30,10 +31,10 @@ impl<'a> RowIds<'a> {
             }
         }
         let has_numeric_ids = ids.iter().any(|id| id.parse::<usize>().is_ok());
-        Ok(Self { ids, lookup, has_numeric_ids })
+        Ok(Self { by_row: ids, lookup, has_numeric_ids })
     }
 
-    /// Whether a text is one of the ids, in any case, and cannot be just a number.
+    /// Whether a text is one of the ids, ignoring case, and cannot be just a number.
     pub fn is_id(&self, text: &str) -> bool {
         self.lookup.find(text).is_some() && text.trim().parse::<f64>().is_err()
     }
@@ -46,11 +47,11 @@ impl<'a> RowIds<'a> {
         let text = text.trim();
         if self.has_numeric_ids {
             // A spreadsheet takes the zeros off the front of 007.
-            let width = self.ids.first()?.len();
+            let width = self.by_row.first()?.len();
             return self.lookup.find(&format!("{text:0>width$}"));
         }
         let number: usize = text.parse().ok()?;
-        (1..=self.ids.len()).contains(&number).then(|| number - 1)
+        (1..=self.by_row.len()).contains(&number).then(|| number - 1)
     }
 
     /// Finds a row by its id or its number, or gives an error in `field`.
@@ -63,8 +64,8 @@ impl<'a> RowIds<'a> {
 
     /// Tells the user which ids there are.
     pub fn describe(&self) -> String {
-        let tests = counted(self.ids.len() as u64, "test");
-        match (self.ids.first(), self.ids.last()) {
+        let tests = counted(self.by_row.len() as u64, "test");
+        match (self.by_row.first(), self.by_row.last()) {
             (Some(first), Some(last)) => {
                 format!("the suite has {tests}, from {} to {}", quoted(first), quoted(last))
             }
@@ -128,8 +129,8 @@ fn as_pytest_writes(id: &str) -> String {
 
 impl<'a> IdFinder<'a> {
     pub fn new(ids: &'a RowIds<'a>) -> Self {
-        let escaped_ids = ids.ids.iter().map(|id| as_pytest_writes(id)).zip(0..);
-        let plain_ids = ids.ids.iter().cloned().zip(0..);
+        let escaped_ids = ids.by_row.iter().map(|id| as_pytest_writes(id)).zip(0..);
+        let plain_ids = ids.by_row.iter().cloned().zip(0..);
         // The plain ids come last, so that they win over an escaped id with the same spelling.
         let row_by_id: HashMap<String, usize> = escaped_ids.chain(plain_ids).collect();
 
@@ -160,7 +161,8 @@ impl<'a> IdFinder<'a> {
 
         let Some(first) = mentions.first() else { return Ok(None) };
         if mentions.iter().any(|mention| mention.row != first.row) {
-            let ids = mentions.iter().map(|mention| quoted(&self.ids.ids[mention.row])).collect();
+            let ids =
+                mentions.iter().map(|mention| quoted(&self.ids.by_row[mention.row])).collect();
             return Err(format!("the test {} names several rows: {}", quoted(name), listed(ids)));
         }
         // What stands beside an id in brackets is usually that row's values.

@@ -40,7 +40,7 @@ fn read_partial_rows(
 ) -> Result<Kept, InputError> {
     let text = text.trim_start_matches('\u{feff}');
     let mut row_warnings = Vec::new();
-    let kept = read_rows(text, model, Cells::Some, &mut row_warnings).map_err(|error| {
+    let kept = read_rows(text, model, Cells::Partial, &mut row_warnings).map_err(|error| {
         InputError { message: format!("{context}: {}", error.message), ..error }
     })?;
     warnings.extend(row_warnings.iter().map(|warning| format!("{context}: {warning}")));

@@ -157,7 +157,7 @@ pub(crate) fn read_json_rows(
             JsonRow::read(row, model).ok_or_else(|| refuse("expected an object or a list"))?;
 
         // The first row names the columns, and partial rows may add to them.
-        if number == 1 || wanted == Cells::Some {
+        if number == 1 || wanted == Cells::Partial {
             for (name, _) in &row.values {
                 // A name that the first row repeats stays, and is refused with the header.
                 if known_names.insert(name.clone()) || number == 1 {

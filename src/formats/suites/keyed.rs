@@ -6,20 +6,22 @@ use crate::formats::text::{Cells, Content, Levels, Lookup, Record, plain_header}
 use crate::model::Suite;
 use crate::words::{counted, quoted};
 
-/// Headers of a column of ids, the surest first.
+/// The headers that mark a column of ids. If a table has several, the earliest in this list wins.
 const ID_HEADERS: [&str; 7] = ["test_id", "testid", "id", "test", "test_name", "name", "row"];
 
 /// A table whose records have been matched to the rows of a suite.
 pub(crate) struct KeyedTable {
-    /// The columns that are neither ids nor factors. Without a header, their names are empty.
-    pub names: Vec<String>,
+    /// The names of the columns that hold neither ids nor factors. They are empty if the table has
+    /// no header.
+    pub column_names: Vec<String>,
     /// Each record's row in the suite, and the record cut down to those columns.
     pub records: Vec<(usize, Record)>,
 }
 
 impl KeyedTable {
-    /// Records are matched by their ids, or failing those by position. A table has no header
-    /// if it starts with an id, or if it is one column that `starts_with_value`.
+    /// Reads a table, and matches its records to the suite's rows by id, or by position if it has no
+    /// column of ids. The first record is the header, unless one of its cells is an id, or the table
+    /// has one column and `starts_with_value` says that it starts with data.
     pub fn read(
         content: Content,
         suite: &Suite,
@@ -30,14 +32,15 @@ impl KeyedTable {
         if content.text().is_some_and(|text| text.trim().is_empty()) {
             return Err(InputError::new(Flaw::Malformed, "the file is empty").in_field("outcomes"));
         }
-        let mut records = content.into_table(Cells::Some, warnings)?;
+        let mut records = content.into_table(Cells::Partial, warnings)?;
         let width = records[0].cells.len();
-        let starts_with_id = records[0].texts().any(|cell| finder.ids.is_id(cell));
-        let header: Vec<String> = if starts_with_id || width == 1 && starts_with_value(&records) {
-            vec![String::new(); width]
-        } else {
-            records.remove(0).texts().map(str::to_owned).collect()
-        };
+        let first_record_has_id = records[0].texts().any(|cell| finder.ids.is_id(cell));
+        let header: Vec<String> =
+            if first_record_has_id || width == 1 && starts_with_value(&records) {
+                vec![String::new(); width]
+            } else {
+                records.remove(0).texts().map(str::to_owned).collect()
+            };
 
         let factors = Lookup::of_factors(&suite.model);
         let mut other_columns: Vec<usize> =
@@ -59,7 +62,7 @@ impl KeyedTable {
                 other_columns.iter().map(|&column| record.cells[column].clone()).collect();
         }
         Ok(Self {
-            names: other_columns.iter().map(|&column| header[column].clone()).collect(),
+            column_names: other_columns.iter().map(|&column| header[column].clone()).collect(),
             records: rows.into_iter().zip(records).collect(),
         })
     }
@@ -74,8 +77,9 @@ fn find_id_column(
     finder: &IdFinder,
 ) -> Option<usize> {
     for id_header in ID_HEADERS {
-        let named = candidates.iter().find(|&&column| plain_header(&header[column]) == id_header);
-        if let Some(&column) = named {
+        let named_column =
+            candidates.iter().find(|&&column| plain_header(&header[column]) == id_header);
+        if let Some(&column) = named_column {
             return Some(column);
         }
     }
@@ -90,7 +94,8 @@ fn find_id_column(
     })
 }
 
-/// The row whose id is part of a longer name, such as `test_row[t001]`.
+/// The row whose id is part of a longer name, such as `test_row[t001]`. A name that holds no id,
+/// or the ids of several rows, gives `None`.
 fn row_named_within(name: &str, finder: &IdFinder) -> Option<usize> {
     let (row, _) = finder.find(name).ok()??;
     Some(row)
@@ -119,7 +124,7 @@ fn rows_by_position(
     finder: &IdFinder,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<usize>, InputError> {
-    if record_count != finder.ids.ids.len() {
+    if record_count != finder.ids.by_row.len() {
         let message = format!(
             "the table has {} and no column test_id, but {}; blank lines do not count",
             counted(record_count as u64, "row"),
@@ -149,13 +154,14 @@ fn check_levels(
     for (&row, record) in rows.iter().zip(records) {
         let expected = suite.rows.row(row)[factor_index].index();
         let cell = &record.cells[column];
-        let spelt_level = levels.spelt(&cell.text);
+        let spelt_level = levels.spelt_like(&cell.text);
         if spelt_level == Some(expected) {
             continue;
         }
-        let fitting = levels.fitting(&cell.text);
-        let is_no_level = spelt_level.is_none() && fitting.is_empty();
-        if is_no_level || fitting.contains(&expected) {
+        // A spreadsheet may have rewritten the level, so the cell can stand for more than one.
+        let originals = levels.possible_originals(&cell.text);
+        let is_no_level = spelt_level.is_none() && originals.is_empty();
+        if is_no_level || originals.contains(&expected) {
             continue;
         }
         return Err(record.refuse(format!(

@@ -44,36 +44,37 @@ const MONTHS: [&[&str]; 12] = [
 pub(crate) struct Levels<'a> {
     factor: &'a Factor,
     lookup: Lookup<'a>,
-    /// The answers of [`Self::fitting`] so far, since a column repeats a few cells many times.
-    fitting_by_cell: RefCell<BTreeMap<String, Vec<usize>>>,
+    /// The answers of [`Self::possible_originals`] so far, since a column repeats a few cells many
+    /// times.
+    originals_by_cell: RefCell<BTreeMap<String, Vec<usize>>>,
 }
 
 impl<'a> Levels<'a> {
     pub fn new(factor: &'a Factor) -> Self {
-        Self { factor, lookup: Lookup::of_levels(factor), fitting_by_cell: RefCell::default() }
+        Self { factor, lookup: Lookup::of_levels(factor), originals_by_cell: RefCell::default() }
     }
 
     /// The level that is spelt like the cell, but for case and spaces.
-    pub fn spelt(&self, cell: &str) -> Option<usize> {
+    pub fn spelt_like(&self, cell: &str) -> Option<usize> {
         self.lookup.find(cell)
     }
 
     /// The levels that a spreadsheet could have turned into this cell.
-    pub fn fitting(&self, cell: &str) -> Vec<usize> {
+    pub fn possible_originals(&self, cell: &str) -> Vec<usize> {
         let cell = cell.trim();
-        let mut cache = self.fitting_by_cell.borrow_mut();
-        if let Some(fitting) = cache.get(cell) {
-            return fitting.clone();
+        let mut cache = self.originals_by_cell.borrow_mut();
+        if let Some(originals) = cache.get(cell) {
+            return originals.clone();
         }
-        let fitting: Vec<usize> = self
+        let originals: Vec<usize> = self
             .factor
             .level_texts()
             .enumerate()
             .filter(|(_, level)| could_become(level.trim(), cell))
             .map(|(index, _)| index)
             .collect();
-        cache.insert(cell.to_owned(), fitting.clone());
-        fitting
+        cache.insert(cell.to_owned(), originals.clone());
+        originals
     }
 }
 

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::model::{Factor, Model};
 
-/// Finds a text as it is, then trimmed, then in any case (`TRUE` for `true`) if that leaves no doubt.
+/// Finds a text as it is, then trimmed, then ignoring case (`TRUE` for `true`) if that leaves no
+/// doubt.
 pub(crate) struct Lookup<'a> {
     exact: HashMap<&'a str, usize>,
     /// Keyed by each text when trimmed and in lower case.

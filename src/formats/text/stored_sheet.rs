@@ -11,9 +11,10 @@
 use super::record::{Cell, CellKind, Record};
 use super::workbook::Sheet;
 
-/// ASCII's unit separator. No cell holds a control character, so nothing needs to be escaped.
+/// Ends each cell. It is ASCII's unit separator, and no cell holds a control character, so nothing
+/// needs to be escaped.
 const CELL_END: char = '\u{1f}';
-/// A thin space.
+/// Marks a cell as a number, a truth value, or a date or time. It is Unicode's thin space.
 const NOT_TEXT: char = '\u{2009}';
 
 /// Whether a string holds a sheet, and not text that a user wrote.
@@ -21,10 +22,12 @@ pub(crate) fn is_stored_sheet(text: &str) -> bool {
     text.trim_end_matches('\n').ends_with(CELL_END)
 }
 
+/// Writes a sheet in the stored form.
 pub(super) fn write(sheet: &Sheet) -> String {
     let mut text = String::new();
     let mut line = 1;
     for record in &sheet.records {
+        // Move down to the record's own line, which leaves an empty line for each blank row.
         while Some(line) < record.line {
             text.push('\n');
             line += 1;
@@ -41,7 +44,7 @@ pub(super) fn write(sheet: &Sheet) -> String {
     text
 }
 
-/// The records of a stored sheet.
+/// Reads the records of a stored sheet, each with its line number. Blank rows give no record.
 pub(super) fn read(text: &str) -> impl Iterator<Item = Record> {
     (1..).zip(text.lines()).filter(|(_, row)| !row.is_empty()).map(|(line, row)| {
         Record::of_cells(Some(line), row.split_terminator(CELL_END).map(read_cell).collect())

@@ -21,13 +21,13 @@ pub(crate) enum Cells {
     /// Each row gives a level of every factor.
     All,
     /// A row may leave factors open.
-    Some,
+    Partial,
 }
 
 impl Cells {
     /// Whether a cell with this text leaves its factor open.
     pub fn leave_open(self, cell: &str) -> bool {
-        self == Self::Some && ["", "*", LEFT_OUT].contains(&cell.trim())
+        self == Self::Partial && ["", "*", LEFT_OUT].contains(&cell.trim())
     }
 }
 
@@ -112,7 +112,7 @@ fn choose_delimiter(text: &str, wanted: Cells) -> u8 {
         let agreeing = sample.iter().filter(|record| record.cells.len() == width).count();
         DelimiterFit {
             agreeing_records: (width > 1).then_some(agreeing),
-            splits_header: wanted == Cells::Some
+            splits_header: wanted == Cells::Partial
                 && sample.first().is_some_and(|header| header.cells.len() > 1),
         }
     };
@@ -177,7 +177,7 @@ fn tidy(
         warnings.push(format!("skipped {} above the header", counted(title_count as u64, "line")));
         records.drain(..title_count);
     }
-    if wanted == Cells::Some {
+    if wanted == Cells::Partial {
         // An editor may have trimmed the empty cells from the ends of lines.
         let width = records[0].cells.len();
         check_extent(0, width * records.len())?;

@@ -6,7 +6,7 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::error::{Flaw, InputError};
-use crate::model::limits::NESTING;
+use crate::model::limits::NESTING_DEPTH;
 use crate::words::{excerpt, quoted};
 
 /// An element that has been read to its end.
@@ -69,10 +69,11 @@ pub(crate) fn walk<'a>(
             malformed(text, reader.error_position(), &excerpt(&error.to_string()))
         })?;
         match event {
-            Event::Start(_) if open_nodes.len() as u64 == NESTING => {
-                let error =
-                    refuse(&format!("elements are nested deeper than the limit of {NESTING}"));
-                return Err(InputError { flaw: Flaw::TooLarge, ..error.with_limit(NESTING) });
+            Event::Start(_) if open_nodes.len() as u64 == NESTING_DEPTH => {
+                let error = refuse(&format!(
+                    "elements are nested deeper than the limit of {NESTING_DEPTH}"
+                ));
+                return Err(InputError { flaw: Flaw::TooLarge, ..error.with_limit(NESTING_DEPTH) });
             }
             Event::Start(tag) => {
                 let at = &text[text.floor_char_boundary(offset as usize)..];

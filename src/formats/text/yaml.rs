@@ -8,7 +8,7 @@ use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span};
 use serde_json::Value;
 
 use crate::error::{Flaw, InputError};
-use crate::model::limits::{MODEL_BYTES, NESTING};
+use crate::model::limits::{MODEL_BYTES, NESTING_DEPTH};
 
 pub(crate) fn yaml_as_json(text: &str) -> Result<String, InputError> {
     let mut writer = JsonWriter::default();
@@ -137,9 +137,9 @@ impl JsonWriter {
 
     fn open(&mut self, kind: CollectionKind, anchor: usize, at: &Marker) -> Result<(), InputError> {
         self.start_value(at)?;
-        if self.open_collections.len() as u64 == NESTING {
-            let message = format!("the YAML is nested deeper than the limit of {NESTING}");
-            return Err(refuse(Flaw::TooLarge, at, message).with_limit(NESTING));
+        if self.open_collections.len() as u64 == NESTING_DEPTH {
+            let message = format!("the YAML is nested deeper than the limit of {NESTING_DEPTH}");
+            return Err(refuse(Flaw::TooLarge, at, message).with_limit(NESTING_DEPTH));
         }
         let start = self.json.len();
         self.json.push(if kind == CollectionKind::Mapping { '{' } else { '[' });

@@ -49,7 +49,7 @@ const MANY_FAULT_SETS: f64 = 500_000.0;
 pub(crate) enum Engine {
     /// Lists every valid test, because the strength is `max`.
     Exhaustive,
-    /// The paper's algorithm, which runs only if the request names it.
+    /// The LocAG paper's algorithm, which runs only if the request names it.
     Locag,
     /// Turns the rules into clauses, because they tie so many factors together that a change of
     /// one cell nearly always breaks one.

@@ -1,21 +1,21 @@
-//! The counts and bounds against known figures, and the choice of an engine.
+//! Tests the counts and bounds against known figures, and tests the choice of an engine.
 
 use super::*;
 use crate::model::{Algorithm, Effort, Guarantee, Kind, Model, Request, Shape, Spec};
 
-fn uniform(levels: usize, factors: usize) -> Shape {
-    Shape::new(vec![levels; factors])
+fn uniform(level_count: usize, factor_count: usize) -> Shape {
+    Shape::new(vec![level_count; factor_count])
 }
 
 #[test]
-fn the_local_lemma_size_is_the_papers() {
+fn the_local_lemma_size_matches_the_locag_paper() {
     let rows = |shape, strength, separation| {
         local_lemma_rows(&shape, Guarantee::locating(strength, 1, separation))
     };
     assert_eq!(rows(uniform(3, 100), 2, 2), 94);
     assert_eq!(rows(uniform(3, 15), 4, 1), 994);
-    let table: Vec<u64> = (10..=16).map(|factors| rows(uniform(3, factors), 2, 2)).collect();
-    assert_eq!(table, [71, 72, 73, 74, 75, 75, 76]);
+    let sizes: Vec<u64> = (10..=16).map(|factors| rows(uniform(3, factors), 2, 2)).collect();
+    assert_eq!(sizes, [71, 72, 73, 74, 75, 75, 76]);
 }
 
 #[test]
@@ -30,10 +30,13 @@ fn the_local_lemma_size_holds_at_the_limits() {
 fn a_few_large_factors_do_not_set_the_starting_size() {
     let guarantee = Guarantee::locating(3, 1, 1);
     let mixed = Shape::new([vec![2; 160], vec![4, 5, 6]].concat());
-    let start = starting_rows(&mixed, guarantee);
-    let binary = starting_rows(&uniform(2, 163), guarantee);
-    assert_eq!(binary, local_lemma_rows(&uniform(2, 163), guarantee));
-    assert!(3 * binary < start && 3 * start < local_lemma_rows(&mixed, guarantee), "{start}");
+    let mixed_start = starting_rows(&mixed, guarantee);
+    let binary_start = starting_rows(&uniform(2, 163), guarantee);
+    assert_eq!(binary_start, local_lemma_rows(&uniform(2, 163), guarantee));
+    assert!(
+        3 * binary_start < mixed_start && 3 * mixed_start < local_lemma_rows(&mixed, guarantee),
+        "{mixed_start}"
+    );
 }
 
 #[test]
@@ -43,14 +46,18 @@ fn the_lower_bound_is_met_by_the_papers_seven_row_array() {
 
 #[test]
 fn the_lower_bound_counts_the_largest_factors() {
+    // The two largest factors have 7 × 5 pairs of levels, and each pair needs 3 rows.
     assert_eq!(lower_bound(&Shape::new([2, 7, 3, 5]), Guarantee::locating(2, 1, 3)), 105);
 }
 
+/// A search may start with too many rows for the check's table, and shrink its suite until the table
+/// fits. The estimate of memory must include that table.
 #[test]
-fn a_table_that_a_smaller_suite_makes_room_for_is_counted() {
-    let gibibytes = |levels, factors, strength, sizes| {
+fn a_table_that_fits_only_once_the_suite_has_shrunk_is_counted() {
+    let gibibytes = |levels, factors, strength, row_counts| {
         let model = Model::unnamed("levels", &vec![levels; factors]).unwrap();
-        largest_table_bytes(&model, Guarantee::locating(strength, 1, 1), sizes) / f64::from(1 << 30)
+        largest_table_bytes(&model, Guarantee::locating(strength, 1, 1), row_counts)
+            / f64::from(1 << 30)
     };
     assert!((3.9..=4.0).contains(&gibibytes(6, 67, 3, 216..=3_258)));
     assert!(gibibytes(2, 100, 4, 32..=265) <= 0.0);
@@ -58,7 +65,7 @@ fn a_table_that_a_smaller_suite_makes_room_for_is_counted() {
 
 #[test]
 fn entries_count_all_sets_of_interactions() {
-    // 3^4 has 12 settings and 54 pairs.
+    // 3^4 has 12 settings and 54 pairs, which makes 66 interactions. A set has none, one or two.
     let entries = scan_entries(&uniform(3, 4), Guarantee::locating(2, 2, 1));
     assert_eq!(entries.to_bits(), f64::from(1 + 66 + 66 * 65 / 2).to_bits());
 }

@@ -65,14 +65,14 @@ pub(super) struct LocalSearch<C: Coverage> {
 }
 
 impl<C: Coverage> Strategy for LocalSearch<C> {
-    fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
+    fn run(&mut self, work_budget: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         let task = Arc::clone(&self.task);
         let mut coverage = match self.coverage.take() {
             Some(coverage) => coverage,
             None => C::new(&task, &self.first_rows, control)?,
         };
         let mut turn = Turn { search: self, task: &task, coverage: &mut coverage, idle_since: 0 };
-        shrink(&mut turn, work, ceiling, task.least_rows, control)?;
+        shrink(&mut turn, work_budget, ceiling, task.least_rows, control)?;
         let idle_since = turn.idle_since;
         let work_done = std::mem::take(coverage.work_mut());
         self.idle_work += work_done - idle_since;

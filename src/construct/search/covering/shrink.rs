@@ -23,17 +23,17 @@ pub(crate) trait ShrinkSteps {
     fn hand_in(&mut self, control: &Control) -> Result<bool, Error>;
 }
 
-/// Looks for ever smaller suites of fewer than `ceiling` rows, until it has done about `work` or
+/// Looks for ever smaller suites of fewer than `ceiling` rows, until it has spent `work_budget` or
 /// has reached `least_rows`. Returns the new ceiling: the size of the last suite handed in, if
 /// there was one.
 pub(crate) fn shrink(
     search: &mut impl ShrinkSteps,
-    work: u64,
+    work_budget: u64,
     mut ceiling: usize,
     least_rows: usize,
     control: &Control,
 ) -> Result<usize, Error> {
-    let work_limit = search.work_done() + work;
+    let work_limit = search.work_done() + work_budget;
     let mut last_stop_check = search.work_done();
     while search.work_done() < work_limit && ceiling > least_rows {
         if search.work_done() > last_stop_check + STOP_CHECK_WORK {

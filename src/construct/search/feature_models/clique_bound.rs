@@ -1,14 +1,14 @@
-//! Looks for many pairs of which no two fit into one test. A suite needs a row for each, so their
-//! number is a lower bound.
+//! Looks for many pairs of literals, of which no two pairs fit into one test. A suite needs a row for
+//! each, so their number is a lower bound on its size.
 //!
 //! Such a set is a clique in a graph with millions of vertices, which is never built. Each member
 //! of the clique has the set of literals that it rules out, and a pair can join if every member
-//! rules out one of its two. A member that does not is the pair's *rival*. A pair with just one
-//! rival can take its place.
+//! rules out one of its two literals. A member that does not is the pair's *rival*. A pair with just
+//! one rival can take that rival's place.
 //!
 //! Pairs that the suite has in few rows are preferred, since the members of a large clique have no
-//! rows to share. So are those that the local search keeps having to cover, and *suggests* here:
-//! with a row too few, one member is always left out.
+//! rows to share. The local search also *suggests* the pairs that it keeps having to cover again.
+//! Those are likely members, because a suite with one row too few always leaves a member uncovered.
 
 use super::literal_set::{Pair, intersect, literals_of};
 use super::pair_coverage::PairCoverage;
@@ -49,7 +49,7 @@ struct Candidate {
     pair: Pair,
     /// The position of the member that it would replace, if there is one.
     rival: Option<usize>,
-    /// It grows with the rows that have the pair, and has a little noise.
+    /// A score that grows with the number of rows that have the pair, plus a little random noise.
     commonness: usize,
 }
 
@@ -66,9 +66,10 @@ pub(super) struct CliqueBound {
     clique: Vec<Member>,
     /// For each literal, the number of members that rule it out.
     ruled_out_counts: Vec<u32>,
+    /// A sample of the pairs that the local search has suggested.
     suggested: Vec<Pair>,
     /// Suggestions lead to the largest cliques in some models, and away from them in others. So
-    /// each fresh start decides at random whether to heed them.
+    /// each fresh start decides at random whether to use them.
     ignores_suggestions: bool,
     /// The largest clique so far, and whether it has grown since it was last taken.
     best: Vec<Pair>,
@@ -77,6 +78,8 @@ pub(super) struct CliqueBound {
     /// The most members since the last fresh start, and the step at which the clique had them.
     recent_best_size: usize,
     recent_best_step: u64,
+    /// The work done in the present call of `search`. The numbers that are added to it estimate what
+    /// each operation costs.
     work: u64,
 }
 
@@ -100,18 +103,18 @@ impl CliqueBound {
         }
     }
 
-    /// Searches for about `work`, and returns the work done.
+    /// Searches until it has spent about `work_budget`, and returns the work done.
     pub fn search(
         &mut self,
         task: &FeatureTask,
         coverage: &PairCoverage,
         solver: &mut Propagator,
-        work: u64,
+        work_budget: u64,
         random: &mut Random,
         control: &Control,
     ) -> Result<u64, Error> {
         self.ruled_out_counts.resize(task.literal_count(), 0);
-        while self.work < work && task.literal_count() > 0 {
+        while self.work < work_budget && task.literal_count() > 0 {
             control.check()?;
             self.step(task, coverage, solver, random);
             if self.clique.len() > self.recent_best_size {
@@ -127,8 +130,9 @@ impl CliqueBound {
         Ok(std::mem::take(&mut self.work))
     }
 
-    /// Tries some suggestions. It then adds or swaps in a sampled pair if there is one, and
-    /// otherwise shakes the clique up.
+    /// Tries some suggestions, and then adds or swaps in a sampled pair. Without such a pair it drops
+    /// a random member. It starts afresh instead if the clique has long stopped growing, or if there
+    /// is no such pair and the clique is tiny.
     fn step(
         &mut self,
         task: &FeatureTask,
@@ -179,14 +183,14 @@ impl CliqueBound {
         let Some(&pair) = self.suggested.get(random.below(self.suggested.len())) else { return };
         solver.backtrack(0);
         solver.assume_all(&pair);
-        let level = solver.level();
+        let decision_level = solver.level();
         self.work += 100 + 4 * self.clique.len() as u64;
         let mut rival = None;
         for (position, member) in self.clique.iter().enumerate() {
             if member.rules_out_pair(pair) || !solver.assume_all(&member.pair) {
                 continue;
             }
-            solver.backtrack(level);
+            solver.backtrack(decision_level);
             if rival.is_some() {
                 return;
             }
@@ -234,7 +238,8 @@ impl CliqueBound {
         }
     }
 
-    /// Forces in a pair that is hard to cover, in place of all its rivals, and renews the patience.
+    /// Forces in a pair that is hard to cover, in place of all its rivals, and restarts the count of
+    /// steps after which the search is taken to be stuck.
     fn start_afresh(
         &mut self,
         task: &FeatureTask,
@@ -255,8 +260,9 @@ impl CliqueBound {
         self.ignores_suggestions = random.percent(50);
     }
 
-    /// Half the time this is an uncovered pair. Otherwise it comes from a random row: a literal
-    /// that is drawn by its load, with the partner that shares fewest rows with it.
+    /// Picks a pair that is hard to cover. Half the time it is an uncovered pair, if there is one.
+    /// Otherwise it comes from a random row. The first literal is drawn in proportion to its load, the
+    /// weight of its pairs that only this row covers. The second shares the fewest rows with it.
     fn hard_pair(
         &mut self,
         task: &FeatureTask,
@@ -307,11 +313,14 @@ impl CliqueBound {
         self.work += 3 * task.literal_count() as u64;
 
         let mut best = None;
-        let mut useful_literals = 0;
-        while clique_size > 0 && useful_literals < SAMPLED_LITERALS && !first_literals.is_empty() {
+        let mut literals_with_candidate = 0;
+        while clique_size > 0
+            && literals_with_candidate < SAMPLED_LITERALS
+            && !first_literals.is_empty()
+        {
             let first = first_literals.swap_remove(random.below(first_literals.len()));
             if let Some(candidate) = self.sample_partner(task, coverage, first, random) {
-                useful_literals += 1;
+                literals_with_candidate += 1;
                 if candidate.beats(best) {
                     best = Some(candidate);
                 }

@@ -73,7 +73,7 @@ pub(super) struct LocalSearch {
 }
 
 impl Strategy for LocalSearch {
-    fn run(&mut self, work: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
+    fn run(&mut self, work_budget: u64, ceiling: usize, control: &Control) -> Result<u64, Error> {
         let task = Arc::clone(&self.task);
         let mut coverage = match self.coverage.take() {
             Some(coverage) => coverage,
@@ -81,13 +81,14 @@ impl Strategy for LocalSearch {
         };
         let least_rows = self.bound.best_size().max(task.kept_literals.len()).max(1);
         let mut turn = Turn { search: self, task: &task, coverage: &mut coverage };
-        let ceiling = shrink(&mut turn, work, ceiling, least_rows, control)?;
+        let ceiling = shrink(&mut turn, work_budget, ceiling, least_rows, control)?;
         let mut work_done = std::mem::take(&mut coverage.work);
 
         let is_bound_due = self.bound_work * BOUND_SHARE < self.total_work;
         if is_bound_due && self.bound.best_size() < ceiling {
             let Self { bound, solver, random, .. } = self;
-            let bound_work = bound.search(&task, &coverage, solver, work, random, control)?;
+            let bound_work =
+                bound.search(&task, &coverage, solver, work_budget, random, control)?;
             self.bound_work += bound_work;
             work_done += bound_work;
         }

@@ -2,7 +2,7 @@
 
 use crate::error::InputError;
 use crate::formats::models::source::Source;
-use crate::model::limits::NESTING;
+use crate::model::limits::NESTING_DEPTH;
 
 /// The tokens of several signs. Each comes before any shorter one that it starts with.
 const SIGNS: [&str; 7] = ["<=>", "=>", "==", "<=", ">=", "!=", ".."];
@@ -131,9 +131,9 @@ fn track_brackets<'a>(
 ) -> Result<(), InputError> {
     if is_opening_bracket(token) {
         open_brackets.push(token);
-        if open_brackets.len() as u64 > NESTING {
-            let message = format!("brackets are nested deeper than the limit of {NESTING}");
-            return Err(source.too_large(token, NESTING, message));
+        if open_brackets.len() as u64 > NESTING_DEPTH {
+            let message = format!("brackets are nested deeper than the limit of {NESTING_DEPTH}");
+            return Err(source.too_large(token, NESTING_DEPTH, message));
         }
     } else if is_closing_bracket(token) && open_brackets.pop().is_none() {
         return Err(source.reject(token, "this closes no bracket"));

@@ -6,13 +6,13 @@ use std::collections::{BTreeMap, HashSet};
 use serde::Deserialize;
 
 use super::report::{Case, Repeats, Report, Status};
-use crate::model::limits::NESTING;
+use crate::model::limits::NESTING_DEPTH;
 use crate::words::quoted;
 
 /// The most lines that may come before the first event, such as those about downloads.
 const MOST_PREAMBLE: usize = 200;
 /// The most levels of parents that are found for one subtest.
-const MOST_DEPTH: usize = NESTING as usize;
+const MOST_DEPTH: usize = NESTING_DEPTH as usize;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
