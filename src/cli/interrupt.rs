@@ -63,17 +63,17 @@ fn ignores_hangups() -> bool {
     }
 }
 
-#[cfg(not(unix))]
-pub(super) struct Signals;
+#[cfg(windows)]
+pub(super) struct Signals(tokio::signal::windows::CtrlC);
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 impl Signals {
     pub fn listen(_: Hangup) -> io::Result<Self> {
-        Ok(Self)
+        tokio::signal::windows::ctrl_c().map(Self)
     }
 
     pub async fn next(&mut self) {
-        let _ = tokio::signal::ctrl_c().await;
+        self.0.recv().await;
     }
 }
 

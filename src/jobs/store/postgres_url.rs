@@ -93,6 +93,7 @@ pub(crate) struct PostgresUrl {
     /// How long the first connection may take.
     pub(super) timeout: Option<Duration>,
     /// Whether the user has named the authorities that may vouch for the server.
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix can hide the system's roots"))]
     pub has_custom_roots: bool,
 }
 
