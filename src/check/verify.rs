@@ -26,9 +26,13 @@ use crate::rows::{ClosePair, NearPair, Partition, RowSets, close_pairs};
 use crate::solve::{Census, Oracle, count_tests};
 use crate::words::quoted;
 
-/// What earlier checks of one model and guarantee have found out about its rules. The first is for
-/// the whole model, and the second for the model without its invalid values.
-pub(crate) type Oracles = [Option<Oracle>; 2];
+/// What earlier checks of one model and guarantee have found out about its rules. A first check starts
+/// from the default, which knows nothing.
+#[derive(Default)]
+pub(crate) struct Oracles {
+    pub whole_model: Option<Oracle>,
+    without_invalid_values: Option<Oracle>,
+}
 
 /// Whether a suite keeps a guarantee, and if not, why.
 pub(crate) fn verify(
@@ -37,7 +41,8 @@ pub(crate) fn verify(
     oracles: &mut Oracles,
     control: &Control,
 ) -> Result<Verdict, Error> {
-    let [oracle, clean_oracle] = oracles;
+    let oracle = &mut oracles.whole_model;
+    let clean_oracle = &mut oracles.without_invalid_values;
     control.stage(StageKind::Verification, suite.row_count(), || {
         let model = &suite.model;
         let (rows, invalid_rows) = split_by_validity(suite, control)?;

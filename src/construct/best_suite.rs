@@ -126,7 +126,7 @@ impl<'a> BestSuite<'a> {
         if rows <= self.lower_bound() {
             return Ok(());
         }
-        let [cached_oracle, _] = &mut *lock(&self.oracles);
+        let cached_oracle = &mut lock(&self.oracles).whole_model;
         let oracle = if let Some(oracle) = cached_oracle {
             oracle
         } else {

@@ -2,7 +2,7 @@
 
 use super::estimate::{Estimate, estimate};
 use super::outcome::{Outcome, warnings};
-use crate::check::{self, Verdict};
+use crate::check::{self, Oracles, Verdict};
 use crate::construct::{self, BestSuite, StoppedBy};
 use crate::control::{Control, Observer, Progress, WorkAhead, vector_path};
 use crate::diagnose::{self, Diagnosis, Screening};
@@ -129,7 +129,7 @@ impl<'a> Runner<'a> {
         size::check(&spec, Algorithm::Search, suite.row_count() as u64)?;
         let verdict = self.run(&spec, |control| {
             control.foresee(Some(WorkAhead::default()));
-            check::verify(&suite, spec.guarantee, &mut [None, None], control)
+            check::verify(&suite, spec.guarantee, &mut Oracles::default(), control)
         })?;
         Ok(Verdict { warnings: warnings(&spec, &verdict), ..verdict })
     }

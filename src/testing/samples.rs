@@ -2,7 +2,7 @@
 
 use super::naive;
 use super::rules::Case;
-use crate::check::{Verdict, verify};
+use crate::check::{Oracles, Verdict, verify};
 use crate::control::Control;
 use crate::model::{Guarantee, Kind, LevelId, Model, Random, Rows, Shape, Suite};
 
@@ -95,7 +95,7 @@ impl Sample {
     /// Runs the final check on `rows`.
     pub fn verdict(&self, rows: &Rows) -> Verdict {
         let suite = Suite::new(self.model.clone(), self.model.widen(rows));
-        verify(&suite, self.guarantee, &mut [None, None], &Control::unobserved()).unwrap()
+        verify(&suite, self.guarantee, &mut Oracles::default(), &Control::unobserved()).unwrap()
     }
 
     /// Finds the length of the shortest start of the suite that the final check passes.

@@ -7,7 +7,7 @@ use super::pair_growth;
 use super::several_faults::{self, Finding};
 use super::symmetry;
 use super::verdict::{Indistinguishable, Verdict};
-use super::verify::verify;
+use super::verify::{Oracles, verify};
 use crate::control::Control;
 use crate::model::{FactorId, Guarantee, Kind, LevelId, Model, Random, Rows, Shape, Suite, size};
 use crate::rows::NearPair;
@@ -20,7 +20,7 @@ fn suite(level_counts: &[u64], rows: impl FnOnce(&Shape) -> Rows) -> Suite {
 }
 
 fn verdict_on(suite: &Suite, guarantee: Guarantee, control: &Control) -> Verdict {
-    verify(suite, guarantee, &mut [None, None], control).unwrap()
+    verify(suite, guarantee, &mut Oracles::default(), control).unwrap()
 }
 
 /// Checks that a reported pair is at the distance that it claims, and that this is too close.

@@ -8,7 +8,7 @@ use super::repair::{Repair, RowToRepair};
 use super::start;
 use super::task::FeatureTask;
 use crate::bits::has;
-use crate::check::verify;
+use crate::check::{Oracles, verify};
 use crate::control::Control;
 use crate::model::{Kind, Lit, Random, Request, Rows, Spec, Suite};
 use crate::testing::rules::Case;
@@ -99,7 +99,7 @@ fn its_suites_pass_the_final_check_and_no_test_has_two_of_its_bound() {
         let model = &spec.model;
         let found = start(&spec, 2_000_000, &mut random, &control).unwrap();
         let suite = Suite::new(model.clone(), model.widen(&found.rows));
-        let verdict = verify(&suite, spec.guarantee, &mut [None, None], &control).unwrap();
+        let verdict = verify(&suite, spec.guarantee, &mut Oracles::default(), &control).unwrap();
         assert!(verdict.verified && spec.kept.are_at_start_of(&found.rows), "{request:?}");
 
         let shape = model.shape();
