@@ -67,9 +67,9 @@ impl Trouble<'_> {
             let others = known
                 .iter()
                 .zip(&alone)
-                .filter(|(own, alone)| !is_superset(rows, alone) && !is_within(own, settings));
+                .filter(|(cause, alone)| !is_superset(rows, alone) && !is_within(cause, settings));
             prior.unrelated(settings)
-                + others.map(|(own, _)| prior.related(settings, own)).sum::<f64>()
+                + others.map(|(cause, _)| prior.related(settings, cause)).sum::<f64>()
         };
         let mut sample = Sample::new(MOST_CANDIDATES);
         evidence.walk((failed, 1), depth, control, |settings, rows| {
@@ -107,7 +107,9 @@ impl Trouble<'_> {
         let (mut seen, mut classes) = (FxHashSet::default(), BTreeMap::<_, Vec<_>>::new());
         let sampled =
             sample.into_items().map(|(settings, stands_for)| (settings.to_vec(), stands_for));
-        for (settings, stands_for) in certain.into_iter().map(|own| (own, 1.0)).chain(sampled) {
+        for (settings, stands_for) in
+            certain.into_iter().map(|settings| (settings, 1.0)).chain(sampled)
+        {
             if seen.insert(settings.clone()) {
                 let rows = evidence.holding(&settings, failed);
                 let least = if settings.len() > depth { LEAST_DRAWN_RATE } else { 0.0 };
@@ -128,9 +130,10 @@ impl Trouble<'_> {
         if self.messages.is_empty() {
             return 1.0;
         }
-        let others: Vec<_> = known.iter().filter(|own| *own != settings).collect();
-        let own = self.evidence.free_of(&others, rows);
-        let mut messages: Vec<u64> = members(&own).map(|row| self.messages[row]).collect();
+        let others: Vec<_> = known.iter().filter(|cause| *cause != settings).collect();
+        let unexplained_rows = self.evidence.free_of(&others, rows);
+        let mut messages: Vec<u64> =
+            members(&unexplained_rows).map(|row| self.messages[row]).collect();
         messages.sort_unstable();
         messages.dedup();
         OTHER_MESSAGE.powi(messages.len().clamp(1, 3) as i32 - 1)

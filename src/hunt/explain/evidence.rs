@@ -42,7 +42,7 @@ impl Evidence {
     /// Notes which passes had an invalid value, for [`excused`](Self::excused).
     pub fn with_invalid(mut self, model: &Model) -> Self {
         let settings = (0..model.shape().setting_count() as u16).map(Setting);
-        self.invalid = settings.filter(|&own| model.is_invalid(own)).collect();
+        self.invalid = settings.filter(|&setting| model.is_invalid(setting)).collect();
         let valid = self.free_of(&self.invalid.chunks(1).collect::<Vec<_>>(), &self.passed);
         self.rejected.clone_from(&self.passed);
         remove_all(&mut self.rejected, &valid);
@@ -51,7 +51,8 @@ impl Evidence {
 
     /// An interaction's `rows`, without the passes that never got as far as it.
     pub fn excused<'a>(&self, settings: &[Setting], rows: &'a [u64]) -> Cow<'a, [u64]> {
-        if self.invalid.is_empty() || settings.iter().any(|own| self.invalid.contains(own)) {
+        if self.invalid.is_empty() || settings.iter().any(|setting| self.invalid.contains(setting))
+        {
             return Cow::Borrowed(rows);
         }
         rows.iter().zip(&self.rejected).map(|(rows, rejected)| rows & !rejected).collect()
@@ -75,17 +76,19 @@ impl Evidence {
 
     #[inline]
     fn word_holding(&self, settings: &[Setting], among: &[u64], word: usize) -> u64 {
-        settings.iter().fold(among[word], |rows, &own| rows & self.grid.rows_with(own)[word])
+        settings
+            .iter()
+            .fold(among[word], |rows, &setting| rows & self.grid.rows_with(setting)[word])
     }
 
     /// For each of some faults, those of `among` that hold it and none of the others.
     pub fn alone(&self, faults: &[impl AsRef<[Setting]>], among: &[u64]) -> Vec<Vec<u64>> {
-        let held: Vec<_> = faults.iter().map(|own| self.holding(own.as_ref(), among)).collect();
+        let held: Vec<_> = faults.iter().map(|fault| self.holding(fault.as_ref(), among)).collect();
         let alone = |place: usize| {
             let mut rows = held[place].clone();
             (0..held.len())
-                .filter(|&own| own != place)
-                .for_each(|own| remove_all(&mut rows, &held[own]));
+                .filter(|&other| other != place)
+                .for_each(|other| remove_all(&mut rows, &held[other]));
             rows
         };
         (0..held.len()).map(alone).collect()
@@ -107,7 +110,7 @@ impl Evidence {
             let passed = self.holding(fault, &self.passed);
             rows.iter_mut()
                 .zip(&*self.excused(fault, &passed))
-                .for_each(|(rows, own)| *rows |= own);
+                .for_each(|(rows, passed_word)| *rows |= passed_word);
         }
         rows
     }
@@ -149,7 +152,8 @@ impl Evidence {
             _ => count_common(rows, target) >= least,
         };
         let settings = (0..shape.setting_count() as u16).map(Setting);
-        let usable: Vec<Setting> = settings.filter(|&own| is_enough(grid.rows_with(own))).collect();
+        let usable: Vec<Setting> =
+            settings.filter(|&setting| is_enough(grid.rows_with(setting))).collect();
         // For each depth, the rows of the settings chosen so far; and their places in `usable`.
         let mut prefixes = vec![u64::MAX; (top + 1) * words];
         let (mut chosen, mut places, mut next) = (Settings::new(), Vec::new(), 0);

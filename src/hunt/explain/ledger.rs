@@ -29,14 +29,15 @@ impl<'a> Ledger<'a> {
             by_test.entry(test).or_default().push(run);
         }
         let mut repeated = vec![0; marks.len() / 64 + 1];
-        for own in by_test.values() {
-            let has = |mark: &TestOutcome| own.iter().any(|&run| runs.outcomes[run] == *mark);
+        for runs_of_test in by_test.values() {
+            let has =
+                |mark: &TestOutcome| runs_of_test.iter().any(|&run| runs.outcomes[run] == *mark);
             let accepted = [TestOutcome::Pass, TestOutcome::Fail]
                 .into_iter()
                 .find(has)
                 .unwrap_or(TestOutcome::Skip);
             let (agreeing, others): (Vec<usize>, _) =
-                own.iter().partition(|&&run| marks[run] == accepted);
+                runs_of_test.iter().partition(|&&run| marks[run] == accepted);
             for run in others {
                 marks[run] = TestOutcome::Unknown;
             }
